@@ -1,0 +1,1 @@
+"""Failure models: when will each pipe next fail?"""

@@ -1,0 +1,20 @@
+"""Array types, and the calendar arithmetic on them."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.floating]
+Ints = NDArray[np.int64]
+Bools = NDArray[np.bool_]
+Dates = NDArray[np.datetime64]
+
+DAYS_PER_YEAR = 365.25
+
+
+def years_between(earlier: Dates | np.datetime64, later: Dates | np.datetime64) -> Floats:
+    """Elapsed time in years of 365.25 days."""
+    return np.asarray((later - earlier) / np.timedelta64(1, "D") / DAYS_PER_YEAR)
+
+
+def calendar_year(dates: Dates | np.datetime64) -> Ints:
+    return np.asarray(dates).astype("datetime64[Y]").astype(np.int64) + 1970

@@ -1,0 +1,78 @@
+"""What is known of each pipe: its attributes, when it was watched, and when it failed."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from survival.arrays import Dates, Ints
+
+_NEVER = np.datetime64("NaT", "D")
+
+
+@dataclass(frozen=True)
+class History:
+    """One entry per pipe, except `failure_pipe` and `failure_date`, which are the failure log.
+
+    A pipe is watched from `watched_from` up to, not including, `watched_to`. The log is sorted by
+    pipe, then date. Fits read the log. Forecasts start from `past_failures` and `last_failure`,
+    which may count failures that the log does not date.
+    """
+
+    attributes: pd.DataFrame
+    laid: Dates
+    watched_from: Dates
+    watched_to: Dates
+    failure_pipe: Ints
+    failure_date: Dates
+    past_failures: Ints
+    last_failure: Dates
+
+    @classmethod
+    def from_log(
+        cls,
+        attributes: pd.DataFrame,
+        laid: Dates,
+        records_from: Dates | np.datetime64,
+        records_to: Dates | np.datetime64,
+        failure_pipe: Ints,
+        failure_date: Dates,
+    ) -> Self:
+        """Watch each pipe from the later of its laying and `records_from`, until `records_to`."""
+        laid = laid.astype("datetime64[D]")
+        watched_from = np.maximum(laid, records_from).astype("datetime64[D]")
+        watched_to = np.maximum(watched_from, records_to).astype("datetime64[D]")
+        order = np.lexsort((failure_date, failure_pipe))
+        pipe, date = failure_pipe[order], failure_date[order].astype("datetime64[D]")
+        outside = (date < watched_from[pipe]) | (date >= watched_to[pipe])
+        if outside.any():
+            raise ValueError(f"a failure on {date[outside][0]} is outside its pipe's records")
+        count = np.bincount(pipe, minlength=len(laid))
+        last = np.full(len(laid), _NEVER)
+        last[count > 0] = date[np.cumsum(count)[count > 0] - 1]
+        attributes = attributes.reset_index(drop=True)
+        return cls(attributes, laid, watched_from, watched_to, pipe, date, count, last)
+
+    def __len__(self) -> int:
+        return len(self.laid)
+
+    @property
+    def failure_rank(self) -> Ints:
+        """For each logged failure, how many came before it on the same pipe."""
+        first = np.searchsorted(self.failure_pipe, self.failure_pipe)
+        return np.arange(len(first)) - first
+
+    def knowing(self, past_failures: Ints, last_failure: Dates) -> Self:
+        """Add an inventory's own totals. They may repeat the log, so the greater one counts."""
+        return replace(
+            self,
+            past_failures=np.maximum(self.past_failures, past_failures),
+            last_failure=np.fmax(self.last_failure, last_failure.astype("datetime64[D]")),
+        )
+
+    def renewed(self, on: np.datetime64, material: str | None) -> Self:
+        """The same pipes laid anew, in `material` where one is named."""
+        attributes = self.attributes.assign(material=material) if material else self.attributes
+        no_pipes, no_dates = self.failure_pipe[:0], self.failure_date[:0]
+        return self.from_log(attributes, np.full(len(self), on), on, on, no_pipes, no_dates)

@@ -1,0 +1,103 @@
+"""Fitting LEYP to records that may begin long after laying."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from survival.arrays import DAYS_PER_YEAR, Floats, Ints, years_between
+from survival.design import Design, build_design
+from survival.history import History
+from survival.leyp import Leyp, log_exposure
+from survival.likelihood import maximise
+from survival.model import Fit, FitError
+from survival.terms import Term
+from survival.weibull_fit import FEWEST_FAILURES, rate_and_slope
+
+_AGE_UNIT = 50.0  # years; keeps the shape and the intercept from trading off during the search
+
+
+def fit_leyp(history: History, covariates: Sequence[Term]) -> Fit:
+    failures = len(history.failure_pipe)
+    if failures < FEWEST_FAILURES:
+        raise FitError(f"{failures} failures are too few: it takes {FEWEST_FAILURES}")
+    watched = np.flatnonzero(history.watched_to > history.watched_from)
+    pipe = np.searchsorted(watched, history.failure_pipe)
+    counts = np.bincount(pipe, minlength=len(watched)).astype(float)
+    design = build_design(covariates, history.attributes.iloc[watched], counts)
+    first, last = (
+        years_between(history.laid, edge)[watched] / _AGE_UNIT
+        for edge in (history.watched_from, history.watched_to)
+    )
+    at_noon = years_between(history.laid[history.failure_pipe], history.failure_date)
+    at_noon += 0.5 / DAYS_PER_YEAR
+    likelihood = _Likelihood(
+        design=design,
+        counts=counts,
+        log_first=np.log(np.maximum(first, 1e-300)),
+        log_last=np.log(last),
+        failure_pipe=pipe,
+        failure_rank=history.failure_rank,
+        log_failure_age=np.log(at_noon / _AGE_UNIT),
+    )
+    level = np.log(failures / np.sum(last - first))
+    peak = maximise(likelihood, np.r_[-1.0, 0.0, level, np.zeros(len(design.terms))])
+
+    alpha, shape = np.exp(peak.parameters[:2])
+    intercept, *effects = design.to_effects @ peak.parameters[2:]
+    jacobian = np.diag(np.r_[alpha, shape, np.ones(len(effects) + 1)])
+    jacobian[2:, 2:] = design.to_effects
+    rate, slope = rate_and_slope(shape, intercept, jacobian[1], jacobian[2])
+    rate, jacobian[2] = rate / _AGE_UNIT, slope / _AGE_UNIT
+    names = ["alpha", "shape", "rate", *(term.name for term in design.terms)]
+    return Fit(
+        Leyp(alpha, shape, rate, dict(zip(design.terms, effects, strict=True))),
+        peak.table("all", names, np.r_[alpha, shape, rate, effects], jacobian),
+        peak.log_likelihood - failures * np.log(_AGE_UNIT),
+        design.notes,
+    )
+
+
+@dataclass(frozen=True)
+class _Likelihood:
+    """ln L = Σ ln(1 + kα) − (1/α + m)·ln D + Σ [ln λ(t) + αΛ(t)], over each pipe's m failures.
+
+    The parameters are ln α, ln shape, then the design's coefficients.
+    """
+
+    design: Design
+    counts: Floats
+    log_first: Floats
+    log_last: Floats
+    failure_pipe: Ints
+    failure_rank: Ints
+    log_failure_age: Floats
+
+    def __call__(self, at: Floats) -> tuple[float, Floats]:
+        alpha, shape = np.exp(at[:2])
+        linear = self.design.matrix @ at[2:]
+        first = np.exp(at[0] + linear + shape * self.log_first)
+        last = np.exp(at[0] + linear + shape * self.log_last)
+        at_failure = np.exp(at[0] + linear[self.failure_pipe] + shape * self.log_failure_age)
+        log_d = log_exposure(first, last)
+        size = 1 / alpha + self.counts
+        boost = alpha * self.failure_rank
+        prior, prior_slope, _ = self.design.prior(at[2:])
+        value = (
+            np.sum(np.log1p(boost) + at[1] + (shape - 1) * self.log_failure_age + at_failure)
+            + self.counts @ linear
+            - size @ log_d
+            + prior
+        )
+
+        pull_first = size * first * np.exp(first - log_d)
+        pull_last = size * last * np.exp(last - log_d)
+        through_mu = np.bincount(self.failure_pipe, at_failure, len(size)) + pull_first - pull_last
+        by_alpha = np.sum(boost / (1 + boost)) + log_d.sum() / alpha + through_mu.sum()
+        by_shape = len(boost) + shape * (
+            (1 + at_failure) @ self.log_failure_age
+            + pull_first @ self.log_first
+            - pull_last @ self.log_last
+        )
+        by_effects = (self.counts + through_mu) @ self.design.matrix + prior_slope
+        return value, np.r_[by_alpha, by_shape, by_effects]

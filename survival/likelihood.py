@@ -1,0 +1,74 @@
+"""Maximum likelihood, with a convergence check that does not take the optimiser's word."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy import optimize
+
+from survival.arrays import Floats
+from survival.model import FitError
+
+Likelihood = Callable[[Floats], tuple[float, Floats]]
+"""Parameters to the log-likelihood and its gradient."""
+
+# Parameters are logs or effects per standard deviation: beyond this, nothing was learnt.
+_LARGEST_STANDARD_ERROR = 100.0
+
+
+@dataclass(frozen=True)
+class Maximum:
+    parameters: Floats
+    covariance: Floats
+    log_likelihood: float
+
+    def table(
+        self, stratum: str, names: Sequence[str], estimates: Floats, jacobian: Floats
+    ) -> pd.DataFrame:
+        """Functions of the parameters, with standard errors by the delta method."""
+        errors = np.sqrt(np.diag(jacobian @ self.covariance @ jacobian.T))
+        return pd.DataFrame(
+            {"stratum": stratum, "name": names, "estimate": estimates, "standard_error": errors}
+        )
+
+
+def maximise(
+    likelihood: Likelihood, start: Floats, hessian: Callable[[Floats], Floats] | None = None
+) -> Maximum:
+    """Find the maximum, or raise `FitError`. The Hessian defaults to finite differences."""
+    curvature = hessian or (lambda at: _differences(likelihood, at))
+
+    def loss(at: Floats) -> tuple[float, Floats]:
+        value, gradient = likelihood(at)
+        if np.isfinite(value) and np.isfinite(gradient).all():
+            return -value, -gradient
+        return np.inf, np.zeros_like(at)
+
+    with np.errstate(all="ignore"):
+        try:
+            found = optimize.minimize(
+                loss,
+                start,
+                jac=True,
+                hess=lambda at: -np.nan_to_num(curvature(at), posinf=0, neginf=0),
+                method="trust-exact",
+                options={"gtol": 1e-5, "maxiter": 100},
+            )
+            information = -curvature(found.x)
+            np.linalg.cholesky(information)
+            covariance = np.linalg.inv(information)
+        except (np.linalg.LinAlgError, ValueError) as error:
+            raise FitError("the fit did not converge: the likelihood has no peak") from error
+    still_to_gain = found.jac @ covariance @ found.jac
+    if not (np.isfinite(found.fun) and still_to_gain < 1e-6):
+        raise FitError("the fit did not converge: the likelihood was still rising")
+    if np.sqrt(np.diag(covariance)).max() > _LARGEST_STANDARD_ERROR:
+        raise FitError("the fit did not converge: the records do not determine every parameter")
+    return Maximum(found.x, covariance, -float(found.fun))
+
+
+def _differences(likelihood: Likelihood, at: Floats, step: float = 1e-5) -> Floats:
+    shifts = step * np.eye(len(at))
+    slopes = np.array([likelihood(at + shift)[1] - likelihood(at - shift)[1] for shift in shifts])
+    return (slopes + slopes.T) / (4 * step)

@@ -1,0 +1,51 @@
+"""Failures drawn event by event from each model's definition, without the product's code."""
+
+import numpy as np
+import pandas as pd
+
+from survival.history import History
+
+START = np.datetime64("2020-01-01")
+
+
+def date_before_start(years):
+    return START - np.ceil(np.asarray(years) * 365.25).astype("timedelta64[D]")
+
+
+def next_leyp_age(age, count, alpha, shape, scale, rng):
+    """The intensity is (1 + αN)·Λ'(t), with Λ = scale·t^shape."""
+    wait = rng.exponential(size=np.shape(age)) / (1 + alpha * count)
+    return (age**shape + wait / scale) ** (1 / shape)
+
+
+def leyp_failures(until, alpha, shape, scale, rng):
+    """(pipe, age) of every failure from laying to the age `until`."""
+    pipe, age, events = np.arange(len(until)), np.zeros(len(until)), []
+    while len(pipe):
+        age = next_leyp_age(age, len(events), alpha, shape, scale[pipe], rng)
+        pipe, age = pipe[age < until[pipe]], age[age < until[pipe]]
+        events.append((pipe, age))
+    return map(np.concatenate, zip(*events, strict=True))
+
+
+def random_pipes(count, rng):
+    return pd.DataFrame(
+        {
+            "length": rng.lognormal(4.5, 0.7, count),
+            "material": rng.choice(["CI", "PVC"], count),
+        }
+    )
+
+
+def history_of(attributes, age, window, pipe=(), years_ago=()):
+    """Pipes of these ages at START, watched for `window` years before it."""
+    pipe, years_ago = np.asarray(pipe, dtype=int), np.asarray(years_ago, dtype=float)
+    seen = years_ago < window
+    return History.from_log(
+        attributes,
+        date_before_start(age),
+        date_before_start(window),
+        START,
+        pipe[seen],
+        date_before_start(years_ago[seen]),
+    )
