@@ -1,0 +1,1 @@
+"""The network: who loses water when a pipe is shut?"""
