@@ -1,0 +1,27 @@
+"""Checking a plan against its rules, with none of the solver's code."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from optim.arrays import Ints
+from optim.problem import DEFERRED, Outcome, Problem
+from optim.rules.rule import Rule
+
+
+def audit(problem: Problem, rules: Sequence[Rule], plan: Ints) -> list[str]:
+    """Every breach, each led by the name of its rule. Empty for a sound plan."""
+    if plan.shape != (problem.pipes,) or np.any((plan < DEFERRED) | (plan >= problem.years)):
+        return ["programme: each pipe needs one programme year, or none"]
+    outcome = Outcome(problem, plan)
+    years: dict[int, set[int]] = {}
+    for pipe in outcome.renewed:
+        years.setdefault(problem.worksite[pipe], set()).add(problem.first_year + int(plan[pipe]))
+    breaches = [
+        f"one_opening: worksite {site} is opened in {sorted(opened)}"
+        for site, opened in years.items()
+        if len(opened) > 1
+    ]
+    return breaches + [
+        f"{rule.name}: {text}" for rule in rules for text in rule.violations(outcome)
+    ]

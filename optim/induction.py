@@ -1,0 +1,97 @@
+"""Backward induction on the renewal tree (Werey 2000, eq. 6.1), for a block of pipes."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from optim.arrays import Floats, Ints
+from optim.process import YearRisk, expectation
+
+
+@dataclass(frozen=True)
+class Stakes:
+    """Each pipe's costs. Renewal falls on 1 January; failures and running costs at mid-year.
+
+    `renewal` is all that renewing entails. `running` is a yearly cost that renewal removes.
+    """
+
+    renewal: Floats
+    failure: Floats
+    running: Floats
+    discount_rate: float
+
+    def take(self, pipes: Ints) -> Self:
+        return replace(
+            self,
+            renewal=self.renewal[pipes],
+            failure=self.failure[pipes],
+            running=self.running[pipes],
+        )
+
+    @property
+    def discount(self) -> float:
+        return 1 / (1 + self.discount_rate)
+
+    def upkeep(self, failures: Floats) -> Floats:
+        """The cost on 1 January of keeping a pipe for a year with this many failures."""
+        mid_year = np.sqrt(self.discount)
+        return failures * (self.failure * mid_year) + self.running * mid_year
+
+
+def forced_renewal(last: YearRisk, stakes: Stakes, has_clock: bool) -> Floats:
+    """C*(Ω) = R in every state."""
+    counts, clocks, pipes = last[0].shape
+    return np.broadcast_to(stakes.renewal, (counts, clocks + has_clock, pipes))
+
+
+def open_end(last: YearRisk, stakes: Stakes, has_clock: bool) -> Floats:
+    """C*(Ω) is the lesser of renewal and failing for ever at the last year's rate."""
+    expected = last[1]
+    if has_clock:
+        expected = np.concatenate([expected, expected[:, -1:]], axis=1)
+    return np.minimum(stakes.renewal, stakes.upkeep(expected) / (1 - stakes.discount))
+
+
+def waiting_costs(risks: Sequence[YearRisk], stakes: Stakes, at_end: Floats) -> list[Floats]:
+    """By year and state, the cost of keeping the pipe one more year and then acting best.
+
+    C* is the lesser of this and renewal. The list ends with `at_end`, which is C*(Ω).
+    """
+    costs = [at_end]
+    for risk in reversed(risks):
+        waiting = expectation(np.minimum(costs[-1], stakes.renewal), risk)
+        waiting *= stakes.discount
+        waiting += stakes.upkeep(risk[1])
+        costs.append(waiting)
+    return costs[::-1]
+
+
+def new_pipe_cost(risks: Sequence[YearRisk], stakes: Stakes, has_clock: bool) -> Floats:
+    """The cost V of a new pipe and all its successors: the root of V = C*(renewal = R + V).
+
+    C* is concave in V with a slope below 1, so secant steps settle in a few rounds.
+    """
+
+    def excess(value: Floats, pipes: Ints) -> Floats:
+        some = stakes.take(pipes)
+        some = replace(some, renewal=some.renewal + value, running=np.zeros(len(pipes)))
+        part = risks
+        if len(pipes) < len(stakes.renewal):
+            part = [(p[..., pipes], e[..., pipes], j[..., pipes]) for p, e, j in risks]
+        return waiting_costs(part, some, open_end(part[-1], some, has_clock))[0][0, 0] - value
+
+    pipes = np.arange(len(stakes.renewal))
+    value = np.zeros(len(pipes))
+    residual = step = excess(value, pipes)
+    for _ in range(100):
+        value[pipes] += step
+        previous, residual = residual, excess(value[pipes], pipes)
+        moving = np.abs(residual) > 1e-9 * (stakes.renewal[pipes] + value[pipes])
+        if not moving.any():
+            return value
+        slope = (previous - residual)[moving] / step[moving]
+        pipes, residual = pipes[moving], residual[moving]
+        step = residual / slope.clip(1 - stakes.discount, 1)
+    raise ArithmeticError("the cost of a new pipe did not settle")

@@ -1,0 +1,134 @@
+"""The scheduling problem, and what a plan for it comes to."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from optim.arrays import Floats, Ints
+from optim.induction import Stakes
+from optim.tree import TreeResult
+
+DEFERRED = -1
+"""A plan is each pipe's programme year, counted from 0, or this for a pipe left out."""
+
+
+@dataclass(frozen=True)
+class Prospects:
+    """What each pipe is expected to bring, by pipe or by (pipe, year). Costs are discounted.
+
+    committed_cost: if renewed in that year; everything but the works themselves.
+    deferred_cost: if kept through the programme, then left to its best policy.
+    failures, new_failures: of the unrenewed pipe by year, and of its successor by age.
+    """
+
+    committed_cost: Floats
+    deferred_cost: Floats
+    failures: Floats
+    new_failures: Floats
+    discount: Floats
+
+    @classmethod
+    def from_tree(cls, tree: TreeResult, stakes: Stakes) -> Self:
+        years = tree.failures.shape[1]
+        discount = stakes.discount ** np.arange(years)
+        upkeep = stakes.upkeep(tree.failures.T).T * discount
+        return cls(
+            committed_cost=upkeep.cumsum(axis=1) - upkeep + np.outer(tree.new_pipe_cost, discount),
+            deferred_cost=upkeep.sum(axis=1) + stakes.discount**years * tree.cost_after,
+            failures=tree.failures,
+            new_failures=tree.new_failures,
+            discount=discount,
+        )
+
+    @property
+    def failures_avoided(self) -> Floats:
+        """During the programme, by (pipe, year of renewal)."""
+        remaining = self.failures[:, ::-1].cumsum(axis=1)
+        return (remaining - self.new_failures.cumsum(axis=1))[:, ::-1]
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Pipes to schedule. A worksite opens once at most, and pays its set-up when it does.
+
+    worksite: each pipe's, as an index into `setup`.
+    price, setup: cash by (pipe, year) and by (worksite, year).
+    """
+
+    first_year: int
+    worksite: Ints
+    length: Floats
+    price: Floats
+    setup: Floats
+    prospects: Prospects
+
+    @property
+    def pipes(self) -> int:
+        return self.price.shape[0]
+
+    @property
+    def worksites(self) -> int:
+        return self.setup.shape[0]
+
+    @property
+    def years(self) -> int:
+        return self.price.shape[1]
+
+    def empty_plan(self) -> Ints:
+        return np.full(self.pipes, DEFERRED)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A plan's figures, worked out from the plan alone."""
+
+    problem: Problem
+    plan: Ints
+
+    @cached_property
+    def renewed(self) -> Ints:
+        return np.flatnonzero(self.plan != DEFERRED)
+
+    @cached_property
+    def cost(self) -> Floats:
+        """Cash for each renewed pipe, with its share by length of the worksite's set-up."""
+        problem, year = self.problem, self.plan[self.renewed]
+        site, length = problem.worksite[self.renewed], problem.length[self.renewed]
+        _, opening = np.unique(site * problem.years + year, return_inverse=True)
+        share = length / np.bincount(opening, length)[opening]
+        return problem.price[self.renewed, year] + share * problem.setup[site, year]
+
+    @property
+    def spend(self) -> Floats:
+        return self._by_year(self.cost)
+
+    @property
+    def length_renewed(self) -> Floats:
+        return self._by_year(self.problem.length[self.renewed])
+
+    @cached_property
+    def failures(self) -> Floats:
+        """Expected, by (pipe, year)."""
+        prospects = self.problem.prospects
+        failures = prospects.failures.copy()
+        age = np.arange(self.problem.years) - self.plan[self.renewed, None]
+        new = prospects.new_failures[self.renewed[:, None], age.clip(0)]
+        failures[self.renewed] = np.where(age >= 0, new, failures[self.renewed])
+        return failures
+
+    @property
+    def expected_failures(self) -> float:
+        return float(self.failures.sum())
+
+    @property
+    def expected_cost(self) -> float:
+        """Works, failures and everything after the programme, discounted to its start."""
+        prospects = self.problem.prospects
+        committed = prospects.committed_cost[self.renewed, self.plan[self.renewed]].sum()
+        deferred = prospects.deferred_cost[self.plan == DEFERRED].sum()
+        return float(committed + deferred + self.spend @ prospects.discount)
+
+    def _by_year(self, amounts: Floats) -> Floats:
+        return np.bincount(self.plan[self.renewed], amounts, self.problem.years).astype(float)

@@ -1,0 +1,129 @@
+"""The one view that `optim` has of a failure model."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Protocol, Self
+
+import numpy as np
+
+from optim.arrays import Floats, Ints
+
+YearRisk = tuple[Floats, Floats, Floats]
+"""(probability, expected, jumps); see `FailureProcess.risks`."""
+
+_BLOCK_VALUES = 4_000_000
+
+
+class FailureProcess(Protocol):
+    """The future failures of a set of pipes, as a yearly chain on the state (count, clock).
+
+    `count` is the number of failures since the start; `top_count` stands for that many or more.
+    `clock` is 0 until the first of them, then s + 1 when the latest fell in year s. A model that
+    does not care when failures fell has no clock: that axis keeps the length 1.
+    """
+
+    @property
+    def has_clock(self) -> bool: ...
+
+    def __len__(self) -> int: ...
+
+    def take(self, pipes: Ints) -> Self:
+        """The same process for some of the pipes."""
+        ...
+
+    def top_count(self, horizon: int) -> Ints:
+        """For each pipe, the highest count worth telling apart: at least 1."""
+        ...
+
+    def risks(self, horizon: int, top_count: int) -> Sequence[YearRisk]:
+        """Three arrays for each year t below `horizon`, with t + 1 clocks where there is a clock.
+
+        probability[count, clock, pipe]: of at least one failure in the year.
+        expected[count, clock, pipe]: number of failures in the year.
+        jumps[k, count, pipe]: probability of k + 1 failures, given at least one. Sums to 1 over k.
+        """
+        ...
+
+
+@dataclass(frozen=True)
+class OneFailureAYear:
+    """Werey's reading of a process: a year has one failure or none."""
+
+    process: FailureProcess
+
+    @property
+    def has_clock(self) -> bool:
+        return self.process.has_clock
+
+    def __len__(self) -> int:
+        return len(self.process)
+
+    def take(self, pipes: Ints) -> Self:
+        return type(self)(self.process.take(pipes))
+
+    def top_count(self, horizon: int) -> Ints:
+        return self.process.top_count(horizon)
+
+    def risks(self, horizon: int, top_count: int) -> Sequence[YearRisk]:
+        one = np.ones((1, top_count + 1, len(self)))
+        return [(chance, chance, one) for chance, _, _ in self.process.risks(horizon, top_count)]
+
+
+def blocks(process: FailureProcess, horizon: int) -> Iterator[tuple[Ints, Sequence[YearRisk]]]:
+    """Pipes and their risks, a few at a time so that memory stays flat."""
+    tops = process.top_count(horizon)
+    for top in np.unique(tops).tolist():
+        pipes = np.flatnonzero(tops == top)
+        per_pipe = horizon * (top + 1) * (top + (horizon if process.has_clock else 2))
+        for block in np.array_split(
+            pipes, min(len(pipes), 1 + len(pipes) * per_pipe // _BLOCK_VALUES)
+        ):
+            yield block, process.take(block).risks(horizon, top)
+
+
+def initial_state(risk: YearRisk) -> Floats:
+    """The probability of each (count, clock, pipe) at the start."""
+    state = np.zeros_like(risk[0])
+    state[0, 0] = 1
+    return state
+
+
+def advance(state: Floats, risk: YearRisk, has_clock: bool) -> Floats:
+    """The probability of each state one year later."""
+    probability, _, jumps = risk
+    failing = state * probability
+    counts, clocks, pipes = state.shape
+    later = np.zeros((counts, clocks + has_clock, pipes))
+    later[:, :clocks] = state - failing
+    arrived = np.zeros((counts + len(jumps), pipes))
+    for more, moving in enumerate(jumps * failing.sum(axis=1), start=1):
+        arrived[more : more + counts] += moving
+    later[:, -1] += arrived[:counts]
+    later[-1, -1] += arrived[counts:].sum(axis=0)
+    return later
+
+
+def expectation(later: Floats, risk: YearRisk) -> Floats:
+    """For each state, the mean of `later` over next year's states. The transpose of `advance`."""
+    probability, _, jumps = risk
+    counts, clocks, _ = probability.shape
+    reached = np.minimum(np.arange(1, len(jumps) + 1)[:, None] + np.arange(counts), counts - 1)
+    after_failure = np.einsum("kcp,kcp->cp", jumps, later[:, -1][reached])
+    quiet = later[:, :clocks]
+    return quiet + probability * (after_failure[:, None] - quiet)
+
+
+def mean_over(state: Floats, values: Floats) -> Floats:
+    """For each pipe, `values` weighted by the probability of each state."""
+    return np.einsum("csp,csp->p", state, values)
+
+
+def expected_failures(process: FailureProcess, years: int) -> Floats:
+    """By (pipe, year), if nothing is renewed."""
+    failures = np.empty((len(process), years))
+    for pipes, risks in blocks(process, years):
+        state = initial_state(risks[0])
+        for year, risk in enumerate(risks):
+            failures[pipes, year] = mean_over(state, risk[1])
+            state = advance(state, risk, process.has_clock)
+    return failures

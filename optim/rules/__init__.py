@@ -1,0 +1,1 @@
+"""Families of constraints, one to a file."""
