@@ -1,0 +1,95 @@
+"""From a case file, a scenario and overrides to a validated case."""
+
+import os
+import tomllib
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from pipeplan.case.messages import explain
+from pipeplan.case.root import BASE, Case, Origin
+from pipeplan.errors import InputError, suggest
+
+CaseSource = str | os.PathLike[str]
+Overrides = Mapping[str, Any]
+"""Values by dotted key, such as `{"budget.annual": 1e6}`."""
+
+
+def load_case(
+    source: CaseSource, scenario: str | None = None, overrides: Overrides | None = None
+) -> Case:
+    """Read a `case.toml` or its folder. The scenario is laid over it, then the overrides."""
+    path = Path(source, "case.toml") if Path(source).is_dir() else Path(source)
+    origin = Origin(path=path, scenario=scenario or BASE, overrides=dict(overrides or {}))
+    written = _read(path)
+    case = _validate(written, origin, path.name)
+    if BASE in case.scenarios:
+        raise case.error(f'"{BASE}" is the case with no scenario. Rename [scenarios.{BASE}].')
+    if origin.scenario not in (BASE, *case.scenarios):
+        hint = suggest(origin.scenario, [BASE, *case.scenarios])
+        raise case.error(f'there is no scenario "{origin.scenario}". {hint}')
+
+    keys = written
+    for name, changes in case.scenarios.items():
+        merged = _merge(written, changes)
+        checked = _validate(merged, origin, f"{path.name}, scenario {name}")
+        if name == origin.scenario:
+            keys, case = merged, checked
+    for key, value in origin.overrides.items():
+        keys = _merge(keys, _nested(key, value))
+    return _validate(keys, origin, "--set") if origin.overrides else case
+
+
+def parse_overrides(settings: Sequence[str]) -> dict[str, Any]:
+    """Read `dotted.key=TOML_VALUE` pairs. Shells strip quotes, so other text counts as a string."""
+    overrides = {}
+    for setting in settings:
+        key, equals, text = (part.strip() for part in setting.partition("="))
+        if not (key and equals and text):
+            raise InputError(f'--set "{setting}": write KEY=VALUE, as in budget.annual=1e6.')
+        try:
+            overrides[key] = tomllib.loads(f"value = {text}")["value"]
+        except tomllib.TOMLDecodeError as error:
+            if text[0] in "[{\"'":
+                raise InputError(f"--set {key}: {text} is not a TOML value: {error}.") from None
+            overrides[key] = text
+    return overrides
+
+
+def _read(path: Path) -> dict[str, Any]:
+    try:
+        content = path.read_bytes()
+        is_utf16 = content[:2] in (b"\xff\xfe", b"\xfe\xff")
+        return tomllib.loads(content.decode("utf-16" if is_utf16 else "utf-8-sig"))
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}. Give a case.toml or its folder.") from None
+    except UnicodeDecodeError:
+        raise InputError(f"{path.name} is not UTF-8 text. Save it as UTF-8.") from None
+    except tomllib.TOMLDecodeError as error:
+        hint = " In a path, write / for \\." if "'\\'" in str(error) or "hex" in str(error) else ""
+        raise InputError(f"{path.name} is not valid TOML: {error}.{hint}") from None
+
+
+def _validate(keys: Mapping[str, Any], origin: Origin, where: str) -> Case:
+    try:
+        case = Case.model_validate(keys, context={"folder": origin.path.parent})
+    except ValidationError as error:
+        raise InputError(*(f"{where}: {problem}" for problem in explain(error, Case))) from None
+    case._origin = origin
+    return case
+
+
+def _merge(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """Tables merge key by key. Anything else, lists too, is replaced."""
+    merged = dict(base)
+    for key, value in changes.items():
+        both_tables = isinstance(value, Mapping) and isinstance(base.get(key), Mapping)
+        merged[key] = _merge(base[key], value) if both_tables else value
+    return merged
+
+
+def _nested(key: str, value: Any) -> dict[str, Any]:
+    first, dot, rest = key.partition(".")
+    return {first: _nested(rest, value) if dot else value}

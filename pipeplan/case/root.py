@@ -1,0 +1,74 @@
+"""A whole case."""
+
+from pathlib import Path
+from typing import Any, Literal, TypeVar
+
+from pydantic import Field, NonNegativeInt, PrivateAttr
+
+from pipeplan.case.costs import Costs
+from pipeplan.case.model import Model
+from pipeplan.case.network import Network
+from pipeplan.case.planning import Budget, Plan, Tree
+from pipeplan.case.section import Section, Year
+from pipeplan.case.tables import Failures, Pipes
+from pipeplan.errors import InputError
+
+BASE = "base"
+Value = TypeVar("Value")
+
+
+class Origin(Section):
+    """Where a case came from, and what was laid over the file."""
+
+    path: Path = Path("case.toml")
+    scenario: str = BASE
+    overrides: dict[str, Any] = Field(default_factory=dict)
+
+
+class Case(Section):
+    """Every key is optional here: each command asks for those it uses, through `need`."""
+
+    format: Literal[1] = 1
+    """The version of the case format."""
+    name: str = ""
+    """Shown on the results. Default: the name of the case's folder."""
+    currency: str = ""
+    """A label for money; nothing is converted."""
+    start_year: Year | None = None
+    """The programme starts on 1 January of this year. Default: the year after the records end."""
+    years: int = Field(default=10, ge=1, le=100)
+    """The length of the programme."""
+    discount_rate: float = Field(default=0.03, ge=0, lt=1)
+    """Real, per year, as a fraction: 0.03 is 3 %."""
+    seed: NonNegativeInt = 0
+    """Fixes everything random."""
+    pipes: Pipes = Pipes()
+    failures: Failures = Failures()
+    model: Model = Model()
+    network: Network = Network()
+    costs: Costs = Costs()
+    tree: Tree = Tree()
+    budget: Budget = Budget()
+    plan: Plan = Plan()
+    scenarios: dict[str, dict[str, Any]] = Field(default_factory=dict)
+    """Named sets of keys to lay over the case."""
+
+    _origin: Origin = PrivateAttr(default_factory=Origin)
+
+    @property
+    def origin(self) -> Origin:
+        return self._origin
+
+    @property
+    def title(self) -> str:
+        return self.name or self.origin.path.resolve().parent.name
+
+    def error(self, problem: str) -> InputError:
+        """An error that points at the case file."""
+        return InputError(f"{self.origin.path.name}: {problem}")
+
+    def need(self, value: Value | None, key: str, what: str) -> Value:
+        """`value`, or an error that asks for `key` to be set to `what`."""
+        if value is None:
+            raise self.error(f"{key} is missing. Set it to {what}.")
+        return value

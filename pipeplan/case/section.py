@@ -1,0 +1,46 @@
+"""What every section of a case has in common."""
+
+from collections.abc import Callable
+from datetime import date
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo
+
+
+class Section(BaseModel):
+    """The docstring under each field is its entry in the case reference."""
+
+    model_config = ConfigDict(
+        frozen=True,
+        extra="forbid",
+        allow_inf_nan=False,
+        coerce_numbers_to_str=True,
+        use_attribute_docstrings=True,
+    )
+
+
+def _beside_case(path: Path, info: ValidationInfo) -> Path:
+    return Path((info.context or {}).get("folder", "."), path)
+
+
+def listed(value: Any) -> Any:
+    """Let a single value stand for a list of one."""
+    return value if isinstance(value, list | tuple) else [value]
+
+
+def _year_as(month: int, day: int) -> Callable[[Any], Any]:
+    def convert(value: Any) -> Any:
+        is_year = isinstance(value, int) or (isinstance(value, str) and value.isdigit())
+        return date(int(value), month, day) if is_year else value
+
+    return convert
+
+
+File = Annotated[Path, AfterValidator(_beside_case)]
+Money = Annotated[float, Field(ge=0, strict=True)]
+Positive = Annotated[float, Field(gt=0, strict=True)]
+Year = Annotated[int, Field(ge=1800, le=2500)]
+FirstDay = Annotated[date, BeforeValidator(_year_as(1, 1))]
+LastDay = Annotated[date, BeforeValidator(_year_as(12, 31))]
+Texts = Annotated[tuple[str, ...], BeforeValidator(listed)]

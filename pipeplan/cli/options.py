@@ -1,0 +1,23 @@
+"""Arguments and options that several commands share."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+CaseArgument = Annotated[Path, typer.Argument(metavar="CASE", help="A case.toml, or its folder.")]
+Out = Annotated[Path, typer.Option("--out", metavar="DIR", help="Where to write the results.")]
+Scenario = Annotated[
+    str | None, typer.Option("--scenario", metavar="NAME", help="A scenario of the case.")
+]
+Settings = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Override a key, as in budget.annual=1e6."),
+]
+RESULTS = Path("results")
+
+
+def overrides(settings: list[str] | None) -> dict[str, Any]:
+    from pipeplan.case.load import parse_overrides
+
+    return parse_overrides(settings or [])

@@ -1,0 +1,48 @@
+"""What each stage has to tell the planner besides its result."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+import pandas as pd
+
+
+class DataIssue(NamedTuple):
+    """A row that was dropped or changed. Rows count as in a spreadsheet, from the header's 1."""
+
+    file: str
+    row: int
+    id: str
+    problem: str
+    action: str
+
+
+@dataclass(frozen=True)
+class Remarks:
+    """Assumptions and warnings in sentences, rows dropped or changed, and the files read."""
+
+    notes: tuple[str, ...] = ()
+    issues: tuple[DataIssue, ...] = ()
+    inputs: tuple[Path, ...] = ()
+
+    @classmethod
+    def of(
+        cls,
+        notes: Iterable[str] = (),
+        issues: Iterable[DataIssue] = (),
+        inputs: Iterable[Path] = (),
+    ) -> "Remarks":
+        """Remarks with repeats removed."""
+        return cls(
+            tuple(dict.fromkeys(notes)), tuple(dict.fromkeys(issues)), tuple(dict.fromkeys(inputs))
+        )
+
+    def __add__(self, other: "Remarks") -> "Remarks":
+        return Remarks.of(
+            self.notes + other.notes, self.issues + other.issues, self.inputs + other.inputs
+        )
+
+    def issue_table(self) -> pd.DataFrame:
+        table = pd.DataFrame(self.issues, columns=DataIssue._fields)
+        return table.sort_values(["file", "row"], kind="stable", ignore_index=True)

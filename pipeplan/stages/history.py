@@ -1,0 +1,71 @@
+"""The inventory as the failure models see it."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from pipeplan.case import Case
+from pipeplan.errors import suggest
+from pipeplan.reading.failures import DAY
+from pipeplan.reading.inventory import Inventory
+from pipeplan.remarks import DataIssue
+from survival.arrays import calendar_year
+from survival.history import History
+from survival.terms import Term
+
+_OWN_COLUMNS = ("length", "diameter", "material", "zone", "worksite")
+
+
+def build_history(inventory: Inventory, attributes: pd.DataFrame) -> History:
+    """With no dates for the records, each pipe counts as watched from laying to the start."""
+    pipes, records = inventory.pipes, inventory.records
+    laid = pipes["laid"].to_numpy()
+    end = inventory.start if records.end is None else min(records.end, inventory.start)
+    history = History.from_log(
+        attributes,
+        laid,
+        records_from=laid if records.first is None else min(records.first, end),
+        records_to=np.fmin(pipes["removed"].to_numpy() + DAY, end),
+        failure_pipe=inventory.failure_pipe,
+        failure_date=inventory.failure_date,
+    )
+    return history.knowing(pipes["past_failures"].to_numpy(), pipes["last_failure"].to_numpy())
+
+
+def covariate_table(
+    case: Case, inventory: Inventory, terms: Sequence[Term]
+) -> tuple[pd.DataFrame, list[DataIssue]]:
+    """The pipes' own columns and those the terms name. An empty number takes the median."""
+    pipes, table = inventory.pipes, inventory.table
+    columns = pipes.filter(_OWN_COLUMNS).assign(laid=calendar_year(pipes["laid"].to_numpy()))
+    issues: list[DataIssue] = []
+    for term in terms:
+        name = term.column
+        if name not in columns:
+            if name not in table:
+                hint = suggest(name, [*columns, *table.cells])
+                raise case.error(f'the model uses "{name}", which {table.path.name} lacks. {hint}')
+            if term.is_category or (term.form == "value" and not table.holds_numbers(name)):
+                columns[name] = table.text(name).to_numpy()
+            else:
+                numbers = pd.Series(table.numbers(name))
+                action = f"imputed {numbers.median():g}"
+                empty = numbers.isna().to_numpy()
+                issues += table.issues(empty, inventory.id_column, f"unknown {name}", action)
+                columns[name] = numbers.fillna(numbers.median())
+        _check(case, inventory, term, columns[name])
+    return columns, issues
+
+
+def _check(case: Case, inventory: Inventory, term: Term, column: pd.Series) -> None:
+    is_number = pd.api.types.is_numeric_dtype(column)
+    if term.is_category and is_number:
+        raise case.error(f'"{term.name}" needs a column of text. Use {term.column} as a number.')
+    if term.form in ("log", "log1p"):
+        if not is_number or column.isna().all():
+            raise case.error(f'"{term.name}" needs a column of numbers.')
+        bad = (column <= (0 if term.form == "log" else -1)).to_numpy()
+        if bad.any():
+            remedy = f"Correct it, or do not use {term.name}."
+            inventory.table.reject(bad, term.column, "has no logarithm", remedy)

@@ -1,0 +1,60 @@
+"""Each pipe's renewal tree, as if money were no limit."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from optim.horizon import solve_settled
+from optim.induction import Stakes
+from optim.problem import Prospects
+from optim.tree import Tree, TreeResult, solve_tree
+from pipeplan.case import Case
+from pipeplan.progress import Progress
+from pipeplan.remarks import Remarks
+from pipeplan.stages.costs import PipeCosts
+from pipeplan.stages.forecast import Forecast
+from pipeplan.stages.worksites import Worksites
+
+
+@dataclass(frozen=True)
+class Trees:
+    tree: Tree
+    result: TreeResult
+    prospects: Prospects
+    remarks: Remarks
+
+
+def grow_trees(
+    case: Case, forecast: Forecast, costs: PipeCosts, worksites: Worksites, progress: Progress
+) -> Trees:
+    """In the tree, a renewal bears the pipe's share of its worksite's set-up."""
+    renewal = costs.renewal + worksites.setup_share
+    stakes = Stakes(renewal, costs.failure, costs.running, case.discount_rate)
+    if case.tree.convention == "rencana":
+        tree = Tree.rencana(forecast.process, stakes)
+    elif case.discount_rate > 0:
+        tree = Tree.life_cycle(forecast.process, forecast.replacement, stakes)
+    else:
+        raise case.error(
+            "discount_rate = 0 makes an endless life cycle cost without limit. Raise it, or set "
+            'tree.convention = "rencana".'
+        )
+
+    def report(done: int) -> None:
+        progress("Solving renewal trees", done / len(renewal))
+
+    report(0)
+    horizon, notes = case.tree.horizon, []
+    if horizon == "auto":
+        result, unsettled = solve_settled(tree, case.years, report)
+        if unsettled:
+            notes.append(f"{unsettled:,} tree decisions still change past {result.horizon} years.")
+    else:
+        result = solve_tree(tree, horizon, min(horizon, case.years), report)
+    for_programme = result
+    if result.horizon < case.years:
+        for_programme = solve_tree(tree, case.years, case.years)
+        notes.append(f"The programme outlasts tree.horizon, so it uses a {case.years}-year tree.")
+    if not np.isfinite(result.wait_cost).all():
+        raise case.error("the model gives some pipes an infinite failure rate. Check its effects.")
+    return Trees(tree, result, Prospects.from_tree(for_programme, stakes), Remarks.of(notes))

@@ -1,0 +1,110 @@
+"""The files of a synthetic town."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from pipeplan.errors import InputError
+from pipeplan.examples import CASES
+from pipeplan.results.files import Writer, csv_file, text_file
+from pipeplan.synthetic.ageing import as_dates, failures_of, material_of, with_replacements
+from pipeplan.synthetic.streets import TRUNK_EVERY, Streets, lay_out
+
+USUAL_SIZE = 2000
+_SIZES = (50, 2_000_000)
+_SOURCE_EVERY = 6 * TRUNK_EVERY  # blocks between reservoirs
+_PATTERN = (
+    "0.45 0.38 0.35 0.35 0.45 0.75 1.25 1.6 1.5 1.25 1.15 1.1 "
+    "1.15 1.1 1.0 1.0 1.1 1.3 1.5 1.45 1.25 1.05 0.87 0.65"
+)
+
+
+def town_files(size: int, seed: int) -> dict[str, Writer]:
+    """About `size` pipes in service. The shipped case's budgets are scaled to match."""
+    if not _SIZES[0] <= size <= _SIZES[1] or seed < 0:
+        raise InputError(f"--pipes goes from {_SIZES[0]} to {_SIZES[1]:,}, and --seed from 0.")
+    rng = np.random.default_rng(seed)
+    streets = lay_out(size, rng)
+    pipes = with_replacements(_first_pipes(streets, rng), rng)
+    failures = failures_of(pipes, rng)
+    network = _epanet_text(streets, pipes[pipes["removed"].isna()], rng)
+
+    undated = (rng.random(len(pipes)) < 0.01) & (pipes["laid"] < 1980)
+    written = pipes.assign(
+        laid=as_dates(pipes["laid"].mask(undated)), removed=as_dates(pipes["removed"])
+    )
+    case = re.sub(
+        r"(?<=annual = )[\d_]+",
+        lambda amount: f"{round(int(amount[0]) * size / USUAL_SIZE):_}",
+        (CASES / "town" / "case.toml").read_text(encoding="utf-8"),
+    )
+    return {
+        "case.toml": text_file(case),
+        "pipes.csv": csv_file(written),
+        "failures.csv": csv_file(failures.assign(date=as_dates(failures["date"]))),
+        "town.inp": text_file(network),
+    }
+
+
+def _first_pipes(streets: Streets, rng: np.random.Generator) -> pd.DataFrame:
+    start, end = streets.position[streets.ends.T]
+    middle, stretch = (start + end) / 2, streets.stretch
+    stretches = stretch.max() + 1
+    reach = np.bincount(stretch, streets.reach[streets.ends[:, 0]]) / np.bincount(stretch)
+    laid = np.clip(1895 + 115 * reach + rng.normal(0, 11, stretches), 1890, 2018).astype(int) * 1.0
+    local = rng.choice([80, 100, 150], stretches, p=[0.15, 0.55, 0.3])[stretch]
+    central = (streets.grid[streets.ends] % _SOURCE_EVERY == 0).all(axis=1).any(axis=1)
+    clay = np.sin(middle[:, 0] / 520 + 1) + np.cos(middle[:, 1] / 430) > 0.55
+    return pd.DataFrame(
+        {
+            "id": [f"P{number}" for number in range(1, len(stretch) + 1)],
+            "laid": laid[stretch],
+            "removed": np.nan,
+            "length": np.hypot(*(end - start).T).round(1),
+            "diameter": np.where(streets.is_trunk, np.where(central, 300, 200), local),
+            "material": material_of(laid, rng)[stretch],
+            "soil": np.where(clay, "clay", "sand"),
+            "street": streets.name,
+            "worksite": [f"W{number + 1}" for number in stretch.tolist()],
+            "zone": np.char.add(
+                np.where(middle[:, 1] > 0, "north", "south"),
+                np.where(middle[:, 0] > 0, "-east", "-west"),
+            ),
+            "from_node": [f"J{node}" for node in streets.ends[:, 0].tolist()],
+            "to_node": [f"J{node}" for node in streets.ends[:, 1].tolist()],
+            "geometry": [
+                f"LINESTRING ({x1} {y1}, {x2} {y2})"
+                for x1, y1, x2, y2 in np.hstack([start, end]).tolist()
+            ],
+        }
+    )
+
+
+def _epanet_text(streets: Streets, pipes: pd.DataFrame, rng: np.random.Generator) -> str:
+    nodes = np.unique(streets.ends)
+    x, y = streets.position[nodes].T
+    elevation = 40 + 9 * np.sin(x / 900) + 7 * np.cos(y / 700)
+    demand = 0.075 * (1.5 - streets.reach[nodes]) * rng.lognormal(0, 0.5, len(nodes))
+    demand[rng.random(len(nodes)) < 0.004] *= 25  # a few works and hospitals
+    sources = nodes[(streets.grid[nodes] % _SOURCE_EVERY == 0).all(axis=1)].tolist()
+    roughness = pipes["material"].map({"CI": 95, "AC": 130, "DI": 125, "PVC": 145, "PE": 145})
+    links = pipes[["id", "from_node", "to_node", "length", "diameter"]].assign(roughness=roughness)
+    sections = {
+        "TITLE": ["Synthetic town"],
+        "JUNCTIONS": map("J{} {:.1f} {:.4f} day".format, nodes, elevation, demand),
+        "RESERVOIRS": (f"R{node} 92" for node in sources),
+        "PIPES": [
+            *(" ".join(map(str, row)) for row in links.itertuples(index=False)),
+            *(f"Feed{node} R{node} J{node} 60 500 125" for node in sources),
+        ],
+        "PATTERNS": [f"day {_PATTERN}"],
+        "TIMES": ["DURATION 24:00", "HYDRAULIC TIMESTEP 1:00", "PATTERN TIMESTEP 1:00"],
+        "OPTIONS": ["UNITS LPS", "HEADLOSS H-W"],
+        "COORDINATES": [
+            *map("J{} {} {}".format, nodes, x, y),
+            *("R{} {:.1f} {:.1f}".format(node, *streets.position[node] + 42) for node in sources),
+        ],
+        "END": [],
+    }
+    return "\n".join("\n".join([f"[{name}]", *lines, ""]) for name, lines in sections.items())
