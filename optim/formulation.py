@@ -32,6 +32,7 @@ class Formulation:
     pipe_rows: sparse.csc_array
     opening_rows: sparse.csc_array
     limit: Floats
+    scale: Floats
 
     @classmethod
     def of(cls, problem: Problem, objective: Objective, rules: Sequence[Rule]) -> Self:
@@ -56,6 +57,7 @@ class Formulation:
             pipe_rows=pipe_rows[:, columns],
             opening_rows=opening_rows,
             limit=scale @ limit,
+            scale=scale.diagonal(),
         )
 
     @property

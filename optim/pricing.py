@@ -60,7 +60,7 @@ def best_prices(model: Formulation, tolerance: float) -> Priced:
         gains, columns = _proposals(model, latest)
         master.addCols(
             _GROUPS,
-            gains / unit,
+            (gains / unit).astype(np.float64),
             np.zeros(_GROUPS),
             np.full(_GROUPS, np.inf),
             columns.nnz,

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from optim.arrays import Ints
+from optim.arrays import Floats, Ints
 from optim.audit import audit
 from optim.core import build_core
 from optim.formulation import Formulation
@@ -28,6 +28,7 @@ class Schedule:
     plan: Ints
     benefit: float
     bound: float
+    prices: Floats
 
     @property
     def gap(self) -> float:
@@ -62,7 +63,7 @@ def schedule(
         benefit = objective.benefit(problem, plan)
         if benefit > bound + 1e-6 * max(abs(priced.bound), 1):
             raise ArithmeticError(f"a plan gains {benefit}, above the proven bound of {bound}")
-        return Schedule(plan, benefit, max(bound, benefit))
+        return Schedule(plan, benefit, max(bound, benefit), priced.prices * model.scale)
 
     best = best_of([problem.empty_plan(), *starts], priced.bound)
     size = _FIRST_CORE

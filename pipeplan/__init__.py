@@ -8,9 +8,25 @@ from pipeplan.version import __version__
 
 # Imported on first use, so that the command line starts without pandas.
 _HOMES = {
+    "CheckResult": "pipeplan.results.check",
+    "CompareResult": "pipeplan.results.compare",
+    "CriticalityResult": "pipeplan.results.criticality",
+    "ForecastResult": "pipeplan.results.forecast",
+    "FrontierResult": "pipeplan.results.frontier",
+    "OutlookResult": "pipeplan.results.outlook",
     "RunResult": "pipeplan.results.run",
+    "SensitivityResult": "pipeplan.results.sensitivity",
+    "check": "pipeplan.results.check",
+    "compare": "pipeplan.results.compare",
+    "criticality": "pipeplan.results.criticality",
     "example": "pipeplan.examples",
+    "explain": "pipeplan.results.explain",
+    "forecast": "pipeplan.results.forecast",
+    "frontier": "pipeplan.results.frontier",
+    "init": "pipeplan.results.init",
+    "outlook": "pipeplan.results.outlook",
     "run": "pipeplan.results.run",
+    "sensitivity": "pipeplan.results.sensitivity",
 }
 
 __all__ = ["InfeasibleError", "InputError", "__version__"]

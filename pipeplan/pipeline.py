@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from pipeplan.case import Case
+from pipeplan.executor import Executor
 from pipeplan.progress import Progress
 from pipeplan.reading.inventory import Inventory, read_inventory
 from pipeplan.remarks import Remarks
@@ -37,12 +38,12 @@ class Study:
         )
 
 
-def study_case(case: Case, progress: Progress) -> Study:
+def study_case(case: Case, progress: Progress, executor: Executor) -> Study:
     annual_budget(case)  # fail before the long steps, not after
     progress("Reading pipes and failures", None)
     inventory = read_inventory(case)
     forecast = forecast_failures(case, inventory, progress)
-    criticality = assess_criticality(case, inventory, progress)
+    criticality = assess_criticality(case, inventory, progress, executor)
     costs = price_pipes(case, inventory, criticality)
     worksites = form_worksites(case, inventory)
     trees = grow_trees(case, forecast, costs, worksites, progress)

@@ -58,6 +58,13 @@ E,1930,60,80,CI,east,n3,n4
 SMALL_FAILURES = "pipe,date\nA,2010-03-04\nA,2015-06-07\nB,2018-01-02\n"
 
 
+@pytest.fixture(scope="session", autouse=True)
+def _own_cache(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("PIPEPLAN_CACHE", str(tmp_path_factory.mktemp("cache")))
+        yield
+
+
 @pytest.fixture(scope="session")
 def shared_data():
     if not SHARED_DATA.is_dir():

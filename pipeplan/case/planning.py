@@ -23,6 +23,10 @@ class Budget(Section):
 
     annual: Money | tuple[Money, ...] | None = None
     """The most that a year's works may cost: one figure, or one for each year."""
+    carry_over: bool = False
+    """Whether unspent money passes to the next year."""
+    includes_repairs: bool = False
+    """Whether expected repairs are paid from the same budget."""
 
 
 class Plan(Section):

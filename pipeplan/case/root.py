@@ -5,9 +5,11 @@ from typing import Any, Literal, TypeVar
 
 from pydantic import Field, NonNegativeInt, PrivateAttr
 
+from pipeplan.case.analysis import Analysis
 from pipeplan.case.costs import Costs
 from pipeplan.case.model import Model
 from pipeplan.case.network import Network
+from pipeplan.case.outlook import Outlook
 from pipeplan.case.planning import Budget, Plan, Tree
 from pipeplan.case.section import Section, Year
 from pipeplan.case.tables import Failures, Pipes
@@ -50,6 +52,8 @@ class Case(Section):
     tree: Tree = Tree()
     budget: Budget = Budget()
     plan: Plan = Plan()
+    analysis: Analysis = Analysis()
+    outlook: Outlook = Outlook()
     scenarios: dict[str, dict[str, Any]] = Field(default_factory=dict)
     """Named sets of keys to lay over the case."""
 

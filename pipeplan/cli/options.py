@@ -14,6 +14,12 @@ Settings = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Override a key, as in budget.annual=1e6."),
 ]
+Workers = Annotated[
+    int | None, typer.Option("--workers", metavar="N", help="Local processes. Default: one a core.")
+]
+Scheduler = Annotated[
+    str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Use this Dask cluster.")
+]
 RESULTS = Path("results")
 
 

@@ -38,6 +38,12 @@ class Programme:
     outcome: Outcome
     baselines: dict[str, Outcome]
     budget: Floats
+    budget_value: Floats
+    """By year: the benefit that one more unit of budget buys at the margin."""
+    headroom: Floats
+    """By year: money left at its end, after expected repairs where they share the budget."""
+    price_index: Floats
+    """By year: what works and repairs cost, over the start year's prices."""
     remarks: Remarks
 
 
@@ -103,6 +109,9 @@ def schedule_works(
         outcome=outcome,
         baselines={name: Outcome(problem, plan) for name, plan in usual.items()},
         budget=budget,
+        budget_value=best.prices,
+        headroom=budget - outcome.spend,
+        price_index=np.ones(case.years),
         remarks=Remarks.of(notes),
     )
 

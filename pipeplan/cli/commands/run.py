@@ -2,16 +2,37 @@
 
 import pipeplan
 from pipeplan.cli.display import shown_progress
-from pipeplan.cli.options import RESULTS, CaseArgument, Out, Scenario, Settings, overrides
+from pipeplan.cli.options import (
+    RESULTS,
+    CaseArgument,
+    Out,
+    Scenario,
+    Scheduler,
+    Settings,
+    Workers,
+    overrides,
+)
 
 
 def command(
-    case: CaseArgument, out: Out = RESULTS, scenario: Scenario = None, settings: Settings = None
+    case: CaseArgument,
+    out: Out = RESULTS,
+    scenario: Scenario = None,
+    settings: Settings = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
 ) -> None:
     """Plan a works programme within the budget."""
     with shown_progress() as progress:
         changes = overrides(settings)
-        result = pipeplan.run(case, scenario=scenario, overrides=changes, progress=progress)
+        result = pipeplan.run(
+            case,
+            scenario=scenario,
+            overrides=changes,
+            progress=progress,
+            workers=workers,
+            scheduler=scheduler,
+        )
         progress("Writing results", None)
         result.write(out)
     print(f"{result}\n\nResults are in {out}")

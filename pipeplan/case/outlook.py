@@ -1,0 +1,7 @@
+"""The [outlook] section."""
+
+from pipeplan.case.section import Section
+
+
+class Outlook(Section):
+    """The long-term need for renewal."""

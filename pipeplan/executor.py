@@ -1,0 +1,83 @@
+"""Where independent tasks run: in local processes, or on a Dask cluster."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any, Protocol, TypeVar
+
+from pipeplan.errors import InputError
+
+Task = TypeVar("Task")
+Result = TypeVar("Result")
+
+_CONNECT_SECONDS = 10
+
+
+class Executor(Protocol):
+    @property
+    def workers(self) -> int: ...
+
+    def map(self, function: Callable[[Task], Result], tasks: Sequence[Task]) -> Iterator[Result]:
+        """Results in the order of `tasks`.
+
+        A task may run twice, and on another machine: it must carry its data, not a path to them.
+        """
+        ...
+
+
+@dataclass(frozen=True)
+class Processes:
+    """Local processes, which work from a notebook or an unguarded script too."""
+
+    workers: int = 1
+
+    def map(self, function: Callable[[Task], Result], tasks: Sequence[Task]) -> Iterator[Result]:
+        if min(self.workers, len(tasks)) <= 1:
+            yield from map(function, tasks)
+            return
+        from loky import ProcessPoolExecutor
+
+        pool = ProcessPoolExecutor(min(self.workers, len(tasks)), env={"OMP_NUM_THREADS": "1"})
+        try:
+            yield from pool.map(function, tasks)
+        finally:
+            pool.shutdown(kill_workers=True)
+
+
+@dataclass(frozen=True)
+class Cluster:
+    """An existing Dask cluster, which gives a lost worker's tasks to the others."""
+
+    client: Any
+
+    @property
+    def workers(self) -> int:
+        return max(len(self.client.nthreads()), 1)
+
+    def map(self, function: Callable[[Task], Result], tasks: Sequence[Task]) -> Iterator[Result]:
+        futures = [self.client.submit(function, task, pure=False) for task in tasks]
+        return (future.result() for future in futures)
+
+
+@contextmanager
+def open_executor(workers: int | None = None, scheduler: str | None = None) -> Iterator[Executor]:
+    """The cluster at `scheduler`, or else `workers` local processes: by default, one a core."""
+    if scheduler is None:
+        from loky import cpu_count
+
+        if workers is not None and workers < 1:
+            raise InputError(f"--workers {workers}: give 1 or more.")
+        yield Processes(workers or cpu_count())
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError('--scheduler needs Dask. Install it with pip install ".[dask]".') from None
+    try:
+        client = Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"--scheduler {scheduler}: no Dask scheduler answers ({error}).") from None
+    with client:
+        if not client.nthreads():
+            raise InputError(f"{scheduler} has no worker. Start one: dask worker {scheduler}")
+        yield Cluster(client)
