@@ -6,10 +6,11 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from pydantic import ValidationError
+from pydantic import BaseModel, ValidationError
 
 from pipeplan.case.messages import explain
 from pipeplan.case.root import BASE, Case, Origin
+from pipeplan.case.tables import TableFile
 from pipeplan.errors import InputError, suggest
 
 CaseSource = str | os.PathLike[str]
@@ -78,7 +79,20 @@ def _validate(keys: Mapping[str, Any], origin: Origin, where: str) -> Case:
     except ValidationError as error:
         raise InputError(*(f"{where}: {problem}" for problem in explain(error, Case))) from None
     case._origin = origin
+    _name_tables(case, "")
     return case
+
+
+def _name_tables(value: Any, key: str) -> None:
+    """Tell each table where it stands in the case, so that its messages can name a key."""
+    if isinstance(value, TableFile):
+        value._key = key
+    if isinstance(value, BaseModel):
+        for name, inner in value:
+            _name_tables(inner, f"{key}.{name}".lstrip("."))
+    elif isinstance(value, tuple):
+        for number, inner in enumerate(value, start=1):
+            _name_tables(inner, f"{key}[{number}]")
 
 
 def _merge(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:

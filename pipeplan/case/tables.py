@@ -1,17 +1,49 @@
 """The [pipes] and [failures] sections."""
 
-from typing import Self
+from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, PositiveInt, PrivateAttr, model_validator
 
 from pipeplan.case.section import File, FirstDay, LastDay, Section, Texts
 
 
+def _known_encoding(name: str) -> str:
+    try:
+        "a".encode(name)
+    except (LookupError, ValueError):
+        raise ValueError(f'"{name}" is no encoding. Usual ones are utf-8, cp1252, cp850') from None
+    return name
+
+
 class TableFile(Section):
+    """A table. Its dialect is found from the file; a key settles what the file leaves open."""
+
     file: File | None = None
-    """A CSV file, relative to the case file."""
+    """CSV, TSV, a workbook, GeoPackage, Shapefile or GeoJSON, relative to the case file."""
     keep: dict[str, Texts] = Field(default_factory=dict)
     """Use only the rows that hold one of the listed values, in each column named."""
+    sheet: str | None = None
+    """The sheet of a workbook, or the layer of a GIS file, where there are several."""
+    header_row: PositiveInt | None = None
+    """The row that names the columns. Default: the first below any titles."""
+    encoding: Annotated[str, AfterValidator(_known_encoding)] | None = None
+    """Such as `cp1250`. Default: UTF-8 or UTF-16 where the file is one, else `cp1252`."""
+    separator: Literal[",", ";", "\t", "|"] | None = None
+    """What stands between cells."""
+    decimal: Literal[".", ","] | None = None
+    """The decimal mark. Needed where every number reads both ways, as 1,250 does."""
+    date_order: Literal["day_first", "month_first"] | None = None
+    """Needed where every date reads both ways, as 03/04/2010 does."""
+    missing: Texts = ()
+    """Further values that mean "unknown", such as `-99`, in any column."""
+    crs: str | None = None
+    """The reference system of its coordinates, such as `EPSG:2154`, where the file names none."""
+
+    _key: str = PrivateAttr(default="")
+
+    def key(self, name: str) -> str:
+        """The dotted case key of one of this table's settings."""
+        return f"{self._key}.{name}" if self._key else name
 
 
 class PipeColumns(Section):

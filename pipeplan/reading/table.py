@@ -3,15 +3,16 @@
 import csv
 import io
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Self
 
 import numpy as np
 import pandas as pd
 
+from pipeplan.case.tables import TableFile
 from pipeplan.errors import InputError, suggest
-from pipeplan.remarks import DataIssue
+from pipeplan.remarks import DataIssue, Remarks
 from survival.arrays import Bools, Dates, Floats
 
 _ROWS_SHOWN = 5
@@ -25,6 +26,9 @@ class Table:
 
     path: Path
     cells: pd.DataFrame
+    section: TableFile = field(default_factory=TableFile)
+    remarks: Remarks = field(default_factory=Remarks)
+    """What reading assumed or skipped, and the files read. Add them to the stage's own."""
 
     def __len__(self) -> int:
         return len(self.cells)
@@ -118,7 +122,7 @@ class Table:
         return table, issues
 
 
-def read_table(path: Path) -> Table:
+def read_table(path: Path, section: TableFile | None = None) -> Table:
     """Read a comma-separated UTF-8 file with a header row."""
     try:
         text = path.read_bytes().decode("utf-8-sig")
@@ -141,4 +145,5 @@ def read_table(path: Path) -> Table:
                 "Put quotes around any value that holds a comma."
             )
     stripped = [[cell.strip() for cell in row] for row in numbered.values()]
-    return Table(path, pd.DataFrame(stripped, index=list(numbered), columns=header, dtype=object))
+    cells = pd.DataFrame(stripped, index=list(numbered), columns=header, dtype=object)
+    return Table(path, cells, section or TableFile(), Remarks.of(inputs=[path]))
