@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from optim.arrays import Floats
 from pipeplan.case import Case
@@ -19,6 +20,7 @@ class PipeCosts:
 
     renewal: the works, without the worksite's set-up.
     failure: the whole cost of one failure; `repair` is the part that the utility pays.
+    failure_parts: one column a part, summing to `failure`. All but `repair` are social costs.
     running: a yearly cost that renewal removes.
     unserved_m3: per failure; None with no network.
     """
@@ -29,6 +31,7 @@ class PipeCosts:
     running: Floats
     unserved_m3: Floats | None
     remarks: Remarks
+    failure_parts: pd.DataFrame
 
 
 def price_pipes(case: Case, inventory: Inventory, criticality: Criticality) -> PipeCosts:
@@ -52,10 +55,20 @@ def price_pipes(case: Case, inventory: Inventory, criticality: Criticality) -> P
         return direct + water
 
     failure_cost = _own_or_priced(inventory, "failure_cost", failure)
+    repair = failure_cost if costs.repair is None else np.minimum(failure_cost, costs.repair)
+    water = np.minimum(
+        failure_cost - repair, 0 if unserved is None else unserved * costs.unserved_per_m3
+    )
+    parts = {
+        "repair": repair,
+        "unserved_water": water,
+        "other_social": failure_cost - repair - water,
+    }
     return PipeCosts(
+        failure_parts=pd.DataFrame(parts),
         renewal=_own_or_priced(inventory, "renewal_cost", renewal),
         failure=failure_cost,
-        repair=failure_cost if costs.repair is None else np.minimum(failure_cost, costs.repair),
+        repair=repair,
         running=np.zeros(len(pipes)),
         unserved_m3=unserved,
         remarks=Remarks.of(notes),
