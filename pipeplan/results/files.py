@@ -1,0 +1,23 @@
+"""Result files, each as a function that writes it to a given path."""
+
+import json
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+Writer = Callable[[Path], object]
+
+
+def csv_file(table: pd.DataFrame) -> Writer:
+    return lambda path: table.to_csv(path, index=False, lineterminator="\n", float_format="%.15g")
+
+
+def json_file(content: Mapping[str, Any]) -> Writer:
+    text = json.dumps(content, indent=2, ensure_ascii=False, allow_nan=False, default=str)
+    return text_file(text + "\n")
+
+
+def text_file(text: str) -> Writer:
+    return lambda path: path.write_bytes(text.encode())

@@ -1,0 +1,77 @@
+"""`pipeplan.run`, and what it returns."""
+
+import os
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from optim.tree import policy
+from pipeplan.case import CaseSource, Overrides, load_case
+from pipeplan.errors import InputError, suggest
+from pipeplan.executor import open_executor
+from pipeplan.pipeline import Study, study_case
+from pipeplan.progress import Progress, silent
+from pipeplan.results import tables
+from pipeplan.results.folder import publish
+from pipeplan.results.outputs import run_files
+from pipeplan.results.summary import summarise
+from pipeplan.results.text import describe_run
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class RunResult:
+    """Each attribute holds the content of the result file of the same name."""
+
+    summary: dict[str, Any]
+    pipes: pd.DataFrame
+    programme: pd.DataFrame
+    years: pd.DataFrame
+    tree_spend: pd.DataFrame
+    data_issues: pd.DataFrame
+    _study: Study = field(kw_only=True)
+
+    def __str__(self) -> str:
+        return describe_run(self.summary, self.years, self.data_issues)
+
+    def write(self, folder: str | os.PathLike[str]) -> Path:
+        """Write the result files, whole or not at all."""
+        return publish(folder, run_files(self), self._study.remarks.inputs)
+
+    def policy(self, pipe: str) -> pd.DataFrame:
+        """The tree's decision for one pipe, in each year and each state that it can reach."""
+        ids, trees = self._study.inventory.active["id"], self._study.trees
+        if not len(found := np.flatnonzero(ids == str(pipe))):
+            raise InputError(f'No pipe in service has the id "{pipe}". {suggest(str(pipe), ids)}')
+        table, first = policy(trees.tree, found[0], trees.result.horizon), self.summary["start_year"]
+        last = (table["last_failure"] + first).astype("Int64").mask(table["last_failure"] < 0)
+        return table.assign(year=table["year"] + first, last_failure=last)
+
+
+def run(
+    case: CaseSource,
+    *,
+    scenario: str | None = None,
+    overrides: Overrides | None = None,
+    progress: Progress = silent,
+    workers: int | None = None,
+    scheduler: str | None = None,
+) -> RunResult:
+    """Plan a case, given as a `case.toml` or its folder. Nothing is written until `write`."""
+    with open_executor(workers, scheduler) as executor:
+        return result_of(study_case(load_case(case, scenario, overrides), progress, executor))
+
+
+def result_of(study: Study) -> RunResult:
+    pipes = tables.pipe_table(study)
+    return RunResult(
+        summary=summarise(study),
+        pipes=pipes,
+        programme=tables.programme_table(study, pipes),
+        years=tables.year_table(study),
+        tree_spend=tables.tree_spend_table(study),
+        data_issues=study.remarks.issue_table(),
+        _study=study,
+    )

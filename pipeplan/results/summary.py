@@ -1,0 +1,57 @@
+"""A run in figures, for `summary.json`."""
+
+from typing import Any
+
+import numpy as np
+
+from optim.problem import Outcome
+from pipeplan.pipeline import Study
+from pipeplan.results.consequences import consequence_summary
+from pipeplan.results.provenance import provenance
+
+
+def summarise(study: Study) -> dict[str, Any]:
+    case, programme, outcome = study.case, study.programme, study.programme.outcome
+    return {
+        "name": case.title,
+        "status": programme.status,
+        "objective": case.plan.objective,
+        "currency": case.currency,
+        "start_year": study.inventory.start_year,
+        "years": case.years,
+        "discount_rate": case.discount_rate,
+        "pipes": outcome.problem.pipes,
+        "length": float(outcome.problem.length.sum()),
+        "failures_used": len(study.inventory.failure_pipe),
+        "data_issues": len(study.remarks.issues),
+        **_figures(outcome),
+        "deferral_cost": float(outcome.problem.prospects.deferred_cost.sum()),
+        "deferral_failures": float(outcome.problem.prospects.failures.sum()),
+        "benefit": programme.schedule.benefit,
+        "benefit_bound": programme.schedule.bound,
+        "gap": programme.schedule.gap,
+        "baselines": {name: _figures(other) for name, other in programme.baselines.items()},
+        **consequence_summary(study),
+        "model": {
+            "kind": study.forecast.kind,
+            "replacement_material": study.forecast.replacement_material,
+            "parameters": study.forecast.parameters.to_dict("records"),
+        },
+        "tree": {
+            "convention": case.tree.convention,
+            "horizon": study.trees.result.horizon,
+            "renew_now": int(study.trees.result.renew_now.sum()),
+        },
+        **provenance(case, study.remarks),
+    }
+
+
+def _figures(outcome: Outcome) -> dict[str, float]:
+    return {
+        "spend": float(outcome.spend.sum()),
+        "length_renewed": float(outcome.length_renewed.sum()),
+        "pipes_renewed": len(outcome.renewed),
+        "worksites": len(np.unique(outcome.problem.worksite[outcome.renewed])),
+        "expected_cost": outcome.expected_cost,
+        "expected_failures": outcome.expected_failures,
+    }

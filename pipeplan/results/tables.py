@@ -1,0 +1,69 @@
+"""The result tables of a run."""
+
+import numpy as np
+import pandas as pd
+
+from pipeplan.results.consequences import consequence_columns
+from optim.problem import DEFERRED
+from pipeplan.pipeline import Study
+from survival.arrays import calendar_year
+
+
+def pipe_table(study: Study) -> pd.DataFrame:
+    pipes, tree, plan = study.inventory.active, study.trees.result, study.programme.outcome.plan
+    table = pipes.filter(["id", "length", "diameter", "material", "zone", "street"]).assign(
+        laid=calendar_year(pipes["laid"].to_numpy()),
+        laid_imputed=pipes["laid_imputed"],
+        worksite=study.worksites.names[study.worksites.index],
+        past_failures=study.forecast.past_failures,
+        p_next_year=tree.p_next_year,
+        failures_next_year=tree.failures[:, 0],
+        failure_cost=study.costs.failure,
+        renewal_cost=study.costs.renewal,
+        setup_share=study.worksites.setup_share,
+        new_pipe_cost=tree.new_pipe_cost,
+        tree_cost=tree.tree_cost,
+        wait_cost=tree.wait_cost,
+        tree_decision=np.where(tree.renew_now, "renew", "wait"),
+        stopping_horizon=pd.Series(tree.stopping_horizon, dtype="Int64").replace(0, pd.NA),
+        planned_year=pd.Series(plan + study.inventory.start_year, dtype="Int64").mask(
+            plan == DEFERRED
+        ),
+    )
+    return table.assign(**consequence_columns(study))
+
+
+def programme_table(study: Study, pipes: pd.DataFrame) -> pd.DataFrame:
+    outcome = study.programme.outcome
+    renewed = pipes.iloc[outcome.renewed]
+    avoided = outcome.problem.prospects.failures_avoided
+    table = renewed.assign(
+        year=renewed["planned_year"].astype(int),
+        cost=outcome.cost,
+        failures_avoided=avoided[outcome.renewed, outcome.plan[outcome.renewed]],
+    )
+    columns = ["year", "worksite", "id", "length", "cost", "diameter", "material", "laid", "zone", "street"]
+    table = table.filter([*columns, "past_failures", "failures_avoided"])
+    return table.sort_values(["year", "worksite", "id"], ignore_index=True)
+
+
+def year_table(study: Study) -> pd.DataFrame:
+    outcome = study.programme.outcome
+    problem = outcome.problem
+    return pd.DataFrame(
+        {
+            "year": problem.first_year + np.arange(problem.years),
+            "budget": study.programme.budget,
+            "spend": outcome.spend,
+            "length_renewed": outcome.length_renewed,
+            "renewal_rate": outcome.length_renewed / problem.length.sum(),
+            "expected_failures": outcome.failures.sum(axis=0),
+            "failures_if_nothing_renewed": problem.prospects.failures.sum(axis=0),
+        }
+    )
+
+
+def tree_spend_table(study: Study) -> pd.DataFrame:
+    spend = study.trees.result.renewal_spend
+    years = study.inventory.start_year + np.arange(len(spend))
+    return pd.DataFrame({"year": years, "expected_renewal_spend": spend})
