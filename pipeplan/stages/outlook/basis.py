@@ -1,0 +1,117 @@
+"""What every strategy is projected from: the pipes' ages, their curves and their prices."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from pipeplan.case import Case
+from pipeplan.case.outlook import Treatment
+from pipeplan.reading.inventory import Inventory
+from pipeplan.remarks import Remarks
+from pipeplan.stages.outlook import laying_dates
+from pipeplan.stages.outlook.curves import ServiceLife, adopt_curves
+from pipeplan.stages.outlook.register import Register, read_register
+from pipeplan.stages.outlook.strata import Strata, form_strata
+from pipeplan.stages.outlook.window import Window, removal_window
+from pipeplan.stages.worksites import form_worksites
+from survival.arrays import Floats
+from survival.service_life.cohorts import Lifetimes, follow_curves
+from survival.service_life.financing import Financing, level_financing
+from survival.service_life.stock import Projection, Stock
+
+_YEARS = 100
+
+
+@dataclass(frozen=True)
+class Basis:
+    """`stock.renewal_cost` is 0 until `priced`."""
+
+    case: Case
+    inventory: Inventory
+    register: Register
+    strata: Strata
+    window: Window | None
+    sample: laying_dates.Sample | None
+    life: ServiceLife
+    stock: Stock
+    years: int
+    remarks: Remarks
+
+    def priced(self, renewal: Floats) -> Self:
+        """A renewal bears the pipe's share of its worksite's set-up."""
+        worksites = form_worksites(self.case, self.inventory)
+        stock = replace(self.stock, renewal_cost=renewal + worksites.setup_share)
+        return replace(self, stock=stock, remarks=self.remarks + worksites.remarks)
+
+    def treated(self, treatment: Treatment) -> Self:
+        """Under another treatment of laying dates."""
+        register, strata = self.register, self.strata
+        sample, life, stock = _treat(
+            self.case, self.inventory, register, strata, self.window, treatment
+        )
+        return replace(self, sample=sample, life=life, stock=replace(self.stock, age=stock.age))
+
+    def lifetimes(self, material: str | None = None) -> Lifetimes:
+        """Curves in the order of `strata.names`."""
+        strata, names = self.strata, np.array(self.strata.names, dtype=object)
+        return Lifetimes(
+            curves=[self.life.adopted[name].curve for name in names],
+            current=np.searchsorted(names, strata.own[self.register.active]),
+            successor=np.searchsorted(names, strata.successors[material or strata.material]),
+        )
+
+    def status_quo(self) -> Projection:
+        return follow_curves(self.stock, self.lifetimes(), self.years)
+
+    @property
+    def price_index(self) -> Floats:
+        return (1 + self.case.outlook.price_growth) ** np.arange(self.years, dtype=float)
+
+    def financing(self, projection: Projection) -> Financing:
+        works = projection.investment * self.price_index
+        return level_financing(works, self.case.outlook.reserve_interest)
+
+
+def lay_basis(case: Case, inventory: Inventory) -> Basis:
+    settings, start = case.outlook, inventory.start_year
+    if settings.until is not None and settings.until < start:
+        raise case.error(f"outlook.until ({settings.until}) is before {start}. Set a later year.")
+    register = read_register(case, inventory)
+    if np.isnan(register.imputed).all():
+        raise case.error("outlook.unknown_years leaves no pipe with a laying year. List fewer.")
+    strata = form_strata(case, inventory, register)
+    window, remarks = removal_window(case, register, start)
+    sample, life, stock = _treat(case, inventory, register, strata, window, settings.laying_dates)
+    remarks = life.remarks + remarks + register.remarks + strata.remarks
+    years = _YEARS if settings.until is None else settings.until - start + 1
+    remarks += _undated(case, register)
+    return Basis(case, inventory, register, strata, window, sample, life, stock, years, remarks)
+
+
+def _treat(
+    case: Case,
+    inventory: Inventory,
+    register: Register,
+    strata: Strata,
+    window: Window | None,
+    treatment: Treatment,
+) -> tuple[laying_dates.Sample | None, ServiceLife, Stock]:
+    sample = laying_dates.sample(register, strata.own, window, treatment) if window else None
+    age = inventory.start_year - laying_dates.laying_years(register, strata.own, treatment)
+    stock = Stock(register.length[register.active], age, np.zeros(len(age)))
+    return sample, adopt_curves(case, register, strata, sample), stock
+
+
+def _undated(case: Case, register: Register) -> Remarks:
+    undated, treatment = np.isnan(register.laid), case.outlook.laying_dates
+    if not undated.any():
+        return Remarks()
+    serving = undated[register.active].sum()
+    note = (
+        f"{serving:,} pipe(s) in service and {undated.sum() - serving:,} removed have no laying "
+        f'year; outlook.laying_dates is "{treatment}".'
+    )
+    if serving and treatment != "imputed":
+        note += " Those in service are spread over the years of the others, not given one year."
+    return Remarks.of([note])

@@ -1,0 +1,102 @@
+"""Which curve each pipe follows."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from pipeplan.case import Case
+from pipeplan.errors import suggest
+from pipeplan.reading.inventory import Inventory
+from pipeplan.remarks import Remarks
+from pipeplan.stages.outlook.register import Register
+
+ALL = "all"
+_UNKNOWN = "unknown"
+_RECENT_YEARS = 20
+_MOST_STRATA = 100
+
+
+@dataclass(frozen=True)
+class Strata:
+    """Stratum names: `own` by pipe of the register, `successors` by pipe in service.
+
+    `successors` is keyed by replacement material; `material` is the status quo's.
+    """
+
+    own: np.ndarray
+    material: str | None
+    successors: dict[str | None, np.ndarray]
+    names: list[str]
+    remarks: Remarks
+
+    def check(self, case: Case, key: str, names: Sequence[str]) -> None:
+        for name in names:
+            if name not in self.names:
+                raise case.error(
+                    f'{key} names the stratum "{name}", which holds no pipe. '
+                    f"{suggest(name, self.names)} Strata follow outlook.strata and outlook.bands."
+                )
+
+
+def form_strata(case: Case, inventory: Inventory, register: Register) -> Strata:
+    settings, attributes = case.outlook, register.attributes.assign(laid=register.imputed)
+    material = case.tree.replacement_material or _most_laid_lately(inventory)
+    others = [strategy.replacement_material for strategy in (settings.strategies or {}).values()]
+    renewed = attributes.iloc[register.active].assign(laid=float(inventory.start_year))
+    successors = {
+        new: _names(case, renewed if new is None else renewed.assign(material=new))
+        for new in dict.fromkeys([material, *filter(None, others)])
+    }
+    own = _names(case, attributes)
+    names = sorted(set(own).union(*successors.values()))
+    if len(names) > _MOST_STRATA:
+        raise case.error(
+            f"outlook.strata makes {len(names):,} strata. Name fewer columns, or cut a column of "
+            "numbers with outlook.bands."
+        )
+    notes = [
+        f'The band "{band}" holds no pipe. Check outlook.bands.'
+        for column, cuts in settings.bands.items()
+        for band in _bands(column, cuts)
+        if not (_labels(case, attributes, column) == band).any()
+    ]
+    strata = Strata(own, material, successors, names, Remarks.of(notes))
+    strata.check(case, "outlook.curves", list(settings.curves))
+    return strata
+
+
+def _most_laid_lately(inventory: Inventory) -> str | None:
+    pipes = inventory.pipes
+    if "material" not in pipes:
+        return None
+    year = pipes["laid"].dt.year
+    return str(
+        pipes[year > year.max() - _RECENT_YEARS].groupby("material")["length"].sum().idxmax()
+    )
+
+
+def _names(case: Case, attributes: pd.DataFrame) -> np.ndarray:
+    parts = [_labels(case, attributes, column) for column in case.outlook.stratum_columns]
+    if not parts:
+        return np.full(len(attributes), ALL, dtype=object)
+    return np.array([", ".join(labels) for labels in zip(*parts, strict=True)], dtype=object)
+
+
+def _labels(case: Case, attributes: pd.DataFrame, column: str) -> np.ndarray:
+    values = attributes[column]
+    if not pd.api.types.is_numeric_dtype(values):
+        return values.replace("", _UNKNOWN).to_numpy(dtype=object)
+    if cuts := sorted(set(case.outlook.bands.get(column, ()))):
+        labels = np.array(_bands(column, cuts))[np.searchsorted(cuts, values, side="right")]
+    else:
+        labels = np.array([f"{column} {value:g}" for value in values])
+    return np.where(values.isna(), f"{column} {_UNKNOWN}", labels).astype(object)
+
+
+def _bands(column: str, cuts: Sequence[float]) -> list[str]:
+    edges = [f"{cut:g}" for cut in sorted(set(cuts))]
+    inner = [f"{low} <= {column} < {high}" for low, high in pairwise(edges)]
+    return [f"{column} < {edges[0]}", *inner, f"{column} >= {edges[-1]}"] if edges else []

@@ -1,0 +1,121 @@
+"""Prices and failures, as far as the case gives them. Nothing here is required."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from optim.process import FailureProcess, expected_failures
+from pipeplan.case import Case
+from pipeplan.errors import InputError
+from pipeplan.executor import Executor
+from pipeplan.progress import Progress, silent
+from pipeplan.reading.inventory import Inventory
+from pipeplan.remarks import Remarks
+from pipeplan.stages.costs import PipeCosts, price_pipes
+from pipeplan.stages.criticality import Criticality, assess_criticality
+from pipeplan.stages.forecast import Forecast, forecast_failures
+from pipeplan.stages.outlook.budget import replacing_with
+from survival.arrays import Floats
+from survival.service_life.stock import FailureLoad
+
+FORECAST_YEARS = 120
+"""Past this, a pipe's expected failures stay level."""
+
+
+@dataclass(frozen=True)
+class Valuation:
+    """Where a price is lacking, `costs` holds 0 and its flag is false."""
+
+    costs: PipeCosts
+    has_renewal_price: bool
+    has_failure_price: bool
+    forecast: Forecast | None
+    remarks: Remarks
+
+
+def value_pipes(
+    case: Case, inventory: Inventory, progress: Progress, executor: Executor
+) -> Valuation:
+    forecast, remarks = _forecast(case, inventory, progress)
+    has_renewal = _is_priced(inventory, "renewal_cost", case.costs.renewal_per_m)
+    has_failure = _is_priced(inventory, "failure_cost", case.costs.repair)
+    criticality, notes = Criticality(None, 0.0, Remarks()), []
+    if forecast is not None and has_failure:
+        criticality = assess_criticality(case, inventory, progress, executor)
+    elif forecast is not None:
+        notes.append("Repair cost and risk are left out: set costs.repair.")
+    if not has_renewal:
+        notes.append("Investment and financing are left out: set costs.renewal_per_m.")
+    free = {} if has_renewal else {"renewal_per_m": 0.0}
+    free |= {} if has_failure else {"repair": 0.0}
+    prices = case.costs.model_validate(case.costs.model_dump(exclude_unset=True) | free)
+    costs = price_pipes(case.model_copy(update={"costs": prices}), inventory, criticality)
+    remarks += Remarks.of(notes) + criticality.remarks + costs.remarks
+    return Valuation(costs, has_renewal, has_failure, forecast, remarks)
+
+
+def _is_priced(inventory: Inventory, column: str, price: object) -> bool:
+    pipes = inventory.active
+    return price is not None or (column in pipes and bool(pipes[column].notna().all()))
+
+
+def _forecast(
+    case: Case, inventory: Inventory, progress: Progress
+) -> tuple[Forecast | None, Remarks]:
+    left_out = "Failures, repair cost and risk are left out"
+    if case.failures.file is None and not case.model.given:
+        return None, Remarks.of([f"{left_out}: set failures.file, or add [[model.given]]."])
+    try:
+        forecast = forecast_failures(case, inventory, progress)
+    except InputError as error:
+        return None, Remarks.of([f"{left_out}. {' '.join(error.problems)}"])
+    note = (
+        "Failures are extrapolated far beyond the records: read them as orders of magnitude. A "
+        "curve removes pipes whatever their failures, so it shows more than a utility that picks "
+        "its worst pipes would have."
+    )
+    return forecast, Remarks.of([note]) + forecast.remarks
+
+
+@dataclass
+class Loads:
+    """The failures of the pipes and their successors, computed once a replacement material."""
+
+    case: Case
+    inventory: Inventory
+    valuation: Valuation
+    years: int
+    notes: list[str] = field(default_factory=list)
+    _current: Floats | None = None
+    _loads: dict[str | None, FailureLoad | None] = field(default_factory=dict)
+
+    def of(self, material: str | None) -> FailureLoad | None:
+        """None as a material is the status quo's."""
+        if material not in self._loads:
+            self._loads[material] = self._load(material)
+        return self._loads[material]
+
+    def _load(self, material: str | None) -> FailureLoad | None:
+        forecast, costs = self.valuation.forecast, self.valuation.costs
+        if forecast is None:
+            return None
+        if self._current is None:
+            self._current = self._expected(forecast.process)
+        if material not in (None, forecast.replacement_material):
+            try:
+                other = replacing_with(self.case, material)
+                forecast = forecast_failures(other, self.inventory, silent)
+            except InputError:
+                self.notes.append(
+                    f'Failures are left out where new pipes are "{material}": the records hold no '
+                    "such pipe."
+                )
+                return None
+        successor = self._expected(forecast.replacement)
+        return FailureLoad(self._current, successor, costs.repair, costs.failure)
+
+    def _expected(self, process: FailureProcess) -> Floats:
+        failures = expected_failures(process, min(self.years, FORECAST_YEARS))
+        if not np.isfinite(failures).all():
+            raise self.case.error("the model gives an infinite failure rate. Check its effects.")
+        return failures

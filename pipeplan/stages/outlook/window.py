@@ -1,0 +1,54 @@
+"""The years in which removals were recorded. Too wide a window makes pipes look long-lived."""
+
+import numpy as np
+
+from pipeplan.case import Case
+from pipeplan.remarks import Remarks
+from pipeplan.stages.outlook.register import PLACEHOLDER_YEARS, Register
+from survival.arrays import Ints
+
+Window = tuple[int, int]
+_LONGEST_GAP = 10  # years with no removal, before which records are strays
+_USUAL_COUNT = 5  # removals a year, from which a year with none is suspect
+
+
+def removal_window(case: Case, register: Register, start: int) -> tuple[Window | None, Remarks]:
+    """None where no removal falls in it."""
+    settings, removed, notes = case.outlook, register.removed, []
+    years = removed[(removed > max(PLACEHOLDER_YEARS)) & (removed < start)].astype(np.int64)
+    first, last = settings.removals_from, settings.removals_to
+    if last is not None and last >= start:
+        last = start - 1
+        notes.append(f"Removals count up to {last}, the year before the outlook starts.")
+    years = years[(years >= (first or 0)) & (years <= (last or start))]
+    if not len(years):
+        if first or last or np.isfinite(removed).any():
+            notes.append(f"No removal is recorded from {first or 1901} to {last or start - 1}.")
+        issues = register.issues(removed < start, "removed outside the window", "left out")
+        return None, Remarks.of(notes, issues)
+
+    window = first or _after_strays(years), last or int(years.max())
+    if first is None or last is None:
+        notes.append(
+            f"Every removal from {window[0]} to {window[1]} is taken to be on record. If not, "
+            "lives come out too long: set outlook.removals_from and removals_to."
+        )
+    counts = np.bincount(years[years >= window[0]] - window[0], minlength=window[1] - window[0] + 1)
+    empty = np.flatnonzero(counts == 0) + window[0]
+    if len(empty) and counts[counts > 0].mean() >= _USUAL_COUNT:
+        shown = ", ".join(map(str, empty[:8])) + (", ..." if len(empty) > 8 else "")
+        notes.append(
+            f"No removal is recorded in {shown}. If records are missing, lives come out too long: "
+            "narrow outlook.removals_from and removals_to."
+        )
+    late = (removed > window[1]) & (removed < start)
+    issues = register.issues(removed < window[0], "removed before the window", "left out of curves")
+    issues += register.issues(late, "removed after the window", "in service until it closes")
+    return window, Remarks.of(notes, issues)
+
+
+def _after_strays(years: Ints) -> int:
+    """The first year of the run of records that holds the median removal."""
+    distinct = np.unique(years[years <= np.median(years)])
+    gaps = np.flatnonzero(np.diff(distinct) > _LONGEST_GAP)
+    return int(distinct[gaps[-1] + 1 if len(gaps) else 0])
