@@ -1,13 +1,14 @@
 """From a case to a works programme, one call a stage."""
 
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, fields
+from functools import cached_property, partial
 
 from pipeplan.case import Case
 from pipeplan.executor import Executor
-from pipeplan.progress import Progress
+from pipeplan.progress import Progress, silent
 from pipeplan.reading.inventory import Inventory, read_inventory
 from pipeplan.remarks import Remarks
+from pipeplan.sharing import SharedStages
 from pipeplan.stages.costs import PipeCosts, price_pipes
 from pipeplan.stages.criticality import Criticality, assess_criticality
 from pipeplan.stages.forecast import Forecast, forecast_failures
@@ -17,8 +18,8 @@ from pipeplan.stages.worksites import Worksites, form_worksites
 
 
 @dataclass(frozen=True)
-class Study:
-    """A case and the result of each stage."""
+class Groundwork:
+    """A case and the result of each stage that comes before the scheduling."""
 
     case: Case
     inventory: Inventory
@@ -27,25 +28,54 @@ class Study:
     costs: PipeCosts
     worksites: Worksites
     trees: Trees
+
+    @cached_property
+    def stage_remarks(self) -> Remarks:
+        stages = (self.forecast, self.criticality, self.costs, self.worksites, self.trees)
+        return sum((stage.remarks for stage in stages), self.inventory.remarks)
+
+    def schedule(self, progress: Progress = silent) -> Programme:
+        stages = (self.inventory, self.forecast, self.costs, self.worksites, self.trees)
+        return schedule_works(self.case, *stages, progress)
+
+
+@dataclass(frozen=True)
+class Study(Groundwork):
+    """A case and the result of each stage."""
+
     programme: Programme
+
+    @classmethod
+    def of(cls, groundwork: Groundwork, programme: Programme) -> "Study":
+        stages = {field.name: getattr(groundwork, field.name) for field in fields(Groundwork)}
+        return cls(**stages, programme=programme)
 
     @cached_property
     def remarks(self) -> Remarks:
-        stages = (self.forecast, self.criticality, self.costs, self.worksites, self.trees)
-        return (
-            sum((stage.remarks for stage in stages), self.inventory.remarks)
-            + self.programme.remarks
-        )
+        return self.stage_remarks + self.programme.remarks
+
+
+def lay_groundwork(
+    case: Case, progress: Progress, executor: Executor, shared: SharedStages | None = None
+) -> Groundwork:
+    """A stage that `shared` has already run on the same inputs is not run again."""
+    stage = partial((shared or SharedStages()).run, case)
+    progress("Reading pipes and failures", None)
+    inventory = stage(read_inventory)
+    forecast = stage(forecast_failures, inventory, progress)
+    criticality = stage(assess_criticality, inventory, progress, executor)
+    costs = stage(price_pipes, inventory, criticality)
+    worksites = stage(form_worksites, inventory)
+    trees = stage(grow_trees, forecast, costs, worksites, progress)
+    return Groundwork(case, inventory, forecast, criticality, costs, worksites, trees)
+
+
+def check_case(case: Case) -> None:
+    """Fail on the scheduling's keys before the long steps, not after."""
+    annual_budget(case)
 
 
 def study_case(case: Case, progress: Progress, executor: Executor) -> Study:
-    annual_budget(case)  # fail before the long steps, not after
-    progress("Reading pipes and failures", None)
-    inventory = read_inventory(case)
-    forecast = forecast_failures(case, inventory, progress)
-    criticality = assess_criticality(case, inventory, progress, executor)
-    costs = price_pipes(case, inventory, criticality)
-    worksites = form_worksites(case, inventory)
-    trees = grow_trees(case, forecast, costs, worksites, progress)
-    programme = schedule_works(case, inventory, forecast, costs, worksites, trees, progress)
-    return Study(case, inventory, forecast, criticality, costs, worksites, trees, programme)
+    check_case(case)
+    groundwork = lay_groundwork(case, progress, executor)
+    return Study.of(groundwork, groundwork.schedule(progress))
