@@ -17,6 +17,7 @@ from pipeplan.progress import Progress, silent
 from pipeplan.results import tables
 from pipeplan.results.folder import publish
 from pipeplan.results.outputs import run_files
+from pipeplan.results.ranges import describe_ranges, simulate_ranges
 from pipeplan.results.summary import summarise
 from pipeplan.results.text import describe_run
 
@@ -34,7 +35,8 @@ class RunResult:
     _study: Study = field(kw_only=True)
 
     def __str__(self) -> str:
-        return describe_run(self.summary, self.years, self.data_issues)
+        plan = describe_run(self.summary, self.years, self.data_issues)
+        return f"{plan}\n\n{describe_ranges(self.summary['simulation'])}"
 
     def write(self, folder: str | os.PathLike[str]) -> Path:
         """Write the result files, whole or not at all."""
@@ -45,7 +47,8 @@ class RunResult:
         ids, trees = self._study.inventory.active["id"], self._study.trees
         if not len(found := np.flatnonzero(ids == str(pipe))):
             raise InputError(f'No pipe in service has the id "{pipe}". {suggest(str(pipe), ids)}')
-        table, first = policy(trees.tree, found[0], trees.result.horizon), self.summary["start_year"]
+        table = policy(trees.tree, found[0], trees.result.horizon)
+        first = self.summary["start_year"]
         last = (table["last_failure"] + first).astype("Int64").mask(table["last_failure"] < 0)
         return table.assign(year=table["year"] + first, last_failure=last)
 
@@ -65,12 +68,12 @@ def run(
 
 
 def result_of(study: Study) -> RunResult:
-    pipes = tables.pipe_table(study)
+    pipes, ranges = tables.pipe_table(study), simulate_ranges(study)
     return RunResult(
-        summary=summarise(study),
+        summary={**summarise(study), "simulation": ranges.summary},
         pipes=pipes,
         programme=tables.programme_table(study, pipes),
-        years=tables.year_table(study),
+        years=tables.year_table(study).join(ranges.years),
         tree_spend=tables.tree_spend_table(study),
         data_issues=study.remarks.issue_table(),
         _study=study,

@@ -1,0 +1,112 @@
+"""How far a plan's failures and cost may stray from their expected values."""
+
+import textwrap
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from optim.arrays import Floats
+from optim.problem import DEFERRED
+from optim.simulation import shortfalls, simulate
+from pipeplan.pipeline import Study
+from pipeplan.results.text import columns
+
+_LOW, _HIGH = 0.05, 0.95
+_CENT = 0.01
+LEAVES_OUT = (
+    "The ranges cover chance alone, with each pipe failing independently. They leave out error in "
+    "the model, its parameters and the prices, and hard winters or droughts that strike many pipes "
+    "at once. The true ranges are wider."
+)
+_SHOWN = {
+    "failures": "Failures",
+    "failures_if_nothing_renewed": "Failures if nothing is renewed",
+    "failures_avoided": "Failures avoided",
+    "total_cost": "Cost of works and failures",
+    "total_cost_if_nothing_renewed": "Cost if nothing is renewed",
+}
+
+
+@dataclass(frozen=True)
+class Ranges:
+    """The `simulation` entry of `summary.json`, and further columns for `years.csv`."""
+
+    summary: dict[str, Any]
+    years: pd.DataFrame
+
+
+def simulate_ranges(study: Study) -> Ranges:
+    case, programme, costs, tree = study.case, study.programme, study.costs, study.trees.tree
+    outcome, runs = programme.outcome, case.analysis.simulations
+    weights = np.array([np.ones_like(costs.repair), costs.repair, costs.failure - costs.repair])
+    futures = simulate(
+        tree.process, tree.replacement, outcome.plan, weights, case.years, runs, case.seed
+    )
+    expected = weights @ outcome.failures
+    kept = (outcome.plan[:, None] == DEFERRED) | (outcome.plan[:, None] > np.arange(case.years))
+    certain, running = outcome.spend + costs.running @ kept, costs.running.sum()
+
+    def cost(weighted: Floats) -> Floats:
+        return weighted[1] * programme.price_index + weighted[2]
+
+    drawn = {
+        "failures": futures.planned[0],
+        "failures_if_nothing_renewed": futures.unrenewed[0],
+        "total_cost": certain + cost(futures.planned),
+        "total_cost_if_nothing_renewed": running + cost(futures.unrenewed),
+    }
+    years = {
+        "total_cost": certain + cost(expected),
+        "total_cost_if_nothing_renewed": running
+        + cost(weights @ outcome.problem.prospects.failures),
+    }
+    for name, values in drawn.items():
+        years[f"{name}_low"], years[f"{name}_high"] = _bounds(values)
+    drawn["failures_avoided"] = futures.unrenewed[0] - futures.planned[0]
+
+    overrun_chance = reserve = None
+    years["overrun_chance"] = np.full(case.years, np.nan)
+    if case.budget.includes_repairs:
+        excess = (futures.planned[1] - expected[1]) * programme.price_index
+        lacking = shortfalls(excess, programme.headroom, case.budget.carry_over)
+        needed = lacking.max(axis=1) if case.budget.carry_over else lacking.sum(axis=1)
+        years["overrun_chance"] = np.mean(lacking > _CENT, axis=0)
+        overrun_chance, reserve = float(np.mean(needed > _CENT)), float(_bounds(needed)[1])
+    summary = {
+        "runs": runs,
+        "quantiles": [_LOW, _HIGH],
+        **{name: _spread(drawn[name].sum(axis=1)) for name in _SHOWN},
+        "overrun_chance": overrun_chance,
+        "reserve": reserve,
+        "leaves_out": LEAVES_OUT,
+    }
+    return Ranges(summary, pd.DataFrame(years))
+
+
+def describe_ranges(simulation: Mapping[str, Any]) -> str:
+    header = [f"Within the programme, in {simulation['runs']:,} futures", "Mean", "5 %", "95 %"]
+    rows = (
+        [label, *(f"{round(simulation[name][figure]):,}" for figure in ("mean", "low", "high"))]
+        for name, label in _SHOWN.items()
+    )
+    text = "These costs are undiscounted, and omit what renewals save after the programme. "
+    if simulation["overrun_chance"]:
+        text += (
+            f"Repairs overrun the budget at least once in {simulation['overrun_chance']:.1%} of "
+            f"futures; a reserve of {simulation['reserve']:,.0f} is enough in 95% of futures. "
+        )
+    elif simulation["overrun_chance"] is not None:
+        text += "Repairs overrun the budget in none of these futures. "
+    return "\n".join([*columns(header, rows), *textwrap.wrap(text + LEAVES_OUT, 96)])
+
+
+def _bounds(values: Floats) -> Floats:
+    return np.quantile(values, [_LOW, _HIGH], axis=0, method="inverted_cdf")
+
+
+def _spread(totals: Floats) -> dict[str, float]:
+    low, high = _bounds(totals)
+    return {"mean": float(totals.mean()), "low": float(low), "high": float(high)}
