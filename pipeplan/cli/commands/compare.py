@@ -1,0 +1,39 @@
+"""`pipeplan compare`."""
+
+from typing import Annotated
+
+import typer
+
+import pipeplan
+from pipeplan.cli.options import (
+    RESULTS,
+    CaseArgument,
+    Out,
+    Scheduler,
+    Settings,
+    Workers,
+)
+from pipeplan.cli.planning import plan_and_write
+
+
+def command(
+    case: CaseArgument,
+    out: Out = RESULTS,
+    scenarios: Annotated[
+        list[str] | None,
+        typer.Option("--scenario", metavar="NAME", help="Only base and this one. Repeatable."),
+    ] = None,
+    settings: Settings = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Plan the base case and each scenario, and show how they differ."""
+    plan_and_write(
+        pipeplan.compare,
+        case,
+        out,
+        settings,
+        scenarios=scenarios,
+        workers=workers,
+        scheduler=scheduler,
+    )

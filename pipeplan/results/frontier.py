@@ -1,0 +1,137 @@
+"""`pipeplan.frontier`: cost, failures and service against the budget."""
+
+import textwrap
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from optim.arrays import Floats
+from pipeplan.case import Case, CaseSource, Overrides, load_case
+from pipeplan.executor import open_executor
+from pipeplan.pipeline import Groundwork, check_case, lay_groundwork
+from pipeplan.progress import Progress, silent
+from pipeplan.results.digest import (
+    Digest,
+    Variants,
+    figure_table,
+    solve_digest,
+    solved,
+    stacked_years,
+)
+from pipeplan.results.moves import describe_worksites, on_same_worksites, worksite_table
+from pipeplan.results.side_by_side import BENEFIT_UNITS, SideBySide, shown, summarise_variants
+from pipeplan.solving import INTERRUPTED, Unsolved, need_a_plan, solve_each
+
+_TENTHS = np.arange(1, 21)
+_LAYOUT = {
+    "Budget a year": "{budget:,.0f}",
+    "Status": "{status}",
+    "Spend": "{spend:,.0f}",
+    "km": "{km:,.2f}",
+    "Failures": "{expected_failures:,.1f}",
+    "Unserved m³": "{unserved_m3:,.0f}",
+    "Saving": "{saving:z,.0f}",
+    "Step buys": "{step:z,.1f}",
+    "Gap": "{gap:.2%}",
+}
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class FrontierResult(SideBySide):
+    """A variant is a budget, known by its mean over the years."""
+
+    stem = "frontier"
+
+    def __str__(self) -> str:
+        table, aim = self.table, self.summary["objective"]
+        layout = _LAYOUT | ({"Step buys": "{step:z,.0f}"} if aim == "cost" else {})
+        if table["unserved_m3"].isna().all():
+            del layout["Unserved m³"]
+        text = (
+            "Saving is on renewing nothing, in expected cost. Step buys is what each budget adds "
+            f"to the one before: {BENEFIT_UNITS[aim]}. "
+            + describe_worksites(self.worksites, "at every budget")
+        )
+        rows = shown(table.assign(step=table["benefit"].diff()), layout)
+        return self._page(f"{len(table)} budget(s), objective {aim}", rows, textwrap.wrap(text, 96))
+
+
+def frontier(
+    case: CaseSource,
+    *,
+    scenario: str | None = None,
+    overrides: Overrides | None = None,
+    progress: Progress = silent,
+    workers: int | None = None,
+    scheduler: str | None = None,
+) -> FrontierResult:
+    """Plan a case at each of `analysis.budgets`, or at 20 budgets around its own."""
+    loaded = load_case(case, scenario, overrides)
+    level = bool(loaded.analysis.budgets) and not isinstance(loaded.budget.annual, tuple)
+    check_case(
+        _funded(loaded, np.full(loaded.years, np.max(loaded.analysis.budgets))) if level else loaded
+    )
+    with open_executor(workers, scheduler) as executor:
+        groundwork = lay_groundwork(loaded, progress, executor)
+        own = np.ones(loaded.years) if level else _own_budget(groundwork, progress)
+        means = _means(loaded, own)
+        shape = own / own.mean() if own.any() else np.ones(loaded.years)
+        tasks = [replace(groundwork, case=_funded(loaded, mean * shape)) for mean in means]
+        answers = solve_each(solve_digest, tasks, executor, progress, "Scheduling each budget")
+    names = [f"{mean:.15g}" for mean in means]
+    need_a_plan(answers, [f"Budget {name}" for name in names])
+    variants = never_worse(dict(zip(names, answers, strict=True)))
+
+    table = figure_table(variants).drop(columns="budget").reset_index(drop=True)
+    table.insert(0, "budget", means)
+    steps = table.dropna(subset="benefit")
+    table["step_value"] = steps["benefit"].diff() / (steps["budget"].diff() * loaded.years)
+    labelled = {f"Budget {name}": one for name, one in variants.items()}
+    return FrontierResult(
+        summary=summarise_variants(groundwork, labelled, groundwork.stage_remarks),
+        table=table,
+        years=stacked_years(variants, "mean_budget").astype({"mean_budget": float}),
+        worksites=worksite_table(on_same_worksites(solved(variants), groundwork)),
+        _inputs=groundwork.stage_remarks.inputs,
+    )
+
+
+def never_worse(variants: Variants) -> Variants:
+    """Each solve stops at its gap, so a smaller budget's plan may be better. If so, it is kept."""
+    kept: dict[str, Digest | Unsolved] = dict(variants)
+    best = None
+    for name, digest in solved(variants).items():
+        if best is None or digest.figures["benefit"] >= best.figures["benefit"]:
+            best = digest
+            continue
+        figures, benefit = best.figures.copy(), best.figures["benefit"]
+        bound = max(digest.figures["benefit_bound"], benefit)
+        gap = (bound - benefit) / max(abs(bound), abs(benefit)) if bound > benefit else 0.0
+        figures[["budget", "benefit_bound", "gap"]] = digest.figures["budget"], bound, gap
+        years = best.years.assign(**digest.years[["budget", "budget_value"]])
+        kept[name] = replace(digest, figures=figures, years=years, renewals=best.renewals)
+    return kept
+
+
+def _funded(case: Case, annual: Floats) -> Case:
+    budget = case.budget.model_copy(update={"annual": tuple(annual.tolist())})
+    return case.model_copy(update={"budget": budget})
+
+
+def _own_budget(groundwork: Groundwork, progress: Progress) -> Floats:
+    """By year. Where the case gives no figures, solving it finds them."""
+    case = groundwork.case
+    if isinstance(case.budget.annual, int | float | tuple):
+        return np.full(case.years, case.budget.annual, dtype=float)
+    programme = groundwork.schedule(progress)
+    if programme.status == INTERRUPTED:
+        raise KeyboardInterrupt
+    return programme.budget
+
+
+def _means(case: Case, own: Floats) -> Floats:
+    if case.analysis.budgets:
+        return np.unique(case.analysis.budgets)
+    if not own.any():
+        raise case.error("the budget is 0, which gives no range to explore. Set analysis.budgets.")
+    return own.mean() * _TENTHS / 10

@@ -1,0 +1,73 @@
+"""Solving several variants of a case, side by side."""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
+from typing import Protocol, TypeVar
+
+from pipeplan.errors import InfeasibleError
+from pipeplan.executor import Executor
+from pipeplan.progress import Progress
+
+
+class Solved(Protocol):
+    @property
+    def status(self) -> str: ...
+
+
+Task = TypeVar("Task")
+Answer = TypeVar("Answer", bound=Solved)
+INTERRUPTED = "interrupted"
+
+
+@dataclass(frozen=True)
+class Unsolved:
+    """A variant with no plan, and why."""
+
+    status: str
+    reason: str
+
+    @classmethod
+    def infeasible(cls, error: InfeasibleError) -> "Unsolved":
+        return cls("infeasible", " ".join(str(error).split()))
+
+
+NOT_RUN = Unsolved("not_run", "Stopped by Ctrl-C before this was solved.")
+
+
+def solve_each(
+    solve: Callable[[Task], Answer],
+    tasks: Sequence[Task],
+    executor: Executor,
+    progress: Progress,
+    step: str,
+) -> list[Answer | Unsolved]:
+    """An answer for each task, in order. Ctrl-C keeps those in hand, and starts no other."""
+    answers: list[Answer | Unsolved] = []
+    progress(step, 0)
+    with suppress(KeyboardInterrupt):
+        for answer in executor.map(partial(_attempt, solve), tasks):
+            answers.append(answer)
+            progress(step, len(answers) / len(tasks))
+            if answer.status == INTERRUPTED:
+                break
+    return answers + [NOT_RUN] * (len(tasks) - len(answers))
+
+
+def need_a_plan(answers: Sequence[Solved], names: Sequence[str]) -> None:
+    """With no plan at all there is nothing to write, and earlier results must stay."""
+    unsolved = [answer for answer in answers if isinstance(answer, Unsolved)]
+    if len(unsolved) < len(answers):
+        return
+    if NOT_RUN in unsolved:
+        raise KeyboardInterrupt
+    reasons = (f"{name}: {one.reason}" for name, one in zip(names, unsolved, strict=True))
+    raise InfeasibleError("\n".join(reasons))
+
+
+def _attempt(solve: Callable[[Task], Answer], task: Task) -> Answer | Unsolved:
+    try:
+        return solve(task)
+    except InfeasibleError as error:
+        return Unsolved.infeasible(error)
