@@ -1,15 +1,32 @@
 """The keys of [network] that build a graph from the pipes themselves."""
 
-from pipeplan.case.section import File, Positive, Section, Texts
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, Field
+
+from pipeplan.case.section import File, Positive, Section, listed
+from pipeplan.case.tables import Dialect
+
+
+def _as_sources(value: Any) -> Any:
+    """A place, [x, y], is held as the text "(x, y)"."""
+    return [
+        f"({', '.join(map(str, one))})" if isinstance(one, list | tuple) else one
+        for one in listed(value)
+    ]
 
 
 class PipeGraph(Section):
-    sources: Texts = ()
-    """With node columns: the nodes that supply water."""
+    sources: Annotated[tuple[str, ...], BeforeValidator(_as_sources)] = ()
+    """With no EPANET file: the nodes that supply water, or their places, as `[[x, y], [x, y]]`."""
     nodes: File | None = None
-    """With node columns: a table with the columns `id` and `demand` (m³ a day)."""
+    """With no EPANET file: a table of `demand` (m³ a day), by node `id` or by point."""
+    nodes_format: Dialect = Dialect()
+    """How that table is written, where the file leaves it open."""
     daily_demand: Positive | None = None
-    """With node columns and no `nodes` table: m³ a day in all, spread along the pipes."""
+    """With no `nodes` table: m³ a day in all, spread along the pipes."""
+    tolerance: Annotated[float, Field(gt=0, le=50)] = 0.5
+    """With no node columns: metres within which the ends of two lines are one node."""
 
     @property
     def has_graph(self) -> bool:

@@ -10,7 +10,7 @@ from pydantic import BaseModel, ValidationError
 
 from pipeplan.case.messages import explain
 from pipeplan.case.root import BASE, Case, Origin
-from pipeplan.case.tables import TableFile
+from pipeplan.case.tables import Dialect
 from pipeplan.errors import InputError, suggest
 
 CaseSource = str | os.PathLike[str]
@@ -85,7 +85,7 @@ def _validate(keys: Mapping[str, Any], origin: Origin, where: str) -> Case:
 
 def _name_tables(value: Any, key: str) -> None:
     """Tell each table where it stands in the case, so that its messages can name a key."""
-    if isinstance(value, TableFile):
+    if isinstance(value, Dialect):
         value._key = key
     if isinstance(value, BaseModel):
         for name, inner in value:

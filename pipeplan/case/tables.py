@@ -2,9 +2,33 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, Field, PositiveInt, PrivateAttr, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    PositiveInt,
+    PrivateAttr,
+    model_validator,
+)
 
-from pipeplan.case.section import File, FirstDay, LastDay, Section, Texts
+from pipeplan.case.section import File, FirstDay, LastDay, Positive, Section, Texts, Year, listed
+
+Family = Literal[
+    "grey_iron",
+    "ductile_iron",
+    "iron",
+    "steel",
+    "asbestos_cement",
+    "concrete",
+    "pvc",
+    "pe",
+    "grp",
+    "copper",
+    "lead",
+    "other",
+    "unknown",
+]
+"""`iron` is settled as grey or ductile by the year of laying."""
 
 
 def _known_encoding(name: str) -> str:
@@ -15,13 +39,21 @@ def _known_encoding(name: str) -> str:
     return name
 
 
-class TableFile(Section):
-    """A table. Its dialect is found from the file; a key settles what the file leaves open."""
+def _known_crs(name: str) -> str:
+    from pyproj import CRS
+    from pyproj.exceptions import CRSError
 
-    file: File | None = None
-    """CSV, TSV, a workbook, GeoPackage, Shapefile or GeoJSON, relative to the case file."""
-    keep: dict[str, Texts] = Field(default_factory=dict)
-    """Use only the rows that hold one of the listed values, in each column named."""
+    name = f"EPSG:{name}" if name.isdigit() else name
+    try:
+        CRS(name)
+    except CRSError:
+        raise ValueError(f'"{name}" is no reference system. Write it like "EPSG:2154"') from None
+    return name
+
+
+class Dialect(Section):
+    """How a table is written. It is found from the file: a key settles what that leaves open."""
+
     sheet: str | None = None
     """The sheet of a workbook, or the layer of a GIS file, where there are several."""
     header_row: PositiveInt | None = None
@@ -34,16 +66,42 @@ class TableFile(Section):
     """The decimal mark. Needed where every number reads both ways, as 1,250 does."""
     date_order: Literal["day_first", "month_first"] | None = None
     """Needed where every date reads both ways, as 03/04/2010 does."""
-    missing: Texts = ()
-    """Further values that mean "unknown", such as `-99`, in any column."""
-    crs: str | None = None
-    """The reference system of its coordinates, such as `EPSG:2154`, where the file names none."""
+    century_from: Year | None = None
+    """The earliest year that two digits can mean: from 1930, `29` is 2029."""
+    missing: dict[str, Texts] = Field(default_factory=dict)
+    """By column, further values that mean "unknown", as in `{ laid = [1900] }`."""
+    crs: Annotated[str, AfterValidator(_known_crs)] | None = None
+    """The reference system of its coordinates, such as `EPSG:2154`. Default: the file's."""
 
     _key: str = PrivateAttr(default="")
 
     def key(self, name: str) -> str:
         """The dotted case key of one of this table's settings."""
         return f"{self._key}.{name}" if self._key else name
+
+
+class TableFile(Dialect):
+    """A table, and which of its rows to use."""
+
+    file: File | None = None
+    """CSV, TSV, a workbook, GeoPackage, Shapefile or GeoJSON, relative to the case file."""
+    keep: dict[str, Texts] = Field(default_factory=dict)
+    """Use only the rows that hold one of the listed values, in each column named."""
+
+
+class Join(TableFile):
+    """A side table, such as soil, traffic or streets, whose columns are added to the pipes'."""
+
+    file: File
+    """The table, with one row for each key."""
+    on: str | None = None
+    """The pipes' column that holds the key. Default: their id."""
+    to: str | None = None
+    """The side table's column that holds the key. Default: the same name."""
+    columns: Texts | None = None
+    """The columns to add. Default: all whose name the pipes do not have."""
+    optional: bool = False
+    """Whether to go on, with a note, if the file is absent."""
 
 
 class PipeColumns(Section):
@@ -54,9 +112,9 @@ class PipeColumns(Section):
     laid: str = "laid"
     """Date or year of laying. A bare year means 1 January."""
     length: str = "length"
-    """In metres."""
+    """In `length_unit`. Where it is absent or empty, the geometry is measured."""
     diameter: str = "diameter"
-    """In millimetres."""
+    """In `diameter_unit`."""
     material: str = "material"
     """Any code or name."""
     removed: str = "removed"
@@ -65,6 +123,10 @@ class PipeColumns(Section):
     """Pipes that share a value share one set-up, and one year."""
     zone: str = "zone"
     """District or pressure zone."""
+    street: str = "street"
+    """The street's name, for the programme and the map."""
+    geometry: str = "geometry"
+    """The line, as WKT. A column named WKT is found too, and a GIS file needs none."""
     from_node: str = "from_node"
     """The node at one end."""
     to_node: str = "to_node"
@@ -83,6 +145,16 @@ class Pipes(TableFile):
     """The pipe inventory."""
 
     columns: PipeColumns = PipeColumns()
+    length_unit: Literal["m", "km", "ft", "mi"] | None = None
+    """Default: the one that ends the column's name, as in LENGTH_FT, else metres."""
+    diameter_unit: Literal["mm", "cm", "m", "in"] | None = None
+    """Default: the one that ends the column's name, else millimetres."""
+    families: dict[str, Family] = Field(default_factory=dict)
+    """The family of each material code that is not recognised, or is recognised wrongly."""
+    use_families: bool = False
+    """Whether families replace the material codes, in the model, the prices and the rules."""
+    join: Annotated[tuple[Join, ...], BeforeValidator(listed)] = ()
+    """Side tables, joined in order."""
 
 
 class FailureColumns(Section):
@@ -92,6 +164,16 @@ class FailureColumns(Section):
     """The id of the pipe that failed."""
     date: str = "date"
     """The day of the failure."""
+    x: str = "x"
+    """Easting or longitude, for a failure with no pipe id. A GIS file needs none."""
+    y: str = "y"
+    """Northing or latitude."""
+    geometry: str = "geometry"
+    """The point as WKT, instead of `x` and `y`."""
+    diameter: str = "diameter"
+    """Of the pipe that failed. Among nearby pipes, one that agrees is preferred."""
+    material: str = "material"
+    """Likewise."""
 
 
 class Failures(TableFile):
@@ -102,6 +184,8 @@ class Failures(TableFile):
     """The first day on which failures were recorded. Default: 1 January of the log's first year."""
     observed_to: LastDay | None = None
     """The last such day. Default: that of the log's last failure."""
+    max_distance: Positive = 25
+    """Metres within which a failure that has only coordinates is placed on a pipe."""
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:

@@ -11,6 +11,7 @@ from pipeplan.remarks import DataIssue
 from survival.arrays import Bools, calendar_year
 
 UNKNOWN_MATERIAL = "unknown"
+EARLIEST_REMOVAL = np.datetime64("1900-01-02")  # databases write 1900-01-01 for "none"
 _EARLIEST_YEAR = 1800
 _YEARS_AHEAD = 50  # a date further past the start than this is a placeholder, such as 9999
 
@@ -42,8 +43,9 @@ class Cleaner:
     def _drop(self, rows: Bools, problem: str) -> None:
         if rows.all():
             raise InputError(f"{self.table.path.name}: every pipe is unusable: {problem}.")
-        self._log(rows, problem, "dropped")
-        self.table, self.pipes = self.table.take(~rows), self.pipes[~rows].copy()
+        if rows.any():
+            self._log(rows, problem, "dropped")
+            self.table, self.pipes = self.table.take(~rows), self.pipes[~rows].copy()
 
     def _plausible(self, name: str) -> Bools:
         year = calendar_year(self.pipes[name].to_numpy())
@@ -68,6 +70,19 @@ class Cleaner:
             unknown = (self.pipes["material"] == "").to_numpy()
             self._log(unknown, "unknown material", f'set to "{UNKNOWN_MATERIAL}"')
             self.pipes.loc[unknown, "material"] = UNKNOWN_MATERIAL
+            self._unify_case()
+
+    def _unify_case(self) -> None:
+        """A stray "pvc" among "PVC" is the same material, under its commonest spelling."""
+        codes = self.pipes["material"]
+        usual: dict[str, str] = {}
+        counts = codes.value_counts().sort_index().sort_values(ascending=False, kind="stable")
+        spelling = {code: usual.setdefault(code.casefold(), code) for code in counts.index}
+        if len(usual) < len(spelling):
+            self.pipes["material"] = unified = codes.map(spelling)
+            changed = (unified != codes).to_numpy()
+            actions = [f'read as "{code}"' for code in unified[changed]]
+            self._log(changed, "material in another letter case", actions)
 
     def _fill_diameter(self) -> None:
         if "diameter" not in self.pipes:
@@ -81,7 +96,8 @@ class Cleaner:
     def _check_removal(self) -> None:
         if "removed" not in self.pipes:
             self.pipes["removed"] = np.full(len(self.pipes), np.datetime64("NaT", "D"))
-        odd = self.pipes["removed"].notna().to_numpy() & ~self._plausible("removed")
+        removed = self.pipes["removed"].to_numpy()
+        odd = ~np.isnat(removed) & (~self._plausible("removed") | (removed < EARLIEST_REMOVAL))
         self._log(odd, "implausible removal date", "taken as in service")
         self.pipes.loc[odd, "removed"] = pd.NaT
 

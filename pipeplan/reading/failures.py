@@ -1,27 +1,35 @@
-"""The failure log, matched to pipes and cleaned."""
+"""The failure log, read and cleaned."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
 from pipeplan.case import Case
-from pipeplan.errors import InputError
+from pipeplan.reading.faults import Faults
+from pipeplan.reading.geometry import Shapes, read_points
 from pipeplan.reading.table import Table, read_table
 from pipeplan.remarks import DataIssue, Remarks
-from survival.arrays import Bools, Dates, Ints
+from survival.arrays import Bools, Dates, Ints, calendar_year
 
 DAY = np.timedelta64(1, "D")
 
 
 @dataclass(frozen=True)
 class Log:
-    """The log's rows before cleaning."""
+    """The log's rows before cleaning.
+
+    ids: each failure's pipe as the inventory spells it, or "", once `name_pipes` has run.
+    astray: the failures that have no id and lie near no pipe.
+    """
 
     table: Table
     id_column: str
     dates: Dates
+    year_only: Bools
     remarks: Remarks
+    ids: np.ndarray = field(default_factory=lambda: np.empty(0, dtype=object))
+    astray: Bools = field(default_factory=lambda: np.empty(0, dtype=bool))
 
 
 @dataclass(frozen=True)
@@ -33,15 +41,27 @@ class Records:
     notes: tuple[str, ...] = ()
 
 
-def read_log(case: Case) -> Log | None:
-    section = case.failures
+def read_log(case: Case, faults: Faults) -> Log | None:
+    """Bad cells go to `faults`, and are read as empty."""
+    section, columns = case.failures, case.failures.columns
     if section.file is None:
         return None
-    table = read_table(section.file)
-    table.require({f"failures.columns.{name}": column for name, column in section.columns})
-    table, issues = table.keeping(section.keep, "failures", section.columns.pipe)
-    remarks = Remarks.of(issues=issues, inputs=[section.file])
-    return Log(table, section.columns.pipe, table.dates(section.columns.date), remarks)
+    table = replace(read_table(section.file, section), faults=faults)
+    wanted = {"date", *columns.model_fields_set}
+    if columns.pipe not in table and failure_points(case, table) is None:
+        wanted.add("pipe")
+    table.require({f"failures.columns.{name}": own for name, own in columns if name in wanted})
+    table, issues = table.keeping(section.keep, "failures", columns.pipe)
+    parsed = table.parsed_dates(columns.date, century_from=1970)
+    year = calendar_year(parsed.values)
+    dates = np.where((year >= 1800) & (year < 9999), parsed.values, np.datetime64("NaT"))
+    remarks = table.remarks + Remarks.of(issues=issues)
+    return Log(table, columns.pipe, dates, parsed.year_only & ~np.isnat(dates), remarks)
+
+
+def failure_points(case: Case, table: Table) -> Shapes | None:
+    columns = case.failures.columns
+    return read_points(table, columns.pipe, columns.x, columns.y, columns.geometry)
 
 
 def record_window(case: Case, log: Log | None) -> Records:
@@ -58,6 +78,8 @@ def record_window(case: Case, log: Log | None) -> Records:
         notes.append(f"Records are taken to start on {first}. If not, set failures.observed_from.")
     if end is None:
         end = dates.max() + DAY
+        if log is not None and log.year_only[log.dates == dates.max()].any():
+            end = (dates.max().astype("datetime64[Y]") + 1).astype("datetime64[D]")
         notes.append(f"Records are taken to end on {end - DAY}. If not, set failures.observed_to.")
     return Records(first, end, tuple(notes))
 
@@ -66,19 +88,15 @@ def clean_log(
     log: Log, pipes: pd.DataFrame, records: Records, start: np.datetime64
 ) -> tuple[Ints, Dates, list[DataIssue]]:
     """Each usable failure's position in `pipes` and its date, and why each other row went."""
-    ids, date = log.table.text(log.id_column), log.dates
-    pipe = pd.Index(pipes["id"]).get_indexer(ids)
-    if len(pipe) and (pipe < 0).all():
-        raise InputError(
-            f'{log.table.path.name}: no {log.id_column}, such as "{ids.iloc[0]}", is the id of a '
-            f'pipe, such as "{pipes["id"].iloc[0]}". Name the right one in failures.columns.pipe.'
-        )
+    date = log.dates
+    pipe = pd.Index(pipes["id"], dtype=object).get_indexer(pd.Index(log.ids, dtype=object))
     never = np.datetime64("NaT")
     first, end = (never if edge is None else edge for edge in (records.first, records.end))
     faults: dict[str, Bools] = {
         "with no date": np.isnat(date),
         "outside the records": (date < first) | (date >= end),
         "after the programme starts": date >= start,
+        "with no id and near no pipe": log.astray,
         "on an unknown pipe": pipe < 0,
         "before its pipe was laid": date < pipes["laid"].to_numpy()[pipe],
         "after its pipe was removed": date > pipes["removed"].to_numpy()[pipe],

@@ -1,43 +1,81 @@
 """A user's table, held as text, whose columns are converted on request."""
 
-import csv
-import io
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Self
 
 import numpy as np
 import pandas as pd
 
-from pipeplan.case.tables import TableFile
+from pipeplan.case.tables import Dialect
 from pipeplan.errors import InputError, suggest
+from pipeplan.reading.dates import ParsedDates, parse_dates
+from pipeplan.reading.faults import Faults
+from pipeplan.reading.formats import read_grid
+from pipeplan.reading.grid import tidy
+from pipeplan.reading.numbers import Numbers, is_number, marks_shown, parse_numbers
+from pipeplan.reading.words import UNKNOWNS, fold
 from pipeplan.remarks import DataIssue, Remarks
 from survival.arrays import Bools, Dates, Floats
-
-_ROWS_SHOWN = 5
-_YEAR = r"^(-?\d{1,4})(?:\.0*)?$"
-_YEAR_FIRST = r"^(\d{4})[-/](\d{1,2})[-/](\d{1,2})(?:[ T].*)?$"
 
 
 @dataclass(frozen=True)
 class Table:
-    """`cells` is indexed by row number as a spreadsheet shows it. An empty cell is ""."""
+    """`cells` is indexed by row number as a spreadsheet shows it. An empty cell is "".
+
+    A column is found whatever its case, accents and punctuation.
+
+    remarks: what reading assumed or skipped, and the files read. Add them to the stage's own.
+    shapes, crs: a GIS file's geometries, by row, and the reference system it names.
+    joined: for each column from a side table, that table, row for row with this one.
+    faults: if given, bad cells are listed there and read as empty, instead of raising.
+    """
 
     path: Path
     cells: pd.DataFrame
-    section: TableFile = field(default_factory=TableFile)
+    section: Dialect = field(default_factory=Dialect)
     remarks: Remarks = field(default_factory=Remarks)
-    """What reading assumed or skipped, and the files read. Add them to the stage's own."""
+    typed: frozenset[str] = frozenset()
+    separator: str = ","
+    shapes: np.ndarray | None = None
+    crs: str | None = None
+    joined: Mapping[str, "Table"] = field(default_factory=dict)
+    faults: Faults | None = None
 
     def __len__(self) -> int:
         return len(self.cells)
 
     def __contains__(self, column: str) -> bool:
-        return column in self.cells
+        return bool(self._named(column))
+
+    def _named(self, column: str) -> list[str]:
+        if column in self.cells:
+            return [column]
+        wanted = {fold(column), fold(column[:10]) if self.path.suffix.lower() == ".shp" else ""}
+        return [name for name in self.cells if fold(name) in wanted - {""}]
+
+    def name(self, column: str) -> str:
+        """The file's own spelling of a column."""
+        names = self._named(column)
+        if not names:
+            hint = suggest(column, self.cells.columns)
+            raise InputError(f'{self.path.name} has no column "{column}". {hint}')
+        twins = [*names[1:], *self.cells.columns.intersection([f"{names[0]} (again)"])]
+        if any(not self.cells[twin].equals(self.cells[names[0]]) for twin in twins):
+            raise InputError(f'{self.path.name} has two columns named "{column}". Rename one.')
+        return names[0]
 
     def take(self, rows: Bools) -> Self:
-        return replace(self, cells=self.cells[rows])
+        if rows.dtype == bool and rows.all():
+            return self
+        return replace(
+            self,
+            cells=self.cells.iloc[rows],
+            shapes=None if self.shapes is None else self.shapes[rows],
+            joined={name: side.take(rows) for name, side in self.joined.items()},
+        )
 
     def require(self, columns: Mapping[str, str]) -> None:
         """Fail unless each column exists. They are keyed by the case key that names them."""
@@ -51,99 +89,128 @@ class Table:
             raise InputError(*problems)
 
     def text(self, column: str) -> pd.Series:
-        return self.cells[column]
+        return self.cells[self.name(column)]
 
-    def numbers(self, column: str) -> Floats:
-        """NaN where empty."""
-        text = self.text(column)
-        numbers = pd.to_numeric(text, errors="coerce").to_numpy(dtype=float)
-        bad = ~np.isfinite(numbers) & (text != "").to_numpy()
-        self.reject(bad, column, "is not a number", "Write it like 12.5, with no unit.")
-        return numbers
+    def source(self, column: str) -> "Table":
+        """The table that a column was read from: this one, or a side table."""
+        return self.joined.get(self.name(column), self)
 
-    def dates(self, column: str) -> Dates:
-        """NaT where empty. A bare year means 1 January, and a time of day is ignored."""
-        codes, distinct = pd.factorize(self.text(column))
-        text = pd.Series(distinct, dtype=object)
-        parts = text.str.extract(_YEAR_FIRST).astype(float)
-        parts[0] = parts[0].fillna(text.str.extract(_YEAR)[0].astype(float))
-        year, month, day = parts.fillna({0: 0, 1: 1, 2: 1}).to_numpy(dtype=int).T
-        first = ((year - 1970) * 12 + month - 1).astype("datetime64[M]")
-        dates = first.astype("datetime64[D]") + (day - 1).astype("timedelta64[D]")
-        real = parts[0].notna().to_numpy() & (dates.astype("datetime64[M]") == first)
-        real &= (month >= 1) & (month <= 12)
-        bad = ~real & (text != "").to_numpy()
-        self.reject(bad[codes], column, "is not a date", "Write it like 1987-06-30, or 1987.")
-        return np.where(real, dates, np.datetime64("NaT"))[codes]
+    def numbers(self, column: str, text: pd.Series | None = None) -> Floats:
+        """NaN where empty. `text` stands in for the cells, say with their units cut off."""
+        table = self.source(column)
+        found, key = table._numbers(column, text), table.section.key("decimal")
+        mark = table.section.decimal
+        remedy = f"Write it like 12{mark or '.'}5, with one decimal mark in the column ({key})."
+        self.reject(found.bad, column, "is not a number", remedy)
+        remedy = f'Set {key} to the decimal mark, "." or ",".'
+        self.reject(found.two_way, column, "may hold decimals or thousands", remedy, shown=1)
+        return found.values
+
+    def _numbers(self, column: str, text: pd.Series | None = None) -> Numbers:
+        text = self.text(column) if text is None else text
+
+        def usual_mark() -> str | None:
+            if self.separator == "," and "," not in "".join(text):
+                # No program writes both 800 and 1.250 unless the point marks thousands.
+                mixed = text.str.fullmatch(r"\d+").any() and text.str.contains(r"\.\d\d0$").any()
+                return None if mixed else "."
+            return self._usual_mark
+
+        typed = self.name(column) in self.typed
+        return parse_numbers(text, self.section.decimal, usual_mark, typed=typed)
+
+    @cached_property
+    def _usual_mark(self) -> str | None:
+        """The decimal mark, if the file's columns of numbers all agree on one."""
+        marks: set[str] = set()
+        for name in self.cells.columns.difference([*self.joined, *self.typed]):
+            cells = [c for c in self.cells[name].iloc[:2000].unique() if c.lower() not in UNKNOWNS]
+            if all(map(is_number, cells)):
+                marks |= marks_shown(cells)
+        return marks.pop() if len(marks) == 1 else None
 
     def holds_numbers(self, column: str) -> bool:
         """Whether most filled cells are numbers, so that the others are mistakes."""
-        text = self.text(column)
-        return bool(pd.to_numeric(text[text != ""], errors="coerce").notna().mean() > 0.5)
+        found = self.source(column)._numbers(column)
+        return bool(np.isfinite(found.values).sum() > found.bad.sum())
 
-    def reject(self, bad: Bools, column: str, problem: str, remedy: str) -> None:
+    def dates(self, column: str) -> Dates:
+        """NaT where empty. A bare year means 1 January, and a time of day is ignored."""
+        return self.parsed_dates(column).values
+
+    def parsed_dates(self, column: str, century_from: int | None = None) -> ParsedDates:
+        """`century_from` is the first year that two digits may mean, unless the case says."""
+        dialect = self.source(column).section
+        first = dialect.century_from or century_from
+        found = parse_dates(self.text(column), dialect.date_order, first)
+        order, century = dialect.key("date_order"), dialect.key("century_from")
+        remedy = f"Write it like 1987-06-30 or 1987, or in the order of the others ({order})."
+        self.reject(found.bad, column, "is not a date", remedy)
+        remedy = f'Set {order} to "day_first" or "month_first".'
+        self.reject(found.two_way, column, "may be day first or month first", remedy, shown=1)
+        remedy = f"Export four-digit years, or set {century} to the earliest year, such as 1930."
+        self.reject(found.no_century, column, "has no century", remedy, shown=1)
+        return found
+
+    def reject(self, bad: Bools, column: str, problem: str, remedy: str, shown: int = 5) -> None:
         """Fail if any row is `bad`, quoting the first few."""
-        values = self.text(column)[bad]
-        problems = [
-            f'{self.path.name} row {row}: {column} "{value}" {problem}. {remedy}'
-            for row, value in values.head(_ROWS_SHOWN).items()
-        ]
-        if len(values) > _ROWS_SHOWN:
-            problems.append(f"{self.path.name}: and {len(values) - _ROWS_SHOWN:,} more such rows.")
-        if problems:
-            raise InputError(*problems)
+        if not bad.any():
+            return
+        table = self.source(column)
+        faults = self.faults or Faults()
+        faults.add(table.path.name, table.text(column)[bad], problem, remedy, shown)
+        if self.faults is None:
+            raise InputError(*faults.messages)
 
     def issues(
         self, rows: Bools, id_column: str, problem: str, action: str | Sequence[str]
     ) -> list[DataIssue]:
         """One entry for each of `rows`, with one action for all or one for each."""
-        ids = self.text(id_column)[rows]
+        ids = (
+            self.text(id_column)[rows]
+            if id_column in self
+            else pd.Series("", self.cells.index[rows])
+        )
         actions = [action] * len(ids) if isinstance(action, str) else action
+        file = self.path.name
         return [
-            DataIssue(self.path.name, row, name, problem, done)
-            for (row, name), done in zip(ids.items(), actions, strict=True)
+            DataIssue(file, row, name, problem, done)
+            for row, name, done in zip(ids.index.tolist(), ids.tolist(), actions, strict=True)
         ]
 
     def keeping(
         self, keep: Mapping[str, Sequence[str]], section: str, id_column: str
     ) -> tuple[Self, list[DataIssue]]:
         """The rows that pass a section's `keep`, and an entry for each that does not."""
-        table, issues = self, []
+        kept, issues = np.ones(len(self), dtype=bool), []
         for column, values in keep.items():
             self.require({f"{section}.keep": column})
-            if len(self) and not self.text(column).isin(values).any():
+            passes = _among(self.text(column), values)
+            if len(self) and not passes.any():
                 hint = suggest(values[0] if values else "", self.text(column).unique())
                 raise InputError(
                     f"{self.path.name}: no row has a {column} that {section}.keep lists. {hint}"
                 )
-            kept = table.text(column).isin(values).to_numpy()
-            issues += table.issues(~kept, id_column, f"{column} not in {section}.keep", "dropped")
-            table = table.take(kept)
-        return table, issues
+            problem = f"{column} not in {section}.keep"
+            issues += self.issues(kept & ~passes, id_column, problem, "dropped")
+            kept &= passes
+        return self.take(kept), issues
 
 
-def read_table(path: Path, section: TableFile | None = None) -> Table:
-    """Read a comma-separated UTF-8 file with a header row."""
-    try:
-        text = path.read_bytes().decode("utf-8-sig")
-        header, *rows = list(csv.reader(io.StringIO(text, newline=""), strict=True)) or [[]]
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}. Paths start from the case file.") from None
-    except (UnicodeDecodeError, csv.Error) as error:
-        raise InputError(f"{path.name} is not UTF-8 CSV ({error}). Save it as such.") from None
-    header = [name.strip() for name in header]
-    if not any(header):
-        raise InputError(f"{path.name} row 1 is empty. It must name the columns.")
-    if repeated := sorted({name for name in header if name and header.count(name) > 1}):
-        raise InputError(f'{path.name} has two columns named "{repeated[0]}". Rename one.')
+def _among(text: pd.Series, values: Sequence[str]) -> Bools:
+    wanted = {tidy(value).casefold().removesuffix(".0") for value in values}
+    found = [cell for cell in text.unique() if cell.casefold().removesuffix(".0") in wanted]
+    return np.asarray(text.isin(found))
 
-    numbered = {number: row for number, row in enumerate(rows, start=2) if any(row)}
-    for number, row in numbered.items():
-        if len(row) != len(header):
-            raise InputError(
-                f"{path.name} row {number} has {len(row)} cells under {len(header)} headers. "
-                "Put quotes around any value that holds a comma."
-            )
-    stripped = [[cell.strip() for cell in row] for row in numbered.values()]
-    cells = pd.DataFrame(stripped, index=list(numbered), columns=header, dtype=object)
-    return Table(path, cells, section or TableFile(), Remarks.of(inputs=[path]))
+
+def read_table(path: Path, section: Dialect | None = None) -> Table:
+    """Read a text file, a workbook or a GIS layer. `section` settles what the file leaves open."""
+    section = section or Dialect()
+    grid = read_grid(path, section)
+    remarks = Remarks.of(grid.notes, grid.issues, [path, *grid.companions])
+    crs = section.crs or grid.crs
+    table = Table(path, grid.cells, section, remarks, grid.typed, grid.separator, grid.shapes, crs)
+    for column, values in section.missing.items():
+        table.require({section.key("missing"): column})
+        table.cells.loc[_among(table.text(column), values), table.name(column)] = ""
+    return table

@@ -1,0 +1,27 @@
+"""How much is read. Past a limit a file is refused at once, before it fills the memory."""
+
+from pathlib import Path
+
+from pipeplan.errors import InputError
+
+FILE_BYTES = 4_000_000_000  # also what a workbook may expand to
+ROWS = 10_000_000
+COLUMNS = 2_000
+CELLS = 300_000_000
+SHEET_CELLS = 100_000_000  # a sheet is held whole, with its empty cells
+CELL_CHARACTERS = 10_000_000
+EXPANSION = 200  # an honest workbook expands 5 to 30 times
+
+
+def within(path: Path, amount: int, limit: int, unit: str) -> None:
+    if amount > limit:
+        raise InputError(
+            f"{path.name} is past the limit of {limit:,} {unit}. "
+            "Export only the rows and columns needed, or plan one region at a time."
+        )
+
+
+def check_shape(path: Path, rows: int, columns: int) -> None:
+    within(path, rows, ROWS, "rows")
+    within(path, columns, COLUMNS, "columns")
+    within(path, rows * columns, CELLS, "cells")

@@ -1,0 +1,21 @@
+"""Columns whose figures, taken together, suggest a wrong unit."""
+
+import pandas as pd
+
+from pipeplan.case import Case
+
+
+def odd_units(case: Case, pipes: pd.DataFrame) -> list[str]:
+    """A sentence for each. They are only doubts, so nothing stops on them."""
+    section, notes = case.pipes, []
+    length = pipes["length"].median()
+    if length < 1 or length > 5000:
+        notes.append(f"The usual pipe is {length:.3g} m long. Check pipes.length_unit.")
+    if "diameter" in pipes:
+        if not 30 <= (diameter := pipes["diameter"].median()) <= 2000:
+            notes.append(f"The usual pipe is {diameter:g} mm wide. Check pipes.diameter_unit.")
+        elif (share := (pipes["diameter"] < 15).mean()) > 0.01:
+            notes.append(f"{share:.0%} of diameters are under 15 mm. Are some of them in inches?")
+    if section.diameter_unit == "in" and section.length_unit is None and "geometry" not in pipes:
+        notes.append("Diameters are in inches. If lengths are in feet, set pipes.length_unit.")
+    return notes

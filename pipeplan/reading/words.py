@@ -1,0 +1,54 @@
+"""Comparing what people typed: names, ids, and the ways of writing "nothing"."""
+
+import re
+import unicodedata
+
+import numpy as np
+import pandas as pd
+
+from survival.arrays import Ints
+
+NULLS = frozenset({"null", "<null>", "(null)", "#n/a", "n/a", "nan", "nat", "\\n"})
+"""What databases and spreadsheets write for an empty cell."""
+UNKNOWNS = NULLS | {
+    *("", "-", "--", "–", "—", "?", "??", ".", "na", "n.a.", "none", "unk", "unknown"),
+    *("nc", "nr", "inconnu", "inconnue", "indéterminé", "non renseigné", "unbekannt", "k.a."),
+}
+"""What people write for a value they do not know."""
+
+
+def words(name: str) -> list[str]:
+    """In lower case, without accents or punctuation."""
+    letters = unicodedata.normalize("NFKD", name.casefold())
+    return re.findall(r"[^\W_]+", "".join(c for c in letters if not unicodedata.combining(c)))
+
+
+def fold(name: str) -> str:
+    """The same for "From node", "FROM_NODE" and "FromNode"."""
+    return "".join(words(name))
+
+
+def blank_unknowns(text: pd.Series) -> pd.Series:
+    unknown = [value for value in text.unique() if value.casefold() in UNKNOWNS]
+    return text.mask(text.isin(unknown), "")
+
+
+def match_ids(known: pd.Series, wanted: pd.Series) -> Ints:
+    """The position of each wanted id among the distinct `known` ones, or -1.
+
+    An id with no exact match takes the only one that differs as spreadsheets make them differ:
+    by letter case, leading zeros or a final ".0".
+    """
+    found = pd.Index(known, dtype=object).get_indexer(pd.Index(wanted, dtype=object))
+    blank = (wanted == "").to_numpy()
+    found[blank] = -1
+    if (left := (found < 0) & ~blank).any():
+        loose = pd.Series(np.arange(len(known)), [_loosely(name) for name in known.tolist()])
+        loose = loose[~loose.index.duplicated(keep=False)]
+        found[left] = loose.reindex([_loosely(name) for name in wanted[left]], fill_value=-1)
+    return found.astype(np.int64)
+
+
+def _loosely(name: str) -> str:
+    whole = name.removesuffix(".0")
+    return whole.lstrip("0") or "0" if whole.isdigit() else name.casefold()
