@@ -21,6 +21,11 @@ _METRES_PER_DEGREE = 111_000
 _TRUE_SCALE = 0.005  # a projection that distorts less is measured as it stands, as a GIS does
 
 
+def only(values: np.ndarray, kept: Bools) -> np.ndarray:
+    """The geometries, with None for those not `kept`."""
+    return np.where(kept, values, np.array(None))
+
+
 @dataclass(frozen=True)
 class Shapes:
     """One geometry or None for each row of a table."""
@@ -72,12 +77,12 @@ class Shapes:
             return shapes.values
         move = Transformer.from_crs(source, self._plane, always_xy=True).transform
         moved = shapely.transform(shapes.values, lambda xy: np.column_stack(move(*xy.T)))
-        return np.where(np.isfinite(shapely.bounds(moved)).all(axis=1), moved, None)
+        return only(moved, np.isfinite(shapely.bounds(moved)).all(axis=1))
 
     @cached_property
     def lines(self) -> np.ndarray:
         """In metres, and None for what is not a line."""
-        return np.where(self.are_lines, self.in_metres(), None)
+        return only(self.in_metres(), self.are_lines)
 
     def placing(self, points: "Shapes") -> np.ndarray:
         """Points on this plane. With no system of their own they share this one, or are degrees."""
@@ -101,7 +106,7 @@ def read_shapes(table: Table, id_column: str, column: str = "geometry") -> Shape
             values = _from_wkt(text)
         unread = shapely.is_missing(values) & (text != "")
         issues += table.issues(unread, id_column, "unreadable geometry", "left off the map")
-    values = np.where(shapely.is_empty(values), None, values)
+    values = only(values, ~shapely.is_empty(values))
     if shapely.is_missing(values).all():
         return None
     shapes = Shapes(values, crs)
@@ -110,7 +115,7 @@ def read_shapes(table: Table, id_column: str, column: str = "geometry") -> Shape
         notes.append(f"{table.path.name} is taken to be in degrees (WGS 84). If not, set {key}.")
     astray = _misplaced(values, _FAR / _METRES_PER_DEGREE if _tiny(shapes) and crs else _FAR)
     issues += table.issues(astray, id_column, "misplaced geometry", "left off the map")
-    return Shapes(np.where(astray, None, values), crs, Remarks.of(notes, issues))
+    return Shapes(only(values, ~astray), crs, Remarks.of(notes, issues))
 
 
 def read_points(table: Table, id_column: str, x: str, y: str, column: str) -> Shapes | None:
@@ -121,7 +126,7 @@ def read_points(table: Table, id_column: str, x: str, y: str, column: str) -> Sh
         if east in table and north in table:
             xy = np.column_stack([table.numbers(east), table.numbers(north)])
             known = np.isfinite(xy).all(axis=1)
-            points = np.where(known, shapely.points(np.nan_to_num(xy)), None)
+            points = only(shapely.points(np.nan_to_num(xy)), known)
             return Shapes(points, _usable(table.crs))
     return None
 

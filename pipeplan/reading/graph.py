@@ -107,7 +107,7 @@ def _demand(
                 "Check network.nodes_format.crs and pipes.crs."
             )
         issues += table.issues((node < 0) & (demand > 0), "id", "demand near no pipe", "dropped")
-    daily = np.bincount(node[node >= 0], demand[node >= 0], len(nodes))
+    daily = np.bincount(node[node >= 0], demand[node >= 0], len(nodes)).astype(float)
     return daily, remarks + Remarks.of(issues=issues)
 
 

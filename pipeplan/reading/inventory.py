@@ -114,7 +114,8 @@ def read_inventory(case: Case, faults: Faults | None = None) -> Inventory:
 
 
 def _read_files(case: Case, faults: Faults | None) -> tuple[PipeRows, Log | None]:
-    found, fatal = faults or Faults(), []
+    found = faults or Faults()
+    fatal: list[str] = []
     rows = log = None
     try:
         rows = read_pipes(case, found)

@@ -7,7 +7,7 @@ import pandas as pd
 
 from pipeplan.case.tables import Join
 from pipeplan.errors import InputError
-from pipeplan.reading.geometry import Shapes, read_shapes
+from pipeplan.reading.geometry import Shapes, only, read_shapes
 from pipeplan.reading.table import Table, read_table
 from pipeplan.reading.words import match_ids
 from pipeplan.remarks import Remarks
@@ -46,7 +46,7 @@ def join_table(table: Table, join: Join, id_column: str) -> Joined:
     remarks = side.remarks + Remarks.of(notes, issues)
     if (shapes := read_shapes(side, to)) is not None:
         remarks += shapes.remarks
-        shapes = replace(shapes, values=np.where(found, shapes.values[row], None))
+        shapes = replace(shapes, values=only(shapes.values[row], found))
 
     aligned = side.cells.iloc[row].copy()
     aligned.iloc[~found] = ""

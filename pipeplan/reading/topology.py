@@ -8,6 +8,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
+from pipeplan.reading.geometry import only
 from survival.arrays import Bools, Floats, Ints
 
 
@@ -69,7 +70,7 @@ def _tees(
     """Each loose end that touches a line part-way: its line, its side, and the line it touches."""
     uses = np.bincount(ends[live].ravel(), minlength=ends.max() + 2)
     line, side = np.nonzero((uses[ends] == 1) & live[:, None])
-    tree = shapely.STRtree(np.where(live, lines, None))
+    tree = shapely.STRtree(only(lines, live))
     loose, met = tree.query(shapely.points(xy[line, side]), "dwithin", tolerance)
     apart = np.linalg.norm(xy[met] - xy[line[loose], side[loose], None], axis=2).min(axis=1)
     neighbours = (ends[met][:, :, None] == ends[line[loose]][:, None, :]).any(axis=(1, 2))

@@ -56,7 +56,7 @@ def log_gaps(dates: Dates, first: np.datetime64 | None, end: np.datetime64 | Non
         return []
     years = calendar_year(dates)
     usual = _usual_count(years)
-    span = np.arange(calendar_year(first), calendar_year(end - _DAY) + 1)
+    span = np.arange(int(calendar_year(first)), int(calendar_year(end - _DAY)) + 1)
     edges = np.clip((np.append(span, span[-1] + 1) - 1970).astype("datetime64[Y]"), first, end)
     expected = usual * (np.diff(edges) / _DAY) / 365.25
     thin = span[_too_few(np.bincount(years - span[0], minlength=len(span)), expected)]
