@@ -1,15 +1,18 @@
-"""The one file that talks to EPANET."""
+"""The one file that imports EPANET: opening a model, its units, and its complaints."""
 
+import re
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import chdir, contextmanager, nullcontext
 from pathlib import Path
 
-import numpy as np
-from epanet_plus import EpanetAPI
+from epanet_plus import EpanetAPI as Toolkit
 from epanet_plus import EpanetConstants as Code
 
-from hydraulics.network import Floats, Network, NetworkError
+from hydraulics.inp import Inp
+from hydraulics.network import NetworkError
+
+__all__ = ["Code", "Toolkit", "m3_per_hour", "m3_per_volume", "opened", "solves"]
 
 _CUBIC_FOOT, _US_GALLON = 0.3048**3, 3.785411784e-3
 _M3_PER_HOUR = {
@@ -25,85 +28,65 @@ _M3_PER_HOUR = {
     Code.EN_CMD: 1 / 24,
     Code.EN_CMS: 3600.0,
 }
-_DAY = 86400
+_HARMLESS = [3, 4, 5, 6]  # warnings of cut-off nodes, and of pumps and valves at their limits
+_COMPLAINTS_SHOWN = 5
+_COMPLAINT = re.compile(r"(Error (?!200)\d+:.*?)(?: in (\S+) section:\n(.*)|:\n(.*))?$", re.M)
 
 
 @contextmanager
-def opened(path: Path) -> Iterator[EpanetAPI]:
-    """The toolkit on a clean UTF-8 copy of the file: it crashes on other encodings."""
-    content = path.read_bytes().rstrip(b"\0")
-    try:
-        text = content.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        text = content.decode("latin-1")
+def opened(inp: Inp) -> Iterator[Toolkit]:
+    """The toolkit on a model. An EPANET error that gets out becomes a `NetworkError`."""
     with tempfile.TemporaryDirectory() as folder:
-        copy, report = Path(folder, "network.inp"), Path(folder, "network.rpt")
-        copy.write_bytes(text.encode())
-        toolkit = EpanetAPI(use_project=True)
+        Path(folder, "network.inp").write_bytes(inp.text)
+        toolkit = Toolkit(use_project=True, ignore_error_codes=_HARMLESS)
         toolkit.createproject()
         try:
             try:
-                toolkit.open(str(copy), str(report), "")
-            except RuntimeError as error:
-                toolkit.close()
-                raise NetworkError(
-                    f"EPANET rejects the file: {_complaint(report, error)}"
-                ) from None
-            yield toolkit
-        finally:
-            toolkit.deleteproject()
+                _open(toolkit, folder)
+                yield toolkit
+            finally:
+                toolkit.close()  # which flushes the report
+                toolkit.deleteproject()
+        except RuntimeError as error:
+            if not str(error).startswith("Error "):
+                raise
+            complaint = _complaint(inp, Path(folder, "network.rpt")) or error
+            raise NetworkError(f"EPANET rejects the file: {complaint}") from None
 
 
-def read_network(path: Path, hour: float | None = None) -> Network:
-    """The network with its demand at `hour`, or else at the first day's peak."""
-    with opened(path) as toolkit:
-        nodes = range(1, toolkit.getcount(Code.EN_NODECOUNT) + 1)
-        links = range(1, toolkit.getcount(Code.EN_LINKCOUNT) + 1)
-        step = toolkit.gettimeparam(Code.EN_PATTERNSTEP)
-        day = _demand(toolkit, nodes, range(0, _DAY, step))
-        if hour is None:
-            demand = day[day.sum(axis=1).argmax()]
-        else:
-            (demand,) = _demand(toolkit, nodes, range(round(hour * 3600), round(hour * 3600) + 1))
-        return Network(
-            node_ids=tuple(toolkit.getnodeid(node) for node in nodes),
-            demand=demand,
-            mean_demand=float(day.sum(axis=1).mean()),
-            is_source=np.array([toolkit.getnodetype(node) != Code.EN_JUNCTION for node in nodes]),
-            link_ids=tuple(toolkit.getlinkid(link) for link in links),
-            ends=np.array([toolkit.getlinknodes(link) for link in links], int).reshape(-1, 2) - 1,
-            is_open=np.array([_can_carry(toolkit, link) for link in links], dtype=bool),
-        )
+def solves(toolkit: Toolkit) -> bool:
+    """Solve the present moment. False if EPANET finds it unbalanced, unstable or singular."""
+    try:
+        toolkit.runH()
+    except RuntimeError:
+        return False
+    return True
 
 
-def _demand(toolkit: EpanetAPI, nodes: range, seconds: range) -> Floats:
-    """m³/h by (time, node). A negative demand is an inflow, not a consumer, and counts as 0."""
-    start = toolkit.gettimeparam(Code.EN_PATTERNSTART)
-    periods = (np.array(seconds) + start) // toolkit.gettimeparam(Code.EN_PATTERNSTEP)
-    factors = [np.ones(len(periods))]
-    for pattern in range(1, toolkit.getcount(Code.EN_PATCOUNT) + 1):
-        wrapped = (periods % toolkit.getpatternlen(pattern) + 1).tolist()
-        factors.append(np.array([toolkit.getpatternvalue(pattern, at) for at in wrapped]))
-    default = int(toolkit.getoption(Code.EN_DEMANDPATTERN))
-    demand = np.zeros((len(periods), len(nodes)))
-    for node in nodes:
-        for category in range(1, toolkit.getnumdemands(node) + 1):
-            pattern = toolkit.getdemandpattern(node, category) or default
-            demand[:, node - 1] += toolkit.getbasedemand(node, category) * factors[pattern]
-    unit = _M3_PER_HOUR[toolkit.getflowunits()] * toolkit.getoption(Code.EN_DEMANDMULT)
-    return demand.clip(0) * unit
+def m3_per_hour(toolkit: Toolkit) -> float:
+    """The model's unit of flow."""
+    return _M3_PER_HOUR[toolkit.getflowunits()]
 
 
-def _can_carry(toolkit: EpanetAPI, link: int) -> bool:
-    """A closed link still counts if it is a pump or if a control can open it."""
-    return bool(
-        toolkit.getlinkvalue(link, Code.EN_INITSTATUS)
-        or toolkit.getlinktype(link) == Code.EN_PUMP
-        or toolkit.getlinkvalue(link, Code.EN_LINK_INCONTROL)
-    )
+def m3_per_volume(toolkit: Toolkit) -> float:
+    """The model's unit of volume."""
+    return _CUBIC_FOOT if toolkit.getflowunits() <= Code.EN_AFD else 1.0
 
 
-def _complaint(report: Path, error: Exception) -> str:
-    text = report.read_text(encoding="utf-8", errors="replace") if report.exists() else ""
-    _, found, rest = text.partition("Error")
-    return " ".join((found + rest).split())[:500] or str(error)
+def _open(toolkit: Toolkit, folder: str) -> None:
+    # On Windows the toolkit cannot spell an accented folder, such as a user's own.
+    named = folder if folder.isascii() else ""
+    with nullcontext() if named else chdir(folder):
+        toolkit.open(str(Path(named, "network.inp")), str(Path(named, "network.rpt")), "")
+    toolkit.setreport("MESSAGES NO")
+
+
+def _complaint(inp: Inp, report: Path) -> str:
+    text = report.read_text(encoding="ascii", errors="replace") if report.exists() else ""
+    complaints = []
+    for error, section, line, rule_line in _COMPLAINT.findall(text)[:_COMPLAINTS_SHOWN]:
+        if line := line or rule_line:
+            number = inp.line_number(line, section or "[RULES]")
+            error += f" , {f'line {number}' if number else section}: {line}"
+        complaints.append(" ".join(map(inp.original, error.split())))
+    return "; ".join(complaints).replace(" ,", ",")

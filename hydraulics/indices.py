@@ -1,17 +1,24 @@
-"""Werey's non-satisfaction index (Werey 2000, eq. 5.7)."""
+"""Bertin's reliabilities and Werey's non-satisfaction index (Werey 2000, chapter 5)."""
 
 import numpy as np
 
 from hydraulics.network import Floats
 
+_HOURS_A_YEAR = 8766
 
-def unserved_share(demanded: Floats, delivered: Floats, weights: Floats) -> Floats:
-    """1 − Σ w·v / Σ w·V for each closure. `delivered` is by (closure, node)."""
-    return 1 - delivered @ weights / (demanded @ weights)
+
+def failed_alone(failures_per_year: Floats, outage_hours: float) -> Floats:
+    """The probability that each pipe is the one shut, given that at most one is (eq. 5.1, 5.2).
+
+    A pipe's odds of being shut are its repair time over its time between failures. Bertin's
+    reliabilities (eq. 5.5, 5.6) are the intact service less the losses weighted by this.
+    """
+    odds = failures_per_year * outage_hours / _HOURS_A_YEAR
+    return odds / (1 + odds.sum())
 
 
 def log_non_satisfaction(probability: Floats, share: Floats) -> Floats:
-    """ln f, where f_j = p_j · Π_{k≠j} (1 − p_k) · share_j: pipe j fails, and no other does.
+    """ln f, where f_j = p_j · Π_{k≠j} (1 − p_k) · share_j: pipe j fails, and no other (eq. 5.7).
 
     On a city f itself underflows, so rank by this. It is minus infinity where f is 0.
     """

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 
-import networkx as nx
 import numpy as np
 from numpy.typing import NDArray
 
@@ -20,6 +19,7 @@ class Network:
     """Demand is in m³/h: `demand` by node at the hour studied, `mean_demand` in all over a day.
 
     `ends` holds each link's two node indices. A link that is not `is_open` carries no water.
+    `is_pipe` tells pipes from pumps and valves; None means that all are pipes.
     """
 
     node_ids: tuple[str, ...]
@@ -29,6 +29,7 @@ class Network:
     link_ids: tuple[str, ...]
     ends: Ints
     is_open: Bools
+    is_pipe: Bools | None = None
 
     def __post_init__(self) -> None:
         if not self.is_source.any():
@@ -36,21 +37,11 @@ class Network:
         if not self.demand.sum() > 0:
             raise NetworkError("the network has no demand: give its nodes their consumption")
 
-    def graph(self) -> nx.Graph:
-        """Open links on node indices, with every source merged into the node `SOURCE`.
+    @property
+    def places(self) -> int:
+        """Consumers stand at places: the nodes, followed by the links."""
+        return len(self.node_ids) + len(self.link_ids)
 
-        An edge lists its parallel links under `links`.
-        """
-        node = np.where(self.is_source, SOURCE, np.arange(len(self.node_ids)))
-        graph = nx.Graph()
-        graph.add_nodes_from(node.tolist())
-        links = np.flatnonzero(self.is_open)
-        for link, (start, end) in zip(links.tolist(), node[self.ends[links]].tolist(), strict=True):
-            if graph.has_edge(start, end):
-                graph[start][end]["links"].append(link)
-            elif start != end:
-                graph.add_edge(start, end, links=[link])
-        return graph
-
-
-SOURCE = -1
+    def by_place(self, by_node: Floats) -> Floats:
+        """An amount by node, with nothing on the links."""
+        return np.concatenate([by_node, np.zeros(len(self.link_ids))])

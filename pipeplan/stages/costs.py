@@ -1,27 +1,29 @@
-"""What each pipe costs to renew, and what each of its failures costs."""
+"""What each pipe costs to renew, and what each of its failures costs (Werey 2000, chapter 7)."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
 from optim.arrays import Floats
 from pipeplan.case import Case
-from pipeplan.case.costs import Band
+from pipeplan.errors import suggest
 from pipeplan.reading.inventory import Inventory
-from pipeplan.remarks import Remarks
+from pipeplan.remarks import DataIssue, Remarks
 from pipeplan.stages.criticality import Criticality
+from pipeplan.stages.prices import banded, idle_values
+
+FAILURE_PARTS = ("repair", "unserved_water", "consumers", "traffic", "other_social")
 
 
 @dataclass(frozen=True)
 class PipeCosts:
     """By pipe in service, at the start year's prices.
 
-    renewal: the works, without the worksite's set-up.
+    renewal: the works and service connections, without the worksite's set-up.
     failure: the whole cost of one failure; `repair` is the part that the utility pays.
     failure_parts: one column a part, summing to `failure`. All but `repair` are social costs.
-    running: a yearly cost that renewal removes.
+    running: the yearly cost of leakage, which renewal removes.
     unserved_m3: per failure; None with no network.
     """
 
@@ -35,64 +37,125 @@ class PipeCosts:
 
 
 def price_pipes(case: Case, inventory: Inventory, criticality: Criticality) -> PipeCosts:
-    costs, pipes = case.costs, inventory.active
-    unserved, notes = None, []
-    if criticality.unserved_share is not None:
-        unserved = criticality.unserved_share * criticality.mean_demand * costs.outage_hours
-        if "unserved_per_m3" not in costs.model_fields_set:
-            notes.append(
-                f"Unserved water is priced at an assumed {costs.unserved_per_m3:g} per m³. "
-                "Set costs.unserved_per_m3."
-            )
-
-    def renewal() -> Floats:
-        bands = case.need(costs.renewal_per_m, "costs.renewal_per_m", "the price of a metre")
-        return _by_diameter(case, inventory, bands) * pipes["length"].to_numpy()
-
-    def failure() -> Floats:
-        direct = case.need(costs.repair, "costs.repair", "the cost of one repair") + costs.social
-        water = np.zeros(len(pipes)) if unserved is None else unserved * costs.unserved_per_m3
-        return direct + water
-
-    failure_cost = _own_or_priced(inventory, "failure_cost", failure)
-    repair = failure_cost if costs.repair is None else np.minimum(failure_cost, costs.repair)
-    water = np.minimum(
-        failure_cost - repair, 0 if unserved is None else unserved * costs.unserved_per_m3
-    )
-    parts = {
-        "repair": repair,
-        "unserved_water": water,
-        "other_social": failure_cost - repair - water,
-    }
+    pricer = _Pricer(case, inventory)
+    unserved = criticality.unserved_m3(case.costs.outage_hours)
+    parts = pricer.failure_parts(unserved, criticality.consumers)
+    own = pricer.own("failure_cost")
     return PipeCosts(
-        failure_parts=pd.DataFrame(parts),
-        renewal=_own_or_priced(inventory, "renewal_cost", renewal),
-        failure=failure_cost,
-        repair=repair,
-        running=np.zeros(len(pipes)),
+        renewal=pricer.renewal(),
+        failure=np.where(np.isnan(own), parts.sum(axis=1), own),
+        repair=parts["repair"].to_numpy(),
+        running=pricer.leakage(),
         unserved_m3=unserved,
-        remarks=Remarks.of(notes),
+        remarks=Remarks.of(pricer.notes, pricer.issues),
+        failure_parts=parts,
     )
 
 
-def _own_or_priced(inventory: Inventory, column: str, priced: Callable[[], Floats]) -> Floats:
-    """The pipe's own figure where it has one. Prices are asked for only if some pipe lacks it."""
-    if column not in inventory.active:
-        return priced()
-    own = inventory.active[column].to_numpy()
-    return np.where(np.isnan(own), priced(), own) if np.isnan(own).any() else own
+@dataclass
+class _Pricer:
+    """A pipe's own figure replaces the priced one. Prices are asked for only if one lacks it."""
 
+    case: Case
+    inventory: Inventory
+    notes: list[str] = field(default_factory=list)
+    issues: list[DataIssue] = field(default_factory=list)
 
-def _by_diameter(case: Case, inventory: Inventory, bands: Sequence[Band]) -> Floats:
-    prices = {band.up_to_diameter or np.inf: band.price for band in bands}
-    if len(prices) < len(bands) or not bands:
-        raise case.error("costs.renewal_per_m needs one band for each up_to_diameter.")
-    if list(prices) == [np.inf]:
-        return np.full(len(inventory.active), prices[np.inf])
-    column = case.pipes.columns.diameter
-    inventory.table.require({"pipes.columns.diameter": column})
-    limits = sorted(prices)
-    band = np.searchsorted(limits, inventory.active["diameter"])
-    remedy = "End costs.renewal_per_m with a band that has no up_to_diameter."
-    inventory.active_table.reject(band == len(limits), column, "has no price", remedy)
-    return np.array([prices[limit] for limit in limits])[band]
+    def own(self, column: str) -> Floats:
+        pipes = self.inventory.active
+        return pipes[column].to_numpy() if column in pipes else np.full(len(pipes), np.nan)
+
+    def renewal(self) -> Floats:
+        costs, own = self.case.costs, self.own("renewal_cost")
+        if not np.isnan(own).any():
+            return own
+        self.case.need(costs.renewal_per_m, "costs.renewal_per_m", "the price of a metre")
+        priced = self._price("renewal_per_m") * self.inventory.active["length"].to_numpy()
+        if costs.connection is not None:
+            priced += self._price("connection") * self._counts("connections")
+        return np.where(np.isnan(own), priced, own)
+
+    def failure_parts(self, unserved: Floats | None, consumers: pd.DataFrame) -> pd.DataFrame:
+        """Of a pipe's own figure, what exceeds the price of repair is taken as social."""
+        costs, own = self.case.costs, self.own("failure_cost")
+        parts = pd.DataFrame(0.0, index=range(len(own)), columns=FAILURE_PARTS)
+        if np.isnan(own).any():
+            self.case.need(costs.repair, "costs.repair", "the cost of one repair")
+            parts["unserved_water"] = 0.0 if unserved is None else unserved * self._per_m3()
+            parts["consumers"] = self._consumers(consumers)
+            parts["traffic"] = self._traffic()
+            parts["other_social"] = float(costs.social)
+        parts["repair"] = own if costs.repair is None else np.fmin(self._price("repair"), own)
+        given = ~np.isnan(own)
+        parts.loc[given, list(FAILURE_PARTS[1:])] = 0.0
+        parts.loc[given, "other_social"] = (own - parts["repair"])[given]
+        return parts
+
+    def leakage(self) -> Floats:
+        priced = self._price("leakage_per_m") * self.inventory.active["length"].to_numpy()
+        columns = self.case.costs.columns
+        if (
+            columns.leakage_cost in self.inventory.table
+            or "leakage_cost" in columns.model_fields_set
+        ):
+            own = self._numbers("leakage_cost")
+            return np.where(np.isnan(own), priced, own)
+        return priced
+
+    def _per_m3(self) -> float:
+        costs = self.case.costs
+        if "unserved_per_m3" in costs.model_fields_set:
+            return costs.unserved_per_m3
+        if costs.consumers:
+            return 0.0  # their outage is priced already
+        self.notes.append(
+            f"Unserved water is priced at an assumed {costs.unserved_per_m3:g} per m³. "
+            "Set costs.unserved_per_m3."
+        )
+        return costs.unserved_per_m3
+
+    def _consumers(self, deprived: pd.DataFrame) -> Floats:
+        costs, total = self.case.costs, np.zeros(len(self.inventory.active))
+        if not costs.consumers:
+            if len(deprived.columns):
+                self.notes.append("Consumers are counted but not priced. Set costs.consumers.")
+            return total
+        self.case.need(self.case.network.consumers.file, "network.consumers", "the consumer table")
+        for kind, count in deprived.items():
+            if kind not in costs.consumers:
+                raise self.case.error(
+                    f'costs.consumers has no price for "{kind}". {suggest(kind, costs.consumers)} '
+                    "Price every kind in the consumer table, if only at 0."
+                )
+            outage = costs.consumers[kind]
+            scale = costs.outage_hours / (outage.hours or costs.outage_hours)
+            total += count.to_numpy() * outage.price * scale
+        return total
+
+    def _traffic(self) -> Floats:
+        costs, total = self.case.costs, self._price("traffic")
+        if costs.traffic_per_vehicle is not None:
+            total += self._counts("traffic") * costs.outage_hours / 24 * costs.traffic_per_vehicle
+        return total
+
+    def _price(self, name: str) -> Floats:
+        """0 where the case has no such key."""
+        if not isinstance(bands := getattr(self.case.costs, name), tuple):
+            return np.full(len(self.inventory.active), bands or 0.0)
+        self.notes += idle_values(self.inventory, f"costs.{name}", bands)
+        return banded(self.case, self.inventory, f"costs.{name}", bands)
+
+    def _numbers(self, name: str) -> Floats:
+        table, column = self.inventory.active_table, getattr(self.case.costs.columns, name)
+        table.require({f"costs.columns.{name}": column})
+        numbers = table.numbers(column)
+        table.reject(numbers < 0, column, "is negative", "Correct it.")
+        return numbers
+
+    def _counts(self, name: str) -> Floats:
+        numbers, table = self._numbers(name), self.inventory.active_table
+        unknown = np.isnan(numbers)
+        self.issues += table.issues(
+            unknown, self.inventory.id_column, f"unknown {name}", "taken as 0"
+        )
+        return np.where(unknown, 0, numbers)

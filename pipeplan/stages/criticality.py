@@ -1,12 +1,13 @@
 """What each pipe's closure keeps from consumers."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import pandas as pd
 
-from hydraulics.isolation import isolate
-from hydraulics.network import Floats, Network, NetworkError
+from hydraulics.network import Floats, NetworkError
 from pipeplan.case import Case
 from pipeplan.errors import InputError
 from pipeplan.executor import Executor
@@ -14,6 +15,11 @@ from pipeplan.progress import Progress
 from pipeplan.reading.graph import read_graph
 from pipeplan.reading.inventory import Inventory
 from pipeplan.remarks import Remarks
+from pipeplan.stages.closures import Model, close_links, read_model
+from pipeplan.stages.consumers import read_consumers
+from pipeplan.stages.impact import Impact
+from pipeplan.stages.places import Places
+from pipeplan.stages.valves import read_valves
 
 _NO_NETWORK = (
     "No network: the cost of a failure leaves out unserved water, and there is no "
@@ -29,6 +35,15 @@ class Criticality:
     mean_demand: float
     """m³/h."""
     remarks: Remarks
+    consumers: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """How many go without water, with a column for each kind."""
+    impact: Impact | None = None
+
+    def unserved_m3(self, outage_hours: float) -> Floats | None:
+        """For one failure, at whatever time of day it comes."""
+        if self.unserved_share is None:
+            return None
+        return self.unserved_share * self.mean_demand * outage_hours
 
 
 def assess_criticality(
@@ -36,38 +51,73 @@ def assess_criticality(
 ) -> Criticality:
     settings = case.network
     if not (settings.file or settings.has_graph):
+        return _without_network(case, inventory)
+    progress("Reading the network", None)
+    path = settings.file or inventory.table.path
+    with _blaming(path):
+        model = read_model(case, path) if settings.file else Model(*read_graph(case, inventory))
+        places = Places.of_inventory(case, inventory, model.network)
+        if not places.matched.any():
+            raise InputError(
+                f"{path.name}: no link has the id of a pipe. Use the same ids in both, or name "
+                "each pipe's link in a column and set network.link_column."
+            )
+        return _assess(case, model, places, inventory, progress, executor)
+
+
+def assess_model(case: Case, path: Path, progress: Progress, executor: Executor) -> Criticality:
+    """The pipes of an EPANET file, with no inventory."""
+    progress("Reading the network", None)
+    with _blaming(path):
+        model = read_model(case, path)
+        places = Places.of_model(model.network)
+        if not len(places.pipes):
+            raise NetworkError("the network has no pipe")
+        return _assess(case, model, places, None, progress, executor)
+
+
+def _assess(
+    case: Case,
+    model: Model,
+    places: Places,
+    inventory: Inventory | None,
+    progress: Progress,
+    executor: Executor,
+) -> Criticality:
+    network = model.network
+    valves, valve_remarks = read_valves(case, network, places)
+    consumers, consumer_remarks = read_consumers(case, places)
+    links = places.pipe_link[places.matched]
+    losses, notes = close_links(case, model, valves, links, progress, executor)
+    weights = consumers.node_weights(network) if consumers else None
+    impact = Impact(losses, places, weights, model.hour, has_valves=valves is not None)
+    remarks = Remarks.of(
+        [*notes, *impact.notes(case)], impact.issues(inventory) if inventory else ()
+    )
+    return Criticality(
+        unserved_share=impact.table["unserved_share"].to_numpy(),
+        mean_demand=network.mean_demand,
+        remarks=model.remarks + valve_remarks + consumer_remarks + remarks,
+        consumers=consumers.deprived(places, losses) if consumers else pd.DataFrame(),
+        impact=impact,
+    )
+
+
+def _without_network(case: Case, inventory: Inventory) -> Criticality:
+    if case.network.valves.file:
+        raise case.error("network.valves needs a network. Set network.file or network.sources.")
+    if not case.network.consumers.file:
         return Criticality(None, 0.0, Remarks.of([_NO_NETWORK]))
-    progress("Closing each pipe", None)
-    path = settings.file or settings.nodes or inventory.table.path
+    places = Places.of_inventory(case, inventory, None)
+    consumers, remarks = read_consumers(case, places)
+    assert consumers
+    notes = [_NO_NETWORK, "With no network, a failure counts only the consumers on its own pipe."]
+    return Criticality(None, 0.0, Remarks.of(notes) + remarks, consumers.deprived(places, None))
+
+
+@contextmanager
+def _blaming(path: Path) -> Iterator[None]:
     try:
-        if settings.file:
-            network, remarks = _from_file(case, path), Remarks.of(inputs=[path])
-        else:
-            network, remarks = read_graph(case, inventory)
+        yield
     except NetworkError as error:
         raise InputError(f"{path.name}: {error}.") from None
-    isolation = isolate(network, network.demand / network.demand.sum())
-
-    link = pd.Index(network.link_ids).get_indexer(inventory.active["id"])
-    missing = link < 0
-    if missing.all():
-        raise InputError(f"{path.name}: no link has the id of a pipe. Use the same ids in both.")
-    share = isolation.cut_off[link]
-    share[missing] = default = share[~missing].mean()
-    action = f"given the mean unserved share, {default:.3g}"
-    issues = inventory.active_table.issues(
-        missing, inventory.id_column, "not in the network", action
-    )
-    notes = []
-    if unfed := network.demand[~isolation.is_fed].sum() / network.demand.sum():
-        notes.append(f"{unfed:.1%} of demand is linked to no source; no closure counts against it.")
-    return Criticality(share, network.mean_demand, remarks + Remarks.of(notes, issues))
-
-
-def _from_file(case: Case, path: Path) -> Network:
-    from hydraulics.epanet import read_network
-
-    try:
-        return read_network(path, None if case.network.hour == "peak" else case.network.hour)
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}. Check network.file.") from None

@@ -10,9 +10,13 @@ from pipeplan.examples import CASES
 from pipeplan.results.files import Writer, csv_file, text_file
 from pipeplan.synthetic.ageing import as_dates, failures_of, material_of, with_replacements
 from pipeplan.synthetic.streets import TRUNK_EVERY, Streets, lay_out
+from pipeplan.synthetic.supply import consumers_of, valves_of
+from survival.arrays import Floats
 
 USUAL_SIZE = 2000
 _SIZES = (50, 2_000_000)
+_MOST_SOLVED = 10_000  # pipes; solving every closure of a larger town takes minutes or days
+_LARGE_USER = 25  # times an ordinary demand
 _SOURCE_EVERY = 6 * TRUNK_EVERY  # blocks between reservoirs
 _PATTERN = (
     "0.45 0.38 0.35 0.35 0.45 0.75 1.25 1.6 1.5 1.25 1.15 1.1 "
@@ -28,7 +32,11 @@ def town_files(size: int, seed: int) -> dict[str, Writer]:
     streets = lay_out(size, rng)
     pipes = with_replacements(_first_pipes(streets, rng), rng)
     failures = failures_of(pipes, rng)
-    network = _epanet_text(streets, pipes[pipes["removed"].isna()], rng)
+    nodes = np.unique(streets.ends)
+    demand = 0.075 * (1.5 - streets.reach[nodes]) * rng.lognormal(0, 0.5, len(nodes))
+    is_large = rng.random(len(nodes)) < 0.004
+    demand[is_large] *= _LARGE_USER
+    network = _epanet_text(streets, pipes[pipes["removed"].isna()], demand)
 
     undated = (rng.random(len(pipes)) < 0.01) & (pipes["laid"] < 1980)
     written = pipes.assign(
@@ -39,11 +47,15 @@ def town_files(size: int, seed: int) -> dict[str, Writer]:
         lambda amount: f"{round(int(amount[0]) * size / USUAL_SIZE):_}",
         (CASES / "town" / "case.toml").read_text(encoding="utf-8"),
     )
+    if size > _MOST_SOLVED:
+        case = case.replace('method = "hydraulic"', 'method = "connectivity"')
     return {
         "case.toml": text_file(case),
         "pipes.csv": csv_file(written),
         "failures.csv": csv_file(failures.assign(date=as_dates(failures["date"]))),
         "town.inp": text_file(network),
+        "valves.csv": csv_file(valves_of(streets, rng)),
+        "consumers.csv": csv_file(consumers_of(nodes, demand, is_large, rng)),
     }
 
 
@@ -66,6 +78,7 @@ def _first_pipes(streets: Streets, rng: np.random.Generator) -> pd.DataFrame:
             "material": material_of(laid, rng)[stretch],
             "soil": np.where(clay, "clay", "sand"),
             "street": streets.name,
+            "road": np.where(streets.is_trunk, "main", "local"),
             "worksite": [f"W{number + 1}" for number in stretch.tolist()],
             "zone": np.char.add(
                 np.where(middle[:, 1] > 0, "north", "south"),
@@ -81,12 +94,10 @@ def _first_pipes(streets: Streets, rng: np.random.Generator) -> pd.DataFrame:
     )
 
 
-def _epanet_text(streets: Streets, pipes: pd.DataFrame, rng: np.random.Generator) -> str:
+def _epanet_text(streets: Streets, pipes: pd.DataFrame, demand: Floats) -> str:
     nodes = np.unique(streets.ends)
     x, y = streets.position[nodes].T
     elevation = 40 + 9 * np.sin(x / 900) + 7 * np.cos(y / 700)
-    demand = 0.075 * (1.5 - streets.reach[nodes]) * rng.lognormal(0, 0.5, len(nodes))
-    demand[rng.random(len(nodes)) < 0.004] *= 25  # a few works and hospitals
     sources = nodes[(streets.grid[nodes] % _SOURCE_EVERY == 0).all(axis=1)].tolist()
     roughness = pipes["material"].map({"CI": 95, "AC": 130, "DI": 125, "PVC": 145, "PE": 145})
     links = pipes[["id", "from_node", "to_node", "length", "diameter"]].assign(roughness=roughness)

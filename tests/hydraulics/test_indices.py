@@ -1,9 +1,25 @@
 import numpy as np
 import pytest
 
-from hydraulics.indices import log_non_satisfaction, unserved_share
+from hydraulics.indices import failed_alone, log_non_satisfaction
+from hydraulics.isolation import isolate
+from hydraulics.losses import Losses, Shortfalls, Status
+from hydraulics.network import Network
 
 SERVED = np.array([[0, 0, 0, 0], [3, 1, 2, 2], [3, 2, 1, 1], [3, 2, 2, 2], [3, 3, 3, 0]]) / 3
+
+
+def wereys_losses(demand):
+    """Her table 5.1: I and V cut nodes off, and the loop II, III, IV lowers pressures."""
+    ends = np.array([[4, 0], [0, 1], [0, 2], [1, 2], [2, 3]])
+    demand, ids = np.array([*demand, 0.0]), tuple("abcde")
+    network = Network(ids, demand, 1, np.arange(5) == 4, ids, ends, np.ones(5, dtype=bool))
+    isolation = isolate(network)
+    found, loop = Shortfalls.none(network, isolation, Status.SOLVED), isolation.segment[6:9]
+    lost = 1 - SERVED[1:4]
+    found.volume[loop] = lost @ demand[:4]
+    listed = {"segment": loop.repeat(4), "node": np.tile(range(4), 3), "fraction": lost.ravel()}
+    return Losses(network, isolation, found._replace(**listed))
 
 
 @pytest.mark.parametrize(
@@ -25,7 +41,8 @@ SERVED = np.array([[0, 0, 0, 0], [3, 1, 2, 2], [3, 2, 1, 1], [3, 2, 2, 2], [3, 3
     ],
 )
 def test_wereys_test_network(demand, weights, probability, published):
-    share = unserved_share(np.array(demand), SERVED * demand, np.array(weights))
+    losses = wereys_losses(demand)
+    share = losses.unserved_share(np.array([*weights, 1]))[losses.link_segment]
     index = np.exp(log_non_satisfaction(np.array(probability), share))
     assert index == pytest.approx(published, abs=6e-6)
 
@@ -39,3 +56,19 @@ def test_a_city_still_ranks_where_the_index_underflows():
 def test_a_certain_failure_leaves_no_other_pipe_failing_alone():
     index = np.exp(log_non_satisfaction(np.array([1, 0.2]), np.array([0.5, 0.5])))
     assert index == pytest.approx([0.4, 0])
+
+
+def test_bertins_node_reliability_is_the_mean_over_the_states_of_eq_5_1():
+    failures, hours = np.array([1, 30, 200, 5, 60]), 10
+    shut = hours / (hours + 8766 / failures)
+    states = [np.prod(np.where(np.arange(5) == j, shut, 1 - shut)) for j in range(-1, 5)]
+    expected = np.average(np.vstack([np.ones(4), SERVED]), axis=0, weights=states)
+    losses = wereys_losses([5, 20, 5, 20])
+    weight = np.bincount(losses.link_segment, failed_alone(failures, hours), 10)
+    assert 1 - losses.node_loss(weight)[:4] == pytest.approx(expected)
+
+
+def test_consumers_on_a_link_are_dry_with_it_and_otherwise_share_its_ends():
+    losses = wereys_losses([5] * 4)
+    on_link_iv = np.eye(10)[8] * 12
+    assert losses.deprived(on_link_iv)[losses.link_segment] == pytest.approx([12, 6, 6, 12, 0])

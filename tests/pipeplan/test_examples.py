@@ -1,9 +1,9 @@
 import pandas as pd
 import pytest
-from epanet_plus import EpanetConstants as Code
 
 import pipeplan
-from hydraulics.epanet import opened
+from hydraulics.epanet import Code, opened
+from hydraulics.inp import Inp
 from pipeplan.examples import CASES
 
 
@@ -16,7 +16,7 @@ def test_an_example_is_copied_once_and_runs(cli):
 
 def test_the_shipped_town_is_the_generators(tmp_path):
     pipeplan.example("town", tmp_path, pipes=2000, seed=0)
-    for name in ("case.toml", "pipes.csv", "failures.csv", "town.inp"):
+    for name in ("case.toml", "pipes.csv", "failures.csv", "town.inp", "valves.csv", "consumers.csv"):
         assert (tmp_path / name).read_text() == (CASES / "town" / name).read_text(), name
 
 
@@ -25,7 +25,7 @@ def test_a_town_has_its_size_and_pressure_everywhere_all_day(tmp_path, size):
     pipeplan.example("town", tmp_path, pipes=size, seed=0)
     in_service = pd.read_csv(tmp_path / "pipes.csv")["removed"].isna().sum()
     assert in_service == pytest.approx(size, rel=0.05)
-    with opened(tmp_path / "town.inp") as toolkit:
+    with opened(Inp.of((tmp_path / "town.inp").read_bytes())) as toolkit:
         junctions = toolkit.getcount(Code.EN_NODECOUNT) - toolkit.getcount(Code.EN_TANKCOUNT)
         toolkit.openH()
         toolkit.initH(0)

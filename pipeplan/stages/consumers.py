@@ -1,0 +1,108 @@
+"""The consumer table, and who goes without water when each pipe fails."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from hydraulics.losses import Losses
+from hydraulics.network import Floats, Ints, Network
+from pipeplan.case import Case
+from pipeplan.errors import InputError
+from pipeplan.reading.table import Table
+from pipeplan.remarks import Remarks
+from pipeplan.stages.places import Places, read_section, unplaced
+
+_MOST_KINDS = 100
+
+
+@dataclass(frozen=True)
+class Consumers:
+    """By row. `place` is in the network and `pipe` in the inventory; either may be -1."""
+
+    place: Ints
+    pipe: Ints
+    kind: Ints
+    kinds: tuple[str, ...]
+    count: Floats
+    weight: Floats
+
+    def node_weights(self, network: Network) -> Floats:
+        """The greatest weight given at each node or on a link that ends there, or else 1."""
+        nodes, placed = len(network.node_ids), self.place >= 0
+        weights = np.full(network.places, np.nan)
+        np.fmax.at(weights, self.place[placed], self.weight[placed])
+        by_node = weights[:nodes].copy()
+        np.fmax.at(by_node, network.ends.ravel(), weights[nodes:].repeat(2))
+        return np.nan_to_num(by_node, nan=1)
+
+    def deprived(self, places: Places, losses: Losses | None) -> pd.DataFrame:
+        """By pipe and kind. A pipe outside the network gets the greater of its own and the mean."""
+        table = {}
+        for code, kind in enumerate(self.kinds):
+            count = np.where(self.kind == code, self.count, 0)
+            table[kind] = own = _total(self.pipe, count, len(places.pipes))
+            if losses:
+                by_segment = losses.deprived(_total(self.place, count, losses.network.places))
+                found = by_segment[losses.link_segment[places.pipe_link]]
+                default = np.maximum(own, found[places.matched].mean())
+                table[kind] = np.where(places.matched, found, default)
+        return pd.DataFrame(table, index=range(len(places.pipes)))
+
+
+def _total(position: Ints, count: Floats, size: int) -> Floats:
+    return np.bincount(position + 1, count, size + 1)[1:].astype(float)
+
+
+def read_consumers(case: Case, places: Places) -> tuple[Consumers | None, Remarks]:
+    section = case.network.consumers
+    if section.file is None:
+        return None, Remarks()
+    columns = section.columns
+    table, remarks = read_section(section, "network.consumers", columns.kind)
+    if columns.node not in table:
+        table.require({"network.consumers.columns.pipe, or columns.node": columns.pipe})
+    blank = pd.Series("", index=table.cells.index)
+    at, on = (table.text(name) if name in table else blank for name in (columns.node, columns.pipe))
+    at_node, on_pipe = (at != "").to_numpy(), (on != "").to_numpy()
+    table.reject(at_node == on_pipe, columns.kind, "needs one place", "Give a node or a pipe.")
+
+    pipe, link = places.pipes.get_indexer(on), np.full(len(table), -1)
+    link[pipe < 0] = places.links.get_indexer(on[pipe < 0])
+    link = np.maximum(link, places.link_of_pipe(pipe))
+    place = np.where(link >= 0, link + len(places.nodes), places.nodes.get_indexer(at))
+    lost = (place < 0) & (pipe < 0)
+    if lost.all():
+        raise InputError(
+            f"{table.path.name}: no row names a known node or pipe. Use the ids of the network "
+            "or of the pipe file."
+        )
+    for column, rows in ((columns.node, lost & at_node), (columns.pipe, lost & on_pipe)):
+        if rows.any():
+            note = f"Some consumers in {table.path.name} could not be placed, and are not counted."
+            remarks += Remarks.of([note], unplaced(table, rows, column))
+    kind, kinds = _kinds(table, columns.kind)
+    count, weight = _amounts(table, columns.count), _amounts(table, columns.weight)
+    if (weight == 0).any():
+        table.reject(weight == 0, columns.weight, "is 0", "An ordinary consumer weighs 1.")
+    return Consumers(place, pipe, kind, kinds, np.nan_to_num(count, nan=1), weight), remarks
+
+
+def _kinds(table: Table, column: str) -> tuple[Ints, tuple[str, ...]]:
+    table.reject((table.text(column) == "").to_numpy(), column, "is empty", "Name the kind.")
+    kind, kinds = pd.factorize(table.text(column), sort=True)
+    if len(kinds) > _MOST_KINDS:
+        raise InputError(
+            f"{table.path.name}: {column} has {len(kinds):,} different values. Group the consumers "
+            f"into at most {_MOST_KINDS} kinds."
+        )
+    return kind, tuple(kinds)
+
+
+def _amounts(table: Table, column: str) -> Floats:
+    """NaN where not given."""
+    if column not in table:
+        return np.full(len(table), np.nan)
+    numbers = table.numbers(column)
+    table.reject(numbers < 0, column, "is negative", "Correct it.")
+    return numbers

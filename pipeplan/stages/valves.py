@@ -1,0 +1,36 @@
+"""The isolation-valve table."""
+
+import numpy as np
+
+from hydraulics.network import Bools, Network
+from pipeplan.case import Case
+from pipeplan.errors import InputError
+from pipeplan.remarks import Remarks
+from pipeplan.stages.places import Places, read_section, unplaced
+
+
+def read_valves(case: Case, network: Network, places: Places) -> tuple[Bools | None, Remarks]:
+    """By (link, end), whether a valve stands there; None with no table."""
+    section = case.network.valves
+    if section.file is None:
+        return None, Remarks()
+    columns = section.columns
+    table, remarks = read_section(section, "network.valves", columns.link)
+    table.require({"network.valves.columns.node": columns.node})
+    names, beside = table.text(columns.link), table.text(columns.node)
+    link = places.links.get_indexer(names)
+    link[link < 0] = places.link_of_pipe(places.pipes.get_indexer(names[link < 0]))
+    if not (known := link >= 0).any():
+        raise InputError(
+            f"{table.path.name}: none of its links is in the network. Use the same ids in both."
+        )
+
+    at_end = network.ends[link] == places.nodes.get_indexer(beside)[:, None]
+    unnamed = ~at_end.any(axis=1)
+    at_end[unnamed] = np.column_stack([beside[unnamed] == word for word in ("start", "end")])
+    remedy = 'Give one of its two nodes, or "start" or "end".'
+    table.reject(known & ~at_end.any(axis=1), columns.node, "is not an end of the link", remedy)
+    valves = np.zeros(network.ends.shape, dtype=bool)
+    row, end = np.nonzero(at_end & known[:, None])
+    valves[link[row], end] = True
+    return valves, remarks + Remarks.of(issues=unplaced(table, ~known, columns.link))

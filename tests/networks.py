@@ -1,0 +1,56 @@
+"""Small synthetic EPANET models, and their closures."""
+
+import numpy as np
+from scipy.optimize import brentq
+
+from hydraulics.closures import close_segments
+from hydraulics.inp import Inp
+from hydraulics.isolation import isolate
+from hydraulics.losses import Losses, Status
+from hydraulics.model import read_network
+from hydraulics.snapshot import Conditions, take_snapshot
+
+# A gets 10 L/s through a wide pipe, or through a thin one that cannot carry it all.
+TWIN = """[JUNCTIONS]
+A 0 10
+[RESERVOIRS]
+R 30
+[PIPES]
+wide R A 100 300 100
+thin R A 1000 80 100
+[OPTIONS]
+UNITS LPS
+"""
+
+
+def thin_pipe_loss(minimum=0, required=20):
+    """The share of TWIN's demand lost with `wide` shut, from Hazen and Williams's formula."""
+
+    def spare_head(served):
+        friction = 10.667 * 1000 * (0.01 * served / 100) ** 1.852 / 0.08**4.871
+        return 30 - friction - minimum - (required - minimum) * served**2
+
+    return 1 - brentq(spare_head, 0, 1)
+
+
+def with_nodes(text, nodes):
+    """EPANET wants nodes before the links that name them."""
+    return text.replace("[RESERVOIRS]", nodes + "\n[RESERVOIRS]")
+
+
+def losses_of(text, valves=None, order=None, **conditions):
+    inp = Inp.of(text.encode())
+    network, _ = read_network(inp, conditions.get("hour", 0))
+    isolation = isolate(network, valves)
+    segments = np.unique(isolation.segment[len(network.node_ids) :])
+    snapshot = take_snapshot(inp, Conditions(**conditions))
+    found = close_segments(snapshot, network, isolation, order(segments) if order else segments)
+    return Losses(network, isolation, found)
+
+
+def shares(text, **options):
+    """The unserved share by link id, all of which must have converged."""
+    losses = losses_of(text, **options)
+    assert Status.NOT_CONVERGED not in losses.shortfalls.status
+    by_link = losses.unserved_share()[losses.link_segment]
+    return dict(zip(losses.network.link_ids, by_link, strict=True))
