@@ -51,8 +51,8 @@ def follow_curves(
     keys = (stock.age, lifetimes.current, lifetimes.successor, deadline, planned.year)
     members, (age, current, successor, due, works) = _cohorts(keys)
     length, cost = members @ stock.length, members @ stock.renewal_cost
-    removal = _removal(lifetimes.curves, int(age.max()) + years)
-    new_removal = removal[successor, :years]
+    removal, later_removal = _removal(lifetimes.curves, int(age.max()) + years)
+    new_removal = later_removal[successor, :years]
     load = None if stock.load is None else _CohortLoad(stock.load, members)
 
     original, laid = np.ones(len(age)), np.zeros((len(age), years))
@@ -87,12 +87,15 @@ def _cohorts(keys: Sequence[Ints]) -> tuple[sparse.csr_array, Ints]:
     return members, table.to_numpy()[np.unique(cohort, return_index=True)[1]].T
 
 
-def _removal(curves: Sequence[Curve], oldest: int) -> Floats:
-    """By (curve, age). What fails to last its year of laying is renewed in the next."""
+def _removal(curves: Sequence[Curve], oldest: int) -> tuple[Floats, Floats]:
+    """By (curve, age), the share that leaves: of today's pipes, and of pipes yet to be laid.
+
+    Of the latter, what fails to last its year of laying is renewed in the next.
+    """
     log_kept = np.array([curve.log_kept(np.arange(oldest + 2.0)) for curve in curves])
-    log_kept[:, 1] += log_kept[:, 0]
-    log_kept[:, 0] = 0
-    return -np.expm1(log_kept)
+    later = log_kept.copy()
+    later[:, 1] += later[:, 0]
+    return -np.expm1(log_kept), -np.expm1(later)
 
 
 def _ceiling(deadline: Ints, year: int) -> Floats:

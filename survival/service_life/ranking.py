@@ -50,10 +50,20 @@ def most_overdue(lifetimes: Lifetimes) -> Ranking:
     )
 
 
-def riskiest(load: FailureLoad, length: Floats) -> Ranking:
-    """By the risk per metre that renewal would remove in the year."""
+def riskiest(load: FailureLoad, length: Floats, lifetimes: Lifetimes) -> Ranking:
+    """By the risk per metre that renewal would remove in the year.
+
+    A renewed pipe comes last for half its median life. Short pipes bear much risk per metre at any
+    age, and would otherwise be renewed over and over.
+    """
     per_metre, new = load.damage / length, load.successor[:, 0].copy()
-    return lambda lots, year: (lots.failures(load, year) - new[lots.pipe]) * per_metre[lots.pipe]
+    overdue = most_overdue(lifetimes)
+
+    def score(lots: Lots, year: int) -> Floats:
+        removed = (lots.failures(load, year) - new[lots.pipe]) * per_metre[lots.pipe]
+        return np.where(lots.is_successor & (overdue(lots, year) < 0.5), -np.inf, removed)
+
+    return score
 
 
 def follow_ranking(stock: Stock, ranking: Ranking, size: Floats, amounts: Floats) -> Projection:

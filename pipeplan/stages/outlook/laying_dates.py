@@ -92,11 +92,14 @@ def _to_whole(length: Floats, counted: Floats, groups: list[np.ndarray | Bools])
 
 
 def _well_dated_years(register: Register, window: Window) -> Window:
-    """The longest end of the window with few undated removals, or else with the fewest."""
-    openings = range(window[0], window[1] + 1)
-    shares = []
-    for opens in openings:
-        gone = (register.removed >= opens) & (register.removed <= window[1])
+    """The longest end of the window with few undated removals, from its first year on."""
+
+    def undated(first: int, last: int) -> float:
+        gone = (register.removed >= first) & (register.removed <= last)
         length = register.length[gone]
-        shares.append(length @ np.isnan(register.laid[gone]) / length.sum() if gone.any() else 1)
-    return openings[int(np.argmin(np.maximum(shares, _FEW_UNDATED)))], window[1]
+        return length @ np.isnan(register.laid[gone]) / length.sum() if gone.any() else 1.0
+
+    def shortfall(opens: int) -> float:
+        return max(undated(opens, window[1]), undated(opens, opens), _FEW_UNDATED)
+
+    return min(range(window[0], window[1] + 1), key=shortfall), window[1]

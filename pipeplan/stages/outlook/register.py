@@ -137,14 +137,15 @@ def _attributes(case: Case, sources: Sequence[Source], terms: Sequence[Term]) ->
     settings, first = case.outlook, sources[0].table
     keys = {term.column: "outlook.covariates" for term in terms}
     keys |= dict.fromkeys(settings.stratum_columns, "outlook.strata")
+    keys |= dict.fromkeys(settings.bands, "outlook.bands")
     numeric = {*settings.bands, *(term.column for term in terms if term.form in ("log", "log1p"))}
+    if text := numeric.intersection(("material", "zone")):
+        raise case.error(f"{min(text)} is text, so it has no bands and no logarithm.")
     numeric |= {
         term.column
         for term in terms
         if term.form == "value" and term.column in first and first.holds_numbers(term.column)
     }
-    if text := numeric.intersection(("material", "zone")) - {t.name for t in terms}:
-        raise case.error(f"{min(text)} is text, so it has no bands and no logarithm.")
 
     def column(source: Source, name: str) -> np.ndarray:
         if name in _OWN_COLUMNS and name in source.pipes:

@@ -97,7 +97,7 @@ def _ranked(
                 "forecast to see what it lacks."
             )
         priced = load if load.damage.any() else replace(load, damage=np.ones(len(stock.age)))
-        ranking = riskiest(priced, stock.length)
+        ranking = riskiest(priced, stock.length, lifetimes)
     if strategy.budget is not None:
         amounts = np.full(basis.years, strategy.budget)
         return follow_ranking(stock, ranking, stock.renewal_cost, amounts)

@@ -21,6 +21,8 @@ from pipeplan.stages.outlook.valuation import Loads, Valuation, value_pipes
 from survival.service_life.cohorts import NEVER, Planned, follow_curves
 from survival.service_life.stock import FailureLoad, Projection
 
+_NONE_LEFT = 1e-4
+
 
 @dataclass(frozen=True)
 class Future:
@@ -64,7 +66,7 @@ def study_outlook(case: Case, progress: Progress, executor: Executor) -> Outlook
         projection = project(basis, name, strategy, load)
         futures[name] = Future(describe(strategy), projection, load is not None)
     remarks = basis.remarks + cautions + inventory.remarks + valuation.remarks
-    remarks += Remarks.of(loads.notes + _materials(basis))
+    remarks += Remarks.of(loads.notes + _materials(basis) + _backlog(basis))
     if case.outlook.after_programme:
         futures[AFTER_PROGRAMME], said = _after_programme(basis, loads.of(None), progress, executor)
         remarks += said
@@ -79,6 +81,19 @@ def _materials(basis: Basis) -> list[str]:
         for material in basis.strata.successors
         if material != basis.strata.material
     ]
+
+
+def _backlog(basis: Basis) -> list[str]:
+    lifetimes, stock = basis.lifetimes(), basis.stock
+    past = np.zeros(len(stock.age), bool)
+    for index, curve in enumerate(lifetimes.curves):
+        own = lifetimes.current == index
+        past[own] = curve.survival(np.maximum(stock.age[own] - 0.5, 0)) < _NONE_LEFT
+    note = (
+        f"{stock.length[past].sum() / 1000:,.1f} km is older than its curve lets any pipe be. That "
+        "backlog falls in the first years."
+    )
+    return [note] if past.any() else []
 
 
 def _treated(basis: Basis) -> dict[Treatment, Basis | None]:
