@@ -88,7 +88,10 @@ def follow_ranking(stock: Stock, ranking: Ranking, size: Floats, amounts: Floats
 
 def _from_the_top(score: Floats, size: Floats, amount: float) -> Floats:
     """The fraction of each lot that `amount` covers."""
-    order = np.argsort(-score, kind="stable")
+    order = np.flatnonzero(score >= np.quantile(score, 0.9, method="lower"))
+    if size[order].sum() <= amount:  # seldom: the top tenth is most years' whole choice
+        order = np.arange(len(score))
+    order = order[np.argsort(-score[order], kind="stable")]
     reached = np.cumsum(size[order])
     whole = int(np.searchsorted(reached, amount, side="right"))
     taken = np.zeros(len(score))

@@ -86,6 +86,7 @@ def test_each_odd_row_of_either_table_is_reported(case):
     assert (result.summary["removals_from"], result.summary["removals_to"]) == (1995, 2015)
     assert result.summary["removals"] == clean["removed"].count() + 1
     assert "outlook.unknown_years = [1900]" in notes(result)
+    assert "have an unusable removal date" in notes(result)
 
 
 def test_a_year_declared_unknown_no_longer_counts_as_old(case):
@@ -98,7 +99,7 @@ def test_a_year_declared_unknown_no_longer_counts_as_old(case):
 
 
 def test_reweighting_undoes_the_bias_of_undated_removals(case):
-    pipes, rng = recorded_lives(12_000), np.random.default_rng(1)
+    pipes, rng = recorded_lives(50_000), np.random.default_rng(1)
     pipes = pipes.assign(
         laid=pipes["laid"].mask((pipes["removed"] < 2008) & (rng.random(len(pipes)) < 0.55)),
         quality=rng.choice(["sure", "guess"], len(pipes)),

@@ -21,6 +21,7 @@ from survival.service_life.financing import Financing, level_financing
 from survival.service_life.stock import Projection, Stock
 
 _YEARS = 100
+_BAD_REMOVALS = ("removed before laying", "implausible removal date", "no removal date")
 
 
 @dataclass(frozen=True)
@@ -85,7 +86,7 @@ def lay_basis(case: Case, inventory: Inventory) -> Basis:
     sample, life, stock = _treat(case, inventory, register, strata, window, settings.laying_dates)
     remarks = life.remarks + remarks + register.remarks + strata.remarks
     years = _YEARS if settings.until is None else settings.until - start + 1
-    remarks += _undated(case, register)
+    remarks += _undated(case, register) + _lost_removals(inventory.remarks + remarks)
     return Basis(case, inventory, register, strata, window, sample, life, stock, years, remarks)
 
 
@@ -115,3 +116,12 @@ def _undated(case: Case, register: Register) -> Remarks:
     if serving and treatment != "imputed":
         note += " Those in service are spread over the years of the others, not given one year."
     return Remarks.of([note])
+
+
+def _lost_removals(remarks: Remarks) -> Remarks:
+    lost = sum(issue.problem in _BAD_REMOVALS for issue in remarks.issues)
+    note = (
+        f"{lost:,} pipe(s) have an unusable removal date, and count as no removal. If they were "
+        "removed, lives come out too long. See data_issues.csv."
+    )
+    return Remarks.of([note] if lost else [])

@@ -48,7 +48,7 @@ def value_pipes(
         notes.append("Investment and financing are left out: set costs.renewal_per_m.")
     free = {} if has_renewal else {"renewal_per_m": 0.0}
     free |= {} if has_failure else {"repair": 0.0}
-    prices = case.costs.model_validate(case.costs.model_dump(exclude_unset=True) | free)
+    prices = case.costs.model_copy(update=free)
     costs = price_pipes(case.model_copy(update={"costs": prices}), inventory, criticality)
     remarks += Remarks.of(notes) + criticality.remarks + costs.remarks
     return Valuation(costs, has_renewal, has_failure, forecast, remarks)
