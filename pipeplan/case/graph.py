@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator
 
 from pipeplan.case.section import File, Positive, Section, listed
 from pipeplan.case.tables import Dialect
@@ -25,8 +25,6 @@ class PipeGraph(Section):
     """How that table is written, where the file leaves it open."""
     daily_demand: Positive | None = None
     """With no `nodes` table: m³ a day in all, spread along the pipes."""
-    tolerance: Annotated[float, Field(gt=0, le=50)] = 0.5
-    """With no node columns: metres within which the ends of two lines are one node."""
 
     @property
     def has_graph(self) -> bool:

@@ -16,6 +16,8 @@ from pipeplan.errors import InputError, suggest
 CaseSource = str | os.PathLike[str]
 Overrides = Mapping[str, Any]
 """Values by dotted key, such as `{"budget.annual": 1e6}`."""
+_MOST_BYTES = 20_000_000
+_MOST_SCENARIOS = 1000
 
 
 def load_case(
@@ -26,6 +28,11 @@ def load_case(
     origin = Origin(path=path, scenario=scenario or BASE, overrides=dict(overrides or {}))
     written = _read(path)
     case = _validate(written, origin, path.name)
+    if len(case.scenarios) > _MOST_SCENARIOS:
+        raise case.error(
+            f"{len(case.scenarios):,} scenarios are past the limit of {_MOST_SCENARIOS:,}. "
+            "Split them between several cases."
+        )
     if BASE in case.scenarios:
         raise case.error(f'"{BASE}" is the case with no scenario. Rename [scenarios.{BASE}].')
     if origin.scenario not in (BASE, *case.scenarios):
@@ -41,6 +48,14 @@ def load_case(
     for key, value in origin.overrides.items():
         keys = _merge(keys, _nested(key, value))
     return _validate(keys, origin, "--set") if origin.overrides else case
+
+
+def case_from(keys: Overrides) -> Case:
+    """A case with no file, from dotted keys. Its paths start from the working folder."""
+    merged: dict[str, Any] = {}
+    for key, value in keys.items():
+        merged = _merge(merged, _nested(key, value))
+    return _validate(merged, Origin(), "--set")
 
 
 def parse_overrides(settings: Sequence[str]) -> dict[str, Any]:
@@ -61,13 +76,21 @@ def parse_overrides(settings: Sequence[str]) -> dict[str, Any]:
 
 def _read(path: Path) -> dict[str, Any]:
     try:
-        content = path.read_bytes()
+        with path.open("rb") as file:
+            content = file.read(_MOST_BYTES + 1)
+        if len(content) > _MOST_BYTES:
+            raise InputError(
+                f"{path.name} is past the limit of {_MOST_BYTES:,} bytes for a case file. "
+                "Is it a table? Draft a case from tables with pipeplan init."
+            )
         is_utf16 = content[:2] in (b"\xff\xfe", b"\xfe\xff")
         return tomllib.loads(content.decode("utf-16" if is_utf16 else "utf-8-sig"))
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}. Give a case.toml or its folder.") from None
     except UnicodeDecodeError:
         raise InputError(f"{path.name} is not UTF-8 text. Save it as UTF-8.") from None
+    except RecursionError:
+        raise InputError(f"{path.name} nests its brackets too deeply. Flatten them.") from None
     except tomllib.TOMLDecodeError as error:
         hint = " In a path, write / for \\." if "'\\'" in str(error) or "hex" in str(error) else ""
         raise InputError(f"{path.name} is not valid TOML: {error}.{hint}") from None

@@ -149,6 +149,8 @@ class Pipes(TableFile):
     """Default: the one that ends the column's name, as in LENGTH_FT, else metres."""
     diameter_unit: Literal["mm", "cm", "m", "in"] | None = None
     """Default: the one that ends the column's name, else millimetres."""
+    tolerance: Annotated[float, Field(gt=0, le=50)] = 0.5
+    """With lines and no node columns: metres within which two lines' ends are one node."""
     families: dict[str, Family] = Field(default_factory=dict)
     """The family of each material code that is not recognised, or is recognised wrongly."""
     use_families: bool = False

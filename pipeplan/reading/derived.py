@@ -5,7 +5,7 @@ import pandas as pd
 
 from pipeplan.case import Case
 from pipeplan.reading.geometry import Shapes
-from pipeplan.reading.materials import families, settle_iron
+from pipeplan.reading.materials import as_used, families, settle_iron
 from pipeplan.reading.table import Table
 from pipeplan.reading.words import fold
 from pipeplan.remarks import Remarks
@@ -13,7 +13,7 @@ from survival.arrays import Bools, calendar_year
 
 
 def add_families(case: Case, table: Table, pipes: pd.DataFrame) -> Remarks:
-    """Adds `family` to `pipes`. If families replace the codes, an unrecognised code stays."""
+    """Adds `family` to `pipes`, and puts it in place of the codes if the case says so."""
     if "material" not in pipes:
         return Remarks()
     section, codes = case.pipes, pipes["material"]
@@ -29,7 +29,7 @@ def add_families(case: Case, table: Table, pipes: pd.DataFrame) -> Remarks:
     ]
     if not section.use_families:
         return Remarks.of(notes)
-    pipes["material"] = family.mask(found == "", codes)
+    pipes["material"] = as_used(section, codes, year)
     if strange := sorted(codes[found == ""].unique()):
         listed = ", ".join(strange[:12]) + (", ..." if len(strange) > 12 else "")
         notes.append(f"Materials of no known family stay as written: {listed}. See pipes.families.")
@@ -42,7 +42,7 @@ def add_nodes(case: Case, table: Table, pipes: pd.DataFrame, lines: Shapes, live
     """Adds `from_node` and `to_node` to `pipes`: N1, N2 and so on, and "" without a line."""
     from pipeplan.reading.topology import join_ends
 
-    found = join_ends(lines.lines, live, case.network.tolerance)
+    found = join_ends(lines.lines, live, case.pipes.tolerance)
     names = np.array([*(f"N{n}" for n in range(1, found.ends.max() + 2)), ""], dtype=object)
     pipes["from_node"], pipes["to_node"] = names[found.ends.T]
     tees = found.tee >= 0

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from pipeplan.case.tables import Pipes
 from pipeplan.reading.words import fold, words
 from survival.arrays import Floats
 
@@ -79,6 +80,14 @@ def family_of(code: str, overrides: Mapping[str, str]) -> str | None:
 def families(codes: pd.Series, overrides: Mapping[str, str]) -> pd.Series:
     """By pipe, with "" for a code that is not recognised, and `iron` still unsettled."""
     return codes.map({code: family_of(code, overrides) or "" for code in codes.unique()})
+
+
+def as_used(section: Pipes, codes: pd.Series, year: Floats) -> pd.Series:
+    """The codes, or their families if the case uses those. An unrecognised code stays."""
+    if not section.use_families:
+        return codes
+    family = settle_iron(families(codes, section.families), year)
+    return family.mask(family == "", codes)
 
 
 def settle_iron(family: pd.Series, year: Floats) -> pd.Series:

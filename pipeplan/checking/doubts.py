@@ -1,0 +1,115 @@
+"""Values that are used as they stand, but look wrong. One function a rule."""
+
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from pipeplan.case import Case
+from pipeplan.reading.faults import Faults
+from pipeplan.reading.inventory import Inventory
+from pipeplan.reading.materials import families
+from pipeplan.reading.status import PIPE_MARKERS, ruled_out
+from pipeplan.reading.units import SENTINELS
+from survival.arrays import calendar_year
+
+_FIRST_LAID = {"ductile_iron": 1948, "pvc": 1935, "pe": 1945, "asbestos_cement": 1910}
+"""Years before which a material is taken to be misdated: a little before it came into use."""
+
+
+@dataclass(frozen=True)
+class Doubt:
+    """`rows` marks pipes in service."""
+
+    rows: np.ndarray | pd.Series
+    problem: str
+    advice: str
+
+
+def odd_sizes(case: Case, inventory: Inventory) -> Iterator[Doubt]:
+    pipes = inventory.active
+    yield Doubt(pipes["length"] > 10_000, "longer than 10 km", "check its length")
+    if "diameter" in pipes:
+        odd = ~pipes["diameter"].between(15, 4000)
+        yield Doubt(odd, "diameter under 15 mm or over 4 m", "check its unit")
+
+
+def lengths_against_lines(case: Case, inventory: Inventory) -> Iterator[Doubt]:
+    if inventory.lines is not None and inventory.lines.crs:
+        drawn = shapely.length(inventory.lines.lines)[inventory.in_service]
+        stated = inventory.active["length"].to_numpy()
+        odd = (abs(stated - drawn) > 10) & ((stated > 2 * drawn) | (drawn > 2 * stated))
+        yield Doubt(odd, "length far from that of its line", "check both")
+
+
+def default_years(case: Case, inventory: Inventory) -> Iterator[Doubt]:
+    """One year that holds far more than its neighbours is often what a database puts for none."""
+    pipes = inventory.active
+    years = np.where(pipes["laid_imputed"], 0, calendar_year(pipes["laid"].to_numpy()))
+    counts = np.bincount(years)
+    advice = "if it stands for unknown, list it in pipes.missing"
+    for year in np.flatnonzero(counts >= max(30, 0.03 * len(pipes))):
+        around = counts[max(year - 10, 0) : year + 11].sum() - counts[year]
+        if year and counts[year] > 2 * around:
+            yield Doubt(years == year, f"laid in {year}, like a great many", advice)
+
+
+def odd_materials(case: Case, inventory: Inventory) -> Iterator[Doubt]:
+    pipes = inventory.active
+    if "material" not in pipes:
+        return
+    early = calendar_year(pipes["laid"].to_numpy()) < pipes["family"].map(_FIRST_LAID)
+    advice = "check the year and the material"
+    yield Doubt(early & ~pipes["laid_imputed"], "laid before its material was in use", advice)
+    if not case.pipes.use_families:
+        iron = families(pipes["material"], case.pipes.families) == "iron"
+        yield Doubt(iron, "unspecified iron", "pipes.use_families settles it by laying year")
+
+
+def out_of_service(case: Case, inventory: Inventory) -> Iterator[Doubt]:
+    table = inventory.active_table
+    for column, values in ruled_out(table, PIPE_MARKERS).items():
+        problem = f"planned as a main in service, though {column} says otherwise"
+        yield Doubt(table.text(column).isin(values), problem, "leave it out with pipes.keep")
+
+
+def odd_worksites(case: Case, inventory: Inventory) -> Iterator[Doubt]:
+    pipes = inventory.active
+    if "worksite" in pipes:
+        metres = pipes.groupby("worksite")["length"].transform("sum")
+        huge = (pipes["worksite"] != "") & (metres > max(10_000, 20 * metres.median()))
+        advice = "if its name stands for none, list it in pipes.missing"
+        yield Doubt(huge, "in a worksite of over 10 km", advice)
+
+
+def odd_costs(case: Case, inventory: Inventory) -> Iterator[Doubt]:
+    for name in inventory.active.columns.intersection(["renewal_cost", "failure_cost"]):
+        yield Doubt(inventory.active[name] == 0, f"{name} is 0", "empty it to use the prices")
+
+
+def covariate_placeholders(case: Case, inventory: Inventory) -> Iterator[Doubt]:
+    table = replace(inventory.active_table, faults=Faults())
+    for term in case.model.covariates or ():
+        column = re.sub(r"^log\((.*?)(\+1)?\)$|=.*", r"\1", term)
+        if column not in inventory.pipes and column in table and table.holds_numbers(column):
+            numbers = table.numbers(column)
+            marked = np.isin(numbers, SENTINELS)
+            rest = numbers[~marked & ~np.isnan(numbers)]
+            if len(rest):
+                odd = marked & ((numbers > 2 * rest.max()) | ((numbers < 0) & (rest.min() >= 0)))
+                yield Doubt(odd, f"{column} looks like a placeholder", "list it in pipes.missing")
+
+
+RULES: tuple[Callable[[Case, Inventory], Iterator[Doubt]], ...] = (
+    odd_sizes,
+    lengths_against_lines,
+    default_years,
+    odd_materials,
+    out_of_service,
+    odd_worksites,
+    odd_costs,
+    covariate_placeholders,
+)

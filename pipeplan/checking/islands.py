@@ -1,0 +1,67 @@
+"""Pipes that the network lacks, or that nothing links to a source."""
+
+import numpy as np
+import pandas as pd
+
+from hydraulics.network import Network, NetworkError
+from pipeplan.case import Case
+from pipeplan.checking.doubts import Doubt
+from pipeplan.errors import InputError
+from pipeplan.reading.graph import read_graph
+from pipeplan.reading.inventory import Inventory
+from pipeplan.reading.topology import groups
+from pipeplan.remarks import Remarks
+from survival.arrays import Ints
+
+
+def find_islands(case: Case, inventory: Inventory) -> tuple[list[Doubt], Remarks]:
+    """With nodes but no sources, an island is any part but the longest."""
+    pipes, remarks = inventory.active, Remarks()
+    if case.network.file or case.network.has_graph:
+        network, remarks = _network(case, inventory)
+        part = groups(network.ends[network.is_open], len(network.node_ids))
+        link = pd.Index(network.link_ids).get_indexer(pipes["id"])
+        absent, parts = link < 0, part[network.ends[link]]
+        apart = ~absent & ~np.isin(parts, part[network.is_source]).any(axis=1)
+        problem, island = "on an island with no source", parts[:, 0]
+    elif {"from_node", "to_node"} <= set(pipes):
+        names = pipes[["from_node", "to_node"]].to_numpy()
+        codes, nodes = pd.factorize(names.ravel())
+        absent, ends = (names == "").any(axis=1), codes.reshape(-1, 2)
+        island = groups(ends[~absent], len(nodes))[ends[:, 0]]
+        apart = ~absent & (island != np.bincount(island, pipes["length"] * ~absent).argmax())
+        problem = "on an island apart from the main network"
+    else:
+        return [], remarks
+    drawn = inventory.lines is not None and case.pipes.columns.from_node not in inventory.table
+    advice = "join it, or raise pipes.tolerance" if drawn else "check its nodes"
+    doubts = [
+        Doubt(absent, "not in the network", "check its id or its nodes"),
+        Doubt(apart, problem, advice),
+    ]
+    return doubts, remarks + Remarks.of(_described(pipes[apart], island[apart]))
+
+
+def _described(pipes: pd.DataFrame, island: Ints) -> list[str]:
+    if pipes.empty:
+        return []
+    metres = pipes["length"].groupby(island).sum()
+    example = pipes["id"][island == metres.idxmax()].iloc[0]
+    return [
+        f"The network has {len(metres):,} island(s). The longest, {metres.max() / 1000:,.2f} km, "
+        f"holds pipe {example}."
+    ]
+
+
+def _network(case: Case, inventory: Inventory) -> tuple[Network, Remarks]:
+    path = case.network.file
+    try:
+        if path is None:
+            return read_graph(case, inventory)
+        from hydraulics.epanet import read_network
+
+        return read_network(path), Remarks.of(inputs=[path])
+    except NetworkError as error:
+        raise InputError(f"{(path or case.origin.path).name}: {error}.") from None
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}. Check network.file.") from None

@@ -1,0 +1,24 @@
+"""`pipeplan init`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import pipeplan
+from pipeplan.cli.options import Settings, overrides
+
+
+def command(
+    pipes: Annotated[Path, typer.Argument(metavar="PIPES", help="The pipe inventory.")],
+    failures: Annotated[
+        Path | None, typer.Argument(metavar="[FAILURES]", help="The failure log.")
+    ] = None,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Where to write case.toml.")] = Path(),
+    settings: Settings = None,
+) -> None:
+    """Draft a commented case from your own files."""
+    result = pipeplan.init(pipes, failures, overrides=overrides(settings))
+    path = result.write(out) / "case.toml"
+    shown = f'"{path}"' if " " in str(path) else path
+    print(f"{result}\n\nReview the marked lines of {path}, then: pipeplan run {shown}")

@@ -1,0 +1,1 @@
+"""How `init` drafts a case from a utility's files."""

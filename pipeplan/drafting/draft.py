@@ -1,0 +1,108 @@
+"""A case being drafted: its keys, each with the reason it is there, and its text."""
+
+import json
+import os
+import re
+import textwrap
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from pipeplan.case import Case, Overrides
+from pipeplan.case.load import case_from
+
+GUESS, ASSUMED = "GUESS", "ASSUMED"
+_ORDER = ("", "pipes", "failures", "model", "network", "costs", "budget")
+_PREAMBLE = f"""\
+# A first case, drafted by `pipeplan init`. It runs as it stands. Before trusting its plan:
+#   {GUESS} marks what was inferred from your files. Confirm each.
+#   {ASSUMED} marks a figure that is not yours. Replace each."""
+
+
+class Entry(NamedTuple):
+    value: Any
+    mark: str = ""
+    reason: str = ""
+
+
+@dataclass
+class Draft:
+    """`entries` are by dotted key. What the user has set is never guessed over."""
+
+    given: Overrides
+    entries: dict[str, Entry] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        flat: dict[str, Any] = {}
+        for key, value in self.given.items():
+            is_section = isinstance(value, Mapping) and (key in _ORDER or key.endswith(".columns"))
+            flat |= {f"{key}.{k}": v for k, v in value.items()} if is_section else {key: value}
+        self.given = flat
+        self.entries = {key: Entry(value) for key, value in flat.items()}
+
+    def set(self, key: str, value: Any, mark: str = "", reason: str = "") -> None:
+        if key not in self.given:
+            self.entries[key] = Entry(value, mark, reason)
+
+    def case(self) -> Case:
+        """With paths from the working folder."""
+        return case_from({key: entry.value for key, entry in self.entries.items()})
+
+    def text(self, folder: Path) -> str:
+        """As TOML, with paths from `folder`."""
+        sections: dict[str, list[str]] = {}
+        for key, (value, mark, reason) in self.entries.items():
+            section, name = _split(key)
+            line = f"{_key(name)} = {_toml(_rebased(name, value, folder))}"
+            comment = " ".join(f"{mark}: {reason}".removeprefix(": ").split())
+            if comment and len(line) + len(comment) < 96 and "\n" not in line:
+                line = f"{line}  # {comment}"
+            elif comment:
+                line = "\n".join([*(f"# {part}" for part in textwrap.wrap(comment, 96)), line])
+            sections.setdefault(section, []).append(line)
+        blocks = [_PREAMBLE]
+        for section in sorted(sections, key=_place):
+            blocks.append("\n".join([f"[{section}]"] * bool(section) + sections[section]))
+        return "\n\n".join(blocks) + "\n"
+
+
+def _split(key: str) -> tuple[str, str]:
+    section, _, name = key.rpartition(".")
+    return ".".join(map(_key, section.split("."))) if section else "", name
+
+
+def _place(section: str) -> tuple[int, str]:
+    top = section.partition(".")[0]
+    return _ORDER.index(top) if top in _ORDER else len(_ORDER), section
+
+
+def _rebased(name: str, value: Any, folder: Path) -> Any:
+    if isinstance(value, Mapping):
+        return {key: _rebased(key, inner, folder) for key, inner in value.items()}
+    if isinstance(value, list | tuple):
+        return [_rebased(name, inner, folder) for inner in value]
+    if name not in ("file", "nodes") or not isinstance(value, str | Path):
+        return value
+    path, folder = Path(value).resolve(), folder.resolve()
+    shares_a_folder = path.parts[:2] == folder.parts[:2]  # else it may be on another drive
+    return (Path(os.path.relpath(path, folder)) if shares_a_folder else path).as_posix()
+
+
+def _key(name: str) -> str:
+    return name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else _toml(name)
+
+
+def _toml(value: Any) -> str:
+    if isinstance(value, Mapping):
+        return "{ " + ", ".join(f"{_key(k)} = {_toml(v)}" for k, v in value.items()) + " }"
+    if isinstance(value, list | tuple):
+        if any(isinstance(inner, Mapping) for inner in value):
+            return "[\n" + "".join(f"    {_toml(inner)},\n" for inner in value) + "]"
+        return f"[{', '.join(map(_toml, value))}]"
+    if isinstance(value, date):
+        return value.isoformat()
+    if type(value) is int and value >= 10_000:
+        return f"{value:_}"
+    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
