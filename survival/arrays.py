@@ -16,5 +16,10 @@ def years_between(earlier: Dates | np.datetime64, later: Dates | np.datetime64) 
     return np.asarray((later - earlier) / np.timedelta64(1, "D") / DAYS_PER_YEAR)
 
 
+def new_year(year: int) -> np.datetime64:
+    """1 January."""
+    return np.datetime64(f"{year:04d}-01-01")
+
+
 def calendar_year(dates: Dates | np.datetime64) -> Ints:
     return np.asarray(dates).astype("datetime64[Y]").astype(np.int64) + 1970

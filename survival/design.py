@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from survival.arrays import Bools, Floats
+from survival.arrays import Bools, Floats, Ints
 from survival.terms import Term
 
 FEW_FAILURES = 5
@@ -46,8 +46,13 @@ class Design:
         return float(np.sum(effect - growth)), -growth * per_unit, -(growth + 1) * per_unit**2
 
 
-def build_design(covariates: Sequence[Term], table: pd.DataFrame, failures: Floats) -> Design:
-    """`failures` counts those on each row of `table`. A text column becomes its categories."""
+def build_design(
+    covariates: Sequence[Term], table: pd.DataFrame, failures: Floats, strata: Ints | None = None
+) -> Design:
+    """`failures` counts those on each row of `table`. A text column becomes its categories.
+
+    Where each of the rows' `strata` has its own level, a term must vary within them.
+    """
     notes: list[str] = []
     wanted: list[Term] = []
     for term in covariates:
@@ -62,7 +67,10 @@ def build_design(covariates: Sequence[Term], table: pd.DataFrame, failures: Floa
     centre, scale = raw.mean(axis=0), raw.std(axis=0)
     varies = scale > 1e-9 * np.maximum(1, np.abs(centre))
     scaled = (raw - centre) / np.where(varies, scale, np.inf)
-    correlation = scaled.T @ scaled / len(table)
+    within = scaled
+    if strata is not None:
+        within = scaled - pd.DataFrame(scaled).groupby(strata).transform("mean").to_numpy()
+    correlation = within.T @ within / len(table)
 
     kept: list[int] = []
     for index, term in enumerate(wanted):
@@ -75,7 +83,8 @@ def build_design(covariates: Sequence[Term], table: pd.DataFrame, failures: Floa
 
     terms = tuple(wanted[index] for index in kept)
     seen = failures @ raw[:, kept]
-    thin = np.array([term.is_category for term in terms], dtype=bool) & (seen < FEW_FAILURES)
+    is_group = [term.is_category or term.form == "above" for term in terms]
+    thin = np.array(is_group, dtype=bool) & (seen < FEW_FAILURES)
     notes += [
         f"{term.name} has {count:.0f} recorded failure(s): its effect is drawn towards zero."
         for term, count, is_thin in zip(terms, seen, thin, strict=True)

@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from survival.arrays import Dates, Ints
+from survival.arrays import DAYS_PER_YEAR, Bools, Dates, Floats, Ints, calendar_year, years_between
 
 _NEVER = np.datetime64("NaT", "D")
 
@@ -63,6 +63,66 @@ class History:
         first = np.searchsorted(self.failure_pipe, self.failure_pipe)
         return np.arange(len(first)) - first
 
+    @property
+    def failure_age(self) -> Floats:
+        """The pipe's age at each logged failure, taken to fall at noon."""
+        return years_between(self.laid[self.failure_pipe], self.failure_date) + 0.5 / DAYS_PER_YEAR
+
+    @property
+    def logged(self) -> Ints:
+        """Each pipe's number of failures in the log."""
+        return np.bincount(self.failure_pipe, minlength=len(self))
+
+    @property
+    def watched(self) -> Bools:
+        return self.watched_to > self.watched_from
+
+    @property
+    def watched_ages(self) -> tuple[Floats, Floats]:
+        """Each pipe's age when its records begin, and when they end."""
+        first = years_between(self.laid, self.watched_from)
+        return first, years_between(self.laid, self.watched_to)
+
+    @property
+    def span(self) -> tuple[np.datetime64, np.datetime64]:
+        """The first day of the records, and the day after their last."""
+        return self.watched_from[self.watched].min(), self.watched_to[self.watched].max()
+
+    @property
+    def kilometres(self) -> Floats:
+        return self.attributes["length"].to_numpy(dtype=float) / 1000
+
+    def failures_between(self, first: np.datetime64, end: np.datetime64) -> Ints:
+        inside = (self.failure_date >= first) & (self.failure_date < end)
+        return np.bincount(self.failure_pipe[inside], minlength=len(self))
+
+    def years_watched_between(self, first: np.datetime64, end: np.datetime64) -> Floats:
+        since, until = np.maximum(self.watched_from, first), np.minimum(self.watched_to, end)
+        return years_between(since, until).clip(0)
+
+    def only(self, pipes: Bools) -> Self:
+        """Some of the pipes, with what the log alone says of them."""
+        kept = pipes[self.failure_pipe]
+        return self.from_log(
+            self.attributes[pipes],
+            self.laid[pipes],
+            self.watched_from[pipes],
+            self.watched_to[pipes],
+            (np.cumsum(pipes) - 1)[self.failure_pipe[kept]],
+            self.failure_date[kept],
+        )
+
+    def before(self, cutoff: np.datetime64) -> Self:
+        """The log as it stood on `cutoff`. An inventory's own totals are today's, so they go."""
+        kept = self.failure_date < cutoff
+        log = self.failure_pipe[kept], self.failure_date[kept]
+        until = np.minimum(self.watched_to, cutoff)
+        return self.from_log(self.attributes, self.laid, self.watched_from, until, *log)
+
+    def unwatched(self) -> Self:
+        """The same pipes, of which nothing is known: not even that they did not fail."""
+        return self.before(self.laid.min())
+
     def knowing(self, past_failures: Ints, last_failure: Dates) -> Self:
         """Add an inventory's own totals. They may repeat the log, so the greater one counts."""
         return replace(
@@ -74,5 +134,7 @@ class History:
     def renewed(self, on: np.datetime64, material: str | None) -> Self:
         """The same pipes laid anew, in `material` where one is named."""
         attributes = self.attributes.assign(material=material) if material else self.attributes
+        if "laid" in attributes:
+            attributes = attributes.assign(laid=int(calendar_year(on)))
         no_pipes, no_dates = self.failure_pipe[:0], self.failure_date[:0]
         return self.from_log(attributes, np.full(len(self), on), on, on, no_pipes, no_dates)

@@ -6,12 +6,10 @@ from typing import Self
 import numpy as np
 
 from survival.arrays import Floats, Ints, years_between
+from survival.ceiling import CEILING_PER_KM, bounded, ceiling_of
 from survival.history import History
 from survival.mixed_poisson import MixedPoisson
 from survival.terms import Effects, sum_of_effects
-
-CEILING_PER_KM = 5.0
-_SHORTEST_KM = 0.1
 
 
 @dataclass(frozen=True)
@@ -29,22 +27,20 @@ class Leyp:
     ceiling_per_km: float = CEILING_PER_KM
 
     def process(self, history: History, start: np.datetime64) -> MixedPoisson:
+        return MixedPoisson(self.trend(history, start), 1 / self.alpha + history.past_failures)
+
+    def trend(self, history: History, start: np.datetime64) -> "LeypTrend":
         log_rate = self.shape * np.log(self.rate)
         scale = self.alpha * np.exp(log_rate + sum_of_effects(self.effects, history.attributes))
-        first, last = (
-            scale * years_between(history.laid, edge) ** self.shape
-            for edge in (history.watched_from, history.watched_to)
-        )
+        first, last = (scale * age**self.shape for age in history.watched_ages)
         evidence = 1 / self.alpha + history.past_failures
-        kilometres = history.attributes["length"].to_numpy(dtype=float) / 1000
-        trend = LeypTrend(
+        return LeypTrend(
             shape=self.shape,
             scale=scale,
             age=years_between(history.laid, start).clip(0),
             log_level=np.log(evidence) - log_exposure(first, last),
-            ceiling=self.ceiling_per_km * np.maximum(kilometres, _SHORTEST_KM),
+            ceiling=ceiling_of(history, self.ceiling_per_km),
         )
-        return MixedPoisson(trend, evidence)
 
 
 @dataclass(frozen=True)
@@ -67,9 +63,17 @@ class LeypTrend:
         )
 
     def expected(self, horizon: int) -> Floats:
-        log_mu = self.scale * (self.age + np.arange(horizon + 1)[:, None]) ** self.shape
-        log_expected = self.log_level + _log_growth(log_mu[:-1], log_mu[1:])
-        return np.exp(np.minimum(log_expected, np.maximum(np.log(self.ceiling), log_expected[0])))
+        return bounded(self.log_expected(horizon), self.ceiling)
+
+    def log_expected(self, horizon: int) -> Floats:
+        """By (year, pipe), with no ceiling."""
+        ages = self.age + np.arange(horizon + 1)[:, None]
+        return self.log_between(ages[:-1], ages[1:])
+
+    def log_between(self, younger: Floats, older: Floats) -> Floats:
+        """The log of the failures expected between two ages, with no ceiling."""
+        first, last = self.scale * younger**self.shape, self.scale * older**self.shape
+        return self.log_level + _log_growth(first, last)
 
 
 def log_exposure(log_mu_from: Floats, log_mu_to: Floats) -> Floats:

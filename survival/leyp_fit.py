@@ -5,32 +5,25 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from survival.arrays import DAYS_PER_YEAR, Floats, Ints, years_between
+from survival.arrays import Floats, Ints
 from survival.design import Design, build_design
 from survival.history import History
 from survival.leyp import Leyp, log_exposure
 from survival.likelihood import maximise
-from survival.model import Fit, FitError
+from survival.model import Fit, require_failures
 from survival.terms import Term
-from survival.weibull_fit import FEWEST_FAILURES, rate_and_slope
+from survival.weibull_fit import rate_and_slope
 
 _AGE_UNIT = 50.0  # years; keeps the shape and the intercept from trading off during the search
 
 
 def fit_leyp(history: History, covariates: Sequence[Term]) -> Fit:
-    failures = len(history.failure_pipe)
-    if failures < FEWEST_FAILURES:
-        raise FitError(f"{failures} failures are too few: it takes {FEWEST_FAILURES}")
-    watched = np.flatnonzero(history.watched_to > history.watched_from)
+    failures = require_failures(history)
+    watched = np.flatnonzero(history.watched)
     pipe = np.searchsorted(watched, history.failure_pipe)
     counts = np.bincount(pipe, minlength=len(watched)).astype(float)
     design = build_design(covariates, history.attributes.iloc[watched], counts)
-    first, last = (
-        years_between(history.laid, edge)[watched] / _AGE_UNIT
-        for edge in (history.watched_from, history.watched_to)
-    )
-    at_noon = years_between(history.laid[history.failure_pipe], history.failure_date)
-    at_noon += 0.5 / DAYS_PER_YEAR
+    first, last = (age[watched] / _AGE_UNIT for age in history.watched_ages)
     likelihood = _Likelihood(
         design=design,
         counts=counts,
@@ -38,7 +31,7 @@ def fit_leyp(history: History, covariates: Sequence[Term]) -> Fit:
         log_last=np.log(last),
         failure_pipe=pipe,
         failure_rank=history.failure_rank,
-        log_failure_age=np.log(at_noon / _AGE_UNIT),
+        log_failure_age=np.log(history.failure_age / _AGE_UNIT),
     )
     level = np.log(failures / np.sum(last - first))
     peak = maximise(likelihood, np.r_[-1.0, 0.0, level, np.zeros(len(design.terms))])

@@ -11,6 +11,7 @@ from survival.model import YearRisk
 
 _TOP_COUNTS = (3, 6, 12, 24)
 _BEYOND_TOP = 0.02
+_CERTAIN = 1e12
 
 
 class Trend(Protocol):
@@ -81,3 +82,14 @@ class MixedPoisson:
             tail_mean -= failures * mass
             mass = mass * step * (self.evidence + failures) / (failures + 1)
         return np.where(tail > 1e-9, tail_mean / np.maximum(tail, 1e-9), count).clip(count)
+
+
+class Poisson(MixedPoisson):
+    """Failures tell nothing of the next, so no count is worth telling apart."""
+
+    @classmethod
+    def of(cls, trend: Trend, pipes: int) -> Self:
+        return cls(trend, np.full(pipes, _CERTAIN))
+
+    def top_count(self, horizon: int) -> Ints:
+        return np.ones(len(self), dtype=np.int64)

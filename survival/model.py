@@ -10,9 +10,19 @@ import pandas as pd
 from survival.arrays import Floats, Ints
 from survival.history import History
 
+FEWEST_FAILURES = 10
+
 
 class FitError(ValueError):
     """The records do not support this model. The message says why."""
+
+
+def require_failures(history: History) -> int:
+    """The number of logged failures, where it is enough for a fit."""
+    failures = len(history.failure_pipe)
+    if failures < FEWEST_FAILURES:
+        raise FitError(f"{failures} failures are too few: it takes {FEWEST_FAILURES}")
+    return failures
 
 
 class YearRisk(NamedTuple):
@@ -46,7 +56,10 @@ class FailureModel(Protocol):
 
 @dataclass(frozen=True)
 class Fit:
-    """A fitted model. `parameters` has the columns stratum, name, estimate, standard_error."""
+    """A fitted model. `parameters` has the columns stratum, name, estimate, standard_error.
+
+    `log_likelihood` is NaN for a model that does not maximise one.
+    """
 
     model: FailureModel
     parameters: pd.DataFrame

@@ -11,19 +11,25 @@ import pandas as pd
 from survival.arrays import Floats
 
 _LOG = re.compile(r"log\(\s*(?P<column>.+?)\s*(?P<plus_one>\+\s*1\s*)?\)")
+_ABOVE = re.compile(r"(?P<column>[^=]+?)\s*>\s*(?P<limit>-?\d+(\.\d+)?)")
 
 
 @dataclass(frozen=True)
 class Term:
-    """A number drawn from one column. `is` and `other` are 1 inside, and outside, `levels`."""
+    """A number drawn from one column.
+
+    `is` and `other` are 1 inside, and outside, `levels`; `above` is 1 past its only level.
+    """
 
     column: str
-    form: Literal["value", "log", "log1p", "is", "other"] = "value"
+    form: Literal["value", "log", "log1p", "is", "other", "above"] = "value"
     levels: tuple[str, ...] = ()
 
     @classmethod
     def parse(cls, text: str) -> Self:
-        """Read `x`, `log(x)`, `log(x+1)` or `x=level`."""
+        """Read `x`, `log(x)`, `log(x+1)`, `x>number` or `x=level`."""
+        if match := _ABOVE.fullmatch(text.strip()):
+            return cls(match["column"], "above", (match["limit"],))
         if match := _LOG.fullmatch(text.strip()):
             return cls(match["column"], "log1p" if match["plus_one"] else "log")
         column, equals, level = text.partition("=")
@@ -37,6 +43,7 @@ class Term:
             "log1p": f"log({self.column}+1)",
             "is": f"{self.column}={'|'.join(self.levels)}",
             "other": f"{self.column}=(other)",
+            "above": f"{self.column}>{''.join(self.levels)}",
         }[self.form]
 
     @property
@@ -46,6 +53,8 @@ class Term:
     def of_numbers(self, numbers: Floats) -> Floats:
         if self.form == "value":
             return numbers
+        if self.form == "above":
+            return (numbers > float(self.levels[0])).astype(float)
         return np.log(numbers) if self.form == "log" else np.log1p(numbers)
 
     def values(self, table: pd.DataFrame) -> Floats:

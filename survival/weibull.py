@@ -7,6 +7,7 @@ import numpy as np
 from scipy.special import factorial
 
 from survival.arrays import DAYS_PER_YEAR, Floats, Ints, calendar_year, years_between
+from survival.ceiling import ceiling_of
 from survival.history import History
 from survival.model import YearRisk
 from survival.terms import Effects, sum_of_effects
@@ -15,6 +16,11 @@ AGE = "age"
 """Covariate: the calendar year in which the clock last restarted, minus the year laid."""
 FAILURES = "failures"
 """Covariate: the number of failures so far."""
+ACCELERATED = "accelerated_ageing"
+"""Covariate: 1 once the pipe has failed at `ACCELERATED_FROM` years or more (section 6.2.1.2)."""
+ACCELERATED_FROM = 15
+CHANGING = (AGE, FAILURES, ACCELERATED)
+"""The covariates that a failure changes."""
 
 _MOST_COUNTS = 30
 
@@ -29,7 +35,7 @@ class Stratum:
     effects: Effects = field(default_factory=dict)
 
     def effect_of(self, column: str, numbers: Floats) -> Floats:
-        """The part of βz that comes from `AGE` or `FAILURES`."""
+        """The part of βz that comes from one of the `CHANGING` covariates."""
         total = np.zeros(np.shape(numbers))
         for term, effect in self.effects.items():
             if term.column == column:
@@ -45,17 +51,19 @@ class Weibull:
     """The clock restarts at each failure. Before any, it starts when the pipe is first watched.
 
     `strata` are in order, the first from 0 failures. `days_per_year` is the length of the year in
-    which `rate` is stated.
+    which `rate` is stated. Effects of age and of the count grow without limit, so they may raise
+    the first year's hazard after a failure only up to `ceiling_per_km`.
     """
 
     strata: tuple[Stratum, ...]
     days_per_year: float = DAYS_PER_YEAR
+    ceiling_per_km: float = np.inf
 
     def process(self, history: History, start: np.datetime64) -> "WeibullProcess":
         restarted = np.fmax(history.last_failure, history.watched_from)
         log_scale = []
         for stratum in self.strata:
-            fixed = {t: e for t, e in stratum.effects.items() if t.column not in (AGE, FAILURES)}
+            fixed = {t: e for t, e in stratum.effects.items() if t.column not in CHANGING}
             log_rate = stratum.shape * np.log(stratum.rate)
             log_scale.append(log_rate + sum_of_effects(fixed, history.attributes))
         laid = calendar_year(history.laid)
@@ -66,6 +74,7 @@ class Weibull:
             clock=years_between(restarted, start).clip(0) * DAYS_PER_YEAR / self.days_per_year,
             age_at_restart=(calendar_year(restarted) - laid).astype(float),
             age_at_start=(calendar_year(start) - laid).clip(0).astype(float),
+            ceiling=ceiling_of(history, self.ceiling_per_km),
         )
 
 
@@ -79,6 +88,7 @@ class WeibullProcess:
     clock: Floats
     age_at_restart: Floats
     age_at_start: Floats
+    ceiling: Floats
     has_clock: bool = True
 
     def __len__(self) -> int:
@@ -92,6 +102,7 @@ class WeibullProcess:
             clock=self.clock[pipes],
             age_at_restart=self.age_at_restart[pipes],
             age_at_start=self.age_at_start[pipes],
+            ceiling=self.ceiling[pipes],
         )
 
     def top_count(self, horizon: int) -> Ints:
@@ -135,6 +146,11 @@ class WeibullProcess:
             counted = np.maximum(failures, stratum.from_failures).astype(float)
             by_count = fixed + stratum.effect_of(FAILURES, counted)
             total = by_count[:, None] + stratum.effect_of(AGE, age)
+            if stratum.uses(AGE) or stratum.uses(FAILURES):
+                total = np.minimum(total, np.maximum(np.log(self.ceiling), total[0, 0]))
+            if stratum.uses(ACCELERATED):
+                accelerated = (failures > 0)[:, None] & (age >= ACCELERATED_FROM)
+                total = total + stratum.effect_of(ACCELERATED, accelerated.astype(float))
             np.copyto(log_scale, total, where=applies[:, None])
         return shape, np.exp(log_scale)
 

@@ -1,118 +1,113 @@
-"""Fitting the Weibull model, one stratum of past failures at a time."""
+"""Fitting the Weibull model, with effects shared by the strata or proper to each."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
-from survival.arrays import DAYS_PER_YEAR, Bools, Floats, Ints, calendar_year, years_between
+from survival.arrays import Floats, Ints
 from survival.design import Design, build_design
 from survival.history import History
+from survival.intervals import STRATA, intervals
 from survival.likelihood import Maximum, maximise
-from survival.model import Fit, FitError
+from survival.model import Fit, FitError, require_failures
 from survival.terms import Term
-from survival.weibull import AGE, FAILURES, Stratum, Weibull
-
-STRATA = (0, 1, 4)
-FEWEST_FAILURES = 10
-_FEWEST_IN_STRATUM = 30
-
-
-@dataclass(frozen=True)
-class Intervals:
-    """Spells from a clock's start to the next failure (`failed`) or to the end of the records."""
-
-    pipe: Ints
-    years: Floats
-    failed: Bools
-    past_failures: Ints
-    covariates: pd.DataFrame
-
-
-def intervals(history: History) -> Intervals:
-    """Cut each pipe's records at its failures. A spell within one day counts as half a day."""
-    logged = np.bincount(history.failure_pipe, minlength=len(history))
-    pipe = np.repeat(np.arange(len(history)), logged + 1)
-    rank = np.arange(len(pipe)) - np.searchsorted(pipe, pipe)
-    failed = rank < logged[pipe]
-    begins, ends = history.watched_from[pipe], history.watched_to[pipe]
-    begins[rank > 0] = ends[failed] = history.failure_date
-
-    kept = failed | (ends > begins)
-    pipe, rank, begins = pipe[kept], rank[kept], begins[kept]
-    age = calendar_year(begins) - calendar_year(history.laid[pipe])
-    covariates = history.attributes.iloc[pipe].assign(**{AGE: age, FAILURES: rank})
-    years = np.maximum(years_between(begins, ends[kept]), 0.5 / DAYS_PER_YEAR)
-    return Intervals(pipe, years, failed[kept], rank, covariates.reset_index(drop=True))
+from survival.weibull import Stratum, Weibull
 
 
 def fit_weibull(
-    history: History, covariates: Sequence[Term], strata: Sequence[int] = STRATA
+    history: History,
+    covariates: Sequence[Term],
+    strata: Sequence[int] = STRATA,
+    *,
+    shared_effects: bool = False,
+    exponential_last: bool = False,
 ) -> Fit:
     """`strata` holds each stratum's least number of past failures; thin ones are merged."""
+    require_failures(history)
     spells = intervals(history)
-    if spells.failed.sum() < FEWEST_FAILURES:
-        raise FitError(f"{spells.failed.sum()} failures are too few: it takes {FEWEST_FAILURES}")
-    starts = _supported(strata, spells.past_failures[spells.failed])
-    notes = []
-    if len(starts) < len(strata):
+    starts, stratum = spells.strata(strata)
+    labels, notes = _labels(starts), []
+    if len(starts) < len(set(strata) | {0}):
         notes.append(f"Too few repeat failures for every stratum: they start at {starts}.")
+        exponential_last &= len(starts) > 1
 
     fitted, tables, log_likelihood = [], [], 0.0
-    for first, beyond in zip(starts, [*starts[1:], np.inf], strict=True):
-        label = f"{first}+" if beyond == np.inf else f"{first}-{beyond - 1}".replace("0-0", "0")
-        rows = (spells.past_failures >= first) & (spells.past_failures < beyond)
-        failed = spells.failed[rows].astype(float)
-        design = build_design(covariates, spells.covariates[rows], failed)
+    everyone = list(range(len(starts)))
+    for group in [everyone] if shared_effects else [[index] for index in everyone]:
+        label = "any" if len(group) > 1 else labels[group[0]]
+        rows = np.isin(stratum, group)
+        failed, own = spells.failed[rows].astype(float), stratum[rows] - group[0]
+        within = own if len(group) > 1 else None
+        design = build_design(covariates, spells.covariates[rows], failed, within)
+        shapes = len(group) - (exponential_last and group[-1] == everyone[-1])
         try:
-            peak = maximise_weibull(spells.years[rows], failed, design)
+            peak = maximise_weibull(spells.years[rows], failed, design, own, shapes)
         except FitError as error:
             raise FitError(f"for {label} past failures, {error}") from error
-        table = _parameters(label, peak, design)
-        shape, rate, *effects = table["estimate"]
-        fitted.append(Stratum(first, shape, rate, dict(zip(design.terms, effects, strict=True))))
-        tables.append(table)
+        for position, index in enumerate(group):
+            table = _parameters(labels[index], peak, design, position, shapes)
+            shape, rate, *effects = table["estimate"]
+            by_term = dict(zip(design.terms, effects, strict=True))
+            fitted.append(Stratum(starts[index], shape, rate, by_term))
+            tables.append(table[int(position >= shapes) : 2])
+        tables.append(table[2:].assign(stratum="all" if len(group) > 1 else label))
         log_likelihood += peak.log_likelihood
         notes += [f"With {label} past failures: {note}" for note in design.notes]
     parameters = pd.concat(tables, ignore_index=True)
     return Fit(Weibull(tuple(fitted)), parameters, log_likelihood, tuple(notes))
 
 
-def maximise_weibull(years: Floats, failed: Floats, design: Design) -> Maximum:
-    """The parameters are the shape, then the design's coefficients. In them, ln L is concave."""
-    log_years = np.log(years)
-    columns = np.column_stack([log_years, design.matrix])
-    count, observed = failed.sum(), failed @ columns
+def maximise_weibull(
+    years: Floats, failed: Floats, design: Design, stratum: Ints, shapes: int
+) -> Maximum:
+    """The first `shapes` strata have a free shape, and any other is exponential.
+
+    The parameters are those shapes, each later stratum's step in level from the first, then the
+    design's coefficients. In them, ln L is concave.
+    """
+    log_years, member = np.log(years), np.eye(stratum.max() + 1)[stratum]
+    columns = np.hstack([member[:, :shapes] * log_years[:, None], member[:, 1:], design.matrix])
+    offset = log_years * (stratum >= shapes)
+    counts, observed = (failed @ member)[:shapes], failed @ columns
+    constant, steps = failed @ (offset - log_years), np.zeros(member.shape[1] - 1)
+    effects = slice(shapes + len(steps), None)
 
     def likelihood(at: Floats) -> tuple[float, Floats]:
-        hazard = np.exp(columns @ at)
-        prior, slope, _ = design.prior(at[1:])
-        value = count * np.log(at[0]) + observed @ at - observed[0] - hazard.sum() + prior
-        return value, observed - hazard @ columns + np.r_[count / at[0], slope]
+        hazard = np.exp(columns @ at + offset)
+        prior, slope, _ = design.prior(at[effects])
+        value = counts @ np.log(at[:shapes]) + observed @ at + constant - hazard.sum() + prior
+        return value, observed - hazard @ columns + np.r_[counts / at[:shapes], steps, slope]
 
     def hessian(at: Floats) -> Floats:
-        own = np.diag(np.r_[-count / at[0] ** 2, design.prior(at[1:])[2]])
-        return own - (columns.T * np.exp(columns @ at)) @ columns
+        own = np.diag(np.r_[-counts / at[:shapes] ** 2, steps, design.prior(at[effects])[2]])
+        return own - (columns.T * np.exp(columns @ at + offset)) @ columns
 
-    start = np.r_[1.0, np.log(count / years.sum()), np.zeros(len(design.terms))]
+    level = np.log((failed @ member) / (years @ member))
+    start = np.r_[np.ones(shapes), level[1:] - level[0], level[0], np.zeros(len(design.terms))]
     return maximise(likelihood, start, hessian)
 
 
-def _supported(strata: Sequence[int], failure_ranks: Ints) -> list[int]:
-    """Keep a boundary only where enough failures fall on both sides of it."""
-    starts = [0]
-    for first in sorted(set(strata) - {0}):
-        below = np.sum((failure_ranks >= starts[-1]) & (failure_ranks < first))
-        if min(below, np.sum(failure_ranks >= first)) >= _FEWEST_IN_STRATUM:
-            starts.append(first)
-    return starts
+def _labels(starts: Sequence[int]) -> list[str]:
+    closed = pairwise(starts)
+    spans = [str(first) if first == end - 1 else f"{first}-{end - 1}" for first, end in closed]
+    return [*spans, f"{starts[-1]}+"]
 
 
-def _parameters(label: str, peak: Maximum, design: Design) -> pd.DataFrame:
-    jacobian = np.eye(len(peak.parameters))
-    jacobian[1:, 1:] = design.to_effects
+def _parameters(
+    label: str, peak: Maximum, design: Design, stratum: int, shapes: int
+) -> pd.DataFrame:
+    """One stratum's shape, rate and effects."""
+    size = len(design.terms) + 1
+    jacobian = np.zeros((size + 1, len(peak.parameters)))
+    jacobian[1:, -size:] = design.to_effects
+    if stratum < shapes:
+        jacobian[0, stratum] = 1
+    if stratum > 0:
+        jacobian[1, shapes + stratum - 1] = 1
     shape, intercept, *effects = jacobian @ peak.parameters
+    shape = shape if stratum < shapes else 1.0
     rate, jacobian[1] = rate_and_slope(shape, intercept, jacobian[0], jacobian[1])
     names = ["shape", "rate", *(term.name for term in design.terms)]
     return peak.table(label, names, np.r_[shape, rate, effects], jacobian)

@@ -4,10 +4,11 @@ import pytest
 from lifelines import WeibullAFTFitter
 
 from optim.process import expected_failures
+from survival.intervals import intervals
 from survival.model import FitError
 from survival.terms import Term
 from survival.weibull import Stratum, Weibull
-from survival.weibull_fit import fit_weibull, intervals
+from survival.weibull_fit import fit_weibull
 from tests.simulation import START, history_of, random_pipes
 
 TERMS = [Term.parse("log(length)"), Term("material")]
