@@ -4,7 +4,9 @@ from typing import Literal, Self
 
 from pydantic import Field, NonNegativeInt, model_validator
 
-from pipeplan.case.section import Positive, Section
+from pipeplan.case.section import File, Positive, Section, Year
+
+Kind = Literal["blend", "leyp", "weibull", "nhpp", "shamir_howard", "general"]
 
 
 class Given(Section):
@@ -17,7 +19,7 @@ class Given(Section):
     rate: Positive
     """Per year."""
     effects: dict[str, float] = Field(default_factory=dict)
-    """By term: `x`, `log(x)`, `log(x+1)` or `x=level`, for any pipe column x."""
+    """By term: `x`, `log(x)`, `log(x+1)`, `x>number` or `x=level`, for any pipe column x."""
     alpha: Positive | None = None
     """LEYP only: how much each failure raises the rate of the next."""
 
@@ -25,24 +27,42 @@ class Given(Section):
 class Model(Section):
     """The failure model."""
 
-    kind: Literal["auto", "weibull", "leyp"] = "auto"
-    """`auto` fits LEYP, or Weibull where LEYP does not converge."""
+    kind: Literal["auto", Kind] = "auto"
+    """`auto` takes the richest model that the records bear, unless another backtests better."""
+    file: File | None = None
+    """A `model.json` from `pipeplan forecast`, to use instead of a fit."""
     covariates: tuple[str, ...] | None = None
     """Terms to fit. Default: `log(length)`, `log(diameter)` and `material`."""
+    select: bool = False
+    """Fit only the covariates that pass Wald's test in a Cox regression."""
+    general: Literal["ceb", "bordeaux", "bas_rhin"] = "ceb"
+    """The published network that the `general` model starts from."""
     strata: tuple[NonNegativeInt, ...] = (0, 1, 4)
     """Weibull: the least number of past failures in each stratum. Thin strata are merged."""
+    shared_effects: bool = False
+    """Weibull: one set of effects for all strata, instead of one each."""
+    exponential_last: bool = False
+    """Weibull: in the last stratum, risk does not depend on the time since a failure."""
     given: tuple[Given, ...] = ()
     """Published parameters instead of a fit, one table per stratum."""
     days_per_year: float = Field(default=365.25, ge=360, le=366)
     """Weibull: the length of the year in which given rates are stated."""
     ceiling_per_km: Positive = 5.0
-    """LEYP: expected failures stop growing at this many per km and year."""
+    """Expected failures stop growing at this many per km and year."""
+    backtest_years: int | None = Field(default=None, ge=1, le=50)
+    """How far ahead a backtest looks. Default: 5 years, or half the records if that is less."""
+    cutoffs: tuple[Year, ...] | None = None
+    """Backtests forecast from 1 January of these years. Default: the last three that fit."""
 
     @model_validator(mode="after")
     def _given_fits_kind(self) -> Self:
         starts = [table.from_failures for table in self.given]
         if len(set(starts)) < len(starts):
             raise ValueError("two [[model.given]] tables have the same from_failures")
+        if self.given and self.file:
+            raise ValueError("file and [[model.given]] both name a model: remove one")
+        if self.given and self.kind not in ("auto", "weibull", "leyp"):
+            raise ValueError(f'[[model.given]] is for Weibull or LEYP: remove kind = "{self.kind}"')
         has_alpha = any(table.alpha is not None for table in self.given)
         if has_alpha and self.kind == "weibull":
             raise ValueError('alpha is a LEYP parameter: remove it, or set kind = "leyp"')

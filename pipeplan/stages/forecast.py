@@ -1,36 +1,40 @@
-"""Failure probabilities: fit the case's model, or take it as given."""
+"""Failure probabilities: fit the case's model, or take it as given or saved."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
+from threadpoolctl import threadpool_limits
 
 from pipeplan.case import Case
-from pipeplan.case.model import Model
 from pipeplan.errors import suggest
+from pipeplan.model_file import SavedModel
 from pipeplan.progress import Progress
 from pipeplan.reading.inventory import Inventory
 from pipeplan.remarks import Remarks
-from pipeplan.stages.history import build_history, covariate_table
+from pipeplan.stages.backtest import Backtests, run_backtests
+from pipeplan.stages.fitting import Fitting
+from pipeplan.stages.history import build_history, covariate_table, general_flags
+from pipeplan.stages.model_choice import fitted_model, missed_level, unseen_categories
+from pipeplan.stages.model_source import covariates_to_fit, given_notes, ready_model
 from survival.arrays import Ints, calendar_year
 from survival.history import History
-from survival.leyp import Leyp
-from survival.leyp_fit import fit_leyp
-from survival.model import FailureModel, Fit, FitError, Process
-from survival.terms import Term
-from survival.weibull import AGE, FAILURES, Stratum, Weibull
-from survival.weibull_fit import fit_weibull
+from survival.model import Process
+from survival.weibull import CHANGING
 
-_DEFAULT_COVARIATES = ("log(length)", "log(diameter)", "material")
 _RECENT_YEARS = 20
+_SURVIVORS = (
+    "The inventory holds survivors only: no removed pipe, and so none of their failures. That "
+    "tends to bias forecasts, and backtests cannot show it. Add the removed pipes if you can."
+)
 
 
 @dataclass(frozen=True)
 class Forecast:
     """The future failures of the pipes in service, and of the pipes that would replace them.
 
-    `parameters` is empty for a given model.
+    `parameters` is empty for a given model. `backtest` is the evidence behind `auto`, as in
+    backtest.csv, and is empty where none was made.
     """
 
     kind: str
@@ -40,108 +44,78 @@ class Forecast:
     past_failures: Ints
     parameters: pd.DataFrame
     remarks: Remarks
+    backtest: pd.DataFrame = field(default_factory=Backtests().table)
+
+
+@dataclass(frozen=True)
+class Modelling:
+    """The model of a case, the history that it forecasts from, and the evidence for it."""
+
+    model: SavedModel
+    history: History
+    backtests: Backtests
+    backtest: pd.DataFrame
+    fitting: Fitting | None
+    remarks: Remarks
 
 
 def forecast_failures(case: Case, inventory: Inventory, progress: Progress) -> Forecast:
-    progress("Modelling failures", None)
-    terms = _terms(case, inventory)
-    fixed = [term for term in terms if term.column not in (AGE, FAILURES)]
-    attributes, issues = covariate_table(case, inventory, fixed)
-    history = build_history(inventory, attributes)
-    if case.model.given:
-        kind, model, notes = _given(case, history)
-        parameters = pd.DataFrame()
-    else:
-        kind, fit = _fitted(case, history, terms)
-        model, parameters, notes = fit.model, fit.parameters, list(fit.notes)
-        if inventory.in_service.all():
-            notes.append("The inventory holds no removed pipes, which tends to bias forecasts.")
-
-    material = _replacement_material(case, inventory)
-    active, start = np.flatnonzero(inventory.in_service), inventory.start
-    return Forecast(
-        kind=kind,
-        process=model.process(history, start).take(active),
-        replacement=model.process(history.renewed(start, material), start).take(active),
-        replacement_material=material,
-        past_failures=history.past_failures[active],
-        parameters=parameters,
-        remarks=Remarks.of(notes, issues),
-    )
-
-
-def _terms(case: Case, inventory: Inventory) -> list[Term]:
-    if case.model.given:
-        names = [name for table in case.model.given for name in table.effects]
-    elif case.model.covariates is not None:
-        names = list(case.model.covariates)
-    else:
-        names = [name for name in _DEFAULT_COVARIATES if Term.parse(name).column in inventory.pipes]
-    terms = [Term.parse(name) for name in names]
-    is_weibull = case.model.kind == "weibull" or any(g.alpha is None for g in case.model.given)
-    for term in terms:
-        if term.column in (AGE, FAILURES) and not is_weibull:
-            raise case.error(f'"{term.name}" is for model.kind = "weibull". LEYP has it built in.')
-        if term.column in (AGE, FAILURES) and term.form not in ("value", "log1p"):
-            raise case.error(f'{term.column} can be 0. Write "log({term.column}+1)".')
-    return terms
-
-
-def _given(case: Case, history: History) -> tuple[str, FailureModel, list[str]]:
-    tables = sorted(case.model.given, key=lambda table: table.from_failures)
-    effects = [{Term.parse(name): size for name, size in t.effects.items()} for t in tables]
-    notes = [
-        f'No pipe matches the effect "{term.name}".'
-        for stratum in effects
-        for term in stratum
-        if term.is_category and not term.values(history.attributes).any()
-    ]
-    first = tables[0]
-    if first.alpha is not None:
-        ceiling = case.model.ceiling_per_km
-        return "leyp", Leyp(first.alpha, first.shape, first.rate, effects[0], ceiling), notes
-    if history.past_failures.min() < first.from_failures:
-        raise case.error(
-            f"model.given starts at {first.from_failures} past failure(s), and some pipes have "
-            "fewer. Add a table with from_failures = 0."
+    modelling = model_failures(case, inventory, progress, backtest=case.model.kind == "auto")
+    model, history, start = modelling.model, modelling.history, inventory.start
+    material = _replacement_material(case, inventory, model)
+    active, renewed = np.flatnonzero(inventory.in_service), history.renewed(start, material)
+    unseen = unseen_categories(model, renewed.attributes.filter(["material"]))
+    with threadpool_limits(1):
+        return Forecast(
+            kind=model.kind,
+            process=model.model.process(history, start).take(active),
+            replacement=model.model.process(renewed, start).take(active),
+            replacement_material=material,
+            past_failures=history.past_failures[active],
+            parameters=model.parameters,
+            remarks=modelling.remarks + Remarks.of(unseen),
+            backtest=modelling.backtest,
         )
-    strata = [
-        Stratum(0 if table is first else table.from_failures, table.shape, table.rate, stratum)
-        for table, stratum in zip(tables, effects, strict=True)
-    ]
-    return "weibull", Weibull(tuple(strata), case.model.days_per_year), notes
 
 
-def _fit_leyp(settings: Model, history: History, terms: Sequence[Term]) -> Fit:
-    fit = fit_leyp(history, terms)
-    assert isinstance(fit.model, Leyp)
-    return replace(fit, model=replace(fit.model, ceiling_per_km=settings.ceiling_per_km))
+def model_failures(
+    case: Case, inventory: Inventory, progress: Progress, *, backtest: bool
+) -> Modelling:
+    """A model that is given or saved is never backtested: it may have seen the years to score."""
+    progress("Modelling failures", None)
+    model = ready_model(case)
+    terms = model.terms if model else covariates_to_fit(case, inventory)
+    fixed = [term for term in terms if term.column not in CHANGING]
+    attributes, issues = covariate_table(case, inventory, fixed)
+    if model is None:
+        attributes = attributes.assign(**general_flags(inventory))
+    history = build_history(inventory, attributes)
+    notes, fitting, backtests = [], None, Backtests()
+
+    if model and case.model.given:
+        notes += given_notes(case, model, history)
+    elif not history.past_failures.any() and not (model and model.kind == "weibull"):
+        history = history.unwatched()  # no failure at all means no records, not flawless pipes
+        if model:
+            notes.append("No failure is on record, so each pipe is taken as average for its kind.")
+    if model is None:
+        fitting = Fitting(case.model, history, terms, case.seed)
+        with threadpool_limits(1):  # so that sums, and with them the trees' splits, never vary
+            if backtest:
+                dated = ~inventory.pipes["laid_imputed"].to_numpy(dtype=bool)
+                backtests = run_backtests(case, fitting, dated, progress)
+            model = fitted_model(case, fitting, backtests)
+        if model.failures_used and inventory.in_service.all():
+            notes.append(_SURVIVORS)
+
+    table = backtests.table()
+    notes += unseen_categories(model, attributes[inventory.in_service])
+    notes += missed_level(table, model.kind)
+    remarks = Remarks.of([*model.notes, *notes], issues, filter(None, [case.model.file]))
+    return Modelling(model, history, backtests, table, fitting, remarks)
 
 
-_FITTERS: dict[str, Callable[[Model, History, Sequence[Term]], Fit]] = {
-    "leyp": _fit_leyp,
-    "weibull": lambda settings, history, terms: fit_weibull(history, terms, settings.strata),
-}
-
-
-def _fitted(case: Case, history: History, terms: Sequence[Term]) -> tuple[str, Fit]:
-    case.need(case.failures.file, "failures.file", "the failure log, or add [[model.given]]")
-    failed: list[str] = []
-    for kind in _FITTERS if case.model.kind == "auto" else [case.model.kind]:
-        try:
-            fit = _FITTERS[kind](case.model, history, terms)
-        except FitError as error:
-            failed.append(f"The {kind} model cannot be fitted: {error}.")
-        else:
-            fallback = [f"{text} The {kind} model is used instead." for text in failed]
-            return kind, replace(fit, notes=(*fallback, *fit.notes))
-    raise case.error(
-        f"{' '.join(failed)} Supply a longer failure log, fewer model.covariates, or published "
-        "parameters in [[model.given]]."
-    )
-
-
-def _replacement_material(case: Case, inventory: Inventory) -> str | None:
+def _replacement_material(case: Case, inventory: Inventory, model: SavedModel) -> str | None:
     pipes, chosen = inventory.pipes, case.tree.replacement_material
     if "material" not in pipes:
         return chosen
@@ -149,9 +123,10 @@ def _replacement_material(case: Case, inventory: Inventory) -> str | None:
         year = calendar_year(pipes["laid"].to_numpy())
         recent = pipes[year > year.max() - _RECENT_YEARS]
         return str(recent.groupby("material")["length"].sum().idxmax())
-    if not case.model.given and chosen not in set(pipes["material"]):
+    known = {*pipes["material"], *model.categories.get("material", ())}
+    if "material" in model.categories and chosen not in known:
         raise case.error(
             f'tree.replacement_material = "{chosen}" is in no pipe, so its failures cannot be '
-            f"forecast. Name the nearest material in use. {suggest(chosen, pipes['material'])}"
+            f"forecast. Name the nearest material in use. {suggest(chosen, sorted(known))}"
         )
     return chosen

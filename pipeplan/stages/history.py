@@ -11,10 +11,11 @@ from pipeplan.reading.failures import DAY
 from pipeplan.reading.inventory import Inventory
 from pipeplan.remarks import DataIssue
 from survival.arrays import calendar_year
+from survival.general import FLAGS
 from survival.history import History
 from survival.terms import Term
 
-_OWN_COLUMNS = ("length", "diameter", "material", "zone", "worksite")
+_OWN_COLUMNS = ("length", "diameter", "material", "zone", "worksite", "street")
 
 
 def build_history(inventory: Inventory, attributes: pd.DataFrame) -> History:
@@ -39,6 +40,8 @@ def covariate_table(
     """The pipes' own columns and those the terms name. An empty number takes the median."""
     pipes, table = inventory.pipes, inventory.table
     columns = pipes.filter(_OWN_COLUMNS).assign(laid=calendar_year(pipes["laid"].to_numpy()))
+    if "street" in table and "street" not in columns:
+        columns["street"] = table.text("street").to_numpy()
     issues: list[DataIssue] = []
     for term in terms:
         name = term.column
@@ -58,13 +61,25 @@ def covariate_table(
     return columns, issues
 
 
+def general_flags(inventory: Inventory) -> pd.DataFrame:
+    """Those of the general models' optional columns that the pipes have. Empty means 0."""
+    table, flags = inventory.table, pd.DataFrame(index=inventory.pipes.index)
+    for name in (name for name in FLAGS if name in table):
+        numbers = np.nan_to_num(table.numbers(name))
+        table.reject((numbers < 0) | (numbers > 1), name, "is not from 0 to 1", "Write 0 or 1.")
+        flags[name] = numbers
+    return flags
+
+
 def _check(case: Case, inventory: Inventory, term: Term, column: pd.Series) -> None:
     is_number = pd.api.types.is_numeric_dtype(column)
     if term.is_category and is_number:
         raise case.error(f'"{term.name}" needs a column of text. Use {term.column} as a number.')
+    is_fitted = not (case.model.given or case.model.file)  # a fit turns text into categories
+    takes_text = term.is_category or (term.form == "value" and is_fitted)
+    if not takes_text and (not is_number or column.isna().all()):
+        raise case.error(f'"{term.name}" needs a column of numbers.')
     if term.form in ("log", "log1p"):
-        if not is_number or column.isna().all():
-            raise case.error(f'"{term.name}" needs a column of numbers.')
         bad = (column <= (0 if term.form == "log" else -1)).to_numpy()
         if bad.any():
             remedy = f"Correct it, or do not use {term.name}."

@@ -1,0 +1,94 @@
+"""A failure model with what it was fitted on, to and from `model.json`. Nothing in it is run."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from pydantic import ValidationError
+
+from pipeplan.case.model import Kind
+from pipeplan.errors import InputError
+from pipeplan.model_schema import SCHEMAS, Entry
+from survival.model import FailureModel
+from survival.terms import Term
+
+FORMAT, VERSION = "pipeplan-model", 1
+_REMEDY = "Name a model.json as pipeplan forecast wrote it, or remove model.file to fit anew."
+
+
+@dataclass(frozen=True)
+class SavedModel:
+    """`categories` lists, by text column, the values that the fit saw. `notes` are its warnings."""
+
+    kind: Kind
+    model: FailureModel
+    parameters: pd.DataFrame = field(default_factory=pd.DataFrame)
+    categories: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    failures_used: int = 0
+    notes: tuple[str, ...] = ()
+
+    @property
+    def terms(self) -> list[Term]:
+        return list(dict.fromkeys(SCHEMAS[self.kind].model_validate(self.model).terms()))
+
+    def content(self) -> dict[str, Any]:
+        return {
+            "format": FORMAT,
+            "version": VERSION,
+            "kind": self.kind,
+            "failures_used": self.failures_used,
+            "notes": list(self.notes),
+            "categories": {column: list(values) for column, values in self.categories.items()},
+            "parameters": self.parameters.to_dict("records"),
+            "model": SCHEMAS[self.kind].model_validate(self.model).model_dump(mode="json"),
+        }
+
+
+class _Parameter(Entry):
+    stratum: str
+    name: str
+    estimate: float
+    standard_error: float
+
+
+class _File(Entry):
+    format: str
+    version: int
+    kind: Kind
+    failures_used: int
+    notes: tuple[str, ...]
+    categories: dict[str, tuple[str, ...]]
+    parameters: tuple[_Parameter, ...]
+    model: dict[str, Any]
+
+
+def read_model(path: Path) -> SavedModel:
+    content = _parse(path)
+    if not isinstance(content, dict) or content.get("format") != FORMAT:
+        raise InputError(f"{path.name} is not a saved failure model. {_REMEDY}")
+    if content.get("version") != VERSION:
+        raise InputError(
+            f"{path.name} has format version {content.get('version')}, and this pipeplan reads "
+            f"version {VERSION}. Upgrade pipeplan, or remove model.file to fit anew."
+        )
+    try:
+        file = _File.model_validate(content)
+        model = SCHEMAS[file.kind].model_validate(file.model).build()
+    except ValidationError as error:
+        first = error.errors()[0]
+        where = ".".join(map(str, first["loc"])) or "model"
+        raise InputError(f"{path.name} is damaged at {where}: {first['msg']}. {_REMEDY}") from None
+    parameters = pd.DataFrame([row.model_dump() for row in file.parameters])
+    return SavedModel(file.kind, model, parameters, file.categories, file.failures_used, file.notes)
+
+
+def _parse(path: Path) -> Any:
+    try:
+        return json.loads(path.read_bytes())
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}. Check model.file.") from None
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path.name} is not JSON: {error}. {_REMEDY}") from None

@@ -1,0 +1,180 @@
+"""Rolling backtests: fit on the records before a cut-off, and score on the years after it."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from optim.process import expected_failures
+from pipeplan.case import Case
+from pipeplan.case.model import Kind
+from pipeplan.progress import Progress
+from pipeplan.stages.fitting import FITTERS, Fitting
+from survival.arrays import Bools, Floats, Ints, calendar_year, new_year, years_between
+from survival.history import History
+from survival.model import FEWEST_FAILURES, FitError
+from survival.scoring import calibration, capture, log_score
+
+SCORES = ("predicted", "observed", "caught_1", "caught_5", "caught_10", "area", "log_score")
+COLUMNS = ("model", "cutoff", *SCORES, "years", "chosen")
+_CLASS_COLUMNS = ("model", "cutoff", "length_from", "length_to", "predicted", "observed")
+_YEARS, _CUTOFFS = 5, 3
+_CLEAR_LEAD = 2.5  # standard errors; several kinds challenge at once
+_HALF_YEAR = np.timedelta64(183, "D")
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One cut-off, by pipe then in service.
+
+    risk: by model or rule of thumb, what it ranks on. It cannot know of a later removal.
+    predicted: by model that could be fitted, its failures while the pipe was still watched.
+    """
+
+    cutoff: int
+    years: int
+    length: Floats
+    observed: Ints
+    preferred: list[Kind]
+    risk: dict[str, Floats]
+    predicted: dict[str, Floats]
+
+
+@dataclass(frozen=True)
+class Backtests:
+    trials: tuple[Trial, ...] = ()
+    notes: tuple[str, ...] = ()
+
+    def ranking(self, preferred: Sequence[Kind], known_on: int | None = None) -> list[Kind]:
+        """`auto`'s order: `preferred`, behind any kind that clearly beat the first of them.
+
+        Only trials that were over by 1 January `known_on` count.
+        """
+        past = [t for t in self.trials if known_on is None or t.cutoff + t.years <= known_on]
+        leads = {kind: _lead(past, kind, preferred[0]) for kind in FITTERS}
+        winners = sorted((kind for kind in leads if leads[kind] > 0), key=lambda k: -leads[k])
+        return list(dict.fromkeys([*winners, *preferred]))
+
+    def table(self) -> pd.DataFrame:
+        rows = []
+        for trial, name, source in self._entries():
+            predicted = trial.predicted.get(source)
+            total = score = np.nan
+            if predicted is not None:
+                total = predicted.sum()
+                score = _gain_on_length_alone(trial, predicted)
+            caught = capture(trial.risk[source], trial.length, trial.observed)
+            figures = (total, int(trial.observed.sum()), *caught, score, trial.years)
+            rows.append((name, trial.cutoff, *figures, source if name == "auto" else ""))
+        return pd.DataFrame(rows, columns=COLUMNS)
+
+    def calibration(self) -> pd.DataFrame:
+        tables = [
+            calibration(t.risk[kind], t.length, t.predicted[kind], t.observed).assign(
+                model=name, cutoff=t.cutoff
+            )
+            for t, name, kind in self._entries()
+            if kind in t.predicted
+        ]
+        whole = pd.concat(tables, ignore_index=True) if tables else pd.DataFrame()
+        return whole.reindex(columns=_CLASS_COLUMNS)
+
+    def _entries(self) -> Iterator[tuple[Trial, str, str]]:
+        """Each row's trial and name, and whose forecast it shows."""
+        for trial in self.trials:
+            ranked = self.ranking(trial.preferred, trial.cutoff)
+            chosen = [kind for kind in ranked if kind in trial.predicted]
+            yield from ((trial, "auto", kind) for kind in chosen[:1])
+            yield from ((trial, name, name) for name in trial.risk)
+
+
+def run_backtests(case: Case, fitting: Fitting, dated: Bools, progress: Progress) -> Backtests:
+    """Only `dated` pipes take part: an imputed laying year may rest on a later failure."""
+    history = fitting.history.only(dated & fitting.history.watched)
+    if len(history.failure_pipe) < FEWEST_FAILURES:
+        return Backtests()
+    years, cutoffs = _windows(case, history)
+    trials, notes = [], []
+    for done, cutoff in enumerate(cutoffs):
+        progress("Backtesting failure models", done / len(cutoffs))
+        day = new_year(cutoff)
+        observed = history.failures_between(day, new_year(cutoff + years))
+        if observed[history.watched_from < day].sum() < FEWEST_FAILURES:
+            notes.append(f"Too few failures follow {cutoff} to score a backtest on.")
+            continue
+        trial, left_out = _trial(fitting, history.only(history.watched_from < day), cutoff, years)
+        trials.append(trial)
+        if left_out:
+            notes.append(f"The records before {cutoff} support no backtest of {left_out}.")
+    return Backtests(tuple(trials), tuple(notes))
+
+
+def _windows(case: Case, history: History) -> tuple[int, list[int]]:
+    """How many years each trial scores, and the cut-offs. Half a year counts as one."""
+    first, end = (int(calendar_year(day + _HALF_YEAR)) for day in history.span)
+    years = case.model.backtest_years or max(min(_YEARS, (end - first) // 2), 1)
+    if case.model.cutoffs is None:
+        latest = range(end - _CUTOFFS * years, end, years)
+        return years, [cutoff for cutoff in latest if cutoff >= first + min(years, 3)]
+    for cutoff in case.model.cutoffs:
+        if not first < cutoff < end:
+            raise case.error(
+                f"model.cutoffs has {cutoff}, but the records run from {first} to {end - 1}. "
+                "A backtest needs a year of them on each side."
+            )
+    return years, sorted(set(case.model.cutoffs))
+
+
+def _trial(fitting: Fitting, history: History, cutoff: int, years: int) -> tuple[Trial, str]:
+    """With the names of the kinds that could not be fitted."""
+    day, edges = new_year(cutoff), [new_year(cutoff + year) for year in range(years + 1)]
+    known = replace(fitting, history=history.before(day))
+    pipes = np.flatnonzero(history.watched_to > day)
+    watched = np.column_stack(
+        [
+            history.years_watched_between(first, end)[pipes] / years_between(first, end)
+            for first, end in pairwise(edges)
+        ]
+    )
+    length = history.kilometres[pipes]
+    risk: dict[str, Floats] = {}
+    predicted: dict[str, Floats] = {}
+    for kind in FITTERS:
+        try:
+            process = known.fit(kind).model.process(known.history, day).take(pipes)
+        except FitError:
+            continue
+        failures = expected_failures(process, years)
+        risk[kind], predicted[kind] = failures.sum(axis=1) / length, (failures * watched).sum(1)
+    risk["age"] = years_between(history.laid, day)[pipes]
+    risk["past_failures"] = _then_oldest(known.history.logged[pipes] / length, risk["age"])
+    observed = history.failures_between(day, edges[-1])[pipes]
+    trial = Trial(cutoff, years, length, observed, known.preferred, risk, predicted)
+    return trial, ", ".join(kind for kind in FITTERS if kind not in predicted)
+
+
+def _then_oldest(rate: Floats, age: Floats) -> Floats:
+    """Pipes that have failed by their rate, then the others from the oldest down."""
+    return np.where(rate > 0, rate, -1 / (1 + age))
+
+
+def _gain_on_length_alone(trial: Trial, predicted: Floats) -> float:
+    """Log-likelihood per failure, over that of spreading the true total evenly along the pipes."""
+    even = trial.length * trial.observed.sum() / trial.length.sum()
+    gain = log_score(predicted, trial.observed) - log_score(even, trial.observed)
+    return float(gain.sum() / trial.observed.sum())
+
+
+def _lead(trials: Sequence[Trial], kind: Kind, over: Kind) -> float:
+    """The gain in log-likelihood, less the margin that chance could explain."""
+    gains = [
+        log_score(t.predicted[kind], t.observed) - log_score(t.predicted[over], t.observed)
+        for t in trials
+        if kind in t.predicted and over in t.predicted
+    ]
+    if not gains:
+        return 0.0
+    pooled = np.concatenate(gains)
+    return float(pooled.sum() - _CLEAR_LEAD * pooled.std() * np.sqrt(len(pooled)))
