@@ -15,6 +15,7 @@ from survival.terms import Term
 from survival.weibull_fit import rate_and_slope
 
 _AGE_UNIT = 50.0  # years; keeps the shape and the intercept from trading off during the search
+_ALPHA_SPREAD = 2.0  # of a weak normal prior on ln α, which short records would drive to −∞
 
 
 def fit_leyp(history: History, covariates: Sequence[Term]) -> Fit:
@@ -81,6 +82,7 @@ class _Likelihood:
             + self.counts @ linear
             - size @ log_d
             + prior
+            - (at[0] / _ALPHA_SPREAD) ** 2 / 2
         )
 
         pull_first = size * first * np.exp(first - log_d)
@@ -93,4 +95,4 @@ class _Likelihood:
             - pull_last @ self.log_last
         )
         by_effects = (self.counts + through_mu) @ self.design.matrix + prior_slope
-        return value, np.r_[by_alpha, by_shape, by_effects]
+        return value, np.r_[by_alpha - at[0] / _ALPHA_SPREAD**2, by_shape, by_effects]
