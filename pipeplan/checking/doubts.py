@@ -1,6 +1,5 @@
 """Values that are used as they stand, but look wrong. One function a rule."""
 
-import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
@@ -14,7 +13,9 @@ from pipeplan.reading.inventory import Inventory
 from pipeplan.reading.materials import families
 from pipeplan.reading.status import PIPE_MARKERS, ruled_out
 from pipeplan.reading.units import SENTINELS
+from pipeplan.reading.words import fold
 from survival.arrays import calendar_year
+from survival.terms import Term
 
 _FIRST_LAID = {"ductile_iron": 1948, "pvc": 1935, "pe": 1945, "asbestos_cement": 1910}
 """Years before which a material is taken to be misdated: a little before it came into use."""
@@ -90,11 +91,25 @@ def odd_costs(case: Case, inventory: Inventory) -> Iterator[Doubt]:
         yield Doubt(inventory.active[name] == 0, f"{name} is 0", "empty it to use the prices")
 
 
+def _covariates(case: Case, inventory: Inventory) -> list[str]:
+    """The columns that the model names, besides pipeplan's own."""
+    named = (Term.parse(term).column for term in case.model.covariates or ())
+    return [name for name in named if name not in inventory.pipes and name in inventory.table]
+
+
+def stray_spellings(case: Case, inventory: Inventory) -> Iterator[Doubt]:
+    table = inventory.active_table
+    for column in [case.pipes.columns.zone, *_covariates(case, inventory)]:
+        if column in table and not table.holds_numbers(column):
+            spellings = table.text(column).value_counts().index
+            stray = table.text(column).isin(spellings[spellings.map(fold).duplicated()])
+            yield Doubt(stray, f"{column} spelt in a rarer way", "it counts as another value")
+
+
 def covariate_placeholders(case: Case, inventory: Inventory) -> Iterator[Doubt]:
     table = replace(inventory.active_table, faults=Faults())
-    for term in case.model.covariates or ():
-        column = re.sub(r"^log\((.*?)(\+1)?\)$|=.*", r"\1", term)
-        if column not in inventory.pipes and column in table and table.holds_numbers(column):
+    for column in _covariates(case, inventory):
+        if table.holds_numbers(column):
             numbers = table.numbers(column)
             marked = np.isin(numbers, SENTINELS)
             rest = numbers[~marked & ~np.isnan(numbers)]
@@ -111,5 +126,6 @@ RULES: tuple[Callable[[Case, Inventory], Iterator[Doubt]], ...] = (
     out_of_service,
     odd_worksites,
     odd_costs,
+    stray_spellings,
     covariate_placeholders,
 )

@@ -11,6 +11,8 @@ from pipeplan.reading.graph import read_graph
 from pipeplan.reading.inventory import Inventory
 from pipeplan.reading.topology import groups
 from pipeplan.remarks import Remarks
+from pipeplan.stages.closures import read_model
+from pipeplan.stages.places import Places
 from survival.arrays import Ints
 
 
@@ -20,7 +22,9 @@ def find_islands(case: Case, inventory: Inventory) -> tuple[list[Doubt], Remarks
     if case.network.file or case.network.has_graph:
         network, remarks = _network(case, inventory)
         part = groups(network.ends[network.is_open], len(network.node_ids))
-        link = pd.Index(network.link_ids).get_indexer(pipes["id"])
+        link = Places.of_inventory(case, inventory, network).pipe_link
+        if (link < 0).all():
+            raise case.error("no link of the network has a pipe's id. Set network.link_column.")
         absent, parts = link < 0, part[network.ends[link]]
         apart = ~absent & ~np.isin(parts, part[network.is_source]).any(axis=1)
         problem, island = "on an island with no source", parts[:, 0]
@@ -58,10 +62,7 @@ def _network(case: Case, inventory: Inventory) -> tuple[Network, Remarks]:
     try:
         if path is None:
             return read_graph(case, inventory)
-        from hydraulics.epanet import read_network
-
-        return read_network(path), Remarks.of(inputs=[path])
+        model = read_model(case, path)
     except NetworkError as error:
         raise InputError(f"{(path or case.origin.path).name}: {error}.") from None
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}. Check network.file.") from None
+    return model.network, model.remarks

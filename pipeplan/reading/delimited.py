@@ -31,7 +31,7 @@ def read_delimited(path: Path, dialect: Dialect) -> Grid:
         with path.open(encoding=encoding, newline="") as file:
             lines = _lines(path, iter(lambda: file.readline(limits.CELL_CHARACTERS + 1), ""))
             head = list(islice(lines, 200))
-            if any("\x00" in line.rstrip("\x00") for line in head):
+            if any("\x00" in line.rstrip("\x00") for line in head[:1]):
                 raise InputError(f"{path.name} is not a table. Save it as CSV or as .xlsx.")
             if declared := re.fullmatch(r'"?sep=(.)"?\s*', head[0] if head else ""):
                 head[0] = "\n"

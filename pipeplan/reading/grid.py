@@ -49,7 +49,7 @@ def tidy(cell: str) -> str:
         cell = cell[2:-1]
     if len(cell) < 7 and cell.lower() in NULLS:
         return ""
-    return cell if cell.isascii() else unicodedata.normalize("NFC", cell)
+    return cell if cell.isascii() else unicodedata.normalize("NFC", cell.replace("\xa0", " "))
 
 
 def tidy_column(cells: np.ndarray) -> np.ndarray:
