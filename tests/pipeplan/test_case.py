@@ -47,3 +47,24 @@ def test_every_mistake_is_reported_at_once(small_case):
 def test_an_unknown_scenario_is_an_error(small_case):
     with pytest.raises(InputError, match='no scenario "tight"'):
         load_case(small_case, "tight")
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "message"),
+    [
+        ("years", 101, "less than or equal to 100"),
+        ("pipes.encoding", "western", "is no encoding"),
+        ("pipes.crs", "Lambert", "is no reference system"),
+        ("pipes.families.FT", "fonte", "'grey_iron'"),
+    ],
+)
+def test_a_value_out_of_range_is_named(small_case, key, value, message):
+    with pytest.raises(InputError, match=f"{key}.*{message}"):
+        load_case(small_case, overrides={key: value})
+
+
+def test_too_many_scenarios_are_refused(small_case, edit):
+    many = "".join(f"\n[scenarios.s{number}]" for number in range(1001))
+    edit(small_case / "case.toml", "15_000", "15_000" + many)
+    with pytest.raises(InputError, match="past the limit of 1,000"):
+        load_case(small_case)
