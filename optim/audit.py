@@ -4,16 +4,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from optim.arrays import Ints
-from optim.problem import DEFERRED, Outcome, Problem
+from optim.problem import DEFERRED, Outcome
 from optim.rules.rule import Rule
 
 
-def audit(problem: Problem, rules: Sequence[Rule], plan: Ints) -> list[str]:
+def audit(outcome: Outcome, rules: Sequence[Rule]) -> list[str]:
     """Every breach, each led by the name of its rule. Empty for a sound plan."""
+    problem, plan = outcome.problem, outcome.plan
     if plan.shape != (problem.pipes,) or np.any((plan < DEFERRED) | (plan >= problem.years)):
         return ["programme: each pipe needs one programme year, or none"]
-    outcome = Outcome(problem, plan)
     years: dict[int, set[int]] = {}
     for pipe in outcome.renewed:
         years.setdefault(problem.worksite[pipe], set()).add(problem.first_year + int(plan[pipe]))

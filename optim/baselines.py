@@ -20,7 +20,7 @@ class Queue:
 
 
 Ranking = Callable[[int, Bools], Queue]
-"""A year's queue, from the pipes whose worksite has not yet been opened."""
+"""A year's queue, from the pipes that can still be renewed in it."""
 
 
 def highest_first(problem: Problem, priority: Floats) -> Ranking:
@@ -61,12 +61,16 @@ def best_benefit_per_cost(problem: Problem, objective: Objective, caps: Floats) 
     return queue
 
 
-def follow(problem: Problem, ranking: Ranking, caps: Floats) -> Ints:
-    """Each year, go down the queue and renew every lot that the budget still covers."""
+def follow(
+    problem: Problem, ranking: Ranking, caps: Floats, allowed: Bools, carry_over: bool = False
+) -> Ints:
+    """Each year, go down the queue and renew every lot that the money left still covers."""
     plan = problem.empty_plan()
     opened = np.zeros(problem.worksites, dtype=bool)
-    for year, left in enumerate(caps):
-        queue = ranking(year, ~opened[problem.worksite])
+    left = 0.0
+    for year, cap in enumerate(caps.tolist()):
+        left = cap + (left if carry_over else 0)
+        queue = ranking(year, ~opened[problem.worksite] & allowed[:, year])
         if not len(queue.pipes):
             continue
         starts = np.flatnonzero(np.r_[True, np.diff(queue.lot) != 0])
@@ -80,3 +84,22 @@ def follow(problem: Problem, ranking: Ranking, caps: Floats) -> Ints:
                 opened[site[lot]] = True
                 plan[queue.pipes[starts[lot] : ends[lot]]] = year
     return plan
+
+
+def preference(problem: Problem, ranking: Ranking, objective: Objective, funds: float) -> Objective:
+    """A ranking as an objective, for rules that going down a queue cannot meet.
+
+    Money counts for more the higher and the sooner it is spent: half as much where the queue has
+    used up `funds`. Pipes off the queue count against, the less so the more `objective` gains.
+    """
+    price = np.maximum(problem.price[:, 0], 1e-9)
+    queue = ranking(0, np.ones(problem.pipes, dtype=bool)).pipes
+    rest = np.setdiff1d(np.arange(problem.pipes), queue)
+    gain = objective.pipes[rest, 0] + objective.worksites[problem.worksite[rest], 0]
+    rest = rest[np.argsort(-gain / price[rest], kind="stable")]
+    weight = np.empty(problem.pipes)
+    for pipes, offset in ((queue, 0), (rest, -1)):
+        weight[pipes] = offset + 1 / (1 + np.cumsum(price[pipes]) / max(funds, 1))
+    sooner = 1 - np.arange(problem.years) / (2 * problem.years)
+    gains = np.outer(weight * price, sooner)
+    return Objective(gains, np.zeros_like(problem.setup), np.zeros(problem.years))

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from optim.arrays import Bools, Floats, Ints
-from optim.formulation import Formulation
+from optim.formulation import Formulation, Money, selector
 from optim.pricing import Priced
 from optim.problem import DEFERRED
 
@@ -21,19 +21,22 @@ class Core:
     worksite: of each opening.
     must_open: by worksite.
     parent: for each optional pipe's column, its opening's column.
+    needs_a_pipe: openings that could ease a row while renewing nothing.
     renewals, renewal_column: flat (pipe, year) indices, and the column that decides each.
-    start: the columns of the best plan so far.
+    start: the columns of the best plan so far, if there is one.
     """
 
     gain: Floats
     rows: sparse.csr_array
+    money: Money
     limit: Floats
     worksite: Ints
     must_open: Bools
     parent: Ints
+    needs_a_pipe: Ints
     renewals: Ints
     renewal_column: Ints
-    start: Bools
+    start: Bools | None
     bound_outside: float
 
     def plan(self, model: Formulation, chosen: Bools) -> Ints:
@@ -44,54 +47,73 @@ class Core:
         return plan
 
 
-def build_core(
-    model: Formulation, priced: Priced, size: int, incumbent: Ints, slack: float
-) -> Core:
-    """Keep about `size` choices of least regret, none above `slack`, and the incumbent's own."""
-    usable = model.by_worksite @ np.isfinite(model.gain).astype(float) > 0
-    opening_regret = np.where(usable, priced.best[:, None] - priced.opening, np.inf)
-    contrary_regret = opening_regret[model.worksite] + np.abs(priced.gain)
-    regrets = np.concatenate([opening_regret.ravel(), contrary_regret.ravel(), priced.best])
-    regrets = regrets[(regrets > 0) & np.isfinite(regrets)]
-    cut = min(np.partition(regrets, size)[size] if size < len(regrets) else np.inf, slack)
+@dataclass(frozen=True)
+class Regrets:
+    """The least that a plan falls short of the bound by, for making each choice.
 
-    held = (incumbent[:, None] == np.arange(model.years)) & np.isfinite(model.gain)
-    held_open = model.by_worksite @ held.astype(float) > 0
-    opens = usable & (opening_regret <= cut) | held_open
-    within = opens[model.worksite] & np.isfinite(model.gain)
-    favoured = priced.gain > 0
-    optional = within & ((contrary_regret <= cut) | held_open[model.worksite] & (held != favoured))
-    folded = within & favoured & ~optional
+    opening: by (worksite, year), where there is a pipe worth taking; else infinite.
+    contrary: by (pipe, year), opening then and going against the sign of the pipe's gain.
+    ranked: of those, and of leaving a worksite shut, the ones above 0, in order.
+    """
+
+    opening: Floats
+    contrary: Floats
+    ranked: Floats
+
+    @classmethod
+    def of(cls, model: Formulation, priced: Priced) -> "Regrets":
+        opening = priced.best[:, None] - priced.opening
+        contrary = opening[model.worksite] + np.abs(priced.gain)
+        contrary[model.required] = np.inf
+        opening[~model.any_at_worksite((priced.gain > 0) | model.required[:, None])] = np.inf
+        every = np.concatenate([opening.ravel(), contrary.ravel(), priced.best[~model.must_open]])
+        return cls(opening, contrary, np.sort(every[(every > 0) & np.isfinite(every)]))
+
+    def count(self, cut: float) -> int:
+        return int(np.searchsorted(self.ranked, cut, side="right"))
+
+    def at(self, rank: int) -> float:
+        return float(self.ranked[rank]) if rank < len(self.ranked) else np.inf
+
+
+def build_core(
+    model: Formulation, priced: Priced, regrets: Regrets, size: int, incumbent: Ints | None
+) -> Core:
+    """Keep the `size` choices of least regret, and the incumbent's own."""
+    cut = regrets.at(min(size, len(regrets.ranked)) - 1) if size and len(regrets.ranked) else 0.0
+    possible = np.isfinite(model.gain)
+    held = np.zeros_like(possible)
+    if incumbent is not None:
+        held = possible & (incumbent[:, None] == np.arange(model.years))
+    held_open = model.any_at_worksite(held)
+    opens = (regrets.opening <= cut) | model.any_at_worksite(regrets.contrary <= cut) | held_open
+    within = opens[model.worksite] & possible
+    favoured = (priced.gain > 0) | model.required[:, None]
+    optional = within & ((regrets.contrary <= cut) | held_open[model.worksite] & (held != favoured))
+    stays_open = (priced.best > cut) & (held_open.any(axis=1) | (incumbent is None))
 
     openings = np.flatnonzero(opens)
-    renewals = np.r_[np.flatnonzero(optional), np.flatnonzero(folded)]
+    renewals = np.r_[np.flatnonzero(optional), np.flatnonzero(within & favoured & ~optional)]
     pipe, year = np.divmod(renewals, model.years)
     opening = np.searchsorted(openings, model.worksite[pipe] * model.years + year)
     free = int(optional.sum())
     column = np.r_[len(openings) + np.arange(free), opening[free:]]
-    columns = len(openings) + free
-    of_renewals, of_openings = (
-        _selector(column, columns),
-        _selector(np.arange(len(openings)), columns),
-    )
-    rows = (
-        model.pipe_rows[:, renewals] @ of_renewals + model.opening_rows[:, openings] @ of_openings
-    )
+    of_renewals = selector(column, len(openings) + free)
+    of_openings = selector(np.arange(len(openings)), len(openings) + free)
+    opening_rows = model.opening_rows[:, openings]
+    gain = model.gain.flat[renewals] @ of_renewals + model.opening_gain.flat[openings] @ of_openings
+    start = np.r_[held_open.flat[openings], held.flat[renewals[:free]]]
     return Core(
-        gain=model.gain.flat[renewals] @ of_renewals
-        + model.opening_gain.flat[openings] @ of_openings,
-        rows=rows.tocsr(),
+        gain=gain,
+        rows=(model.pipe_rows[:, renewals] @ of_renewals + opening_rows @ of_openings).tocsr(),
+        money=model.money,
         limit=model.limit,
         worksite=openings // model.years,
-        must_open=(priced.best > cut) & held_open.any(axis=1),
+        must_open=model.must_open | stays_open,
         parent=opening[:free],
+        needs_a_pipe=np.setdiff1d(np.flatnonzero((opening_rows < 0).sum(axis=0)), opening[free:]),
         renewals=renewals,
         renewal_column=column,
-        start=np.r_[held_open.flat[openings], held.flat[renewals[:free]]],
-        bound_outside=priced.bound - regrets[regrets > cut].min(initial=np.inf),
+        start=None if incumbent is None else start,
+        bound_outside=priced.bound - regrets.at(regrets.count(cut)),
     )
-
-
-def _selector(column: Ints, columns: int) -> sparse.csc_array:
-    entries = (np.ones(len(column)), (np.arange(len(column)), column))
-    return sparse.csc_array(entries, shape=(len(column), columns))

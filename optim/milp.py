@@ -1,18 +1,21 @@
 """The core as a Pyomo model, solved by HiGHS."""
 
+import logging
 from dataclasses import dataclass
 
 import numpy as np
 import pyomo.core as pyo
-from pyomo.contrib.solver.common.results import TerminationCondition
+from pyomo.common.log import LoggingIntercept
+from pyomo.contrib.solver.common.results import TerminationCondition as Stop
 from pyomo.contrib.solver.solvers.highs import Highs
 from pyomo.core.expr import LinearExpression
+from scipy import optimize, sparse
 
 from optim.arrays import Bools, Floats, Ints
 from optim.core import Core
 
-# Rows are scaled to a limit of a million, so that HiGHS's tolerance is far below a cent.
-_ROW_SCALE = 1e6
+# Rows are scaled up from a limit of 1, so that HiGHS's tolerance is far below the audit's.
+_ROW_SCALE = 1e4
 
 
 @dataclass(frozen=True)
@@ -21,65 +24,94 @@ class Answer:
 
     chosen: Bools | None
     bound: float
-    finished: bool
+    interrupted: bool = False
 
 
 def solve_core(core: Core, gap: float, seconds: float, nodes: int | None) -> Answer:
-    """Stop at the relative `gap`, or else after `seconds` or `nodes`."""
-    if not len(core.gain):
-        return Answer(np.zeros(0, dtype=bool), 0.0, finished=True)
-    unit = max(np.abs(core.gain).max(), 1e-300) / 1e4
+    """Stop at the relative `gap`, or else after `seconds` or `nodes`, or at Ctrl-C."""
+    if (core.limit < -1e-9)[_empty_rows(core)].any():
+        return Answer(None, -np.inf)
+    unit = np.abs(np.r_[core.gain, core.money.gain]).max() / 1e4 or 1.0
     model = build_model(core, unit)
     options: dict[str, float] = {} if nodes is None else {"mip_max_nodes": nodes}
-    result = Highs().solve(
-        model,
-        rel_gap=gap,
-        abs_gap=0.0,
-        time_limit=seconds,
-        solver_options=options,
-        warmstart_discrete_vars=True,
-        load_solutions=False,
-        raise_exception_on_nonoptimal_result=False,
-    )
+    with LoggingIntercept(module="pyomo.contrib.solver", level=logging.ERROR):
+        result = Highs().solve(
+            model,
+            rel_gap=gap,
+            abs_gap=0.0,
+            time_limit=seconds,
+            solver_options=options,
+            warmstart_discrete_vars=core.start is not None,
+            load_solutions=False,
+            raise_exception_on_nonoptimal_result=False,
+        )
+    if result.termination_condition in (Stop.provenInfeasible, Stop.infeasibleOrUnbounded):
+        return Answer(None, -np.inf)
     chosen = None
     if result.incumbent_objective is not None:
         values = result.solution_loader.get_vars()
-        chosen = np.array([values.get(variable, 0) > 0.5 for variable in model.take.values()])
+        chosen = np.array([values.get(column, 0) > 0.5 for column in model.take.values()], bool)
     bound = np.inf if result.objective_bound is None else result.objective_bound * unit
-    finished = result.termination_condition == TerminationCondition.convergenceCriteriaSatisfied
-    return Answer(chosen, bound if np.isfinite(bound) else np.inf, finished)
+    # HiGHS swallows Ctrl-C, and stops in a state that Pyomo has no name for.
+    interrupted = result.termination_condition == Stop.unknown
+    return Answer(chosen, bound if np.isfinite(bound) else np.inf, interrupted)
 
 
 def build_model(core: Core, unit: float) -> pyo.ConcreteModel:
     """`unit` is the gain that counts as 1."""
     model = pyo.ConcreteModel()
-    start = core.start.astype(int).tolist()
-    model.take = pyo.Var(range(len(start)), domain=pyo.Binary, initialize=dict(enumerate(start)))
-    take = list(model.take.values())
+    start = None if core.start is None else dict(enumerate(core.start.astype(int).tolist()))
+    model.take = pyo.Var(range(len(core.gain)), domain=pyo.Binary, initialize=start)
+    most = core.money.most.tolist()
+    model.money = pyo.Var(range(len(most)), bounds=lambda _, index: (0, most[index]))
+    variables = [*model.take.values(), *model.money.values()]
 
     def total(columns: Ints, weights: Floats) -> LinearExpression:
-        return LinearExpression(
-            linear_coefs=weights.tolist(), linear_vars=[take[i] for i in columns]
-        )
+        chosen = [variables[column] for column in columns]
+        return LinearExpression(linear_coefs=weights.tolist(), linear_vars=chosen)
 
-    everything = np.arange(len(take))
-    model.benefit = pyo.Objective(expr=total(everything, core.gain / unit), sense=pyo.maximize)
+    gains = np.r_[core.gain, core.money.gain] / unit
+    model.benefit = pyo.Objective(expr=total(np.arange(len(gains)), gains), sense=pyo.maximize)
 
     model.one_opening = pyo.ConstraintList()
-    sites, firsts = np.unique(core.worksite, return_index=True)
-    for site, columns in zip(
-        sites, np.split(np.arange(len(core.worksite)), firsts[1:]), strict=True
-    ):
-        opened = total(columns, np.ones(len(columns)))
+    sites, firsts, counts = np.unique(core.worksite, return_index=True, return_counts=True)
+    for site, first, count in zip(sites, firsts, counts, strict=True):
+        opened = total(np.arange(first, first + count), np.ones(count))
         model.one_opening.add((int(core.must_open[site]), opened, 1))
 
     model.within_opening = pyo.ConstraintList()
-    for column, parent in enumerate(core.parent, start=len(core.worksite)):
-        model.within_opening.add(take[column] <= take[parent])
+    children: dict[int, list[int]] = {opening: [] for opening in core.needs_a_pipe.tolist()}
+    for column, parent in enumerate(core.parent.tolist(), start=len(core.worksite)):
+        model.within_opening.add(variables[column] <= variables[parent])
+        children.get(parent, []).append(column)
+    for opening, columns in children.items():
+        model.within_opening.add(variables[opening] <= sum(variables[i] for i in columns))
 
     model.rules = pyo.ConstraintList()
-    for index, limit in enumerate(core.limit):
-        row = core.rows[[index]]
-        if row.nnz:
-            model.rules.add(total(row.indices, row.data * _ROW_SCALE) <= limit * _ROW_SCALE)
+    rows = sparse.hstack([core.rows, sparse.csr_array(core.money.rows)], format="csr") * _ROW_SCALE
+    for index in np.flatnonzero(~_empty_rows(core)):
+        row = rows[[index]]
+        model.rules.add(total(row.indices, row.data) <= core.limit[index] * _ROW_SCALE)
     return model
+
+
+def settle_money(core: Core, chosen: Bools) -> Floats:
+    """The best continuous variables for these columns. Among equals, borrow least and latest."""
+    money, years = core.money, len(core.money.most) // 2
+    if not (money.most[:years].any() or money.most[-1]):
+        return np.zeros(len(money.most))
+    reluctance = np.r_[np.linspace(2, 1, years), np.zeros(years + 1)] * money.unit
+    cost = -money.gain / (np.abs(money.gain).max() or 1) + 1e-9 * reluctance / reluctance.max()
+    room = (core.limit - core.rows @ chosen.astype(float)) * _ROW_SCALE
+    bounds = np.column_stack([np.zeros(len(cost)), money.most])
+    for tolerance in (0, 1e-6):  # the second is HiGHS's own, for a plan that it only just accepted
+        found = optimize.linprog(
+            cost * 1e6, money.rows * _ROW_SCALE, room + tolerance, bounds=bounds
+        )
+        if found.success:
+            return found.x.clip(0) * money.unit
+    return np.zeros(len(cost))
+
+
+def _empty_rows(core: Core) -> Bools:
+    return (np.diff(core.rows.indptr) == 0) & ~core.money.rows.any(axis=1)

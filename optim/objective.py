@@ -4,36 +4,50 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from optim.arrays import Floats, Ints
-from optim.problem import DEFERRED, Problem
+from optim.arrays import Floats
+from optim.problem import Outcome, Problem
 
 
 @dataclass(frozen=True)
 class Objective:
-    """The benefit of renewing by (pipe, year), and of opening by (worksite, year)."""
+    """The benefit of renewing by (pipe, year), of opening by (worksite, year), of a unit borrowed
+    by year, and of a unit of relief.
+    """
 
     pipes: Floats
     worksites: Floats
+    borrowed: Floats
+    relief: float = 0.0
 
-    def benefit(self, problem: Problem, plan: Ints) -> float:
-        renewed = np.flatnonzero(plan != DEFERRED)
-        opened = np.unique(problem.worksite[renewed] * problem.years + plan[renewed])
-        return float(self.pipes[renewed, plan[renewed]].sum() + self.worksites.flat[opened].sum())
+    def benefit(self, outcome: Outcome) -> float:
+        renewed, year = outcome.renewed, outcome.plan[outcome.renewed]
+        opened = np.unique(outcome.problem.worksite[renewed] * outcome.problem.years + year)
+        works = self.pipes[renewed, year].sum() + self.worksites.flat[opened].sum()
+        return float(works + self.borrowed @ outcome.borrowed + self.relief * outcome.relief)
 
 
 def least_cost(problem: Problem) -> Objective:
-    prospects = problem.prospects
-    committed = prospects.committed_cost + problem.price * prospects.discount
-    return Objective(
-        prospects.deferred_cost[:, None] - committed, -problem.setup * prospects.discount
-    )
+    prospects, works = problem.prospects, least_spend(problem)
+    saved = prospects.deferred_cost[:, None] - prospects.committed_cost
+    return Objective(saved + works.pipes, works.worksites, works.borrowed)
+
+
+def least_spend(problem: Problem) -> Objective:
+    worth = -problem.cash_discount
+    return Objective(problem.price * worth, problem.setup * worth, -problem.borrowing_cost)
 
 
 def least_harm(problem: Problem, harm: Floats) -> Objective:
     """The least total, during the programme, of the `harm` that each pipe's failure does."""
     avoided = problem.prospects.failures_avoided * harm[:, None]
-    return Objective(avoided, np.zeros_like(problem.setup))
+    return Objective(avoided, np.zeros_like(problem.setup), np.zeros(problem.years))
 
 
 def fewest_failures(problem: Problem) -> Objective:
     return least_harm(problem, np.ones(problem.pipes))
+
+
+def least_relief(problem: Problem) -> Objective:
+    """With no negotiable rule, any plan that meets the rules is best."""
+    zeros = np.zeros_like(problem.price), np.zeros_like(problem.setup), np.zeros(problem.years)
+    return Objective(*zeros, relief=-1.0)

@@ -54,7 +54,9 @@ class Problem:
     """Pipes to schedule. A worksite opens once at most, and pays its set-up when it does.
 
     worksite: each pipe's, as an index into `setup`.
-    price, setup: cash by (pipe, year) and by (worksite, year).
+    price, setup: cash by (pipe, year) and by (worksite, year), in that year's money.
+    price_index: by year, what one unit of the start year's money has become.
+    borrowing_cost: by year, the discounted cost of each unit borrowed, beyond the unit itself.
     """
 
     first_year: int
@@ -63,6 +65,13 @@ class Problem:
     price: Floats
     setup: Floats
     prospects: Prospects
+    price_index: Floats
+    borrowing_cost: Floats
+
+    @property
+    def cash_discount(self) -> Floats:
+        """What a unit spent in each year is worth at the start."""
+        return self.prospects.discount / self.price_index
 
     @property
     def pipes(self) -> int:
@@ -82,10 +91,20 @@ class Problem:
 
 @dataclass(frozen=True)
 class Outcome:
-    """A plan's figures, worked out from the plan alone."""
+    """A plan, and its figures worked out from the plan alone.
+
+    loans: the sum borrowed in each year, if any.
+    relief: how far the plan eases a rule that was marked as negotiable.
+    """
 
     problem: Problem
     plan: Ints
+    loans: Floats | None = None
+    relief: float = 0.0
+
+    @property
+    def borrowed(self) -> Floats:
+        return np.zeros(self.problem.years) if self.loans is None else self.loans
 
     @cached_property
     def renewed(self) -> Ints:
@@ -102,11 +121,11 @@ class Outcome:
 
     @property
     def spend(self) -> Floats:
-        return self._by_year(self.cost)
+        return self.by_year(self.cost)
 
     @property
     def length_renewed(self) -> Floats:
-        return self._by_year(self.problem.length[self.renewed])
+        return self.by_year(self.problem.length[self.renewed])
 
     @cached_property
     def failures(self) -> Floats:
@@ -128,7 +147,14 @@ class Outcome:
         prospects = self.problem.prospects
         committed = prospects.committed_cost[self.renewed, self.plan[self.renewed]].sum()
         deferred = prospects.deferred_cost[self.plan == DEFERRED].sum()
-        return float(committed + deferred + self.spend @ prospects.discount)
+        return float(committed + deferred + self.works_cost)
 
-    def _by_year(self, amounts: Floats) -> Floats:
+    @property
+    def works_cost(self) -> float:
+        """The programme's works and the loans for them, discounted to its start."""
+        problem = self.problem
+        return float(self.spend @ problem.cash_discount + self.borrowed @ problem.borrowing_cost)
+
+    def by_year(self, amounts: Floats) -> Floats:
+        """Yearly totals of an amount given for each renewed pipe."""
         return np.bincount(self.plan[self.renewed], amounts, self.problem.years).astype(float)

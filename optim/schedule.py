@@ -1,38 +1,49 @@
 """The best programme, with a gap proven on the whole problem."""
 
 import time
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from itertools import count
 
 import numpy as np
 
-from optim.arrays import Floats, Ints
+from optim import linear
+from optim.arrays import Bools, Floats, Ints
 from optim.audit import audit
-from optim.core import build_core
-from optim.formulation import Formulation
-from optim.milp import solve_core
+from optim.core import Core, Regrets, build_core
+from optim.formulation import Formulation, NoPlanError
+from optim.milp import settle_money, solve_core
 from optim.objective import Objective
 from optim.pricing import best_prices
-from optim.problem import Problem
+from optim.problem import Outcome, Problem
 from optim.rules.rule import Rule
 
-_FIRST_CORE = 1000
-_NODES_IN_A_PARTIAL_CORE = 1000
-_EXACT = 1e-9
+_FIRST_CORE = 600
+_GROWTH = 3
+_NODES_IN_A_PARTIAL_CORE = 200
+_EXACT = 1e-8
 
 
 @dataclass(frozen=True)
 class Schedule:
-    """A plan, its benefit over deferring everything, and the most that any plan could bring."""
+    """A plan, its benefit over deferring everything, and the most that any plan could bring.
 
-    plan: Ints
+    `prices` is the benefit of easing each of the rules' rows by one unit, at the margin.
+    """
+
+    outcome: Outcome
     benefit: float
     bound: float
     prices: Floats
+    interrupted: bool = False
+
+    @property
+    def plan(self) -> Ints:
+        return self.outcome.plan
 
     @property
     def gap(self) -> float:
-        """How much more benefit might be had, as a fraction of the bound."""
+        """How much more benefit might be had, as a fraction of the larger of the two."""
         shortfall = self.bound - self.benefit
         return shortfall / max(abs(self.bound), abs(self.benefit)) if shortfall > 0 else 0.0
 
@@ -46,40 +57,73 @@ def schedule(
     rules: Sequence[Rule],
     gap: float = 0.005,
     time_limit: float = np.inf,
-    starts: Sequence[Ints] = (),
+    starts: Iterable[Outcome] = (),
     progress: Callable[[Schedule], None] = lambda best: None,
+    cores: int | None = None,
 ) -> Schedule:
-    """Price the rules, then solve ever wider cores until the gap is proven or time is up.
+    """Price the rules, then solve ever wider cores until the gap is proven, or time or Ctrl-C.
 
-    The result passes the audit, and is no worse than any of `starts` that does.
+    `cores` limits the search for a better plan too, and repeatably. The result passes the
+    audit, and is no worse than any of `starts` that does. Raises `NoPlanError` if there is none.
     """
     deadline = time.monotonic() + time_limit
     model = Formulation.of(problem, objective, rules)
     priced = best_prices(model, tolerance=max(gap / 50, 1e-7))
+    regrets = Regrets.of(model, priced)
+    rounding = 1e-9 * np.abs(np.r_[priced.best, priced.prices, model.money.gain]).sum()
 
-    def best_of(plans: Sequence[Ints], bound: float) -> Schedule:
-        sound = [plan for plan in plans if not audit(problem, rules, plan)]
-        plan = max(sound, key=lambda plan: objective.benefit(problem, plan))
-        benefit = objective.benefit(problem, plan)
-        if benefit > bound + 1e-6 * max(abs(priced.bound), 1):
+    def best_of(outcomes: Iterable[Outcome], bound: float) -> Schedule | None:
+        sound = [outcome for outcome in outcomes if not audit(outcome, rules)]
+        if not sound:
+            return None
+        outcome = max(sound, key=objective.benefit)
+        benefit = objective.benefit(outcome)
+        if benefit > bound + 1000 * rounding + 1e-6:
             raise ArithmeticError(f"a plan gains {benefit}, above the proven bound of {bound}")
-        return Schedule(plan, benefit, max(bound, benefit), priced.prices * model.scale)
+        bound = bound if bound > benefit + rounding else benefit
+        return Schedule(outcome, benefit, bound, priced.prices * model.scale)
 
-    best = best_of([problem.empty_plan(), *starts], priced.bound)
-    size = _FIRST_CORE
-    while not best.within(gap) and (seconds := deadline - time.monotonic()) > 0:
-        progress(best)
-        # No choice of greater regret can be in a plan that beats the best one by the gap.
-        slack = priced.bound - best.benefit / (1 - gap)
-        core = build_core(model, priced, size, best.plan[model.pipes], slack)
-        decisive = core.bound_outside <= priced.bound - slack
-        answer = solve_core(core, gap, seconds, None if decisive else _NODES_IN_A_PARTIAL_CORE)
-        plans = [best.plan]
-        if answer.chosen is not None:
-            plans.append(problem.empty_plan())
-            plans[-1][model.pipes] = core.plan(model, answer.chosen)
-        best = best_of(plans, min(best.bound, max(answer.bound, core.bound_outside)))
-        if decisive:
-            break
-        size *= 3
+    bound = priced.bound
+    best = best_of([Outcome(problem, problem.empty_plan()), *starts], bound)
+    try:
+        for tried in count():
+            enough_tried = cores is not None and tried >= cores
+            if (best and (best.within(gap) or enough_tried)) or time.monotonic() >= deadline:
+                break
+            size = _FIRST_CORE * _GROWTH**tried
+            # No choice of greater regret can be in a plan that beats the best one by the gap.
+            needed = regrets.count(priced.bound - _enough(best, gap))
+            decisive = needed <= size
+            incumbent = None if best is None else best.plan[model.pipes]
+            core = build_core(model, priced, regrets, min(size, needed), incumbent)
+            if best:
+                progress(best)
+            nodes = None if decisive else _NODES_IN_A_PARTIAL_CORE
+            answer = solve_core(core, gap, max(deadline - time.monotonic(), 0.01), nodes)
+            found = [] if answer.chosen is None else [_outcome(problem, model, core, answer.chosen)]
+            bound = min(bound, max(answer.bound, core.bound_outside))
+            best = best_of([best.outcome, *found] if best else found, bound)
+            if answer.interrupted:
+                raise KeyboardInterrupt
+            if decisive:
+                break
+    except KeyboardInterrupt:
+        if best is None:
+            raise
+        return replace(best, interrupted=True)
+    if best is None:
+        raise NoPlanError(proven=bound == -np.inf)
     return best
+
+
+def _enough(best: Schedule | None, gap: float) -> float:
+    """The highest bound that would prove the gap."""
+    if best is None:
+        return -np.inf
+    return best.benefit / (1 - gap) if best.benefit > 0 else best.benefit * (1 - gap)
+
+
+def _outcome(problem: Problem, model: Formulation, core: Core, chosen: Bools) -> Outcome:
+    plan, money = problem.empty_plan(), settle_money(core, chosen)
+    plan[model.pipes] = core.plan(model, chosen)
+    return Outcome(problem, plan, money[: problem.years], float(money[linear.RELIEF]))

@@ -4,7 +4,9 @@ from itertools import product
 
 import numpy as np
 
+from optim.financing import Financing
 from optim.problem import DEFERRED, Problem, Prospects
+from optim.rules.budget import Budget
 
 
 def random_problem(rng, pipes=6, worksites=3, years=3):
@@ -25,6 +27,14 @@ def random_problem(rng, pipes=6, worksites=3, years=3):
             new_failures=rng.uniform(0, 0.05, (pipes, years)),
             discount=discount,
         ),
+        price_index=np.ones(years),
+        borrowing_cost=np.zeros(years),
+    )
+
+
+def capped(problem, caps, **financing):
+    return Budget(
+        Financing(np.full(problem.years, caps, float), np.full(problem.pipes, 20.0), **financing)
     )
 
 
@@ -50,4 +60,4 @@ def figures(problem, plan):
         cost += prospects.committed_cost[pipe, year]
         failures += sum(prospects.failures[pipe, :year])
         failures += sum(prospects.new_failures[pipe, : problem.years - year])
-    return np.array(spend), cost + np.dot(spend, prospects.discount), failures
+    return np.array(spend), cost + np.dot(spend, prospects.discount / problem.price_index), failures

@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from pipeplan.case.section import Money, Positive, Section
+from pipeplan.case.selection import ByYear
 
 
 class Tree(Section):
@@ -21,19 +22,24 @@ class Tree(Section):
 class Budget(Section):
     """Money for renewal works."""
 
-    annual: Money | tuple[Money, ...] | None = None
-    """The most that a year's works may cost: one figure, or one for each year."""
+    annual: ByYear | Literal["least", "outlook"] | None = None
+    """One figure, or one for each year. `least` is the least level budget that meets the rules in
+    [works]; `outlook` is the long-term financing need."""
     carry_over: bool = False
     """Whether unspent money passes to the next year."""
     includes_repairs: bool = False
     """Whether expected repairs are paid from the same budget."""
+    max_change: Money | None = None
+    """The most that spend on works may rise or fall from one year to the next."""
+    previous_spend: Money | None = None
+    """Spend in the year before the programme, so that `max_change` binds the first year too."""
 
 
 class Plan(Section):
     """What the programme is to achieve, and how hard to look."""
 
-    objective: Literal["cost", "failures"] = "cost"
-    """Least expected discounted cost, or fewest expected failures during the programme."""
+    objective: Literal["cost", "failures", "unserved"] = "cost"
+    """Least expected discounted cost; or, during the programme, fewest failures or unserved m³."""
     gap: float = Field(default=0.005, ge=0, lt=1)
     """Stop once the plan's benefit is proven to be within this fraction of the best possible."""
     time_limit: Positive = 300

@@ -7,12 +7,14 @@ from pydantic import Field, NonNegativeInt, PrivateAttr
 
 from pipeplan.case.analysis import Analysis
 from pipeplan.case.costs import Costs
+from pipeplan.case.finance import Finance
 from pipeplan.case.model import Model
 from pipeplan.case.network import Network
 from pipeplan.case.outlook import Outlook
 from pipeplan.case.planning import Budget, Plan, Tree
 from pipeplan.case.section import Section, Year
 from pipeplan.case.tables import Failures, Pipes
+from pipeplan.case.works import Replan, Works, Worksites
 from pipeplan.errors import InputError
 
 BASE = "base"
@@ -51,7 +53,11 @@ class Case(Section):
     costs: Costs = Costs()
     tree: Tree = Tree()
     budget: Budget = Budget()
+    finance: Finance = Finance()
+    works: Works = Works()
+    worksites: Worksites = Worksites()
     plan: Plan = Plan()
+    replan: Replan = Replan()
     analysis: Analysis = Analysis()
     outlook: Outlook = Outlook()
     scenarios: dict[str, dict[str, Any]] = Field(default_factory=dict)

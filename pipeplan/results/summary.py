@@ -24,13 +24,20 @@ def summarise(study: Study) -> dict[str, Any]:
         "length": float(outcome.problem.length.sum()),
         "failures_used": len(study.inventory.failure_pipe),
         "data_issues": len(study.remarks.issues),
-        **_figures(outcome),
+        **_figures(study, outcome),
         "deferral_cost": float(outcome.problem.prospects.deferred_cost.sum()),
         "deferral_failures": float(outcome.problem.prospects.failures.sum()),
         "benefit": programme.schedule.benefit,
         "benefit_bound": programme.schedule.bound,
         "gap": programme.schedule.gap,
-        "baselines": {name: _figures(other) for name, other in programme.baselines.items()},
+        "rules": ["one_opening", *(rule.name for rule in programme.brief.rules)],
+        "finance": {
+            "borrowed": float(outcome.borrowed.sum()),
+            "annuities_after_programme": float(programme.ledger.annuities[case.years :].sum()),
+            "borrowing_cost": float(outcome.borrowed @ outcome.problem.borrowing_cost),
+            "grants": float(programme.ledger.grants.sum()),
+        },
+        "baselines": {name: _figures(study, other) for name, other in programme.baselines.items()},
         **consequence_summary(study),
         "model": {
             "kind": study.forecast.kind,
@@ -46,8 +53,8 @@ def summarise(study: Study) -> dict[str, Any]:
     }
 
 
-def _figures(outcome: Outcome) -> dict[str, float]:
-    return {
+def _figures(study: Study, outcome: Outcome) -> dict[str, float]:
+    figures = {
         "spend": float(outcome.spend.sum()),
         "length_renewed": float(outcome.length_renewed.sum()),
         "pipes_renewed": len(outcome.renewed),
@@ -55,3 +62,6 @@ def _figures(outcome: Outcome) -> dict[str, float]:
         "expected_cost": outcome.expected_cost,
         "expected_failures": outcome.expected_failures,
     }
+    if study.costs.unserved_m3 is not None:
+        figures["expected_unserved"] = float(study.costs.unserved_m3 @ outcome.failures.sum(axis=1))
+    return figures

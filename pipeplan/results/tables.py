@@ -3,18 +3,20 @@
 import numpy as np
 import pandas as pd
 
-from pipeplan.results.consequences import consequence_columns
 from optim.problem import DEFERRED
 from pipeplan.pipeline import Study
+from pipeplan.results.consequences import consequence_columns
+from pipeplan.stages.programme.money import tariff_of
 from survival.arrays import calendar_year
 
 
 def pipe_table(study: Study) -> pd.DataFrame:
     pipes, tree, plan = study.inventory.active, study.trees.result, study.programme.outcome.plan
+    brief = study.programme.brief
     table = pipes.filter(["id", "length", "diameter", "material", "zone", "street"]).assign(
         laid=calendar_year(pipes["laid"].to_numpy()),
         laid_imputed=pipes["laid_imputed"],
-        worksite=study.worksites.names[study.worksites.index],
+        worksite=brief.worksite_names[brief.problem.worksite],
         past_failures=study.forecast.past_failures,
         p_next_year=tree.p_next_year,
         failures_next_year=tree.failures[:, 0],
@@ -42,7 +44,18 @@ def programme_table(study: Study, pipes: pd.DataFrame) -> pd.DataFrame:
         cost=outcome.cost,
         failures_avoided=avoided[outcome.renewed, outcome.plan[outcome.renewed]],
     )
-    columns = ["year", "worksite", "id", "length", "cost", "diameter", "material", "laid", "zone", "street"]
+    columns = [
+        "year",
+        "worksite",
+        "id",
+        "length",
+        "cost",
+        "diameter",
+        "material",
+        "laid",
+        "zone",
+        "street",
+    ]
     table = table.filter([*columns, "past_failures", "failures_avoided"])
     return table.sort_values(["year", "worksite", "id"], ignore_index=True)
 
@@ -50,7 +63,8 @@ def programme_table(study: Study, pipes: pd.DataFrame) -> pd.DataFrame:
 def year_table(study: Study) -> pd.DataFrame:
     outcome = study.programme.outcome
     problem = outcome.problem
-    return pd.DataFrame(
+    books, financing = study.programme.ledger, study.programme.brief.financing
+    table = pd.DataFrame(
         {
             "year": problem.first_year + np.arange(problem.years),
             "budget": study.programme.budget,
@@ -59,8 +73,18 @@ def year_table(study: Study) -> pd.DataFrame:
             "renewal_rate": outcome.length_renewed / problem.length.sum(),
             "expected_failures": outcome.failures.sum(axis=0),
             "failures_if_nothing_renewed": problem.prospects.failures.sum(axis=0),
+            "repairs": books.repairs,
+            "carried_in": books.carried_in,
+            "grants": books.grants,
+            "borrowed": outcome.borrowed,
+            "annuities": books.annuities[: problem.years],
+            "left": books.left.round(6) + 0,
+            "debt": books.debt,
+            "budget_value": study.programme.budget_value,
         }
     )
+    tariff = tariff_of(study.case)
+    return table if tariff is None else table.assign(water_price=tariff.prices(financing, outcome))
 
 
 def tree_spend_table(study: Study) -> pd.DataFrame:

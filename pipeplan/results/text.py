@@ -31,36 +31,47 @@ def describe_run(summary: Mapping[str, Any], years: pd.DataFrame, issues: pd.Dat
         f"Objective: {summary['objective']}. The benefit is proven within {summary['gap']:.2%} "
         "of the best possible.",
         "",
-        *columns(
-            ["Year", "Budget", "Spend", "km", "Rate", "Failures"],
-            (
-                [
-                    str(row.year),
-                    f"{row.budget:,.0f}",
-                    f"{row.spend:,.0f}",
-                    f"{row.length_renewed / 1000:,.2f}",
-                    f"{row.renewal_rate:.2%}",
-                    f"{row.expected_failures:,.1f}",
-                ]
-                for row in years.itertuples()
-            ),
-        ),
+        *_year_lines(years),
         "",
-        *columns(
-            ["At the same budget", "Spend", "Failures", "Expected cost", "Saving on doing nothing"],
-            (
-                [
-                    name.replace("_", " ").capitalize(),
-                    f"{figures['spend']:,.0f}",
-                    f"{figures['expected_failures']:,.1f}",
-                    f"{figures['expected_cost']:,.0f}",
-                    f"{round(summary['deferral_cost'] - figures['expected_cost']):,}",
-                ]
-                for name, figures in {"this plan": summary, **summary["baselines"]}.items()
-            ),
-        ),
+        *_baseline_lines(summary),
     ]
+    if owed := summary["finance"]["annuities_after_programme"]:
+        lines += ["", f"Annuities of {owed:,.0f}{unit} fall due after the programme."]
     return "\n".join(lines + remark_lines(summary["notes"], issues))
+
+
+def _year_lines(years: pd.DataFrame) -> list[str]:
+    """Financing shows only where the plan uses it."""
+    shown = {"Year": "{year:.0f}", "Budget": "{budget:,.0f}"}
+    for name in ("carried_in", "grants", "borrowed", "annuities"):
+        if years[name].any():
+            shown[name.replace("_", " ").capitalize()] = f"{{{name}:,.0f}}"
+    shown |= {
+        "Spend": "{spend:,.0f}",
+        "km": "{km:,.2f}",
+        "Rate": "{renewal_rate:.2%}",
+        "Failures": "{expected_failures:,.1f}",
+    }
+    if "water_price" in years:
+        shown["Per m³"] = "{water_price:.3f}"
+    rows = years.assign(km=years["length_renewed"] / 1000).to_dict("records")
+    return columns(list(shown), ([cell.format_map(row) for cell in shown.values()] for row in rows))
+
+
+def _baseline_lines(summary: Mapping[str, Any]) -> list[str]:
+    shown = {"Spend": "{spend:,.0f}", "Failures": "{expected_failures:,.1f}"}
+    if "expected_unserved" in summary:
+        shown["Unserved m³"] = "{expected_unserved:,.0f}"
+    shown["Expected cost"] = "{expected_cost:,.0f}"
+    rows = []
+    for name, figures in {"this plan": summary, **summary["baselines"]}.items():
+        obliged = name == "do_nothing" and figures["spend"] > 0
+        label = "Only what rules ask" if obliged else name.replace("_", " ").capitalize()
+        excess = round(figures["expected_cost"] - summary["expected_cost"])
+        cells = [cell.format_map(figures) for cell in shown.values()]
+        rows.append([label, *cells, "" if figures is summary else f"{excess:+,}"])
+    note = "Expected cost covers works and failures for ever, discounted to the start."
+    return [*columns(["At the same budget", *shown, "Against the plan"], rows), note]
 
 
 def columns(header: Sequence[str], rows: Iterable[Sequence[str]]) -> list[str]:

@@ -8,9 +8,8 @@ from optim import schedule as scheduling
 from optim.audit import audit
 from optim.objective import fewest_failures, least_cost
 from optim.problem import DEFERRED, Outcome
-from optim.rules.annual_cap import AnnualCap
 from optim.schedule import schedule
-from tests.problems import every_plan, figures, random_problem
+from tests.problems import capped, every_plan, figures, random_problem
 
 seeds = st.integers(0, 10**6)
 
@@ -25,7 +24,7 @@ def test_equals_exhaustive_search(objective, figure, first_core, seed):
     best = min(found[figure] for found in plans if (found[0] <= caps).all())
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(scheduling, "_FIRST_CORE", first_core)
-        result = schedule(problem, objective(problem), [AnnualCap(caps)], gap=0)
+        result = schedule(problem, objective(problem), [capped(problem, caps)], gap=0)
     assert figures(problem, result.plan)[figure] == pytest.approx(best)
     assert result.benefit == pytest.approx(plans[0][figure] - best, abs=1e-9)
     assert result.within(0)
@@ -34,7 +33,7 @@ def test_equals_exhaustive_search(objective, figure, first_core, seed):
 @pytest.mark.parametrize("seed", range(4))
 def test_the_bound_from_a_small_core_holds_for_the_whole_problem(seed, monkeypatch):
     problem = random_problem(np.random.default_rng(seed), pipes=60, worksites=25, years=3)
-    arguments = problem, least_cost(problem), [AnnualCap(np.full(3, 250.0))]
+    arguments = problem, least_cost(problem), [capped(problem, np.full(3, 250.0))]
     exact = schedule(*arguments, gap=0)
     monkeypatch.setattr(scheduling, "_FIRST_CORE", 5)
     rough = schedule(*arguments, gap=0.03)
@@ -46,9 +45,16 @@ def test_out_of_time_keeps_the_best_start_and_an_honest_gap():
     problem = random_problem(np.random.default_rng(0), pipes=60, worksites=25)
     caps, objective = np.full(3, 250.0), least_cost(problem)
     start = baselines.follow(
-        problem, baselines.best_benefit_per_cost(problem, objective, caps), caps
+        problem, baselines.best_benefit_per_cost(problem, objective, caps), caps, problem.price > 0
     )
-    result = schedule(problem, objective, [AnnualCap(caps)], 0, time_limit=0, starts=[start])
+    result = schedule(
+        problem,
+        objective,
+        [capped(problem, caps)],
+        0,
+        time_limit=0,
+        starts=[Outcome(problem, start)],
+    )
     assert (result.plan == start).all()
     assert result.gap > 0
 
@@ -61,8 +67,8 @@ def test_baselines_pass_the_audit_and_are_valued_as_by_hand(seed):
         baselines.highest_first(problem, rng.random(30)),
         baselines.best_benefit_per_cost(problem, least_cost(problem), caps),
     ):
-        plan = baselines.follow(problem, ranking, caps)
-        assert audit(problem, [AnnualCap(caps)], plan) == []
+        plan = baselines.follow(problem, ranking, caps, problem.price > 0)
+        assert audit(Outcome(problem, plan), [capped(problem, caps)]) == []
         outcome, (spend, cost, failures) = Outcome(problem, plan), figures(problem, plan)
         assert outcome.spend == pytest.approx(spend)
         assert (outcome.expected_cost, outcome.expected_failures) == pytest.approx((cost, failures))
@@ -72,12 +78,16 @@ def test_a_ranking_is_followed_in_order():
     problem = random_problem(np.random.default_rng(0), pipes=3)
     problem.worksite[:], problem.price[:], problem.setup[:] = [0, 1, 2], 10, 5
     ranking = baselines.highest_first(problem, np.array([1.0, 0.0, 2.0]))
-    assert baselines.follow(problem, ranking, np.full(3, 29.0)).tolist() == [1, DEFERRED, 0]
+    assert baselines.follow(problem, ranking, np.full(3, 29.0), problem.price > 0).tolist() == [
+        1,
+        DEFERRED,
+        0,
+    ]
 
 
 def test_the_audit_names_each_breach():
     problem = random_problem(np.random.default_rng(0), pipes=2, worksites=1)
-    breaches = audit(problem, [AnnualCap(np.array([1.0, 1e6, 0]))], np.array([0, 1]))
-    assert [breach.split(":")[0] for breach in breaches] == ["one_opening", "annual_cap"]
-    assert "2020 spends" in breaches[1]
-    assert audit(problem, [], np.array([0, 3]))
+    breaches = audit(Outcome(problem, np.array([0, 1])), [capped(problem, [1, 1e6, 0])])
+    assert [breach.split(":")[0] for breach in breaches] == ["one_opening", "budget"]
+    assert "2020 pays" in breaches[1]
+    assert audit(Outcome(problem, np.array([0, 3])), [])

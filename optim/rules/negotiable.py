@@ -1,0 +1,42 @@
+"""A limit that gives way by the plan's `relief`, so that the least relief can be sought."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from optim import linear
+from optim.arrays import Bools, Floats
+from optim.problem import Outcome, Problem
+from optim.rules.rule import Limit, Rule
+
+
+@dataclass(frozen=True)
+class Negotiable(Rule):
+    """`most` is a relief known to be enough."""
+
+    limit: Limit
+    most: float | None = None
+
+    def allowed(self, problem: Problem) -> Bools:
+        if self.most is None:
+            return super().allowed(problem)
+        return self.limit.eased(self.most * (1 + 1e-9)).allowed(problem)
+
+    def rows(self, problem: Problem) -> linear.Linear:
+        rows = self.limit.rows(problem)
+        money = rows.money.copy()
+        money[:, linear.RELIEF] = self.limit.eased(1).rows(problem).constant - rows.constant
+        return replace(rows, money=money)
+
+    def money(self, problem: Problem) -> Floats:
+        """Relief need never exceed what the worst plan would take."""
+        rows = self.rows(problem)
+        worst = rows.pipes.maximum(0).sum(axis=1) + rows.worksites.maximum(0).sum(axis=1)
+        worst += rows.constant + rows.money.clip(0) @ self.limit.money(problem)
+        relief = float(np.max(worst / -rows.money[:, linear.RELIEF], initial=0))
+        relief = relief if self.most is None else self.most * (1 + 1e-9)
+        eased = self.limit.eased(relief).money(problem)
+        return eased + linear.continuous(problem.years, relief=relief)
+
+    def violations(self, outcome: Outcome) -> list[str]:
+        return self.limit.eased(outcome.relief).violations(outcome)

@@ -1,0 +1,66 @@
+"""The price of water that a plan implies rises by a limited fraction each year."""
+
+from dataclasses import dataclass, field, replace
+from typing import Self
+
+import numpy as np
+
+from optim import linear
+from optim.arrays import Floats
+from optim.financing import Financing, ledger
+from optim.problem import Outcome, Problem
+from optim.rules.budget import own_works, repairs
+from optim.rules.rule import Limit, excesses
+
+
+@dataclass(frozen=True)
+class Tariff:
+    """Today's `price` per m³ pays for `works` a year and for today's repairs, among other things.
+
+    Whatever works, annuities and repairs cost beyond that is spread over `volume` m³ a year.
+    """
+
+    price: float
+    volume: float
+    works: float
+
+    def other_costs(self, financing: Financing, problem: Problem) -> float:
+        """The part of the price that no plan changes."""
+        today = self.works + financing.repair @ problem.prospects.failures[:, 0]
+        return float(self.price - today / self.volume)
+
+    def prices(self, financing: Financing, outcome: Outcome) -> Floats:
+        books = ledger(financing, outcome)
+        annuities = books.annuities[: outcome.problem.years]
+        paid = outcome.spend - books.grants - outcome.borrowed + annuities + books.repairs
+        return self.other_costs(financing, outcome.problem) + paid / self.volume
+
+
+@dataclass(frozen=True)
+class WaterPriceRise(Limit):
+    financing: Financing
+    tariff: Tariff
+    most: float
+    allowance: float = 0.0
+    name: str = field(default="water_price", kw_only=True)
+
+    def rows(self, problem: Problem) -> linear.Linear:
+        financing, tariff, same_year = self.financing, self.tariff, np.eye(problem.years)
+        paid = own_works(financing, problem) + repairs(financing, problem)
+        price = (same_year / tariff.volume) @ paid + tariff.other_costs(financing, problem)
+        excess = (same_year - (1 + self.most) * np.eye(problem.years, k=-1)) @ price
+        return excess - (1 + self.most) * tariff.price * same_year[0] - self.allowance
+
+    def money(self, problem: Problem) -> Floats:
+        return linear.continuous(problem.years, borrowed=self.financing.loan.ceiling)
+
+    def violations(self, outcome: Outcome) -> list[str]:
+        prices = self.tariff.prices(self.financing, outcome)
+        most = np.r_[self.tariff.price, prices[:-1]] * (1 + self.most) + self.allowance
+        return excesses(outcome, prices, most, "needs {value:.4f} per m³, over {limit:.4f}")
+
+    def eased(self, amount: float) -> Self:
+        return replace(self, allowance=self.allowance + amount)
+
+    def shortfall(self, amount: float) -> str:
+        return f"a further rise of {amount:.3g} per m³ a year"

@@ -1,0 +1,94 @@
+"""The [works], [worksites] and [replan] sections."""
+
+from typing import Literal, Self
+
+from pydantic import NonNegativeInt, model_validator
+
+from pipeplan.case.section import File, Positive, Section, Year
+from pipeplan.case.selection import ByYear, Fraction, Selection
+
+
+class Deadline(Selection):
+    """Pipes that must be renewed by some year."""
+
+    by: Year
+    """Renewed in this year at the latest."""
+
+
+class Force(Selection):
+    """Pipes that must be in the programme."""
+
+    year: Year | None = None
+    """Default: whichever year is best."""
+
+
+class Exclude(Selection):
+    """Pipes that must not be in the programme."""
+
+
+class Roadworks(Selection):
+    """Another body's works on the street."""
+
+    year: Year
+    """When the street is open. It may be before the programme."""
+    discount: Fraction = 0
+    """The part of the renewal price saved in that year."""
+    moratorium: NonNegativeInt = 0
+    """Years after it in which digging is forbidden."""
+
+
+class Share(Selection):
+    """The part of the whole programme's spend that goes to a zone, or to any other pipes."""
+
+    min: Fraction = 0
+    """The least."""
+    max: Fraction = 1
+    """The most."""
+
+
+class Works(Section):
+    """Rules on what is renewed, and when. A yearly figure is one number, or one for each year."""
+
+    min_length: ByYear | None = None
+    """The least renewed each year, in metres."""
+    max_length: ByYear | None = None
+    """The most renewed each year, in metres."""
+    min_rate: Fraction | tuple[Fraction, ...] | None = None
+    """The least renewed each year, as a fraction of the network's length."""
+    max_rate: Fraction | tuple[Fraction, ...] | None = None
+    """The most renewed each year, as a fraction of the network's length."""
+    max_failures: ByYear | Literal["no_rise"] | None = None
+    """Expected each year. `no_rise` is the first year's figure with nothing renewed."""
+    deadline: tuple[Deadline, ...] = ()
+    force: tuple[Force, ...] = ()
+    exclude: tuple[Exclude, ...] = ()
+    roadworks: tuple[Roadworks, ...] = ()
+    share: tuple[Share, ...] = ()
+
+
+class Worksites(Section):
+    """How worksites are formed from adjacent pipes where no column names them, and phased."""
+
+    min_length: Positive = 200
+    """A worksite takes in neighbours until it is this long, in metres."""
+    max_length: Positive = 600
+    """No formed worksite is longer, unless a single pipe is."""
+    phasing: bool = False
+    """Split a worksite that costs more than a year's budget into phases, each with a set-up."""
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.max_length < self.min_length:
+            raise ValueError(
+                f"max_length ({self.max_length:g}) is below min_length ({self.min_length:g})"
+            )
+        return self
+
+
+class Replan(Section):
+    """The next round of planning."""
+
+    previous: File | None = None
+    """The last round's `programme.csv`."""
+    committed_until: Year | None = None
+    """Its works up to this year keep their dates. Default: the new start year."""

@@ -1,0 +1,71 @@
+"""Prices by year, the financing, and the rules on money."""
+
+import numpy as np
+
+from optim.arrays import Floats
+from optim.financing import NO_LOAN, Financing, Loan
+from optim.rules.budget import Budget
+from optim.rules.debt import DebtCeiling
+from optim.rules.rule import Rule
+from optim.rules.spend_change import SpendChange
+from optim.rules.water_price import Tariff, WaterPriceRise
+from pipeplan.case import Case
+from pipeplan.stages.costs import PipeCosts
+from pipeplan.stages.programme.terms import Selector
+
+
+def price_index(case: Case) -> Floats:
+    return (1 + case.finance.inflation) ** np.arange(case.years, dtype=float)
+
+
+def works_prices(case: Case, costs: PipeCosts, select: Selector) -> Floats:
+    """By (pipe, year). Where roadworks overlap, the best discount counts."""
+    discount = np.zeros((len(costs.renewal), case.years))
+    for number, roadworks in enumerate(case.works.roadworks, start=1):
+        if 0 <= (year := roadworks.year - select.inventory.start_year) < case.years:
+            pipes = select(f"works.roadworks[{number}]", roadworks.where)
+            discount[pipes, year] = np.maximum(discount[pipes, year], roadworks.discount)
+    return np.outer(costs.renewal, price_index(case)) * (1 - discount)
+
+
+def financing_of(case: Case, budget: Floats, costs: PipeCosts, select: Selector) -> Financing:
+    years = select.inventory.start_year + np.arange(case.years)
+    grants = np.zeros(case.years)
+    share: Floats | float = 0.0
+    for number, grant in enumerate(case.finance.grant, start=1):
+        during = (years >= (grant.first_year or years[0])) & (
+            years <= (grant.last_year or years[-1])
+        )
+        grants += during * (grant.amount or 0)
+        if grant.share:
+            pipes = select(f"finance.grant[{number}]", grant.where)
+            share = np.minimum(share + grant.share * np.outer(pipes, during), 1)
+    loan = case.finance.loan
+    return Financing(
+        budget=budget,
+        repair=costs.repair,
+        includes_repairs=case.budget.includes_repairs,
+        carry_over=case.budget.carry_over,
+        loan=NO_LOAN if loan is None else Loan(loan.rate, loan.term, loan.debt_ceiling),
+        grants=grants,
+        grant_share=share,
+    )
+
+
+def tariff_of(case: Case) -> Tariff | None:
+    water = case.finance.water_price
+    return None if water is None else Tariff(water.current, water.volume, water.current_works)
+
+
+def money_rules(case: Case, financing: Financing) -> tuple[Budget, list[Rule]]:
+    """The budget, and the other rules on money."""
+    rules: list[Rule] = []
+    if financing.loan.ceiling:
+        rules.append(DebtCeiling(financing, name="finance.loan.debt_ceiling"))
+    if (most := case.budget.max_change) is not None:
+        rules.append(SpendChange(most, case.budget.previous_spend, name="budget.max_change"))
+    water, tariff = case.finance.water_price, tariff_of(case)
+    if water and tariff and water.max_rise is not None:
+        name = "finance.water_price.max_rise"
+        rules.append(WaterPriceRise(financing, tariff, water.max_rise, name=name))
+    return Budget(financing, name="budget.annual"), rules

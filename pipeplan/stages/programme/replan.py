@@ -1,0 +1,59 @@
+"""The last round's programme: what is done, and what is committed."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from optim.arrays import Ints
+from optim.problem import DEFERRED
+from optim.rules.dates import NoDigging, RenewWithin
+from optim.rules.rule import Rule
+from pipeplan.case import Case
+from pipeplan.reading.inventory import Inventory
+from pipeplan.reading.table import read_table
+from pipeplan.remarks import Remarks
+
+
+@dataclass(frozen=True)
+class LastRound:
+    """`years` is the calendar year of each id. `committed` is a plan of the works held fixed."""
+
+    years: pd.Series | None
+    committed: Ints
+    rules: list[Rule] = field(default_factory=list)
+    remarks: Remarks = field(default_factory=Remarks)
+
+
+def read_last_round(case: Case, inventory: Inventory) -> LastRound:
+    pipes, start = inventory.active, inventory.start_year
+    committed = np.full(len(pipes), DEFERRED)
+    if case.replan.previous is None and case.replan.committed_until is None:
+        return LastRound(None, committed)
+    path = case.need(case.replan.previous, "replan.previous", "the last round's programme.csv")
+    table = read_table(path)
+    table.require({"its header, as id": "id", "its header, as year": "year"})
+    ids, year = table.text("id"), table.numbers("year")
+    table.reject(~(year >= 1800) | (year % 1 > 0), "year", "is not a year", "Correct it.")
+    table.reject(ids.duplicated(keep=False).to_numpy(), "id", "is listed twice", "Keep one row.")
+
+    year, pipe = year.astype(int), pd.Index(pipes["id"]).get_indexer(ids)
+    until = min(case.replan.committed_until or start, start + case.years - 1)
+    held = (pipe >= 0) & (year >= start) & (year <= until)
+    committed[pipe[held]] = when = year[held] - start
+    stale = (pipe >= 0) & (year < start) & (pipes["laid"].dt.year.to_numpy()[pipe] < year)
+    issues = [
+        *table.issues((pipe < 0) & (year >= start), "id", "no longer in service", "dropped"),
+        *table.issues(stale, "id", "due before the start, but not laid anew", "not planned again"),
+    ]
+    notes = [
+        f"{stale.sum():,} pipes of the last programme are taken as renewed, but the inventory "
+        "still holds the old pipes, whose failures count. Update it, or delete their rows from "
+        f"{path.name} if the works were not done."
+    ]
+    rules = [
+        RenewWithin(pipe[held], when, when, name="replan.committed_until"),
+        NoDigging(pipe[stale], 0, case.years - 1, name="replan.previous"),
+    ]
+    remarks = Remarks.of(notes if stale.any() else (), issues, [path])
+    return LastRound(pd.Series(year, index=ids.to_numpy()), committed, rules, remarks)

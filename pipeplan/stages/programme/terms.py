@@ -1,0 +1,70 @@
+"""A case's way of naming pipes and years, turned into arrays."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from optim.arrays import Bools, Floats
+from pipeplan.case import Case
+from pipeplan.case.selection import Range, Where
+from pipeplan.errors import suggest
+from pipeplan.reading.inventory import Inventory
+
+
+def by_year(case: Case, key: str, figure: float | tuple[float, ...]) -> Floats:
+    if isinstance(figure, tuple) and len(figure) != case.years:
+        raise case.error(
+            f"{key} has {len(figure)} figures for {case.years} years. "
+            "Give one figure, or one for each year."
+        )
+    return np.full(case.years, figure, dtype=float)
+
+
+@dataclass(frozen=True)
+class Selector:
+    """Finds the pipes in service that a `where` means. `notes` gathers what looks amiss."""
+
+    case: Case
+    inventory: Inventory
+    notes: list[str] = field(default_factory=list)
+
+    def __call__(self, key: str, where: Where) -> Bools:
+        chosen = np.ones(len(self.inventory.pipes), dtype=bool)
+        for name, wanted in where.items():
+            chosen &= self._matches(f"{key}.where.{name}", name, wanted)
+        chosen = chosen[self.inventory.in_service]
+        if not chosen.any():
+            self.notes.append(f"{key} matches no pipe in service.")
+        return chosen
+
+    def _matches(self, key: str, name: str, wanted: Range | tuple[str, ...]) -> Bools:
+        column = self._column(key, name)
+        is_number = pd.api.types.is_numeric_dtype(column)
+        if isinstance(wanted, Range):
+            if not is_number and name not in self.inventory.table:
+                raise self.case.error(f"{key}: {name} is text. List its values instead.")
+            numbers = column.to_numpy() if is_number else self.inventory.table.numbers(name)
+            least = -np.inf if wanted.min is None else wanted.min
+            return (numbers >= least) & (numbers <= (np.inf if wanted.max is None else wanted.max))
+        values = pd.Series(wanted, dtype=object)
+        comparable = pd.to_numeric(values, errors="coerce") if is_number else values
+        absent = values[~comparable.isin(column)].tolist()
+        if absent:
+            text = (
+                f'{key}: no pipe has "{absent[0]}". {suggest(absent[0], map(str, column.unique()))}'
+            )
+            if len(absent) == len(wanted) or name == "id":
+                raise self.case.error(text)
+            self.notes.append(text)
+        return column.isin(comparable).to_numpy()
+
+    def _column(self, key: str, name: str) -> pd.Series:
+        pipes, table = self.inventory.pipes, self.inventory.table
+        if name in pipes:
+            is_date = pd.api.types.is_datetime64_any_dtype(pipes[name])
+            return pipes[name].dt.year if is_date else pipes[name]
+        if name in table:
+            return table.text(name)
+        hint = suggest(name, [*pipes, *table.cells])
+        raise self.case.error(f"{key}: the pipes have no such column. {hint}")
