@@ -10,9 +10,8 @@ from optim.arrays import Ints
 from optim.formulation import NoPlanError
 from optim.objective import least_relief
 from optim.problem import Problem
-from optim.rules.negotiable import Negotiable
-from optim.rules.rule import Limit, Rule, allowed_by
 from optim.relief import ease_least
+from optim.rules.rule import Limit, Rule, allowed_by
 from optim.schedule import schedule
 
 _SHORTFALL_GAP = 0.02

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from optim.formulation import Formulation, NoPlanError
 from optim.objective import least_relief
 from optim.pricing import best_prices
@@ -11,8 +13,8 @@ from optim.rules.negotiable import Negotiable
 from optim.rules.rule import Limit, Rule
 from optim.schedule import Schedule, schedule
 
-_PASSES = 3
-_HALVINGS = 8
+_FIRST_MARGIN = 1.1
+_HALVINGS = 7
 
 
 def ease_least(
@@ -20,28 +22,47 @@ def ease_least(
 ) -> Schedule:
     """The plan found to need `limit` eased least, by its `relief`. None needs less than -`bound`.
 
-    Each pass rules out the renewals that the best relief so far would forbid on their own. A worst
-    year is hard to prove least, so the search may stop short of `gap`.
+    The search first admits only renewals that fit the limit eased by little more than its lower
+    bound, then all that could improve on that. A worst year is hard to prove least, so it may stop
+    short of `gap`.
     """
-    others, objective = [rule for rule in rules if rule is not limit], least_relief(problem)
-    best = None
-    for _ in range(_PASSES):
-        most = None if best is None else best.outcome.relief
-        negotiable = [Negotiable(limit, most, name=limit.name), *others]
-        starts = [] if best is None else [best.outcome]
-        best = schedule(problem, objective, negotiable, gap, time_limit / _PASSES, starts, cores=1)
-        if best.interrupted:
-            raise KeyboardInterrupt
-        if best.within(gap) or best.outcome.relief == most:
-            break
-    assert best is not None
+    others = [rule for rule in rules if rule is not limit]
 
-    proven, unproven = -best.bound, best.outcome.relief
-    for _ in range(0 if best.within(gap) else _HALVINGS):
-        middle = (proven + unproven) / 2
+    def search(level: float | None, known: Schedule | None) -> Schedule:
+        negotiable = [Negotiable(limit, level, name=limit.name), *others]
+        starts = [] if known is None else [known.outcome]
+        goal = least_relief(problem)
+        found = schedule(problem, goal, negotiable, gap, time_limit / 2, starts, cores=2)
+        if found.interrupted:
+            raise KeyboardInterrupt
+        proven = min(-found.bound, np.inf if level is None else level)
+        return replace(found, bound=-max(proven, floor))
+
+    floor = _lower_bound(problem, limit, others)
+    try:
+        best = search(floor * _FIRST_MARGIN, None)
+    except NoPlanError:
+        return search(None, None)
+    if best.outcome.relief <= floor * _FIRST_MARGIN:
+        return best
+    floor = -best.bound
+    return search(best.outcome.relief, best)
+
+
+def _lower_bound(problem: Problem, limit: Limit, others: Sequence[Rule]) -> float:
+    """The greatest relief proven too little even for a plan that may mix fractions of plans."""
+
+    def bound(rule: Rule) -> float:
+        model = Formulation.of(problem, least_relief(problem), [rule, *others])
+        return -best_prices(model, 1e-4).bound
+
+    low = max(bound(Negotiable(limit)), 0)
+    step, halvings = low / 8, 0
+    while step and halvings < _HALVINGS:
         try:
-            best_prices(Formulation.of(problem, objective, [limit.eased(middle), *others]), 1)
-            unproven = middle
+            bound(limit.eased(low + step))
         except NoPlanError:
-            proven = middle
-    return replace(best, bound=-proven)
+            low, step = low + step, step * (1 if halvings else 2)
+        else:
+            step, halvings = step / 2, halvings + 1
+    return low

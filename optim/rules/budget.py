@@ -9,7 +9,7 @@ from optim import linear
 from optim.arrays import Bools, Floats
 from optim.financing import Financing, ledger
 from optim.problem import Outcome, Problem
-from optim.rules.rule import Limit, exceeds, excesses
+from optim.rules.rule import Limit, exceeds, excesses, rounded_up
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,7 @@ class Budget(Limit):
         )
 
     def shortfall(self, amount: float) -> str:
-        return f"{np.ceil(amount):,.0f} more a year"
+        return f"{rounded_up(amount):,.0f} more a year"
 
 
 def own_works(financing: Financing, problem: Problem) -> linear.Linear:

@@ -8,7 +8,7 @@ import numpy as np
 from optim import linear
 from optim.arrays import Floats
 from optim.problem import Outcome, Problem
-from optim.rules.rule import Limit, excesses
+from optim.rules.rule import Limit, excesses, rounded_up
 
 
 @dataclass(frozen=True)
@@ -27,4 +27,4 @@ class FailureCeiling(Limit):
         return replace(self, most=self.most + amount)
 
     def shortfall(self, amount: float) -> str:
-        return f"{np.ceil(amount * 100) / 100:,.2f} more failures a year"
+        return f"{rounded_up(amount * 100) / 100:,.2f} more failures a year"

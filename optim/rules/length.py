@@ -3,12 +3,10 @@
 from dataclasses import dataclass, field, replace
 from typing import Self
 
-import numpy as np
-
 from optim import linear
 from optim.arrays import Floats
 from optim.problem import Outcome, Problem
-from optim.rules.rule import Limit, excesses
+from optim.rules.rule import Limit, excesses, rounded_up
 
 
 @dataclass(frozen=True)
@@ -27,7 +25,7 @@ class LeastLength(Limit):
         return replace(self, metres=self.metres - amount)
 
     def shortfall(self, amount: float) -> str:
-        return f"{np.ceil(amount):,.0f} m less a year"
+        return f"{rounded_up(amount):,.0f} m less a year"
 
 
 @dataclass(frozen=True)
@@ -46,4 +44,4 @@ class MostLength(Limit):
         return replace(self, metres=self.metres + amount)
 
     def shortfall(self, amount: float) -> str:
-        return f"{np.ceil(amount):,.0f} m more a year"
+        return f"{rounded_up(amount):,.0f} m more a year"

@@ -12,15 +12,15 @@ from optim.rules.rule import Limit, Rule
 
 @dataclass(frozen=True)
 class Negotiable(Rule):
-    """`most` is a relief known to be enough."""
+    """With a `level`, renewals that the limit forbids even when eased by that are left out."""
 
     limit: Limit
-    most: float | None = None
+    level: float | None = None
 
     def allowed(self, problem: Problem) -> Bools:
-        if self.most is None:
+        if self.level is None:
             return super().allowed(problem)
-        return self.limit.eased(self.most * (1 + 1e-9)).allowed(problem)
+        return self.limit.eased(self.level * (1 + 1e-9)).allowed(problem)
 
     def rows(self, problem: Problem) -> linear.Linear:
         rows = self.limit.rows(problem)
@@ -34,7 +34,6 @@ class Negotiable(Rule):
         worst = rows.pipes.maximum(0).sum(axis=1) + rows.worksites.maximum(0).sum(axis=1)
         worst += rows.constant + rows.money.clip(0) @ self.limit.money(problem)
         relief = float(np.max(worst / -rows.money[:, linear.RELIEF], initial=0))
-        relief = relief if self.most is None else self.most * (1 + 1e-9)
         eased = self.limit.eased(relief).money(problem)
         return eased + linear.continuous(problem.years, relief=relief)
 

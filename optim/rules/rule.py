@@ -74,3 +74,8 @@ def excesses(outcome: Outcome, values: Floats, limits: Floats | float, text: str
 
 def exceeds(value: float, limit: float) -> bool:
     return value - limit > _ROUNDING * max(abs(value), abs(limit), 1)
+
+
+def rounded_up(amount: float) -> int:
+    """To a whole number, unless it is one but for the solver's rounding."""
+    return int(np.ceil(amount * (1 - _ROUNDING / 10)))

@@ -7,7 +7,7 @@ import numpy as np
 
 from optim import linear
 from optim.problem import Outcome, Problem
-from optim.rules.rule import Limit, excesses
+from optim.rules.rule import Limit, excesses, rounded_up
 
 
 @dataclass(frozen=True)
@@ -37,4 +37,4 @@ class SpendChange(Limit):
         return replace(self, most=self.most + amount)
 
     def shortfall(self, amount: float) -> str:
-        return f"a yearly change of {np.ceil(amount):,.0f} more"
+        return f"a yearly change of {rounded_up(amount):,.0f} more"

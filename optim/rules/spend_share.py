@@ -8,7 +8,7 @@ import numpy as np
 from optim import linear
 from optim.arrays import Bools
 from optim.problem import Outcome, Problem
-from optim.rules.rule import Limit, exceeds
+from optim.rules.rule import Limit, exceeds, rounded_up
 
 
 @dataclass(frozen=True)
@@ -39,4 +39,4 @@ class SpendShare(Limit):
         return replace(self, allowance=self.allowance + amount)
 
     def shortfall(self, amount: float) -> str:
-        return f"missing the share by {np.ceil(amount):,.0f}"
+        return f"missing the share by {rounded_up(amount):,.0f}"

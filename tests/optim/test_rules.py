@@ -11,11 +11,11 @@ from scipy.optimize import linprog
 from optim import schedule as scheduling
 from optim.audit import audit
 from optim.conflict import find_conflict
-from optim.relief import ease_least
 from optim.financing import Loan, ledger
 from optim.formulation import NoPlanError
 from optim.objective import fewest_failures, least_cost
 from optim.problem import Outcome
+from optim.relief import ease_least
 from optim.rules.dates import NoDigging, RenewWithin
 from optim.rules.debt import DebtCeiling
 from optim.rules.failure_ceiling import FailureCeiling

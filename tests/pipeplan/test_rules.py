@@ -87,10 +87,19 @@ def test_a_limit_on_change_smooths_spend(plan):
     ("keys", "expected"),
     [
         ({"works__deadline": [{"where": {"laid": {"max": 1940}}, "by": 2020}]}, {"E": 2020}),
-        ({"works__force": [{"where": {"diameter": [150], "material": "PE"}, "year": 2022}]}, {"D": 2022}),
+        (
+            {"works__force": [{"where": {"diameter": [150], "material": "PE"}, "year": 2022}]},
+            {"D": 2022},
+        ),
         ({"works__exclude": [{"where": {"id": ["A"]}}]}, {"A": None, "B": 2020}),
-        ({"works__roadworks": [{"where": {"id": "A"}, "year": 2019, "moratorium": 2}]}, {"A": 2022}),
-        ({"works__roadworks": [{"where": {"id": "A"}, "year": 2022, "discount": 0.6}]}, {"A": 2022}),
+        (
+            {"works__roadworks": [{"where": {"id": "A"}, "year": 2019, "moratorium": 2}]},
+            {"A": 2022},
+        ),
+        (
+            {"works__roadworks": [{"where": {"id": "A"}, "year": 2022, "discount": 0.6}]},
+            {"A": 2022},
+        ),
         ({"works__max_length": 110}, {"A": 2020, "B": None}),
         ({"works__min_rate": 0.1}, {"E": 2022}),
         ({"works__share": [{"where": {"worksite": "south"}, "max": 0}]}, {"A": 2020, "B": None}),
@@ -139,12 +148,18 @@ def test_the_least_budget_meets_a_target(plan):
 def test_worksites_are_formed_from_adjacent_pipes(plan, small_case, edit):
     edit(small_case / "pipes.csv", "worksite", "street")
     pipes = plan(worksites__min_length=150, worksites__max_length=300).pipes
-    assert sorted(pipes.groupby("worksite")["id"].sum()) == ["AB", "CDE"]
+    assert sorted(pipes.groupby("worksite")["id"].sum()) == [
+        "AD",
+        "BCE",
+    ]  # E, the oldest, grows first
 
 
 def test_the_unserved_objective_renews_what_cuts_consumers_off(plan):
     network = {"network__sources": "S", "network__daily_demand": 100}
-    assert dates(plan(plan__objective="unserved", **network)) == {"A": 2020}
+    assert dates(plan(plan__objective="unserved", **network)) == {
+        "A": 2020,
+        "E": 2021,
+    }  # the bridges
     with pytest.raises(pipeplan.InputError, match="needs a network"):
         plan(plan__objective="unserved")
 

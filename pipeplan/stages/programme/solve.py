@@ -6,10 +6,11 @@ import numpy as np
 
 from optim.arrays import Floats
 from optim.audit import audit
-from optim.relief import ease_least
 from optim.financing import Ledger, ledger
 from optim.formulation import NoPlanError
 from optim.problem import Outcome
+from optim.relief import ease_least
+from optim.rules.rule import rounded_up
 from optim.schedule import Schedule, schedule
 from pipeplan.case import Case
 from pipeplan.progress import Progress
@@ -138,7 +139,7 @@ def _least_budget(brief: Brief, inventory: Inventory) -> tuple[Brief, Outcome, s
         least = ease_least(brief.problem, [budget, *others], budget, plan.gap, plan.time_limit)
     except NoPlanError as error:
         raise impossible(brief, others, inventory.active["id"], error) from None
-    level = np.ceil(least.outcome.relief - 1e-9).clip(0)
+    level = rounded_up(least.outcome.relief)
     note = (
         f"The least level budget found to meet the rules is {level:,.0f} a year. None below "
         f"{np.floor(abs(least.bound)):,.0f} can."
