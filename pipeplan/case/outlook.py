@@ -76,9 +76,9 @@ class RemovedColumns(Section):
     removed: str | None = None
     """Date or year of removal."""
     length: str | None = None
-    """In the unit of the pipe inventory."""
+    """In the unit that ends the column's name, else in that of the pipe inventory."""
     diameter: str | None = None
-    """In the unit of the pipe inventory."""
+    """In the unit that ends the column's name, else in that of the pipe inventory."""
     material: str | None = None
     """In the codes of the pipe inventory."""
     zone: str | None = None

@@ -72,6 +72,18 @@ def test_two_tables_give_what_one_does(case):
     assert "removed.csv" in two.summary["inputs"]
 
 
+def test_the_second_table_shares_the_units_and_materials_of_the_first(case):
+    pipes = recorded_lives(600).assign(material="CI")
+    gone, section = pipes["removed"].notna(), 'strata = "material"\nremoved.file = "removed.csv"'
+    folder = case(pipes[~gone], WINDOW + section, pipes[gone].assign(material="Cast iron"))
+    keys = {"pipes.length_unit": "ft", "pipes.use_families": True}
+    life = pipeplan.outlook(folder, overrides=keys).service_life.groupby("stratum")
+    feet = pipes["length"][gone].sum()
+    assert life["length_removed"].sum().to_dict() == pytest.approx(
+        {"all": 0.3048 * feet, "grey_iron": 0.3048 * feet}
+    )
+
+
 def test_each_odd_row_of_either_table_is_reported(case):
     columns = ["laid", "removed", "length"]
     odd = {"a": (2005, 2000, 9), "b": (1950, 2900, 9), "c": (1950, 1900, 9), "d": (1950, 1970, 9)}

@@ -9,11 +9,10 @@ import pandas as pd
 from pipeplan.case import Case
 from pipeplan.reading.inventory import Inventory
 from pipeplan.remarks import DataIssue, Remarks
-from pipeplan.stages.outlook.removed import Source, read_removed, years_of
+from pipeplan.stages.outlook.removed import PLACEHOLDER_YEARS, Source, read_removed, years_of
 from survival.arrays import Bools, Floats, Ints, calendar_year
 from survival.terms import Term
 
-PLACEHOLDER_YEARS = (1800, 1899, 1900)  # what databases and spreadsheets put for "no date"
 _DEFAULT_COVARIATES = ("log(length)", "log(diameter)", "material")
 _OWN_COLUMNS = ("laid", "length", "diameter", "material", "zone")
 
@@ -45,8 +44,8 @@ class Register:
 def read_register(case: Case, inventory: Inventory) -> Register:
     sources, remarks = [_from_inventory(inventory)], Remarks()
     if path := case.outlook.removed.file:
-        source, issues = read_removed(case, path, inventory)
-        sources, remarks = [*sources, source], Remarks.of(issues=issues, inputs=[path])
+        source, remarks = read_removed(case, path, inventory)
+        sources.append(source)
     written, removed, length = (
         np.concatenate([source.pipes[name].to_numpy(dtype=float) for source in sources])
         for name in ("laid", "removed", "length")

@@ -9,13 +9,18 @@ import pandas as pd
 from pipeplan.case import Case
 from pipeplan.reading.cleaning import UNKNOWN_MATERIAL
 from pipeplan.reading.inventory import Inventory
+from pipeplan.reading.materials import families, settle_iron
 from pipeplan.reading.table import Table, read_table
-from pipeplan.remarks import DataIssue
+from pipeplan.reading.units import DIAMETER, LENGTH
+from pipeplan.reading.words import blank_unknowns
+from pipeplan.remarks import Remarks
 from survival.arrays import Dates, Floats, calendar_year
 
 _KEY = "outlook.removed"
 _REQUIRED = ("id", "laid", "removed", "length")
 _EARLIEST_YEAR = 1800
+_FIRST_TWO_DIGIT_REMOVAL = 1970
+PLACEHOLDER_YEARS = (1800, 1899, 1900)  # what databases and spreadsheets put for "no date"
 
 
 class Source(NamedTuple):
@@ -30,29 +35,19 @@ def years_of(dates: Dates) -> Floats:
     return np.where(np.isnat(dates), np.nan, calendar_year(dates))
 
 
-def read_removed(case: Case, path: Path, inventory: Inventory) -> tuple[Source, list[DataIssue]]:
+def read_removed(case: Case, path: Path, inventory: Inventory) -> tuple[Source, Remarks]:
     section = case.outlook.removed
     names = {name: own or getattr(case.pipes.columns, name) for name, own in section.columns}
     table = read_table(path, section)
     wanted = (*_REQUIRED, *section.columns.model_fields_set)
     table.require({f"{_KEY}.columns.{name}": names[name] for name in names if name in wanted})
     table, issues = table.keeping(section.keep, _KEY, names["id"])
-    pipes = _converted(table, names)
+    pipes = _converted(case, table, names)
 
     dated = pipes["laid"].between(_EARLIEST_YEAR, inventory.start_year)
-    lives = pipes[["id", "removed"]]
-    listed = inventory.pipes.assign(removed=years_of(inventory.pipes["removed"].to_numpy()))
-    unusable = {
-        "no length": ~(pipes["length"] > 0),
-        "no removal date": pipes["removed"].isna(),
-        "implausible removal date": pipes["removed"] < _EARLIEST_YEAR,
-        "removed after the start": pipes["removed"] >= inventory.start_year,
-        "removed before laying": dated & (pipes["removed"] < pipes["laid"]),
-        "repeats an earlier row": pd.Series(table.cells.duplicated().to_numpy()),
-        "removal already in the pipe inventory": _among(lives, listed),
-    }
+    pipes["laid"] = pipes["laid"].where(dated)
     kept = np.ones(len(table), bool)
-    for problem, rows in unusable.items():
+    for problem, rows in _unusable(table, pipes, inventory).items():
         issues += table.issues(kept & rows.to_numpy(), names["id"], problem, "dropped")
         kept &= ~rows.to_numpy()
     issues += table.issues(
@@ -61,25 +56,60 @@ def read_removed(case: Case, path: Path, inventory: Inventory) -> tuple[Source, 
     active = inventory.active.assign(laid=years_of(inventory.active["laid"].to_numpy()))
     both = kept & _among(pipes[["id", "laid"]], active).to_numpy()
     issues += table.issues(both, names["id"], "also listed in service", "taken as removed in part")
-    pipes["laid"] = pipes["laid"].where(dated)
-    return Source(table.take(kept), names["id"], pipes[kept].reset_index(drop=True)), issues
+    if "material" in pipes:
+        pipes["material"] = _materials(case, pipes, inventory)
+    source = Source(table.take(kept), names["id"], pipes[kept].reset_index(drop=True))
+    return source, table.remarks + Remarks.of(issues=issues)
 
 
-def _converted(table: Table, names: dict[str, str]) -> pd.DataFrame:
+def _unusable(table: Table, pipes: pd.DataFrame, inventory: Inventory) -> dict[str, pd.Series]:
+    """The rows with each problem."""
+    lives = pipes[["id", "removed"]]
+    listed = inventory.pipes.assign(removed=years_of(inventory.pipes["removed"].to_numpy()))
+    return {
+        "no length": ~(pipes["length"] > 0),
+        "no removal date": pipes["removed"].isna(),
+        "implausible removal date": ~pipes["removed"].between(
+            max(PLACEHOLDER_YEARS) + 1, inventory.start_year + 50
+        ),
+        "removed after the start": pipes["removed"] >= inventory.start_year,
+        "removed before laying": pipes["removed"] < pipes["laid"],
+        "repeats an earlier row": pd.Series(table.cells.duplicated().to_numpy()),
+        "removal already in the pipe inventory": _among(lives, listed),
+    }
+
+
+def _converted(case: Case, table: Table, names: dict[str, str]) -> pd.DataFrame:
     pipes = pd.DataFrame(index=range(len(table)))
+    measures = {
+        "length": (LENGTH, case.pipes.length_unit),
+        "diameter": (DIAMETER, case.pipes.diameter_unit),
+    }
     for name, column in names.items():
         if column not in table:
             continue
         if name in ("laid", "removed"):
-            pipes[name] = years_of(table.dates(column))
-        elif name in ("length", "diameter"):
-            numbers = table.numbers(column)
+            dates = table.parsed_dates(column, None if name == "laid" else _FIRST_TWO_DIGIT_REMOVAL)
+            pipes[name] = years_of(dates.values)
+        elif name in measures:
+            (measure, stated), usual = measures[name], getattr(case.pipes.columns, name)
+            own = None if column == usual else measure.unit_in(column)
+            numbers = measure.read(table, column, own or stated or measure.unit_in(usual))
             pipes[name] = np.where(numbers > 0, numbers, np.nan)
         else:
-            pipes[name] = table.text(column).to_numpy()
-    if "material" in pipes:
-        pipes["material"] = pipes["material"].replace("", UNKNOWN_MATERIAL)
+            text = table.text(column)
+            pipes[name] = (text if name == "id" else blank_unknowns(text)).to_numpy()
     return pipes
+
+
+def _materials(case: Case, pipes: pd.DataFrame, inventory: Inventory) -> pd.Series:
+    """Named as the inventory names them."""
+    codes = pipes["material"].replace("", UNKNOWN_MATERIAL)
+    if case.pipes.use_families:
+        found = families(codes, case.pipes.families)
+        codes = settle_iron(found, pipes["laid"].to_numpy()).mask(found == "", codes)
+    spelling = {code.casefold(): code for code in set(inventory.pipes.get("material", ()))}
+    return codes.map(lambda code: spelling.get(code.casefold(), code))
 
 
 def _among(rows: pd.DataFrame, others: pd.DataFrame) -> pd.Series:

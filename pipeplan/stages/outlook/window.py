@@ -4,7 +4,8 @@ import numpy as np
 
 from pipeplan.case import Case
 from pipeplan.remarks import Remarks
-from pipeplan.stages.outlook.register import PLACEHOLDER_YEARS, Register
+from pipeplan.stages.outlook.register import Register
+from pipeplan.stages.outlook.removed import PLACEHOLDER_YEARS
 from survival.arrays import Ints
 
 Window = tuple[int, int]
