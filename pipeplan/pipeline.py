@@ -12,7 +12,7 @@ from pipeplan.sharing import SharedStages
 from pipeplan.stages.costs import PipeCosts, price_pipes
 from pipeplan.stages.criticality import Criticality, assess_criticality
 from pipeplan.stages.forecast import Forecast, forecast_failures
-from pipeplan.stages.programme import Programme, annual_budget, schedule_works
+from pipeplan.stages.programme import Programme, check_programme, schedule_works
 from pipeplan.stages.trees import Trees, grow_trees
 from pipeplan.stages.worksites import Worksites, form_worksites
 
@@ -70,12 +70,7 @@ def lay_groundwork(
     return Groundwork(case, inventory, forecast, criticality, costs, worksites, trees)
 
 
-def check_case(case: Case) -> None:
-    """Fail on the scheduling's keys before the long steps, not after."""
-    annual_budget(case)
-
-
 def study_case(case: Case, progress: Progress, executor: Executor) -> Study:
-    check_case(case)
+    check_programme(case)  # fail before the long steps, not after
     groundwork = lay_groundwork(case, progress, executor)
     return Study.of(groundwork, groundwork.schedule(progress))

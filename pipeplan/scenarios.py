@@ -7,11 +7,11 @@ from contextlib import contextmanager
 from pipeplan.case import Case
 from pipeplan.errors import InfeasibleError, InputError
 from pipeplan.executor import Executor
-from pipeplan.pipeline import Groundwork, Study, check_case, lay_groundwork
+from pipeplan.pipeline import Groundwork, Study, lay_groundwork
 from pipeplan.progress import Progress
 from pipeplan.sharing import SharedStages
 from pipeplan.solving import Unsolved, need_a_plan, solve_each
-from pipeplan.stages.programme import Programme
+from pipeplan.stages.programme import Programme, check_programme
 
 _WINDOWS_DEVICE = re.compile(r"con|prn|aux|nul|(com|lpt)[\d¹²³]", re.IGNORECASE)
 _LONGEST_FOLDER = 60
@@ -25,7 +25,7 @@ def study_scenarios(
     for name, case in cases.items():
         try:
             with _blaming(case):
-                check_case(case)
+                check_programme(case)
         except InfeasibleError as error:
             answers[name] = Unsolved.infeasible(error)
     shared, grounds = SharedStages(), {}

@@ -4,7 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
 from typing import Self, cast
 
-from optim.scaled_risk import ScaledRisk
+from optim.arrays import Floats
+from optim.what_if import ScaledRisk
 from pipeplan.case import Case
 from pipeplan.pipeline import Groundwork
 from pipeplan.progress import silent
@@ -37,6 +38,12 @@ class Premises:
         return Groundwork(**vars(self), trees=trees)
 
 
+def funded(case: Case, annual: Floats) -> Case:
+    """The case with this budget, by year."""
+    budget = case.budget.model_copy(update={"annual": tuple(annual.tolist())})
+    return case.model_copy(update={"budget": budget})
+
+
 def _renewal_cost(base: Premises, factor: float) -> Premises:
     prices = base.case.costs.model_copy(update={"worksite": base.case.costs.worksite * factor})
     return replace(
@@ -48,8 +55,10 @@ def _renewal_cost(base: Premises, factor: float) -> Premises:
 
 
 def _failure_cost(base: Premises, factor: float) -> Premises:
-    failure, repair = base.costs.failure * factor, base.costs.repair * factor
-    return replace(base, costs=replace(base.costs, failure=failure, repair=repair))
+    scaled = {
+        name: getattr(base.costs, name) * factor for name in ("failure", "repair", "failure_parts")
+    }
+    return replace(base, costs=replace(base.costs, **scaled))
 
 
 def _discount_rate(base: Premises, factor: float) -> Premises:

@@ -16,7 +16,14 @@ from pipeplan.pipeline import Study
 from pipeplan.progress import Progress, silent
 from pipeplan.remarks import Remarks
 from pipeplan.results import moves as moved
-from pipeplan.results.digest import Digest, Variants, figure_table, solved, stacked_years
+from pipeplan.results.digest import (
+    Digest,
+    Variants,
+    common_remarks,
+    figure_table,
+    solved,
+    stacked_years,
+)
 from pipeplan.results.files import Writer, csv_file
 from pipeplan.results.outputs import run_files
 from pipeplan.results.run import RunResult, result_of
@@ -114,6 +121,7 @@ def compare(
     table["changes"] = [_changes(written.get(name, {})) for name in table.index]
     stages = (study.stage_remarks for study in studies.values())
     remarks = sum(stages, Remarks.of(_cautions(table, written, overrides or {})))
+    remarks += common_remarks(variants)
     return CompareResult(
         summary=summarise_variants(reference, variants, remarks),
         table=table.reset_index(names="scenario"),
@@ -121,7 +129,7 @@ def compare(
         worksites=moved.worksite_table(plans),
         moves=moves,
         runs=runs,
-        _inputs=tuple(path for study in studies.values() for path in study.remarks.inputs),
+        _inputs=remarks.inputs,
     )
 
 

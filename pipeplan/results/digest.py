@@ -1,13 +1,14 @@
 """A solved variant of a case, cut down to what comparisons need: small enough to send back."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 import pandas as pd
 
 from pipeplan.pipeline import Groundwork, Study
+from pipeplan.remarks import Remarks
 from pipeplan.solving import Unsolved
 
 _YEAR_COLUMNS = ["year", "budget", "spend", "length_renewed", "expected_failures"]
@@ -24,7 +25,7 @@ class Digest:
     figures: pd.Series
     years: pd.DataFrame
     renewals: pd.DataFrame
-    notes: tuple[str, ...]
+    remarks: Remarks
 
     @classmethod
     def of(cls, study: Study) -> Self:
@@ -55,7 +56,7 @@ class Digest:
             "renewal_rate": outcome.length_renewed.mean() / problem.length.sum(),
             "unserved_m3": np.nan if unserved is None else (unserved @ outcome.failures).sum(),
             "pipes_renewed": len(renewed),
-            "worksites": renewals["worksite"].nunique(),
+            "worksites": len(np.unique(problem.worksite[renewed])),
             "saving": problem.prospects.deferred_cost.sum() - outcome.expected_cost,
             "failures_avoided": problem.prospects.failures.sum() - outcome.expected_failures,
             "benefit": programme.schedule.benefit,
@@ -63,7 +64,7 @@ class Digest:
             "gap": programme.schedule.gap,
         }
         years["budget_value"] = programme.budget_value
-        return cls(programme.status, pd.Series(figures), years, renewals, programme.remarks.notes)
+        return cls(programme.status, pd.Series(figures), years, renewals, programme.remarks)
 
 
 Variants = Mapping[str, Digest | Unsolved]
@@ -75,6 +76,14 @@ def solve_digest(groundwork: Groundwork) -> Digest:
 
 def solved(variants: Variants) -> dict[str, Digest]:
     return {name: one for name, one in variants.items() if isinstance(one, Digest)}
+
+
+def common_remarks(variants: Variants) -> Remarks:
+    """The scheduling's notes that hold for every plan, and all that it read."""
+    each = [one.remarks for one in solved(variants).values()]
+    merged = sum(each, Remarks())
+    notes = tuple(note for note in merged.notes if all(note in one.notes for one in each))
+    return replace(merged, notes=notes)
 
 
 def figure_table(variants: Variants) -> pd.DataFrame:

@@ -8,11 +8,12 @@ import numpy as np
 from optim.arrays import Floats
 from pipeplan.case import Case, CaseSource, Overrides, load_case
 from pipeplan.executor import open_executor
-from pipeplan.pipeline import Groundwork, check_case, lay_groundwork
+from pipeplan.pipeline import Groundwork, lay_groundwork
 from pipeplan.progress import Progress, silent
 from pipeplan.results.digest import (
     Digest,
     Variants,
+    common_remarks,
     figure_table,
     solve_digest,
     solved,
@@ -21,6 +22,8 @@ from pipeplan.results.digest import (
 from pipeplan.results.moves import describe_worksites, on_same_worksites, worksite_table
 from pipeplan.results.side_by_side import BENEFIT_UNITS, SideBySide, shown, summarise_variants
 from pipeplan.solving import INTERRUPTED, Unsolved, need_a_plan, solve_each
+from pipeplan.stages.programme import check_programme
+from pipeplan.variations import funded
 
 _TENTHS = np.arange(1, 21)
 _LAYOUT = {
@@ -68,15 +71,15 @@ def frontier(
     """Plan a case at each of `analysis.budgets`, or at 20 budgets around its own."""
     loaded = load_case(case, scenario, overrides)
     level = bool(loaded.analysis.budgets) and not isinstance(loaded.budget.annual, tuple)
-    check_case(
-        _funded(loaded, np.full(loaded.years, np.max(loaded.analysis.budgets))) if level else loaded
+    check_programme(
+        funded(loaded, np.full(loaded.years, np.max(loaded.analysis.budgets))) if level else loaded
     )
     with open_executor(workers, scheduler) as executor:
         groundwork = lay_groundwork(loaded, progress, executor)
         own = np.ones(loaded.years) if level else _own_budget(groundwork, progress)
         means = _means(loaded, own)
         shape = own / own.mean() if own.any() else np.ones(loaded.years)
-        tasks = [replace(groundwork, case=_funded(loaded, mean * shape)) for mean in means]
+        tasks = [replace(groundwork, case=funded(loaded, mean * shape)) for mean in means]
         answers = solve_each(solve_digest, tasks, executor, progress, "Scheduling each budget")
     names = [f"{mean:.15g}" for mean in means]
     need_a_plan(answers, [f"Budget {name}" for name in names])
@@ -87,12 +90,13 @@ def frontier(
     steps = table.dropna(subset="benefit")
     table["step_value"] = steps["benefit"].diff() / (steps["budget"].diff() * loaded.years)
     labelled = {f"Budget {name}": one for name, one in variants.items()}
+    remarks = groundwork.stage_remarks + common_remarks(variants)
     return FrontierResult(
-        summary=summarise_variants(groundwork, labelled, groundwork.stage_remarks),
+        summary=summarise_variants(groundwork, labelled, remarks),
         table=table,
         years=stacked_years(variants, "mean_budget").astype({"mean_budget": float}),
         worksites=worksite_table(on_same_worksites(solved(variants), groundwork)),
-        _inputs=groundwork.stage_remarks.inputs,
+        _inputs=remarks.inputs,
     )
 
 
@@ -111,11 +115,6 @@ def never_worse(variants: Variants) -> Variants:
         years = best.years.assign(**digest.years[["budget", "budget_value"]])
         kept[name] = replace(digest, figures=figures, years=years, renewals=best.renewals)
     return kept
-
-
-def _funded(case: Case, annual: Floats) -> Case:
-    budget = case.budget.model_copy(update={"annual": tuple(annual.tolist())})
-    return case.model_copy(update={"budget": budget})
 
 
 def _own_budget(groundwork: Groundwork, progress: Progress) -> Floats:

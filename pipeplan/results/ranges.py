@@ -39,42 +39,32 @@ class Ranges:
 
 
 def simulate_ranges(study: Study) -> Ranges:
+    """Costs are in each year's money, like `spend`, and are not discounted."""
     case, programme, costs, tree = study.case, study.programme, study.costs, study.trees.tree
-    outcome, runs = programme.outcome, case.analysis.simulations
-    weights = np.array([np.ones_like(costs.repair), costs.repair, costs.failure - costs.repair])
+    outcome, index, runs = programme.outcome, programme.price_index, case.analysis.simulations
+    weights = np.array([np.ones_like(costs.repair), costs.repair, costs.failure])
     futures = simulate(
         tree.process, tree.replacement, outcome.plan, weights, case.years, runs, case.seed
     )
-    expected = weights @ outcome.failures
     kept = (outcome.plan[:, None] == DEFERRED) | (outcome.plan[:, None] > np.arange(case.years))
-    certain, running = outcome.spend + costs.running @ kept, costs.running.sum()
 
-    def cost(weighted: Floats) -> Floats:
-        return weighted[1] * programme.price_index + weighted[2]
+    def total_costs(planned: Floats, unrenewed: Floats) -> dict[str, Floats]:
+        return {
+            "total_cost": outcome.spend + (planned + costs.running @ kept) * index,
+            "total_cost_if_nothing_renewed": (unrenewed + costs.running.sum()) * index,
+        }
 
     drawn = {
         "failures": futures.planned[0],
         "failures_if_nothing_renewed": futures.unrenewed[0],
-        "total_cost": certain + cost(futures.planned),
-        "total_cost_if_nothing_renewed": running + cost(futures.unrenewed),
+        **total_costs(futures.planned[2], futures.unrenewed[2]),
     }
-    years = {
-        "total_cost": certain + cost(expected),
-        "total_cost_if_nothing_renewed": running
-        + cost(weights @ outcome.problem.prospects.failures),
-    }
+    unrenewed = outcome.problem.prospects.failures
+    years = total_costs(costs.failure @ outcome.failures, costs.failure @ unrenewed)
     for name, values in drawn.items():
         years[f"{name}_low"], years[f"{name}_high"] = _bounds(values)
     drawn["failures_avoided"] = futures.unrenewed[0] - futures.planned[0]
-
-    overrun_chance = reserve = None
-    years["overrun_chance"] = np.full(case.years, np.nan)
-    if case.budget.includes_repairs:
-        excess = (futures.planned[1] - expected[1]) * programme.price_index
-        lacking = shortfalls(excess, programme.headroom, case.budget.carry_over)
-        needed = lacking.max(axis=1) if case.budget.carry_over else lacking.sum(axis=1)
-        years["overrun_chance"] = np.mean(lacking > _CENT, axis=0)
-        overrun_chance, reserve = float(np.mean(needed > _CENT)), float(_bounds(needed)[1])
+    years["overrun_chance"], overrun_chance, reserve = _overruns(study, futures.planned[1])
     summary = {
         "runs": runs,
         "quantiles": [_LOW, _HIGH],
@@ -84,6 +74,18 @@ def simulate_ranges(study: Study) -> Ranges:
         "leaves_out": LEAVES_OUT,
     }
     return Ranges(summary, pd.DataFrame(years))
+
+
+def _overruns(study: Study, repairs: Floats) -> tuple[Floats, float | None, float | None]:
+    """The chance of an overrun in each year and in any, and the reserve that mostly covers it."""
+    budget, programme = study.case.budget, study.programme
+    if not budget.includes_repairs:
+        return np.full(study.case.years, np.nan), None, None
+    excess = (repairs - study.costs.repair @ programme.outcome.failures) * programme.price_index
+    lacking = shortfalls(excess, programme.headroom, budget.carry_over)
+    needed = lacking.max(axis=1) if budget.carry_over else lacking.sum(axis=1)
+    by_year, in_any = np.mean(lacking > _CENT, axis=0), np.mean(needed > _CENT)
+    return by_year, float(in_any), float(_bounds(needed)[1])
 
 
 def describe_ranges(simulation: Mapping[str, Any]) -> str:

@@ -5,19 +5,19 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from optim.tree import policy
 from pipeplan.case import CaseSource, Overrides, load_case
-from pipeplan.errors import InputError, suggest
 from pipeplan.executor import open_executor
 from pipeplan.pipeline import Study, study_case
 from pipeplan.progress import Progress, silent
 from pipeplan.results import tables
+from pipeplan.results.explain import Explanation, explanation, find_pipe
 from pipeplan.results.folder import publish
 from pipeplan.results.outputs import run_files
 from pipeplan.results.ranges import describe_ranges, simulate_ranges
+from pipeplan.results.reasons import reasons
 from pipeplan.results.summary import summarise
 from pipeplan.results.text import describe_run
 
@@ -42,12 +42,14 @@ class RunResult:
         """Write the result files, whole or not at all."""
         return publish(folder, run_files(self), self._study.remarks.inputs)
 
+    def explain(self, pipe: str) -> Explanation:
+        """Why one pipe has its date, or has none."""
+        return explanation(self._study, find_pipe(self._study.inventory, pipe))
+
     def policy(self, pipe: str) -> pd.DataFrame:
         """The tree's decision for one pipe, in each year and each state that it can reach."""
-        ids, trees = self._study.inventory.active["id"], self._study.trees
-        if not len(found := np.flatnonzero(ids == str(pipe))):
-            raise InputError(f'No pipe in service has the id "{pipe}". {suggest(str(pipe), ids)}')
-        table = policy(trees.tree, found[0], trees.result.horizon)
+        trees = self._study.trees
+        table = policy(trees.tree, find_pipe(self._study.inventory, pipe), trees.result.horizon)
         first = self.summary["start_year"]
         last = (table["last_failure"] + first).astype("Int64").mask(table["last_failure"] < 0)
         return table.assign(year=table["year"] + first, last_failure=last)
@@ -69,10 +71,12 @@ def run(
 
 def result_of(study: Study) -> RunResult:
     pipes, ranges = tables.pipe_table(study), simulate_ranges(study)
+    programme = tables.programme_table(study, pipes)
+    reason = pd.Series(reasons(study), pipes["id"])
     return RunResult(
         summary={**summarise(study), "simulation": ranges.summary},
         pipes=pipes,
-        programme=tables.programme_table(study, pipes),
+        programme=programme.assign(reason=programme["id"].map(reason)),
         years=tables.year_table(study).join(ranges.years),
         tree_spend=tables.tree_spend_table(study),
         data_issues=study.remarks.issue_table(),

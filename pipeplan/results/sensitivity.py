@@ -12,13 +12,12 @@ from pipeplan.case.root import BASE
 from pipeplan.executor import open_executor
 from pipeplan.pipeline import Study, study_case
 from pipeplan.progress import Progress, silent
-from pipeplan.remarks import Remarks
 from pipeplan.results import moves as moved
-from pipeplan.results.digest import Digest, figure_table, solved, stacked_years
+from pipeplan.results.digest import Digest, common_remarks, figure_table, solved, stacked_years
 from pipeplan.results.files import Writer, csv_file
 from pipeplan.results.side_by_side import SideBySide, shown, summarise_variants
 from pipeplan.solving import INTERRUPTED, NOT_RUN, Unsolved, solve_each
-from pipeplan.variations import VARIATIONS, Premises
+from pipeplan.variations import VARIATIONS, Premises, funded
 
 _LAYOUT = {
     "Input": "{label}",
@@ -80,8 +79,11 @@ def sensitivity(
     with open_executor(workers, scheduler) as executor:
         base = study_case(loaded, progress, executor)
         decided = base.programme.outcome.plan, base.trees.result.renew_now
+        premises = Premises.of(base)
+        if loaded.budget.annual == "outlook":  # it would move with the prices
+            premises = replace(premises, case=funded(loaded, base.programme.budget))
         tasks = {
-            f"{name}_{side}": _Task(Premises.of(base), name, factor, *decided)
+            f"{name}_{side}": _Task(premises, name, factor, *decided)
             for name in VARIATIONS
             for side, factor in factors.items()
         }
@@ -95,7 +97,7 @@ def sensitivity(
     table = figure_table(variants).join(moved.count_moves(moves, "variant", list(plans)))
     table.insert(0, "input", [BASE, *(task.input for task in tasks.values())])
     table.insert(1, "factor", [1.0, *(task.factor for task in tasks.values())])
-    remarks = base.stage_remarks + Remarks.of(inputs=base.remarks.inputs)
+    remarks = base.stage_remarks + common_remarks(variants)
     return SensitivityResult(
         summary=summarise_variants(base, variants, remarks),
         table=table.astype({"tree_decisions_changed": "Int64"}).reset_index(names="variant"),

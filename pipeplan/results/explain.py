@@ -1,0 +1,101 @@
+"""`pipeplan.explain`: why a pipe has its date."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from optim.objective import least_cost
+from optim.problem import DEFERRED
+from pipeplan.case import CaseSource, Overrides, load_case
+from pipeplan.errors import InputError, suggest
+from pipeplan.executor import open_executor
+from pipeplan.pipeline import Study, lay_groundwork
+from pipeplan.progress import Progress, silent
+from pipeplan.reading.inventory import Inventory, read_inventory
+from pipeplan.results.explain_text import describe_pipe
+from pipeplan.results.one_more_failure import OneMoreFailure, one_more_failure
+from pipeplan.results.reasons import reasons
+from pipeplan.results.tables import pipe_table
+from pipeplan.sharing import SharedStages
+from pipeplan.stages.programme import check_programme
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Explanation:
+    """pipe: its row of `pipes.csv`.
+    years: for each year of renewal, the `cost`, the discounted `saving` on leaving the pipe out,
+        the `failures_avoided`, and the `waiting_cost` of one year more (in the last, of leaving
+        it out); with the `expected_failures` in that year if it is kept.
+    """
+
+    pipe: pd.Series
+    reason: str
+    years: pd.DataFrame
+    one_more_failure: OneMoreFailure
+    text: str
+
+    def __str__(self) -> str:
+        return self.text
+
+
+def explain(
+    case: CaseSource,
+    pipe: str,
+    *,
+    scenario: str | None = None,
+    overrides: Overrides | None = None,
+    progress: Progress = silent,
+    workers: int | None = None,
+    scheduler: str | None = None,
+) -> Explanation:
+    """Plan a case and explain one pipe. For several, use `run(...).explain`."""
+    loaded, shared = load_case(case, scenario, overrides), SharedStages()
+    check_programme(loaded)
+    position = find_pipe(shared.run(loaded, read_inventory), pipe)
+    with open_executor(workers, scheduler) as executor:
+        groundwork = lay_groundwork(loaded, progress, executor, shared)
+    return explanation(Study.of(groundwork, groundwork.schedule(progress)), position)
+
+
+def find_pipe(inventory: Inventory, pipe: str) -> int:
+    """Its position among the pipes in service."""
+    name, ids = str(pipe).strip(), inventory.active["id"]
+    if len(found := np.flatnonzero(ids == name)):
+        return int(found[0])
+    hint = suggest(name, ids)
+    if (inventory.pipes["id"] == name).any():
+        hint = f"It was removed before {inventory.start_year}."
+    for issue in inventory.remarks.issues:
+        if (issue.file, issue.id, issue.action) == (inventory.table.path.name, name, "dropped"):
+            hint = f"{issue.file} row {issue.row} was dropped: {issue.problem}."
+    raise InputError(f'No pipe in service has the id "{pipe}". {hint}')
+
+
+def explanation(study: Study, pipe: int) -> Explanation:
+    row, reason = pipe_table(study).iloc[pipe], reasons(study)[pipe]
+    years, after = _by_year(study, pipe), one_more_failure(study, pipe)
+    text = describe_pipe(study, pipe, row, reason, years, after)
+    return Explanation(row, reason, years, after, text)
+
+
+def _by_year(study: Study, pipe: int) -> pd.DataFrame:
+    """The pipe shares the set-up by length: with those renewed beside it, else with them all."""
+    problem, plan = study.programme.outcome.problem, study.programme.outcome.plan
+    site = problem.worksite[pipe]
+    sharing = problem.worksite == site
+    if np.any(plan[sharing] != DEFERRED):
+        sharing &= (plan != DEFERRED) | (np.arange(problem.pipes) == pipe)
+    share = problem.length[pipe] / problem.length[sharing].sum()
+    money = least_cost(problem)
+    saving = money.pipes[pipe] + share * money.worksites[site]
+    return pd.DataFrame(
+        {
+            "year": problem.first_year + np.arange(problem.years),
+            "expected_failures": problem.prospects.failures[pipe],
+            "cost": problem.price[pipe] + share * problem.setup[site],
+            "saving": saving,
+            "failures_avoided": problem.prospects.failures_avoided[pipe],
+            "waiting_cost": -np.diff(saving, append=0),
+        }
+    )
