@@ -24,9 +24,9 @@ from pipeplan.stages.programme import check_programme
 @dataclass(frozen=True, repr=False, eq=False)
 class Explanation:
     """pipe: its row of `pipes.csv`.
-    years: for each year of renewal, the `cost`, the discounted `saving` on leaving the pipe out,
-        the `failures_avoided`, and the `waiting_cost` of one year more (in the last, of leaving
-        it out); with the `expected_failures` in that year if it is kept.
+    years: for each year of renewal, the `cost`, the discounted `saving` on leaving the pipe out
+        and `saving_before_setup`, the `failures_avoided`, and the `waiting_cost` of one year more
+        (in the last, of leaving it out); with the `expected_failures` in that year if it is kept.
     """
 
     pipe: pd.Series
@@ -95,6 +95,7 @@ def _by_year(study: Study, pipe: int) -> pd.DataFrame:
             "expected_failures": problem.prospects.failures[pipe],
             "cost": problem.price[pipe] + share * problem.setup[site],
             "saving": saving,
+            "saving_before_setup": money.pipes[pipe],
             "failures_avoided": problem.prospects.failures_avoided[pipe],
             "waiting_cost": -np.diff(saving, append=0),
         }

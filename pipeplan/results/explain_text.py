@@ -34,18 +34,20 @@ def describe_pipe(
         lines += textwrap.wrap(
             text, 96, initial_indent=title.ljust(_INDENT), subsequent_indent=" " * _INDENT
         )
-    header = ["Renewed in", "Cost", "Saving on leaving it out", "Failures avoided", ""]
+    header = ["Renewed in", "Cost", "Saving", "Before set-up", "Failures avoided", ""]
     rows = (
         [
             str(year.year),
             f"{year.cost:,.0f}",
             f"{year.saving:z,.0f}",
+            f"{year.saving_before_setup:z,.0f}",
             f"{year.failures_avoided:z.2f}",
             "<- planned" if year.Index == planned else "",
         ]
         for year in years.itertuples()
     )
-    return "\n".join([*lines, "", *columns(header, rows)])
+    legend = "Saving is on leaving the pipe out of this programme, at today's value."
+    return "\n".join([*lines, "", *columns(header, rows), legend])
 
 
 def _heading(row: pd.Series) -> str:
@@ -100,7 +102,7 @@ def _waiting(study: Study, years: pd.DataFrame, year: int) -> str:
     later = "Leaving it to a later programme" if is_last else f"Renewing in {now['year'] + 1:.0f}"
     verb = "costs" if now["waiting_cost"] > 0 else "saves"
     return (
-        f"{later} rather than renewing in {now['year']:.0f} {verb} "
+        f"{later} rather than {'renewing ' * is_last}in {now['year']:.0f} {verb} "
         f"{_money(study, abs(now['waiting_cost']))} at today's value. That weighs the "
         f"{now['expected_failures']:.3g} failures expected in {now['year']:.0f} against paying for "
         "the works later."
@@ -112,7 +114,8 @@ def _one_more(study: Study, planned: int, after: OneMoreFailure) -> str:
     if planned == 0:
         return "It would change nothing: the pipe is already in the first year."
     if after.planned_year is not None:
-        answer = f"would probably bring it forward, to {after.planned_year}"
+        move = "into the programme, in" if planned == DEFERRED else "forward, to"
+        answer = f"would probably bring it {move} {after.planned_year}"
     elif planned == DEFERRED:
         answer = "would probably not bring it into the programme"
     elif planned == 1:
@@ -125,9 +128,9 @@ def _one_more(study: Study, planned: int, after: OneMoreFailure) -> str:
             f" Its risk in {first + 1} would be {percent(after.risk)}, against "
             f"{percent(after.risk_otherwise)} without."
         )
-    sooner, later = (
-        f"in {year}" if year else "at no date in sight"
+    then, otherwise = (
+        f"be due in {year}" if year else "not fall due"
         for year in (after.tree_year, after.tree_year_otherwise)
     )
-    when = f"{sooner} either way" if sooner == later else f"{sooner}, against {later} without"
-    return f"{text} With no budget limit and no further failure, renewal would pay {when}."
+    due = f"{then} either way" if then == otherwise else f"{then}; without it, it would {otherwise}"
+    return f"{text} On cost alone, with no budget and no later failure, it would {due}."

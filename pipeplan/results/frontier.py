@@ -25,6 +25,7 @@ from pipeplan.solving import INTERRUPTED, Unsolved, need_a_plan, solve_each
 from pipeplan.stages.programme import check_programme
 from pipeplan.variations import funded
 
+CURVE_GAP = 0.02
 _TENTHS = np.arange(1, 21)
 _LAYOUT = {
     "Budget a year": "{budget:,.0f}",
@@ -79,7 +80,7 @@ def frontier(
         own = np.ones(loaded.years) if level else _own_budget(groundwork, progress)
         means = _means(loaded, own)
         shape = own / own.mean() if own.any() else np.ones(loaded.years)
-        tasks = [replace(groundwork, case=funded(loaded, mean * shape)) for mean in means]
+        tasks = [replace(groundwork, case=_point(loaded, mean * shape, own)) for mean in means]
         answers = solve_each(solve_digest, tasks, executor, progress, "Scheduling each budget")
     names = [f"{mean:.15g}" for mean in means]
     need_a_plan(answers, [f"Budget {name}" for name in names])
@@ -115,6 +116,14 @@ def never_worse(variants: Variants) -> Variants:
         years = best.years.assign(**digest.years[["budget", "budget_value"]])
         kept[name] = replace(digest, figures=figures, years=years, renewals=best.renewals)
     return kept
+
+
+def _point(case: Case, annual: Floats, own: Floats) -> Case:
+    """The last percent of a proof takes most of its time, and hardly moves a curve."""
+    if "gap" in case.plan.model_fields_set or np.allclose(annual, own):
+        return funded(case, annual)
+    plan = case.plan.model_copy(update={"gap": CURVE_GAP})
+    return funded(case.model_copy(update={"plan": plan}), annual)
 
 
 def _own_budget(groundwork: Groundwork, progress: Progress) -> Floats:
