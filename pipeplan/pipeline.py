@@ -1,7 +1,9 @@
 """From a case to a works programme, one call a stage."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, fields
-from functools import cached_property, partial
+from functools import cached_property
+from typing import TypeVar
 
 from pipeplan.case import Case
 from pipeplan.executor import Executor
@@ -15,6 +17,8 @@ from pipeplan.stages.forecast import Forecast, forecast_failures
 from pipeplan.stages.programme import Programme, check_programme, schedule_works
 from pipeplan.stages.trees import Trees, grow_trees
 from pipeplan.stages.worksites import Worksites, form_worksites
+
+Result = TypeVar("Result")
 
 
 @dataclass(frozen=True)
@@ -59,7 +63,10 @@ def lay_groundwork(
     case: Case, progress: Progress, executor: Executor, shared: SharedStages | None = None
 ) -> Groundwork:
     """A stage that `shared` has already run on the same inputs is not run again."""
-    stage = partial((shared or SharedStages()).run, case)
+
+    def stage(function: Callable[..., Result], *inputs: object) -> Result:
+        return shared.run(case, function, *inputs) if shared else function(case, *inputs)
+
     progress("Reading pipes and failures", None)
     inventory = stage(read_inventory)
     forecast = stage(forecast_failures, inventory, progress)

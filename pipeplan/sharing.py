@@ -1,51 +1,73 @@
-"""Running a stage once for all the cases that give it the same inputs."""
+"""Running a stage once for all the cases that give it the same inputs.
 
-from collections.abc import Callable, Iterator, Mapping
-from typing import Any, TypeVar
+No list says which keys a stage reads, as a list would go out of date. The stage is watched
+while it runs, and its result serves any case that agrees on all that it looked at.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable
+from functools import reduce
+from typing import Any, NamedTuple, TypeVar
+
+from pydantic import BaseModel
 
 from pipeplan.case import Case
 
 Result = TypeVar("Result")
+Key = tuple[str, ...]
 
-_LATER = ("budget", "plan", "works", "finance", "replan", "outlook", "analysis", "scenarios")
-_VALUATION = ("costs", "discount_rate", "worksites")
-IGNORED_KEYS = {
-    "read_inventory": (*_LATER, *_VALUATION, "years", "seed", "model", "tree", "network"),
-    "forecast_failures": (*_LATER, *_VALUATION, "network", "tree.convention", "tree.horizon"),
-    "assess_criticality": (*_LATER, *_VALUATION, "years", "seed", "model", "tree"),
-    "price_pipes": (*_LATER, "seed"),
-    "form_worksites": (*_LATER, "seed"),
-    "grow_trees": (*_LATER, "seed"),
-}
-"""By stage, the keys and sections that it never reads. Any other key counts, so a new key or
-stage is safe until it is listed here. A test runs each stage with these keys removed."""
+_KEY_BY_KEY = {("costs",), ("tree",), ("origin",)}  # other sections are compared whole
+_FREE = {("error",), ("need",)}  # these only word an error
+
+
+class _Run(NamedTuple):
+    """`inputs` are held so that no other object can take their ids."""
+
+    case: Case
+    read: set[Key]
+    inputs: tuple[object, ...]
+    result: Any
 
 
 class SharedStages:
-    """Remembers each stage's result under the keys it may read and the results it was given."""
+    """A stage must read its case while it runs, and not keep it for later."""
 
     def __init__(self) -> None:
-        self._done: dict[tuple[object, ...], tuple[Any, tuple[object, ...]]] = {}
+        self._runs: dict[tuple[object, ...], list[_Run]] = defaultdict(list)
 
     def run(self, case: Case, stage: Callable[..., Result], *inputs: object) -> Result:
-        ignored = tuple(f"{key}." for key in IGNORED_KEYS.get(stage.__name__, ()))
-        # A default and the same value written out differ: stages remark on what they assume.
-        settings = tuple(
-            (key, repr(value))
-            for keys in (case.model_dump(), case.model_dump(exclude_unset=True))
-            for key, value in dotted(keys)
-            if not f"{key}.".startswith(ignored)
-        )
-        label = (stage, case.origin.path, settings, *map(id, inputs))
-        if label not in self._done:
-            self._done[label] = stage(case, *inputs), inputs  # held, so that no id is used again
-        return self._done[label][0]
+        earlier = self._runs[(stage, *map(id, inputs))]
+        for run in earlier:
+            if all(_setting(case, key) == _setting(run.case, key) for key in run.read):
+                return run.result
+        read: set[Key] = set()
+        result = stage(_Watched(case, (), read), *inputs)
+        earlier.append(_Run(case, read, inputs, result))
+        return result
 
 
-def dotted(keys: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    """Each value of nested tables, under its dotted key."""
-    for key, value in keys.items():
-        if isinstance(value, Mapping):
-            yield from dotted(value, f"{prefix}{key}.")
-        else:
-            yield f"{prefix}{key}", value
+class _Watched:
+    """Stands in for a case or a section, and notes each key that is read."""
+
+    def __init__(self, section: BaseModel, key: Key, read: set[Key]) -> None:
+        self._section, self._key, self._read = section, key, read
+
+    def __getattr__(self, name: str) -> Any:
+        value, key = getattr(self._section, name), (*self._key, name)
+        if key in _KEY_BY_KEY:
+            return _Watched(value, key, self._read)
+        if key not in _FREE:
+            self._read.add(self._key if callable(value) else key)  # a method may read any key
+        return value
+
+    def __reduce_ex__(self, protocol: Any) -> Any:
+        self._read.add(self._key)
+        return self._section.__reduce_ex__(protocol)
+
+
+def _setting(case: Case, key: Key) -> Any:
+    """A default differs from the same value written out: stages remark on what they assume."""
+    value = reduce(getattr, key, case)
+    if isinstance(value, BaseModel):
+        return value.model_dump(), value.model_dump(exclude_unset=True)
+    return value

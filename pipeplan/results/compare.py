@@ -2,7 +2,7 @@
 
 import json
 import textwrap
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -30,7 +30,6 @@ from pipeplan.results.run import RunResult, result_of
 from pipeplan.results.side_by_side import BENEFIT_UNITS, SideBySide, shown, summarise_variants
 from pipeplan.results.text import columns
 from pipeplan.scenarios import folder_names, study_scenarios
-from pipeplan.sharing import dotted
 
 _PER = 1_000_000
 _FIGURES = {
@@ -163,10 +162,18 @@ def _same_footing(base: Study, study: Study) -> bool:
     return np.array_equal(first.deferred_cost, second.deferred_cost)
 
 
+def _dotted(keys: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for key, value in keys.items():
+        if isinstance(value, Mapping):
+            yield from _dotted(value, f"{prefix}{key}.")
+        else:
+            yield f"{prefix}{key}", value
+
+
 def _changes(keys: Mapping[str, Any]) -> str:
     changes = (
         f"{key} = {json.dumps(value, default=str, ensure_ascii=False)}"
-        for key, value in dotted(keys)
+        for key, value in _dotted(keys)
     )
     return "; ".join(changes)
 
@@ -181,6 +188,6 @@ def _cautions(table: pd.DataFrame, written: Mapping[str, Any], overrides: Overri
             "the difference in expected cost comes from those too, not only from the plan."
         )
     for name in table.index[1:]:
-        if hidden := sorted(dict(dotted(written[name])).keys() & overrides.keys()):
+        if hidden := sorted(dict(_dotted(written[name])).keys() & overrides.keys()):
             notes.append(f"--set replaces {name}'s own {', '.join(hidden)}.")
     return notes

@@ -102,7 +102,7 @@ def _waiting(study: Study, years: pd.DataFrame, year: int) -> str:
     later = "Leaving it to a later programme" if is_last else f"Renewing in {now['year'] + 1:.0f}"
     verb = "costs" if now["waiting_cost"] > 0 else "saves"
     return (
-        f"{later} rather than {'renewing ' * is_last}in {now['year']:.0f} {verb} "
+        f"{later} rather than {'renewing ' if is_last else ''}in {now['year']:.0f} {verb} "
         f"{_money(study, abs(now['waiting_cost']))} at today's value. That weighs the "
         f"{now['expected_failures']:.3g} failures expected in {now['year']:.0f} against paying for "
         "the works later."

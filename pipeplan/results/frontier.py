@@ -71,13 +71,13 @@ def frontier(
 ) -> FrontierResult:
     """Plan a case at each of `analysis.budgets`, or at 20 budgets around its own."""
     loaded = load_case(case, scenario, overrides)
-    level = bool(loaded.analysis.budgets) and not isinstance(loaded.budget.annual, tuple)
-    check_programme(
-        funded(loaded, np.full(loaded.years, np.max(loaded.analysis.budgets))) if level else loaded
-    )
+    listed = loaded.analysis.budgets
+    if listed and not isinstance(loaded.budget.annual, int | float | tuple):
+        loaded = funded(loaded, np.full(loaded.years, listed[0]))
+    check_programme(loaded)
     with open_executor(workers, scheduler) as executor:
         groundwork = lay_groundwork(loaded, progress, executor)
-        own = np.ones(loaded.years) if level else _own_budget(groundwork, progress)
+        own = _own_budget(groundwork, progress)
         means = _means(loaded, own)
         shape = own / own.mean() if own.any() else np.ones(loaded.years)
         tasks = [replace(groundwork, case=_point(loaded, mean * shape, own)) for mean in means]

@@ -1,50 +1,55 @@
 import copy
+import pickle
 
 import pytest
 
 from pipeplan.case import load_case
-from pipeplan.examples import CASES
 from pipeplan.executor import Processes
 from pipeplan.pipeline import lay_groundwork
 from pipeplan.progress import silent
-from pipeplan.sharing import IGNORED_KEYS, SharedStages
+from pipeplan.sharing import SharedStages
 
 STAGES = {"inventory", "forecast", "criticality", "costs", "worksites", "trees"}
 GRAPH = {"network.sources": ["S"], "network.daily_demand": 100}
 
 
-class Blindfolded(SharedStages):
-    """Runs each stage on a case in which reading an ignored key raises AttributeError."""
+def test_a_result_serves_only_cases_that_agree_on_what_was_read(small_case):
+    def stage(case):
+        return [case.costs.repair if case.years > 3 else None]
 
-    def __init__(self):
-        self.seen = set()
+    def result(**keys):
+        return shared.run(load_case(small_case, None, keys), stage)
 
-    def run(self, case, stage, *inputs):
-        self.seen.add(stage.__name__)
-        blind = copy.deepcopy(case)
-        for key in IGNORED_KEYS[stage.__name__]:
-            section, _, name = key.rpartition(".")
-            del vars(getattr(blind, section) if section else blind)[name]
-        return stage(blind, *inputs)
+    shared = SharedStages()
+    assert result() is result(seed=4, costs={"repair": 1})
+    assert result(years=4) is result(years=4, costs={"social": 1})
+    assert (result(years=4), result(years=4, costs={"repair": 1})) == ([3000], [1])
 
 
-@pytest.mark.parametrize("name", ["town", "meinau", "graph"])
-def test_no_stage_reads_a_key_that_its_sharing_ignores(small_case, name):
-    case = load_case(CASES / name, None, {"tree.horizon": 10}) if name != "graph" else None
-    stages = Blindfolded()
-    lay_groundwork(case or load_case(small_case, None, GRAPH), silent, Processes(), stages)
-    assert stages.seen == set(IGNORED_KEYS)
+@pytest.mark.parametrize(
+    "stage",
+    [
+        lambda case: case.model_dump()["costs"]["repair"],
+        lambda case: case.costs.model_copy().repair,
+        lambda case: pickle.loads(pickle.dumps(case)).costs.repair,
+        lambda case: copy.deepcopy(case.costs).repair,
+    ],
+)
+def test_a_key_read_in_a_roundabout_way_counts_too(small_case, stage):
+    shared = SharedStages()
+    for repair in (1, 2):
+        assert shared.run(load_case(small_case, None, {"costs.repair": repair}), stage) == repair
 
 
 @pytest.mark.parametrize(
     ("change", "run_again"),
     [
         ({"budget.annual": 1, "plan.objective": "failures", "works.min_length": 5}, set()),
-        ({"discount_rate": 0.06}, {"costs", "worksites", "trees"}),
-        ({"costs.repair": 9}, {"costs", "worksites", "trees"}),
-        ({"tree.horizon": 30}, {"costs", "worksites", "trees"}),
-        ({"network.daily_demand": 7}, {"criticality", "costs", "worksites", "trees"}),
-        ({"tree.replacement_material": "DI"}, {"forecast", "costs", "worksites", "trees"}),
+        ({"discount_rate": 0.06}, {"trees"}),
+        ({"costs.repair": 9}, {"costs", "trees"}),
+        ({"tree.horizon": 30}, {"trees"}),
+        ({"network.daily_demand": 7}, {"criticality", "costs", "trees"}),
+        ({"tree.replacement_material": "DI"}, {"forecast", "trees"}),
         ({"pipes.keep": {"material": ["CI"]}}, STAGES),
         ({"start_year": 2021}, STAGES),
     ],
