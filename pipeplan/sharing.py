@@ -4,6 +4,7 @@ No list says which keys a stage reads, as a list would go out of date. The stage
 while it runs, and its result serves any case that agrees on all that it looked at.
 """
 
+import copy
 from collections import defaultdict
 from collections.abc import Callable
 from functools import reduce
@@ -62,7 +63,7 @@ class _Watched:
 
     def __reduce_ex__(self, protocol: Any) -> Any:
         self._read.add(self._key)
-        return self._section.__reduce_ex__(protocol)
+        return copy.copy, (self._section,)
 
 
 def _setting(case: Case, key: Key) -> Any:

@@ -62,8 +62,8 @@ def test_what_moves_and_what_it_costs(case):
 
 
 def test_an_impossible_base_leaves_the_others_standing(case, edit):
-    edit(case / "case.toml", "[budget]", "[works]\nmin_length = 100\n[budget]")
-    result = pipeplan.compare(case, scenarios=["rich"], overrides={"years": 4}, workers=1)
+    edit(case / "case.toml", "annual = 15_000", "annual = 5000\n[works]\nmin_length = 50")
+    result = pipeplan.compare(case, scenarios=["rich"], workers=1)
     assert result.table["status"].tolist() == ["infeasible", "optimal"]
     assert result.moves.empty
     assert "base has no plan" in str(result)
