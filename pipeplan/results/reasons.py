@@ -14,7 +14,7 @@ _AIMS = {
 }
 _NEGLIGIBLE = "the difference is within the solver's gap"
 
-Verdicts = list[tuple[Bools, str]]
+Verdicts = list[tuple[Bools | np.bool_, str]]
 """Sentences, each with the pipes that it is true of. The first that holds is given."""
 
 

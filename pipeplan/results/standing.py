@@ -130,7 +130,7 @@ class Standing:
         np.add.at(totals, self.site, np.where(self.lot, amounts, 0))
         return totals[self.site]
 
-    def _names(self, touched: Iterable[Bools]) -> np.ndarray:
+    def _names(self, touched: Iterable[Bools | np.bool_]) -> np.ndarray:
         names = np.full(len(self.plan), "", dtype=object)
         for rule, pipes in zip(self.programme.brief.works_rules, touched, strict=True):
             names[pipes & (names != "")] += " with "
