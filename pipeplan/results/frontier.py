@@ -25,7 +25,7 @@ from pipeplan.solving import INTERRUPTED, Unsolved, need_a_plan, solve_each
 from pipeplan.stages.programme import check_programme
 from pipeplan.variations import funded
 
-CURVE_GAP = 0.02
+_CURVE_EFFORT = {"gap": 0.02, "time_limit": 20.0}
 _TENTHS = np.arange(1, 21)
 _LAYOUT = {
     "Budget a year": "{budget:,.0f}",
@@ -120,9 +120,9 @@ def never_worse(variants: Variants) -> Variants:
 
 def _point(case: Case, annual: Floats, own: Floats) -> Case:
     """The last percent of a proof takes most of its time, and hardly moves a curve."""
-    if "gap" in case.plan.model_fields_set or np.allclose(annual, own):
+    if np.allclose(annual, own):
         return funded(case, annual)
-    plan = case.plan.model_copy(update={"gap": CURVE_GAP})
+    plan = case.plan.model_copy(update=_CURVE_EFFORT | case.plan.model_dump(exclude_unset=True))
     return funded(case.model_copy(update={"plan": plan}), annual)
 
 

@@ -15,7 +15,7 @@ from pipeplan.results.files import Writer, csv_file, json_file
 from pipeplan.results.folder import publish
 from pipeplan.results.provenance import provenance
 from pipeplan.results.text import columns, remark_lines
-from pipeplan.solving import Unsolved
+from pipeplan.solving import NOT_RUN, Unsolved
 
 BENEFIT_UNITS = {
     "cost": "saved, net of the works",
@@ -62,10 +62,13 @@ def summarise_variants(
     notes = [
         f"{name} has no plan. {one.reason}"
         if isinstance(one, Unsolved)
-        else f"{name} stopped early ({one.status}), at a gap of {one.figures['gap']:.2%}."
+        else f"{name} stopped early, at a gap of {one.figures['gap']:.2%}."
+        + " Raise plan.time_limit to go on." * (one.status == "time_limit")
         for name, one in variants.items()
-        if one.status != "optimal"
+        if one.status not in ("optimal", NOT_RUN.status)
     ]
+    if left := sum(one.status == NOT_RUN.status for one in variants.values()):
+        notes.append(f"Ctrl-C stopped the work with {left} left unsolved.")
     if issues := len(remarks.issues):
         notes.append(f"{issues:,} rows were dropped or changed: `pipeplan check` lists them.")
     return {
