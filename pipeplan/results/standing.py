@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from optim.rules.dates import NoDigging, RenewWithin
 
 from optim.arrays import Bools, Floats, Ints
 from optim.problem import DEFERRED
+from optim.rules.dates import NoDigging, RenewWithin
 from optim.rules.rule import allowed_by
 from pipeplan.stages.programme import Programme
 

@@ -1,6 +1,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -10,8 +11,11 @@ from optim.problem import DEFERRED
 from optim.process import OneFailureAYear, expected_failures
 from optim.simulation import shortfalls, simulate
 from optim.what_if import FailsInFirstYear, ScaledRisk
+from survival.history import History
 from survival.mixed_poisson import MixedPoisson
-from survival.weibull import Stratum, WeibullProcess
+from survival.terms import Term
+from survival.weibull import Stratum, Weibull
+from tests.simulation import START, date_before_start
 
 YEARS = 6
 
@@ -32,10 +36,14 @@ def mixed(rates, evidence):
 
 
 def weibull(rates, shape):
-    strata = (Stratum(0, shape, 1.0), Stratum(1, shape, 1.0))
-    log_scale = np.log(rates) + np.array([[0.0], [1.0]])
-    zeros = np.zeros(len(rates))
-    return WeibullProcess(strata, log_scale, zeros.astype(int), zeros + 2, zeros, zeros)
+    effects = {Term.parse("log(length)"): 1.0}
+    model = Weibull((Stratum(0, shape, 1.0, effects), Stratum(1, shape, 2.0, effects)))
+    laid = date_before_start(np.full(len(rates), 2))
+    none = np.empty(0, dtype=int)
+    history = History.from_log(
+        pd.DataFrame({"length": rates}), laid, laid, np.full(len(rates), START), none, laid[none]
+    )
+    return model.process(history, START)
 
 
 def failures(process, runs, plan=None, new=None, seed=0):
