@@ -1,4 +1,4 @@
-"""The one file that imports EPANET: opening a model, its units, and its complaints."""
+"""The adapter to EPANET: opening a model, its units, and its complaints."""
 
 import re
 import tempfile
@@ -12,7 +12,7 @@ from epanet_plus import EpanetConstants as Code
 from hydraulics.inp import Inp
 from hydraulics.network import NetworkError
 
-__all__ = ["Code", "Toolkit", "m3_per_hour", "m3_per_volume", "opened", "solves"]
+__all__ = ["Code", "Toolkit", "m3_per_hour", "m3_per_volume", "opened", "rejection", "solves"]
 
 _CUBIC_FOOT, _US_GALLON = 0.3048**3, 3.785411784e-3
 _M3_PER_HOUR = {
@@ -35,7 +35,10 @@ _COMPLAINT = re.compile(r"(Error (?!200)\d+:.*?)(?: in (\S+) section:\n(.*)|:\n(
 
 @contextmanager
 def opened(inp: Inp) -> Iterator[Toolkit]:
-    """The toolkit on a model. An EPANET error that gets out becomes a `NetworkError`."""
+    """The toolkit on a model. An EPANET error that gets out becomes a `NetworkError`.
+
+    A user's file must first pass `probe.check_readable`.
+    """
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "network.inp").write_bytes(inp.text)
         toolkit = Toolkit(use_project=True, ignore_error_codes=_HARMLESS)
@@ -50,8 +53,13 @@ def opened(inp: Inp) -> Iterator[Toolkit]:
         except RuntimeError as error:
             if not str(error).startswith("Error "):
                 raise
-            complaint = _complaint(inp, Path(folder, "network.rpt")) or error
-            raise NetworkError(f"EPANET rejects the file: {complaint}") from None
+            raise rejection(inp, folder, str(error)) from None
+
+
+def rejection(inp: Inp, folder: str, otherwise: str) -> NetworkError:
+    """The complaints in the report that EPANET left in `folder`."""
+    complaint = _complaint(inp, Path(folder, "network.rpt"))
+    return NetworkError(f"EPANET rejects the file: {complaint or otherwise}")
 
 
 def solves(toolkit: Toolkit) -> bool:

@@ -34,6 +34,8 @@ class Network:
     def __post_init__(self) -> None:
         if not self.is_source.any():
             raise NetworkError("the network has no source: add a reservoir or a tank")
+        if not np.isfinite(self.demand.sum() + self.mean_demand):
+            raise NetworkError("a demand, or a factor of its pattern, is not a finite number")
         if not self.demand.sum() > 0:
             raise NetworkError("the network has no demand: give its nodes their consumption")
 

@@ -32,11 +32,18 @@ class Model:
 
 def read_model(case: Case, path: Path) -> Model:
     from hydraulics.model import read_network
+    from hydraulics.probe import check_readable
 
     try:
         inp = Inp.of(path.read_bytes())
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}. Give an EPANET input file.") from None
+
+    def check() -> Arrays:
+        check_readable(inp)
+        return {}
+
+    cached("readable", [inp.text, _engine()], check)
     network, hour = read_network(inp, None if case.network.hour == "peak" else case.network.hour)
     notes = []
     if inp.guessed_encoding:
@@ -82,7 +89,7 @@ def close_links(
         return {**found._asdict(), "converged": np.array(snapshot.converged)}
 
     arrays = (np.array(astuple(conditions), float), isolation.segment, segments)
-    inputs = [inp.text, version("epanet-plus").encode(), *(array.tobytes() for array in arrays)]
+    inputs = [inp.text, _engine(), *(array.tobytes() for array in arrays)]
     stored = dict(cached("closures", inputs, solve))
     notes = []
     if not stored.pop("converged"):
@@ -91,3 +98,7 @@ def close_links(
             "shut, so tank levels and pump states may be off. Check the model in EPANET."
         )
     return Losses(network, isolation, Shortfalls(**stored)), notes
+
+
+def _engine() -> bytes:
+    return version("epanet-plus").encode()

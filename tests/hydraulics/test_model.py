@@ -5,6 +5,7 @@ import pytest
 from hydraulics.inp import Inp
 from hydraulics.model import read_network
 from hydraulics.network import NetworkError
+from hydraulics.probe import check_readable
 from tests.networks import TWIN, shares, thin_pipe_loss
 
 NETWORK = """[JUNCTIONS]
@@ -70,6 +71,12 @@ def test_a_quoted_id_may_hold_a_space():
         ("A 0 1\n", "A 0 1\nA 0 1\n", "duplicate ID label A, line 3"),
         ("1 1 3", "1" + " 1.0" * 300, "line 11 is too long"),
         ("[END]", "[RULES]\nRULE 1\nIF TANK T LEVEL > 1\n", "undefined node.*line 17"),
+        (
+            "[END]",
+            "[RULES]\nRULE 1\nIF SYSTEM TIME > 1\nTHEN PIPE p STATUS IS OPEN\nPRIORITY",
+            "line 19",
+        ),
+        ("A 0 1\n", "A 0 inf\n", "not a finite number"),
         ("[RESERVOIRS]\nR 50", "R 50", "no source"),
         ("A 0 1\nBé 0 2", "A 0 0\nBé 0 0", "no demand"),
         ("A 0 1\n", "A 0 1\nlonely 0 0\n", "lonely"),
@@ -80,6 +87,7 @@ def test_a_quoted_id_may_hold_a_space():
 )
 def test_a_bad_file_gets_a_complaint_with_its_line(old, new, message):
     with pytest.raises(NetworkError, match=message):
+        check_readable(Inp.of(NETWORK.replace(old, new).encode()))
         shares(NETWORK.replace(old, new))
 
 
