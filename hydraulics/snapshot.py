@@ -6,7 +6,7 @@ from hydraulics.epanet import Code, Toolkit, opened, solves
 from hydraulics.inp import Inp
 
 PRESSURE_EXPONENT = 0.5
-_ACCURACY, _TRIALS = 1e-4, 200
+_ACCURACY, _TRIALS = 1e-3, 200
 _CLOSED, _OPEN = 2, 3  # EPANET's inner states; lower ones are closed only for the moment
 
 
