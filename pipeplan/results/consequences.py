@@ -47,7 +47,9 @@ def consequence_summary(study: Study) -> dict[str, Any]:
     }
     if impact and costs.unserved_m3 is not None:
         summary["network"] = network_summary(study.case, impact) | {
-            "supply_reliability": impact.network_reliability(next_year, study.case.costs.outage_hours),
+            "supply_reliability": impact.network_reliability(
+                next_year, study.case.costs.outage_hours
+            ),
             "unserved_m3_per_year": float(next_year @ costs.unserved_m3),
         }
     return summary

@@ -9,6 +9,7 @@ from benchmarks.closures import AGREEMENT, delivered_by_wntr
 from hydraulics import closures
 from pipeplan import InputError
 from pipeplan.examples import CASES
+from pipeplan.results.consequences import node_table
 from tests.networks import TWIN, thin_pipe_loss, with_nodes
 
 LOSS = thin_pipe_loss()
@@ -114,8 +115,8 @@ def test_a_failure_shuts_its_segment_and_what_that_cuts_off(graph):
 
 
 def test_consumers_are_counted_downstream_and_weigh_on_the_index(graph):
-    text = "node,pipe,kind,count,weight\nn4,,clinic,,4\n,E,home,7,\n,B,home,5,\nn2,,home,3,\nX,,home,9,\n"
-    result = with_table(graph, "consumers", text)
+    rows = "n4,,clinic,,4\n,E,home,7,\n,B,home,5,\nn2,,home,3,\nX,,home,9,\n"
+    result = with_table(graph, "consumers", "node,pipe,kind,count,weight\n" + rows)
     assert result.pipes["deprived_home"].tolist() == [15, 5, 0, 0, 7]
     assert result.pipes["deprived_clinic"].tolist() == [1, 0, 0, 0, 1]
     assert result.pipes["weighted_unserved_share"][4] == pytest.approx(160 / 220)
@@ -148,8 +149,6 @@ def test_a_bad_table_is_named_with_its_row(graph, name, text, message):
 
 
 def test_bertins_network_reliability_is_the_mean_of_the_nodes(graph):
-    from pipeplan.results.consequences import node_table
-
     result = pipeplan.run(graph)
     pipes, nodes, network = result.pipes, node_table(result._study), result.summary["network"]
     odds = pipes["failures_next_year"] * 8 / 8766

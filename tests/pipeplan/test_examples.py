@@ -16,7 +16,14 @@ def test_an_example_is_copied_once_and_runs(cli):
 
 def test_the_shipped_town_is_the_generators(tmp_path):
     pipeplan.example("town", tmp_path, pipes=2000, seed=0)
-    for name in ("case.toml", "pipes.csv", "failures.csv", "town.inp", "valves.csv", "consumers.csv"):
+    for name in (
+        "case.toml",
+        "pipes.csv",
+        "failures.csv",
+        "town.inp",
+        "valves.csv",
+        "consumers.csv",
+    ):
         assert (tmp_path / name).read_text() == (CASES / "town" / name).read_text(), name
 
 
