@@ -86,10 +86,9 @@ def _need(summary: Mapping[str, Any]) -> list[str]:
     ]
     if "level_financing" in summary:
         unit = f" {summary['currency']}".rstrip()
-        lines.append(
-            f"A level {summary['level_financing']:,.0f}{unit} a year pays for it, with a reserve "
-            f"of up to {summary['peak_reserve']:,.0f}."
-        )
+        level, peak = summary["level_financing"], round(summary["peak_reserve"])
+        reserve = f", with a reserve of up to {peak:,}" if peak else ""
+        lines.append(f"A level {level:,.0f}{unit} a year pays for it{reserve}.")
         if round(summary["peak_debt"]):
             lines.append(
                 f"That takes up to {summary['peak_debt']:,.0f} of debt; "

@@ -9,12 +9,6 @@ import pytest
 from lifelines import CoxPHFitter
 
 import pipeplan
-from pipeplan.case import load_case
-from pipeplan.executor import open_executor
-from pipeplan.progress import silent
-from pipeplan.reading.inventory import read_inventory
-from pipeplan.stages.outlook import level_budget
-from pipeplan.stages.outlook.valuation import value_pipes
 from pipeplan.synthetic.lives import SCALE, SHAPE, recorded_lives
 
 TOWN = Path(__file__).parents[2] / "cases" / "town"
@@ -179,13 +173,9 @@ def test_a_fixed_lifetime_gives_the_figures_worked_by_hand(small_case):
     assert years["repair_cost"].to_numpy() == pytest.approx(3000 * years["expected_failures"])
     assert "ASSUMED" in str(result)
 
-    loaded = load_case(small_case, overrides=keys)
-    inventory = read_inventory(loaded)
-    with open_executor(1, None) as executor:
-        valuation = value_pipes(loaded, inventory, silent, executor)
-    budget, remarks = level_budget(loaded, inventory, valuation.forecast, valuation.costs)
-    assert budget == pytest.approx(level)
-    assert any("assumption" in note for note in remarks.notes)
+    run = pipeplan.run(small_case, overrides=keys | {"budget.annual": "outlook"})
+    assert run.years["budget"].tolist() == pytest.approx([level] * 3)
+    assert "is an assumption" in notes(run)
 
 
 def test_the_years_after_a_programme_start_with_that_programme(small_case):

@@ -69,7 +69,8 @@ def study_outlook(case: Case, progress: Progress, executor: Executor) -> Outlook
     remarks += Remarks.of(loads.notes + _materials(basis) + _backlog(basis))
     if case.outlook.after_programme:
         futures[AFTER_PROGRAMME], said = _after_programme(basis, loads.of(None), progress, executor)
-        remarks += said
+        own = tuple(f"Programme: {note}" for note in said.notes if note not in remarks.notes)
+        remarks += replace(said, notes=own)
     return OutlookStudy(basis, valuation, futures, _treated(basis), effects, residuals, remarks)
 
 
