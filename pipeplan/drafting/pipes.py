@@ -75,7 +75,7 @@ def _length_unit(
         units.length_ratio(figures, shapely.length(lines.lines)) if lines and is_placed else None
     )
     by_gis = re.fullmatch(PIPE_COLUMNS["length"][-1], fold(column))
-    if ratio and by_gis and "pipes.columns.length" not in draft.given:
+    if ratio and abs(ratio - 1) > 0.01 and by_gis and "pipes.columns.length" not in draft.given:
         del draft.entries["pipes.columns.length"]  # in map units, which may be far from true
         return
     if ratio and (unit := units.unit_giving(ratio)):

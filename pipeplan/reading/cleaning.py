@@ -61,7 +61,7 @@ class Cleaner:
         typical = pd.Series(np.nan, index=values.index)
         for columns in (["worksite", "material"], ["material"]):
             if all(column in self.pipes for column in columns):
-                groups = values.groupby([self.pipes[column] for column in columns])
+                groups = values.groupby([self.pipes[column] for column in columns], sort=False)
                 typical = typical.fillna(groups.transform("quantile", 0.5, interpolation="lower"))
         return typical.fillna(values.quantile(0.5, interpolation="lower"))
 

@@ -2,12 +2,14 @@
 
 import codecs
 import csv
+import io
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import chain, islice
 from pathlib import Path
+from typing import TextIO
 
 from pipeplan.case.tables import Dialect
 from pipeplan.errors import InputError
@@ -29,7 +31,7 @@ def read_delimited(path: Path, dialect: Dialect) -> Grid:
     csv.field_size_limit(max(csv.field_size_limit(), limits.CELL_CHARACTERS))
     try:
         with path.open(encoding=encoding, newline="") as file:
-            lines = _lines(path, iter(lambda: file.readline(limits.CELL_CHARACTERS + 1), ""))
+            lines = chain.from_iterable(_blocks(path, file))
             head = list(islice(lines, 200))
             if any("\x00" in line.rstrip("\x00") for line in head[:1]):
                 raise InputError(f"{path.name} is not a table. Save it as CSV or as .xlsx.")
@@ -45,11 +47,12 @@ def read_delimited(path: Path, dialect: Dialect) -> Grid:
     return replace(grid, notes=notes, separator=separator)
 
 
-def _lines(path: Path, lines: Iterable[str]) -> Iterator[str]:
-    for line in lines:
-        if len(line) > limits.CELL_CHARACTERS:
-            limits.within(path, len(line), limits.CELL_CHARACTERS, "characters in a row")
-        yield line
+def _blocks(path: Path, file: TextIO) -> Iterator[Iterable[str]]:
+    """Whole lines, a block at a time, so that one endless line is never held."""
+    while block := file.read(min(1 << 18, limits.CELL_CHARACTERS)):
+        rest = file.readline(limits.CELL_CHARACTERS + 1)
+        limits.within(path, len(rest), limits.CELL_CHARACTERS, "characters in a row")
+        yield io.StringIO(block + rest, newline="")
 
 
 def _rows(path: Path, lines: Iterable[str], separator: str) -> Iterator[list[str]]:

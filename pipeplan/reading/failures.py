@@ -54,7 +54,7 @@ def read_log(case: Case, faults: Faults) -> Log | None:
     table, issues = table.keeping(section.keep, "failures", columns.pipe)
     parsed = table.parsed_dates(columns.date, century_from=1970)
     year = calendar_year(parsed.values)
-    dates = np.where((year >= 1800) & (year < 9999), parsed.values, np.datetime64("NaT"))
+    dates = np.where((year >= 1800) & (year < 2200), parsed.values, np.datetime64("NaT"))
     remarks = table.remarks + Remarks.of(issues=issues)
     return Log(table, columns.pipe, dates, parsed.year_only & ~np.isnat(dates), remarks)
 

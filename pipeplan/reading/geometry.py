@@ -33,6 +33,8 @@ class Shapes:
     values: np.ndarray
     crs: str | None
     remarks: Remarks = field(default_factory=Remarks)
+    key: str = "crs"
+    """The case key that sets `crs`."""
 
     def take(self, rows: np.ndarray) -> "Shapes":
         return replace(self, values=self.values[rows])
@@ -58,7 +60,7 @@ class Shapes:
         if not (abs(longitude) <= 360 and abs(latitude) <= 90):
             raise InputError(
                 f"Coordinates such as ({self._centre[0]:.0f}, {self._centre[1]:.0f}) do not fit "
-                f"{own.name}. Set crs, in that table's section, to their reference system."
+                f"{own.name}. Set {self.key} to their reference system."
             )
         if own.is_projected and own.axis_info[0].unit_conversion_factor == 1:
             scale = Proj(own).get_factors(longitude, latitude)
@@ -109,13 +111,13 @@ def read_shapes(table: Table, id_column: str, column: str = "geometry") -> Shape
     values = only(values, ~shapely.is_empty(values))
     if shapely.is_missing(values).all():
         return None
-    shapes = Shapes(values, crs)
+    shapes, key = Shapes(values, crs), table.section.key("crs")
     if crs is None and shapes.are_lines.any() and _in_degrees(shapes) and _tiny(shapes):
-        crs, key = DEGREES, table.section.key("crs")
+        crs = DEGREES
         notes.append(f"{table.path.name} is taken to be in degrees (WGS 84). If not, set {key}.")
     astray = _misplaced(values, _FAR / _METRES_PER_DEGREE if _tiny(shapes) and crs else _FAR)
     issues += table.issues(astray, id_column, "misplaced geometry", "left off the map")
-    return Shapes(only(values, ~astray), crs, Remarks.of(notes, issues))
+    return Shapes(only(values, ~astray), crs, Remarks.of(notes, issues), key)
 
 
 def read_points(table: Table, id_column: str, x: str, y: str, column: str) -> Shapes | None:
@@ -132,13 +134,16 @@ def read_points(table: Table, id_column: str, x: str, y: str, column: str) -> Sh
 
 
 def _from_wkt(text: np.ndarray) -> np.ndarray:
-    straight = np.array([cell if _is_straight(cell) else None for cell in text], dtype=object)
-    values = shapely.from_wkt(straight, on_invalid="ignore")
+    try:
+        values = shapely.from_wkt(only(text, text != ""), on_invalid="ignore")
+    except NotImplementedError:  # shapely has no arcs
+        straight = np.array([_is_straight(cell) for cell in text], dtype=bool)
+        values = shapely.from_wkt(only(text, straight), on_invalid="ignore")
     return np.asarray(shapely.force_2d(values) if shapely.has_z(values).any() else values)
 
 
 def _is_straight(cell: str) -> bool:
-    start = cell[:14].upper()
+    start = cell.upper()
     return bool(cell) and "CURVE" not in start and "CIRCULAR" not in start
 
 
@@ -172,7 +177,8 @@ def _in_degrees(shapes: Shapes) -> bool:
 
 def _tiny(shapes: Shapes) -> bool:
     """Whether the lines are too short to be in metres or feet."""
-    lengths = shapely.length(shapes.values[shapes.are_lines])
+    with np.errstate(invalid="ignore"):
+        lengths = shapely.length(shapes.values[shapes.are_lines])
     return bool((lengths > 0).any() and np.median(lengths[lengths > 0]) < 0.05)
 
 
@@ -180,7 +186,8 @@ def _misplaced(values: np.ndarray, far: float) -> Bools:
     """Far beyond the others; or reaching (0, 0) when the others are nowhere near it."""
     bounds = shapely.bounds(values)
     present = ~shapely.is_missing(values)
-    finite = np.isfinite(bounds).all(axis=1)
+    with np.errstate(invalid="ignore"):
+        finite = np.isfinite(bounds).all(axis=1) & np.isfinite(shapely.length(values))
     at_origin = (bounds[:, ::2] == 0).any(axis=1) & (bounds[:, 1::2] == 0).any(axis=1)
     sound = finite & ~at_origin
     if not sound.any():

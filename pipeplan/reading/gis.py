@@ -10,7 +10,8 @@ import pandas as pd
 from pipeplan.case.tables import Dialect
 from pipeplan.errors import InputError
 from pipeplan.reading import limits
-from pipeplan.reading.grid import Grid, named_cells, tidy_column
+from pipeplan.reading.cells import named_cells, tidy_column
+from pipeplan.reading.grid import Grid
 from pipeplan.reading.workbook import as_text, choose_sheet
 
 _SHAPEFILE, _GEOPACKAGE = b"\x00\x00\x27\x0a", b"SQLite format 3"

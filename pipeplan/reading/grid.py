@@ -1,7 +1,5 @@
 """From the rows of a file or sheet to named columns, without titles, blank rows and totals."""
 
-import re
-import unicodedata
 from collections import Counter
 from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -14,18 +12,13 @@ import pandas as pd
 from pipeplan.case.tables import Dialect
 from pipeplan.errors import InputError
 from pipeplan.reading import limits
-from pipeplan.reading.header import find_header, is_figure
-from pipeplan.reading.numbers import parse_numbers
-from pipeplan.reading.words import NULLS
+from pipeplan.reading.cells import named_cells, tidy, tidy_column
+from pipeplan.reading.header import find_header
+from pipeplan.reading.totals import not_data
 from pipeplan.remarks import DataIssue
 
-_HEAD, _CHUNK, _FOOT = 60, 10_000, 6
-_PADDING = " \t\r\n\x00\x1a\xa0\u2009\u200b\u202f\u3000\ufeff"
-_TOTAL = r"(grand |sub-?|sous-)?(totals?|totaux|sum|somme|(gesamt|zwischen)?summe|gesamt)"
-_JUST_TOTAL = re.compile(rf"{_TOTAL}( g[ée]n[ée]ral)? ?:?", re.IGNORECASE)
-_SAYS_TOTAL = re.compile(rf"(^| ){_TOTAL}($|[ :])", re.IGNORECASE)
-_WHOLE = re.compile(r"(?m)^(-?\d+)[.,]00?$")
-_FRACTION = re.compile(r"(?m)^-?\d+[.,]\d*[1-9]|^-?\d+[.,]\d{3}")
+_HEAD = 60  # the rows in which the header is sought
+_CHUNK_CELLS = 100_000
 
 
 @dataclass(frozen=True)
@@ -42,53 +35,6 @@ class Grid:
     companions: Sequence[Path] = ()
 
 
-def tidy(cell: str) -> str:
-    """Without padding, the `="007"` that guards zeros from Excel, or a word for "empty"."""
-    cell = cell.strip(_PADDING)
-    if cell.startswith('="') and cell.endswith('"'):
-        cell = cell[2:-1]
-    if len(cell) < 7 and cell.lower() in NULLS:
-        return ""
-    return cell if cell.isascii() else unicodedata.normalize("NFC", cell.replace("\xa0", " "))
-
-
-def tidy_column(cells: np.ndarray) -> np.ndarray:
-    """Equal cells come to share one string, which is most of a large table's memory."""
-    codes, distinct = pd.factorize(cells)
-    return np.array([tidy(cell) for cell in distinct], dtype=object)[codes]
-
-
-def named_cells(
-    names: Sequence[str], columns: Sequence[np.ndarray], rows: np.ndarray
-) -> tuple[pd.DataFrame, dict[str, int]]:
-    """An unnamed column is called by its number, and a repeated name gets "(again)".
-
-    Also gives each name's place among `columns`, since empty unnamed ones are left out.
-    """
-    cells: dict[str, pd.Series] = {}
-    places, index = {}, pd.Index(rows)
-    for number, (written, column) in enumerate(zip(names, columns, strict=True), start=1):
-        name = " ".join(written.split())
-        if name or (column != "").any():
-            name = name or f"column {number}"
-            while name in cells:
-                name += " (again)"
-            cells[name] = pd.Series(_without_zero_decimals(column), index, dtype=object)
-            places[name] = number - 1
-    return pd.DataFrame(cells, index=index, copy=False), places
-
-
-def _without_zero_decimals(column: np.ndarray) -> np.ndarray:
-    """123.0 becomes 123 in a column with no true fraction, so that ids join across files."""
-    joined = "\n".join(column) + "\n"
-    if not any(end in joined for end in (".0\n", ",0\n", ".00\n", ",00\n")):
-        return column
-    if _FRACTION.search(joined):
-        return column
-    codes, distinct = pd.factorize(column)
-    return np.array([_WHOLE.sub(r"\1", cell) for cell in distinct], dtype=object)[codes]
-
-
 def read_rows(
     path: Path, rows: Iterator[list[str]], dialect: Dialect, typed: Container[int] = ()
 ) -> Grid:
@@ -103,7 +49,7 @@ def read_rows(
     filled = sum((column != "").astype(np.int16) for column in columns) + np.zeros(len(widths), int)
 
     skipped = dict.fromkeys(np.flatnonzero(filled == 0).tolist(), "")
-    skipped |= _not_data(names, columns, filled, widths)
+    skipped |= not_data(names, columns, filled, widths)
     kept = np.ones(len(widths), dtype=bool)
     kept[list(skipped)] = False
     issues = [
@@ -125,55 +71,23 @@ def _columns(
     """The columns, then one for whatever overflows them; and each row's number of cells."""
     parts: list[list[np.ndarray]] = [[np.empty(0, dtype=object)] for _ in range(width + 1)]
     widths: list[int] = []
-    while chunk := list(islice(rows, _CHUNK)):
-        widths += map(len, chunk)
+    while True:
+        flat: list[str] = []
+        for row in islice(rows, _CHUNK_CELLS // width):
+            widths.append(len(row))
+            if len(row) != width:
+                row[width:] = ["".join(row[width:])] + [""] * (width - len(row))
+            else:
+                row.append("")
+            flat += row
+        if not flat:
+            break
         limits.check_shape(path, len(widths), width)
-        for row in chunk:
-            row[width:] = ["".join(row[width:])] + [""] * (width - len(row))
-        for part, column in zip(parts, np.array(chunk, dtype=object).T, strict=True):
+        for part, column in zip(
+            parts, np.array(flat, dtype=object).reshape(-1, width + 1).T, strict=True
+        ):
             part.append(tidy_column(column))
     return [np.concatenate(part) for part in parts], np.array(widths, dtype=int)
-
-
-def _not_data(
-    names: list[str], columns: list[np.ndarray], filled: np.ndarray, widths: np.ndarray
-) -> dict[int, str]:
-    """Totals, comments and repeated headers anywhere, and lines of text below the table."""
-    found = {}
-    named = sum(map(bool, names))
-    start = next(number for number, name in enumerate(names) if name)
-    for row in np.flatnonzero(columns[start] == names[start]).tolist():
-        if all(column[row] == name for column, name in zip(columns, names, strict=False)):
-            found[row] = "repeated header"
-    label = columns[0].copy()
-    for column in columns[1:]:
-        label[label == ""] = column[label == ""]
-    sparse = filled * 2 <= named + 1
-    for row, text in enumerate(label.tolist()):
-        if _JUST_TOTAL.fullmatch(text) or (sparse[row] and _SAYS_TOTAL.search(text)):
-            found[row] = "total"
-        elif text.startswith("#") and filled[row] == 1 and named > 1:
-            found[row] = "comment"
-    for row in np.flatnonzero(filled)[: -_FOOT - 1 : -1].tolist():
-        is_line = filled[row] == 1 and named > 1 and " " in label[row]
-        if row in found:
-            continue
-        if is_line and not is_figure(label[row]) and (widths[row] == 1 or filled[:row].any()):
-            found[row] = "text below the table"
-        elif columns[start][row] == "" and sparse[row] and _is_sum(columns, row):
-            found[row] = "total"
-        else:
-            break
-    return found
-
-
-def _is_sum(columns: list[np.ndarray], row: int) -> bool:
-    for column in columns:
-        if column[row]:
-            values = parse_numbers(pd.Series(column[: row + 1]), None, lambda: None).values
-            if row > 1 and np.isclose(np.nansum(values[:-1]), values[-1], rtol=1e-3):
-                return True
-    return False
 
 
 def _check_widths(

@@ -1,8 +1,9 @@
 """Numbers as any locale writes them. The decimal mark is settled for a whole column."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 import pandas as pd
@@ -39,50 +40,40 @@ def parse_numbers(
     A `typed` column held real numbers, written here with a point, perhaps among texts.
     """
     codes, distinct = pd.factorize(text)
-    values = np.array(pd.to_numeric(distinct.to_numpy(dtype=object), errors="coerce"), dtype=float)
-    cells = distinct.tolist()
-    plain = np.isfinite(values)
+    cells = distinct.to_numpy(dtype=object)
+    plain = np.isfinite(pd.to_numeric(cells, errors="coerce").astype(float))
     if typed:  # a real number is never written with a final zero
         plain &= np.array([not (c.endswith("0") and "." in c) for c in cells], dtype=bool)
-    elif mark == "," or (mark is None and marks_shown(cells, first=True) != {"."}):
-        plain[:] = False
-    rest = np.flatnonzero(~plain)
-    tidied = [_tidy(cells[index]) for index in rest]
+    mark = mark or _commonest(cells[~plain] if typed else cells)
     two_way = np.zeros(len(cells), dtype=bool)
     if mark is None:
-        mark = _commonest(tidied if typed or not plain.any() else map(_tidy, cells), plain, typed)
-    if mark is None:
-        two_way[rest] = [bool(_TWO_WAY.fullmatch(cell)) for cell in tidied]
+        two_way[:] = [bool(_TWO_WAY.fullmatch(_tidy(cell))) for cell in cells]
+        two_way &= ~(plain & typed)
         if two_way.any() and (mark := usual_mark()):
             two_way[:] = False
-    values[rest] = [_value(cell, mark or ".") for cell in tidied]
+    plain &= typed or mark != ","
+    values = np.empty(len(cells))
+    values[plain] = cells[plain].astype(float)
+    values[~plain] = [_value(_tidy(cell), mark or ".") for cell in cells[~plain]]
     values[~np.isfinite(values)] = np.nan
     bad = np.isnan(values)
     bad[bad] = [cells[index].casefold() not in UNKNOWNS for index in np.flatnonzero(bad)]
     return Numbers(values[codes], bad[codes], two_way[codes])
 
 
-def marks_shown(cells: Iterable[str], *, first: bool = False) -> set[str]:
-    """The decimal marks that some cell, or the `first` such, can only be read with."""
-    marks = set()
-    for cell in cells:
-        if mark := _only_mark(_tidy(cell)) if "." in cell or "," in cell else None:
-            marks.add(mark)
-            if first:
-                break
-    return marks
+def marks_shown(cells: Iterable[str]) -> Iterator[str]:
+    """The decimal mark of each cell that can be read with only one."""
+    return filter(None, (_only_mark(_tidy(cell)) for cell in cells if "." in cell or "," in cell))
 
 
 def is_number(cell: str) -> bool:
     return any(form.fullmatch(_tidy(cell)) for form in _FORMS.values())
 
 
-def _commonest(cells: Iterable[str], plain: Bools, typed: bool) -> str | None:
-    if plain.all() and not typed:
-        return "."
-    marks = [_only_mark(cell) for cell in cells if "." in cell or "," in cell]
-    points, commas = marks.count("."), marks.count(",")
-    return "," if commas > points else "." if points else None
+def _commonest(cells: Iterable[str]) -> str | None:
+    """Among the first thousand that show one. Any cell that disagrees will then be bad."""
+    marks = list(islice(marks_shown(cells), 1000))
+    return max(".,", key=marks.count) if marks else None
 
 
 def _only_mark(cell: str) -> str | None:

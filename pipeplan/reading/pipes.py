@@ -97,6 +97,9 @@ def _identified(table: Table, column: str) -> Table:
     table.reject(empty, column, "is empty", "Give every pipe an id.")
     repeated = ids.duplicated(keep=False).to_numpy() & ~empty
     table.reject(repeated, column, "is a duplicate id", "Give each pipe its own.")
+    if "E+" in "".join(ids):
+        rounded = ids.str.fullmatch(r"\d[.,]\d+E\+\d\d").to_numpy()
+        table.reject(rounded, column, "was rounded by a spreadsheet", "Export the ids as text.")
     if empty.all():
         raise InputError(f"{table.path.name}: no row has an id. Check pipes.columns.id.")
     return table.take(~empty & ~ids.duplicated().to_numpy())
@@ -147,7 +150,9 @@ def _settle_lengths(
     if lines.crs is None and ratio is not None:
         drawn = drawn * (1 if abs(ratio - 1) < 0.1 else ratio)  # the drawing's unit is unknown
     elif lines.crs is None:
-        notes.append(f"Coordinates in {file} are taken as metres. If not, set pipes.crs.")
+        own = section.length_unit or "m"
+        drawn = drawn * units.LENGTH.factors[own]
+        notes.append(f"Coordinates in {file} are taken to be in {own}. If not, set pipes.crs.")
     if ratio is not None and abs(ratio - 1) > 0.1:
         problem = f"Lengths in {file} are about {ratio:.3g} times those of its lines."
         unit = units.unit_giving(ratio)

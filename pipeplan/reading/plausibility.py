@@ -4,6 +4,8 @@ import pandas as pd
 
 from pipeplan.case import Case
 
+_YEARS_AS_DAYS = ("1905-01-23", "1905-08-11")  # the serial numbers 1850 and 2050
+
 
 def odd_units(case: Case, pipes: pd.DataFrame) -> list[str]:
     """A sentence for each. They are only doubts, so nothing stops on them."""
@@ -16,6 +18,11 @@ def odd_units(case: Case, pipes: pd.DataFrame) -> list[str]:
             notes.append(f"The usual pipe is {diameter:g} mm wide. Check pipes.diameter_unit.")
         elif (share := (pipes["diameter"] < 15).mean()) > 0.01:
             notes.append(f"{share:.0%} of diameters are under 15 mm. Are some of them in inches?")
+    if pipes["laid"][pipes["laid"].between(*_YEARS_AS_DAYS)].nunique() >= 10:
+        notes.append(
+            "Many pipes are dated early 1905, as a spreadsheet shows a year in a cell formatted "
+            "as a date. If so, format that column as numbers and export it again."
+        )
     if section.diameter_unit == "in" and section.length_unit is None and "geometry" not in pipes:
         notes.append("Diameters are in inches. If lengths are in feet, set pipes.length_unit.")
     return notes

@@ -11,10 +11,10 @@ import pandas as pd
 
 from pipeplan.case.tables import Dialect
 from pipeplan.errors import InputError, suggest
+from pipeplan.reading.cells import tidy
 from pipeplan.reading.dates import ParsedDates, parse_dates
 from pipeplan.reading.faults import Faults
 from pipeplan.reading.formats import read_grid
-from pipeplan.reading.grid import tidy
 from pipeplan.reading.numbers import Numbers, is_number, marks_shown, parse_numbers
 from pipeplan.reading.words import UNKNOWNS, fold
 from pipeplan.remarks import DataIssue, Remarks
@@ -126,7 +126,7 @@ class Table:
         for name in self.cells.columns.difference([*self.joined, *self.typed]):
             cells = [c for c in self.cells[name].iloc[:2000].unique() if c.lower() not in UNKNOWNS]
             if all(map(is_number, cells)):
-                marks |= marks_shown(cells)
+                marks.update(marks_shown(cells))
         return marks.pop() if len(marks) == 1 else None
 
     def holds_numbers(self, column: str) -> bool:

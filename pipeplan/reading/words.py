@@ -29,8 +29,8 @@ def fold(name: str) -> str:
 
 
 def blank_unknowns(text: pd.Series) -> pd.Series:
-    unknown = [value for value in text.unique() if value.casefold() in UNKNOWNS]
-    return text.mask(text.isin(unknown), "")
+    unknown = map(UNKNOWNS.__contains__, map(str.casefold, text.tolist()))
+    return text.mask(np.fromiter(unknown, bool, len(text)), "")
 
 
 def match_ids(known: pd.Series, wanted: pd.Series) -> Ints:

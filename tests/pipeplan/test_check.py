@@ -64,6 +64,13 @@ def test_implausible_units_are_reported(small_case):
     assert any("pipes.length_unit" in note for note in result.notes)
 
 
+def test_years_that_a_spreadsheet_turned_into_days_are_reported(small_case):
+    days = np.datetime64("1899-12-30") + np.arange(1950, 1965)
+    rows = "".join(f"{name},{day},50\n" for name, day in zip("ABCDEFGHIJKLMNO", days, strict=True))
+    (small_case / "pipes.csv").write_text("id,laid,length\n" + rows)
+    assert "formatted as a date" in pipeplan.check(small_case).notes[0]
+
+
 @pytest.mark.parametrize(
     ("column", "value", "rows", "problem"),
     [

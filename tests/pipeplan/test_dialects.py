@@ -120,6 +120,11 @@ def test_a_number_that_reads_both_ways_asks_for_the_key(column):
     assert column("1.250", "0,5").numbers("x").tolist() == [1250, 0.5]
 
 
+def test_a_first_stray_point_does_not_decide_the_column(column):
+    with pytest.raises(InputError, match=r'row 2: x "3\.5" is not a number'):
+        column("3.5", "1,5", "2,5", "1.250").numbers("x")
+
+
 def test_another_column_settles_the_decimal_mark(tmp_path):
     (tmp_path / "t.csv").write_text("cost;length\n1.250;12,5\n800;3\n")
     assert read_table(tmp_path / "t.csv").numbers("cost").tolist() == [1250, 800]

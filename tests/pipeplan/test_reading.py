@@ -68,6 +68,7 @@ def test_a_removed_pipe_keeps_its_failures_and_leaves_the_plan(small_case):
     [
         ("length", "lenght", 'has no column "length". Did you mean "lenght"?'),
         ("B,1960", "A,1960", 'pipes.csv row 3: id "A" is a duplicate id'),
+        ("B,1960", "1.23457E+11,1960", "was rounded by a spreadsheet"),
         (",120,", ",long,", 'pipes.csv row 3: length "long" is not a number'),
         (",120,", ",-120,", 'row 3: length "-120" is negative'),
         ("1960", "1960-02-30", 'row 3: laid "1960-02-30" is not a date'),
