@@ -21,6 +21,7 @@ from survival.terms import Term
 FEWEST_FAILURES, FEWEST_YEARS = 100, 4
 _AHEAD = 3  # years that each replayed forecast covers
 _SAMPLE = 30_000  # quiet pipe-years to keep, about
+_MOST_FAILED = 500  # a year; a larger network is sampled down to this
 _WEIGHT_SPREAD = 0.4
 _LEYP = RATES.index("leyp")
 _HALFWAY = -0.5  # the prior weight of LEYP's rate over the cohorts': their geometric mean
@@ -71,7 +72,7 @@ def fit_blend(history: History, covariates: Sequence[Term], leyp_fit: Fit, seed:
 
 
 def _replay(history: History, signals: Signals, random: np.random.Generator) -> _Replay:
-    """Every row with a failure, and a weighted sample of the others that favours risky ones."""
+    """The rows with a failure, and a weighted sample of the others that favours risky ones."""
     years = record_years(history)
     parts: list[tuple[np.ndarray, ...]] = []
     for index, (day, _) in enumerate(years[1:], start=1):
@@ -82,11 +83,12 @@ def _replay(history: History, signals: Signals, random: np.random.Generator) -> 
         expected = exposure * np.exp(known[:, 0] + (1 + _HALFWAY) * known[:, _LEYP])
         if not seen.any():
             continue
-        quota = max(_SAMPLE / len(years), 4 * np.count_nonzero(seen))
+        failed = np.count_nonzero(seen)
+        share, quota = min(_MOST_FAILED / failed, 1), max(_SAMPLE / len(years), 4 * failed)
         chance = np.where(seen > 0, 1, quota * np.sqrt(expected) / np.sqrt(expected).sum())
-        kept = random.random(len(history)) < chance
+        kept = random.random(len(history)) < share * chance.clip(max=1)
         expected = expected[kept] / chance[kept].clip(max=1)
-        expected *= seen.sum() / expected.sum()
+        expected *= seen[kept].sum() / expected.sum()
         parts.append((known[kept], seen[kept], expected, np.full(kept.sum(), len(parts))))
     if not parts:
         raise FitError("no failure follows the first year of the records")

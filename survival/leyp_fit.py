@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from survival.arrays import Floats, Ints
-from survival.design import Design, build_design
+from survival.design import build_design
 from survival.history import History
 from survival.leyp import Leyp, log_exposure
-from survival.likelihood import maximise
+from survival.likelihood import maximise_by_row
 from survival.model import Fit, require_failures
 from survival.terms import Term
 from survival.weibull_fit import rate_and_slope
@@ -26,7 +26,6 @@ def fit_leyp(history: History, covariates: Sequence[Term]) -> Fit:
     design = build_design(covariates, history.attributes.iloc[watched], counts)
     first, last = (age[watched] / _AGE_UNIT for age in history.watched_ages)
     likelihood = _Likelihood(
-        design=design,
         counts=counts,
         log_first=np.log(np.maximum(first, 1e-300)),
         log_last=np.log(last),
@@ -35,7 +34,7 @@ def fit_leyp(history: History, covariates: Sequence[Term]) -> Fit:
         log_failure_age=np.log(history.failure_age / _AGE_UNIT),
     )
     level = np.log(failures / np.sum(last - first))
-    peak = maximise(likelihood, np.r_[-1.0, 0.0, level, np.zeros(len(design.terms))])
+    peak = maximise_by_row(likelihood, design, np.r_[-1.0, 0.0, level, np.zeros(len(design.terms))])
 
     alpha, shape = np.exp(peak.parameters[:2])
     intercept, *effects = design.to_effects @ peak.parameters[2:]
@@ -56,10 +55,9 @@ def fit_leyp(history: History, covariates: Sequence[Term]) -> Fit:
 class _Likelihood:
     """ln L = Σ ln(1 + kα) − (1/α + m)·ln D + Σ [ln λ(t) + αΛ(t)], over each pipe's m failures.
 
-    The parameters are ln α, ln shape, then the design's coefficients.
+    Its own parameters are ln α and ln shape.
     """
 
-    design: Design
     counts: Floats
     log_first: Floats
     log_last: Floats
@@ -67,21 +65,18 @@ class _Likelihood:
     failure_rank: Ints
     log_failure_age: Floats
 
-    def __call__(self, at: Floats) -> tuple[float, Floats]:
-        alpha, shape = np.exp(at[:2])
-        linear = self.design.matrix @ at[2:]
+    def __call__(self, at: Floats, linear: Floats) -> tuple[float, Floats, Floats]:
+        alpha, shape = np.exp(at)
         first = np.exp(at[0] + linear + shape * self.log_first)
         last = np.exp(at[0] + linear + shape * self.log_last)
         at_failure = np.exp(at[0] + linear[self.failure_pipe] + shape * self.log_failure_age)
         log_d = log_exposure(first, last)
         size = 1 / alpha + self.counts
         boost = alpha * self.failure_rank
-        prior, prior_slope, _ = self.design.prior(at[2:])
         value = (
             np.sum(np.log1p(boost) + at[1] + (shape - 1) * self.log_failure_age + at_failure)
             + self.counts @ linear
             - size @ log_d
-            + prior
             - (at[0] / _ALPHA_SPREAD) ** 2 / 2
         )
 
@@ -94,5 +89,4 @@ class _Likelihood:
             + pull_first @ self.log_first
             - pull_last @ self.log_last
         )
-        by_effects = (self.counts + through_mu) @ self.design.matrix + prior_slope
-        return value, np.r_[by_alpha - at[0] / _ALPHA_SPREAD**2, by_shape, by_effects]
+        return value, np.r_[by_alpha - at[0] / _ALPHA_SPREAD**2, by_shape], self.counts + through_mu

@@ -8,10 +8,13 @@ import pandas as pd
 from scipy import optimize
 
 from survival.arrays import Floats
+from survival.design import Design
 from survival.model import FitError
 
 Likelihood = Callable[[Floats], tuple[float, Floats]]
 """Parameters to the log-likelihood and its gradient."""
+RowLikelihood = Callable[[Floats, Floats], tuple[float, Floats, Floats]]
+"""A model's own parameters and each row's βz, to the log-likelihood and its slopes in both."""
 
 # Parameters are logs or effects per standard deviation: beyond this, nothing was learnt.
 _LARGEST_STANDARD_ERROR = 100.0
@@ -66,6 +69,32 @@ def maximise(
     if np.sqrt(np.diag(covariance)).max() > _LARGEST_STANDARD_ERROR:
         raise FitError("the fit did not converge: the records do not determine every parameter")
     return Maximum(found.x, covariance, -float(found.fun))
+
+
+def maximise_by_row(likelihood: RowLikelihood, design: Design, start: Floats) -> Maximum:
+    """`start` holds the model's own parameters, then the design's coefficients.
+
+    Rows do not affect each other, so one nudge to them all gives the curvature in every effect.
+    """
+    matrix, step = design.matrix, 1e-5
+    count = len(start) - matrix.shape[1]
+
+    def whole(at: Floats) -> tuple[float, Floats]:
+        value, by_own, by_row = likelihood(at[:count], matrix @ at[count:])
+        prior, slope, _ = design.prior(at[count:])
+        return value + prior, np.r_[by_own, by_row @ matrix + slope]
+
+    def hessian(at: Floats) -> Floats:
+        own, linear = at[:count], matrix @ at[count:]
+        shifts = step * np.eye(len(at))[:count]
+        edge = np.array([whole(at + shift)[1] - whole(at - shift)[1] for shift in shifts])
+        bend = likelihood(own, linear + step)[2] - likelihood(own, linear - step)[2]
+        effects = (matrix.T * bend) @ matrix
+        result = np.block([[edge], [edge[:, count:].T, effects]]) / (2 * step)
+        result[count:, count:] += np.diag(design.prior(at[count:])[2])
+        return (result + result.T) / 2
+
+    return maximise(whole, start, hessian)
 
 
 def _differences(likelihood: Likelihood, at: Floats, step: float = 1e-5) -> Floats:

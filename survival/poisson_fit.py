@@ -8,7 +8,7 @@ from scipy.special import exprel
 from survival.arrays import Floats
 from survival.design import Design, build_design
 from survival.history import History
-from survival.likelihood import Maximum, maximise
+from survival.likelihood import Maximum, maximise_by_row
 from survival.model import Fit, FitError, require_failures
 from survival.poisson import Nhpp, ShamirHoward
 from survival.terms import Term
@@ -86,15 +86,13 @@ def _maximise(
     counts = history.logged.astype(float)
     design = build_design(covariates, history.attributes, counts)
 
-    def likelihood(at: Floats) -> tuple[float, Floats]:
-        linear, (total, slope) = design.matrix @ at[1:], exposure(at[0])
-        risk, (prior, prior_slope, _) = np.exp(linear), design.prior(at[1:])
-        by_effects = (counts - risk * total) @ design.matrix + prior_slope
-        value = at[0] * at_failures + counts @ linear - risk @ total + prior
-        return value, np.r_[at_failures - risk @ slope, by_effects]
+    def likelihood(own: Floats, linear: Floats) -> tuple[float, Floats, Floats]:
+        risk, (total, slope) = np.exp(linear), exposure(own[0])
+        value = own[0] * at_failures + counts @ linear - risk @ total
+        return value, np.array([at_failures - risk @ slope]), counts - risk * total
 
     level = np.log(counts.sum() / exposure(1.0)[0].sum())
-    peak = maximise(likelihood, np.r_[1.0, level, np.zeros(len(design.terms))])
+    peak = maximise_by_row(likelihood, design, np.r_[1.0, level, np.zeros(len(design.terms))])
     jacobian = np.eye(len(peak.parameters))
     jacobian[1:, 1:] = design.to_effects
     return design, peak, jacobian

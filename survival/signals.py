@@ -90,5 +90,7 @@ def _groups(table: pd.DataFrame, columns: tuple[str, ...]) -> Ints:
     if not all(column in table for column in columns):
         return alone
     blank = (table[list(columns)] == "").any(axis=1).to_numpy()
-    shared = table.groupby(list(columns), sort=False, dropna=False).ngroup().to_numpy()
+    shared = (
+        table.groupby(list(columns), sort=False, observed=True, dropna=False).ngroup().to_numpy()
+    )
     return np.where(blank, len(table) + alone, shared)

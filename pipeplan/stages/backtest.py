@@ -14,7 +14,8 @@ from pipeplan.progress import Progress
 from pipeplan.stages.fitting import FITTERS, Fitting
 from survival.arrays import Bools, Floats, Ints, calendar_year, new_year, years_between
 from survival.history import History
-from survival.model import FEWEST_FAILURES, FitError
+from survival.mixed_poisson import MixedPoisson
+from survival.model import FEWEST_FAILURES, FitError, Process
 from survival.scoring import calibration, capture, log_score
 
 SCORES = ("predicted", "observed", "caught_1", "caught_5", "caught_10", "area", "log_score")
@@ -146,13 +147,20 @@ def _trial(fitting: Fitting, history: History, cutoff: int, years: int) -> tuple
             process = known.fit(kind).model.process(known.history, day).take(pipes)
         except FitError:
             continue
-        failures = expected_failures(process, years)
+        failures = _expected(process, years)
         risk[kind], predicted[kind] = failures.sum(axis=1) / length, (failures * watched).sum(1)
     risk["age"] = years_between(history.laid, day)[pipes]
     risk["past_failures"] = _then_oldest(known.history.logged[pipes] / length, risk["age"])
     observed = history.failures_between(day, edges[-1])[pipes]
     trial = Trial(cutoff, years, length, observed, known.preferred, risk, predicted)
     return trial, ", ".join(kind for kind in FITTERS if kind not in predicted)
+
+
+def _expected(process: Process, years: int) -> Floats:
+    """By (pipe, year). A mixed Poisson process knows its mean without running the chain."""
+    if isinstance(process, MixedPoisson):
+        return process.trend.expected(years).T
+    return expected_failures(process, years)
 
 
 def _then_oldest(rate: Floats, age: Floats) -> Floats:

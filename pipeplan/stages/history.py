@@ -58,7 +58,8 @@ def covariate_table(
                 issues += table.issues(empty, inventory.id_column, f"unknown {name}", action)
                 columns[name] = numbers.fillna(numbers.median())
         _check(case, inventory, term, columns[name])
-    return columns, issues
+    texts = columns.select_dtypes(exclude="number").columns
+    return columns.astype(dict.fromkeys(texts, "category")), issues
 
 
 def general_flags(inventory: Inventory) -> pd.DataFrame:
