@@ -49,3 +49,25 @@ def history_of(attributes, age, window, pipe=(), years_ago=()):
         pipe[seen],
         date_before_start(years_ago[seen]),
     )
+
+
+def weibull_failures(laws, risk, until, rng, after_failure=None):
+    """(pipe, age) of every failure from laying. `laws` is (from failures, shape, rate) in order.
+
+    `after_failure(age)` is the log of a further factor, from the age at the last failure.
+    """
+    pipe, age, events = np.arange(len(until)), np.zeros(len(until)), []
+    while len(pipe):
+        _, shape, rate = [law for law in laws if law[0] <= len(events)][-1]
+        factor = risk[pipe] * np.exp(after_failure(age) if after_failure and events else 0)
+        age = age + (rng.exponential(size=len(pipe)) / factor) ** (1 / shape) / rate
+        pipe, age = pipe[age < until[pipe]], age[age < until[pipe]]
+        events.append((pipe, age))
+    return map(np.concatenate, zip(*events, strict=True))
+
+
+def split_at_start(attributes, age, window, pipe, at):
+    """From failures at the ages `at`: the history up to START, and each pipe's count after it."""
+    past = at < age[pipe]
+    history = history_of(attributes, age, window, pipe[past], (age[pipe] - at)[past])
+    return history, np.bincount(pipe[~past], minlength=len(age))
