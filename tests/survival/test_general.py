@@ -38,7 +38,7 @@ def test_hazards_at_one_year_are_those_that_eisenbeis_prints(name, printed):
 @pytest.mark.parametrize("age", [5, 40, 230])
 def test_an_unrecorded_past_is_averaged_as_simulation_does(age):
     rng, count = np.random.default_rng(5), 40_000
-    pipe, at = weibull_failures(BORDEAUX, np.full(count, 2**0.57), np.full(count, age + 10.0), rng)
+    _, at = weibull_failures(BORDEAUX, np.full(count, 2**0.57), np.full(count, age + 10.0), rng)
     history = history_of(reference_pipes(1).assign(length=1000.0), [age], 5).unwatched()
     process = General(published("bordeaux", COLUMNS)).process(history, START)
     assert expected_failures(process, 10).sum() == pytest.approx(np.sum(at > age) / count, rel=0.02)
