@@ -13,6 +13,7 @@ from pipeplan.executor import open_executor
 from pipeplan.pipeline import Study, study_case
 from pipeplan.progress import Progress, silent
 from pipeplan.results import tables
+from pipeplan.results.changes import change_table
 from pipeplan.results.explain import Explanation, explanation, find_pipe
 from pipeplan.results.folder import publish
 from pipeplan.results.outputs import run_files
@@ -32,6 +33,8 @@ class RunResult:
     years: pd.DataFrame
     tree_spend: pd.DataFrame
     data_issues: pd.DataFrame
+    changes: pd.DataFrame | None
+    """None unless the case sets `replan.previous`."""
     _study: Study = field(kw_only=True)
 
     def __str__(self) -> str:
@@ -73,6 +76,7 @@ def result_of(study: Study) -> RunResult:
     pipes, ranges = tables.pipe_table(study), simulate_ranges(study)
     programme = tables.programme_table(study, pipes)
     reason = pd.Series(reasons(study), pipes["id"])
+    previous, start = study.programme.brief.last_round.years, study.inventory.start_year
     return RunResult(
         summary={**summarise(study), "simulation": ranges.summary},
         pipes=pipes,
@@ -80,5 +84,6 @@ def result_of(study: Study) -> RunResult:
         years=tables.year_table(study).join(ranges.years),
         tree_spend=tables.tree_spend_table(study),
         data_issues=study.remarks.issue_table(),
+        changes=None if previous is None else change_table(previous, pipes, start),
         _study=study,
     )
