@@ -53,7 +53,9 @@ class FrontierResult(SideBySide):
             del layout["Unserved m³"]
         text = (
             "Saving is on renewing nothing, in expected cost. Step buys is what each budget adds "
-            f"to the one before: {BENEFIT_UNITS[aim]}. "
+            f"to the one before: {BENEFIT_UNITS[aim]}. Within the gaps, a step may be off by up "
+            f"to {(table['benefit_bound'] - table['benefit']).max():,.0f}; "
+            "a lower plan.gap gives finer steps. "
             + describe_worksites(self.worksites, "at every budget")
         )
         rows = shown(table.assign(step=table["benefit"].diff()), layout)
