@@ -15,6 +15,7 @@ UNKNOWNS = NULLS | {
     *("nc", "nr", "inconnu", "inconnue", "indéterminé", "non renseigné", "unbekannt", "k.a."),
 }
 """What people write for a value they do not know."""
+_GROUPED = re.compile(r"[1-9]\d{0,2}([.,\s']\d{3})+")
 
 
 def words(name: str) -> list[str]:
@@ -37,7 +38,7 @@ def match_ids(known: pd.Series, wanted: pd.Series) -> Ints:
     """The position of each wanted id among the distinct `known` ones, or -1.
 
     An id with no exact match takes the only one that differs as spreadsheets make them differ:
-    by letter case, leading zeros or a final ".0".
+    by letter case, leading zeros, thousands marks or a final ".0".
     """
     found = pd.Index(known, dtype=object).get_indexer(pd.Index(wanted, dtype=object))
     blank = (wanted == "").to_numpy()
@@ -50,5 +51,5 @@ def match_ids(known: pd.Series, wanted: pd.Series) -> Ints:
 
 
 def _loosely(name: str) -> str:
-    whole = name.removesuffix(".0")
+    whole = re.sub(r"\D", "", name) if _GROUPED.fullmatch(name) else name.removesuffix(".0")
     return whole.lstrip("0") or "0" if whole.isdigit() else name.casefold()

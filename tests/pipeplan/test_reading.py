@@ -127,15 +127,15 @@ def test_a_placeholder_for_removal_leaves_the_pipe_in_service(small_case, none):
 
 
 def test_ids_join_exactly_first_and_loosely_only_if_one_fits(small_case):
-    ids = ["007", "7", "123", "0045"]
+    ids = ["007", "7", "123", "0045", "11270"]
     (small_case / "pipes.csv").write_text(
         "id,laid,length\n" + "".join(f"{i},1950,9\n" for i in ids)
     )
-    logged = ["007", "7", "123.0", "45", "07"]
+    logged = ["007", "7", "123.0", "45", "07", "11 270"]
     (small_case / "failures.csv").write_text(
         "pipe,date\n" + "".join(f"{i},2010-01-01\n" for i in logged)
     )
-    assert read(small_case).failure_pipe.tolist() == [0, 1, 2, 3]
+    assert read(small_case).failure_pipe.tolist() == [0, 1, 2, 3, 4]
 
 
 def test_two_failures_known_only_by_their_year_both_count(small_case):
