@@ -153,7 +153,8 @@ def _shamir_howard(
     empty = pd.DataFrame(columns=["id", "failures_per_year", "renewal_year"])
     if case.costs.renewal_per_m is None and "renewal_cost" not in inventory.active:
         return empty, ()
-    alone = case.model_copy(update={"network": Network()})
+    prices = case.costs.model_copy(update={"consumers": {}})
+    alone = case.model_copy(update={"network": Network(), "costs": prices})
     try:
         fitting = modelling.fitting
         model = fitting.fit("shamir_howard").model if fitting else modelling.model.model

@@ -94,7 +94,9 @@ def model_failures(
 
     if model and case.model.given:
         notes += given_notes(case, model, history)
-    elif not history.past_failures.any() and not (model and model.kind == "weibull"):
+    elif not history.past_failures.any() and model and model.kind == "weibull":
+        notes.append("No failure is on record. If some went unrecorded, forecasts are too low.")
+    elif not history.past_failures.any():
         history = history.unwatched()  # no failure at all means no records, not flawless pipes
         if model:
             notes.append("No failure is on record, so each pipe is taken as average for its kind.")

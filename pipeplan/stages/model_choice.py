@@ -8,12 +8,9 @@ from pipeplan.case.model import Kind
 from pipeplan.model_file import SavedModel
 from pipeplan.stages.backtest import Backtests
 from pipeplan.stages.fitting import Fitting
-from survival.history import History
-from survival.level import record_years
 from survival.model import Fit, FitError
 
 _NETWORKS = {"ceb": "CEB", "bordeaux": "Bordeaux", "bas_rhin": "Bas-Rhin"}
-_GAP_SHARE, _GAP_USUAL = 0.25, 20  # a year under this share of a median this high is suspect
 _FAR_OFF = 1.3
 
 
@@ -30,7 +27,7 @@ def fitted_model(case: Case, fitting: Fitting, backtests: Backtests) -> SavedMod
     failures = len(history.failure_pipe) or int(history.past_failures[history.watched].sum())
     if kind == "general":
         notes.append(_general_warning(case, failures))
-    notes += [*fitting.selection[1], *fit.notes, *_gaps(history)]
+    notes += [*fitting.selection[1], *fit.notes]
     watched = history.attributes[history.watched]
     categories = {
         term.column: tuple(sorted(set(watched[term.column])))
@@ -99,23 +96,3 @@ def _general_warning(case: Case, failures: int) -> str:
         f"Forecasts come from {source}, corrected by your {failures:,} failure(s). How pipes age "
         "is mostly borrowed, so renewal dates are rough. Plan again as the log grows."
     )
-
-
-def _gaps(history: History) -> list[str]:
-    if not len(history.failure_pipe):
-        return []
-    years = record_years(history)
-    counts = [int(history.failures_between(*year).sum()) for year in years]
-    usual = np.median(counts) if counts else 0
-    thin = [
-        str(year[0])
-        for year, count in zip(years, counts, strict=True)
-        if usual >= _GAP_USUAL and count < _GAP_SHARE * usual
-    ]
-    if not thin:
-        return []
-    return [
-        f"The log has far fewer failures than its usual {usual:.0f} in the year(s) from "
-        f"{', '.join(thin)}. If it is incomplete there, forecasts are wrong: narrow "
-        "failures.observed_from and failures.observed_to."
-    ]

@@ -18,6 +18,7 @@ from pipeplan.stages.forecast import forecast_failures
 from tests.simulation import date_before_start, leyp_failures, random_pipes
 
 VERSION_1 = Path(__file__).parent / "models"
+TOWN = Path(__file__).parents[2] / "cases" / "town"
 CASE = """
 years = 3
 pipes.file = "pipes.csv"
@@ -213,15 +214,16 @@ def test_auto_plans_with_no_log_or_a_tiny_one(small_case, log, warning):
     assert plan.summary["deferral_failures"] > 0
 
 
-def test_a_gap_in_the_log_is_noticed(tmp_path):
-    def change(pipes, log):
-        log = pd.concat([log, log.assign(date=log["date"] - pd.Timedelta(days=9))])
-        return pipes, log[log["date"].dt.year < 2019]
+@pytest.mark.parametrize(("kind", "warning"), [("leyp", "as average"), ("weibull", "too low")])
+def test_a_saved_model_with_no_failure_on_record_says_so(tmp_path, kind, warning):
+    folder = write_town(tmp_path, lambda pipes, log: (pipes, log[:0]))
+    reused = pipeplan.forecast(folder, overrides={"model.file": str(VERSION_1 / f"{kind}.json")})
+    assert warning in notes(reused)
 
-    found = pipeplan.forecast(
-        write_town(tmp_path, change), overrides={"model.kind": "nhpp", **QUICK}
-    )
-    assert "far fewer failures" in notes(found)
+
+def test_the_baseline_dates_need_no_network():
+    found = pipeplan.forecast(TOWN, overrides={"model.kind": "shamir_howard", **QUICK})
+    assert found.shamir_howard["renewal_year"].notna().any()
 
 
 def test_the_command_writes_the_same_bytes_twice_and_needs_no_prices(cli, town, tmp_path):
