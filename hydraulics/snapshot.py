@@ -19,6 +19,11 @@ class Conditions:
     required_pressure: float = 20.0
     tank_hours: float = 0.25
 
+    def impose(self, toolkit: Toolkit) -> None:
+        """Let pressure drive demand. The toolkit's pressures must be in metres."""
+        low, high = self.minimum_pressure, self.required_pressure
+        toolkit.setdemandmodel(Code.EN_PDA, low, high, PRESSURE_EXPONENT)
+
 
 @dataclass(frozen=True)
 class Snapshot:
@@ -63,9 +68,7 @@ def take_snapshot(inp: Inp, conditions: Conditions) -> Snapshot:
 
 def _drive_by_pressure(toolkit: Toolkit, conditions: Conditions) -> None:
     toolkit.setoption(Code.EN_PRESS_UNITS, Code.EN_METERS)
-    toolkit.setdemandmodel(
-        Code.EN_PDA, conditions.minimum_pressure, conditions.required_pressure, PRESSURE_EXPONENT
-    )
+    conditions.impose(toolkit)
     toolkit.setoption(Code.EN_EMITBACKFLOW, 0)
     toolkit.setoption(Code.EN_ACCURACY, min(toolkit.getoption(Code.EN_ACCURACY), _ACCURACY))
     toolkit.setoption(Code.EN_TRIALS, _TRIALS)

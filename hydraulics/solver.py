@@ -39,6 +39,10 @@ class Solver:
         toolkit.openH()
         self._converges(())
         self._inflows = _inflows(toolkit)
+        # A pressure control could act on the false pressures of a demand that cannot be met.
+        switches = any(c[3] <= self._junctions for on in self._controls.values() for _, c in on)
+        nothing_dry = np.zeros(len(demand), dtype=bool)
+        self._is_ample = not switches and self._in_full((), nothing_dry) is not None
 
     def solve(self, links: Sequence[int], dry: Bools) -> Solution | None:
         """None if EPANET does not converge. `links` count from 0; `dry` marks nodes cut off."""
@@ -85,6 +89,8 @@ class Solver:
     def _settle(self, shut: Sequence[int], dry: Bools) -> Floats | None:
         """Try the model's own settings, then damped steps, then EPANET's usual accuracy."""
         toolkit = self._toolkit
+        if self._is_ample and (served := self._in_full(shut, dry)) is not None:
+            return served
         for options in ({}, _CAUTIOUS, _LOOSE):
             with ExitStack() as undo:
                 for option, value in options.items():
@@ -94,6 +100,17 @@ class Solver:
                     return served
         return None
 
+    def _in_full(self, shut: Sequence[int], dry: Bools) -> Floats | None:
+        """Fixed demands solve in fewer steps, and to the same answer if no node is left short."""
+        toolkit, asking = self._toolkit, self._demand > 0
+        if (dry & asking).any():
+            return None
+        toolkit.setdemandmodel(Code.EN_DDA, 0, 0, PRESSURE_EXPONENT)
+        converged = self._converges(shut)
+        self._conditions.impose(toolkit)
+        served = np.where(dry, 0, self._by_pressure())
+        return served if converged and (served[asking] == 1).all() else None
+
     def _converges(self, shut: Sequence[int]) -> bool:
         self._toolkit.initH(Code.EN_INITFLOW)
         for link in shut:
@@ -102,10 +119,7 @@ class Solver:
 
     def _served(self, dry: Bools) -> Floats | None:
         """None if flows and pressures disagree: a pump's warning can hide EPANET's word on that."""
-        low, high = self._conditions.minimum_pressure, self._conditions.required_pressure
-        served = ((self._values(Code.EN_PRESSURE) - low) / (high - low)).clip(0, 1)
-        served **= PRESSURE_EXPONENT
-        served[self._junctions :] = 1
+        served = self._by_pressure()
         if (short := (self._demand > 0) & ~dry & (served != 1)).any():
             flow = self._values(Code.EN_DEMANDFLOW)[short] * self._m3_per_hour
             if not np.abs(flow - served[short] * self._demand[short]).max() < _FLOW_TOLERANCE:
@@ -113,6 +127,13 @@ class Solver:
             served[short] = (flow / self._demand[short]).clip(0, 1)
         served[dry] = 0  # closed links leak, so the graph has the last word
         return served if np.isfinite(served).all() else None
+
+    def _by_pressure(self) -> Floats:
+        low, high = self._conditions.minimum_pressure, self._conditions.required_pressure
+        served = ((self._values(Code.EN_PRESSURE) - low) / (high - low)).clip(0, 1)
+        served **= PRESSURE_EXPONENT
+        served[self._junctions :] = 1
+        return served
 
     def _values(self, code: int) -> Floats:
         return np.fromiter(self._toolkit.getnodevalues(code), float, len(self._demand))

@@ -77,6 +77,12 @@ def test_a_pressure_control_still_opens_a_standby_pipe():
         assert shares(text + control, order=order)["wide"] == 0
 
 
+def test_a_pressure_control_answers_to_the_true_pressure():
+    """With `wide` shut, A has some 4 m. It would have far less if it drew its whole demand."""
+    text = TWIN + "[PIPES]\nspare R A 100 300 100 0 CLOSED\n"
+    assert shares(text + "[CONTROLS]\nLINK spare OPEN IF NODE A BELOW 1\n")["wide"] == LOSS
+
+
 @pytest.mark.parametrize(
     "switch",
     [
