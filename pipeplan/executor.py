@@ -39,7 +39,8 @@ class Processes:
 
         pool = ProcessPoolExecutor(min(self.workers, len(tasks)), env={"OMP_NUM_THREADS": "1"})
         try:
-            yield from pool.map(function, tasks)
+            futures = [pool.submit(function, task) for task in tasks]
+            yield from (future.result() for future in futures)
         finally:
             pool.shutdown(kill_workers=True)
 

@@ -2,6 +2,4 @@
 
 from pipeplan.stages.programme.solve import Programme, check_programme, schedule_works
 
-annual_budget = check_programme
-
-__all__ = ["Programme", "annual_budget", "check_programme", "schedule_works"]
+__all__ = ["Programme", "check_programme", "schedule_works"]
