@@ -47,6 +47,7 @@ def opened(inp: Inp) -> Iterator[Toolkit]:
             try:
                 _open(toolkit, folder)
                 yield toolkit
+                toolkit.closeH()  # closing the project would leak the solver's memory
             finally:
                 toolkit.close()  # which flushes the report
                 toolkit.deleteproject()
