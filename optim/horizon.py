@@ -4,7 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from optim.tree import Tree, TreeResult, solve_tree
+from optim.arrays import Ints
+from optim.tree import Tree, TreeResult, decide, solve_tree
 
 LONGEST_HORIZON = 400
 _FIRST_DISCOUNT = 0.1
@@ -14,28 +15,30 @@ _LONGEST_FIRST_TRY = 100
 def solve_settled(
     tree: Tree, years: int, progress: Callable[[int], None] = lambda done: None
 ) -> tuple[TreeResult, int]:
-    """The tree at a settled horizon, and how many decisions `LONGEST_HORIZON` leaves unsettled.
+    """The settled tree, and how many decisions `LONGEST_HORIZON` leaves unsettled.
 
-    The first try ends where discounting has shrunk costs tenfold.
+    The first try ends where discounting has shrunk costs tenfold. Only the pipes whose decision
+    doubling would change get a longer one.
     """
     to_tenth = -np.log(_FIRST_DISCOUNT) / max(np.log1p(tree.stakes.discount_rate), 1e-9)
     horizon = max(min(int(np.ceil(to_tenth)), _LONGEST_FIRST_TRY), 2 * years)
-    while True:
-        result = solve_tree(tree, horizon, years, progress)
-        changed = _changed_by_doubling(tree, result)
-        if not changed or 2 * horizon > LONGEST_HORIZON:
-            return result, changed
-        horizon *= 2
+    result = latest = solve_tree(tree, horizon, years, progress)
+    pipes = np.arange(len(tree.process))
+    while len(changed := _changed_by_doubling(tree, latest)):
+        if (horizon := 2 * horizon) > LONGEST_HORIZON:
+            break
+        pipes, tree = pipes[changed], tree.take(changed)
+        latest = solve_tree(tree, horizon, years)
+        result = result.with_pipes(pipes, latest)
+    return result, len(changed)
 
 
-def _changed_by_doubling(tree: Tree, result: TreeResult) -> int:
+def _changed_by_doubling(tree: Tree, result: TreeResult) -> Ints:
     """What lies past the horizon is worth a discounted renewal at most, for the pipe and for its
     successor. Only a closer call than that needs solving again.
     """
     renewal = tree.stakes.renewal + result.new_pipe_cost
     beyond = 2 * renewal * tree.stakes.discount**result.horizon
     close = np.flatnonzero(np.abs(result.keep_cost - renewal) <= beyond)
-    if not len(close):
-        return 0
-    doubled = solve_tree(tree.take(close), 2 * result.horizon)
-    return int(np.sum(doubled.renew_now != result.renew_now[close]))
+    _, renew_now = decide(tree.take(close), 2 * result.horizon)
+    return close[renew_now != result.renew_now[close]]

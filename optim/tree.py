@@ -58,6 +58,7 @@ class Tree:
 class TreeResult:
     """By pipe, or by (pipe, year) over the years asked for. Costs are discounted to the start.
 
+    horizons: each pipe's, which is `horizon` unless its decision needed a longer one.
     tree_cost: C*, under the best policy.
     wait_cost: C, with no renewal before the horizon.
     keep_cost: keeping the pipe this year, then following the best policy.
@@ -70,6 +71,7 @@ class TreeResult:
     """
 
     horizon: int
+    horizons: Ints
     tree_cost: Floats
     wait_cost: Floats
     keep_cost: Floats
@@ -81,6 +83,14 @@ class TreeResult:
     new_failures: Floats
     cost_after: Floats
     renewal_spend: Floats
+
+    def with_pipes(self, pipes: Ints, theirs: "TreeResult") -> Self:
+        """The result with some pipes' figures replaced. The total spend stays as it is."""
+        merged = {}
+        for name in vars(self).keys() - {"horizon", "renewal_spend"}:
+            merged[name] = getattr(self, name).copy()
+            merged[name][pipes] = getattr(theirs, name)
+        return replace(self, **merged)
 
 
 def solve_tree(
@@ -118,6 +128,7 @@ def solve_tree(
     new = tree.replacement
     return TreeResult(
         horizon=horizon,
+        horizons=np.full(count, horizon),
         tree_cost=np.minimum(keep_cost, stakes.renewal),
         wait_cost=np.maximum(wait_cost, keep_cost),  # equal but for rounding when never renewed
         keep_cost=keep_cost,
@@ -130,6 +141,15 @@ def solve_tree(
         cost_after=cost_after,
         renewal_spend=spend,
     )
+
+
+def decide(tree: Tree, horizon: int) -> tuple[Floats, Bools]:
+    """C*, and whether to renew now: the heart of `solve_tree`, with no forward pass."""
+    stakes = replace(tree.stakes, renewal=tree.stakes.renewal + _successors(tree, horizon))
+    keep_cost = np.empty(len(tree.process))
+    for pipes, risks in blocks(tree.process, horizon):
+        keep_cost[pipes] = tree.waiting_costs(risks, stakes.take(pipes))[0][0, 0]
+    return np.minimum(keep_cost, stakes.renewal), keep_cost >= stakes.renewal
 
 
 def policy(tree: Tree, pipe: int, horizon: int) -> pd.DataFrame:

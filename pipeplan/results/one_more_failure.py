@@ -29,7 +29,7 @@ class OneMoreFailure(NamedTuple):
 
 
 def one_more_failure(study: Study, pipe: int) -> OneMoreFailure:
-    first, horizon = study.inventory.start_year, max(study.trees.result.horizon, 2)
+    first, horizon = study.inventory.start_year, max(study.trees.result.horizons[pipe], 2)
     states = policy(study.trees.tree, pipe, horizon).query("year >= 1")
     quiet = states[states["failures"] == 0]
     failed = states[(states["failures"] == 1) & (states["last_failure"] <= 0)]
@@ -64,7 +64,7 @@ def _extra_gain(study: Study, pipe: int) -> Floats:
     years, before = study.case.years, study.trees.prospects
     tree = study.trees.tree.take(np.array([pipe]))
     failing = replace(tree, process=FailsInFirstYear(tree.process))
-    result = solve_tree(failing, max(study.trees.result.horizon, years), years)
+    result = solve_tree(failing, max(study.trees.result.horizons[pipe], years), years)
     after = Prospects.from_tree(result, tree.stakes)
     if study.case.plan.objective == "cost":
         saved = after.deferred_cost[0] - after.committed_cost[0]

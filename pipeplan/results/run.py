@@ -52,7 +52,8 @@ class RunResult:
     def policy(self, pipe: str) -> pd.DataFrame:
         """The tree's decision for one pipe, in each year and each state that it can reach."""
         trees = self._study.trees
-        table = policy(trees.tree, find_pipe(self._study.inventory, pipe), trees.result.horizon)
+        index = find_pipe(self._study.inventory, pipe)
+        table = policy(trees.tree, index, trees.result.horizons[index])
         first = self.summary["start_year"]
         last = (table["last_failure"] + first).astype("Int64").mask(table["last_failure"] < 0)
         return table.assign(year=table["year"] + first, last_failure=last)

@@ -48,7 +48,8 @@ def grow_trees(
     if horizon == "auto":
         result, unsettled = solve_settled(tree, case.years, report)
         if unsettled:
-            notes.append(f"{unsettled:,} tree decisions still change past {result.horizon} years.")
+            longest = result.horizons.max()
+            notes.append(f"{unsettled:,} tree decisions still change past {longest} years.")
     else:
         result = solve_tree(tree, horizon, min(horizon, case.years), report)
     for_programme = result

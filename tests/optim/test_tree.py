@@ -1,4 +1,4 @@
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from optim import horizon as horizons
 from optim.horizon import solve_settled
 from optim.induction import Stakes
 from optim.tree import Tree, policy, solve_tree
@@ -224,6 +225,24 @@ def test_doubling_the_settled_horizon_changes_no_decision(many):
     assert 0 < result.renew_now.sum() < 300
     assert not unsettled
     assert (solve_tree(many, 2 * result.horizon).renew_now == result.renew_now).all()
+
+
+def test_a_close_call_alone_gets_a_longer_horizon(many):
+    """Three hundred copies of one pipe, at prices either side of where its decision turns."""
+    pipe = np.argmax(solve_tree(many, 78).renew_now)
+
+    def priced(prices):
+        copies = many.take(np.full(len(prices), pipe))
+        return replace(copies, stakes=replace(copies.stakes, renewal=prices))
+
+    prices = many.stakes.renewal[pipe] * np.geomspace(1, 30, 60)
+    turn = np.argmin(solve_tree(priced(prices), 20).renew_now)
+    tree = priced(np.linspace(prices[turn - 3], prices[turn + 2], 300))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(horizons, "_LONGEST_FIRST_TRY", 10)
+        result, _ = solve_settled(tree, 1)
+    assert 0 < np.mean(result.horizons > result.horizon) < 0.5
+    assert (solve_tree(tree, 20).renew_now == result.renew_now)[result.horizons <= 20].all()
 
 
 def test_a_pipes_result_does_not_depend_on_the_others(many):
