@@ -1,0 +1,22 @@
+"""The five-year mean renewal rate, which French utilities report as indicator P107.2."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from pipeplan.reading.inventory import Inventory
+from survival.arrays import Floats
+
+_SPAN = 5
+
+
+def five_year_rate(inventory: Inventory, length_renewed: Floats) -> Floats:
+    """By programme year: the mean length renewed in it and the four before, over the network's.
+
+    Before the programme, removed pipes count as renewed. A year with no removal on record may
+    not have been recorded at all, so a mean that needs it is NaN.
+    """
+    pipes, start = inventory.pipes, inventory.start_year
+    removed = pipes["length"].groupby(pipes["removed"].dt.year).sum()
+    before = removed.reindex(range(start - _SPAN + 1, start)).to_numpy(float)
+    windows = sliding_window_view(np.concatenate([before, length_renewed]), _SPAN)
+    return np.asarray(windows.mean(axis=1) / inventory.active["length"].sum())

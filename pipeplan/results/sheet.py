@@ -1,0 +1,170 @@
+"""A worksheet that prints well, filled from the top down. Text is never taken for a formula."""
+
+import math
+import textwrap
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+import pandas as pd
+
+TEXT, YEAR, WHOLE, TENTHS, HUNDREDTHS = "@", "0", "#,##0", "#,##0.0", "#,##0.00"
+PERCENT, DATE = "0.00%", "yyyy-mm-dd"
+_INK, _PALE, _RULE = "#1F3A5F", "#EAF0F7", "#C5CED9"
+_LINE = 13.5  # points
+_TALLEST = 409  # points: Excel's limit
+_A4 = 9
+
+
+@dataclass(frozen=True)
+class Column:
+    """`key` is the table's name for it, `format` is Excel's, and `width` is in characters."""
+
+    key: str
+    label: str
+    format: str = TEXT
+    width: float = 12
+    summed: bool = False
+
+
+class Sheet:
+    def __init__(self, book: Any, name: str, widths: Sequence[float], footer: str) -> None:
+        self._book, self._widths, self._row = book, widths, 0
+        self._styles: dict[tuple[Any, ...], Any] = {}
+        self._page = page = book.add_worksheet(name)
+        for place, width in enumerate(widths):
+            page.set_column(place, place, width)
+        page.hide_gridlines(2)
+        page.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
+        page.set_landscape()
+        page.set_paper(_A4)
+        page.fit_to_pages(1, 0)
+        page.set_margins(0.4, 0.4, 0.5, 0.6)
+        words = "".join(filter(str.isprintable, footer[:100])).replace("&", "&&")
+        page.set_footer(f"&L{words}&R&A, &P / &N")
+
+    def title(self, text: str) -> None:
+        self._put(0, text, self._style(TEXT, bold=True, font_size=15, font_color=_INK))
+        self._next(24)
+
+    def heading(self, text: str) -> None:
+        self._put(0, text, self._style(TEXT, bold=True, font_size=12, font_color=_INK))
+        self._next(18)
+
+    def paragraph(self, text: str) -> None:
+        style = self._style(TEXT, text_wrap=True)
+        self._page.merge_range(self._row, 0, self._row, len(self._widths) - 1, "", style)
+        self._put(0, text, style)
+        self._next(_height(_lines(text, sum(self._widths))))
+
+    def figure(self, label: str, value: object, number_format: str) -> None:
+        self._put(0, label, self._style(TEXT))
+        self._put(1, value, self._style(number_format, bold=True, align="right"))
+        self._next(_height(1))
+
+    def gap(self) -> None:
+        self._next(9)
+
+    def table(self, columns: Sequence[Column], table: pd.DataFrame) -> None:
+        """A few rows among other things, with their total."""
+        self._header(columns)
+        self._rows(columns, table, [False] * len(table))
+        self._total(columns, table)
+
+    def listing(self, columns: Sequence[Column], table: pd.DataFrame, banded_by: str) -> None:
+        """The sheet's main table. Its header filters, stays in view and heads each printed page."""
+        top, groups = self._row, table[banded_by]
+        self._header(columns)
+        self._rows(columns, table, (groups.ne(groups.shift()).cumsum() % 2 == 0).tolist())
+        self._page.autofilter(top, 0, self._row - 1, len(columns) - 1)
+        self._page.freeze_panes(top + 1, 0)
+        self._page.repeat_rows(0, top)
+        self.gap()  # or Excel would sort the total in among the rows
+        self._total(columns, table)
+
+    def _header(self, columns: Sequence[Column]) -> None:
+        look = {"bold": True, "font_color": "white", "bg_color": _INK, "text_wrap": True}
+        lines = 1
+        for place, column in enumerate(columns):
+            self._put(place, column.label, self._style(TEXT, **look, **_alignment(column)))
+            lines = max(lines, _lines(column.label, self._widths[place] - 1))
+        self._next(_height(lines) + _LINE / 2)  # the filter's buttons sit at the foot
+
+    def _rows(self, columns: Sequence[Column], table: pd.DataFrame, bands: Iterable[bool]) -> None:
+        ruled = {"bottom": 1, "bottom_color": _RULE, "text_wrap": True}
+        styles = [
+            [
+                self._style(column.format, **ruled, **shade, **_alignment(column))
+                for column in columns
+            ]
+            for shade in ({}, {"bg_color": _PALE})
+        ]
+        for shaded, *values in zip(bands, *(table[c.key].tolist() for c in columns), strict=True):
+            lines = 1
+            for place, value in enumerate(values):
+                self._put(place, value, styles[shaded][place])
+                if isinstance(value, str):
+                    lines = max(lines, _lines(value, self._widths[place] - 1))
+            self._next(_height(lines))
+
+    def _total(self, columns: Sequence[Column], table: pd.DataFrame) -> None:
+        if not (len(table) and any(column.summed for column in columns)):
+            return
+        for place, column in enumerate(columns):
+            value = table[column.key].sum() if column.summed else None if place else "Total"
+            self._put(
+                place, value, self._style(column.format, bold=True, top=1, **_alignment(column))
+            )
+        self._next(_height(1))
+
+    def _put(self, place: int, value: Any, style: Any) -> None:
+        if isinstance(value, str) and value:
+            self._page.write_string(self._row, place, value, style)
+        elif isinstance(value, str) or pd.isna(value):
+            self._page.write_blank(self._row, place, None, style)
+        elif isinstance(value, date):
+            self._put_date(place, value, style)
+        elif math.isfinite(value):
+            self._page.write_number(self._row, place, value, style)
+
+    def _put_date(self, place: int, day: date, style: Any) -> None:
+        if day.year > 1900:
+            self._page.write_datetime(self._row, place, day, style)
+        else:  # before Excel's calendar
+            self._put(place, day.isoformat()[:10], style)
+
+    def _next(self, height: float) -> None:
+        self._page.set_row(self._row, height)
+        self._row += 1
+
+    def _style(self, number_format: str, **look: object) -> Any:
+        key = (number_format, *look.items())
+        if key not in self._styles:
+            # Excel shows a long text as #### under "@". The prefix keeps it text when edited.
+            kind = (
+                {"quote_prefix": True} if number_format == TEXT else {"num_format": number_format}
+            )
+            self._styles[key] = self._book.add_format(
+                {"valign": "top", "font_size": 10, **kind, **look}
+            )
+        return self._styles[key]
+
+
+def _alignment(column: Column) -> Mapping[str, object]:
+    if column.format in (TEXT, YEAR, DATE):
+        return {"align": "left", "indent": 1}
+    return {"align": "right"}
+
+
+def _lines(text: str, width: float) -> int:
+    """An estimate: spreadsheets do not fit a row to its text when they open a file."""
+    if len(text) <= width:
+        return text.count("\n") + 1
+    if width < 30:
+        return len(textwrap.wrap(text[:1000], int(width)))
+    return math.ceil(len(text) / (width * 1.1)) + text.count("\n")
+
+
+def _height(lines: int) -> float:
+    return min(_TALLEST, lines * _LINE + 2)
