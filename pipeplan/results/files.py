@@ -7,11 +7,17 @@ from typing import Any
 
 import pandas as pd
 
+from pipeplan.csv_text import csv_blocks
+
 Writer = Callable[[Path], object]
 
 
 def csv_file(table: pd.DataFrame) -> Writer:
-    return lambda path: table.to_csv(path, index=False, lineterminator="\n", float_format="%.15g")
+    def write(path: Path) -> None:
+        with path.open("w", encoding="utf-8", newline="") as file:
+            file.writelines(csv_blocks(table))
+
+    return write
 
 
 def json_file(content: Mapping[str, Any]) -> Writer:

@@ -27,6 +27,14 @@ class Column:
     width: float = 12
     summed: bool = False
 
+    def width_for(self, table: pd.DataFrame) -> float:
+        """Short texts narrow their column, so that the page prints larger. Figures widen it."""
+        values = table[self.key]
+        if self.format == TEXT:
+            longest = max(len(str(text)) for text in [self.label, *values.tolist()])
+            return min(self.width, longest + 2)
+        return max(self.width, len(f"{values.sum():,.0f}") + 2) if self.summed else self.width
+
 
 class Sheet:
     def __init__(self, book: Any, name: str, widths: Sequence[float], footer: str) -> None:
@@ -75,7 +83,7 @@ class Sheet:
     def listing(self, columns: Sequence[Column], table: pd.DataFrame, banded_by: str) -> None:
         """The sheet's main table. Its header filters, stays in view and heads each printed page."""
         top, groups = self._row, table[banded_by]
-        self._header(columns)
+        self._header(columns, spare_lines=1)  # for the filter's buttons
         self._rows(columns, table, (groups.ne(groups.shift()).cumsum() % 2 == 0).tolist())
         self._page.autofilter(top, 0, self._row - 1, len(columns) - 1)
         self._page.freeze_panes(top + 1, 0)
@@ -83,13 +91,13 @@ class Sheet:
         self.gap()  # or Excel would sort the total in among the rows
         self._total(columns, table)
 
-    def _header(self, columns: Sequence[Column]) -> None:
+    def _header(self, columns: Sequence[Column], spare_lines: int = 0) -> None:
         look = {"bold": True, "font_color": "white", "bg_color": _INK, "text_wrap": True}
         lines = 1
         for place, column in enumerate(columns):
             self._put(place, column.label, self._style(TEXT, **look, **_alignment(column)))
-            lines = max(lines, _lines(column.label, self._widths[place] - 1))
-        self._next(_height(lines) + _LINE / 2)  # the filter's buttons sit at the foot
+            lines = max(lines, _lines(column.label, self._widths[place]))
+        self._next(_height(lines + spare_lines))
 
     def _rows(self, columns: Sequence[Column], table: pd.DataFrame, bands: Iterable[bool]) -> None:
         ruled = {"bottom": 1, "bottom_color": _RULE, "text_wrap": True}
@@ -163,7 +171,7 @@ def _lines(text: str, width: float) -> int:
         return text.count("\n") + 1
     if width < 30:
         return len(textwrap.wrap(text[:1000], int(width)))
-    return math.ceil(len(text) / (width * 1.1)) + text.count("\n")
+    return math.ceil(len(text) / (width * 1.05)) + text.count("\n")
 
 
 def _height(lines: int) -> float:

@@ -15,8 +15,8 @@ from pipeplan.results.workbook_summary import caption, in_currency, write_summar
 if TYPE_CHECKING:
     from pipeplan.results.run import RunResult
 
-_WORKSITE, _PIPE = Column("worksite", "Worksite", width=13), Column("id", "Pipe", width=13)
-_STREET, _ZONE = Column("street", "Street", width=26), Column("zone", "Zone", width=13)
+_WORKSITE, _PIPE = Column("worksite", "Worksite", width=18), Column("id", "Pipe", width=18)
+_STREET, _ZONE = Column("street", "Street", width=24), Column("zone", "Zone", width=16)
 _LENGTH = Column("length", "Length (m)", TENTHS, 10, summed=True)
 _COST = Column("cost", "Cost{currency}", WHOLE, 12, summed=True)
 _AVOIDED = Column("failures_avoided", "Failures avoided", HUNDREDTHS, 9, summed=True)
@@ -25,14 +25,14 @@ _YEAR_COLUMNS = (
     _STREET,
     _ZONE,
     _PIPE,
-    Column("material", "Material", width=10),
+    Column("material", "Material", width=14),
     Column("diameter", "Diameter (mm)", WHOLE, 10),
-    Column("laid", "Laid", YEAR, 10),
+    Column("laid", "Laid", YEAR, 9.5),
     Column("last_failure", "Last failure", DATE, 12),
     _LENGTH,
     _COST,
     _AVOIDED,
-    Column("reason", "Reason", width=56),
+    Column("reason", "Reason", width=48),
 )
 _WORKSITE_COLUMNS = (
     Column("year", "Year", YEAR, 9),
@@ -89,7 +89,7 @@ def _list(
     banded_by: str,
 ) -> None:
     shown = in_currency([column for column in columns if column.key in table], summary)
-    sheet = Sheet(book, name, [column.width for column in shown], caption(summary))
+    sheet = Sheet(book, name, [column.width_for(table) for column in shown], caption(summary))
     sheet.title(title)
     sheet.listing(shown, table, banded_by)
 

@@ -13,7 +13,7 @@ from pipeplan.results.sheet import DATE, PERCENT, TENTHS, WHOLE, YEAR, Column, S
 if TYPE_CHECKING:
     from pipeplan.results.run import RunResult
 
-_WIDTH, _FIRST_WIDTH = 13, 36
+_WIDTH, _FIRST_WIDTH = 15, 36
 _SPEND = Column("spend", "Spend{currency}", WHOLE, summed=True)
 _WORKS = (
     Column("year", "Year", YEAR),
