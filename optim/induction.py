@@ -37,7 +37,8 @@ class Stakes:
     def upkeep(self, failures: Floats) -> Floats:
         """The cost on 1 January of keeping a pipe for a year with this many failures."""
         mid_year = np.sqrt(self.discount)
-        return failures * (self.failure * mid_year) + self.running * mid_year
+        cost = failures * (self.failure * mid_year)
+        return cost + self.running * mid_year if self.running.any() else cost
 
 
 def forced_renewal(last: YearRisk, stakes: Stakes, has_clock: bool) -> Floats:

@@ -110,7 +110,10 @@ def expectation(later: Floats, risk: YearRisk) -> Floats:
     reached = np.minimum(np.arange(1, len(jumps) + 1)[:, None] + np.arange(counts), counts - 1)
     after_failure = np.einsum("kcp,kcp->cp", jumps, later[:, -1][reached])
     quiet = later[:, :clocks]
-    return quiet + probability * (after_failure[:, None] - quiet)
+    mean = after_failure[:, None] - quiet
+    mean *= probability
+    mean += quiet
+    return mean
 
 
 def mean_over(state: Floats, values: Floats) -> Floats:

@@ -111,26 +111,26 @@ class WeibullProcess:
         return np.maximum(self.strata[-1].from_failures - self.past_failures, 1)
 
     def risks(self, horizon: int, top_count: int) -> list[YearRisk]:
-        shape, scale = self._by_state(horizon, top_count)
+        """Count 0 always has clock 0 and other counts never do, so those cells are filler."""
+        ages = any(stratum.uses(AGE) or stratum.uses(ACCELERATED) for stratum in self.strata)
+        shape, scale = self._by_state(horizon if ages else 1, top_count)
         years = np.arange(horizon + 1.0)[:, None]
-        first_step = np.diff((self.clock + years) ** shape[0], axis=0)
-        later_step = np.diff((years + 0.5) ** shape[:, None], axis=1)
+        unfailed = scale[0, 0] * np.diff((self.clock + years) ** shape[0], axis=0)
+        # The last column is for a failure last year, the one before for two years ago, and so on.
+        steps = np.diff((years + 0.5) ** shape[:, None], axis=1)[:, ::-1]
         after = np.minimum(np.arange(top_count + 1) + 1, top_count)
-        extra = np.arange(top_count)[:, None, None]
-        orderings = factorial(extra)
+        repeats = _repeats(scale[after, 1:], shape[after, None])
+        first = _year(unfailed, repeats[0])
 
         risks = []
         for year in range(horizon):
-            hazard = np.empty((top_count + 1, year + 1, len(self)))
-            hazard[:, 0] = scale[0, 0] * first_step[year]
-            hazard[:, 1:] = scale[:, 1 : year + 1] * later_step[:, :year][:, ::-1]
-            hazard += 1e-300
-            probability = -np.expm1(-hazard)
-            repeats = _repeats(scale[after, year + 1], shape[after])
-            # 1 - p/h is the expected part of the year that follows a first failure.
-            expected = probability + 2 * repeats[:, None] * (1 - probability / hazard)
-            jumps = np.exp(-repeats) * repeats**extra / orderings
-            jumps[-1] = (1 - jumps[:-1].sum(axis=0)).clip(0)
+            if ages:  # otherwise, what the first year works out serves for all
+                later = _year(scale[:, : year + 1] * steps[:, -year - 1 :], repeats[:, [year]])
+                jumps = _jumps(repeats[:, year])
+            elif year == 0:
+                later, jumps = _year(scale[:, 1:] * steps, repeats), _jumps(repeats[:, 0])
+            probability, expected = (part[:, -year - 1 :].copy() for part in later)
+            probability[0], expected[0] = first[0][year], first[1][year]
             risks.append(YearRisk(probability, expected, jumps))
         return risks
 
@@ -153,6 +153,22 @@ class WeibullProcess:
                 total = total + stratum.effect_of(ACCELERATED, accelerated.astype(float))
             np.copyto(log_scale, total, where=applies[:, None])
         return shape, np.exp(log_scale)
+
+
+def _year(hazard: Floats, repeats: Floats) -> tuple[Floats, Floats]:
+    """The probability of a failure, and the expected number, from a year's cumulative hazard."""
+    hazard = hazard + 1e-300
+    probability = -np.expm1(-hazard)
+    # 1 - p/h is the expected part of the year that follows a first failure.
+    return probability, probability + 2 * repeats * (1 - probability / hazard)
+
+
+def _jumps(repeats: Floats) -> Floats:
+    """Further failures in the year of a first one are Poisson."""
+    extra = np.arange(len(repeats) - 1)[:, None, None]
+    jumps = np.exp(-repeats) * repeats**extra / factorial(extra)
+    jumps[-1] = (1 - jumps[:-1].sum(axis=0)).clip(0)
+    return jumps
 
 
 def _repeats(hazard: Floats, shape: Floats) -> Floats:
