@@ -1,7 +1,7 @@
 """The one view that `optim` has of a failure model."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol, Self
 
 import numpy as np
@@ -46,8 +46,8 @@ class FailureProcess(Protocol):
 
 
 @dataclass(frozen=True)
-class OneFailureAYear:
-    """Werey's reading of a process: a year has one failure or none."""
+class Altered:
+    """A process that is another in all but what a subclass changes."""
 
     process: FailureProcess
 
@@ -59,10 +59,17 @@ class OneFailureAYear:
         return len(self.process)
 
     def take(self, pipes: Ints) -> Self:
-        return type(self)(self.process.take(pipes))
+        return replace(self, process=self.process.take(pipes))
 
     def top_count(self, horizon: int) -> Ints:
         return self.process.top_count(horizon)
+
+    def risks(self, horizon: int, top_count: int) -> Sequence[YearRisk]:
+        return self.process.risks(horizon, top_count)
+
+
+class OneFailureAYear(Altered):
+    """Werey's reading of a process: a year has one failure or none."""
 
     def risks(self, horizon: int, top_count: int) -> Sequence[YearRisk]:
         one = np.ones((1, top_count + 1, len(self)))

@@ -1,35 +1,15 @@
 """Failure processes altered to ask what if."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import Self
+from dataclasses import dataclass
 
 import numpy as np
 
-from optim.arrays import Ints
-from optim.process import FailureProcess, YearRisk
+from optim.process import Altered, YearRisk
 
 
 @dataclass(frozen=True)
-class _Altered:
-    process: FailureProcess
-
-    @property
-    def has_clock(self) -> bool:
-        return self.process.has_clock
-
-    def __len__(self) -> int:
-        return len(self.process)
-
-    def take(self, pipes: Ints) -> Self:
-        return replace(self, process=self.process.take(pipes))
-
-    def top_count(self, horizon: int) -> Ints:
-        return self.process.top_count(horizon)
-
-
-@dataclass(frozen=True)
-class ScaledRisk(_Altered):
+class ScaledRisk(Altered):
     """In every year and state the hazard is multiplied by `factor`: p becomes 1 − (1 − p)^factor.
 
     Where a failure raises the risk of the next, later years move by more than `factor`.
@@ -47,7 +27,7 @@ class ScaledRisk(_Altered):
 
 
 @dataclass(frozen=True)
-class FailsInFirstYear(_Altered):
+class FailsInFirstYear(Altered):
     """The future of pipes that fail exactly once in the first year."""
 
     def risks(self, horizon: int, top_count: int) -> Sequence[YearRisk]:

@@ -45,17 +45,25 @@ def load_case(
         checked = _validate(merged, origin, f"{path.name}, scenario {name}")
         if name == origin.scenario:
             keys, case = merged, checked
-    for key, value in origin.overrides.items():
-        keys = _merge(keys, _nested(key, value))
-    return _validate(keys, origin, "--set") if origin.overrides else case
+    return (
+        _validate(_overridden(keys, origin.overrides), origin, "--set")
+        if origin.overrides
+        else case
+    )
 
 
 def case_from(keys: Overrides) -> Case:
     """A case with no file, from dotted keys. Its paths start from the working folder."""
-    merged: dict[str, Any] = {}
-    for key, value in keys.items():
-        merged = _merge(merged, _nested(key, value))
-    return _validate(merged, Origin(), "--set")
+    return _validate(_overridden({}, keys), Origin(), "--set")
+
+
+def network_case(path: Path, scenario: str | None, overrides: Overrides | None) -> Case:
+    """A case for an EPANET file that has none. Paths in the overrides start from its folder."""
+    if scenario not in (None, BASE):
+        raise InputError(f"{path.name} has no scenarios. Give a case.toml, or use --set.")
+    origin = Origin(path=path, overrides=dict(overrides or {}))
+    keys = {"name": path.name, "network": {"file": path.name}}
+    return _validate(_overridden(keys, origin.overrides), origin, "--set")
 
 
 def parse_overrides(settings: Sequence[str]) -> dict[str, Any]:
@@ -118,12 +126,19 @@ def _name_tables(value: Any, key: str) -> None:
             _name_tables(inner, f"{key}[{number}]")
 
 
+def _overridden(keys: Mapping[str, Any], overrides: Overrides) -> Mapping[str, Any]:
+    for key, value in overrides.items():
+        keys = _merge(keys, _nested(key, value))
+    return keys
+
+
 def _merge(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
-    """Tables merge key by key. Anything else, lists too, is replaced."""
+    """Tables merge key by key. A list is replaced, as is a curve that names its kind."""
     merged = dict(base)
     for key, value in changes.items():
         both_tables = isinstance(value, Mapping) and isinstance(base.get(key), Mapping)
-        merged[key] = _merge(base[key], value) if both_tables else value
+        merges = both_tables and not (key == "curve" and "kind" in value)
+        merged[key] = _merge(base[key], value) if merges else value
     return merged
 
 

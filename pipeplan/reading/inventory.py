@@ -67,6 +67,15 @@ class Inventory:
     def active_table(self) -> Table:
         return self.table.take(self.in_service)
 
+    @property
+    def most_laid_lately(self) -> str | None:
+        """The material of which most length was laid in the latest twenty years."""
+        if "material" not in self.pipes:
+            return None
+        year = self.pipes["laid"].dt.year
+        recent = self.pipes[year > year.max() - 20]
+        return str(recent.groupby("material")["length"].sum().idxmax())
+
 
 def read_inventory(case: Case, faults: Faults | None = None) -> Inventory:
     """Every bad cell of both files is reported at once; or, given `faults`, listed and passed."""

@@ -10,7 +10,7 @@ import pandas as pd
 from hydraulics.losses import Status
 from hydraulics.network import Floats
 from pipeplan.case import Case, CaseSource, Overrides, load_case
-from pipeplan.case.bare import network_case
+from pipeplan.case.load import network_case
 from pipeplan.executor import Executor, open_executor
 from pipeplan.progress import Progress, silent
 from pipeplan.reading.inventory import read_inventory

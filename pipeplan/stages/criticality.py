@@ -54,7 +54,7 @@ def assess_criticality(
         return _without_network(case, inventory)
     progress("Reading the network", None)
     path = settings.file or inventory.table.path
-    with _blaming(path):
+    with blaming(path):
         model = read_model(case, path) if settings.file else Model(*read_graph(case, inventory))
         places = Places.of_inventory(case, inventory, model.network)
         if not places.matched.any():
@@ -68,7 +68,7 @@ def assess_criticality(
 def assess_model(case: Case, path: Path, progress: Progress, executor: Executor) -> Criticality:
     """The pipes of an EPANET file, with no inventory."""
     progress("Reading the network", None)
-    with _blaming(path):
+    with blaming(path):
         model = read_model(case, path)
         places = Places.of_model(model.network)
         if not len(places.pipes):
@@ -116,7 +116,7 @@ def _without_network(case: Case, inventory: Inventory) -> Criticality:
 
 
 @contextmanager
-def _blaming(path: Path) -> Iterator[None]:
+def blaming(path: Path) -> Iterator[None]:
     try:
         yield
     except NetworkError as error:

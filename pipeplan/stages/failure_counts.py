@@ -1,13 +1,12 @@
 """How many failures to expect over any horizon, with 90 % intervals: by pipe, and in all."""
 
-from dataclasses import dataclass, replace
-from typing import Self
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 from scipy.stats import nbinom
 
-from optim.process import FailureProcess, YearRisk, advance, blocks, initial_state
+from optim.process import Altered, FailureProcess, advance, blocks, initial_state
 from survival.arrays import Floats, Ints
 from survival.history import History
 from survival.level import record_years, weather_variance
@@ -18,27 +17,13 @@ _TREND_ERROR = 0.01  # assumed: the standard error of the network's yearly growt
 
 
 @dataclass(frozen=True)
-class _Counted:
+class _Counted(Altered):
     """A process that tells counts apart up to `top`, whatever the tree would need."""
 
-    process: FailureProcess
     top: int
-
-    @property
-    def has_clock(self) -> bool:
-        return self.process.has_clock
-
-    def __len__(self) -> int:
-        return len(self.process)
-
-    def take(self, pipes: Ints) -> Self:
-        return replace(self, process=self.process.take(pipes))
 
     def top_count(self, horizon: int) -> Ints:
         return np.full(len(self), self.top)
-
-    def risks(self, horizon: int, top_count: int) -> list[YearRisk]:
-        return list(self.process.risks(horizon, top_count))
 
 
 def count_intervals(process: FailureProcess, years: int) -> Floats:

@@ -17,12 +17,11 @@ from pipeplan.stages.fitting import Fitting
 from pipeplan.stages.history import build_history, covariate_table, general_flags
 from pipeplan.stages.model_choice import fitted_model, missed_level, unseen_categories
 from pipeplan.stages.model_source import covariates_to_fit, given_notes, ready_model
-from survival.arrays import Ints, calendar_year
+from survival.arrays import Ints
 from survival.history import History
 from survival.model import Process
 from survival.weibull import CHANGING
 
-_RECENT_YEARS = 20
 _SURVIVORS = (
     "The inventory holds survivors only: no removed pipe, and so none of their failures. That "
     "tends to bias forecasts, and backtests cannot show it. Add the removed pipes if you can."
@@ -122,9 +121,7 @@ def _replacement_material(case: Case, inventory: Inventory, model: SavedModel) -
     if "material" not in pipes:
         return chosen
     if chosen is None:
-        year = calendar_year(pipes["laid"].to_numpy())
-        recent = pipes[year > year.max() - _RECENT_YEARS]
-        return str(recent.groupby("material")["length"].sum().idxmax())
+        return inventory.most_laid_lately
     known = {*pipes["material"], *model.categories.get("material", ())}
     if "material" in model.categories and chosen not in known:
         raise case.error(

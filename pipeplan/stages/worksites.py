@@ -10,6 +10,9 @@ from optim.worksites import group_adjacent
 from pipeplan.case import Case
 from pipeplan.reading.inventory import Inventory
 from pipeplan.remarks import Remarks
+from pipeplan.stages.closures import read_model
+from pipeplan.stages.criticality import blaming
+from pipeplan.stages.places import Places
 
 
 @dataclass(frozen=True)
@@ -29,14 +32,14 @@ def form_worksites(case: Case, inventory: Inventory) -> Worksites:
     asked = bool({"min_length", "max_length"} & case.worksites.model_fields_set)
     if "worksite" in pipes:
         notes += ["The worksite column is used, not the lengths in [worksites]."] * asked
-    elif {"from_node", "to_node"} <= set(pipes) and (asked or case.costs.worksite):
-        named, limits = _formed(case, pipes), case.worksites
+    elif (asked or case.costs.worksite) and (ends := _ends(case, inventory)) is not None:
+        named, limits = _formed(case, pipes, ends), case.worksites
         notes.append(
             f"Adjacent pipes were formed into {named.nunique():,} worksites, of "
             f"{limits.min_length:g} to {limits.max_length:g} m where the network allows."
         )
     elif asked:
-        raise case.error("[worksites] needs to know which pipes touch. Give from_node and to_node.")
+        raise case.error("[worksites] needs to know which pipes touch. Give them a network.")
 
     alone = named == ""
     label = named.mask(alone, pipes["id"])
@@ -49,11 +52,24 @@ def form_worksites(case: Case, inventory: Inventory) -> Worksites:
     return Worksites(index, np.asarray(names), share, Remarks.of(notes))
 
 
-def _formed(case: Case, pipes: pd.DataFrame) -> pd.Series:
+def _ends(case: Case, inventory: Inventory) -> Ints | None:
+    """Each pipe's two nodes, or -1: from its own columns, or else from its link in the model."""
+    pipes = inventory.active
+    if {"from_node", "to_node"} <= set(pipes):
+        nodes = pipes[["from_node", "to_node"]].to_numpy().ravel()
+        return pd.factorize(np.where(nodes == "", None, nodes))[0].reshape(-1, 2)
+    if (path := case.network.file) is None:
+        return None
+    with blaming(path):
+        network = read_model(case, path).network
+    places = Places.of_inventory(case, inventory, network)
+    return np.where(places.matched[:, None], network.ends[places.pipe_link], -1)
+
+
+def _formed(case: Case, pipes: pd.DataFrame, ends: Ints) -> pd.Series:
     """Neighbours laid at about the same time go together, whatever the order of the rows."""
     pipes = pipes.sort_values("id")
-    nodes = pipes[["from_node", "to_node"]].to_numpy().ravel()
-    ends = pd.factorize(np.where(nodes == "", None, nodes))[0].reshape(-1, 2)
+    ends = ends[pipes.index]
     limits, laid = case.worksites, pipes["laid"].dt.year.to_numpy()
     seed = group_adjacent(
         ends, pipes["length"].to_numpy(), laid, limits.min_length, limits.max_length

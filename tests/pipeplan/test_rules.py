@@ -154,6 +154,18 @@ def test_worksites_are_formed_from_adjacent_pipes(plan, small_case, edit):
     ]  # E, the oldest, grows first
 
 
+def test_worksites_are_formed_from_the_epanet_model_too(plan, small_case, edit):
+    edit(small_case / "pipes.csv", "worksite,from_node,to_node", "street,a,b")
+    links = ["A S n1", "B n1 n2", "C n2 n3", "D n3 n1", "E n3 n4"]
+    lines = ["[JUNCTIONS]", *(f"n{node} 0 1" for node in "1234"), "[RESERVOIRS]", "S 90", "[PIPES]"]
+    lines += [f"{link} 100 100 100" for link in links]
+    (small_case / "net.inp").write_text("\n".join([*lines, "[END]"]))
+    pipes = plan(
+        network__file="net.inp", worksites__min_length=150, worksites__max_length=300
+    ).pipes
+    assert sorted(pipes.groupby("worksite")["id"].sum()) == ["AD", "BCE"]
+
+
 def test_the_unserved_objective_renews_what_cuts_consumers_off(plan):
     network = {"network__sources": "S", "network__daily_demand": 100}
     assert dates(plan(plan__objective="unserved", **network)) == {

@@ -6,8 +6,8 @@ from typing import Annotated
 import typer
 
 import pipeplan
-from pipeplan.cli.display import shown_progress
-from pipeplan.cli.options import RESULTS, Out, Scenario, Scheduler, Settings, Workers, overrides
+from pipeplan.cli.options import RESULTS, Out, Scenario, Scheduler, Settings, Workers
+from pipeplan.cli.planning import plan_and_write
 
 
 def command(
@@ -21,14 +21,12 @@ def command(
     scheduler: Scheduler = None,
 ) -> None:
     """Shut each pipe in turn, and find who loses water."""
-    with shown_progress() as progress:
-        result = pipeplan.criticality(
-            case,
-            scenario=scenario,
-            overrides=overrides(settings),
-            progress=progress,
-            workers=workers,
-            scheduler=scheduler,
-        )
-        result.write(out)
-    print(f"{result}\n\nResults are in {out}")
+    plan_and_write(
+        pipeplan.criticality,
+        case,
+        out,
+        settings,
+        scenario=scenario,
+        workers=workers,
+        scheduler=scheduler,
+    )

@@ -1,7 +1,6 @@
 """`pipeplan outlook`."""
 
 import pipeplan
-from pipeplan.cli.display import shown_progress
 from pipeplan.cli.options import (
     RESULTS,
     CaseArgument,
@@ -10,8 +9,8 @@ from pipeplan.cli.options import (
     Scheduler,
     Settings,
     Workers,
-    overrides,
 )
+from pipeplan.cli.planning import plan_and_write
 
 
 def command(
@@ -23,16 +22,12 @@ def command(
     scheduler: Scheduler = None,
 ) -> None:
     """Estimate service lives, and project the long-term need for renewal."""
-    with shown_progress() as progress:
-        changes = overrides(settings)
-        result = pipeplan.outlook(
-            case,
-            scenario=scenario,
-            overrides=changes,
-            progress=progress,
-            workers=workers,
-            scheduler=scheduler,
-        )
-        progress("Writing results", None)
-        result.write(out)
-    print(f"{result}\n\nResults are in {out}")
+    plan_and_write(
+        pipeplan.outlook,
+        case,
+        out,
+        settings,
+        scenario=scenario,
+        workers=workers,
+        scheduler=scheduler,
+    )

@@ -15,7 +15,6 @@ from pipeplan.stages.outlook.register import Register
 
 ALL = "all"
 _UNKNOWN = "unknown"
-_RECENT_YEARS = 20
 _MOST_STRATA = 100
 
 
@@ -43,7 +42,7 @@ class Strata:
 
 def form_strata(case: Case, inventory: Inventory, register: Register) -> Strata:
     settings, attributes = case.outlook, register.attributes.assign(laid=register.imputed)
-    material = case.tree.replacement_material or _most_laid_lately(inventory)
+    material = case.tree.replacement_material or inventory.most_laid_lately
     others = [strategy.replacement_material for strategy in (settings.strategies or {}).values()]
     renewed = attributes.iloc[register.active].assign(laid=float(inventory.start_year))
     successors = {
@@ -66,16 +65,6 @@ def form_strata(case: Case, inventory: Inventory, register: Register) -> Strata:
     strata = Strata(own, material, successors, names, Remarks.of(notes))
     strata.check(case, "outlook.curves", list(settings.curves))
     return strata
-
-
-def _most_laid_lately(inventory: Inventory) -> str | None:
-    pipes = inventory.pipes
-    if "material" not in pipes:
-        return None
-    year = pipes["laid"].dt.year
-    return str(
-        pipes[year > year.max() - _RECENT_YEARS].groupby("material")["length"].sum().idxmax()
-    )
 
 
 def _names(case: Case, attributes: pd.DataFrame) -> np.ndarray:
