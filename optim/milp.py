@@ -16,6 +16,8 @@ from optim.core import Core
 
 # Rows are scaled up from a limit of 1, so that HiGHS's tolerance is far below the audit's.
 _ROW_SCALE = 1e4
+# A core is already reduced, and its LPs are tiny: restarts and strong branching do not pay.
+_OPTIONS = {"mip_allow_restart": False, "mip_pscost_minreliable": 0}
 
 
 @dataclass(frozen=True)
@@ -33,7 +35,7 @@ def solve_core(core: Core, gap: float, seconds: float, nodes: int | None) -> Ans
         return Answer(None, -np.inf)
     unit = np.abs(np.r_[core.gain, core.money.gain]).max() / 1e4 or 1.0
     model = build_model(core, unit)
-    options: dict[str, float] = {} if nodes is None else {"mip_max_nodes": nodes}
+    options = _OPTIONS if nodes is None else {**_OPTIONS, "mip_max_nodes": nodes}
     with LoggingIntercept(module="pyomo.contrib.solver", level=logging.ERROR):
         result = Highs().solve(
             model,
