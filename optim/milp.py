@@ -1,6 +1,10 @@
 """The core as a Pyomo model, solved by HiGHS."""
 
 import logging
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 import numpy as np
@@ -36,8 +40,10 @@ def solve_core(core: Core, gap: float, seconds: float, nodes: int | None) -> Ans
     unit = np.abs(np.r_[core.gain, core.money.gain]).max() / 1e4 or 1.0
     model = build_model(core, unit)
     options = _OPTIONS if nodes is None else {**_OPTIONS, "mip_max_nodes": nodes}
-    with LoggingIntercept(module="pyomo.contrib.solver", level=logging.ERROR):
-        result = Highs().solve(
+    solver = Highs()
+    quiet = LoggingIntercept(module="pyomo.contrib.solver", level=logging.ERROR)
+    with quiet, _stopped_by_ctrl_c(solver) as pressed:
+        result = solver.solve(
             model,
             rel_gap=gap,
             abs_gap=0.0,
@@ -48,15 +54,35 @@ def solve_core(core: Core, gap: float, seconds: float, nodes: int | None) -> Ans
             raise_exception_on_nonoptimal_result=False,
         )
     if result.termination_condition in (Stop.provenInfeasible, Stop.infeasibleOrUnbounded):
-        return Answer(None, -np.inf)
+        return Answer(None, -np.inf, pressed.is_set())
     chosen = None
     if result.incumbent_objective is not None:
         values = result.solution_loader.get_vars()
         chosen = np.array([values.get(column, 0) > 0.5 for column in model.take.values()], bool)
     bound = np.inf if result.objective_bound is None else result.objective_bound * unit
-    # HiGHS swallows Ctrl-C, and stops in a state that Pyomo has no name for.
-    interrupted = result.termination_condition == Stop.unknown
-    return Answer(chosen, bound if np.isfinite(bound) else np.inf, interrupted)
+    return Answer(chosen, bound if np.isfinite(bound) else np.inf, pressed.is_set())
+
+
+@contextmanager
+def _stopped_by_ctrl_c(solver: Highs) -> Iterator[threading.Event]:
+    """HiGHS swallows a KeyboardInterrupt and carries on, so ask it to stop instead."""
+    pressed = threading.Event()
+
+    def stop(*_: object) -> None:
+        if (highs := solver._solver_model) is None:
+            raise KeyboardInterrupt
+        pressed.set()
+        highs.cancelSolve()
+
+    is_main = threading.current_thread() is threading.main_thread()
+    if not is_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        yield pressed
+        return
+    signal.signal(signal.SIGINT, stop)
+    try:
+        yield pressed
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def build_model(core: Core, unit: float) -> pyo.ConcreteModel:

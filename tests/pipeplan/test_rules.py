@@ -209,7 +209,10 @@ def test_ctrl_c_in_the_solver_writes_the_best_plan(tmp_path):
         next(line for line in process.stderr if "gap" in line)
         time.sleep(1.5)
         process.send_signal(signal.SIGINT)
-        out, _ = process.communicate(timeout=120)
+        try:
+            out, _ = process.communicate(timeout=60)
+        finally:
+            process.kill()
     assert process.returncode == 0
     assert "Interrupted: this is the best plan found so far" in out
     assert pd.read_csv(tmp_path / "years.csv")["spend"].sum() > 0
