@@ -171,7 +171,7 @@ def _lines(text: str, width: float) -> int:
         return text.count("\n") + 1
     if width < 30:
         return len(textwrap.wrap(text[:1000], int(width)))
-    return math.ceil(len(text) / (width * 1.05)) + text.count("\n")
+    return math.ceil(len(text) / (width * 1.15)) + text.count("\n")
 
 
 def _height(lines: int) -> float:

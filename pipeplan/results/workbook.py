@@ -32,7 +32,7 @@ _YEAR_COLUMNS = (
     _LENGTH,
     _COST,
     _AVOIDED,
-    Column("reason", "Reason", width=48),
+    Column("reason", "Reason", width=50),
 )
 _WORKSITE_COLUMNS = (
     Column("year", "Year", YEAR, 9),

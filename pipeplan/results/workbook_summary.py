@@ -13,7 +13,7 @@ from pipeplan.results.sheet import DATE, PERCENT, TENTHS, WHOLE, YEAR, Column, S
 if TYPE_CHECKING:
     from pipeplan.results.run import RunResult
 
-_WIDTH, _FIRST_WIDTH = 15, 36
+_WIDTH, _FIRST_WIDTH = 13, 34
 _SPEND = Column("spend", "Spend{currency}", WHOLE, summed=True)
 _WORKS = (
     Column("year", "Year", YEAR),
@@ -113,7 +113,7 @@ def _rate_note(years: pd.DataFrame) -> str:
         "length. Before the programme, the inventory's removed pipes count as renewed."
     )
     if years["five_year_rate"].isna().any():
-        note += " It is left empty where one of those years has no removal on record."
+        note += " It is left empty where it needs an earlier year with no removal on record."
     return note
 
 
@@ -128,10 +128,11 @@ def _financing(result: "RunResult") -> list[Column]:
 def _notes(summary: Mapping[str, Any]) -> list[str]:
     notes = [
         "Costs are in each year's money. A pipe's cost includes its share of the set-up.",
+        "Failures avoided are those expected between renewal and the end of the programme.",
         *summary["notes"],
     ]
     if owed := summary["finance"]["annuities_after_programme"]:
-        notes.append(f"Annuities of {owed:,.0f}{_unit(summary)} fall due after the programme.")
+        notes.append(f"Annuities due after the programme{_unit(summary)}: {owed:,.0f}.")
     if count := summary["data_issues"]:
         notes.append(f"Input rows dropped or changed: {count:,}. See data_issues.csv.")
     if changed := summary["overrides"]:
