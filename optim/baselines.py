@@ -51,9 +51,11 @@ def best_benefit_per_cost(problem: Problem, objective: Objective, caps: Floats) 
         so_far = table.groupby("site")[["gain", "price"]].cumsum()
         cost = so_far["price"] + problem.setup[site, year]
         together = (so_far["gain"] + objective.worksites[site, year]) / cost
-        best = together.where(cost <= caps[year]).groupby(site).transform("max")
-        table["leads"] = table["ratio"] >= best
-        table["ratio"] = np.minimum(table["ratio"], best)
+        affordable = together.where(cost <= caps[year])
+        best = affordable.groupby(site).transform("max")
+        reached = (affordable == best).astype(int)
+        table["leads"] = reached.groupby(site).cumsum() == reached  # up to the first to reach it
+        table["ratio"] = best.where(table["leads"], np.minimum(table["ratio"], best))
         table = table[best > 0].sort_values(["ratio", "site"], ascending=False, kind="stable")
         lot = np.where(table["leads"], -1 - table["site"], table["pipe"])
         return Queue(table["pipe"].to_numpy(), lot)

@@ -72,27 +72,26 @@ def waiting_costs(risks: Sequence[YearRisk], stakes: Stakes, at_end: Floats) -> 
 def new_pipe_cost(risks: Sequence[YearRisk], stakes: Stakes, has_clock: bool) -> Floats:
     """The cost V of a new pipe and all its successors: the root of V = C*(renewal = R + V).
 
-    C* is concave in V with a slope below 1, so secant steps settle in a few rounds.
+    C* is concave in V with a slope below 1. So secant steps from above, where a pipe is never
+    renewed, fall to the root without passing it.
     """
 
-    def excess(value: Floats, pipes: Ints) -> Floats:
+    def best_cost(value: Floats, pipes: Ints) -> Floats:
         some = stakes.take(pipes)
         some = replace(some, renewal=some.renewal + value, running=np.zeros(len(pipes)))
         part = risks
         if len(pipes) < len(stakes.renewal):
             part = [(p[..., pipes], e[..., pipes], j[..., pipes]) for p, e, j in risks]
-        return waiting_costs(part, some, open_end(part[-1], some, has_clock))[0][0, 0] - value
+        return waiting_costs(part, some, open_end(part[-1], some, has_clock))[0][0, 0]
 
     pipes = np.arange(len(stakes.renewal))
-    value = np.zeros(len(pipes))
-    residual = step = excess(value, pipes)
-    for _ in range(100):
-        value[pipes] += step
-        previous, residual = residual, excess(value[pipes], pipes)
-        moving = np.abs(residual) > 1e-9 * (stakes.renewal[pipes] + value[pipes])
-        if not moving.any():
+    value = best_cost(np.full(len(pipes), np.inf), pipes)
+    slope, excess = np.ones(len(pipes)), value - best_cost(value, pipes)
+    for _ in range(200):
+        if not (moving := excess > 1e-9 * (stakes.renewal[pipes] + value[pipes])).any():
             return value
-        slope = (previous - residual)[moving] / step[moving]
-        pipes, residual = pipes[moving], residual[moving]
-        step = residual / slope.clip(1 - stakes.discount, 1)
+        pipes, previous, step = pipes[moving], excess[moving], (excess / slope)[moving]
+        value[pipes] -= step
+        excess = value[pipes] - best_cost(value[pipes], pipes)
+        slope = ((previous - excess) / step).clip(1 - stakes.discount, 1)
     raise ArithmeticError("the cost of a new pipe did not settle")

@@ -13,13 +13,12 @@ from pyomo.common.log import LoggingIntercept
 from pyomo.contrib.solver.common.results import TerminationCondition as Stop
 from pyomo.contrib.solver.solvers.highs import Highs
 from pyomo.core.expr import LinearExpression
-from scipy import optimize, sparse
+from scipy import sparse
 
 from optim.arrays import Bools, Floats, Ints
+from optim.borrowing import ROW_SCALE
 from optim.core import Core
 
-# Rows are scaled up from a limit of 1, so that HiGHS's tolerance is far below the audit's.
-_ROW_SCALE = 1e4
 # A core is already reduced, and its LPs are tiny: restarts and strong branching do not pay.
 _OPTIONS = {"mip_allow_restart": False, "mip_pscost_minreliable": 0}
 
@@ -116,29 +115,11 @@ def build_model(core: Core, unit: float) -> pyo.ConcreteModel:
         model.within_opening.add(variables[opening] <= sum(variables[i] for i in columns))
 
     model.rules = pyo.ConstraintList()
-    rows = sparse.hstack([core.rows, sparse.csr_array(core.money.rows)], format="csr") * _ROW_SCALE
+    rows = sparse.hstack([core.rows, sparse.csr_array(core.money.rows)], format="csr") * ROW_SCALE
     for index in np.flatnonzero(~_empty_rows(core)):
         row = rows[[index]]
-        model.rules.add(total(row.indices, row.data) <= core.limit[index] * _ROW_SCALE)
+        model.rules.add(total(row.indices, row.data) <= core.limit[index] * ROW_SCALE)
     return model
-
-
-def settle_money(core: Core, chosen: Bools) -> Floats:
-    """The best continuous variables for these columns. Among equals, borrow least and latest."""
-    money, years = core.money, len(core.money.most) // 2
-    if not (money.most[:years].any() or money.most[-1]):
-        return np.zeros(len(money.most))
-    reluctance = np.r_[np.linspace(2, 1, years), np.zeros(years + 1)] * money.unit
-    cost = -money.gain / (np.abs(money.gain).max() or 1) + 1e-9 * reluctance / reluctance.max()
-    room = (core.limit - core.rows @ chosen.astype(float)) * _ROW_SCALE
-    bounds = np.column_stack([np.zeros(len(cost)), money.most])
-    for tolerance in (0, 1e-6):  # the second is HiGHS's own, for a plan that it only just accepted
-        found = optimize.linprog(
-            cost * 1e6, money.rows * _ROW_SCALE, room + tolerance, bounds=bounds
-        )
-        if found.success:
-            return found.x.clip(0) * money.unit
-    return np.zeros(len(cost))
 
 
 def _empty_rows(core: Core) -> Bools:

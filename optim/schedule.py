@@ -10,9 +10,10 @@ import numpy as np
 from optim import linear
 from optim.arrays import Bools, Floats, Ints
 from optim.audit import audit
+from optim.borrowing import settle_money
 from optim.core import Core, Regrets, build_core
 from optim.formulation import Formulation, NoPlanError
-from optim.milp import settle_money, solve_core
+from optim.milp import solve_core
 from optim.objective import Objective
 from optim.pricing import best_prices
 from optim.problem import Outcome, Problem
@@ -124,6 +125,7 @@ def _enough(best: Schedule | None, gap: float) -> float:
 
 
 def _outcome(problem: Problem, model: Formulation, core: Core, chosen: Bools) -> Outcome:
-    plan, money = problem.empty_plan(), settle_money(core, chosen)
+    plan = problem.empty_plan()
+    money = settle_money(core.money, core.limit - core.rows @ chosen.astype(float))
     plan[model.pipes] = core.plan(model, chosen)
     return Outcome(problem, plan, money[: problem.years], float(money[linear.RELIEF]))

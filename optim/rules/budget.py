@@ -35,7 +35,7 @@ class Budget(Limit):
             rows += (np.eye(years) - np.eye(years, k=-1)) @ linear.carried(problem)
         if not financing.loan.ceiling:
             return rows
-        afterwards = _annuities(financing, years)[-1:] @ linear.borrowed(problem)
+        afterwards = annuities(financing, years)[-1:] @ linear.borrowed(problem)
         return linear.stack([rows, afterwards - financing.budget[-1]])
 
     def money(self, problem: Problem) -> Floats:
@@ -72,7 +72,7 @@ def own_works(financing: Financing, problem: Problem) -> linear.Linear:
     if np.any(financing.grant_share):
         own -= linear.renewed(problem, problem.price * financing.grant_share)
     if financing.loan.ceiling:
-        flows = _annuities(financing, problem.years)[:-1] - np.eye(problem.years)
+        flows = annuities(financing, problem.years)[:-1] - np.eye(problem.years)
         own += flows @ linear.borrowed(problem)
     return own
 
@@ -81,7 +81,7 @@ def repairs(financing: Financing, problem: Problem) -> linear.Linear:
     return np.diag(problem.price_index) @ linear.failures(problem, financing.repair)
 
 
-def _annuities(financing: Financing, years: int) -> Floats:
+def annuities(financing: Financing, years: int) -> Floats:
     """By (year paid, year borrowed), up to the first year after the programme."""
     since = np.arange(years + 1)[:, None] - np.arange(years)
     return ((since >= 1) & (since <= financing.loan.term)) * financing.loan.annuity

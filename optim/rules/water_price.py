@@ -9,7 +9,7 @@ from optim import linear
 from optim.arrays import Floats
 from optim.financing import Financing, ledger
 from optim.problem import Outcome, Problem
-from optim.rules.budget import own_works, repairs
+from optim.rules.budget import annuities, own_works, repairs
 from optim.rules.rule import Limit, excesses
 
 
@@ -38,6 +38,8 @@ class Tariff:
 
 @dataclass(frozen=True)
 class WaterPriceRise(Limit):
+    """The year after the programme counts too, with only its annuities changed."""
+
     financing: Financing
     tariff: Tariff
     most: float
@@ -49,13 +51,18 @@ class WaterPriceRise(Limit):
         paid = own_works(financing, problem) + repairs(financing, problem)
         price = (same_year / tariff.volume) @ paid + tariff.other_costs(financing, problem)
         excess = (same_year - (1 + self.most) * np.eye(problem.years, k=-1)) @ price
-        return excess - (1 + self.most) * tariff.price * same_year[0] - self.allowance
+        excess -= (1 + self.most) * tariff.price * same_year[0]
+        more = np.diff(annuities(financing, problem.years)[-2:], axis=0) / tariff.volume
+        afterwards = more @ linear.borrowed(problem) - (self.most * same_year[-1:]) @ price
+        return linear.stack([excess, afterwards]) - self.allowance
 
     def money(self, problem: Problem) -> Floats:
         return linear.continuous(problem.years, borrowed=self.financing.loan.ceiling)
 
     def violations(self, outcome: Outcome) -> list[str]:
         prices = self.tariff.prices(self.financing, outcome)
+        last, after = ledger(self.financing, outcome).annuities[len(prices) - 1 :][:2]
+        prices = np.r_[prices, prices[-1] + (after - last) / self.tariff.volume]
         most = np.r_[self.tariff.price, prices[:-1]] * (1 + self.most) + self.allowance
         return excesses(outcome, prices, most, "needs {value:.4f} per m³, over {limit:.4f}")
 

@@ -40,7 +40,7 @@ class Case(Section):
     """A label for money; nothing is converted."""
     start_year: Year | None = None
     """The programme starts on 1 January of this year. Default: the year after the records end."""
-    years: int = Field(default=10, ge=1, le=100)
+    years: int = Field(default=10, ge=1, le=100, strict=True)
     """The length of the programme."""
     discount_rate: float = Field(default=0.03, ge=0, lt=1)
     """Real, per year, as a fraction: 0.03 is 3 %."""

@@ -45,6 +45,12 @@ class Share(Selection):
     max: Fraction = 1
     """The most."""
 
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.max < self.min:
+            raise ValueError(f"max ({self.max:g}) is below min ({self.min:g})")
+        return self
+
 
 class Works(Section):
     """Rules on what is renewed, and when. A yearly figure is one number, or one for each year."""

@@ -122,7 +122,9 @@ class Cleaner:
         pipes = self.pipes
         never = pd.Series(pd.NaT, pipes.index, dtype="datetime64[s]")
         last = pipes.get("last_failure", never)
-        count = pipes.get("past_failures", pd.Series(0, pipes.index)).fillna(0)
+        count = pipes.get("past_failures", pd.Series(0, pipes.index))
+        self._log((count.isna() & last.isna()).to_numpy(), "unknown past failures", "taken as 0")
+        count = count.fillna(0)
         odd = ((last < pipes["laid"]) | (last > self.start)).to_numpy()
         self._log(odd, "last failure before laying or after the start", "date ignored")
         last = last.mask(odd)

@@ -46,6 +46,8 @@ def _earlier_year(study: Study, pipe: int) -> int | None:
     problem, planned = brief.problem, programme.outcome.plan[pipe]
     site = problem.worksite[pipe]
     mates = np.flatnonzero(problem.worksite == site)
+    if (programme.outcome.plan[mates] == 0).any():
+        return None  # the worksite will have had its one opening
     allowed = allowed_by(brief.rules, problem)[mates]
     extra = _extra_gain(study, pipe)
     gain = brief.objective.pipes[mates] + np.outer(mates == pipe, extra)
@@ -55,7 +57,8 @@ def _earlier_year(study: Study, pipe: int) -> int | None:
     value = opening + net.clip(0).sum(axis=0)
     value[0] = -np.inf  # the failure comes after the first year's works
     year = int(value.argmax())
-    is_chosen = value[year] > 0 and net[mates == pipe, year].item() > 0 and extra[year] > 0
+    matters = extra[year] > 1e-9 * np.abs(gain).max()
+    is_chosen = value[year] > 0 and net[mates == pipe, year].item() > 0 and matters
     return year if is_chosen and (planned == DEFERRED or year < planned) else None
 
 

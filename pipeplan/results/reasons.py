@@ -108,6 +108,10 @@ def _why_not(view: Standing) -> Verdicts:
             "its worksite is opened only once, in {year}, which is not a year to renew this pipe",
         ),
         (~is_open & ~(view.lot_gain > 0).any(axis=1), "the saving does not cover the set-up"),
+        (
+            is_open & ~fits,
+            "its worksite is opened only once, in {year}, when the budget has no room for it",
+        ),
         (~fits, "the budget goes to other works, though its worksite is worth it"),
         (
             np.ones(len(fits), dtype=bool),

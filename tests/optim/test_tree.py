@@ -123,10 +123,13 @@ def life_cycle(model, history, money):
     return Tree.life_cycle(model.process(history, START), new, money)
 
 
-def test_a_pipe_that_does_not_age_costs_a_perpetuity_and_is_never_renewed():
+@pytest.mark.parametrize("rate", [0.05, 0.001])
+def test_a_pipe_that_does_not_age_costs_a_perpetuity_and_is_never_renewed(rate):
     model = Weibull((Stratum(0, 1.0, 1.5),))
-    result = solve_tree(life_cycle(model, history_of(ONE_PIPE, [40], 10), stakes(100, 30)), 20)
-    assert result.tree_cost[0] == pytest.approx(1.5 * 30 * np.sqrt(1.05) / 0.05)
+    result = solve_tree(
+        life_cycle(model, history_of(ONE_PIPE, [40], 10), stakes(100, 30, rate)), 20
+    )
+    assert result.tree_cost[0] == pytest.approx(1.5 * 30 * np.sqrt(1 + rate) / rate)
     assert result.new_pipe_cost[0] == pytest.approx(result.tree_cost[0])
     assert not result.renewal_spend.any()
 

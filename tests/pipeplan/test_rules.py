@@ -232,3 +232,39 @@ def test_kitchener_with_carry_over_a_loan_a_deadline_and_a_least_rate(shared_dat
     assert 0 < years["debt"].max() <= 10e6
     balance = np.cumsum(years["budget"] + years["borrowed"] - years["annuities"] - years["spend"])
     assert balance.min() > -0.01
+
+
+def test_baselines_draw_on_grants_too(plan):
+    result = plan(budget__annual=6000, finance__grant=[{"share": 0.6}])
+    assert result.summary["baselines"]["most_past_failures"]["spend"] == 24_000
+
+
+def test_baselines_borrow_what_they_need_and_no_more(plan):
+    loan = {"rate": 0.1, "term": 10, "debt_ceiling": 5000}
+    summary = plan(budget__annual=6000, finance__loan=loan).summary
+    assert summary["baselines"]["best_benefit_per_cost"]["expected_cost"] == pytest.approx(
+        summary["expected_cost"]
+    )
+    oldest = plan(budget__annual=7000, finance__loan=loan).summary["baselines"]["oldest_first"]
+    unlent = plan(budget__annual=7000).summary["baselines"]["oldest_first"]
+    assert oldest == unlent  # E alone, which the budget covers
+
+
+def test_a_last_year_loan_cannot_put_a_price_rise_off(plan):
+    water = {"current": 2, "volume": 100_000, "max_rise": 0}
+    loan = {"rate": 0.04, "term": 2, "debt_ceiling": 1e5}
+    assert dates(plan(years=1, finance__water_price=water, finance__loan=loan)) == {}
+
+
+def test_phasing_is_dropped_where_whole_worksites_do_better(plan):
+    keys = {
+        "budget__annual": [30_000, 14_000, 14_000],
+        "works__force": [{"where": {"worksite": "south"}, "year": 2020}],
+    }
+    assert plan(**keys, worksites__phasing=True).programme.equals(plan(**keys).programme)
+
+
+def test_a_material_selection_points_out_its_synonyms(plan, small_case, edit):
+    edit(small_case / "pipes.csv", "80,CI", "80,Cast iron")
+    notes = plan(works__exclude=[{"where": {"material": "CI"}}]).summary["notes"]
+    assert any("leaves out Cast iron" in note for note in notes)

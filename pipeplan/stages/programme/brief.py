@@ -3,14 +3,12 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-import pandas as pd
 
-from optim.arrays import Floats, Ints
-from optim.financing import Financing
+from optim.arrays import Floats
+from optim.financing import Financing, ledger
 from optim.objective import Objective, fewest_failures, least_cost, least_harm
-from optim.problem import DEFERRED, Problem, Prospects
+from optim.problem import Outcome, Problem, Prospects
 from optim.rules.rule import Rule
-from optim.worksites import phases
 from pipeplan.case import Case
 from pipeplan.reading.inventory import Inventory
 from pipeplan.remarks import Remarks
@@ -41,6 +39,12 @@ class Brief:
         budget, others = money.money_rules(self.case, self.financing)
         return [budget, *others, *self.works_rules]
 
+    @property
+    def funds(self) -> Floats:
+        """By year, the money for works before any loan or carry-over."""
+        idle = Outcome(self.problem, self.problem.empty_plan())
+        return ledger(replace(self.financing, carry_over=False), idle).left
+
 
 def write_brief(
     case: Case,
@@ -64,17 +68,13 @@ def write_brief(
         borrowing_cost=financing.loan.cost(case.discount_rate, case.finance.inflation, case.years),
     )
     rules = [*date_rules(case, select), *volume_rules(case, problem, select), *last_round.rules]
-    names = worksites.names
-    if case.worksites.phasing:
-        phase = _phases(problem, _objective(case, problem, costs), financing, rules, last_round)
-        problem, names = _split(problem, names, phase)
     return Brief(
         case=case,
         problem=problem,
         objective=_objective(case, problem, costs),
         financing=financing,
         works_rules=rules,
-        worksite_names=names,
+        worksite_names=worksites.names,
         last_round=last_round,
         remarks=last_round.remarks + Remarks.of(select.notes),
     )
@@ -86,27 +86,3 @@ def _objective(case: Case, problem: Problem, costs: PipeCosts) -> Objective:
             raise case.error('plan.objective = "unserved" needs a network. Set network.file.')
         return least_harm(problem, costs.unserved_m3)
     return least_cost(problem) if case.plan.objective == "cost" else fewest_failures(problem)
-
-
-def _phases(
-    problem: Problem, objective: Objective, financing: Financing, rules: list[Rule], last: LastRound
-) -> Ints:
-    """Phases fit the leanest year that can open a worksite. Committed ones stay as they were."""
-    room = (financing.budget - problem.setup[0]) / problem.price_index
-    price = (problem.price / problem.price_index).max(axis=1)
-    urgency = objective.pipes.max(axis=1) / np.maximum(price, 1e-9)
-    for rule in rules:
-        urgency[rule.required(problem)] = np.inf
-    phase = phases(problem.worksite, price, urgency, room[room > 0].min(initial=np.inf))
-    held = (last.committed != DEFERRED) & (phase > 0)
-    return np.where(held, last.committed - problem.years, phase)
-
-
-def _split(problem: Problem, names: np.ndarray, phase: Ints) -> tuple[Problem, np.ndarray]:
-    parts, worksite = np.unique(np.c_[problem.worksite, phase], axis=0, return_inverse=True)
-    whole = pd.Series(parts[:, 0])
-    number = whole.groupby(whole).cumcount() + 1
-    labels = pd.Series(names[whole])
-    labels = labels.mask(whole.duplicated(keep=False), labels + " phase " + number.astype(str))
-    split = replace(problem, worksite=worksite.ravel(), setup=problem.setup[whole])
-    return split, labels.to_numpy()

@@ -36,10 +36,12 @@ def impossible(
             f"These rules leave no year, for the pipe or its worksite, to {len(stuck):,} pipe(s) "
             f"of {metres:,.0f} m in all, such as {shown}."
         )
-    if "budget.annual" in names and not brief.financing.carry_over:
-        lines.append(
-            "budget.carry_over or worksites.phasing may help where single works are large."
-        )
+    aids = {
+        "budget.carry_over": brief.financing.carry_over,
+        "worksites.phasing": brief.case.worksites.phasing,
+    }
+    if "budget.annual" in names and (unused := [key for key, used in aids.items() if not used]):
+        lines.append(f"{' or '.join(unused)} may help where single works are large.")
     if len(names) < len(rules):
         lines.append("Other rules may bind once these are reconciled.")
     return InfeasibleError("\n".join(lines))

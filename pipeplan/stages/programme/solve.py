@@ -18,15 +18,16 @@ from pipeplan.reading.inventory import Inventory
 from pipeplan.remarks import Remarks
 from pipeplan.stages.costs import PipeCosts
 from pipeplan.stages.forecast import Forecast
-from pipeplan.stages.programme import baselines, money
+from pipeplan.stages.programme import money
+from pipeplan.stages.programme.baselines import RulesOfThumb
 from pipeplan.stages.programme.brief import Brief, write_brief
 from pipeplan.stages.programme.impossible import impossible
+from pipeplan.stages.programme.notes import plan_notes
+from pipeplan.stages.programme.phasing import phased
 from pipeplan.stages.programme.terms import by_year
 from pipeplan.stages.trees import Trees
 from pipeplan.stages.worksites import Worksites
 from survival.arrays import years_between
-
-_MOSTLY_SPENT = 0.8
 
 
 @dataclass(frozen=True)
@@ -93,20 +94,20 @@ def schedule_works(
 
     progress("Scheduling works", None)
     age = years_between(inventory.active["laid"].to_numpy(), inventory.start)
-    ranked = baselines.rankings(brief, age, forecast.past_failures * 1.0)
-    usual = {name: baselines.followed(brief, ranking) for name, ranking in ranked.items()}
-    best = _best(brief, [*starts, *usual.values()], inventory, progress)
-    try:
-        if best.interrupted:
-            raise KeyboardInterrupt
+    split = phased(brief) if case.worksites.phasing else None
+    briefs = [brief] if split is None else [brief, split]
+    options = [RulesOfThumb(one, age, forecast.past_failures * 1.0) for one in briefs]
+    thumb, best = _best(options, starts, inventory, progress)
+    brief, usual = thumb.brief, thumb.followed
+    if not best.interrupted:
         progress("Applying the rules of thumb", None)
-        usual = baselines.compliant(brief, ranked, usual, best.outcome)
-    except KeyboardInterrupt:
-        best = replace(best, interrupted=True)
-        usual = {"do_nothing": Outcome(brief.problem, brief.problem.empty_plan()), **usual}
+        try:
+            usual = thumb.compliant(best.outcome)
+        except KeyboardInterrupt:
+            best = replace(best, interrupted=True)
     if unsound := [name for name, other in usual.items() if audit(other, brief.rules)]:
         usual = {name: other for name, other in usual.items() if name not in unsound}
-        remarks += Remarks.of([f"No time was left to fit {', '.join(unsound)} to the rules."])
+        remarks += Remarks.of([f"No form of {', '.join(unsound)} was found to meet the rules."])
     winner = max([best.outcome, *usual.values()], key=brief.objective.benefit)
     benefit = brief.objective.benefit(winner)
     best = replace(best, outcome=winner, benefit=benefit, bound=max(best.bound, benefit))
@@ -115,7 +116,7 @@ def schedule_works(
     status = "optimal" if best.within(case.plan.gap) else stopped
     status = "interrupted" if best.interrupted else status
     books = ledger(brief.financing, winner)
-    remarks += brief.remarks + Remarks.of(_notes(status, brief, best, trees))
+    remarks += brief.remarks + Remarks.of(plan_notes(status, brief, best, trees.result.renew_now))
     return Programme(status, brief, best, usual, books, remarks)
 
 
@@ -149,41 +150,31 @@ def _least_budget(brief: Brief, inventory: Inventory) -> tuple[Brief, Outcome, s
 
 
 def _best(
-    brief: Brief, starts: list[Outcome], inventory: Inventory, progress: Progress
-) -> Schedule:
-    plan, rules = brief.case.plan, brief.rules
-    cores = 1 if brief.case.budget.annual == "least" else None
+    options: list[RulesOfThumb], starts: list[Outcome], inventory: Inventory, progress: Progress
+) -> tuple[RulesOfThumb, Schedule]:
+    """Phases are kept only if they do better than whole worksites."""
 
     def report(so_far: Schedule) -> None:
         progress(f"Scheduling works (gap {so_far.gap:.1%})", None)
 
-    try:
-        return schedule(
-            brief.problem, brief.objective, rules, plan.gap, plan.time_limit, starts, report, cores
-        )
-    except NoPlanError as error:
+    solved, cause = [], NoPlanError()
+    for option in options:
+        brief, plan = option.brief, option.brief.case.plan
+        limits, tries = (plan.gap, plan.time_limit), [*starts, *option.followed.values()]
+        cores = 1 if brief.case.budget.annual == "least" else None
+        try:
+            found = schedule(
+                brief.problem, brief.objective, brief.rules, *limits, tries, report, cores
+            )
+        except NoPlanError as error:
+            cause = error
+            continue
+        solved.append((option, found))
+        if found.interrupted:
+            break
+    if not solved:
         progress("Seeking the rules that conflict", None)
-        raise impossible(brief, rules, inventory.active["id"], error) from None
-
-
-def _notes(status: str, brief: Brief, best: Schedule, trees: Trees) -> list[str]:
-    notes = []
-    if status == "time_limit":
-        notes.append(f"Time ran out at a gap of {best.gap:.2%}. Raise plan.time_limit to go on.")
-    if status == "interrupted":
-        notes.append(
-            f"Interrupted: this is the best plan found so far, at a gap of {best.gap:.2%}."
-        )
-    affordable = brief.rules[0].allowed(brief.problem).any(axis=1)
-    if too_dear := np.sum(trees.result.renew_now & ~affordable):
-        notes.append(f"{too_dear:,} pipes worth renewing now cost more than any year's budget.")
-    unspent = ledger(replace(brief.financing, carry_over=False), best.outcome).left.sum()
-    mostly_spent = unspent <= (1 - _MOSTLY_SPENT) * brief.financing.budget.sum()
-    if brief.case.plan.objective == "cost" and status == "optimal" and not mostly_spent:
-        notes.append(
-            "Part of the budget is unspent: no other renewal that fits it pays to be fixed today. "
-            "Further failures will single out more pipes, so plan again each year."
-        )
-    if brief.case.plan.objective == "cost" and best.benefit < 0:
-        notes.append(f"Meeting the rules costs {-best.benefit:,.0f} more than renewing nothing.")
-    return notes
+        raise impossible(brief, brief.rules, inventory.active["id"], cause)
+    option, best = max(solved, key=lambda pair: pair[1].benefit)
+    bound = max(found.bound for _, found in solved)
+    return option, replace(best, bound=bound, interrupted=solved[-1][1].interrupted)

@@ -57,7 +57,19 @@ class Selector:
             if len(absent) == len(wanted) or name == "id":
                 raise self.case.error(text)
             self.notes.append(text)
-        return column.isin(comparable).to_numpy()
+        matches = column.isin(comparable).to_numpy()
+        if name == "material":
+            self._note_kin(key, matches)
+        return matches
+
+    def _note_kin(self, key: str, matches: Bools) -> None:
+        pipes = self.inventory.pipes
+        families = set(pipes["family"][matches]) - {"unknown", "other"}
+        if kin := sorted(set(pipes["material"][pipes["family"].isin(families) & ~matches])):
+            self.notes.append(
+                f"{key} leaves out {', '.join(kin)}, of the same family. To take them in, list "
+                "them or select by family."
+            )
 
     def _column(self, key: str, name: str) -> pd.Series:
         pipes, table = self.inventory.pipes, self.inventory.table

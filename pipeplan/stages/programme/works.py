@@ -25,7 +25,9 @@ def date_rules(case: Case, select: Selector) -> Iterator[Rule]:
         windows.append((f"works.force[{number}]", force.where, earliest, latest))
     for name, where, earliest, latest in windows:
         pipes = np.flatnonzero(select(name, where))
-        if latest > last:
+        if earliest > last:
+            yield NoDigging(pipes, 0, last, name=name)
+        elif latest > last:
             select.notes.append(f"{name} falls after the programme ends, so it is not enforced.")
         else:
             yield RenewWithin(pipes, earliest, latest, name=name)
