@@ -15,6 +15,8 @@ from pipeplan.executor import open_executor
 from pipeplan.pipeline import Study
 from pipeplan.progress import Progress, silent
 from pipeplan.remarks import Remarks
+from pipeplan.report.compare_page import compare_page
+from pipeplan.report.files import report_file
 from pipeplan.results import moves as moved
 from pipeplan.results.digest import (
     Digest,
@@ -82,14 +84,15 @@ class CompareResult(SideBySide):
         title = f"What more budget in one year buys at the margin, per {_PER:,}:"
         return [title, *columns(["Year", *self.runs], [["", *units], *rows])]
 
-    def _files(self) -> dict[str, Writer]:
+    def _files(self) -> dict[str, Writer | None]:
         folders = dict(zip(self.table["scenario"], self.table["folder"], strict=True))
         runs = {
             f"{folders[scenario]}/{name}": writer
             for scenario, run in self.runs.items()
             for name, writer in run_files(run).items()
         }
-        return {**super()._files(), "comparison_moves.csv": csv_file(self.moves), **runs}
+        own = {"comparison_moves.csv": csv_file(self.moves), **report_file(compare_page, self)}
+        return {**runs, **own, **super()._files()}
 
 
 def compare(

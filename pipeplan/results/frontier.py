@@ -1,15 +1,18 @@
 """`pipeplan.frontier`: cost, failures and service against the budget."""
 
 import textwrap
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
+import pandas as pd
 
 from optim.arrays import Floats
 from pipeplan.case import Case, CaseSource, Overrides, load_case
 from pipeplan.executor import open_executor
 from pipeplan.pipeline import Groundwork, lay_groundwork
 from pipeplan.progress import Progress, silent
+from pipeplan.report.files import report_file
+from pipeplan.report.frontier_page import frontier_page
 from pipeplan.results.digest import (
     Digest,
     Variants,
@@ -19,6 +22,7 @@ from pipeplan.results.digest import (
     solved,
     stacked_years,
 )
+from pipeplan.results.files import Writer
 from pipeplan.results.moves import describe_worksites, on_same_worksites, worksite_table
 from pipeplan.results.side_by_side import BENEFIT_UNITS, SideBySide, shown, summarise_variants
 from pipeplan.solving import INTERRUPTED, Unsolved, need_a_plan, solve_each
@@ -45,6 +49,10 @@ class FrontierResult(SideBySide):
     """A variant is a budget, known by its mean over the years."""
 
     stem = "frontier"
+    _groundwork: Groundwork = field(kw_only=True)
+    _renewals: dict[str, pd.DataFrame] = field(kw_only=True)
+    _own_budget: float = field(kw_only=True)
+    """NaN where the case gives none in figures, and `analysis.budgets` stands in."""
 
     def __str__(self) -> str:
         table, aim = self.table, self.summary["objective"]
@@ -61,6 +69,9 @@ class FrontierResult(SideBySide):
         rows = shown(table.assign(step=table["benefit"].diff()), layout)
         return self._page(f"{len(table)} budget(s), objective {aim}", rows, textwrap.wrap(text, 96))
 
+    def _files(self) -> dict[str, Writer | None]:
+        return {**report_file(frontier_page, self), **super()._files()}
+
 
 def frontier(
     case: CaseSource,
@@ -74,7 +85,8 @@ def frontier(
     """Plan a case at each of `analysis.budgets`, or at 20 budgets around its own."""
     loaded = load_case(case, scenario, overrides)
     listed = loaded.analysis.budgets
-    if listed and not isinstance(loaded.budget.annual, int | float | tuple):
+    stand_in = bool(listed) and not isinstance(loaded.budget.annual, int | float | tuple)
+    if stand_in:
         loaded = funded(loaded, np.full(loaded.years, listed[0]))
     check_programme(loaded)
     with open_executor(workers, scheduler) as executor:
@@ -100,6 +112,9 @@ def frontier(
         years=stacked_years(variants, "mean_budget").astype({"mean_budget": float}),
         worksites=worksite_table(on_same_worksites(solved(variants), groundwork)),
         _inputs=remarks.inputs,
+        _groundwork=groundwork,
+        _renewals={name: one.renewals for name, one in solved(variants).items()},
+        _own_budget=np.nan if stand_in else float(own.mean()),
     )
 
 

@@ -12,6 +12,8 @@ from pipeplan.case.outlook import STATUS_QUO
 from pipeplan.executor import open_executor
 from pipeplan.progress import Progress, silent
 from pipeplan.remarks import Remarks
+from pipeplan.report.files import report_file
+from pipeplan.report.outlook_page import outlook_page
 from pipeplan.results.files import Writer, csv_file, json_file
 from pipeplan.results.folder import publish
 from pipeplan.results.outlook_curves import curve_table, service_life_table
@@ -50,7 +52,7 @@ def outlook_files(result: OutlookResult) -> dict[str, Writer]:
     parts = {part.name: getattr(result, part.name) for part in fields(result)}
     tables = {name: part for name, part in parts.items() if isinstance(part, pd.DataFrame)}
     files = {f"{name}.csv": csv_file(table) for name, table in tables.items()}
-    return files | {"summary.json": json_file(result.summary)}
+    return files | report_file(outlook_page, result) | {"summary.json": json_file(result.summary)}
 
 
 def outlook(

@@ -2,20 +2,25 @@
 
 from typing import TYPE_CHECKING
 
+from pipeplan.report.files import report_file
+from pipeplan.report.run_page import run_page
 from pipeplan.results.files import Writer, csv_file, json_file
+from pipeplan.results.works_files import works_files
 
 if TYPE_CHECKING:
     from pipeplan.results.run import RunResult
 
 
-def run_files(result: "RunResult") -> dict[str, Writer]:
-    changes = {} if result.changes is None else {"changes.csv": csv_file(result.changes)}
+def run_files(result: "RunResult") -> dict[str, Writer | None]:
+    """`summary.json` comes last, so that a folder that has it is complete."""
     return {
         "pipes.csv": csv_file(result.pipes),
         "programme.csv": csv_file(result.programme),
         "years.csv": csv_file(result.years),
         "tree_spend.csv": csv_file(result.tree_spend),
         "data_issues.csv": csv_file(result.data_issues),
-        **changes,
+        "changes.csv": None if result.changes is None else csv_file(result.changes),
+        **works_files(result),
+        **report_file(run_page, result),
         "summary.json": json_file(result.summary),
     }

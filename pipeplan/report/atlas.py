@@ -1,0 +1,127 @@
+"""The map, and what a click on a pipe tells."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from optim.problem import DEFERRED
+from pipeplan.pipeline import Groundwork, Study
+from pipeplan.report import themes, words
+from pipeplan.report.blocks import Atlas, Column, Layer, Layout, Section, Text, Theme
+from pipeplan.report.outlines import trace
+from pipeplan.results.reasons import reasons
+from survival.arrays import calendar_year
+
+
+@dataclass(frozen=True)
+class MappedPlan:
+    """`pipes` has a row for each pipe in service, with its `year`, `worksite` and `reason`."""
+
+    name: str
+    groundwork: Groundwork
+    pipes: pd.DataFrame
+
+    @classmethod
+    def of(cls, name: str, study: Study) -> Self:
+        plan, brief = study.programme.outcome.plan, study.programme.brief
+        pipes = pipe_facts(study).assign(
+            year=np.where(plan == DEFERRED, np.nan, plan + study.inventory.start_year),
+            worksite=brief.worksite_names[brief.problem.worksite],
+            reason=reasons(study),
+        )
+        return cls(name, study, pipes)
+
+
+def pipe_facts(groundwork: Groundwork) -> pd.DataFrame:
+    """What is true of each pipe whatever the plan."""
+    pipes, tree = groundwork.inventory.active, groundwork.trees.result
+    laid = pd.Series(calendar_year(pipes["laid"].to_numpy())).astype(str)
+    facts = pipes.filter(["id", "street", "zone", "material", "diameter"]).assign(
+        length=pipes["length"].round(1),
+        laid=laid.mask(pipes["laid_imputed"], laid + " (estimated)"),
+        past_failures=groundwork.forecast.past_failures,
+        p_next_year=tree.p_next_year.round(4),
+        failures_per_km=(1000 * tree.failures[:, 0] / pipes["length"]).round(3),
+        failure_cost=groundwork.costs.failure.round(),
+        renewal_cost=groundwork.costs.renewal.round(),
+    )
+    if impact := groundwork.criticality.impact:
+        facts["unserved_share"] = impact.table["unserved_share"].to_numpy()
+    return facts
+
+
+def map_section(plans: Sequence[MappedPlan], switch: str = "", first: int = 0) -> Section:
+    """`switch` names what tells several plans apart. The one at `first` is their reference."""
+    outlines, metres = trace([plan.groundwork.inventory for plan in plans])
+    layers = [
+        Layer(plan.name, _caption(plan), plan.pipes, _themes(plan, plans, plans[first]), lines)
+        for plan, lines in zip(plans, outlines, strict=True)
+    ]
+    atlas = Atlas(layers, _facts(plans[first].groundwork.case.currency), metres, switch, first)
+    if not atlas.is_drawn:
+        text = (
+            "The pipes have no geometry, so there is no map. Look up any pipe, street or worksite "
+            "to see its risk, its costs and its date."
+        )
+        return Section("map", "Find a pipe", [Text(text), atlas])
+    return Section("map", "Map", [atlas, *map(Text, _cautions(plans[first], layers[first]))])
+
+
+def _themes(plan: MappedPlan, plans: Sequence[MappedPlan], reference: MappedPlan) -> list[Theme]:
+    """Every plan has the same years in its legend, so that a colour keeps its meaning."""
+    spans = [(one.groundwork.inventory.start_year, one.groundwork.case.years) for one in plans]
+    first, end = min(start for start, _ in spans), max(map(sum, spans))
+    found = [
+        themes.by_year(plan.pipes, first, end - first),
+        themes.by_risk(plan.pipes, plan.groundwork.inventory.start_year),
+        themes.by_criticality(plan.pipes, reference.pipes, plan.groundwork.case.currency),
+        themes.by_change(plan.pipes, reference.pipes, reference.name) if len(plans) > 1 else None,
+    ]
+    return [theme for theme in found if theme]
+
+
+def _caption(plan: MappedPlan) -> str:
+    length = plan.groundwork.inventory.active["length"]
+    renewed = length[plan.pipes["year"].notna()]
+    return (
+        f"{words.count(len(renewed), 'pipe')} renewed: "
+        f"{words.distance(renewed.sum())} of {words.distance(length.sum())}"
+    )
+
+
+def _cautions(plan: MappedPlan, layer: Layer) -> list[str]:
+    notes = []
+    drawn = layer.outlines.pipe.unique() if layer.outlines else []
+    if len(missing := plan.pipes.drop(index=drawn)):
+        notes.append(
+            f"Not drawn, for lack of a geometry: {words.count(len(missing), 'pipe')}, "
+            f"{missing['year'].count():,} of them in the plan. The search finds them."
+        )
+    if plan.groundwork.inventory.lines is None:
+        notes.append(
+            "Pipes are not drawn on lines of their own, so several may share a place. The colour "
+            "there is that of the earliest or worst, and a click lists them all."
+        )
+    if all(theme.name != "Criticality" for theme in layer.themes):
+        notes.append("Criticality is not mapped: with no network, every failure costs the same.")
+    return [" ".join(notes)] if notes else []
+
+
+def _facts(currency: str) -> Layout:
+    return {
+        "worksite": Column("Worksite"),
+        "zone": Column("Zone"),
+        "material": Column("Material"),
+        "diameter": Column("Diameter, mm", ",.0f"),
+        "length": Column("Length, m", ",.1f"),
+        "laid": Column("Laid"),
+        "past_failures": Column("Past failures", ",.0f"),
+        "p_next_year": Column("Chance of failing in the first year", ".1%"),
+        "failures_per_km": Column("Failures per km in that year", ",.2f"),
+        "unserved_share": Column("Demand unserved while shut", ".2%"),
+        "failure_cost": Column(words.in_currency("One failure", currency), ",.0f"),
+        "renewal_cost": Column(words.in_currency("Renewal before set-up", currency), ",.0f"),
+    }

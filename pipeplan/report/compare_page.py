@@ -1,0 +1,159 @@
+"""The report of `compare`."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from pipeplan.pipeline import Study
+from pipeplan.report import words
+from pipeplan.report.assumptions import assumptions_section, planning_facts, problems_section
+from pipeplan.report.atlas import MappedPlan, map_section
+from pipeplan.report.backtest import backtest_section, backtest_verdict
+from pipeplan.report.blocks import (
+    PALETTE,
+    Block,
+    Chart,
+    Charts,
+    Column,
+    Lead,
+    Page,
+    Section,
+    Series,
+    Table,
+    Text,
+    lines,
+)
+from pipeplan.report.run_lead import run_lead
+from pipeplan.report.variants import unfinished
+from pipeplan.report.worksites import plans_section
+
+if TYPE_CHECKING:
+    from pipeplan.results.compare import CompareResult
+
+_FIGURES = {
+    "scenario": Column("Scenario"),
+    "budget": Column("Budget a year", ",.0f"),
+    "spend": Column("Works", ",.0f"),
+    "length_renewed": Column("Renewed, m", ",.0f"),
+    "worksites": Column("Worksites", ",.0f"),
+    "expected_failures": Column("Failures", ",.1f"),
+    "unserved_m3": Column("Unserved, m³", ",.0f"),
+    "expected_cost": Column("Long-run cost", ",.0f"),
+    "gap": Column("Proven within", ".2%"),
+}
+_DIFFERENCES = {
+    "scenario": Column("Scenario"),
+    "changes": Column("What it sets"),
+    "extra_spend": Column("Works", "+z,.0f"),
+    "extra_failures": Column("Failures", "+z,.1f"),
+    "extra_cost": Column("Long-run cost", "+z,.0f"),
+    "worksites_added": Column("Worksites added", ",.0f"),
+    "worksites_dropped": Column("Dropped", ",.0f"),
+    "worksites_earlier": Column("Earlier", ",.0f"),
+    "worksites_later": Column("Later", ",.0f"),
+    "worksites_altered": Column("Altered", ",.0f"),
+}
+_MOST_TOLD = 5
+
+
+def compare_page(result: "CompareResult") -> Page:
+    """What does not vary by scenario is told of the first that has a plan: base, if it has."""
+    summary, (name, run) = result.summary, next(iter(result.runs.items()))
+    reference = run._study
+    plans = [_mapped(name, one._study, reference) for name, one in result.runs.items()]
+    headings = {name: name for name in result.runs}
+    facts = {"Scenario described": f"{name}. Each has its own report, in its folder"}
+    sections = [
+        _scenarios_section(result),
+        map_section(plans, "Scenario"),
+        plans_section(result.worksites, headings, reference, "comparison_worksites.csv"),
+        backtest_section(reference.forecast),
+        assumptions_section(facts | planning_facts(reference), summary),
+        problems_section(run.data_issues, f"data_issues.csv in the folder of {name}"),
+    ]
+    subject = (
+        f"Water-main renewal {words.period(summary['start_year'], summary['years'])}: "
+        f"{words.count(len(result.table), 'scenario')} side by side"
+    )
+    return Page(summary["name"], subject, _lead(result), sections)
+
+
+def _mapped(name: str, study: Study, reference: Study) -> MappedPlan:
+    """`site` is the name under which the table of worksites counts a pipe."""
+    plan, sites = MappedPlan.of(name, study), reference.worksites
+    site = pd.Series(sites.names[sites.index], reference.inventory.active["id"].to_numpy())
+    return replace(plan, pipes=plan.pipes.assign(site=plan.pipes["id"].map(site)))
+
+
+def _lead(result: "CompareResult") -> Lead:
+    table, currency = result.table, result.summary["currency"]
+    name, run = next(iter(result.runs.items()))
+    own = run_lead(run.summary, run.years["budget"].sum(), run._study.forecast)
+    warnings = unfinished(table, [f"“{name}”" for name in table["scenario"]])
+    if len(result.runs) == 1:
+        return replace(own, headline=f"Scenario “{name}”: {own.headline}", warnings=warnings)
+    others = table[table["scenario"].isin(list(result.runs)[1:])]
+    told = [_told(row, currency) for row in others.head(_MOST_TOLD).itertuples()]
+    first = (
+        f"“{name}” renews {words.distance(run.summary['length_renewed'])} for "
+        f"{words.money(run.summary['spend'], currency)}, and expects "
+        f"{words.expected(run.summary['expected_failures'])} failures."
+    )
+    more = f" {len(others) - len(told)} more follow below." if len(others) > len(told) else ""
+    sure = (
+        "How sure is this? The whiskers below hold nine simulated futures in ten, and cover chance "
+        "alone: error in the model or the prices would widen them. "
+        + backtest_verdict(run._study.forecast)
+    )
+    figures = [one._replace(label=f"{one.label} in “{name}”") for one in own.figures]
+    return Lead(_headline(table), [" ".join([first, *told]) + more, sure], figures, warnings)
+
+
+def _headline(table: pd.DataFrame) -> str:
+    """Only plans made on the same prices, risks and years are ranked."""
+    alike = table[table["same_assumptions"].fillna(False).astype(bool)].set_index("scenario")
+    if len(alike) < 2:
+        return f"{table['spend'].count()} plans, side by side"
+    among = "" if len(alike) == table["spend"].count() else "On base's assumptions, "
+    costs, failures = alike["expected_cost"].round(), alike["expected_failures"].round(1)
+    cheapest, safest = (
+        words.listed([f"“{name}”" for name in figure.index[figure == figure.min()]])
+        for figure in (costs, failures)
+    )
+    if cheapest == safest:
+        text = f"the lowest long-run cost and the fewest failures come with {safest}"
+    else:
+        text = f"the lowest long-run cost comes with {cheapest}, the fewest failures with {safest}"
+    return among + text if among else text[0].upper() + text[1:]
+
+
+def _told(row: Any, currency: str) -> str:
+    works = f"renews {words.distance(row.length_renewed)} for {words.money(row.spend, currency)}"
+    if pd.isna(row.extra_cost):
+        return f"“{row.scenario}” {works}, and expects {words.expected(row.expected_failures)}."
+    caution = "" if row.same_assumptions else ", partly as its prices, risks or years differ"
+    difference = words.difference(row.extra_cost, row.extra_failures, currency)
+    return f"“{row.scenario}” {works}: against base, it {difference}{caution}."
+
+
+def _scenarios_section(result: "CompareResult") -> Section:
+    table, currency = result.table, result.summary["currency"]
+    planned = table.dropna(subset="spend")
+    names, colours = planned["scenario"], [PALETTE[n % len(PALETTE)] for n in range(len(planned))]
+    low, high = planned["failures_low"], planned["failures_high"]
+    failures = Series("", names, planned["expected_failures"], "bar", colours, low=low, high=high)
+    saving = Series("", names, planned["saving"], "bar", colours)
+    years = list(result.years.groupby("scenario", sort=False))
+    net = words.in_currency("Against renewing nothing, net of the works", currency)
+    spread = "Expected; the whiskers hold nine futures in ten"
+    charts = [
+        Chart("Long-run saving", net, [saving], kind="ranking"),
+        Chart("Failures during the programme", spread, [failures], kind="ranking"),
+        Chart("Works", f"{currency or 'Money'} a year", lines(years, "year", "spend")),
+        Chart("Failures", "Expected a year", lines(years, "year", "expected_failures"), ",.1f"),
+    ]
+    blocks: list[Block] = [Charts(charts), Table.of(table, _FIGURES), Text(words.LONG_RUN)]
+    if len(table) > 1:
+        blocks.append(Table.of(table[1:], _DIFFERENCES, "Against base"))
+    return Section("scenarios", "Scenarios", blocks)

@@ -1,0 +1,97 @@
+// The map with its switches, legend, search and panel.
+"use strict";
+
+const MOST_FRAMED = 300;
+
+class Atlas {
+  constructor(holder, atlas) {
+    Object.assign(this, { holder, atlas, found: [], texts: new WeakMap() });
+    this.part = (selector) => holder.querySelector(selector);
+    this.view = new MapView(this.part("canvas"), atlas.metres);
+    watchGestures(this.view, (pipes) => this.select(pipes, "here"));
+    const [layers, search] = [this.part(".layers"), this.part("input")];
+    layers?.addEventListener("change", () => this.showLayer(layers.selectedIndex));
+    search.addEventListener("input", () => {
+      clearTimeout(this.typing);
+      this.typing = setTimeout(() => this.search(search.value.trim()), 200);
+    });
+    if (layers) layers.selectedIndex = atlas.first;  // a browser may restore the last choice
+    this.showLayer(atlas.first);
+  }
+
+  // The pipe on show stays so, where the other plan has the same pipes.
+  showLayer(index) {
+    const before = this.layer;
+    this.layer = this.atlas.layers[index];
+    this.part(".caption").textContent = this.layer.caption;
+    this.part(".themes").replaceChildren(...this.layer.themes.map(({ name }) => button(name, {}, () => {
+      this.showTheme(name);
+      this.select([]);
+    })));
+    this.showTheme(this.themeName);
+    if (before?.pipes.id === this.layer.pipes.id) this.select(this.found, this.title, this.current);
+    else this.select([]);
+  }
+
+  showTheme(name) {
+    const { themes, pipes, outlines } = this.layer;
+    const theme = themes.find((one) => one.name === name) ?? themes[0];
+    this.themeName = theme.name;
+    for (const one of this.part(".themes").children) one.setAttribute("aria-pressed", one.textContent === theme.name);
+    const lengths = theme.shades.map(() => 0);
+    theme.classes.forEach((shade, pipe) => (lengths[shade] += pipes.length[pipe]));
+    this.part(".legend h3").textContent = theme.title;
+    this.part(".legend ul").replaceChildren(...theme.shades.map(({ label, colour, weight }, n) => element(
+      "li",
+      {},
+      element("i", { style: `background: ${colour}; height: ${Math.round(2 * weight)}px` }),
+      element("span", {}, label),
+      element("small", {}, lengths[n] ? distance(lengths[n]) : "–"),
+    )));
+    this.view.show(outlines, theme);
+  }
+
+  // With a title and no pipes, says that none was found.
+  select(found, title, current = found[0]) {
+    Object.assign(this, { found, title, current });
+    const [card, pipes] = [this.part(".card"), this.layer.pipes];
+    const parts = found.length ? pipeStory(pipes, current, this.atlas.facts) : [element("p", {}, `No pipe ${title}.`)];
+    if (found.length > 1) parts.push(...pipeChoices(pipes, found, current, title, (pipe) => this.choose(pipe)));
+    card.replaceChildren(button("×", { class: "close", "aria-label": "Close" }, () => this.select([])), ...parts);
+    card.hidden = !found.length && [undefined, "here"].includes(title);
+    this.part(".legend").hidden = !card.hidden;
+    card.parentNode.scrollTop = 0;
+    this.view.mark(found.length ? [current] : []);
+  }
+
+  choose(pipe) {
+    this.select(this.found, this.title, pipe);
+    if (this.title !== "here" && this.view.camera) this.view.goTo([pipe]);
+  }
+
+  // An exact id comes first, then the earliest renewals, then the likeliest to fail.
+  reveal(test, title, id) {
+    const { id: ids, year, p_next_year: risk } = this.layer.pipes;
+    const found = [...ids.keys()].filter(test);
+    const exact = found.find((pipe) => ids[pipe].toLowerCase() === id);
+    found.sort((a, b) => (b === exact) - (a === exact) || (year[a] ?? 1e4) - (year[b] ?? 1e4) || risk[b] - risk[a]);
+    this.select(found, title);
+    if (this.view.camera) this.view.goTo(exact === undefined ? found.slice(0, MOST_FRAMED) : [exact]);
+  }
+
+  search(query) {
+    if (!query) return this.select([]);
+    const pipes = this.layer.pipes;
+    if (!this.texts.has(pipes)) {
+      this.texts.set(pipes, pipes.id.map((id, n) => folded([id, pipes.street?.[n], pipes.worksite[n]].join(" "))));
+    }
+    const [texts, matches] = [this.texts.get(pipes), matcher(query)];
+    this.reveal((pipe) => matches(texts[pipe]), `found for “${query}”`, query.toLowerCase());
+  }
+
+  showWorksite(name) {
+    const { worksite, site = worksite } = this.layer.pipes;
+    this.reveal((pipe) => worksite[pipe] === name || site[pipe] === name, `in worksite ${name}`);
+    this.holder.closest("section").scrollIntoView();
+  }
+}

@@ -1,0 +1,51 @@
+// What every script needs. Text reaches the page only as text nodes, never as markup.
+"use strict";
+
+function element(tag, attributes, ...children) {
+  const made = document.createElement(tag);
+  for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, value);
+  made.append(...children);
+  return made;
+}
+
+function button(label, attributes, act) {
+  const made = element("button", { type: "button", ...attributes }, label);
+  made.addEventListener("click", act);
+  return made;
+}
+
+// `form` is empty for text, or one of Python's formats: ",.1f", ".0f", ".2%".
+function formatter(form) {
+  const digits = Number(form.at(-2));
+  const numbers = form && new Intl.NumberFormat("en", {
+    style: form.endsWith("%") ? "percent" : "decimal",
+    useGrouping: form.startsWith(","),
+    minimumFractionDigits: digits,
+    maximumFractionDigits: digits,
+  });
+  return (value) => (value == null ? "–" : numbers ? numbers.format(value) : String(value));
+}
+
+function distance(metres) {
+  return metres < 999.5 ? `${Math.round(metres)} m` : `${formatter(",.1f")(metres / 1000)} km`;
+}
+
+// For searches, which ignore case and accents.
+function folded(text) {
+  return text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
+}
+
+function matcher(query) {
+  const terms = folded(query).split(/\s+/);
+  return (text) => terms.every((term) => text.includes(term));
+}
+
+// The blocks, with each reference to a column replaced by the column.
+async function unpack(packed) {
+  const binary = atob(packed);
+  const bytes = new Uint8Array(binary.length);
+  for (let n = 0; n < bytes.length; n++) bytes[n] = binary.charCodeAt(n);
+  const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"));
+  const { columns, blocks } = await new Response(stream).json();
+  return JSON.parse(JSON.stringify(blocks), (_, value) => columns[value?.$column] ?? value);
+}

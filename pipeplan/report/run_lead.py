@@ -1,0 +1,129 @@
+"""A plan's answer, in a few sentences and figures."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from pipeplan.report import words
+from pipeplan.report.backtest import backtest_verdict
+from pipeplan.report.blocks import Figure, Lead
+from pipeplan.stages.forecast import Forecast
+
+Summary = Mapping[str, Any]
+_USUAL = {
+    "oldest_first": "the oldest pipes first",
+    "most_past_failures": "those that have failed most",
+}
+
+
+def run_lead(summary: Summary, budget: float, forecast: Forecast) -> Lead:
+    """`budget` is that of all years."""
+    period = words.period(summary["start_year"], summary["years"])
+    if not summary["pipes_renewed"]:
+        return _empty_lead(summary, period, forecast)
+    spend = words.money(summary["spend"], summary["currency"])
+    avoided = summary["deferral_failures"] - summary["expected_failures"]
+    length = words.distance(summary["length_renewed"])
+    works = (
+        f"Over {period}, the plan renews {words.count(summary['pipes_renewed'], 'pipe')} at "
+        f"{words.count(summary['worksites'], 'worksite')}, chosen for "
+        f"{words.AIMS[summary['objective']]}. Expect "
+        f"{words.expected(summary['expected_failures'])} failures in that time, instead of "
+        f"{words.expected(summary['deferral_failures'])} with nothing renewed."
+    )
+    effect = "avoid" if avoided >= 0 else "expect"
+    return Lead(
+        f"Renew {length} for {spend}, and {effect} about {words.expected(abs(avoided))} "
+        f"{'more ' * (avoided < 0)}failures",
+        [f"{works} {_savings(summary)}", _confidence(summary, forecast)],
+        _figures(summary, budget, avoided),
+        _warnings(summary),
+    )
+
+
+def _empty_lead(summary: Summary, period: str, forecast: Forecast) -> Lead:
+    failures = summary["simulation"]["failures"]
+    text = (
+        f"No renewal both fits the budget and rules and serves the aim of "
+        f"{words.AIMS[summary['objective']]}. "
+        if summary["status"] == "optimal"
+        else "The search found no renewal to make before it stopped. "
+    ) + (
+        f"Expect {words.expected(summary['expected_failures'])} failures: between "
+        f"{failures['low']:,.0f} and {failures['high']:,.0f} in nine futures out of ten. "
+        "That range covers chance alone, not error in the model."
+    )
+    paragraphs = [text, backtest_verdict(forecast)]
+    return Lead(f"The plan renews nothing in {period}", paragraphs, (), _warnings(summary))
+
+
+def _savings(summary: Summary) -> str:
+    currency, baselines = summary["currency"], summary["baselines"]
+    sentences = [
+        f"Against renewing {label}, it "
+        + words.difference(
+            summary["expected_cost"] - baselines[name]["expected_cost"],
+            summary["expected_failures"] - baselines[name]["expected_failures"],
+            currency,
+        )
+        + "."
+        for name, label in _USUAL.items()
+        if name in baselines
+    ]
+    if owed := summary["finance"]["annuities_after_programme"]:
+        sentences.append(f"Loans leave {words.money(owed, currency)} to repay after the programme.")
+    return " ".join(sentences)
+
+
+def _confidence(summary: Summary, forecast: Forecast) -> str:
+    avoided = summary["simulation"]["failures_avoided"]
+    return (
+        f"How sure is this? In nine simulated futures out of ten, the plan avoids between "
+        f"{avoided['low']:,.0f} and {avoided['high']:,.0f} failures. That covers chance alone: "
+        f"error in the model or the prices would widen it. {backtest_verdict(forecast)}"
+    )
+
+
+def _figures(summary: Summary, budget: float, avoided: float) -> list[Figure]:
+    currency, spread = summary["currency"], summary["simulation"]["failures_avoided"]
+    rate = summary["length_renewed"] / summary["length"] / summary["years"]
+    usual = [summary["baselines"][n]["expected_cost"] for n in _USUAL if n in summary["baselines"]]
+    saving = min(usual, default=summary["deferral_cost"]) - summary["expected_cost"]
+    against = ("renewing nothing", "the usual rule", "the better usual rule")[len(usual)]
+    return [
+        Figure(
+            words.amount(summary["spend"]),
+            f"{currency} of works".removeprefix(" of "),
+            f"for a budget of {words.amount(budget)}",
+        ),
+        Figure(
+            words.distance(summary["length_renewed"]),
+            "renewed",
+            f"{rate:.2%} of the network a year",
+        ),
+        Figure(
+            words.expected(avoided),
+            "failures avoided",
+            f"{spread['low']:,.0f} to {spread['high']:,.0f}, nine times in ten",
+        ),
+        Figure(
+            words.amount(abs(saving)),
+            f"{currency} {'saved' if saving >= 0 else 'dearer'} in the long run".lstrip(),
+            f"against {against}",
+        ),
+    ]
+
+
+def _warnings(summary: Summary) -> list[str]:
+    warnings = []
+    if summary["status"] != "optimal":
+        warnings.append(
+            "The search stopped early, so a better plan may exist. This one meets the budget and "
+            f"the rules, and its benefit is within {summary['gap']:.1%} of the best possible."
+        )
+    if chance := summary["simulation"]["overrun_chance"]:
+        reserve = words.money(summary["simulation"]["reserve"], summary["currency"])
+        warnings.append(
+            f"Repairs overrun the budget at least once in {chance:.1%} of simulated futures. "
+            f"A reserve of {reserve} is enough in 95% of futures."
+        )
+    return warnings

@@ -1,0 +1,60 @@
+"""Figures and names as a reader would say them."""
+
+from collections.abc import Sequence
+
+AIMS = {
+    "cost": "the lowest long-run cost",
+    "failures": "the fewest failures",
+    "unserved": "the least unserved water",
+}
+LONG_RUN = (
+    "Long-run cost is that of works and failures on the whole network, during the programme and "
+    "ever after, discounted to its start. It includes what failures cost others than the utility."
+)
+
+
+def amount(value: float) -> str:
+    """To three significant figures, which is more than any forecast deserves."""
+    rounded = float(f"{value:.3g}")
+    for size, word in ((1e9, "billion"), (1e6, "million")):
+        if abs(rounded) >= size:
+            return f"{rounded / size:,g} {word}"
+    return f"{rounded:z,.0f}"
+
+
+def money(value: float, currency: str) -> str:
+    return f"{amount(value)} {currency}".rstrip()
+
+
+def distance(metres: float) -> str:
+    return f"{metres:.0f} m" if metres < 999.5 else f"{metres / 1000:,.1f} km"
+
+
+def expected(failures: float) -> str:
+    return f"{failures:z,.1f}" if abs(failures) < 9.95 else f"{failures:,.0f}"
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def period(first: int, years: int) -> str:
+    return f"{first}–{first + years - 1}" if years > 1 else str(first)
+
+
+def listed(names: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+
+
+def in_currency(what: str, currency: str) -> str:
+    return f"{what}, {currency}" if currency else what
+
+
+def difference(cost: float, failures: float, currency: str) -> str:
+    """Such as "costs 2 million EUR less in the long run, with 12 fewer failures"."""
+    dearer = f"{money(abs(cost), currency)} {'more' if cost > 0 else 'less'}"
+    worse = f"{expected(abs(failures))} {'more' if failures > 0 else 'fewer'}"
+    return (
+        f"costs {dearer if round(cost) else 'the same'} in the long run, "
+        f"with {worse if round(failures, 1) else 'as many'} failures"
+    )
