@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Literal, NamedTuple, Self
+from typing import Literal, NamedTuple, Self, TypeAlias
 
 import pandas as pd
 
@@ -14,7 +14,7 @@ BLUE, ORANGE, GREEN, VERMILION, SKY, PURPLE = PALETTE = (
 INK, GREY = "#1d2733", "#9aa5b1"
 Dash = Literal["solid", "dash", "dot", "dashdot"]
 _DASHES: tuple[Dash, ...] = ("solid", "dash", "dot", "dashdot")
-Values = pd.Series | Sequence[float] | Sequence[str]
+Values: TypeAlias = pd.Series | Sequence[float] | Sequence[str]
 
 
 class Column(NamedTuple):

@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from pipeplan.report.blocks import Atlas, Chart, Listing, Page, filled
 from pipeplan.version import __version__
@@ -19,6 +18,8 @@ _QUICK = 3  # of zlib's levels; the highest saves a tenth, in five times as long
 
 
 def write_page(page: Page, path: Path) -> None:
+    from jinja2 import Environment, PackageLoader, StrictUndefined
+
     templates = Environment(
         loader=PackageLoader(__package__, "page"),
         autoescape=True,

@@ -1,9 +1,11 @@
 """`pipeplan.compare`: a run for each scenario, and how they differ."""
 
 import json
+import os
 import textwrap
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -26,7 +28,8 @@ from pipeplan.results.digest import (
     solved,
     stacked_years,
 )
-from pipeplan.results.files import Writer, csv_file
+from pipeplan.results.files import csv_file
+from pipeplan.results.folder import publish
 from pipeplan.results.outputs import run_files
 from pipeplan.results.run import RunResult, result_of
 from pipeplan.results.side_by_side import BENEFIT_UNITS, SideBySide, shown, summarise_variants
@@ -84,7 +87,8 @@ class CompareResult(SideBySide):
         title = f"What more budget in one year buys at the margin, per {_PER:,}:"
         return [title, *columns(["Year", *self.runs], [["", *units], *rows])]
 
-    def _files(self) -> dict[str, Writer | None]:
+    def write(self, folder: str | os.PathLike[str]) -> Path:
+        """Write the result files, and a folder for each scenario, whole or not at all."""
         folders = dict(zip(self.table["scenario"], self.table["folder"], strict=True))
         runs = {
             f"{folders[scenario]}/{name}": writer
@@ -92,7 +96,7 @@ class CompareResult(SideBySide):
             for name, writer in run_files(run).items()
         }
         own = {"comparison_moves.csv": csv_file(self.moves), **report_file(compare_page, self)}
-        return {**runs, **own, **super()._files()}
+        return publish(folder, {**runs, **own, **self._files()}, self._inputs)
 
 
 def compare(

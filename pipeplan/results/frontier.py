@@ -69,7 +69,7 @@ class FrontierResult(SideBySide):
         rows = shown(table.assign(step=table["benefit"].diff()), layout)
         return self._page(f"{len(table)} budget(s), objective {aim}", rows, textwrap.wrap(text, 96))
 
-    def _files(self) -> dict[str, Writer | None]:
+    def _files(self) -> dict[str, Writer]:
         return {**report_file(frontier_page, self), **super()._files()}
 
 

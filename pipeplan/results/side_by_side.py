@@ -41,7 +41,7 @@ class SideBySide:
         """Write the result files, whole or not at all."""
         return publish(folder, self._files(), self._inputs)
 
-    def _files(self) -> Mapping[str, Writer | None]:
+    def _files(self) -> dict[str, Writer]:
         return {
             f"{self.stem}.csv": csv_file(self.table),
             f"{self.stem}_years.csv": csv_file(self.years),
