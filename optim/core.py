@@ -18,6 +18,7 @@ class Core:
     Pipes that an opening always takes are folded into its column. Any plan outside the core gains
     at most `bound_outside`.
 
+    year: of each column.
     worksite: of each opening.
     must_open: by worksite.
     parent: for each optional pipe's column, its opening's column.
@@ -30,6 +31,7 @@ class Core:
     rows: sparse.csr_array
     money: Money
     limit: Floats
+    year: Ints
     worksite: Ints
     must_open: Bools
     parent: Ints
@@ -108,6 +110,7 @@ def build_core(
         rows=(model.pipe_rows[:, renewals] @ of_renewals + opening_rows @ of_openings).tocsr(),
         money=model.money,
         limit=model.limit,
+        year=np.r_[openings % model.years, year[:free]],
         worksite=openings // model.years,
         must_open=model.must_open | stays_open,
         parent=opening[:free],

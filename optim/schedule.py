@@ -15,11 +15,14 @@ from optim.core import Core, Regrets, build_core
 from optim.formulation import Formulation, NoPlanError
 from optim.milp import solve_core
 from optim.objective import Objective
+from optim.packing import is_packing, pack
 from optim.pricing import best_prices
 from optim.problem import Outcome, Problem
 from optim.rules.rule import Rule
 
 _FIRST_CORE = 600
+_PACKED_CORE = 3000
+_FEW_A_YEAR = 6  # worksites; with more, the MILP alone is tried first
 _GROWTH = 3
 _NODES_IN_A_PARTIAL_CORE = 200
 _EXACT = 1e-8
@@ -68,53 +71,83 @@ def schedule(
     audit, and is no worse than any of `starts` that does. Raises `NoPlanError` if there is none.
     """
     deadline = time.monotonic() + time_limit
-    model = Formulation.of(problem, objective, rules)
-    priced = best_prices(model, tolerance=max(gap / 50, 1e-7))
-    regrets = Regrets.of(model, priced)
-    rounding = 1e-9 * np.abs(np.r_[priced.best, priced.prices, model.money.gain]).sum()
-
-    def best_of(outcomes: Iterable[Outcome], bound: float) -> Schedule | None:
-        sound = [outcome for outcome in outcomes if not audit(outcome, rules)]
-        if not sound:
-            return None
-        outcome = max(sound, key=objective.benefit)
-        benefit = objective.benefit(outcome)
-        if benefit > bound + 1000 * rounding + 1e-6:
-            raise ArithmeticError(f"a plan gains {benefit}, above the proven bound of {bound}")
-        bound = bound if bound > benefit + rounding else benefit
-        return Schedule(outcome, benefit, bound, priced.prices * model.scale)
-
-    bound = priced.bound
-    best = best_of([Outcome(problem, problem.empty_plan()), *starts], bound)
+    search = _Search(problem, objective, rules, gap)
+    search.consider([Outcome(problem, problem.empty_plan()), *starts])
     try:
         for tried in count():
-            enough_tried = cores is not None and tried >= cores
-            if (best and (best.within(gap) or enough_tried)) or time.monotonic() >= deadline:
+            enough_tried = search.best and cores is not None and tried >= cores
+            if search.is_done or enough_tried or time.monotonic() >= deadline:
                 break
-            size = _FIRST_CORE * _GROWTH**tried
-            # No choice of greater regret can be in a plan that beats the best one by the gap.
-            needed = regrets.count(priced.bound - _enough(best, gap))
-            decisive = needed <= size
-            incumbent = None if best is None else best.plan[model.pipes]
-            core = build_core(model, priced, regrets, min(size, needed), incumbent)
-            if best:
-                progress(best)
+            if search.best:
+                progress(search.best)
+            search.solve(_FIRST_CORE * _GROWTH**tried, deadline)
+    except KeyboardInterrupt:
+        if search.best is None:
+            raise
+        return replace(search.best, interrupted=True)
+    if search.best is None:
+        raise NoPlanError(proven=search.bound == -np.inf)
+    return search.best
+
+
+class _Search:
+    """The best plan and the lowest bound so far."""
+
+    def __init__(
+        self, problem: Problem, objective: Objective, rules: Sequence[Rule], gap: float
+    ) -> None:
+        self._problem, self._objective, self._rules, self._gap = problem, objective, rules, gap
+        self._model = model = Formulation.of(problem, objective, rules)
+        self._priced = priced = best_prices(model, tolerance=max(gap / 50, 1e-7))
+        self._regrets = Regrets.of(model, priced)
+        self._rounding = 1e-9 * np.abs(np.r_[priced.best, priced.prices, model.money.gain]).sum()
+        self._is_exhausted = False
+        self.best: Schedule | None = None
+        self.bound = priced.bound
+
+    @property
+    def is_done(self) -> bool:
+        return self._is_exhausted or (self.best is not None and self.best.within(self._gap))
+
+    def consider(self, outcomes: Iterable[Outcome]) -> None:
+        sound = [outcome for outcome in outcomes if not audit(outcome, self._rules)]
+        if sound := [self.best.outcome, *sound] if self.best else sound:
+            outcome = max(sound, key=self._objective.benefit)
+            benefit = self._objective.benefit(outcome)
+            if benefit > self.bound + 1000 * self._rounding + 1e-6:
+                raise ArithmeticError(f"a plan gains {benefit}, above its bound of {self.bound}")
+            bound = self.bound if self.bound > benefit + self._rounding else benefit
+            self.best = Schedule(outcome, benefit, bound, self._priced.prices * self._model.scale)
+
+    def solve(self, size: int, deadline: float) -> None:
+        """Search a core of `size` choices, or as many as could still matter."""
+        core, decisive = self._core(size)
+        few = _FEW_A_YEAR if size == _FIRST_CORE else 2 * _FEW_A_YEAR
+        if is_packing(core, few):
+            core, decisive = self._core(max(size, _PACKED_CORE))
+        if is_packing(core, few):
+            core, bound, plans = pack(core, self._priced.best, self._gap)
+            self._learn(core, bound, plans)
+            assert core.start is not None
+            core = replace(core, start=max([core.start, *plans], key=core.gain.dot))
+        if not self.is_done:
             nodes = None if decisive else _NODES_IN_A_PARTIAL_CORE
-            answer = solve_core(core, gap, max(deadline - time.monotonic(), 0.01), nodes)
-            found = [] if answer.chosen is None else [_outcome(problem, model, core, answer.chosen)]
-            bound = min(bound, max(answer.bound, core.bound_outside))
-            best = best_of([best.outcome, *found] if best else found, bound)
+            answer = solve_core(core, self._gap, max(deadline - time.monotonic(), 0.01), nodes)
+            self._learn(core, answer.bound, [] if answer.chosen is None else [answer.chosen])
+            self._is_exhausted = decisive
             if answer.interrupted:
                 raise KeyboardInterrupt
-            if decisive:
-                break
-    except KeyboardInterrupt:
-        if best is None:
-            raise
-        return replace(best, interrupted=True)
-    if best is None:
-        raise NoPlanError(proven=bound == -np.inf)
-    return best
+
+    def _core(self, size: int) -> tuple[Core, bool]:
+        """The core, and whether it holds every plan that could beat the best one by the gap."""
+        model, priced, regrets = self._model, self._priced, self._regrets
+        needed = regrets.count(priced.bound - _enough(self.best, self._gap))
+        incumbent = None if self.best is None else self.best.plan[model.pipes]
+        return build_core(model, priced, regrets, min(size, needed), incumbent), needed <= size
+
+    def _learn(self, core: Core, bound: float, plans: Iterable[Bools]) -> None:
+        self.bound = min(self.bound, max(bound, core.bound_outside))
+        self.consider(_outcome(self._problem, self._model, core, chosen) for chosen in plans)
 
 
 def _enough(best: Schedule | None, gap: float) -> float:

@@ -69,18 +69,26 @@ class _Pricer:
         costs, own = self.case.costs, self.own("renewal_cost")
         if not np.isnan(own).any():
             return own
-        self.case.need(costs.renewal_per_m, "costs.renewal_per_m", "the price of a metre")
+        self._need(costs.renewal_per_m, "renewal_per_m", "the price of a metre", "renewal_cost")
         priced = self._price("renewal_per_m") * self.inventory.active["length"].to_numpy()
         if costs.connection is not None:
             priced += self._price("connection") * self._counts("connections")
         return np.where(np.isnan(own), priced, own)
+
+    def _need(self, price: object, key: str, what: str, own: str) -> None:
+        """Where most pipes have their own figure, the fault is more likely in the few without."""
+        blank, column = np.isnan(self.own(own)), getattr(self.case.pipes.columns, own)
+        if price is None and not blank.all():
+            remedy = f"Fill it in, or set costs.{key}."
+            self.inventory.active_table.reject(blank, column, "is empty", remedy)
+        self.case.need(price, f"costs.{key}", what)
 
     def failure_parts(self, unserved: Floats | None, consumers: pd.DataFrame) -> pd.DataFrame:
         """Of a pipe's own figure, what exceeds the price of repair is taken as social."""
         costs, own = self.case.costs, self.own("failure_cost")
         parts = pd.DataFrame(0.0, index=range(len(own)), columns=FAILURE_PARTS)
         if np.isnan(own).any():
-            self.case.need(costs.repair, "costs.repair", "the cost of one repair")
+            self._need(costs.repair, "repair", "the cost of one repair", "failure_cost")
             parts["unserved_water"] = 0.0 if unserved is None else unserved * self._per_m3()
             parts["consumers"] = self._consumers(consumers)
             parts["traffic"] = self._traffic()

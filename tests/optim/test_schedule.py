@@ -24,6 +24,7 @@ def test_equals_exhaustive_search(objective, figure, first_core, seed):
     best = min(found[figure] for found in plans if (found[0] <= caps).all())
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(scheduling, "_FIRST_CORE", first_core)
+        patch.setattr(scheduling, "_PACKED_CORE", first_core)
         result = schedule(problem, objective(problem), [capped(problem, caps)], gap=0)
     assert figures(problem, result.plan)[figure] == pytest.approx(best)
     assert result.benefit == pytest.approx(plans[0][figure] - best, abs=1e-9)
@@ -34,8 +35,12 @@ def test_equals_exhaustive_search(objective, figure, first_core, seed):
 def test_the_bound_from_a_small_core_holds_for_the_whole_problem(seed, monkeypatch):
     problem = random_problem(np.random.default_rng(seed), pipes=60, worksites=25, years=3)
     arguments = problem, least_cost(problem), [capped(problem, np.full(3, 250.0))]
-    exact = schedule(*arguments, gap=0)
+    with monkeypatch.context() as patch:
+        patch.setattr(scheduling, "is_packing", lambda core, few: False)
+        exact = schedule(*arguments, gap=0)
+    assert schedule(*arguments, gap=0).benefit == pytest.approx(exact.benefit)
     monkeypatch.setattr(scheduling, "_FIRST_CORE", 5)
+    monkeypatch.setattr(scheduling, "_PACKED_CORE", 5)
     rough = schedule(*arguments, gap=0.03)
     assert rough.benefit - 1e-9 <= exact.benefit <= rough.bound + 1e-9
     assert rough.gap <= 0.03
