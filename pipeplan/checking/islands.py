@@ -11,8 +11,8 @@ from pipeplan.reading.graph import read_graph
 from pipeplan.reading.inventory import Inventory
 from pipeplan.reading.topology import groups
 from pipeplan.remarks import Remarks
-from pipeplan.stages.closures import read_model
-from pipeplan.stages.places import Places
+from pipeplan.stages.criticality.closures import read_model
+from pipeplan.stages.criticality.places import Places
 from survival.arrays import Ints
 
 

@@ -20,7 +20,7 @@ from pipeplan.results.folder import publish
 from pipeplan.results.provenance import provenance
 from pipeplan.results.text import columns, remark_lines
 from pipeplan.stages.criticality import Criticality, assess_criticality, assess_model
-from pipeplan.stages.impact import Impact
+from pipeplan.stages.criticality.impact import Impact
 
 _PIPES_SHOWN = 10
 _LAST_YEAR = 2500

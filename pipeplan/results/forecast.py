@@ -23,8 +23,8 @@ from pipeplan.results.forecast_text import describe_forecast
 from pipeplan.results.provenance import provenance
 from pipeplan.stages.costs import price_pipes
 from pipeplan.stages.criticality import assess_criticality
-from pipeplan.stages.failure_counts import count_intervals, level_variance, network_totals
 from pipeplan.stages.forecast import Modelling, model_failures
+from pipeplan.stages.forecast.counts import count_intervals, level_variance, network_totals
 from survival import factors
 from survival.model import FitError
 from survival.poisson import ShamirHoward, years_to_renewal

@@ -1,1 +1,1 @@
-"""The stages of a run. Each joins the case to one engine, and returns a frozen result."""
+"""The stages of a run, a file or a folder each. Each joins the case to one engine."""

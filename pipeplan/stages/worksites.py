@@ -10,9 +10,9 @@ from optim.worksites import group_adjacent
 from pipeplan.case import Case
 from pipeplan.reading.inventory import Inventory
 from pipeplan.remarks import Remarks
-from pipeplan.stages.closures import read_model
 from pipeplan.stages.criticality import blaming
-from pipeplan.stages.places import Places
+from pipeplan.stages.criticality.closures import read_model
+from pipeplan.stages.criticality.places import Places
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from scipy.stats import nbinom, poisson
 
-from pipeplan.stages.failure_counts import count_intervals, network_totals
+from pipeplan.stages.forecast.counts import count_intervals, network_totals
 from survival.leyp import Leyp
 from survival.poisson import Nhpp
 from survival.weibull import Stratum, Weibull

@@ -12,9 +12,9 @@ from optim.process import expected_failures
 from pipeplan.case import load_case
 from pipeplan.progress import silent
 from pipeplan.reading.inventory import read_inventory
-from pipeplan.stages.backtest import Backtests, Trial
-from pipeplan.stages.fitting import FITTERS
 from pipeplan.stages.forecast import forecast_failures
+from pipeplan.stages.forecast.backtest import Backtests, Trial
+from pipeplan.stages.forecast.fitting import FITTERS
 from tests.simulation import date_before_start, leyp_failures, random_pipes
 
 VERSION_1 = Path(__file__).parent / "models"

@@ -6,7 +6,7 @@ from hydraulics.network import Bools, Network
 from pipeplan.case import Case
 from pipeplan.errors import InputError
 from pipeplan.remarks import Remarks
-from pipeplan.stages.places import Places, read_section, unplaced
+from pipeplan.stages.criticality.places import Places, read_section, unplaced
 
 
 def read_valves(case: Case, network: Network, places: Places) -> tuple[Bools | None, Remarks]:

@@ -11,7 +11,7 @@ from optim.process import expected_failures
 from pipeplan.case import Case
 from pipeplan.case.model import Kind
 from pipeplan.progress import Progress
-from pipeplan.stages.fitting import FITTERS, Fitting
+from pipeplan.stages.forecast.fitting import FITTERS, Fitting
 from survival.arrays import Bools, Floats, Ints, calendar_year, new_year, years_between
 from survival.history import History
 from survival.mixed_poisson import MixedPoisson

@@ -15,11 +15,11 @@ from pipeplan.progress import Progress
 from pipeplan.reading.graph import read_graph
 from pipeplan.reading.inventory import Inventory
 from pipeplan.remarks import Remarks
-from pipeplan.stages.closures import Model, close_links, read_model
-from pipeplan.stages.consumers import read_consumers
-from pipeplan.stages.impact import Impact
-from pipeplan.stages.places import Places
-from pipeplan.stages.valves import read_valves
+from pipeplan.stages.criticality.closures import Model, close_links, read_model
+from pipeplan.stages.criticality.consumers import read_consumers
+from pipeplan.stages.criticality.impact import Impact
+from pipeplan.stages.criticality.places import Places
+from pipeplan.stages.criticality.valves import read_valves
 
 _NO_NETWORK = (
     "No network: the cost of a failure leaves out unserved water, and there is no "

@@ -5,9 +5,9 @@ import pandas as pd
 
 from pipeplan.case import Case
 from pipeplan.case.model import Kind
-from pipeplan.model_file import SavedModel
-from pipeplan.stages.backtest import Backtests
-from pipeplan.stages.fitting import Fitting
+from pipeplan.stages.forecast.backtest import Backtests
+from pipeplan.stages.forecast.fitting import Fitting
+from pipeplan.stages.forecast.model_file import SavedModel
 from survival.model import Fit, FitError
 
 _NETWORKS = {"ceb": "CEB", "bordeaux": "Bordeaux", "bas_rhin": "Bas-Rhin"}

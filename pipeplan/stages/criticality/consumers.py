@@ -11,7 +11,7 @@ from pipeplan.case import Case
 from pipeplan.errors import InputError
 from pipeplan.reading.table import Table
 from pipeplan.remarks import Remarks
-from pipeplan.stages.places import Places, read_section, unplaced
+from pipeplan.stages.criticality.places import Places, read_section, unplaced
 
 _MOST_KINDS = 100
 

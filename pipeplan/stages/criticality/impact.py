@@ -12,7 +12,7 @@ from hydraulics.network import Floats, Ints
 from pipeplan.case import Case
 from pipeplan.reading.inventory import Inventory
 from pipeplan.remarks import DataIssue
-from pipeplan.stages.places import Places
+from pipeplan.stages.criticality.places import Places
 
 NOT_IN_NETWORK = "not_in_network"
 _DECIMALS = 12  # further ones depend on the order of sums

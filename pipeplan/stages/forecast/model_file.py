@@ -11,7 +11,7 @@ from pydantic import ValidationError
 
 from pipeplan.case.model import Kind
 from pipeplan.errors import InputError
-from pipeplan.model_schema import SCHEMAS, Entry
+from pipeplan.stages.forecast.model_schema import SCHEMAS, Entry
 from survival.model import FailureModel
 from survival.terms import Term
 

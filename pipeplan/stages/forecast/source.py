@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from pipeplan.case import Case
-from pipeplan.model_file import SavedModel, read_model
 from pipeplan.reading.inventory import Inventory
+from pipeplan.stages.forecast.model_file import SavedModel, read_model
 from survival.history import History
 from survival.leyp import Leyp
 from survival.terms import Term

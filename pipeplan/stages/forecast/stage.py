@@ -8,15 +8,15 @@ from threadpoolctl import threadpool_limits
 
 from pipeplan.case import Case
 from pipeplan.errors import suggest
-from pipeplan.model_file import SavedModel
 from pipeplan.progress import Progress
 from pipeplan.reading.inventory import Inventory
 from pipeplan.remarks import Remarks
-from pipeplan.stages.backtest import Backtests, run_backtests
-from pipeplan.stages.fitting import Fitting
-from pipeplan.stages.history import build_history, covariate_table, general_flags
-from pipeplan.stages.model_choice import fitted_model, missed_level, unseen_categories
-from pipeplan.stages.model_source import covariates_to_fit, given_notes, ready_model
+from pipeplan.stages.forecast.backtest import Backtests, run_backtests
+from pipeplan.stages.forecast.choice import fitted_model, missed_level, unseen_categories
+from pipeplan.stages.forecast.fitting import Fitting
+from pipeplan.stages.forecast.history import build_history, covariate_table, general_flags
+from pipeplan.stages.forecast.model_file import SavedModel
+from pipeplan.stages.forecast.source import covariates_to_fit, given_notes, ready_model
 from survival.arrays import Ints
 from survival.history import History
 from survival.model import Process
