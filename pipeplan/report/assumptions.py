@@ -81,7 +81,7 @@ def problems_section(issues: pd.DataFrame, listing: str = "data_issues.csv") -> 
         f"Row {one.row}{f' ({one.id})' if one.id else ''}: {one.action}"
         for one in shown.itertuples()
     ]
-    text = f"Rows were dropped or changed in {words.count(len(issues), 'case')}: see {listing}."
+    text = f"{words.count(len(issues), 'problem')} in all. Each row is in {listing}."
     if len(shown) < len(kinds):
         text += f" These are the {len(shown)} commonest of {len(kinds):,} kinds."
     table = Table.of(shown.assign(example=examples), _PROBLEMS)

@@ -10,10 +10,12 @@ import pandas as pd
 from optim.problem import DEFERRED
 from pipeplan.pipeline import Groundwork, Study
 from pipeplan.report import themes, words
-from pipeplan.report.blocks import Atlas, Column, Layer, Layout, Section, Text, Theme
+from pipeplan.report.blocks import Atlas, Column, Layer, Layout, Section, Table, Text, Theme
 from pipeplan.report.outlines import trace
 from pipeplan.results.reasons import reasons
 from survival.arrays import calendar_year
+
+_LIKELIEST = ("worksite", "material", "laid", "length", "past_failures", "p_next_year")
 
 
 @dataclass(frozen=True)
@@ -66,8 +68,18 @@ def map_section(plans: Sequence[MappedPlan], switch: str = "", first: int = 0) -
             "The pipes have no geometry, so there is no map. Look up any pipe, street or worksite "
             "to see its risk, its costs and its date."
         )
-        return Section("map", "Find a pipe", [Text(text), atlas])
+        return Section("map", "Pipes", [Text(text), atlas, _likeliest(plans[first], atlas.facts)])
     return Section("map", "Map", [atlas, *map(Text, _cautions(plans[first], layers[first]))])
+
+
+def _likeliest(plan: MappedPlan, facts: Layout) -> Table:
+    layout = {
+        "id": Column("Pipe"),
+        "street": Column("Street"),
+        **{name: facts[name] for name in _LIKELIEST},
+        "year": Column("Renewed in", ".0f"),
+    }
+    return Table.of(plan.pipes.nlargest(10, "p_next_year"), layout, "The likeliest to fail")
 
 
 def _themes(plan: MappedPlan, plans: Sequence[MappedPlan], reference: MappedPlan) -> list[Theme]:
@@ -86,10 +98,7 @@ def _themes(plan: MappedPlan, plans: Sequence[MappedPlan], reference: MappedPlan
 def _caption(plan: MappedPlan) -> str:
     length = plan.groundwork.inventory.active["length"]
     renewed = length[plan.pipes["year"].notna()]
-    return (
-        f"{words.count(len(renewed), 'pipe')} renewed: "
-        f"{words.distance(renewed.sum())} of {words.distance(length.sum())}"
-    )
+    return f"{words.count(len(renewed), 'pipe')} renewed, {words.distance(renewed.sum())}"
 
 
 def _cautions(plan: MappedPlan, layer: Layer) -> list[str]:
@@ -119,7 +128,7 @@ def _facts(currency: str) -> Layout:
         "length": Column("Length, m", ",.1f"),
         "laid": Column("Laid"),
         "past_failures": Column("Past failures", ",.0f"),
-        "p_next_year": Column("Chance of failing in the first year", ".1%"),
+        "p_next_year": Column("Chance of failing in the first year", ".2%"),
         "failures_per_km": Column("Failures per km in that year", ",.2f"),
         "unserved_share": Column("Demand unserved while shut", ".2%"),
         "failure_cost": Column(words.in_currency("One failure", currency), ",.0f"),

@@ -59,10 +59,10 @@ def backtest_section(forecast: Forecast) -> Section:
         period=list(map(words.period, scores["cutoff"], scores["years"])),
         name=[_RANKINGS.get(model, (model,))[0] for model in scores["model"]],
     )
-    taken = list(dict.fromkeys(scores["chosen"][scores["model"] == "auto"]))
+    taken = [f"“{kind}”" for kind in scores["chosen"][scores["model"] == "auto"].unique()]
     method = (
-        "Each test hides the later records, then chooses and fits a model afresh. The tests took "
-        f"{words.listed(taken)}; with all the records, the plan uses {forecast.kind}."
+        "Each test hides the later records, then chooses and fits a model afresh. The tests chose "
+        f"{words.listed(taken)}; with all the records, the choice is “{forecast.kind}”."
     )
     table = Table.of(scores, _SCORES, "Every model's scores", folded=True)
     return Section("backtest", "Backtest", [Text(verdict), _charts(scores), Text(method), table])

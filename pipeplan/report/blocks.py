@@ -2,16 +2,16 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import cycle, islice
 from typing import Literal, NamedTuple, Self, TypeAlias
 
 import pandas as pd
 
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
-BLUE, ORANGE, GREEN, VERMILION, SKY, PURPLE = PALETTE = (
-    *("#0072b2", "#e69f00", "#009e73"),
-    *("#d55e00", "#56b4e9", "#cc79a7"),
-)
+BLUE, ORANGE, GREEN = "#0072b2", "#e69f00", "#009e73"
+VERMILION, SKY, PURPLE = "#d55e00", "#56b4e9", "#cc79a7"
 INK, GREY = "#1d2733", "#9aa5b1"
+PALETTE = (BLUE, ORANGE, GREEN, VERMILION, SKY, PURPLE, INK)
 Dash = Literal["solid", "dash", "dot", "dashdot"]
 _DASHES: tuple[Dash, ...] = ("solid", "dash", "dot", "dashdot")
 Values: TypeAlias = pd.Series | Sequence[float] | Sequence[str]
@@ -99,11 +99,16 @@ class Series:
     high: Values | None = None
 
 
+def colours(count: int) -> list[str]:
+    """Those that `lines` gives to as many groups."""
+    return list(islice(cycle(PALETTE), count))
+
+
 def lines(groups: Iterable[tuple[object, pd.DataFrame]], x: str, y: str) -> list[Series]:
     """A line for each group. Their dashes differ too, for a page printed in black."""
     return [
-        Series(str(name), rows[x], rows[y], "line", PALETTE[n % 6], _DASHES[(n + n // 12) % 4])
-        for n, (name, rows) in enumerate(groups)
+        Series(str(name), rows[x], rows[y], "line", colour, dash)
+        for (name, rows), colour, dash in zip(groups, cycle(PALETTE), cycle(_DASHES))
     ]
 
 
@@ -202,10 +207,11 @@ class Figure(NamedTuple):
 
 @dataclass(frozen=True)
 class Lead:
-    """The answer. `warnings` must be read before it."""
+    """The answer, and how sure it is. `warnings` must be read before it."""
 
     headline: str
-    paragraphs: Sequence[str]
+    findings: Sequence[str]
+    confidence: str
     figures: Sequence[Figure] = ()
     warnings: Sequence[str] = ()
 

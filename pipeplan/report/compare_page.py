@@ -5,23 +5,25 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from pipeplan.case.root import BASE
 from pipeplan.pipeline import Study
 from pipeplan.report import words
 from pipeplan.report.assumptions import assumptions_section, planning_facts, problems_section
 from pipeplan.report.atlas import MappedPlan, map_section
 from pipeplan.report.backtest import backtest_section, backtest_verdict
 from pipeplan.report.blocks import (
-    PALETTE,
     Block,
     Chart,
     Charts,
     Column,
+    Figure,
     Lead,
     Page,
     Section,
     Series,
     Table,
     Text,
+    colours,
     lines,
 )
 from pipeplan.report.run_lead import run_lead
@@ -54,7 +56,7 @@ _DIFFERENCES = {
     "worksites_later": Column("Later", ",.0f"),
     "worksites_altered": Column("Altered", ",.0f"),
 }
-_MOST_TOLD = 5
+_MOST_TOLD = 4
 
 
 def compare_page(result: "CompareResult") -> Page:
@@ -89,25 +91,31 @@ def _mapped(name: str, study: Study, reference: Study) -> MappedPlan:
 def _lead(result: "CompareResult") -> Lead:
     table, currency = result.table, result.summary["currency"]
     name, run = next(iter(result.runs.items()))
-    own = run_lead(run.summary, run.years["budget"].sum(), run._study.forecast)
     warnings = unfinished(table, [f"“{name}”" for name in table["scenario"]])
     if len(result.runs) == 1:
-        return replace(own, headline=f"Scenario “{name}”: {own.headline}", warnings=warnings)
-    others = table[table["scenario"].isin(list(result.runs)[1:])]
-    told = [_told(row, currency) for row in others.head(_MOST_TOLD).itertuples()]
-    first = (
-        f"“{name}” renews {words.distance(run.summary['length_renewed'])} for "
-        f"{words.money(run.summary['spend'], currency)}, and expects "
-        f"{words.expected(run.summary['expected_failures'])} failures."
-    )
-    more = f" {len(others) - len(told)} more follow below." if len(others) > len(told) else ""
+        own = run_lead(run.summary, run.years["budget"].sum(), run._study.forecast)
+        headline = f"Scenario “{name}”: {own.headline}"
+        return replace(own, headline=headline, warnings=[*warnings, *own.warnings])
+    planned = table.dropna(subset="spend")
+    told = planned.head(_MOST_TOLD)
+    findings = [_told(row, currency) for row in told.itertuples()]
+    if len(told) < len(planned):
+        findings.append(f"The tables below have {len(planned) - len(told)} more.")
+    figures = [
+        Figure(
+            words.money(row.spend, currency),
+            row.scenario,
+            f"{words.distance(row.length_renewed)} renewed, "
+            f"{words.expected(row.failures_avoided)} failures avoided",
+        )
+        for row in told.itertuples()
+    ]
     sure = (
-        "How sure is this? The whiskers below hold nine simulated futures in ten, and cover chance "
-        "alone: error in the model or the prices would widen them. "
-        + backtest_verdict(run._study.forecast)
+        f"Each plan's benefit is proven within {planned['gap'].max():.2%} of the best possible. "
+        "The whiskers below cover chance alone: error in the model or the prices would widen "
+        f"them. {backtest_verdict(run._study.forecast)}"
     )
-    figures = [one._replace(label=f"{one.label} in “{name}”") for one in own.figures]
-    return Lead(_headline(table), [" ".join([first, *told]) + more, sure], figures, warnings)
+    return Lead(_headline(table), findings, sure, figures, warnings)
 
 
 def _headline(table: pd.DataFrame) -> str:
@@ -115,35 +123,34 @@ def _headline(table: pd.DataFrame) -> str:
     alike = table[table["same_assumptions"].fillna(False).astype(bool)].set_index("scenario")
     if len(alike) < 2:
         return f"{table['spend'].count()} plans, side by side"
-    among = "" if len(alike) == table["spend"].count() else "On base's assumptions, "
+    among = "" if len(alike) == table["spend"].count() else ", on base's assumptions"
     costs, failures = alike["expected_cost"].round(), alike["expected_failures"].round(1)
     cheapest, safest = (
         words.listed([f"“{name}”" for name in figure.index[figure == figure.min()]])
         for figure in (costs, failures)
     )
     if cheapest == safest:
-        text = f"the lowest long-run cost and the fewest failures come with {safest}"
-    else:
-        text = f"the lowest long-run cost comes with {cheapest}, the fewest failures with {safest}"
-    return among + text if among else text[0].upper() + text[1:]
+        return f"Lowest long-run cost and fewest failures{among}: {safest}"
+    return f"Lowest long-run cost{among}: {cheapest}. Fewest failures: {safest}"
 
 
 def _told(row: Any, currency: str) -> str:
-    works = f"renews {words.distance(row.length_renewed)} for {words.money(row.spend, currency)}"
-    if pd.isna(row.extra_cost):
-        return f"“{row.scenario}” {works}, and expects {words.expected(row.expected_failures)}."
+    opening = f"“{row.scenario}” aims at {words.AIMS[row.objective]}"
+    if row.scenario == BASE or pd.isna(row.extra_cost):
+        difference = words.difference(-row.saving, -row.failures_avoided, currency)
+        return f"{opening}. Against renewing nothing, in the long run it {difference}."
     caution = "" if row.same_assumptions else ", partly as its prices, risks or years differ"
     difference = words.difference(row.extra_cost, row.extra_failures, currency)
-    return f"“{row.scenario}” {works}: against base, it {difference}{caution}."
+    return f"{opening}. Against base, it {difference}{caution}."
 
 
 def _scenarios_section(result: "CompareResult") -> Section:
     table, currency = result.table, result.summary["currency"]
     planned = table.dropna(subset="spend")
-    names, colours = planned["scenario"], [PALETTE[n % len(PALETTE)] for n in range(len(planned))]
+    names, inks = planned["scenario"], colours(len(planned))
     low, high = planned["failures_low"], planned["failures_high"]
-    failures = Series("", names, planned["expected_failures"], "bar", colours, low=low, high=high)
-    saving = Series("", names, planned["saving"], "bar", colours)
+    failures = Series("", names, planned["expected_failures"], "bar", inks, low=low, high=high)
+    saving = Series("", names, planned["saving"], "bar", inks)
     years = list(result.years.groupby("scenario", sort=False))
     net = words.in_currency("Against renewing nothing, net of the works", currency)
     spread = "Expected; the whiskers hold nine futures in ten"

@@ -96,9 +96,9 @@ def _lead(result: "FrontierResult", planned: pd.DataFrame, own: pd.DataFrame) ->
             f"{words.money(top['budget'], currency)}"
         )
     rows = pd.concat([planned[:1], own, planned[-1:]]).drop_duplicates("budget")
-    told = " ".join(_told(row, currency) for row in rows.itertuples())
+    told = [_told(row, currency) for row in rows.itertuples()]
     sure = (
-        f"How sure is this? Each plan's benefit is proven within {planned['gap'].max():.1%} of the "
+        f"Each plan's benefit is proven within {planned['gap'].max():.1%} of the "
         "best possible. Failures are expected values, and carry any error in the model. "
         + backtest_verdict(result._groundwork.forecast)
     )
@@ -112,18 +112,18 @@ def _lead(result: "FrontierResult", planned: pd.DataFrame, own: pd.DataFrame) ->
         for row in rows.itertuples()
     ]
     names = [words.money(one, currency) for one in result.table["budget"]]
-    aim = f"Each budget is spent for {words.AIMS[result.summary['objective']]}."
-    return Lead(headline, [f"{aim} {told}", sure], figures, unfinished(result.table, names))
+    aim = (
+        f"Each budget is spent for {words.AIMS[result.summary['objective']]}. "
+        "Against renewing nothing, and in the long run:"
+    )
+    return Lead(headline, [aim, *told], sure, figures, unfinished(result.table, names))
 
 
 def _told(row: Any, currency: str) -> str:
     opening = f"At {words.money(row.budget, currency)} a year, the plan"
     if not row.length_renewed:
         return f"{opening} renews nothing."
-    return (
-        f"{opening} spends {words.amount(row.spend)} in all; against renewing nothing, it "
-        f"{words.difference(-row.saving, -row.failures_avoided, currency)}."
-    )
+    return f"{opening} {words.difference(-row.saving, -row.failures_avoided, currency)}."
 
 
 def _curves_section(result: "FrontierResult", own: pd.DataFrame) -> Section:

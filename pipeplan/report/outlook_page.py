@@ -20,6 +20,7 @@ from pipeplan.report.blocks import (
     Series,
     Table,
     Text,
+    colours,
     lines,
 )
 from pipeplan.report.service_life import service_life_section
@@ -93,21 +94,22 @@ def _lead(summary: Mapping[str, Any], years: int) -> Lead:
         f"{words.distance(summary['length_renewed'])} must be renewed, on a network of "
         f"{words.distance(summary['length'])}."
     )
+    findings = [need]
     if "level_financing" in summary:
         level = summary["level_financing"]
         headline += f", for {words.money(level, currency)}"
         figures.append(Figure(words.amount(level), f"{currency} a year".lstrip(), "as a level sum"))
-        need += f" {_financing(summary)}"
+        findings.append(_financing(summary))
     sure = (
-        "How sure is this? The projection has no interval: the strategies below show how far it "
+        "The projection has no interval: the strategies below show how far it "
         "moves with other lives and policies. "
     ) + (
         "Recording the pipes that are removed would let evidence replace the assumed lives."
         if summary["assumed"]
-        else f"The lives are fitted to past removals ({_records(summary)}), so they repeat past "
+        else "The lives are fitted to past removals, so they repeat past "
         "decisions, good or bad, and roadworks as much as wear."
     )
-    return Lead(headline, [need, sure], figures, [_ASSUMED] * summary["assumed"])
+    return Lead(headline, findings, sure, figures, [_ASSUMED] * summary["assumed"])
 
 
 def _financing(summary: Mapping[str, Any]) -> str:
@@ -147,8 +149,17 @@ def _need_section(years: pd.DataFrame, summary: Mapping[str, Any]) -> Section:
 
 def _strategies_section(result: "OutlookResult") -> Section:
     years = list(result.strategy_years.groupby("strategy", sort=False))
-    share = "Share of the length, a year; click a name to hide its line"
-    charts = [Chart("Renewal rate", share, lines(years, "year", "renewal_rate"), ".2%")]
+    table, unit = result.strategies, result.summary["currency"] or "Money"
+
+    def ranking(column: str, title: str, unit: str, form: str) -> Chart:
+        bars = Series("", table["strategy"], table[column], "bar", colours(len(table)))
+        return Chart(title, unit, [bars], form, "ranking")
+
+    charts = [ranking("mean_renewal_rate", "Mean renewal rate", "Of the length, a year", ".2%")]
+    if "level_financing" in table:
+        charts.append(ranking("level_financing", "Level need", f"{unit} a year", ",.0f"))
+    ages = lines(years, "year", "mean_age")
+    charts.append(Chart("Mean age of the pipes", "Years; click a name to hide it", ages, ".1f"))
     text = "Each strategy is another policy, or another guess at how long pipes last."
     if "expected_failures" in result.strategy_years:
         failures = lines(years, "year", "expected_failures")

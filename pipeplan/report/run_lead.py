@@ -9,9 +9,10 @@ from pipeplan.report.blocks import Figure, Lead
 from pipeplan.stages.forecast import Forecast
 
 Summary = Mapping[str, Any]
+_UNSPENT = "Part of the budget is unspent"
 _USUAL = {
-    "oldest_first": "the oldest pipes first",
-    "most_past_failures": "those that have failed most",
+    "oldest_first": "the oldest first",
+    "most_past_failures": "the most-failed first",
 }
 
 
@@ -30,11 +31,14 @@ def run_lead(summary: Summary, budget: float, forecast: Forecast) -> Lead:
         f"{words.expected(summary['expected_failures'])} failures in that time, instead of "
         f"{words.expected(summary['deferral_failures'])} with nothing renewed."
     )
+    if unspent := [note for note in summary["notes"] if note.startswith(_UNSPENT)]:
+        works += f" {unspent[0]}"
     effect = "avoid" if avoided >= 0 else "expect"
     return Lead(
         f"Renew {length} for {spend}, and {effect} about {words.expected(abs(avoided))} "
         f"{'more ' * (avoided < 0)}failures",
-        [f"{works} {_savings(summary)}", _confidence(summary, forecast)],
+        [works, _savings(summary)],
+        _confidence(summary, forecast),
         _figures(summary, budget, avoided),
         _warnings(summary),
     )
@@ -50,25 +54,24 @@ def _empty_lead(summary: Summary, period: str, forecast: Forecast) -> Lead:
     ) + (
         f"Expect {words.expected(summary['expected_failures'])} failures: between "
         f"{failures['low']:,.0f} and {failures['high']:,.0f} in nine futures out of ten. "
-        "That range covers chance alone, not error in the model."
     )
-    paragraphs = [text, backtest_verdict(forecast)]
-    return Lead(f"The plan renews nothing in {period}", paragraphs, (), _warnings(summary))
+    sure = f"That range covers chance alone, not error in the model. {backtest_verdict(forecast)}"
+    return Lead(f"The plan renews nothing in {period}", [text], sure, (), _warnings(summary))
 
 
 def _savings(summary: Summary) -> str:
     currency, baselines = summary["currency"], summary["baselines"]
+    net = summary["expected_cost"] - summary["deferral_cost"]
     sentences = [
-        f"Against renewing {label}, it "
-        + words.difference(
-            summary["expected_cost"] - baselines[name]["expected_cost"],
-            summary["expected_failures"] - baselines[name]["expected_failures"],
-            currency,
-        )
-        + "."
-        for name, label in _USUAL.items()
-        if name in baselines
+        f"In the long run it costs {words.money(abs(net), currency)} "
+        f"{'more' if net > 0 else 'less'} than renewing nothing."
     ]
+    for name, label in _USUAL.items():
+        if rule := baselines.get(name):
+            cost = summary["expected_cost"] - rule["expected_cost"]
+            failures = summary["expected_failures"] - rule["expected_failures"]
+            difference = words.difference(cost, failures, currency)
+            sentences.append(f"Against renewing {label}, it {difference}.")
     if owed := summary["finance"]["annuities_after_programme"]:
         sentences.append(f"Loans leave {words.money(owed, currency)} to repay after the programme.")
     return " ".join(sentences)
@@ -77,7 +80,7 @@ def _savings(summary: Summary) -> str:
 def _confidence(summary: Summary, forecast: Forecast) -> str:
     avoided = summary["simulation"]["failures_avoided"]
     return (
-        f"How sure is this? In nine simulated futures out of ten, the plan avoids between "
+        f"In nine simulated futures out of ten, the plan avoids between "
         f"{avoided['low']:,.0f} and {avoided['high']:,.0f} failures. That covers chance alone: "
         f"error in the model or the prices would widen it. {backtest_verdict(forecast)}"
     )
@@ -86,14 +89,17 @@ def _confidence(summary: Summary, forecast: Forecast) -> str:
 def _figures(summary: Summary, budget: float, avoided: float) -> list[Figure]:
     currency, spread = summary["currency"], summary["simulation"]["failures_avoided"]
     rate = summary["length_renewed"] / summary["length"] / summary["years"]
-    usual = [summary["baselines"][n]["expected_cost"] for n in _USUAL if n in summary["baselines"]]
-    saving = min(usual, default=summary["deferral_cost"]) - summary["expected_cost"]
-    against = ("renewing nothing", "the usual rule", "the better usual rule")[len(usual)]
+    baselines = summary["baselines"]
+    usual = {label: baselines[n]["expected_cost"] for n, label in _USUAL.items() if n in baselines}
+    rival, cost = min(
+        usual.items(), key=lambda rule: rule[1], default=("nothing", summary["deferral_cost"])
+    )
+    saving = cost - summary["expected_cost"]
     return [
         Figure(
             words.amount(summary["spend"]),
-            f"{currency} of works".removeprefix(" of "),
-            f"for a budget of {words.amount(budget)}",
+            f"{currency} on works".lstrip(),
+            f"from a budget of {words.amount(budget)}",
         ),
         Figure(
             words.distance(summary["length_renewed"]),
@@ -108,7 +114,7 @@ def _figures(summary: Summary, budget: float, avoided: float) -> list[Figure]:
         Figure(
             words.amount(abs(saving)),
             f"{currency} {'saved' if saving >= 0 else 'dearer'} in the long run".lstrip(),
-            f"against {against}",
+            f"against renewing {rival}",
         ),
     ]
 

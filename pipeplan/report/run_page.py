@@ -48,7 +48,8 @@ def run_page(result: "RunResult") -> Page:
     summary, study = result.summary, result._study
     period = words.period(summary["start_year"], summary["years"])
     proof = f"Its benefit is proven within {summary['gap']:.2%} of the best possible"
-    facts = planning_facts(study) | {"Rules met": ", ".join(summary["rules"]), "The plan": proof}
+    rules = [name.replace("one_opening", "one opening a worksite") for name in summary["rules"]]
+    facts = planning_facts(study) | {"Rules met": ", ".join(rules), "The plan": proof}
     sections = [
         map_section([MappedPlan.of(summary["scenario"], study)]),
         _years_section(result),
@@ -101,16 +102,12 @@ def _spend_chart(years: pd.DataFrame, currency: str, with_repairs: bool) -> Char
 
 
 def _failure_chart(years: pd.DataFrame) -> Chart:
-    def banded(name: str, mean: str, stem: str) -> Series:
-        low, high = years[f"{stem}_low"], years[f"{stem}_high"]
-        if stem == mean:
-            return Series(name, years["year"], years[mean], "line", VERMILION, "dash", low, high)
-        return Series(name, years["year"], years[mean], low=low, high=high)
-
-    unrenewed = "failures_if_nothing_renewed"
+    bare = "failures_if_nothing_renewed"
+    year, planned = years["year"], (years["failures_low"], years["failures_high"])
+    unplanned = years[f"{bare}_low"], years[f"{bare}_high"]
     series = [
-        banded("With nothing renewed", unrenewed, unrenewed),
-        banded("With the plan", "expected_failures", "failures"),
+        Series("With nothing renewed", year, years[bare], "line", VERMILION, "dash", *unplanned),
+        Series("With the plan", year, years["expected_failures"], "line", BLUE, "solid", *planned),
     ]
     unit = "Expected a year; the bands hold nine futures in ten"
     return Chart("Failures with and without the plan", unit, series, ",.1f")

@@ -9,7 +9,7 @@ AIMS = {
 }
 LONG_RUN = (
     "Long-run cost is that of works and failures on the whole network, during the programme and "
-    "ever after, discounted to its start. It includes what failures cost others than the utility."
+    "ever after, discounted to its start. It includes the social cost of failures."
 )
 
 
@@ -27,7 +27,7 @@ def money(value: float, currency: str) -> str:
 
 
 def distance(metres: float) -> str:
-    return f"{metres:.0f} m" if metres < 999.5 else f"{metres / 1000:,.1f} km"
+    return f"{metres:.0f}\N{NBSP}m" if metres < 999.5 else f"{metres / 1000:,.1f}\N{NBSP}km"
 
 
 def expected(failures: float) -> str:
@@ -51,10 +51,10 @@ def in_currency(what: str, currency: str) -> str:
 
 
 def difference(cost: float, failures: float, currency: str) -> str:
-    """Such as "costs 2 million EUR less in the long run, with 12 fewer failures"."""
+    """Such as "costs 2 million EUR less, with 12 fewer failures". Say first that it is long-run."""
     dearer = f"{money(abs(cost), currency)} {'more' if cost > 0 else 'less'}"
     worse = f"{expected(abs(failures))} {'more' if failures > 0 else 'fewer'}"
     return (
-        f"costs {dearer if round(cost) else 'the same'} in the long run, "
+        f"costs {dearer if round(cost) else 'the same'}, "
         f"with {worse if round(failures, 1) else 'as many'} failures"
     )

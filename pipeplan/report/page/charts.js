@@ -33,6 +33,7 @@ function lineTraces(series) {
     const across = { x: x.flatMap((at) => [at - 0.5, at + 0.5]), y: y.flatMap((at) => [at, at]) };
     return [{ ...silent, ...across, showlegend: true }, { ...shared, x, y, showlegend: false, line: { ...line, width: 0 } }];
   }
+  if (x.length === 1 && !low) return [{ ...shared, x, y, mode: "markers", marker: { color: colour, size: 13, symbol: "diamond" } }];
   const trace = { ...shared, x, y, mode: mark === "dots" || x.length === 1 ? "lines+markers" : "lines" };
   if (!low) return [trace];
   const edge = { ...silent, x, line: { width: 0, shape: line.shape } };
@@ -53,6 +54,7 @@ function valueAxis(chart) {
     tickformat: chart.form.endsWith("%") ? ".2~%" : ",.2~f",
     hoverformat: chart.form,
     rangemode: "tozero",
+    ticklabelstandoff: 6,
     gridcolor: "#e8ecf0",
     zerolinecolor: "#9aa5b1",
   };
@@ -77,7 +79,7 @@ function chartLayout(chart) {
   const fixed = { fixedrange: true, automargin: true };
   const [base, value] = [{ ...baseAxis(chart), ...fixed }, { ...valueAxis(chart), ...fixed }];
   return {
-    height: ranking ? 24 + 38 * chart.series[0].x.length : 300,
+    height: ranking ? 24 + 38 * chart.series[0].x.length : chart.series.length > 4 ? 380 : 300,
     margin: { l: 10, r: 14, t: 14, b: 10 },
     font: { family: getComputedStyle(document.body).fontFamily, size: 12.5, color: "#3d4957" },
     xaxis: ranking ? value : base,
