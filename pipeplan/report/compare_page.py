@@ -26,7 +26,7 @@ from pipeplan.report.blocks import (
     colours,
     lines,
 )
-from pipeplan.report.run_lead import run_lead
+from pipeplan.report.run_lead import Summary, run_lead
 from pipeplan.report.variants import unfinished
 from pipeplan.report.worksites import plans_section
 
@@ -98,13 +98,13 @@ def _lead(result: "CompareResult") -> Lead:
         return replace(own, headline=headline, warnings=[*warnings, *own.warnings])
     planned = table.dropna(subset="spend")
     told = planned.head(_MOST_TOLD)
-    findings = [_told(row, currency) for row in told.itertuples()]
+    findings = [_told(row, result.runs[row.scenario].summary) for row in told.itertuples()]
     if len(told) < len(planned):
         findings.append(f"The tables below have {len(planned) - len(told)} more.")
     figures = [
         Figure(
             words.money(row.spend, currency),
-            row.scenario,
+            f"on works in “{row.scenario}”",
             f"{words.distance(row.length_renewed)} renewed, "
             f"{words.expected(row.failures_avoided)} failures avoided",
         )
@@ -112,7 +112,7 @@ def _lead(result: "CompareResult") -> Lead:
     ]
     sure = (
         f"Each plan's benefit is proven within {planned['gap'].max():.2%} of the best possible. "
-        "The whiskers below cover chance alone: error in the model or the prices would widen "
+        "The ranges below cover chance alone: error in the model or the prices would widen "
         f"them. {backtest_verdict(run._study.forecast)}"
     )
     return Lead(_headline(table), findings, sure, figures, warnings)
@@ -134,13 +134,13 @@ def _headline(table: pd.DataFrame) -> str:
     return f"Lowest long-run cost{among}: {cheapest}. Fewest failures: {safest}"
 
 
-def _told(row: Any, currency: str) -> str:
+def _told(row: Any, summary: Summary) -> str:
     opening = f"“{row.scenario}” aims at {words.AIMS[row.objective]}"
     if row.scenario == BASE or pd.isna(row.extra_cost):
-        difference = words.difference(-row.saving, -row.failures_avoided, currency)
-        return f"{opening}. Against renewing nothing, in the long run it {difference}."
+        difference = words.difference(-row.saving, -row.failures_avoided, summary)
+        return f"{opening}. Against renewing nothing, it {difference}."
     caution = "" if row.same_assumptions else ", partly as its prices, risks or years differ"
-    difference = words.difference(row.extra_cost, row.extra_failures, currency)
+    difference = words.difference(row.extra_cost, row.extra_failures, summary)
     return f"{opening}. Against base, it {difference}{caution}."
 
 

@@ -1,5 +1,6 @@
 """The report of `frontier`."""
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -31,6 +32,7 @@ if TYPE_CHECKING:
 
 _NEARLY_ALL = 0.9
 _MOST_COLUMNS = 6
+_GAINS = {"cost": "saving", "failures": "cut in failures", "unserved": "cut in unserved water"}
 _FIGURES = {
     "budget": Column("Budget a year", ",.0f"),
     "spend": Column("Works", ",.0f"),
@@ -92,11 +94,11 @@ def _lead(result: "FrontierResult", planned: pd.DataFrame, own: pd.DataFrame) ->
         headline = f"More budget still buys more, up to the largest tried: {budget} a year"
     else:
         headline = (
-            f"{budget} a year buys {enough['benefit'] / best:.0%} of the benefit of "
-            f"{words.money(top['budget'], currency)}"
+            f"{budget} a year gives {enough['benefit'] / best:.0%} of the "
+            f"{_GAINS[result.summary['objective']]} that {words.amount(top['budget'])} gives"
         )
     rows = pd.concat([planned[:1], own, planned[-1:]]).drop_duplicates("budget")
-    told = [_told(row, currency) for row in rows.itertuples()]
+    told = [_told(row, result.summary) for row in rows.itertuples()]
     sure = (
         f"Each plan's benefit is proven within {planned['gap'].max():.1%} of the "
         "best possible. Failures are expected values, and carry any error in the model. "
@@ -114,16 +116,16 @@ def _lead(result: "FrontierResult", planned: pd.DataFrame, own: pd.DataFrame) ->
     names = [words.money(one, currency) for one in result.table["budget"]]
     aim = (
         f"Each budget is spent for {words.AIMS[result.summary['objective']]}. "
-        "Against renewing nothing, and in the long run:"
+        "Against renewing nothing:"
     )
     return Lead(headline, [aim, *told], sure, figures, unfinished(result.table, names))
 
 
-def _told(row: Any, currency: str) -> str:
-    opening = f"At {words.money(row.budget, currency)} a year, the plan"
+def _told(row: Any, summary: Mapping[str, Any]) -> str:
+    opening = f"At {words.money(row.budget, summary['currency'])} a year, the plan"
     if not row.length_renewed:
         return f"{opening} renews nothing."
-    return f"{opening} {words.difference(-row.saving, -row.failures_avoided, currency)}."
+    return f"{opening} {words.difference(-row.saving, -row.failures_avoided, summary)}."
 
 
 def _curves_section(result: "FrontierResult", own: pd.DataFrame) -> Section:

@@ -63,14 +63,14 @@ def _savings(summary: Summary) -> str:
     currency, baselines = summary["currency"], summary["baselines"]
     net = summary["expected_cost"] - summary["deferral_cost"]
     sentences = [
-        f"In the long run it costs {words.money(abs(net), currency)} "
+        f"In the long run the plan costs {words.money(abs(net), currency)} "
         f"{'more' if net > 0 else 'less'} than renewing nothing."
     ]
     for name, label in _USUAL.items():
         if rule := baselines.get(name):
             cost = summary["expected_cost"] - rule["expected_cost"]
             failures = summary["expected_failures"] - rule["expected_failures"]
-            difference = words.difference(cost, failures, currency)
+            difference = words.difference(cost, failures, summary)
             sentences.append(f"Against renewing {label}, it {difference}.")
     if owed := summary["finance"]["annuities_after_programme"]:
         sentences.append(f"Loans leave {words.money(owed, currency)} to repay after the programme.")

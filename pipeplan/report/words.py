@@ -1,6 +1,7 @@
 """Figures and names as a reader would say them."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 AIMS = {
     "cost": "the lowest long-run cost",
@@ -50,11 +51,12 @@ def in_currency(what: str, currency: str) -> str:
     return f"{what}, {currency}" if currency else what
 
 
-def difference(cost: float, failures: float, currency: str) -> str:
-    """Such as "costs 2 million EUR less, with 12 fewer failures". Say first that it is long-run."""
-    dearer = f"{money(abs(cost), currency)} {'more' if cost > 0 else 'less'}"
+def difference(cost: float, failures: float, summary: Mapping[str, Any]) -> str:
+    """Such as "costs 2 million EUR less in the long run, with 12 fewer failures by 2035"."""
+    dearer = f"{money(abs(cost), summary['currency'])} {'more' if cost > 0 else 'less'}"
     worse = f"{expected(abs(failures))} {'more' if failures > 0 else 'fewer'}"
     return (
-        f"costs {dearer if round(cost) else 'the same'}, "
-        f"with {worse if round(failures, 1) else 'as many'} failures"
+        f"costs {dearer if round(cost) else 'the same'} in the long run, "
+        f"with {worse if round(failures, 1) else 'as many'} failures "
+        f"by {summary['start_year'] + summary['years'] - 1}"
     )

@@ -51,12 +51,13 @@ def plans_section(
         "worksite": Column("Worksite"),
         "street": Column("Streets"),
         "plans": Column("Plans that choose it", ",.0f"),
+        "length_in_every_plan": Column("In every plan, m", ",.0f"),
         "earliest_year": Column("Earliest", ".0f"),
         "latest_year": Column("Latest", ".0f"),
         **{f"year_{name}": Column(heading, ".0f") for name, heading in headings.items()},
     }
     text = describe_worksites(worksites, "in every one").replace("(s)", "s")
-    text += " Those are the safest to commit to."
+    text += " The more plans choose a worksite, the safer it is to commit to."
     return Section(
         "worksites", "Worksites", [Text(text), Listing(worksites, layout, "worksites", file)]
     )

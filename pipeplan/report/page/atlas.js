@@ -56,7 +56,10 @@ class Atlas {
     Object.assign(this, { found, title, current });
     const [card, pipes] = [this.part(".card"), this.layer.pipes];
     const parts = found.length ? pipeStory(pipes, current, this.atlas.facts) : [element("p", {}, `No pipe ${title}.`)];
-    if (found.length > 1) parts.push(...pipeChoices(pipes, found, current, title, (pipe) => this.choose(pipe)));
+    if (found.length > 1) {
+      parts.splice(1, 0, element("p", { class: "hint" }, `One of ${formatter(",.0f")(found.length)}, listed below`));
+      parts.push(...pipeChoices(pipes, found, current, title, (pipe) => this.choose(pipe)));
+    }
     card.replaceChildren(button("×", { class: "close", "aria-label": "Close" }, () => this.select([])), ...parts);
     card.hidden = !found.length && [undefined, "here"].includes(title);
     this.part(".legend").hidden = !card.hidden;

@@ -127,7 +127,7 @@ def test_the_map_colours_explains_pans_and_zooms(show, mapped_case):
     page.click("canvas", position=place(page, 625, 750))  # A's middle, at half the scale
     assert page.text_content(".card h3").startswith("Pipe A")
     page.click(".card .close")
-    assert "Not in the programme" in find(page, "eglise e")
+    assert "Not in the programme" in find(page, "eglise east")
 
 
 def test_the_switch_redraws_the_map_for_each_scenario(show, mapped_case):

@@ -13,6 +13,7 @@ from pyproj import Geod
 
 import pipeplan
 from pipeplan.report import themes, words
+from pipeplan.report.compare_page import compare_page
 from pipeplan.report.outlines import trace
 from pipeplan.report.render import write_page
 from pipeplan.report.run_page import run_page
@@ -47,10 +48,10 @@ def test_the_lead_gives_the_summarys_figures(town):
     lead = run_page(replace(town, summary=town.summary | figures)).lead
     assert lead.headline == "Renew 11.6\xa0km for 3.92 million EUR, and avoid about 500 failures"
     assert lead.findings[1] == (
-        "In the long run it costs 1 million EUR more than renewing nothing. "
-        "Against renewing the oldest first, it costs 2.5 million EUR less, with 220 fewer "
-        "failures. Against renewing the most-failed first, it costs 100,000 EUR more, with 10 "
-        "more failures."
+        "In the long run the plan costs 1 million EUR more than renewing nothing. "
+        "Against renewing the oldest first, it costs 2.5 million EUR less in the long run, with "
+        "220 fewer failures by 2035. Against renewing the most-failed first, it costs 100,000 EUR "
+        "more in the long run, with 10 more failures by 2035."
     )
     assert lead.figures[-1][:2] == ("100,000", "EUR dearer in the long run")
     spread = town.summary["simulation"]["failures_avoided"]
@@ -86,6 +87,15 @@ def test_changes_are_shown_and_do_not_outlive_their_run(small_case, tmp_path):
     assert (out / "changes.csv").exists()
     assert "Since the last plan" in (out / "report.html").read_text("utf-8")
     assert not (first.write(out) / "changes.csv").exists()
+
+
+def test_scenarios_are_ranked_only_on_the_same_assumptions(small_case):
+    """Cheap repairs make for the lowest cost, which is no merit of the plan."""
+    with (small_case / "case.toml").open("a") as file:
+        file.write("[scenarios.rich]\nbudget.annual = 3e4\n[scenarios.cheap]\ncosts.repair = 1\n")
+    lead = compare_page(pipeplan.compare(small_case, workers=1)).lead
+    assert lead.headline.endswith("fewest failures, on base's assumptions: “rich”")
+    assert ["prices, risks or years differ" in text for text in lead.findings] == [0, 0, 1]
 
 
 def test_a_fitted_outlook_carries_no_warning(town, tmp_path):
