@@ -136,12 +136,14 @@ def _headline(table: pd.DataFrame) -> str:
 
 def _told(row: Any, summary: Summary) -> str:
     opening = f"“{row.scenario}” aims at {words.AIMS[row.objective]}"
-    if row.scenario == BASE or pd.isna(row.extra_cost):
-        difference = words.difference(-row.saving, -row.failures_avoided, summary)
-        return f"{opening}. Against renewing nothing, it {difference}."
-    caution = "" if row.same_assumptions else ", partly as its prices, risks or years differ"
-    difference = words.difference(row.extra_cost, row.extra_failures, summary)
-    return f"{opening}. Against base, it {difference}{caution}."
+    has_base = pd.notna(row.same_assumptions)
+    if has_base and row.same_assumptions and row.scenario != BASE:
+        difference = words.difference(row.extra_cost, row.extra_failures, summary)
+        return f"{opening}. Against base, it {difference}."
+    if has_base and not row.same_assumptions:
+        opening += ", but its prices, risks or years differ from base's"
+    difference = words.difference(-row.saving, -row.failures_avoided, summary)
+    return f"{opening}. Against renewing nothing, it {difference}."
 
 
 def _scenarios_section(result: "CompareResult") -> Section:
@@ -163,4 +165,7 @@ def _scenarios_section(result: "CompareResult") -> Section:
     blocks: list[Block] = [Charts(charts), Table.of(table, _FIGURES), Text(words.LONG_RUN)]
     if len(table) > 1:
         blocks.append(Table.of(table[1:], _DIFFERENCES, "Against base"))
+    if len(unlike := table["scenario"][~table["same_assumptions"].fillna(True).astype(bool)]):
+        named = words.listed([f"“{name}”" for name in unlike])
+        blocks.append(Text(f"For {named}, differences also come from prices, risks or years."))
     return Section("scenarios", "Scenarios", blocks)

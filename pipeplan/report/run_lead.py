@@ -24,12 +24,13 @@ def run_lead(summary: Summary, budget: float, forecast: Forecast) -> Lead:
     spend = words.money(summary["spend"], summary["currency"])
     avoided = summary["deferral_failures"] - summary["expected_failures"]
     length = words.distance(summary["length_renewed"])
+    form = ",.1f" if abs(avoided) < 10 else ",.0f"
     works = (
         f"Over {period}, the plan renews {words.count(summary['pipes_renewed'], 'pipe')} at "
         f"{words.count(summary['worksites'], 'worksite')}, chosen for "
         f"{words.AIMS[summary['objective']]}. Expect "
-        f"{words.expected(summary['expected_failures'])} failures in that time, instead of "
-        f"{words.expected(summary['deferral_failures'])} with nothing renewed."
+        f"{summary['expected_failures']:{form}} failures in that time, instead of "
+        f"{summary['deferral_failures']:{form}} with nothing renewed."
     )
     if unspent := [note for note in summary["notes"] if note.startswith(_UNSPENT)]:
         works += f" {unspent[0]}"

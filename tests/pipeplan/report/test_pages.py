@@ -98,6 +98,17 @@ def test_scenarios_are_ranked_only_on_the_same_assumptions(small_case):
     assert ["prices, risks or years differ" in text for text in lead.findings] == [0, 0, 1]
 
 
+def test_with_no_plan_for_base_the_others_are_told_against_nothing(small_case, edit, tmp_path):
+    with (small_case / "case.toml").open("a") as file:
+        file.write("[works]\nmin_length = 50\n")
+        file.writelines(f"[scenarios.s{n}]\nbudget.annual = {n}e4\n" for n in (3, 4))
+    edit(small_case / "case.toml", "15_000", "0")
+    page = compare_page(pipeplan.compare(small_case, workers=1))
+    assert page.lead.warnings == ["No plan meets the rules for “base”."]
+    assert ["Against renewing nothing" in text for text in page.lead.findings] == [True, True]
+    write_page(page, tmp_path / "report.html")
+
+
 def test_a_fitted_outlook_carries_no_warning(town, tmp_path):
     keys = {"network.method": "connectivity", "model.kind": "nhpp", "outlook.until": 2040}
     result = pipeplan.outlook(town._study.case.origin.path, overrides=keys, workers=1)
