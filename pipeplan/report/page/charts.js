@@ -80,7 +80,7 @@ function chartLayout(chart) {
   const [base, value] = [{ ...baseAxis(chart), ...fixed }, { ...valueAxis(chart), ...fixed }];
   return {
     height: ranking ? 24 + 38 * chart.series[0].x.length : chart.series.length > 4 ? 380 : 300,
-    margin: { l: 10, r: 14, t: 14, b: 10 },
+    margin: { l: 10, r: 22, t: 14, b: 10 },
     font: { family: getComputedStyle(document.body).fontFamily, size: 12.5, color: "#3d4957" },
     xaxis: ranking ? value : base,
     yaxis: ranking ? base : value,
