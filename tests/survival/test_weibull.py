@@ -54,6 +54,7 @@ def test_fit_matches_lifelines(history):
     expected = [shape, np.exp(-log_time["Intercept"]), *(-shape * log_time[["length", "pvc"]])]
     assert ours.parameters["estimate"].tolist() == pytest.approx(expected, rel=1e-3)
     assert ours.log_likelihood == pytest.approx(theirs.log_likelihood_, abs=1e-3)
+    assert ours.aic == pytest.approx(theirs.AIC_, abs=1e-2)
     errors = theirs.standard_errors_
     their_errors = [
         shape * errors["rho_"]["Intercept"],
