@@ -11,15 +11,13 @@ from optim.audit import audit
 from optim.baselines import Ranking
 from optim.borrowing import with_least_loans
 from optim.financing import NO_LOAN, ledger
-from optim.formulation import NoPlanError
 from optim.objective import Objective, least_spend
 from optim.problem import Outcome, Problem
 from optim.rules.rule import allowed_by
 from optim.schedule import schedule
 from pipeplan.stages.programme.brief import Brief
 
-_GAP = 0.03
-_CORES = 3
+_GAP = 0.02
 
 
 @dataclass(frozen=True)
@@ -41,16 +39,22 @@ class RulesOfThumb:
         return {name: Outcome(brief.problem, plan) for name, plan in plans.items()}
 
     def compliant(self, plan: Outcome) -> dict[str, Outcome]:
-        """Each made to meet the rules, time allowing. Rankings may borrow as much as the plan."""
+        """Each made to meet the rules. Rankings may draw on the plan's loans."""
         brief, problem = self.brief, self.brief.problem
-        results = {"do_nothing": self._meeting(self.followed["do_nothing"], least_spend(problem))}
+        results = dict(self.followed)
+        if audit(results["do_nothing"], brief.rules):
+            results["do_nothing"] = self._nearest(least_spend(problem), plan)
         lent = self._with_loans_of(plan) if plan.borrowed.any() else self
+        # Where cost is the aim, a ranking borrows only as far as the rules force it to.
+        reluctance = np.full(problem.years, -1 if brief.case.plan.objective == "cost" else -1e-3)
         for name, ranking in lent._rankings.items():
-            funds = float(lent.brief.funds.sum())
-            preference = baselines.preference(lent._net, ranking, brief.objective, funds)
-            outcome = lent._meeting(lent.followed[name], preference)
-            if audit(outcome, brief.rules):
+            outcome = lent.followed[name]
+            if lent is not self:
                 outcome = with_least_loans(problem, brief.rules, outcome.plan)
+            if audit(outcome, brief.rules):
+                funds = float(brief.funds.sum())
+                preference = baselines.preference(self._net, ranking, brief.objective, funds)
+                outcome = self._nearest(replace(preference, borrowed=reluctance), plan)
             results[name] = outcome
         return results
 
@@ -76,14 +80,10 @@ class RulesOfThumb:
         as_grants = replace(financing, loan=NO_LOAN, grants=financing.grants + flows)
         return replace(self, brief=replace(self.brief, financing=as_grants))
 
-    def _meeting(self, first_try: Outcome, objective: Objective) -> Outcome:
+    def _nearest(self, objective: Objective, plan: Outcome) -> Outcome:
+        """The search starts from the plan, so cutting it short understates the plan's lead."""
         brief, seconds = self.brief, self.brief.case.plan.time_limit / 4
-        if not audit(first_try, brief.rules):
-            return first_try
-        try:
-            best = schedule(brief.problem, objective, brief.rules, _GAP, seconds, cores=_CORES)
-        except NoPlanError:
-            return first_try
+        best = schedule(brief.problem, objective, brief.rules, _GAP, seconds, [plan], cores=1)
         if best.interrupted:
             raise KeyboardInterrupt
         return best.outcome

@@ -107,7 +107,9 @@ def schedule_works(
             best = replace(best, interrupted=True)
     if unsound := [name for name, other in usual.items() if audit(other, brief.rules)]:
         usual = {name: other for name, other in usual.items() if name not in unsound}
-        remarks += Remarks.of([f"No form of {', '.join(unsound)} was found to meet the rules."])
+        remarks += Remarks.of(
+            [f"Ctrl-C came before {', '.join(unsound)} could be fitted to the rules."]
+        )
     winner = max([best.outcome, *usual.values()], key=brief.objective.benefit)
     benefit = brief.objective.benefit(winner)
     best = replace(best, outcome=winner, benefit=benefit, bound=max(best.bound, benefit))
