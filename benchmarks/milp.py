@@ -50,24 +50,23 @@ def stopped(problem: Problem, objective: Objective, caps: Floats) -> tuple[float
             return None
 
 
-def measure() -> Iterator[Figure]:
+def compared(name: str) -> Figure:
     brief, unserved = towns.brief(PIPES), towns.groundwork(PIPES).costs.unserved_m3
     problem = brief.problem
     assert unserved is not None
-    for name, objective in {
-        "cost": least_cost(problem),
-        "failures": fewest_failures(problem),
-        "unserved": least_harm(problem, unserved),
-    }.items():
-        ours, fast = timed(partial(schedule, problem, objective, brief.rules, GAP, LIMIT))
-        theirs, slow = timed(partial(stopped, problem, objective, brief.financing.budget))
-        detail = f"{fast:.1f} s to a gap of {ours.gap:.3%}; the direct model "
-        if theirs is None:
-            detail += f"was stopped after {slow:.0f} s"
-        else:
-            np.testing.assert_array_less(
-                [theirs[0], ours.benefit], np.r_[ours.bound, theirs[1]] + 1e-3
-            )
-            detail += f"took {slow:.0f} s, for {theirs[0] / ours.benefit:.4f} of our benefit"
-        ratio = f"{'over ' * (theirs is None)}{slow / fast:.0f} times faster"
-        yield Figure(f"MILP, {PIPES:,} pipes, {name}", ratio, "10, at a gap of 0.1 %", detail)
+    aims = {"cost": least_cost, "failures": fewest_failures}
+    objective = aims.get(name, partial(least_harm, harm=unserved))(problem)
+    ours, fast = timed(partial(schedule, problem, objective, brief.rules, GAP, LIMIT))
+    theirs, slow = timed(partial(stopped, problem, objective, brief.financing.budget))
+    detail = f"{fast:.1f} s to a gap of {ours.gap:.3%}; the direct model "
+    if theirs is None:
+        detail += f"was stopped after {slow:.0f} s"
+    else:
+        np.testing.assert_array_less([theirs[0], ours.benefit], np.r_[ours.bound, theirs[1]] + 1e-3)
+        detail += f"took {slow:.0f} s, for {theirs[0] / ours.benefit:.4f} of our benefit"
+    ratio = f"{'over ' * (theirs is None)}{slow / fast:.0f} times faster"
+    return Figure(f"MILP, {PIPES:,} pipes, {name}", ratio, "10, at a gap of 0.1 %", detail)
+
+
+def measure() -> Iterator[Figure]:
+    return map(compared, ("cost", "failures", "unserved"))

@@ -10,13 +10,13 @@ from pipeplan.executor import Executor
 from pipeplan.progress import Progress, silent
 from pipeplan.reading.inventory import Inventory, read_inventory
 from pipeplan.remarks import Remarks
-from pipeplan.sharing import SharedStages
 from pipeplan.stages.costs import PipeCosts, price_pipes
 from pipeplan.stages.criticality import Criticality, assess_criticality
 from pipeplan.stages.forecast import Forecast, forecast_failures
 from pipeplan.stages.programme import Programme, check_programme, schedule_works
 from pipeplan.stages.trees import Trees, grow_trees
 from pipeplan.stages.worksites import Worksites, form_worksites
+from pipeplan.variants.sharing import SharedStages
 
 Result = TypeVar("Result")
 

@@ -34,7 +34,7 @@ from pipeplan.results.outputs import run_files
 from pipeplan.results.run import RunResult, result_of
 from pipeplan.results.side_by_side import BENEFIT_UNITS, SideBySide, shown, summarise_variants
 from pipeplan.results.text import columns
-from pipeplan.scenarios import folder_names, study_scenarios
+from pipeplan.variants.scenarios import folder_names, study_scenarios
 
 _PER = 1_000_000
 _FIGURES = {

@@ -9,7 +9,7 @@ import pandas as pd
 
 from pipeplan.pipeline import Groundwork, Study
 from pipeplan.remarks import Remarks
-from pipeplan.solving import Unsolved
+from pipeplan.variants.solving import Unsolved
 
 _YEAR_COLUMNS = ["year", "budget", "spend", "length_renewed", "expected_failures"]
 

@@ -17,8 +17,8 @@ from pipeplan.results.explain_text import describe_pipe
 from pipeplan.results.one_more_failure import OneMoreFailure, one_more_failure
 from pipeplan.results.reasons import reasons
 from pipeplan.results.tables import pipe_table
-from pipeplan.sharing import SharedStages
 from pipeplan.stages.programme import check_programme
+from pipeplan.variants.sharing import SharedStages
 
 
 @dataclass(frozen=True, repr=False, eq=False)

@@ -25,9 +25,9 @@ from pipeplan.results.digest import (
 from pipeplan.results.files import Writer
 from pipeplan.results.moves import describe_worksites, on_same_worksites, worksite_table
 from pipeplan.results.side_by_side import BENEFIT_UNITS, SideBySide, shown, summarise_variants
-from pipeplan.solving import INTERRUPTED, Unsolved, need_a_plan, solve_each
 from pipeplan.stages.programme import check_programme
-from pipeplan.variations import funded
+from pipeplan.variants.solving import INTERRUPTED, Unsolved, need_a_plan, solve_each
+from pipeplan.variants.variations import funded
 
 _CURVE_EFFORT = {"gap": 0.02, "time_limit": 20.0}
 _TENTHS = np.arange(1, 21)

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 from pipeplan.report.files import report_file
 from pipeplan.report.run_page import run_page
+from pipeplan.results.consequences import node_table
 from pipeplan.results.files import Writer, csv_file, json_file
 from pipeplan.results.works_files import works_files
 
@@ -13,6 +14,7 @@ if TYPE_CHECKING:
 
 def run_files(result: "RunResult") -> dict[str, Writer | None]:
     """`summary.json` comes last, so that a folder that has it is complete."""
+    nodes = node_table(result._study)
     return {
         "pipes.csv": csv_file(result.pipes),
         "programme.csv": csv_file(result.programme),
@@ -20,6 +22,7 @@ def run_files(result: "RunResult") -> dict[str, Writer | None]:
         "tree_spend.csv": csv_file(result.tree_spend),
         "data_issues.csv": csv_file(result.data_issues),
         "changes.csv": None if result.changes is None else csv_file(result.changes),
+        "node_reliability.csv": None if nodes is None else csv_file(nodes),
         **works_files(result),
         **report_file(run_page, result),
         "summary.json": json_file(result.summary),

@@ -16,8 +16,8 @@ from pipeplan.results import moves as moved
 from pipeplan.results.digest import Digest, common_remarks, figure_table, solved, stacked_years
 from pipeplan.results.files import Writer, csv_file
 from pipeplan.results.side_by_side import SideBySide, shown, summarise_variants
-from pipeplan.solving import INTERRUPTED, NOT_RUN, Unsolved, solve_each
-from pipeplan.variations import VARIATIONS, Premises, funded
+from pipeplan.variants.solving import INTERRUPTED, NOT_RUN, Unsolved, solve_each
+from pipeplan.variants.variations import VARIATIONS, Premises, funded
 
 _LAYOUT = {
     "Input": "{label}",

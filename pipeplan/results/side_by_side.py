@@ -15,7 +15,7 @@ from pipeplan.results.files import Writer, csv_file, json_file
 from pipeplan.results.folder import publish
 from pipeplan.results.provenance import provenance
 from pipeplan.results.text import columns, remark_lines
-from pipeplan.solving import NOT_RUN, Unsolved
+from pipeplan.variants.solving import NOT_RUN, Unsolved
 
 BENEFIT_UNITS = {
     "cost": "saved, net of the works",

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import pipeplan
 from pipeplan.pipeline import Groundwork
 from pipeplan.results.moves import move_table, worksite_table
-from pipeplan.scenarios import folder_names
+from pipeplan.variants.scenarios import folder_names
 
 SCENARIOS = """
 [scenarios.rich]

@@ -7,7 +7,7 @@ from pipeplan.case import load_case
 from pipeplan.executor import Processes
 from pipeplan.pipeline import lay_groundwork
 from pipeplan.progress import silent
-from pipeplan.sharing import SharedStages
+from pipeplan.variants.sharing import SharedStages
 
 STAGES = {"inventory", "forecast", "criticality", "costs", "worksites", "trees"}
 GRAPH = {"network.sources": ["S"], "network.daily_demand": 100}

@@ -9,9 +9,9 @@ from pipeplan.errors import InfeasibleError, InputError
 from pipeplan.executor import Executor
 from pipeplan.pipeline import Groundwork, Study, lay_groundwork
 from pipeplan.progress import Progress
-from pipeplan.sharing import SharedStages
-from pipeplan.solving import Unsolved, need_a_plan, solve_each
 from pipeplan.stages.programme import Programme, check_programme
+from pipeplan.variants.sharing import SharedStages
+from pipeplan.variants.solving import Unsolved, need_a_plan, solve_each
 
 _WINDOWS_DEVICE = re.compile(r"con|prn|aux|nul|(com|lpt)[\d¹²³]", re.IGNORECASE)
 _LONGEST_FOLDER = 60

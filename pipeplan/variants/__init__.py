@@ -1,0 +1,1 @@
+"""Many variants of a case at once: their shared stages, and their solves side by side."""
