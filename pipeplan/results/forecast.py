@@ -37,7 +37,7 @@ _FURTHEST_RENEWAL = 500  # years
 class ForecastResult:
     """Each attribute holds the content of the result file of the same name.
 
-    `summary` is that of forecast_summary.json.
+    `summary` is that of forecast.json.
     """
 
     summary: dict[str, Any]
@@ -58,7 +58,7 @@ class ForecastResult:
         """Write the result files, whole or not at all."""
         files = {f"{name}.csv": csv_file(getattr(self, name)) for name in _TABLES}
         files["model.json"] = json_file(self.model)
-        files["forecast_summary.json"] = json_file(self.summary)
+        files["forecast.json"] = json_file(self.summary)
         return publish(folder, files, self._inputs)
 
 

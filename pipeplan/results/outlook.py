@@ -52,7 +52,7 @@ def outlook_files(result: OutlookResult) -> dict[str, Writer]:
     parts = {part.name: getattr(result, part.name) for part in fields(result)}
     tables = {name: part for name, part in parts.items() if isinstance(part, pd.DataFrame)}
     files = {f"{name}.csv": csv_file(table) for name, table in tables.items()}
-    return files | report_file(outlook_page, result) | {"summary.json": json_file(result.summary)}
+    return files | report_file(outlook_page, result) | {"outlook.json": json_file(result.summary)}
 
 
 def outlook(

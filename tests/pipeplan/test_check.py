@@ -31,7 +31,7 @@ def test_every_problem_comes_at_once_with_its_length(cli, small_case, edit, tmp_
     done = cli("check", small_case)
     assert done.code == 2
     assert all(value in done.err for value in ('"soon"', '"wide"', '"never"'))
-    issues = pd.read_csv(tmp_path / "results" / "data_issues.csv")
+    issues = pd.read_csv(tmp_path / "results" / "check" / "data_issues.csv")
     assert list(issues) == ["file", "row", "id", "problem", "action"]
     assert len(issues) == 7
 

@@ -51,7 +51,7 @@ def test_a_bare_model_in_an_accented_folder_takes_settings(cli, tmp_path):
     finished = cli("criticality", folder / "Modèle.INP", "--set", "network.required_pressure=28")
     assert finished.code == 0
     assert "Closing each pipe" in finished.err
-    table = pd.read_csv(tmp_path / "results" / "criticality.csv")
+    table = pd.read_csv(tmp_path / "results" / "criticality" / "criticality.csv")
     assert list(table.columns[:3]) == ["id", "unserved_share", "status"]
     assert table["unserved_share"][0] == pytest.approx(thin_pipe_loss(0, 28), abs=1e-3)
     assert table["unserved_m3"][0] == pytest.approx(table["unserved_share"][0] * 36 * 8)

@@ -10,7 +10,7 @@ from pipeplan.results.frontier import never_worse
 
 def test_each_point_is_the_run_at_that_budget(cli, small_case, tmp_path):
     assert cli("frontier", small_case, "--workers", 1).code == 0
-    table = pd.read_csv(tmp_path / "results" / "frontier.csv")
+    table = pd.read_csv(tmp_path / "results" / "frontier" / "frontier.csv")
     assert table["budget"].tolist() == [1500 * step for step in range(1, 21)]
     assert table["expected_cost"].is_monotonic_decreasing
     assert table["spend"].unique().tolist() == [0, 11_000, 24_000]

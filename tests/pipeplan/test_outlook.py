@@ -52,7 +52,7 @@ def test_annex_12_from_files_with_no_prices_or_failures(case, cli, tmp_path):
     assert years["year"].tolist() == list(range(2016, 2121))
     assert years["investment"].isna().all()
     assert "risk" not in years
-    assert json.loads((tmp_path / "out/summary.json").read_text())["assumed"] is False
+    assert json.loads((tmp_path / "out/outlook.json").read_text())["assumed"] is False
 
 
 def test_two_tables_give_what_one_does(case):

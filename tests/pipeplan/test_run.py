@@ -116,3 +116,10 @@ def test_help_does_not_import_the_heavy_libraries():
     finished = subprocess.run(command, capture_output=True, text=True, check=True)
     assert "run" in finished.stdout
     assert not any(name in finished.stderr for name in ("numpy", "pydantic"))
+
+
+def test_another_command_leaves_a_runs_results_alone(cli, small_case, tmp_path):
+    assert cli("run", small_case).code == 0
+    before = {path: path.read_bytes() for path in (tmp_path / "results").iterdir()}
+    assert cli("outlook", small_case, "--set", "outlook.curve={kind='fixed',age=80}").code == 0
+    assert before == {path: path.read_bytes() for path in before}

@@ -8,7 +8,9 @@ STEADY = {"model.given": [{"shape": 1.0, "rate": 0.2, "alpha": 1e-6}], "tree.hor
 
 def test_each_variant_is_the_run_with_that_input_changed(cli, small_case, tmp_path):
     assert cli("sensitivity", small_case, "--workers", 2).code == 0
-    table = pd.read_csv(tmp_path / "results" / "sensitivity.csv").set_index("variant")
+    table = pd.read_csv(tmp_path / "results" / "sensitivity" / "sensitivity.csv").set_index(
+        "variant"
+    )
     assert len(table) == 9
     for variant, changes in {
         "base": {},
@@ -22,7 +24,7 @@ def test_each_variant_is_the_run_with_that_input_changed(cli, small_case, tmp_pa
     # At 16,250, B no longer fits the budget.
     dear = table.loc["renewal_cost_high"]
     assert (dear["worksites_dropped"], dear["base_plan_spend"]) == (1, 30_000)
-    moves = pd.read_csv(tmp_path / "results" / "sensitivity_moves.csv")
+    moves = pd.read_csv(tmp_path / "results" / "sensitivity" / "sensitivity_moves.csv")
     assert moves.query("change == 'dropped'")["worksite"].unique().tolist() == ["south"]
     same_prices = table[table["input"] != "renewal_cost"]
     assert (same_prices["base_plan_saving"] <= same_prices["saving"] * 1.005).all()

@@ -5,7 +5,10 @@ from pipeplan.cli.options import RESULTS, CaseArgument, Out, Scenario, Settings,
 
 
 def command(
-    case: CaseArgument, out: Out = RESULTS, scenario: Scenario = None, settings: Settings = None
+    case: CaseArgument,
+    out: Out = RESULTS / "check",
+    scenario: Scenario = None,
+    settings: Settings = None,
 ) -> None:
     """Report every problem in a case's data, without planning."""
     result = pipeplan.check(case, scenario=scenario, overrides=overrides(settings))

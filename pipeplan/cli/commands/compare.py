@@ -18,7 +18,7 @@ from pipeplan.cli.planning import plan_and_write
 
 def command(
     case: CaseArgument,
-    out: Out = RESULTS,
+    out: Out = RESULTS / "compare",
     scenarios: Annotated[
         list[str] | None,
         typer.Option("--scenario", metavar="NAME", help="Only base and this one. Repeatable."),

@@ -14,7 +14,7 @@ def command(
     case: Annotated[
         Path, typer.Argument(metavar="CASE", help="A case.toml, its folder, or an EPANET .inp.")
     ],
-    out: Out = RESULTS,
+    out: Out = RESULTS / "criticality",
     scenario: Scenario = None,
     settings: Settings = None,
     workers: Workers = None,

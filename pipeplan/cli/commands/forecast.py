@@ -6,7 +6,10 @@ from pipeplan.cli.planning import plan_and_write
 
 
 def command(
-    case: CaseArgument, out: Out = RESULTS, scenario: Scenario = None, settings: Settings = None
+    case: CaseArgument,
+    out: Out = RESULTS / "forecast",
+    scenario: Scenario = None,
+    settings: Settings = None,
 ) -> None:
     """Fit, backtest and forecast failures."""
     plan_and_write(pipeplan.forecast, case, out, settings, scenario=scenario)

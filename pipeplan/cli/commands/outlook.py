@@ -15,7 +15,7 @@ from pipeplan.cli.planning import plan_and_write
 
 def command(
     case: CaseArgument,
-    out: Out = RESULTS,
+    out: Out = RESULTS / "outlook",
     scenario: Scenario = None,
     settings: Settings = None,
     workers: Workers = None,
