@@ -5,6 +5,7 @@ each year a knapsack, solved whole. The best such prices give a bound, and one v
 year that hands it to the MILP. Fixing the years' knapsacks one by one gives a plan.
 """
 
+import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
@@ -30,11 +31,11 @@ _PREFERENCES: tuple[Preference, ...] = (
 
 
 def is_packing(core: Core, few: int) -> bool:
-    """Whether the rows are plain yearly budgets, each with room for `few` worksites at most."""
+    """Whether the rows are plain yearly budgets, each with room for about `few` worksites."""
     entries, years = core.rows.tocoo(), len(core.money.most) // 2
     return bool(
         core.start is not None
-        and core.start[: len(core.worksite)].sum() <= few * years
+        and entries.data.sum() * few >= len(core.worksite)
         and 0 < len(core.gain) <= _MOST_COLUMNS
         and len(core.limit) == years
         and not core.money.most.any()
@@ -44,12 +45,15 @@ def is_packing(core: Core, few: int) -> bool:
     )
 
 
-def pack(core: Core, prices: Floats, gap: float) -> tuple[Core, float, list[Bools]]:
+def pack(
+    core: Core, prices: Floats, gap: float, deadline: float
+) -> tuple[Core, float, list[Bools]]:
     """The core with its inequalities, a bound on it, and plans that fit the budgets.
 
-    `prices` is a first guess for each worksite. The search stops once a plan is within `gap`.
+    `prices` is a first guess for each worksite. The search stops once a plan is within `gap`,
+    and hurries past `deadline`.
     """
-    master = _Master(core, tolerance=max(gap / 20, 1e-6))
+    master = _Master(core, tolerance=max(gap / 20, 1e-6), deadline=deadline)
     dual = master.price(prices[master.sites].clip(0), [], _ROUNDS)
     plans = []
     for preference in _PREFERENCES:
@@ -89,10 +93,10 @@ class _Filling:
 class _Master:
     """The LP that mixes fillings, using each year and each worksite once at most."""
 
-    def __init__(self, core: Core, tolerance: float) -> None:
+    def __init__(self, core: Core, tolerance: float, deadline: float) -> None:
         self.sites, self._site = np.unique(core.worksite, return_inverse=True)
         self.unit = np.abs(core.gain).max() or 1.0
-        self._core, self._tolerance = core, tolerance
+        self._core, self._tolerance, self._deadline = core, tolerance, deadline
         self._knapsacks = [Knapsack.of(core, year) for year in range(len(core.limit))]
         self._cost = core.rows.sum(axis=0)
         self._fillings: list[_Filling] = []
@@ -120,7 +124,8 @@ class _Master:
             for year, columns in packed.items():
                 self._add(year, columns)
             self._highs.run()
-            if self._highs.getObjectiveValue() * self.unit >= best.bound * (1 - self._tolerance):
+            reached = self._highs.getObjectiveValue() * self.unit
+            if reached >= best.bound * (1 - self._tolerance) or time.monotonic() > self._deadline:
                 break
             duals = np.maximum(self._highs.getSolution().row_dual[: len(taken)], 0) * self.unit
             prices = _SMOOTHING * best.prices + (1 - _SMOOTHING) * duals

@@ -126,7 +126,7 @@ class _Search:
         if is_packing(core, few):
             core, decisive = self._core(max(size, _PACKED_CORE))
         if is_packing(core, few):
-            core, bound, plans = pack(core, self._priced.best, self._gap)
+            core, bound, plans = pack(core, self._priced.best, self._gap, deadline)
             self._learn(core, bound, plans)
             assert core.start is not None
             core = replace(core, start=max([core.start, *plans], key=core.gain.dot))

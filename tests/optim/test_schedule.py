@@ -96,3 +96,12 @@ def test_the_audit_names_each_breach():
     assert [breach.split(":")[0] for breach in breaches] == ["one_opening", "budget"]
     assert "2020 pays" in breaches[1]
     assert audit(Outcome(problem, np.array([0, 3])), [])
+
+
+@pytest.mark.parametrize(("cap", "packs"), [(250, True), (8000, False)])
+def test_only_a_budget_with_room_for_few_worksites_is_packed(cap, packs, monkeypatch):
+    problem = random_problem(np.random.default_rng(0), pipes=900, worksites=600)
+    calls, pack = [], scheduling.pack
+    monkeypatch.setattr(scheduling, "pack", lambda *given: calls.append(1) or pack(*given))
+    assert schedule(problem, least_cost(problem), [capped(problem, cap)], gap=0.02).within(0.02)
+    assert bool(calls) == packs
