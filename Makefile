@@ -8,7 +8,7 @@ demo: $(VENV)/installed  ## Plan the synthetic town
 	$(BIN)/pipeplan run cases/town --out results/town
 
 test: $(VENV)/installed-dev
-	$(BIN)/python -m pytest -n auto
+	OMP_NUM_THREADS=1 $(BIN)/python -m pytest -n auto --dist worksteal
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .

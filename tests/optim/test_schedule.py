@@ -98,7 +98,7 @@ def test_the_audit_names_each_breach():
     assert audit(Outcome(problem, np.array([0, 3])), [])
 
 
-@pytest.mark.parametrize(("cap", "packs"), [(250, True), (8000, False)])
+@pytest.mark.parametrize(("cap", "packs"), [(100, True), (8000, False)])
 def test_only_a_budget_with_room_for_few_worksites_is_packed(cap, packs, monkeypatch):
     problem = random_problem(np.random.default_rng(0), pipes=900, worksites=600)
     calls, pack = [], scheduling.pack
