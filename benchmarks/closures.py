@@ -8,14 +8,14 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.measure import SHARED_DATA, Figure, timed
-from hydraulics.closures import close_segments
-from hydraulics.epanet import Code, opened, solves
-from hydraulics.inp import Inp
+from hydraulics.epanet.closures import close_segments
+from hydraulics.epanet.inp import Inp
+from hydraulics.epanet.model import read_network
+from hydraulics.epanet.snapshot import Conditions, take_snapshot
+from hydraulics.epanet.toolkit import Code, opened, solves
 from hydraulics.isolation import isolate
 from hydraulics.losses import Losses
-from hydraulics.model import read_network
 from hydraulics.network import Floats
-from hydraulics.snapshot import Conditions, take_snapshot
 
 NETWORKS = SHARED_DATA / "networks"
 AGREEMENT = 0.001

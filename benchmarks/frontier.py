@@ -8,14 +8,12 @@ import numpy as np
 
 import pipeplan
 from benchmarks.measure import SHARED_DATA, Figure, timed
-from optim.problem import DEFERRED
-from optim.process import expected_failures
-from optim.simulation import simulate
+from optim.programme.problem import DEFERRED
+from optim.programme.simulation import simulate
+from optim.trees.process import expected_failures
+from pipeplan.api.example import CASES
 from pipeplan.case import load_case
-from pipeplan.examples import CASES
-from pipeplan.executor import Processes
-from pipeplan.pipeline import lay_groundwork
-from pipeplan.progress import silent
+from pipeplan.pipeline import Chain
 
 _RUNS, _YEARS = 1000, 10
 
@@ -48,7 +46,7 @@ def _frontier(case: Path) -> Figure:
 
 
 def _simulation() -> Figure:
-    town = lay_groundwork(load_case(CASES / "town"), silent, Processes()).trees.tree.process
+    town = Chain(load_case(CASES / "town")).prepare().trees.tree.process
 
     def seconds_and_error(pipes: int) -> tuple[float, float]:
         process, plan = town.take(np.arange(pipes) % len(town)), np.full(pipes, DEFERRED)

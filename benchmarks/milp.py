@@ -11,9 +11,9 @@ from pyomo.contrib.solver.solvers.highs import Highs
 from benchmarks import towns
 from benchmarks.measure import Figure, timed
 from optim.arrays import Floats
-from optim.objective import Objective, fewest_failures, least_cost, least_harm
-from optim.problem import Problem
-from optim.schedule import schedule
+from optim.programme.objective import Objective, fewest_failures, least_cost, least_harm
+from optim.programme.problem import Problem
+from optim.solver.schedule import schedule
 
 PIPES, GAP, LIMIT = 50_000, 0.001, 600
 
@@ -51,13 +51,13 @@ def stopped(problem: Problem, objective: Objective, caps: Floats) -> tuple[float
 
 
 def compared(name: str) -> Figure:
-    brief, unserved = towns.brief(PIPES), towns.groundwork(PIPES).costs.unserved_m3
-    problem = brief.problem
+    instance, unserved = towns.instance(PIPES), towns.prepared(PIPES).costs.unserved_m3
+    problem = instance.problem
     assert unserved is not None
     aims = {"cost": least_cost, "failures": fewest_failures}
     objective = aims.get(name, partial(least_harm, harm=unserved))(problem)
-    ours, fast = timed(partial(schedule, problem, objective, brief.rules, GAP, LIMIT))
-    theirs, slow = timed(partial(stopped, problem, objective, brief.financing.budget))
+    ours, fast = timed(partial(schedule, problem, objective, instance.rules, GAP, LIMIT))
+    theirs, slow = timed(partial(stopped, problem, objective, instance.financing.budget))
     detail = f"{fast:.1f} s to a gap of {ours.gap:.3%}; the direct model "
     if theirs is None:
         detail += f"was stopped after {slow:.0f} s"

@@ -16,9 +16,9 @@ from pymoo.termination.max_time import TimeBasedTermination
 from benchmarks import towns
 from benchmarks.measure import Figure, timed
 from optim.arrays import Floats, Ints
-from optim.audit import audit
-from optim.problem import DEFERRED, Outcome
-from pipeplan.stages.programme.brief import Brief
+from optim.programme.audit import audit
+from optim.programme.problem import DEFERRED, Outcome
+from pipeplan.stages.programme.instance import Instance
 
 POPULATION = 100
 
@@ -28,11 +28,11 @@ class Calendar(Search):
     worksites that can gain have a gene, and an open one renews just the pipes that gain.
     """
 
-    def __init__(self, brief: Brief) -> None:
-        problem, self.brief = brief.problem, brief
-        self.gains = brief.objective.pipes > 0
-        gain, cost = brief.objective.worksites.copy(), problem.setup.copy()
-        np.add.at(gain, problem.worksite, brief.objective.pipes * self.gains)
+    def __init__(self, instance: Instance) -> None:
+        problem, self.instance = instance.problem, instance
+        self.gains = instance.objective.pipes > 0
+        gain, cost = instance.objective.worksites.copy(), problem.setup.copy()
+        np.add.at(gain, problem.worksite, instance.objective.pipes * self.gains)
         np.add.at(cost, problem.worksite, problem.price * self.gains)
         self.sites = np.flatnonzero(gain.max(axis=1) > 0)
         self.gain, self.cost = (np.pad(part[self.sites], ((0, 0), (0, 1))) for part in (gain, cost))
@@ -40,7 +40,7 @@ class Calendar(Search):
         super().__init__(n_var=len(self.sites), n_obj=2, n_ieq_constr=years, xl=0, xu=years)
 
     def _evaluate(self, genes: Floats, out: dict[str, Any], *_: Any, **__: Any) -> None:
-        caps, sites = self.brief.financing.budget, np.arange(self.n_var)
+        caps, sites = self.instance.financing.budget, np.arange(self.n_var)
         year = genes.astype(int)
         spend = np.array([np.bincount(y, self.cost[sites, y], len(caps) + 1)[:-1] for y in year])
         out["F"] = np.c_[-self.gain[sites, year].sum(axis=1), spend.sum(axis=1)]
@@ -48,13 +48,13 @@ class Calendar(Search):
 
     def first_generation(self) -> Ints:
         """Random calendars, with a third to all of the budget spent on average."""
-        rng, caps = np.random.default_rng(0), self.brief.financing.budget
+        rng, caps = np.random.default_rng(0), self.instance.financing.budget
         share = caps.sum() / self.cost[:, 0].sum() * np.linspace(0.3, 1, POPULATION)[:, None]
         size = (POPULATION, self.n_var)
         return np.where(rng.random(size) < share, rng.integers(0, len(caps), size), len(caps))
 
     def outcome(self, genes: Floats) -> Outcome:
-        problem = self.brief.problem
+        problem = self.instance.problem
         by_site = np.full(problem.worksites, problem.years)
         by_site[self.sites] = genes
         year = by_site[problem.worksite]
@@ -62,8 +62,8 @@ class Calendar(Search):
         return Outcome(problem, np.where(taken, year, DEFERRED))
 
 
-def nsga2(brief: Brief, seconds: float) -> Outcome:
-    calendar = Calendar(brief)
+def nsga2(instance: Instance, seconds: float) -> Outcome:
+    calendar = Calendar(instance)
     algorithm = NSGA2(
         POPULATION,
         sampling=calendar.first_generation(),
@@ -76,16 +76,16 @@ def nsga2(brief: Brief, seconds: float) -> Outcome:
 
 def measure() -> Iterator[Figure]:
     for pipes in (2000, 50_000):
-        ground = towns.groundwork(pipes)
+        ground = towns.prepared(pipes)
         for aim in ("cost", "failures"):
             plan = ground.case.plan.model_copy(update={"objective": aim})
             case = ground.case.model_copy(update={"plan": plan})
             programme, seconds = timed(replace(ground, case=case).schedule)
-            brief = programme.brief
-            rivals = {**programme.baselines, "NSGA-II": nsga2(brief, 10 * seconds)}
-            assert not any(audit(rival, brief.rules) for rival in rivals.values())
+            instance = programme.instance
+            rivals = {**programme.baselines, "NSGA-II": nsga2(instance, 10 * seconds)}
+            assert not any(audit(rival, instance.rules) for rival in rivals.values())
             shares = {
-                name: brief.objective.benefit(rival) / programme.schedule.benefit
+                name: instance.objective.benefit(rival) / programme.schedule.benefit
                 for name, rival in rivals.items()
             }
             listed = ", ".join(f"{name} {share:.1%}" for name, share in shares.items())

@@ -14,9 +14,9 @@ import shapely
 
 import pipeplan
 from benchmarks.measure import Figure, timed
-from pipeplan.report.atlas import MappedPlan, map_section
-from pipeplan.report.render import write_page
-from pipeplan.report.run_page import run_page
+from pipeplan.writing.report.atlas import MappedPlan, map_section
+from pipeplan.writing.report.render import write_page
+from pipeplan.writing.report.run_page import run_page
 
 _TOWN = Path(__file__).parents[1] / "cases" / "town"
 _SMALL, _CITY, _LARGE, _HUGE = 1, 8, 25, 250  # copies of its 2,000 pipes
@@ -57,7 +57,7 @@ def measure() -> Iterator[Figure]:
 
 def _tiled(plan: MappedPlan, copies: int) -> MappedPlan:
     """Ids, streets and worksites differ from copy to copy, and each copy is turned its own way."""
-    inventory, side = plan.groundwork.inventory, math.ceil(math.sqrt(copies))
+    inventory, side = plan.prepared.inventory, math.ceil(math.sqrt(copies))
     places, facts = [], []
     for n in range(copies):
         turn = np.array([[np.cos(n), np.sin(n)], [-np.sin(n), np.cos(n)]])
@@ -68,8 +68,8 @@ def _tiled(plan: MappedPlan, copies: int) -> MappedPlan:
         names = {name: plan.pipes[name] + f" {n}" for name in ("id", "street", "worksite")}
         facts.append(plan.pipes.assign(**names))
     larger = replace(inventory, pipes=pd.concat(places, ignore_index=True))
-    groundwork = replace(plan.groundwork, inventory=larger)
-    return MappedPlan(plan.name, groundwork, pd.concat(facts, ignore_index=True))
+    prepared = replace(plan.prepared, inventory=larger)
+    return MappedPlan(plan.name, prepared, pd.concat(facts, ignore_index=True))
 
 
 def _panning(chromium: str, paths: dict[int, Path], renewed: int) -> Figure:

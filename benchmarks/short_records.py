@@ -10,15 +10,15 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.measure import Figure
-from optim.process import expected_failures
+from optim.trees.process import expected_failures
 from survival.arrays import Floats, calendar_year, new_year
-from survival.general import published
-from survival.general_fit import draw_failures, fit_general
-from survival.history import History
-from survival.leyp_fit import fit_leyp
-from survival.model import FitError
-from survival.terms import Term
-from survival.weibull_fit import fit_weibull
+from survival.models.general import published
+from survival.models.general_fit import draw_failures, fit_general
+from survival.models.leyp_fit import fit_leyp
+from survival.models.model import FitError
+from survival.models.weibull_fit import fit_weibull
+from survival.records.history import History
+from survival.records.terms import Term
 
 _START, _AHEAD = 1995, 10
 _TERMS = [Term.parse("log(length)"), Term.parse("log(diameter)")]

@@ -8,10 +8,8 @@ from pathlib import Path
 
 import pipeplan
 from pipeplan.case import load_case
-from pipeplan.executor import Processes
-from pipeplan.pipeline import Groundwork, lay_groundwork
-from pipeplan.progress import silent
-from pipeplan.stages.programme.brief import Brief, write_brief
+from pipeplan.pipeline import Chain, PreparedCase
+from pipeplan.stages.programme.instance import Instance, build_instance
 from pipeplan.stages.programme.terms import by_year
 
 
@@ -22,14 +20,14 @@ def town(pipes: int) -> Iterator[Path]:
 
 
 @cache
-def groundwork(pipes: int) -> Groundwork:
+def prepared(pipes: int) -> PreparedCase:
     with town(pipes) as folder:
-        return lay_groundwork(load_case(folder), silent, Processes())
+        return Chain(load_case(folder)).prepare()
 
 
-def brief(pipes: int) -> Brief:
-    ground = groundwork(pipes)
+def instance(pipes: int) -> Instance:
+    ground = prepared(pipes)
     assert isinstance(ground.case.budget.annual, float)
     budget = by_year(ground.case, "budget.annual", ground.case.budget.annual)
-    stages = ground.inventory, ground.costs, ground.worksites, ground.trees.prospects
-    return write_brief(ground.case, *stages, budget)
+    stages = ground.inventory, ground.costs, ground.worksites, ground.trees.expectations
+    return build_instance(ground.case, *stages, budget)

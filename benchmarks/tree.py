@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.measure import Figure, timed
-from optim.induction import Stakes
-from optim.tree import Tree, decide
-from survival.history import History
-from survival.terms import Term
-from survival.weibull import Stratum, Weibull
+from optim.trees.induction import TreeCosts
+from optim.trees.tree import Tree, decide
+from survival.models.weibull import Stratum, Weibull
+from survival.records.history import History
+from survival.records.terms import Term
 
 HORIZON, RATE, FAILURE_COST, BY_LENGTH = 60, 0.04, 15_000.0, 0.5
 STRATA = ((0, 1.3, 0.004), (1, 0.8, 0.006), (4, 1.0, 0.04))
@@ -45,10 +45,10 @@ def measure() -> Iterator[Figure]:
     ).knowing(past, restarted)
     effects = {Term.parse("log(length)"): BY_LENGTH}
     model = Weibull(tuple(Stratum(*stratum, effects) for stratum in STRATA))
-    stakes = Stakes(400 * length, np.full(PIPES, FAILURE_COST), np.zeros(PIPES), RATE)
+    tree_costs = TreeCosts(400 * length, np.full(PIPES, FAILURE_COST), np.zeros(PIPES), RATE)
 
     (ours, _), fast = timed(
-        lambda: decide(Tree.rencana(model.process(history, start), stakes), HORIZON), 3
+        lambda: decide(Tree.rencana(model.process(history, start), tree_costs), HORIZON), 3
     )
     sample = list(zip(length.tolist(), past.tolist(), (days / 365.25).tolist(), strict=True))
     theirs, slow = timed(lambda: [recursion(*pipe) for pipe in sample[:SAMPLE]], 3)

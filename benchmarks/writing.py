@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.measure import Figure, timed
-from pipeplan.results.files import csv_file
+from pipeplan.writing.files import csv_file
 
 
 def measure(size: int = 500_000) -> Iterator[Figure]:

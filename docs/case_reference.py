@@ -12,7 +12,7 @@ from pipeplan.case.costs import Band
 from pipeplan.case.selection import Range
 from pipeplan.case.tables import Dialect, TableFile
 
-PAGE = Path(__file__).with_name("case-file.md")
+PAGE = Path(__file__).parent / "reference" / "case-file.md"
 MARK = "<!-- The rest of this page is generated: python -m docs.case_reference -->\n"
 _SHARED = {TableFile: "Any table", Dialect: "Any table's format"}
 _NAMED = {**_SHARED, Band: "A price band", Range: "A range"}

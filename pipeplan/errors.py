@@ -2,6 +2,9 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from typing import TypeVar
+
+Value = TypeVar("Value")
 
 
 class InputError(Exception):
@@ -15,8 +18,22 @@ class InputError(Exception):
         return "\n".join(self.problems)
 
 
+class CaseError(InputError):
+    """A fault in the case's keys, found by code that sees only a part of the case.
+
+    `Case.named_in_errors` adds the name of the file.
+    """
+
+
 class InfeasibleError(Exception):
     """No plan meets all of the case's rules."""
+
+
+def need(value: Value | None, key: str, what: str) -> Value:
+    """`value`, or an error that asks for the case's `key` to be set to `what`."""
+    if value is None:
+        raise CaseError(f"{key} is missing. Set it to {what}.")
+    return value
 
 
 def suggest(name: str, choices: Iterable[str]) -> str:

@@ -1,28 +1,28 @@
 """From a case to a works programme, one call a stage."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
-from typing import TypeVar
+from typing import Self, TypeVar
 
 from pipeplan.case import Case
-from pipeplan.executor import Executor
+from pipeplan.executor import Executor, Processes
 from pipeplan.progress import Progress, silent
 from pipeplan.reading.inventory import Inventory, read_inventory
 from pipeplan.remarks import Remarks
+from pipeplan.stage_cache import StageCache
 from pipeplan.stages.costs import PipeCosts, price_pipes
 from pipeplan.stages.criticality import Criticality, assess_criticality
 from pipeplan.stages.forecast import Forecast, forecast_failures
 from pipeplan.stages.programme import Programme, check_programme, schedule_works
 from pipeplan.stages.trees import Trees, grow_trees
 from pipeplan.stages.worksites import Worksites, form_worksites
-from pipeplan.variants.sharing import SharedStages
 
 Result = TypeVar("Result")
 
 
 @dataclass(frozen=True)
-class Groundwork:
+class PreparedCase:
     """A case and the result of each stage that comes before the scheduling."""
 
     case: Case
@@ -40,18 +40,19 @@ class Groundwork:
 
     def schedule(self, progress: Progress = silent) -> Programme:
         stages = (self.inventory, self.forecast, self.costs, self.worksites, self.trees)
-        return schedule_works(self.case, *stages, progress)
+        with self.case.named_in_errors():
+            return schedule_works(self.case, *stages, progress)
 
 
 @dataclass(frozen=True)
-class Study(Groundwork):
+class Study(PreparedCase):
     """A case and the result of each stage."""
 
     programme: Programme
 
     @classmethod
-    def of(cls, groundwork: Groundwork, programme: Programme) -> "Study":
-        stages = {field.name: getattr(groundwork, field.name) for field in fields(Groundwork)}
+    def of(cls, prepared: PreparedCase, programme: Programme) -> "Study":
+        stages = {field.name: getattr(prepared, field.name) for field in fields(PreparedCase)}
         return cls(**stages, programme=programme)
 
     @cached_property
@@ -59,25 +60,64 @@ class Study(Groundwork):
         return self.stage_remarks + self.programme.remarks
 
 
-def lay_groundwork(
-    case: Case, progress: Progress, executor: Executor, shared: SharedStages | None = None
-) -> Groundwork:
-    """A stage that `shared` has already run on the same inputs is not run again."""
+@dataclass(frozen=True)
+class Chain:
+    """A case's stages, each run when first asked for. Chains that share a `cache` run a stage once
+    for all the cases that give it the same arguments.
+    """
 
-    def stage(function: Callable[..., Result], *inputs: object) -> Result:
-        return shared.run(case, function, *inputs) if shared else function(case, *inputs)
+    case: Case
+    progress: Progress = silent
+    executor: Executor = field(default_factory=Processes)
+    cache: StageCache = field(default_factory=StageCache)
 
-    progress("Reading pipes and failures", None)
-    inventory = stage(read_inventory)
-    forecast = stage(forecast_failures, inventory, progress)
-    criticality = stage(assess_criticality, inventory, progress, executor)
-    costs = stage(price_pipes, inventory, criticality)
-    worksites = stage(form_worksites, inventory)
-    trees = stage(grow_trees, forecast, costs, worksites, progress)
-    return Groundwork(case, inventory, forecast, criticality, costs, worksites, trees)
+    @cached_property
+    def inventory(self) -> Inventory:
+        self.progress("Reading pipes and failures", None)
+        return self._run(read_inventory, self.case)
 
+    @cached_property
+    def forecast(self) -> Forecast:
+        return self._run(forecast_failures, self.case, self.inventory, progress=self.progress)
 
-def study_case(case: Case, progress: Progress, executor: Executor) -> Study:
-    check_programme(case)  # fail before the long steps, not after
-    groundwork = lay_groundwork(case, progress, executor)
-    return Study.of(groundwork, groundwork.schedule(progress))
+    @cached_property
+    def criticality(self) -> Criticality:
+        return self._run(
+            assess_criticality,
+            self.case,
+            self.inventory,
+            progress=self.progress,
+            executor=self.executor,
+        )
+
+    @cached_property
+    def costs(self) -> PipeCosts:
+        return self._run(price_pipes, self.case, self.inventory, self.criticality)
+
+    @cached_property
+    def worksites(self) -> Worksites:
+        return self._run(form_worksites, self.case, self.inventory)
+
+    @cached_property
+    def trees(self) -> Trees:
+        return self._run(
+            grow_trees, self.case, self.forecast, self.costs, self.worksites, progress=self.progress
+        )
+
+    def prepare(self) -> PreparedCase:
+        """Every stage before the scheduling."""
+        return PreparedCase(**{one.name: getattr(self, one.name) for one in fields(PreparedCase)})
+
+    def study(self) -> Study:
+        with self.case.named_in_errors():
+            check_programme(self.case)  # fail before the long steps, not after
+        prepared = self.prepare()
+        return Study.of(prepared, prepared.schedule(self.progress))
+
+    def for_case(self, case: Case) -> Self:
+        """The chain of another case, which shares the stages that the two have in common."""
+        return replace(self, case=case)
+
+    def _run(self, stage: Callable[..., Result], *arguments: object, **aids: object) -> Result:
+        with self.case.named_in_errors():
+            return self.cache.run(stage, *arguments, **aids)

@@ -3,12 +3,12 @@
 import numpy as np
 from scipy.optimize import brentq
 
-from hydraulics.closures import close_segments
-from hydraulics.inp import Inp
+from hydraulics.epanet.closures import close_segments
+from hydraulics.epanet.inp import Inp
+from hydraulics.epanet.model import read_network
+from hydraulics.epanet.snapshot import Conditions, take_snapshot
 from hydraulics.isolation import isolate
 from hydraulics.losses import Losses, Status
-from hydraulics.model import read_network
-from hydraulics.snapshot import Conditions, take_snapshot
 
 # A gets 10 L/s through a wide pipe, or through a thin one that cannot carry it all.
 TWIN = """[JUNCTIONS]

@@ -4,9 +4,9 @@ from itertools import product
 
 import numpy as np
 
-from optim.financing import Financing
-from optim.problem import DEFERRED, Problem, Prospects
-from optim.rules.budget import Budget
+from optim.programme.financing import Financing
+from optim.programme.problem import DEFERRED, Expectations, Problem
+from optim.programme.rules.budget import Budget
 
 
 def random_problem(rng, pipes=6, worksites=3, years=3):
@@ -20,7 +20,7 @@ def random_problem(rng, pipes=6, worksites=3, years=3):
         length=price[:, 0] * rng.uniform(1, 2, pipes),
         price=price.repeat(years, axis=1),
         setup=np.full((worksites, years), float(rng.integers(0, 25))),
-        prospects=Prospects(
+        expectations=Expectations(
             committed_cost=upkeep.cumsum(axis=1) - upkeep,
             deferred_cost=upkeep.sum(axis=1) + price[:, 0] * rng.uniform(0.5, 1.4, pipes),
             failures=failures,
@@ -48,16 +48,26 @@ def every_plan(problem):
 
 def figures(problem, plan):
     """Spend by year, expected cost, and expected failures."""
-    prospects, spend, cost, failures, opened = problem.prospects, [0.0] * problem.years, 0, 0, set()
+    expectations, spend, cost, failures, opened = (
+        problem.expectations,
+        [0.0] * problem.years,
+        0,
+        0,
+        set(),
+    )
     for pipe, year in enumerate(plan):
         if year == DEFERRED:
-            cost += prospects.deferred_cost[pipe]
-            failures += sum(prospects.failures[pipe])
+            cost += expectations.deferred_cost[pipe]
+            failures += sum(expectations.failures[pipe])
             continue
         site = problem.worksite[pipe]
         spend[year] += problem.price[pipe, year] + (site not in opened) * problem.setup[site, year]
         opened.add(site)
-        cost += prospects.committed_cost[pipe, year]
-        failures += sum(prospects.failures[pipe, :year])
-        failures += sum(prospects.new_failures[pipe, : problem.years - year])
-    return np.array(spend), cost + np.dot(spend, prospects.discount / problem.price_index), failures
+        cost += expectations.committed_cost[pipe, year]
+        failures += sum(expectations.failures[pipe, :year])
+        failures += sum(expectations.new_failures[pipe, : problem.years - year])
+    return (
+        np.array(spend),
+        cost + np.dot(spend, expectations.discount / problem.price_index),
+        failures,
+    )

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from survival.history import History
+from survival.records.history import History
 
 START = np.datetime64("2020-01-01")
 

@@ -20,11 +20,11 @@ from markdown_it import MarkdownIt
 
 import pipeplan
 from docs import case_reference
-from pipeplan import examples
+from pipeplan.api import example as examples
 from pipeplan.case import Case
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *sorted(ROOT.glob("cases/*/*.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md")), *sorted(ROOT.glob("cases/*/*.md"))]
 NOT_RUN = re.compile(
     r"^(make|pip|git|python3? -m (venv|pip|benchmarks)|\.|source|dask) |--scheduler|cases/kitchener"
 )
@@ -115,7 +115,9 @@ def test_links_lead_somewhere(page):
 
 
 def test_the_case_reference_is_up_to_date():
-    assert read("docs/case-file.md") == case_reference.page(), "run python -m docs.case_reference"
+    assert read("docs/reference/case-file.md") == case_reference.page(), (
+        "run python -m docs.case_reference"
+    )
 
 
 def test_every_file_and_column_of_a_run_is_documented(cases, tmp_path):
@@ -125,7 +127,7 @@ def test_every_file_and_column_of_a_run_is_documented(cases, tmp_path):
         "replan.previous": str(tmp_path / "last.csv"),
     }
     result = pipeplan.run(cases / "town", overrides=keys, workers=1)
-    page = read("docs/results.md")
+    page = read("docs/reference/results.md")
     parts = dict(re.findall(r"(?ms)^## `(\S+)`$(.*?)(?=^## |\Z)", page))
     for path in result.write(tmp_path / "out").iterdir():
         assert f"`{path.name}`" in page
@@ -138,7 +140,7 @@ def test_every_file_and_column_of_a_run_is_documented(cases, tmp_path):
 
 @pytest.mark.parametrize("name", pipeplan.__all__)
 def test_the_api_is_documented(name):
-    page, thing = read("docs/api.md"), getattr(pipeplan, name)
+    page, thing = read("docs/reference/api.md"), getattr(pipeplan, name)
     if inspect.isfunction(thing):
         signature = inspect.signature(thing)
         bare = [

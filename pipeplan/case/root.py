@@ -1,5 +1,7 @@
 """A whole case."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Literal, TypeVar
 
@@ -15,7 +17,7 @@ from pipeplan.case.planning import Budget, Plan, Tree
 from pipeplan.case.section import Section, Year
 from pipeplan.case.tables import Failures, Pipes
 from pipeplan.case.works import Replan, Works, Worksites
-from pipeplan.errors import InputError
+from pipeplan.errors import CaseError, InputError
 
 BASE = "base"
 Value = TypeVar("Value")
@@ -76,6 +78,15 @@ class Case(Section):
     def error(self, problem: str) -> InputError:
         """An error that points at the case file."""
         return InputError(f"{self.origin.path.name}: {problem}")
+
+    @contextmanager
+    def named_in_errors(self) -> Iterator[None]:
+        """Point each `CaseError` raised within at the case file."""
+        try:
+            yield
+        except CaseError as error:
+            name = self.origin.path.name
+            raise InputError(*(f"{name}: {problem}" for problem in error.problems)) from None
 
     def need(self, value: Value | None, key: str, what: str) -> Value:
         """`value`, or an error that asks for `key` to be set to `what`."""

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from optim.horizon import solve_settled
-from optim.induction import Stakes
-from optim.problem import Prospects
-from optim.tree import Tree, TreeResult, solve_tree
+from optim.programme.problem import Expectations
+from optim.trees.horizon import solve_settled
+from optim.trees.induction import TreeCosts
+from optim.trees.tree import Tree, TreeResult, solve_tree
 from pipeplan.case import Case
 from pipeplan.progress import Progress
 from pipeplan.remarks import Remarks
@@ -20,7 +20,7 @@ from pipeplan.stages.worksites import Worksites
 class Trees:
     tree: Tree
     result: TreeResult
-    prospects: Prospects
+    expectations: Expectations
     remarks: Remarks
 
 
@@ -29,11 +29,11 @@ def grow_trees(
 ) -> Trees:
     """In the tree, a renewal bears the pipe's share of its worksite's set-up."""
     renewal = costs.renewal + worksites.setup_share
-    stakes = Stakes(renewal, costs.failure, costs.running, case.discount_rate)
+    tree_costs = TreeCosts(renewal, costs.failure, costs.running, case.discount_rate)
     if case.tree.convention == "rencana":
-        tree = Tree.rencana(forecast.process, stakes)
+        tree = Tree.rencana(forecast.process, tree_costs)
     elif case.discount_rate > 0:
-        tree = Tree.life_cycle(forecast.process, forecast.replacement, stakes)
+        tree = Tree.life_cycle(forecast.process, forecast.replacement, tree_costs)
     else:
         raise case.error(
             "discount_rate = 0 makes an endless life cycle cost without limit. Raise it, or set "
@@ -58,4 +58,4 @@ def grow_trees(
         notes.append(f"The programme outlasts tree.horizon, so it uses a {case.years}-year tree.")
     if not np.isfinite(result.wait_cost).all():
         raise case.error("the model gives some pipes an infinite failure rate. Check its effects.")
-    return Trees(tree, result, Prospects.from_tree(for_programme, stakes), Remarks.of(notes))
+    return Trees(tree, result, Expectations.from_tree(for_programme, tree_costs), Remarks.of(notes))

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from optim.arrays import Floats, Ints
-from optim.worksites import group_adjacent
+from optim.programme.worksites import group_adjacent
 from pipeplan.case import Case
 from pipeplan.reading.inventory import Inventory
 from pipeplan.remarks import Remarks

@@ -5,12 +5,12 @@ import re
 import numpy as np
 import pandas as pd
 
+from pipeplan.api.example import CASES
 from pipeplan.errors import InputError
-from pipeplan.examples import CASES
-from pipeplan.results.files import Writer, csv_file, text_file
 from pipeplan.synthetic.ageing import as_dates, failures_of, material_of, with_replacements
 from pipeplan.synthetic.streets import TRUNK_EVERY, Streets, lay_out
 from pipeplan.synthetic.supply import consumers_of, valves_of
+from pipeplan.writing.files import Writer, csv_file, text_file
 from survival.arrays import Floats
 
 USUAL_SIZE = 2000

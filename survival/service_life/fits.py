@@ -8,11 +8,11 @@ import numpy as np
 from scipy import optimize, special
 
 from survival.arrays import Floats
-from survival.likelihood import maximise
-from survival.model import FitError
+from survival.models.model import FitError
 from survival.service_life.curves import Curve, HerzLife, WeibullLife
 from survival.service_life.estimators import kaplan_meier
 from survival.service_life.lives import LifeTable
+from survival.statistics.likelihood import maximise
 
 Kind = Literal["weibull", "herz"]
 Method = Literal["likelihood", "least_squares"]

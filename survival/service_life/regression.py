@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from survival.arrays import Floats
-from survival.design import Design
-from survival.likelihood import maximise
+from survival.records.design import Design
 from survival.service_life.lives import Lives
+from survival.statistics.likelihood import maximise
 
 _UNIT = 100.0  # years: keeps the shape and the intercept nearly independent
 

@@ -8,7 +8,7 @@ import pytest
 from distributed import Client, LocalCluster
 
 import pipeplan
-from pipeplan.examples import CASES
+from pipeplan.api.example import CASES
 from pipeplan.executor import open_executor
 
 

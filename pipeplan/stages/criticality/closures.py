@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from hydraulics.inp import Inp
+from hydraulics.epanet.inp import Inp
 from hydraulics.isolation import isolate
 from hydraulics.losses import Losses, Shortfalls, Status
 from hydraulics.network import Bools, Ints, Network
@@ -31,8 +31,8 @@ class Model:
 
 
 def read_model(case: Case, path: Path) -> Model:
-    from hydraulics.model import read_network
-    from hydraulics.probe import check_readable
+    from hydraulics.epanet.model import read_network
+    from hydraulics.epanet.probe import check_readable
 
     try:
         inp = Inp.of(path.read_bytes())
@@ -70,8 +70,8 @@ def close_links(
         none = Shortfalls.none(network, isolation, Status.CONNECTIVITY)
         return Losses(network, isolation, none), []
 
-    from hydraulics.closures import close_segments
-    from hydraulics.snapshot import Conditions, take_snapshot
+    from hydraulics.epanet.closures import close_segments
+    from hydraulics.epanet.snapshot import Conditions, take_snapshot
 
     conditions = Conditions(
         model.hour or 0.0,

@@ -9,7 +9,7 @@ from hydraulics.losses import Losses
 from hydraulics.network import Floats, Ints, Network
 from pipeplan.case import Case
 from pipeplan.errors import InputError
-from pipeplan.reading.table import Table
+from pipeplan.reading.tables.table import Table
 from pipeplan.remarks import Remarks
 from pipeplan.stages.criticality.places import Places, read_section, unplaced
 

@@ -11,7 +11,7 @@ from pipeplan.case import Case
 from pipeplan.case.network import Consumers, Valves
 from pipeplan.errors import InputError
 from pipeplan.reading.inventory import Inventory
-from pipeplan.reading.table import Table, read_table
+from pipeplan.reading.tables.table import Table, read_table
 from pipeplan.remarks import DataIssue, Remarks
 
 

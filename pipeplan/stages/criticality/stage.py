@@ -12,8 +12,8 @@ from pipeplan.case import Case
 from pipeplan.errors import InputError
 from pipeplan.executor import Executor
 from pipeplan.progress import Progress
-from pipeplan.reading.graph import read_graph
 from pipeplan.reading.inventory import Inventory
+from pipeplan.reading.inventory.graph import read_graph
 from pipeplan.remarks import Remarks
 from pipeplan.stages.criticality.closures import Model, close_links, read_model
 from pipeplan.stages.criticality.consumers import read_consumers

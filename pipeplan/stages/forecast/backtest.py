@@ -7,16 +7,16 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from optim.process import expected_failures
+from optim.trees.process import expected_failures
 from pipeplan.case import Case
 from pipeplan.case.model import Kind
 from pipeplan.progress import Progress
 from pipeplan.stages.forecast.fitting import FITTERS, Fitting
 from survival.arrays import Bools, Floats, Ints, calendar_year, new_year, years_between
-from survival.history import History
-from survival.mixed_poisson import MixedPoisson
-from survival.model import FEWEST_FAILURES, FitError, Process
-from survival.scoring import calibration, capture, log_score
+from survival.models.mixed_poisson import MixedPoisson
+from survival.models.model import FEWEST_FAILURES, FitError, Process
+from survival.records.history import History
+from survival.statistics.scoring import calibration, capture, log_score
 
 SCORES = ("predicted", "observed", "caught_1", "caught_5", "caught_10", "area", "log_score")
 COLUMNS = ("model", "cutoff", *SCORES, "years", "chosen")

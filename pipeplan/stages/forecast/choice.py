@@ -8,7 +8,7 @@ from pipeplan.case.model import Kind
 from pipeplan.stages.forecast.backtest import Backtests
 from pipeplan.stages.forecast.fitting import Fitting
 from pipeplan.stages.forecast.model_file import SavedModel
-from survival.model import Fit, FitError
+from survival.models.model import Fit, FitError
 
 _NETWORKS = {"ceb": "CEB", "bordeaux": "Bordeaux", "bas_rhin": "Bas-Rhin"}
 _FAR_OFF = 1.3

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 from scipy.stats import nbinom
 
-from optim.process import Altered, FailureProcess, advance, blocks, initial_state
+from optim.trees.process import Altered, FailureProcess, advance, blocks, initial_state
 from survival.arrays import Floats, Ints
-from survival.history import History
-from survival.level import record_years, weather_variance
+from survival.models.level import record_years, weather_variance
+from survival.records.history import History
 
 _TAILS = (0.05, 0.95)
 _TOP_COUNTS = (3, 10, 40, 160)

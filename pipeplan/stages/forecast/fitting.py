@@ -6,18 +6,18 @@ from functools import cached_property
 from typing import Any
 
 from pipeplan.case.model import Kind, Model
-from survival.blend_fit import fit_blend
-from survival.factors import Factors, select_factors
-from survival.general import published
-from survival.general_fit import fit_general
-from survival.history import History
-from survival.level import record_years
-from survival.leyp_fit import fit_leyp
-from survival.model import Fit, FitError
-from survival.poisson_fit import fit_nhpp, fit_shamir_howard
-from survival.terms import Term
-from survival.weibull import CHANGING
-from survival.weibull_fit import fit_weibull
+from survival.models.blend.fit import fit_blend
+from survival.models.factors import Factors, select_factors
+from survival.models.general import published
+from survival.models.general_fit import fit_general
+from survival.models.level import record_years
+from survival.models.leyp_fit import fit_leyp
+from survival.models.model import Fit, FitError
+from survival.models.poisson_fit import fit_nhpp, fit_shamir_howard
+from survival.models.weibull import CHANGING
+from survival.models.weibull_fit import fit_weibull
+from survival.records.history import History
+from survival.records.terms import Term
 
 _FAILURES_FOR_BLEND, _YEARS_FOR_BLEND = 150, 5
 

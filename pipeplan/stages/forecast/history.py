@@ -7,13 +7,13 @@ import pandas as pd
 
 from pipeplan.case import Case
 from pipeplan.errors import suggest
-from pipeplan.reading.failures import DAY
 from pipeplan.reading.inventory import Inventory
+from pipeplan.reading.inventory.failures import DAY
 from pipeplan.remarks import DataIssue
 from survival.arrays import calendar_year
-from survival.general import FLAGS
-from survival.history import History
-from survival.terms import Term
+from survival.models.general import FLAGS
+from survival.records.history import History
+from survival.records.terms import Term
 
 _OWN_COLUMNS = ("length", "diameter", "material", "zone", "worksite", "street")
 

@@ -12,8 +12,8 @@ from pydantic import ValidationError
 from pipeplan.case.model import Kind
 from pipeplan.errors import InputError
 from pipeplan.stages.forecast.model_schema import SCHEMAS, Entry
-from survival.model import FailureModel
-from survival.terms import Term
+from survival.models.model import FailureModel
+from survival.records.terms import Term
 
 FORMAT, VERSION = "pipeplan-model", 1
 _REMEDY = "Name a model.json as pipeplan forecast wrote it, or remove model.file to fit anew."

@@ -7,16 +7,16 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PositiveFloat, model_validator
 
-from survival.blend import Blend, Correction
-from survival.boosting import Tree
-from survival.cohorts import Cohorts, Curve
-from survival.general import General
-from survival.level import Level
-from survival.leyp import Leyp
-from survival.poisson import Nhpp, ShamirHoward
-from survival.signals import NAMES, RATES
-from survival.terms import Effects, Term
-from survival.weibull import Stratum, Weibull
+from survival.models.blend.cohorts import Cohorts, Curve
+from survival.models.blend.model import Blend, Correction
+from survival.models.blend.signals import NAMES, RATES
+from survival.models.general import General
+from survival.models.level import Level
+from survival.models.leyp import Leyp
+from survival.models.poisson import Nhpp, ShamirHoward
+from survival.models.weibull import Stratum, Weibull
+from survival.records.terms import Effects, Term
+from survival.statistics.boosting import Tree
 
 
 class Entry(BaseModel):

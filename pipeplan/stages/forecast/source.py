@@ -5,10 +5,10 @@ from dataclasses import replace
 from pipeplan.case import Case
 from pipeplan.reading.inventory import Inventory
 from pipeplan.stages.forecast.model_file import SavedModel, read_model
-from survival.history import History
-from survival.leyp import Leyp
-from survival.terms import Term
-from survival.weibull import ACCELERATED, CHANGING, Stratum, Weibull
+from survival.models.leyp import Leyp
+from survival.models.weibull import ACCELERATED, CHANGING, Stratum, Weibull
+from survival.records.history import History
+from survival.records.terms import Term
 
 _DEFAULT_COVARIATES = ("log(length)", "log(diameter)", "material")
 _OUTCOMES = ("past_failures", "last_failure", "removed")

@@ -18,9 +18,9 @@ from pipeplan.stages.forecast.history import build_history, covariate_table, gen
 from pipeplan.stages.forecast.model_file import SavedModel
 from pipeplan.stages.forecast.source import covariates_to_fit, given_notes, ready_model
 from survival.arrays import Ints
-from survival.history import History
-from survival.model import Process
-from survival.weibull import CHANGING
+from survival.models.model import Process
+from survival.models.weibull import CHANGING
+from survival.records.history import History
 
 _SURVIVORS = (
     "The inventory holds survivors only: no removed pipe, and so none of their failures. That "

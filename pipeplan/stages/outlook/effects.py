@@ -6,12 +6,12 @@ from scipy.special import chdtrc
 
 from pipeplan.remarks import Remarks
 from pipeplan.stages.outlook.basis import Basis
-from survival.cox import fit_cox
-from survival.design import Design, build_design
-from survival.model import FitError
+from survival.models.model import FitError
+from survival.records.design import Design, build_design
 from survival.service_life.fits import FEWEST_REMOVALS
 from survival.service_life.lives import Lives
 from survival.service_life.regression import fit_weibull_regression
+from survival.statistics.cox import fit_cox
 
 _EFFECTS = [
     "model",

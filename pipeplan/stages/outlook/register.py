@@ -11,7 +11,7 @@ from pipeplan.reading.inventory import Inventory
 from pipeplan.remarks import DataIssue, Remarks
 from pipeplan.stages.outlook.removed import PLACEHOLDER_YEARS, Source, read_removed, years_of
 from survival.arrays import Bools, Floats, Ints, calendar_year
-from survival.terms import Term
+from survival.records.terms import Term
 
 _DEFAULT_COVARIATES = ("log(length)", "log(diameter)", "material")
 _OWN_COLUMNS = ("laid", "length", "diameter", "material", "zone")

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from pipeplan.case import Case
-from pipeplan.reading.cleaning import UNKNOWN_MATERIAL
 from pipeplan.reading.inventory import Inventory
-from pipeplan.reading.materials import families, settle_iron
-from pipeplan.reading.table import Table, read_table
-from pipeplan.reading.units import DIAMETER, LENGTH
-from pipeplan.reading.words import blank_unknowns
+from pipeplan.reading.inventory.cleaning import UNKNOWN_MATERIAL
+from pipeplan.reading.tables.table import Table, read_table
+from pipeplan.reading.tables.units import DIAMETER, LENGTH
+from pipeplan.reading.values.materials import families, settle_iron
+from pipeplan.reading.values.words import blank_unknowns
 from pipeplan.remarks import Remarks
 from survival.arrays import Dates, Floats, calendar_year
 

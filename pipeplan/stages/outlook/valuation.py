@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from optim.process import FailureProcess, expected_failures
+from optim.trees.process import FailureProcess, expected_failures
 from pipeplan.case import Case
 from pipeplan.errors import InputError
 from pipeplan.executor import Executor

@@ -4,25 +4,25 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from optim.conflict import find_conflict
-from optim.formulation import NoPlanError
-from optim.rules.rule import Rule
+from optim.programme.rules.rule import Rule
+from optim.solver.conflict import find_conflict
+from optim.solver.formulation import NoPlanError
 from pipeplan.errors import InfeasibleError
-from pipeplan.stages.programme.brief import Brief
+from pipeplan.stages.programme.instance import Instance
 
 _PIPES_SHOWN = 5
 
 
 def impossible(
-    brief: Brief, rules: Sequence[Rule], ids: pd.Series, cause: NoPlanError
+    instance: Instance, rules: Sequence[Rule], ids: pd.Series, cause: NoPlanError
 ) -> InfeasibleError:
-    limit = brief.case.plan.time_limit
+    limit = instance.case.plan.time_limit
     if not cause.proven:
         return InfeasibleError(
             f"No plan that meets the rules was found in {limit:g} s, nor a proof that there is "
             "none. Raise plan.time_limit, or ease a rule."
         )
-    conflict = find_conflict(brief.problem, rules, limit)
+    conflict = find_conflict(instance.problem, rules, limit)
     names = [rule.name for rule in conflict.rules]
     together = f"{', '.join(names[:-1])} and {names[-1]} conflict" if names[1:] else None
     lines = [f"No plan is feasible: {together or f'{names[0]} cannot be met'}."]
@@ -31,14 +31,17 @@ def impossible(
         for rule, amount in conflict.remedies
     ]
     if len(stuck := conflict.stuck):
-        metres, shown = brief.problem.length[stuck].sum(), ", ".join(ids.iloc[stuck[:_PIPES_SHOWN]])
+        metres, shown = (
+            instance.problem.length[stuck].sum(),
+            ", ".join(ids.iloc[stuck[:_PIPES_SHOWN]]),
+        )
         lines.append(
             f"These rules leave no year, for the pipe or its worksite, to {len(stuck):,} pipe(s) "
             f"of {metres:,.0f} m in all, such as {shown}."
         )
     aids = {
-        "budget.carry_over": brief.financing.carry_over,
-        "worksites.phasing": brief.case.worksites.phasing,
+        "budget.carry_over": instance.financing.carry_over,
+        "worksites.phasing": instance.case.worksites.phasing,
     }
     if "budget.annual" in names and (unused := [key for key, used in aids.items() if not used]):
         lines.append(f"{' or '.join(unused)} may help where single works are large.")

@@ -3,12 +3,12 @@
 import numpy as np
 
 from optim.arrays import Floats
-from optim.financing import NO_LOAN, Financing, Loan
-from optim.rules.budget import Budget
-from optim.rules.debt import DebtCeiling
-from optim.rules.rule import Rule
-from optim.rules.spend_change import SpendChange
-from optim.rules.water_price import Tariff, WaterPriceRise
+from optim.programme.financing import NO_LOAN, Financing, Loan
+from optim.programme.rules.budget import Budget
+from optim.programme.rules.debt import DebtCeiling
+from optim.programme.rules.rule import Rule
+from optim.programme.rules.spend_change import SpendChange
+from optim.programme.rules.water_price import Tariff, WaterPriceRise
 from pipeplan.case import Case
 from pipeplan.stages.costs import PipeCosts
 from pipeplan.stages.programme.terms import Selector

@@ -6,33 +6,33 @@ from dataclasses import replace
 import numpy as np
 
 from optim.arrays import Bools
-from optim.financing import ledger
-from optim.schedule import Schedule
-from pipeplan.stages.programme.brief import Brief
+from optim.programme.financing import ledger
+from optim.solver.schedule import Schedule
+from pipeplan.stages.programme.instance import Instance
 
 _MOSTLY_SPENT = 0.8
 
 
-def plan_notes(status: str, brief: Brief, best: Schedule, renew_now: Bools) -> Iterator[str]:
+def plan_notes(status: str, instance: Instance, best: Schedule, renew_now: Bools) -> Iterator[str]:
     """`renew_now` is the tree's decision for each pipe."""
     if status == "time_limit":
         yield f"Time ran out at a gap of {best.gap:.2%}. Raise plan.time_limit to go on."
     if status == "interrupted":
         yield f"Interrupted: this is the best plan found so far, at a gap of {best.gap:.2%}."
-    problem, is_cost = brief.problem, brief.case.plan.objective == "cost"
-    affordable = brief.rules[0].allowed(problem).sum(axis=1) > 0
+    problem, is_cost = instance.problem, instance.case.plan.objective == "cost"
+    affordable = instance.rules[0].allowed(problem).sum(axis=1) > 0
     if too_dear := np.sum(renew_now & ~affordable):
         yield f"{too_dear:,} pipes worth renewing now cost more than any year's budget."
     wanted = np.bincount(problem.worksite, problem.price[:, 0] * (renew_now & affordable))
-    too_large = np.sum(wanted + problem.setup[:, 0] > brief.funds.max(), where=wanted > 0)
-    if too_large and not (brief.case.worksites.phasing or brief.financing.carry_over):
+    too_large = np.sum(wanted + problem.setup[:, 0] > instance.funds.max(), where=wanted > 0)
+    if too_large and not (instance.case.worksites.phasing or instance.financing.carry_over):
         yield (
             f"{too_large:,} worksite(s) hold more that is worth renewing now than a year can pay "
             "for, and each opens only once. worksites.phasing = true lets them be split."
         )
-    unspent = ledger(replace(brief.financing, carry_over=False), best.outcome).left.sum()
-    if is_cost and status == "optimal" and unspent > (1 - _MOSTLY_SPENT) * brief.funds.sum():
-        others = "".join(f", {rule.name}" for rule in brief.rules[1:])
+    unspent = ledger(replace(instance.financing, carry_over=False), best.outcome).left.sum()
+    if is_cost and status == "optimal" and unspent > (1 - _MOSTLY_SPENT) * instance.funds.sum():
+        others = "".join(f", {rule.name}" for rule in instance.rules[1:])
         yield (
             "Part of the budget is unspent: no other renewal pays to be fixed today, within the "
             f"rules (one opening a worksite{others}). Further failures will single out more "

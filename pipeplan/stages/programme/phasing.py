@@ -6,22 +6,26 @@ import numpy as np
 import pandas as pd
 
 from optim.arrays import Floats
-from optim.problem import DEFERRED
-from optim.rules.length import MostLength
-from optim.worksites import phases
-from pipeplan.stages.programme.brief import Brief
+from optim.programme.problem import DEFERRED
+from optim.programme.rules.length import MostLength
+from optim.programme.worksites import phases
+from pipeplan.stages.programme.instance import Instance
 
 
-def phased(brief: Brief) -> Brief | None:
-    """The brief with a worksite for each phase, or None where none is needed.
+def phased(instance: Instance) -> Instance | None:
+    """The instance with a worksite for each phase, or None where none is needed.
 
     Phases fit a typical year's money and length. Committed ones stay as they were.
     """
-    problem, objective, committed = brief.problem, brief.objective, brief.last_round.committed
-    price = (problem.price * (1 - brief.financing.grant_share) / problem.price_index).max(axis=1)
-    load = price / _typical((brief.funds - problem.setup[0]) / problem.price_index)
+    problem, objective, committed = (
+        instance.problem,
+        instance.objective,
+        instance.last_round.committed,
+    )
+    price = (problem.price * (1 - instance.financing.grant_share) / problem.price_index).max(axis=1)
+    load = price / _typical((instance.funds - problem.setup[0]) / problem.price_index)
     urgency = objective.pipes.max(axis=1) / np.maximum(price, 1e-9)
-    for rule in brief.works_rules:
+    for rule in instance.works_rules:
         urgency[rule.required(problem)] = np.inf
         if isinstance(rule, MostLength):
             load = np.maximum(load, problem.length / _typical(rule.metres))
@@ -33,10 +37,10 @@ def phased(brief: Brief) -> Brief | None:
         return None
     whole = pd.Series(parts[:, 0])
     number = whole.groupby(whole).cumcount() + 1
-    names = pd.Series(brief.worksite_names[whole])
+    names = pd.Series(instance.worksite_names[whole])
     names = names.mask(whole.duplicated(keep=False), names + " phase " + number.astype(str))
     return replace(
-        brief,
+        instance,
         problem=replace(problem, worksite=worksite.ravel(), setup=problem.setup[whole]),
         objective=replace(objective, worksites=objective.worksites[whole]),
         worksite_names=names.to_numpy(),

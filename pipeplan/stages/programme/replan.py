@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 
 from optim.arrays import Ints
-from optim.problem import DEFERRED
-from optim.rules.dates import NoDigging, RenewWithin
-from optim.rules.rule import Rule
+from optim.programme.problem import DEFERRED
+from optim.programme.rules.dates import NoDigging, RenewWithin
+from optim.programme.rules.rule import Rule
 from pipeplan.case import Case
 from pipeplan.csv_text import unguarded
 from pipeplan.reading.inventory import Inventory
-from pipeplan.reading.table import Table, read_table
-from pipeplan.reading.words import match_ids
+from pipeplan.reading.tables.table import Table, read_table
+from pipeplan.reading.values.words import match_ids
 from pipeplan.remarks import Remarks
 
 _ROUNDED = re.compile(r"\d([.,]\d+)?E\+\d+")

@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from optim.arrays import Floats
-from optim.audit import audit
-from optim.financing import Ledger, ledger
-from optim.formulation import NoPlanError
-from optim.problem import Outcome
-from optim.relief import ease_least
-from optim.rules.rule import rounded_up
-from optim.schedule import Schedule, schedule
+from optim.programme.audit import audit
+from optim.programme.financing import Ledger, ledger
+from optim.programme.problem import Outcome
+from optim.programme.rules.rule import rounded_up
+from optim.solver.formulation import NoPlanError
+from optim.solver.schedule import Schedule, schedule
+from optim.solver.slack import ease_least
 from pipeplan.case import Case
 from pipeplan.progress import Progress
 from pipeplan.reading.inventory import Inventory
@@ -19,9 +19,9 @@ from pipeplan.remarks import Remarks
 from pipeplan.stages.costs import PipeCosts
 from pipeplan.stages.forecast import Forecast
 from pipeplan.stages.programme import money
-from pipeplan.stages.programme.baselines import RulesOfThumb
-from pipeplan.stages.programme.brief import Brief, write_brief
+from pipeplan.stages.programme.baselines import Baselines
 from pipeplan.stages.programme.impossible import impossible
+from pipeplan.stages.programme.instance import Instance, build_instance
 from pipeplan.stages.programme.notes import plan_notes
 from pipeplan.stages.programme.phasing import phased
 from pipeplan.stages.programme.terms import by_year
@@ -37,7 +37,7 @@ class Programme:
     """
 
     status: str
-    brief: Brief
+    instance: Instance
     schedule: Schedule
     baselines: dict[str, Outcome]
     ledger: Ledger
@@ -49,7 +49,7 @@ class Programme:
 
     @property
     def budget(self) -> Floats:
-        return self.brief.financing.budget
+        return self.instance.financing.budget
 
     @property
     def budget_value(self) -> Floats:
@@ -63,7 +63,7 @@ class Programme:
 
     @property
     def price_index(self) -> Floats:
-        return self.brief.problem.price_index
+        return self.instance.problem.price_index
 
 
 def check_programme(case: Case) -> None:
@@ -85,41 +85,43 @@ def schedule_works(
     progress: Progress,
 ) -> Programme:
     budget, remarks = _stated_budget(case, inventory, forecast, costs)
-    brief = write_brief(case, inventory, costs, worksites, trees.prospects, budget)
+    instance = build_instance(case, inventory, costs, worksites, trees.expectations, budget)
     starts = []
     if case.budget.annual == "least":
         progress("Seeking the least budget", None)
-        brief, start, note = _least_budget(brief, inventory)
+        instance, start, note = _least_budget(instance, inventory)
         starts, remarks = [start], Remarks.of([note])
 
     progress("Scheduling works", None)
     age = years_between(inventory.active["laid"].to_numpy(), inventory.start)
-    split = phased(brief) if case.worksites.phasing else None
-    briefs = [brief] if split is None else [brief, split]
-    options = [RulesOfThumb(one, age, forecast.past_failures * 1.0) for one in briefs]
-    thumb, best = _best(options, starts, inventory, progress)
-    brief, usual = thumb.brief, thumb.followed
+    split = phased(instance) if case.worksites.phasing else None
+    instances = [instance] if split is None else [instance, split]
+    options = [Baselines(one, age, forecast.past_failures * 1.0) for one in instances]
+    baselines, best = _best(options, starts, inventory, progress)
+    instance, usual = baselines.instance, baselines.followed
     if not best.interrupted:
         progress("Applying the rules of thumb", None)
         try:
-            usual = thumb.compliant(best.outcome)
+            usual = baselines.compliant(best.outcome)
         except KeyboardInterrupt:
             best = replace(best, interrupted=True)
-    if unsound := [name for name, other in usual.items() if audit(other, brief.rules)]:
+    if unsound := [name for name, other in usual.items() if audit(other, instance.rules)]:
         usual = {name: other for name, other in usual.items() if name not in unsound}
         remarks += Remarks.of(
             [f"Ctrl-C came before {', '.join(unsound)} could be fitted to the rules."]
         )
-    winner = max([best.outcome, *usual.values()], key=brief.objective.benefit)
-    benefit = brief.objective.benefit(winner)
+    winner = max([best.outcome, *usual.values()], key=instance.objective.benefit)
+    benefit = instance.objective.benefit(winner)
     best = replace(best, outcome=winner, benefit=benefit, bound=max(best.bound, benefit))
 
     stopped = "feasible" if case.budget.annual == "least" else "time_limit"
     status = "optimal" if best.within(case.plan.gap) else stopped
     status = "interrupted" if best.interrupted else status
-    books = ledger(brief.financing, winner)
-    remarks += brief.remarks + Remarks.of(plan_notes(status, brief, best, trees.result.renew_now))
-    return Programme(status, brief, best, usual, books, remarks)
+    books = ledger(instance.financing, winner)
+    remarks += instance.remarks + Remarks.of(
+        plan_notes(status, instance, best, trees.result.renew_now)
+    )
+    return Programme(status, instance, best, usual, books, remarks)
 
 
 def _stated_budget(
@@ -134,26 +136,26 @@ def _stated_budget(
     return by_year(case, "budget.annual", 0 if annual in ("least", None) else annual), Remarks()
 
 
-def _least_budget(brief: Brief, inventory: Inventory) -> tuple[Brief, Outcome, str]:
-    budget, others = money.money_rules(brief.case, brief.financing)
-    others += brief.works_rules
-    plan = brief.case.plan
+def _least_budget(instance: Instance, inventory: Inventory) -> tuple[Instance, Outcome, str]:
+    budget, others = money.money_rules(instance.case, instance.financing)
+    others += instance.works_rules
+    plan = instance.case.plan
     try:
-        least = ease_least(brief.problem, [budget, *others], budget, plan.gap, plan.time_limit)
+        least = ease_least(instance.problem, [budget, *others], budget, plan.gap, plan.time_limit)
     except NoPlanError as error:
-        raise impossible(brief, others, inventory.active["id"], error) from None
-    level = rounded_up(least.outcome.relief)
+        raise impossible(instance, others, inventory.active["id"], error) from None
+    level = rounded_up(least.outcome.slack)
     note = (
         f"The least level budget found to meet the rules is {level:,.0f} a year. None below "
         f"{np.floor(abs(least.bound)):,.0f} can."
     )
-    brief = replace(brief, financing=budget.eased(level).financing)
-    return brief, replace(least.outcome, relief=0), note
+    instance = replace(instance, financing=budget.eased(level).financing)
+    return instance, replace(least.outcome, slack=0), note
 
 
 def _best(
-    options: list[RulesOfThumb], starts: list[Outcome], inventory: Inventory, progress: Progress
-) -> tuple[RulesOfThumb, Schedule]:
+    options: list[Baselines], starts: list[Outcome], inventory: Inventory, progress: Progress
+) -> tuple[Baselines, Schedule]:
     """Phases are kept only if they do better than whole worksites."""
 
     def report(so_far: Schedule) -> None:
@@ -161,12 +163,12 @@ def _best(
 
     solved, cause = [], NoPlanError()
     for option in options:
-        brief, plan = option.brief, option.brief.case.plan
+        instance, plan = option.instance, option.instance.case.plan
         limits, tries = (plan.gap, plan.time_limit), [*starts, *option.followed.values()]
-        cores = 1 if brief.case.budget.annual == "least" else None
+        cores = 1 if instance.case.budget.annual == "least" else None
         try:
             found = schedule(
-                brief.problem, brief.objective, brief.rules, *limits, tries, report, cores
+                instance.problem, instance.objective, instance.rules, *limits, tries, report, cores
             )
         except NoPlanError as error:
             cause = error
@@ -176,7 +178,7 @@ def _best(
             break
     if not solved:
         progress("Seeking the rules that conflict", None)
-        raise impossible(brief, brief.rules, inventory.active["id"], cause)
+        raise impossible(instance, instance.rules, inventory.active["id"], cause)
     option, best = max(solved, key=lambda pair: pair[1].benefit)
     bound = max(found.bound for _, found in solved)
     return option, replace(best, bound=bound, interrupted=solved[-1][1].interrupted)

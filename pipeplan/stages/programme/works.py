@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from optim.problem import Problem
-from optim.rules.dates import NoDigging, RenewWithin
-from optim.rules.failure_ceiling import FailureCeiling
-from optim.rules.length import LeastLength, MostLength
-from optim.rules.rule import Rule
-from optim.rules.spend_share import SpendShare
+from optim.programme.problem import Problem
+from optim.programme.rules.dates import NoDigging, RenewWithin
+from optim.programme.rules.failure_ceiling import FailureCeiling
+from optim.programme.rules.length import LeastLength, MostLength
+from optim.programme.rules.rule import Rule
+from optim.programme.rules.spend_share import SpendShare
 from pipeplan.case import Case
 from pipeplan.stages.programme.terms import Selector, by_year
 
@@ -52,7 +52,7 @@ def volume_rules(case: Case, problem: Problem, select: Selector) -> Iterator[Rul
         if figure is not None:
             yield family(by_year(case, name, figure) * metres, name=name)
     if (most := works.max_failures) is not None:
-        today = float(problem.prospects.failures[:, 0].sum())
+        today = float(problem.expectations.failures[:, 0].sum())
         name = "works.max_failures"
         yield FailureCeiling(by_year(case, name, today if most == "no_rise" else most), name=name)
     for number, share in enumerate(works.share, start=1):

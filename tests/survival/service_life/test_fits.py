@@ -4,12 +4,12 @@ import pytest
 from lifelines import WeibullFitter
 
 from pipeplan.synthetic.lives import SCALE, SHAPE, WINDOW, recorded_lives
-from survival.design import build_design
-from survival.model import FitError
+from survival.models.model import FitError
+from survival.records.design import build_design
+from survival.records.terms import Term
 from survival.service_life.fits import fit_curve
 from survival.service_life.lives import Lives
 from survival.service_life.regression import fit_weibull_regression
-from survival.terms import Term
 
 
 def lives_of(pipes):

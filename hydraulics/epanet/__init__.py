@@ -1,0 +1,1 @@
+"""Closures solved by EPANET. No other package knows the toolkit."""

@@ -1,0 +1,101 @@
+"""The adapter to EPANET: opening a model, its units, and its complaints."""
+
+import re
+import tempfile
+from collections.abc import Iterator
+from contextlib import chdir, contextmanager, nullcontext
+from pathlib import Path
+
+from epanet_plus import EpanetAPI as Toolkit
+from epanet_plus import EpanetConstants as Code
+
+from hydraulics.epanet.inp import Inp
+from hydraulics.network import NetworkError
+
+__all__ = ["Code", "Toolkit", "m3_per_hour", "m3_per_volume", "opened", "rejection", "solves"]
+
+_CUBIC_FOOT, _US_GALLON = 0.3048**3, 3.785411784e-3
+_M3_PER_HOUR = {
+    Code.EN_CFS: _CUBIC_FOOT * 3600,
+    Code.EN_GPM: _US_GALLON * 60,
+    Code.EN_MGD: _US_GALLON * 1e6 / 24,
+    Code.EN_IMGD: 4546.09 / 24,
+    Code.EN_AFD: _CUBIC_FOOT * 43560 / 24,
+    Code.EN_LPS: 3.6,
+    Code.EN_LPM: 0.06,
+    Code.EN_MLD: 1000 / 24,
+    Code.EN_CMH: 1.0,
+    Code.EN_CMD: 1 / 24,
+    Code.EN_CMS: 3600.0,
+}
+_HARMLESS = [3, 4, 5, 6]  # warnings of cut-off nodes, and of pumps and valves at their limits
+_COMPLAINTS_SHOWN = 5
+_COMPLAINT = re.compile(r"(Error (?!200)\d+:.*?)(?: in (\S+) section:\n(.*)|:\n(.*))?$", re.M)
+
+
+@contextmanager
+def opened(inp: Inp) -> Iterator[Toolkit]:
+    """The toolkit on a model. An EPANET error that gets out becomes a `NetworkError`.
+
+    A user's file must first pass `probe.check_readable`.
+    """
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "network.inp").write_bytes(inp.text)
+        toolkit = Toolkit(use_project=True, ignore_error_codes=_HARMLESS)
+        toolkit.createproject()
+        try:
+            try:
+                _open(toolkit, folder)
+                yield toolkit
+                toolkit.closeH()  # closing the project would leak the solver's memory
+            finally:
+                toolkit.close()  # which flushes the report
+                toolkit.deleteproject()
+        except RuntimeError as error:
+            if not str(error).startswith("Error "):
+                raise
+            raise rejection(inp, folder, str(error)) from None
+
+
+def rejection(inp: Inp, folder: str, otherwise: str) -> NetworkError:
+    """The complaints in the report that EPANET left in `folder`."""
+    complaint = _complaint(inp, Path(folder, "network.rpt"))
+    return NetworkError(f"EPANET rejects the file: {complaint or otherwise}")
+
+
+def solves(toolkit: Toolkit) -> bool:
+    """Solve the present moment. False if EPANET finds it unbalanced, unstable or singular."""
+    try:
+        toolkit.runH()
+    except RuntimeError:
+        return False
+    return True
+
+
+def m3_per_hour(toolkit: Toolkit) -> float:
+    """The model's unit of flow."""
+    return _M3_PER_HOUR[toolkit.getflowunits()]
+
+
+def m3_per_volume(toolkit: Toolkit) -> float:
+    """The model's unit of volume."""
+    return _CUBIC_FOOT if toolkit.getflowunits() <= Code.EN_AFD else 1.0
+
+
+def _open(toolkit: Toolkit, folder: str) -> None:
+    # On Windows the toolkit cannot spell an accented folder, such as a user's own.
+    named = folder if folder.isascii() else ""
+    with nullcontext() if named else chdir(folder):
+        toolkit.open(str(Path(named, "network.inp")), str(Path(named, "network.rpt")), "")
+    toolkit.setreport("MESSAGES NO")
+
+
+def _complaint(inp: Inp, report: Path) -> str:
+    text = report.read_text(encoding="ascii", errors="replace") if report.exists() else ""
+    complaints = []
+    for error, section, line, rule_line in _COMPLAINT.findall(text)[:_COMPLAINTS_SHOWN]:
+        if line := line or rule_line:
+            number = inp.line_number(line, section or "[RULES]")
+            error += f" , {f'line {number}' if number else section}: {line}"
+        complaints.append(" ".join(map(inp.original, error.split())))
+    return "; ".join(complaints).replace(" ,", ",")

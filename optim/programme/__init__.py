@@ -1,0 +1,1 @@
+"""What a works programme is: the problem, its money and rules, the audit and the baselines."""

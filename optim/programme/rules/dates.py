@@ -1,0 +1,54 @@
+"""Pipes that must be renewed within some years, or must not be."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from optim.arrays import Bools, Ints
+from optim.programme.problem import DEFERRED, Outcome, Problem
+from optim.programme.rules.rule import Rule
+
+
+@dataclass(frozen=True)
+class RenewWithin(Rule):
+    """Deadlines, forced pipes and committed works. The programme years `first` to `last`, both
+    included, are the same for all of `pipes` or given for each.
+    """
+
+    pipes: Ints
+    first: Ints | int
+    last: Ints | int
+    name: str = field(default="renew_within", kw_only=True)
+
+    def allowed(self, problem: Problem) -> Bools:
+        allowed, years = super().allowed(problem), np.arange(problem.years)[:, None]
+        allowed[self.pipes] = ((years >= self.first) & (years <= self.last)).T
+        return allowed
+
+    def required(self, problem: Problem) -> Bools:
+        return np.isin(np.arange(problem.pipes), self.pipes)
+
+    def violations(self, outcome: Outcome) -> list[str]:
+        year = outcome.plan[self.pipes]
+        missed = np.sum((year == DEFERRED) | (year < self.first) | (year > self.last))
+        return [f"{missed} pipe(s) are not renewed when they must be"] if missed else []
+
+
+@dataclass(frozen=True)
+class NoDigging(Rule):
+    """Excluded pipes, and streets newly resurfaced: none is renewed from `first` to `last`."""
+
+    pipes: Ints
+    first: int
+    last: int
+    name: str = field(default="no_digging", kw_only=True)
+
+    def allowed(self, problem: Problem) -> Bools:
+        allowed, years = super().allowed(problem), np.arange(problem.years)
+        allowed[self.pipes] = (years < self.first) | (years > self.last)
+        return allowed
+
+    def violations(self, outcome: Outcome) -> list[str]:
+        year = outcome.plan[self.pipes]
+        dug = np.sum((year != DEFERRED) & (year >= self.first) & (year <= self.last))
+        return [f"{dug} pipe(s) are renewed when they must not be"] if dug else []

@@ -1,0 +1,30 @@
+"""Expected failures stay under a ceiling each year."""
+
+from dataclasses import dataclass, field, replace
+from typing import Self
+
+import numpy as np
+
+from optim.arrays import Floats
+from optim.programme import linear
+from optim.programme.problem import Outcome, Problem
+from optim.programme.rules.rule import Limit, excesses, rounded_up
+
+
+@dataclass(frozen=True)
+class FailureCeiling(Limit):
+    most: Floats
+    name: str = field(default="failure_ceiling", kw_only=True)
+
+    def rows(self, problem: Problem) -> linear.Linear:
+        return linear.failures(problem, np.ones(problem.pipes)) - self.most
+
+    def violations(self, outcome: Outcome) -> list[str]:
+        text = "expects {value:,.3f} failures, over {limit:,.3f}"
+        return excesses(outcome, outcome.failures.sum(axis=0), self.most, text)
+
+    def eased(self, amount: float) -> Self:
+        return replace(self, most=self.most + amount)
+
+    def shortfall(self, amount: float) -> str:
+        return f"{rounded_up(amount * 100) / 100:,.2f} more failures a year"

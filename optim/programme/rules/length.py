@@ -1,0 +1,47 @@
+"""The length renewed each year has a floor, or a ceiling."""
+
+from dataclasses import dataclass, field, replace
+from typing import Self
+
+from optim.arrays import Floats
+from optim.programme import linear
+from optim.programme.problem import Outcome, Problem
+from optim.programme.rules.rule import Limit, excesses, rounded_up
+
+
+@dataclass(frozen=True)
+class LeastLength(Limit):
+    metres: Floats
+    name: str = field(default="least_length", kw_only=True)
+
+    def rows(self, problem: Problem) -> linear.Linear:
+        return -linear.renewed(problem, problem.length[:, None]) + self.metres
+
+    def violations(self, outcome: Outcome) -> list[str]:
+        text = "renews {value:,.1f} m, under {limit:,.1f} m"
+        return excesses(outcome, -outcome.length_renewed, -self.metres, text)
+
+    def eased(self, amount: float) -> Self:
+        return replace(self, metres=self.metres - amount)
+
+    def shortfall(self, amount: float) -> str:
+        return f"{rounded_up(amount):,.0f} m less a year"
+
+
+@dataclass(frozen=True)
+class MostLength(Limit):
+    metres: Floats
+    name: str = field(default="most_length", kw_only=True)
+
+    def rows(self, problem: Problem) -> linear.Linear:
+        return linear.renewed(problem, problem.length[:, None]) - self.metres
+
+    def violations(self, outcome: Outcome) -> list[str]:
+        text = "renews {value:,.1f} m, over {limit:,.1f} m"
+        return excesses(outcome, outcome.length_renewed, self.metres, text)
+
+    def eased(self, amount: float) -> Self:
+        return replace(self, metres=self.metres + amount)
+
+    def shortfall(self, amount: float) -> str:
+        return f"{rounded_up(amount):,.0f} m more a year"

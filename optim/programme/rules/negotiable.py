@@ -1,0 +1,41 @@
+"""A limit that gives way by the plan's `slack`, so that the least slack can be sought."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from optim.arrays import Bools, Floats
+from optim.programme import linear
+from optim.programme.problem import Outcome, Problem
+from optim.programme.rules.rule import Limit, Rule
+
+
+@dataclass(frozen=True)
+class Negotiable(Rule):
+    """With a `level`, renewals that the limit forbids even when eased by that are left out."""
+
+    limit: Limit
+    level: float | None = None
+
+    def allowed(self, problem: Problem) -> Bools:
+        if self.level is None:
+            return super().allowed(problem)
+        return self.limit.eased(self.level * (1 + 1e-9)).allowed(problem)
+
+    def rows(self, problem: Problem) -> linear.Linear:
+        rows = self.limit.rows(problem)
+        money = rows.money.copy()
+        money[:, linear.RELIEF] = self.limit.eased(1).rows(problem).constant - rows.constant
+        return replace(rows, money=money)
+
+    def money(self, problem: Problem) -> Floats:
+        """Relief need never exceed what the worst plan would take."""
+        rows = self.rows(problem)
+        worst = rows.pipes.maximum(0).sum(axis=1) + rows.worksites.maximum(0).sum(axis=1)
+        worst += rows.constant + rows.money.clip(0) @ self.limit.money(problem)
+        slack = float(np.max(worst / -rows.money[:, linear.RELIEF], initial=0))
+        eased = self.limit.eased(slack).money(problem)
+        return eased + linear.continuous(problem.years, slack=slack)
+
+    def violations(self, outcome: Outcome) -> list[str]:
+        return self.limit.eased(outcome.slack).violations(outcome)

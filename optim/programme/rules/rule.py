@@ -1,0 +1,81 @@
+"""What a family of constraints provides, to the solver and to the audit."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Self
+
+import numpy as np
+
+from optim.arrays import Bools, Floats
+from optim.programme import linear
+from optim.programme.problem import Outcome, Problem
+
+_ROUNDING = 1e-9
+
+
+@dataclass(frozen=True)
+class Rule(ABC):
+    """The audit calls `violations` alone, which must not use the methods that the solver calls."""
+
+    name: str = field(default="rule", kw_only=True)
+
+    def allowed(self, problem: Problem) -> Bools:
+        """By (pipe, year): false where the rule alone forbids the renewal."""
+        return np.ones(problem.price.shape, dtype=bool)
+
+    def required(self, problem: Problem) -> Bools:
+        """The pipes that must be renewed."""
+        return np.zeros(problem.pipes, dtype=bool)
+
+    def rows(self, problem: Problem) -> linear.Linear:
+        """Quantities that must not exceed 0."""
+        return linear.zeros(problem, 0)
+
+    def money(self, problem: Problem) -> Floats:
+        """The most that each continuous variable can usefully be, under this rule."""
+        return linear.continuous(problem.years)
+
+    @abstractmethod
+    def violations(self, outcome: Outcome) -> list[str]: ...
+
+
+@dataclass(frozen=True)
+class Limit(Rule):
+    """A rule that can be eased by degrees."""
+
+    @abstractmethod
+    def eased(self, amount: float) -> Self:
+        """The rule with room for `amount` more. Only the constants of its rows may change."""
+
+    @abstractmethod
+    def shortfall(self, amount: float) -> str:
+        """Easing by `amount`, in words."""
+
+
+def allowed_by(rules: Sequence[Rule], problem: Problem) -> Bools:
+    """By (pipe, year): the renewals that no rule forbids on its own."""
+    allowed = np.ones(problem.price.shape, dtype=bool)
+    for rule in rules:
+        allowed &= rule.allowed(problem)
+    return allowed
+
+
+def excesses(outcome: Outcome, values: Floats, limits: Floats | float, text: str) -> list[str]:
+    """`text`, with its `value` and `limit`, for each year in which the value exceeds the limit."""
+    return [
+        f"{year} {text.format(value=abs(value), limit=abs(limit))}"
+        for year, (value, limit) in enumerate(
+            np.broadcast(values, limits), start=outcome.problem.first_year
+        )
+        if exceeds(value, limit)
+    ]
+
+
+def exceeds(value: float, limit: float) -> bool:
+    return value - limit > _ROUNDING * max(abs(value), abs(limit), 1)
+
+
+def rounded_up(amount: float) -> int:
+    """To a whole number, unless it is one but for the solver's rounding."""
+    return int(np.ceil(amount * (1 - _ROUNDING / 10)))

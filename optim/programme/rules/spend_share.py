@@ -1,0 +1,42 @@
+"""Some pipes get a share of the programme's spend that lies between two fractions."""
+
+from dataclasses import dataclass, field, replace
+from typing import Self
+
+import numpy as np
+
+from optim.arrays import Bools
+from optim.programme import linear
+from optim.programme.problem import Outcome, Problem
+from optim.programme.rules.rule import Limit, exceeds, rounded_up
+
+
+@dataclass(frozen=True)
+class SpendShare(Limit):
+    """Set-up is left out on both sides, since a worksite may straddle two zones."""
+
+    pipes: Bools
+    least: float = 0.0
+    most: float = 1.0
+    allowance: float = 0.0
+    name: str = field(default="spend_share", kw_only=True)
+
+    def rows(self, problem: Problem) -> linear.Linear:
+        inside, all_years = self.pipes[:, None], np.ones((1, problem.years))
+        weights = [w for w in (self.least - inside, inside - self.most) if (w > 0).any()]
+        sides = [all_years @ linear.renewed(problem, problem.price * weight) for weight in weights]
+        return linear.stack([linear.zeros(problem, 0), *sides]) - self.allowance
+
+    def violations(self, outcome: Outcome) -> list[str]:
+        price = outcome.problem.price[outcome.renewed, outcome.plan[outcome.renewed]]
+        inside, total = price[self.pipes[outcome.renewed]].sum(), price.sum()
+        too_little = exceeds(self.least * total, inside + self.allowance)
+        if too_little or exceeds(inside, self.most * total + self.allowance):
+            return [f"its share is {inside / total:.1%}, not {self.least:.1%} to {self.most:.1%}"]
+        return []
+
+    def eased(self, amount: float) -> Self:
+        return replace(self, allowance=self.allowance + amount)
+
+    def shortfall(self, amount: float) -> str:
+        return f"missing the share by {rounded_up(amount):,.0f}"

@@ -1,0 +1,1 @@
+"""Finding the best programme: prices, the core, the MILP and conflicts. Start at `schedule`."""

@@ -1,0 +1,164 @@
+"""The best programme, with a gap proven on the whole problem."""
+
+import time
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from itertools import count
+
+import numpy as np
+
+from optim.arrays import Bools, Floats, Ints
+from optim.programme import linear
+from optim.programme.audit import audit
+from optim.programme.objective import Objective
+from optim.programme.problem import Outcome, Problem
+from optim.programme.rules.rule import Rule
+from optim.solver.borrowing import settle_money
+from optim.solver.core import Core, Regrets, build_core
+from optim.solver.formulation import Formulation, NoPlanError
+from optim.solver.milp import solve_core
+from optim.solver.packing import is_packing, pack
+from optim.solver.pricing import best_prices
+
+_FIRST_CORE = 600
+_PACKED_CORE = 3000
+_FEW_A_YEAR = 6  # worksites; with more, the MILP alone is tried first
+_GROWTH = 3
+_NODES_IN_A_PARTIAL_CORE = 200
+_EXACT = 1e-8
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """A plan, its benefit over deferring everything, and the most that any plan could bring.
+
+    `prices` is the benefit of easing each of the rules' rows by one unit, at the margin.
+    """
+
+    outcome: Outcome
+    benefit: float
+    bound: float
+    prices: Floats
+    interrupted: bool = False
+
+    @property
+    def plan(self) -> Ints:
+        return self.outcome.plan
+
+    @property
+    def gap(self) -> float:
+        """How much more benefit might be had, as a fraction of the larger of the two."""
+        shortfall = self.bound - self.benefit
+        return shortfall / max(abs(self.bound), abs(self.benefit)) if shortfall > 0 else 0.0
+
+    def within(self, gap: float) -> bool:
+        return self.gap <= gap + _EXACT
+
+
+def schedule(
+    problem: Problem,
+    objective: Objective,
+    rules: Sequence[Rule],
+    gap: float = 0.005,
+    time_limit: float = np.inf,
+    starts: Iterable[Outcome] = (),
+    progress: Callable[[Schedule], None] = lambda best: None,
+    cores: int | None = None,
+) -> Schedule:
+    """Price the rules, then solve ever wider cores until the gap is proven, or time or Ctrl-C.
+
+    `cores` limits the search for a better plan too, and repeatably. The result passes the
+    audit, and is no worse than any of `starts` that does. Raises `NoPlanError` if there is none.
+    """
+    deadline = time.monotonic() + time_limit
+    search = _Search(problem, objective, rules, gap)
+    search.consider([Outcome(problem, problem.empty_plan()), *starts])
+    try:
+        for tried in count():
+            enough_tried = search.best and cores is not None and tried >= cores
+            if search.is_done or enough_tried or time.monotonic() >= deadline:
+                break
+            if search.best:
+                progress(search.best)
+            search.solve(_FIRST_CORE * _GROWTH**tried, deadline)
+    except KeyboardInterrupt:
+        if search.best is None:
+            raise
+        return replace(search.best, interrupted=True)
+    if search.best is None:
+        raise NoPlanError(proven=search.bound == -np.inf)
+    return search.best
+
+
+class _Search:
+    """The best plan and the lowest bound so far."""
+
+    def __init__(
+        self, problem: Problem, objective: Objective, rules: Sequence[Rule], gap: float
+    ) -> None:
+        self._problem, self._objective, self._rules, self._gap = problem, objective, rules, gap
+        self._model = model = Formulation.of(problem, objective, rules)
+        self._priced = priced = best_prices(model, tolerance=max(gap / 50, 1e-7))
+        self._regrets = Regrets.of(model, priced)
+        self._rounding = 1e-9 * np.abs(np.r_[priced.best, priced.prices, model.money.gain]).sum()
+        self._is_exhausted = False
+        self.best: Schedule | None = None
+        self.bound = priced.bound
+
+    @property
+    def is_done(self) -> bool:
+        return self._is_exhausted or (self.best is not None and self.best.within(self._gap))
+
+    def consider(self, outcomes: Iterable[Outcome]) -> None:
+        sound = [outcome for outcome in outcomes if not audit(outcome, self._rules)]
+        if sound := [self.best.outcome, *sound] if self.best else sound:
+            outcome = max(sound, key=self._objective.benefit)
+            benefit = self._objective.benefit(outcome)
+            if benefit > self.bound + 1000 * self._rounding + 1e-6:
+                raise ArithmeticError(f"a plan gains {benefit}, above its bound of {self.bound}")
+            bound = self.bound if self.bound > benefit + self._rounding else benefit
+            self.best = Schedule(outcome, benefit, bound, self._priced.prices * self._model.scale)
+
+    def solve(self, size: int, deadline: float) -> None:
+        """Search a core of `size` choices, or as many as could still matter."""
+        core, decisive = self._core(size)
+        few = _FEW_A_YEAR if size == _FIRST_CORE else 2 * _FEW_A_YEAR
+        if is_packing(core, few):
+            core, decisive = self._core(max(size, _PACKED_CORE))
+        if is_packing(core, few):
+            core, bound, plans = pack(core, self._priced.best, self._gap, deadline)
+            self._learn(core, bound, plans)
+            assert core.start is not None
+            core = replace(core, start=max([core.start, *plans], key=core.gain.dot))
+        if not self.is_done:
+            nodes = None if decisive else _NODES_IN_A_PARTIAL_CORE
+            answer = solve_core(core, self._gap, max(deadline - time.monotonic(), 0.01), nodes)
+            self._learn(core, answer.bound, [] if answer.chosen is None else [answer.chosen])
+            self._is_exhausted = decisive
+            if answer.interrupted:
+                raise KeyboardInterrupt
+
+    def _core(self, size: int) -> tuple[Core, bool]:
+        """The core, and whether it holds every plan that could beat the best one by the gap."""
+        model, priced, regrets = self._model, self._priced, self._regrets
+        needed = regrets.count(priced.bound - _enough(self.best, self._gap))
+        incumbent = None if self.best is None else self.best.plan[model.pipes]
+        return build_core(model, priced, regrets, min(size, needed), incumbent), needed <= size
+
+    def _learn(self, core: Core, bound: float, plans: Iterable[Bools]) -> None:
+        self.bound = min(self.bound, max(bound, core.bound_outside))
+        self.consider(_outcome(self._problem, self._model, core, chosen) for chosen in plans)
+
+
+def _enough(best: Schedule | None, gap: float) -> float:
+    """The highest bound that would prove the gap."""
+    if best is None:
+        return -np.inf
+    return best.benefit / (1 - gap) if best.benefit > 0 else best.benefit * (1 - gap)
+
+
+def _outcome(problem: Problem, model: Formulation, core: Core, chosen: Bools) -> Outcome:
+    plan = problem.empty_plan()
+    money = settle_money(core.money, core.limit - core.rows @ chosen.astype(float))
+    plan[model.pipes] = core.plan(model, chosen)
+    return Outcome(problem, plan, money[: problem.years], float(money[linear.RELIEF]))

@@ -1,0 +1,1 @@
+"""The renewal tree of each pipe: renew now, or wait and see?"""

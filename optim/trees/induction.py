@@ -1,0 +1,97 @@
+"""Backward induction on the renewal tree (Werey 2000, eq. 6.1), for a block of pipes."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from optim.arrays import Floats, Ints
+from optim.trees.process import YearRisk, expectation
+
+
+@dataclass(frozen=True)
+class TreeCosts:
+    """Each pipe's costs. Renewal falls on 1 January; failures and running costs at mid-year.
+
+    `renewal` is all that renewing entails. `running` is a yearly cost that renewal removes.
+    """
+
+    renewal: Floats
+    failure: Floats
+    running: Floats
+    discount_rate: float
+
+    def take(self, pipes: Ints) -> Self:
+        return replace(
+            self,
+            renewal=self.renewal[pipes],
+            failure=self.failure[pipes],
+            running=self.running[pipes],
+        )
+
+    @property
+    def discount(self) -> float:
+        return 1 / (1 + self.discount_rate)
+
+    def upkeep(self, failures: Floats) -> Floats:
+        """The cost on 1 January of keeping a pipe for a year with this many failures."""
+        mid_year = np.sqrt(self.discount)
+        cost = failures * (self.failure * mid_year)
+        return cost + self.running * mid_year if self.running.any() else cost
+
+
+def forced_renewal(last: YearRisk, costs: TreeCosts, has_clock: bool) -> Floats:
+    """C*(Ω) = R in every state."""
+    counts, clocks, pipes = last[0].shape
+    return np.broadcast_to(costs.renewal, (counts, clocks + has_clock, pipes))
+
+
+def open_end(last: YearRisk, costs: TreeCosts, has_clock: bool) -> Floats:
+    """C*(Ω) is the lesser of renewal and failing for ever at the last year's rate."""
+    expected = last[1]
+    if has_clock:
+        expected = np.concatenate([expected, expected[:, -1:]], axis=1)
+    return np.minimum(costs.renewal, costs.upkeep(expected) / (1 - costs.discount))
+
+
+def waiting_costs(risks: Sequence[YearRisk], costs: TreeCosts, at_end: Floats) -> list[Floats]:
+    """By year and state, the cost of keeping the pipe one more year and then acting best.
+
+    C* is the lesser of this and renewal. The list ends with `at_end`, which is C*(Ω).
+    """
+    by_year = [at_end]
+    for risk in reversed(risks):
+        waiting = expectation(np.minimum(by_year[-1], costs.renewal), risk)
+        waiting *= costs.discount
+        waiting += costs.upkeep(risk[1])
+        by_year.append(waiting)
+    return by_year[::-1]
+
+
+def new_pipe_cost(risks: Sequence[YearRisk], costs: TreeCosts, has_clock: bool) -> Floats:
+    """The cost V of a new pipe and all its successors: the root of V = C*(renewal = R + V).
+
+    C* is concave in V with a slope below 1. So secant steps from above, where a pipe is never
+    renewed, fall to the root without passing it.
+    """
+
+    def best_cost(value: Floats, pipes: Ints) -> Floats:
+        some = costs.take(pipes)
+        some = replace(some, renewal=some.renewal + value, running=np.zeros(len(pipes)))
+        part = risks
+        if len(pipes) < len(costs.renewal):
+            part = [(p[..., pipes], e[..., pipes], j[..., pipes]) for p, e, j in risks]
+        return waiting_costs(part, some, open_end(part[-1], some, has_clock))[0][0, 0]
+
+    pipes = np.arange(len(costs.renewal))
+    value = best_cost(np.full(len(pipes), np.inf), pipes)
+    slope, excess = np.ones(len(pipes)), value - best_cost(value, pipes)
+    for _ in range(200):
+        if not (moving := excess > 1e-9 * (costs.renewal[pipes] + value[pipes])).any():
+            return value
+        pipes, previous, step = pipes[moving], excess[moving], (excess / slope)[moving]
+        value[pipes] -= step
+        excess = value[pipes] - best_cost(value[pipes], pipes)
+        slope = ((previous - excess) / step).clip(1 - costs.discount, 1)
+    raise ArithmeticError("the cost of a new pipe did not settle")

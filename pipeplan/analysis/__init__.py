@@ -1,0 +1,1 @@
+"""From solved studies to tables."""

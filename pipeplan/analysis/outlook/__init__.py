@@ -1,0 +1,1 @@
+"""The long term: its study and its tables."""

@@ -1,0 +1,114 @@
+"""How far a plan's failures and cost may stray from their expected values."""
+
+import textwrap
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from optim.arrays import Floats
+from optim.programme.problem import DEFERRED
+from optim.programme.simulation import shortfalls, simulate
+from pipeplan.pipeline import Study
+from pipeplan.writing.text.run import columns
+
+_LOW, _HIGH = 0.05, 0.95
+_CENT = 0.01
+LEAVES_OUT = (
+    "The ranges cover chance alone, with each pipe failing independently. They leave out error in "
+    "the model, its parameters and the prices, and hard winters or droughts that strike many pipes "
+    "at once. The true ranges are wider."
+)
+_SHOWN = {
+    "failures": "Failures",
+    "failures_if_nothing_renewed": "Failures if nothing is renewed",
+    "failures_avoided": "Failures avoided",
+    "total_cost": "Cost of works and failures",
+    "total_cost_if_nothing_renewed": "Cost if nothing is renewed",
+}
+
+
+@dataclass(frozen=True)
+class Ranges:
+    """The `simulation` entry of `summary.json`, and further columns for `years.csv`."""
+
+    summary: dict[str, Any]
+    years: pd.DataFrame
+
+
+def simulate_ranges(study: Study) -> Ranges:
+    """Costs are in each year's money, like `spend`, and are not discounted."""
+    case, programme, costs, tree = study.case, study.programme, study.costs, study.trees.tree
+    outcome, index, runs = programme.outcome, programme.price_index, case.analysis.simulations
+    weights = np.array([np.ones_like(costs.repair), costs.repair, costs.failure])
+    futures = simulate(
+        tree.process, tree.replacement, outcome.plan, weights, case.years, runs, case.seed
+    )
+    kept = (outcome.plan[:, None] == DEFERRED) | (outcome.plan[:, None] > np.arange(case.years))
+
+    def total_costs(planned: Floats, unrenewed: Floats) -> dict[str, Floats]:
+        return {
+            "total_cost": outcome.spend + (planned + costs.running @ kept) * index,
+            "total_cost_if_nothing_renewed": (unrenewed + costs.running.sum()) * index,
+        }
+
+    drawn = {
+        "failures": futures.planned[0],
+        "failures_if_nothing_renewed": futures.unrenewed[0],
+        **total_costs(futures.planned[2], futures.unrenewed[2]),
+    }
+    unrenewed = outcome.problem.expectations.failures
+    years = total_costs(costs.failure @ outcome.failures, costs.failure @ unrenewed)
+    for name, values in drawn.items():
+        years[f"{name}_low"], years[f"{name}_high"] = _bounds(values)
+    drawn["failures_avoided"] = futures.unrenewed[0] - futures.planned[0]
+    years["overrun_chance"], overrun_chance, reserve = _overruns(study, futures.planned[1])
+    summary = {
+        "runs": runs,
+        "quantiles": [_LOW, _HIGH],
+        **{name: _spread(drawn[name].sum(axis=1)) for name in _SHOWN},
+        "overrun_chance": overrun_chance,
+        "reserve": reserve,
+        "leaves_out": LEAVES_OUT,
+    }
+    return Ranges(summary, pd.DataFrame(years))
+
+
+def _overruns(study: Study, repairs: Floats) -> tuple[Floats, float | None, float | None]:
+    """The chance of an overrun in each year and in any, and the reserve that mostly covers it."""
+    budget, programme = study.case.budget, study.programme
+    if not budget.includes_repairs:
+        return np.full(study.case.years, np.nan), None, None
+    excess = (repairs - study.costs.repair @ programme.outcome.failures) * programme.price_index
+    lacking = shortfalls(excess, programme.headroom, budget.carry_over)
+    needed = lacking.max(axis=1) if budget.carry_over else lacking.sum(axis=1)
+    by_year, in_any = np.mean(lacking > _CENT, axis=0), np.mean(needed > _CENT)
+    return by_year, float(in_any), float(_bounds(needed)[1])
+
+
+def describe_ranges(simulation: Mapping[str, Any]) -> str:
+    header = [f"Within the programme, in {simulation['runs']:,} futures", "Mean", "5 %", "95 %"]
+    rows = (
+        [label, *(f"{round(simulation[name][figure]):,}" for figure in ("mean", "low", "high"))]
+        for name, label in _SHOWN.items()
+    )
+    text = "These costs are undiscounted, and omit what renewals save after the programme. "
+    if simulation["overrun_chance"]:
+        text += (
+            f"Repairs overrun the budget at least once in {simulation['overrun_chance']:.1%} of "
+            f"futures; a reserve of {simulation['reserve']:,.0f} is enough in 95% of futures. "
+        )
+    elif simulation["overrun_chance"] is not None:
+        text += "Repairs overrun the budget in none of these futures. "
+    return "\n".join([*columns(header, rows), *textwrap.wrap(text + LEAVES_OUT, 96)])
+
+
+def _bounds(values: Floats) -> Floats:
+    return np.quantile(values, [_LOW, _HIGH], axis=0, method="inverted_cdf")
+
+
+def _spread(totals: Floats) -> dict[str, float]:
+    low, high = _bounds(totals)
+    return {"mean": float(totals.mean()), "low": float(low), "high": float(high)}

@@ -1,0 +1,67 @@
+"""A run in figures, for `summary.json`."""
+
+from typing import Any
+
+import numpy as np
+
+from optim.programme.problem import Outcome
+from pipeplan.analysis.plan.consequences import consequence_summary
+from pipeplan.analysis.provenance import provenance
+from pipeplan.pipeline import Study
+
+
+def summarise(study: Study) -> dict[str, Any]:
+    case, programme, outcome = study.case, study.programme, study.programme.outcome
+    return {
+        "name": case.title,
+        "status": programme.status,
+        "objective": case.plan.objective,
+        "currency": case.currency,
+        "start_year": study.inventory.start_year,
+        "years": case.years,
+        "discount_rate": case.discount_rate,
+        "pipes": outcome.problem.pipes,
+        "length": float(outcome.problem.length.sum()),
+        "failures_used": len(study.inventory.failure_pipe),
+        "data_issues": len(study.remarks.issues),
+        **_figures(study, outcome),
+        "deferral_cost": float(outcome.problem.expectations.deferred_cost.sum()),
+        "deferral_failures": float(outcome.problem.expectations.failures.sum()),
+        "benefit": programme.schedule.benefit,
+        "benefit_bound": programme.schedule.bound,
+        "gap": programme.schedule.gap,
+        "rules": ["one_opening", *(rule.name for rule in programme.instance.rules)],
+        "finance": {
+            "borrowed": float(outcome.borrowed.sum()),
+            "annuities_after_programme": float(programme.ledger.annuities[case.years :].sum()),
+            "borrowing_cost": float(outcome.borrowed @ outcome.problem.borrowing_cost),
+            "grants": float(programme.ledger.grants.sum()),
+        },
+        "baselines": {name: _figures(study, other) for name, other in programme.baselines.items()},
+        **consequence_summary(study),
+        "model": {
+            "kind": study.forecast.kind,
+            "replacement_material": study.forecast.replacement_material,
+            "parameters": study.forecast.parameters.to_dict("records"),
+        },
+        "tree": {
+            "convention": case.tree.convention,
+            "horizon": study.trees.result.horizon,
+            "renew_now": int(study.trees.result.renew_now.sum()),
+        },
+        **provenance(case, study.remarks),
+    }
+
+
+def _figures(study: Study, outcome: Outcome) -> dict[str, float]:
+    figures = {
+        "spend": float(outcome.spend.sum()),
+        "length_renewed": float(outcome.length_renewed.sum()),
+        "pipes_renewed": len(outcome.renewed),
+        "worksites": len(np.unique(outcome.problem.worksite[outcome.renewed])),
+        "expected_cost": outcome.expected_cost,
+        "expected_failures": outcome.expected_failures,
+    }
+    if study.costs.unserved_m3 is not None:
+        figures["expected_unserved"] = float(study.costs.unserved_m3 @ outcome.failures.sum(axis=1))
+    return figures

@@ -1,0 +1,93 @@
+"""The result tables of a run."""
+
+import numpy as np
+import pandas as pd
+
+from optim.programme.problem import DEFERRED
+from pipeplan.analysis.plan.consequences import consequence_columns
+from pipeplan.pipeline import Study
+from pipeplan.stages.programme.money import tariff_of
+from survival.arrays import calendar_year
+
+
+def pipe_table(study: Study) -> pd.DataFrame:
+    pipes, tree, plan = study.inventory.active, study.trees.result, study.programme.outcome.plan
+    instance = study.programme.instance
+    table = pipes.filter(["id", "length", "diameter", "material", "zone", "street"]).assign(
+        laid=calendar_year(pipes["laid"].to_numpy()),
+        laid_imputed=pipes["laid_imputed"],
+        worksite=instance.worksite_names[instance.problem.worksite],
+        past_failures=study.forecast.past_failures,
+        p_next_year=tree.p_next_year,
+        failures_next_year=tree.failures[:, 0],
+        failure_cost=study.costs.failure,
+        renewal_cost=study.costs.renewal,
+        setup_share=study.worksites.setup_share,
+        new_pipe_cost=tree.new_pipe_cost,
+        tree_cost=tree.tree_cost,
+        wait_cost=tree.wait_cost,
+        tree_decision=np.where(tree.renew_now, "renew", "wait"),
+        stopping_horizon=pd.Series(tree.stopping_horizon, dtype="Int64").replace(0, pd.NA),
+        planned_year=pd.Series(plan + study.inventory.start_year, dtype="Int64").mask(
+            plan == DEFERRED
+        ),
+    )
+    return table.assign(**consequence_columns(study))
+
+
+def programme_table(study: Study, pipes: pd.DataFrame) -> pd.DataFrame:
+    outcome = study.programme.outcome
+    renewed = pipes.iloc[outcome.renewed]
+    avoided = outcome.problem.expectations.failures_avoided
+    table = renewed.assign(
+        year=renewed["planned_year"].astype(int),
+        cost=outcome.cost,
+        failures_avoided=avoided[outcome.renewed, outcome.plan[outcome.renewed]],
+    )
+    columns = [
+        "year",
+        "worksite",
+        "id",
+        "length",
+        "cost",
+        "diameter",
+        "material",
+        "laid",
+        "zone",
+        "street",
+    ]
+    table = table.filter([*columns, "past_failures", "failures_avoided"])
+    return table.sort_values(["year", "worksite", "id"], ignore_index=True)
+
+
+def year_table(study: Study) -> pd.DataFrame:
+    outcome = study.programme.outcome
+    problem = outcome.problem
+    books, financing = study.programme.ledger, study.programme.instance.financing
+    table = pd.DataFrame(
+        {
+            "year": problem.first_year + np.arange(problem.years),
+            "budget": study.programme.budget,
+            "spend": outcome.spend,
+            "length_renewed": outcome.length_renewed,
+            "renewal_rate": outcome.length_renewed / problem.length.sum(),
+            "expected_failures": outcome.failures.sum(axis=0),
+            "failures_if_nothing_renewed": problem.expectations.failures.sum(axis=0),
+            "repairs": books.repairs,
+            "carried_in": books.carried_in,
+            "grants": books.grants,
+            "borrowed": outcome.borrowed,
+            "annuities": books.annuities[: problem.years],
+            "left": books.left.round(6) + 0,
+            "debt": books.debt,
+            "budget_value": study.programme.budget_value,
+        }
+    )
+    tariff = tariff_of(study.case)
+    return table if tariff is None else table.assign(water_price=tariff.prices(financing, outcome))
+
+
+def tree_spend_table(study: Study) -> pd.DataFrame:
+    spend = study.trees.result.renewal_spend
+    years = study.inventory.start_year + np.arange(len(spend))
+    return pd.DataFrame({"year": years, "expected_renewal_spend": spend})

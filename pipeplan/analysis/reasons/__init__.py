@@ -1,0 +1,1 @@
+"""Why each pipe has its date, or has none."""

@@ -1,0 +1,1 @@
+"""A module a command: its function, and its result class."""

@@ -1,0 +1,202 @@
+"""`pipeplan.compare`: a run for each scenario, and how they differ."""
+
+import json
+import os
+import textwrap
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pipeplan.analysis.variants import moves as moved
+from pipeplan.analysis.variants.plan_summary import (
+    PlanSummary,
+    Variants,
+    common_remarks,
+    figure_table,
+    solved,
+    stacked_years,
+)
+from pipeplan.analysis.variants.scenarios import folder_names, study_scenarios
+from pipeplan.api.run import RunResult, result_of
+from pipeplan.api.side_by_side import BENEFIT_UNITS, SideBySide, shown, summarise_variants
+from pipeplan.case import CaseSource, Overrides, load_case
+from pipeplan.case.root import BASE
+from pipeplan.executor import open_executor
+from pipeplan.pipeline import Study
+from pipeplan.progress import Progress, silent
+from pipeplan.remarks import Remarks
+from pipeplan.writing.files import csv_file
+from pipeplan.writing.folder import publish
+from pipeplan.writing.outputs import run_files
+from pipeplan.writing.report.compare_page import compare_page
+from pipeplan.writing.report.files import report_file
+from pipeplan.writing.text.run import columns
+
+_PER = 1_000_000
+_FIGURES = {
+    "Scenario": "{scenario}",
+    "Status": "{status}",
+    "Spend": "{spend:,.0f}",
+    "km": "{km:,.2f}",
+    "Failures": "{expected_failures:,.1f}",
+    "Expected cost": "{expected_cost:,.0f}",
+    "Gap": "{gap:.2%}",
+}
+_DIFFERENCES = {
+    "Against base": "{scenario}",
+    "Spend": "{extra_spend:+z,.0f}",
+    "Failures": "{extra_failures:+z,.1f}",
+    "Expected cost": "{extra_cost:+z,.0f}",
+    "Worksites added": "{worksites_added}",
+    **{change: f"{{worksites_{change}}}" for change in moved.CHANGES[1:]},
+}
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class CompareResult(SideBySide):
+    """`moves` lists the worksites that differ from base's. `runs` has each scenario with a plan."""
+
+    stem = "comparison"
+    moves: pd.DataFrame
+    runs: dict[str, RunResult]
+
+    def __str__(self) -> str:
+        blocks = [shown(self.table, _FIGURES)]
+        if len(others := self.table[1:].dropna(subset="extra_cost")):
+            blocks.append(shown(others, _DIFFERENCES))
+        blocks.append(textwrap.wrap(moved.describe_worksites(self.worksites, "in all"), 96))
+        return self._page(f"{len(self.table)} scenario(s)", *blocks, self._budget_values())
+
+    def _budget_values(self) -> list[str]:
+        values = self.years.pivot(index="year", columns="scenario", values="budget_value")
+        values = values[list(self.runs)] * _PER
+        aims = [run.summary["objective"] for run in self.runs.values()]
+        forms = [",.0f" if aim == "cost" else ",.1f" for aim in aims]
+        rows = (
+            [
+                str(year),
+                *("-" if pd.isna(x) else format(x, f) for x, f in zip(row, forms, strict=True)),
+            ]
+            for year, *row in values.itertuples()
+        )
+        units = [BENEFIT_UNITS[aim].partition(",")[0] for aim in aims]
+        title = f"What more budget in one year buys at the margin, per {_PER:,}:"
+        return [title, *columns(["Year", *self.runs], [["", *units], *rows])]
+
+    def write(self, folder: str | os.PathLike[str]) -> Path:
+        """Write the result files, and a folder for each scenario, whole or not at all."""
+        folders = dict(zip(self.table["scenario"], self.table["folder"], strict=True))
+        runs = {
+            f"{folders[scenario]}/{name}": writer
+            for scenario, run in self.runs.items()
+            for name, writer in run_files(run).items()
+        }
+        own = {"comparison_moves.csv": csv_file(self.moves), **report_file(compare_page, self)}
+        return publish(folder, {**runs, **own, **self._files()}, self._inputs)
+
+
+def compare(
+    case: CaseSource,
+    *,
+    scenarios: Sequence[str] | None = None,
+    overrides: Overrides | None = None,
+    progress: Progress = silent,
+    workers: int | None = None,
+    scheduler: str | None = None,
+) -> CompareResult:
+    """Plan `base` and each scenario, or those named. `overrides` are laid over every one."""
+    written = load_case(case).scenarios
+    chosen = [scenarios] if isinstance(scenarios, str) else scenarios or written
+    cases = {name: load_case(case, name, overrides) for name in dict.fromkeys([BASE, *chosen])}
+    with open_executor(workers, scheduler) as executor:
+        answers = study_scenarios(cases, progress, executor)
+    progress("Simulating each plan", None)
+    studies = {name: one for name, one in answers.items() if isinstance(one, Study)}
+    runs = {name: result_of(study) for name, study in studies.items()}
+    variants = {
+        name: PlanSummary.of(a) if isinstance(a, Study) else a for name, a in answers.items()
+    }
+
+    reference = next(iter(studies.values()))
+    plans = moved.on_same_worksites(solved(variants), reference)
+    moves = moved.move_table(plans, BASE, "scenario")
+    table = _comparison(variants, studies, runs, moves)
+    table["folder"] = [folder_names([BASE, *written])[n] if n in runs else "" for n in table.index]
+    table["changes"] = [_changes(written.get(name, {})) for name in table.index]
+    stages = (study.stage_remarks for study in studies.values())
+    remarks = sum(stages, Remarks.of(_cautions(table, written, overrides or {})))
+    remarks += common_remarks(variants)
+    return CompareResult(
+        summary=summarise_variants(reference, variants, remarks),
+        table=table.reset_index(names="scenario"),
+        years=stacked_years(variants, "scenario"),
+        worksites=moved.worksite_table(plans),
+        moves=moves,
+        runs=runs,
+        _inputs=remarks.inputs,
+    )
+
+
+def _comparison(
+    variants: Variants,
+    studies: Mapping[str, Study],
+    runs: Mapping[str, RunResult],
+    moves: pd.DataFrame,
+) -> pd.DataFrame:
+    table = figure_table(variants)
+    for column in ("spend", "expected_cost", "expected_failures", "length_renewed"):
+        extra = column.removeprefix("expected_").removesuffix("_renewed")
+        table[f"extra_{extra}"] = table[column] - table.loc[BASE, column]
+    base = studies.get(BASE)
+    alike = {name: _same_footing(base, study) for name, study in studies.items() if base}
+    drawn = {name: run.summary["simulation"] for name, run in runs.items()}
+    return table.join(moved.count_moves(moves, "scenario", list(alike))).assign(
+        same_assumptions=pd.Series(alike, dtype="boolean"),
+        objective=pd.Series({name: study.case.plan.objective for name, study in studies.items()}),
+        failures_low=pd.Series({name: one["failures"]["low"] for name, one in drawn.items()}),
+        failures_high=pd.Series({name: one["failures"]["high"] for name, one in drawn.items()}),
+        overrun_chance=pd.Series(
+            {n: one["overrun_chance"] for n, one in drawn.items()}, dtype=float
+        ),
+    )
+
+
+def _same_footing(base: Study, study: Study) -> bool:
+    """Whether renewing nothing comes to the same in both."""
+    first, second = (one.trees.expectations for one in (base, study))
+    return np.array_equal(first.deferred_cost, second.deferred_cost)
+
+
+def _dotted(keys: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for key, value in keys.items():
+        if isinstance(value, Mapping):
+            yield from _dotted(value, f"{prefix}{key}.")
+        else:
+            yield f"{prefix}{key}", value
+
+
+def _changes(keys: Mapping[str, Any]) -> str:
+    changes = (
+        f"{key} = {json.dumps(value, default=str, ensure_ascii=False)}"
+        for key, value in _dotted(keys)
+    )
+    return "; ".join(changes)
+
+
+def _cautions(table: pd.DataFrame, written: Mapping[str, Any], overrides: Overrides) -> list[str]:
+    notes = []
+    if not written:
+        notes.append("The case has no scenario. Add one, such as [scenarios.tight] with its keys.")
+    if others := [name for name, same in table["same_assumptions"].dropna().items() if not same]:
+        notes.append(
+            f"Prices, risks or years differ from base's in {', '.join(map(str, others))}. There "
+            "the difference in expected cost comes from those too, not only from the plan."
+        )
+    for name in table.index[1:]:
+        if hidden := sorted(dict(_dotted(written[name])).keys() & overrides.keys()):
+            notes.append(f"--set replaces {name}'s own {', '.join(hidden)}.")
+    return notes

@@ -1,0 +1,36 @@
+"""The shipped cases."""
+
+import os
+import shutil
+from functools import partial
+from pathlib import Path
+
+from pipeplan.errors import InputError, suggest
+from pipeplan.writing.files import Writer
+from pipeplan.writing.folder import publish
+
+_PACKAGE = Path(__file__).parents[1]
+CASES = _PACKAGE / "cases" if (_PACKAGE / "cases").is_dir() else _PACKAGE.parent / "cases"
+
+
+def example(
+    name: str, folder: str | os.PathLike[str], *, pipes: int | None = None, seed: int | None = None
+) -> Path:
+    """Copy a shipped case. `pipes` or `seed` generates a new synthetic `town` instead."""
+    names = sorted(path.parent.name for path in CASES.glob("*/case.toml"))
+    if name not in names:
+        raise InputError(f'There is no example "{name}". {suggest(name, names)}')
+    files: dict[str, Writer] = {
+        path.name: partial(shutil.copyfile, path)
+        for path in sorted((CASES / name).iterdir())
+        if path.is_file()
+    }
+    if pipes is not None or seed is not None:
+        if name != "town":
+            raise InputError(f"Only town takes --pipes and --seed: {name} is real data.")
+        from pipeplan.synthetic.town import USUAL_SIZE, town_files
+
+        files |= town_files(USUAL_SIZE if pipes is None else pipes, seed or 0)
+    if taken := [file for file in files if Path(folder, file).exists()]:
+        raise InputError(f"{Path(folder, taken[0])} already exists. Choose another folder.")
+    return publish(folder, files, inputs=())

@@ -1,0 +1,99 @@
+"""`pipeplan.explain`: why a pipe has its date."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from optim.programme.objective import least_cost
+from optim.programme.problem import DEFERRED
+from pipeplan.analysis.plan.tables import pipe_table
+from pipeplan.analysis.reasons.one_more_failure import OneMoreFailure, one_more_failure
+from pipeplan.analysis.reasons.sentences import reasons
+from pipeplan.case import CaseSource, Overrides, load_case
+from pipeplan.errors import InputError, suggest
+from pipeplan.executor import open_executor
+from pipeplan.pipeline import Chain, Study
+from pipeplan.progress import Progress, silent
+from pipeplan.reading.inventory import Inventory
+from pipeplan.writing.text.explain import describe_pipe
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Explanation:
+    """pipe: its row of `pipes.csv`.
+    years: for each year of renewal, the `cost`, the discounted `saving` on leaving the pipe out
+        and `saving_before_setup`, the `failures_avoided`, and the `waiting_cost` of one year more
+        (in the last, of leaving it out); with the `expected_failures` in that year if it is kept.
+    """
+
+    pipe: pd.Series
+    reason: str
+    years: pd.DataFrame
+    one_more_failure: OneMoreFailure
+    text: str
+
+    def __str__(self) -> str:
+        return self.text
+
+
+def explain(
+    case: CaseSource,
+    pipe: str,
+    *,
+    scenario: str | None = None,
+    overrides: Overrides | None = None,
+    progress: Progress = silent,
+    workers: int | None = None,
+    scheduler: str | None = None,
+) -> Explanation:
+    """Plan a case and explain one pipe. For several, use `run(...).explain`."""
+    loaded = load_case(case, scenario, overrides)
+    with open_executor(workers, scheduler) as executor:
+        chain = Chain(loaded, progress, executor)
+        position = find_pipe(chain.inventory, pipe)  # fail before the long steps, not after
+        return explanation(chain.study(), position)
+
+
+def find_pipe(inventory: Inventory, pipe: str) -> int:
+    """Its position among the pipes in service."""
+    name, ids = str(pipe).strip(), inventory.active["id"]
+    if len(found := np.flatnonzero(ids == name)):
+        return int(found[0])
+    hint = suggest(name, ids)
+    if (inventory.pipes["id"] == name).any():
+        hint = f"It was removed before {inventory.start_year}."
+    for issue in inventory.remarks.issues:
+        if (issue.file, issue.id, issue.action) == (inventory.table.path.name, name, "dropped"):
+            hint = f"{issue.file} row {issue.row} was dropped: {issue.problem}."
+    raise InputError(f'No pipe in service has the id "{pipe}". {hint}')
+
+
+def explanation(study: Study, pipe: int) -> Explanation:
+    row, reason = pipe_table(study).iloc[pipe], reasons(study)[pipe]
+    years, after = _by_year(study, pipe), one_more_failure(study, pipe)
+    text = describe_pipe(study, pipe, row, reason, years, after)
+    return Explanation(row, reason, years, after, text)
+
+
+def _by_year(study: Study, pipe: int) -> pd.DataFrame:
+    """The pipe shares the set-up by length: with those renewed beside it, else with them all."""
+    problem, plan = study.programme.outcome.problem, study.programme.outcome.plan
+    site = problem.worksite[pipe]
+    sharing = problem.worksite == site
+    if np.any(plan[sharing] != DEFERRED):
+        sharing &= (plan != DEFERRED) | (np.arange(problem.pipes) == pipe)
+    share = problem.length[pipe] / problem.length[sharing].sum()
+    money = least_cost(problem)
+    saving = money.pipes[pipe] + share * money.worksites[site]
+    return pd.DataFrame(
+        {
+            "year": problem.first_year + np.arange(problem.years),
+            "expected_failures": problem.expectations.failures[pipe],
+            "cost": problem.price[pipe] + share * problem.setup[site],
+            "saving": saving,
+            "saving_before_setup": money.pipes[pipe],
+            "failures_avoided": problem.expectations.failures_avoided[pipe],
+            "waiting_cost": -np.diff(saving, append=0),
+        }
+    )

@@ -1,0 +1,172 @@
+"""`pipeplan.forecast`, and what it returns."""
+
+import os
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from threadpoolctl import threadpool_limits
+
+from optim.trees.process import expected_failures
+from pipeplan.analysis.provenance import provenance
+from pipeplan.case import Case, CaseSource, Overrides, load_case
+from pipeplan.case.network import Network
+from pipeplan.errors import InputError
+from pipeplan.executor import Processes
+from pipeplan.progress import Progress, silent
+from pipeplan.reading.inventory import Inventory, read_inventory
+from pipeplan.remarks import Remarks
+from pipeplan.stages.costs import price_pipes
+from pipeplan.stages.criticality import assess_criticality
+from pipeplan.stages.forecast import Modelling, model_failures
+from pipeplan.stages.forecast.counts import count_intervals, level_variance, network_totals
+from pipeplan.writing.files import csv_file, json_file
+from pipeplan.writing.folder import publish
+from pipeplan.writing.text.forecast import describe_forecast
+from survival.models import factors
+from survival.models.model import FitError
+from survival.models.poisson import ShamirHoward, years_to_renewal
+
+_TABLES = ("forecast", "totals", "backtest", "calibration", "cox", "shamir_howard", "data_issues")
+_FURTHEST_RENEWAL = 500  # years
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class ForecastResult:
+    """Each attribute holds the content of the result file of the same name.
+
+    `summary` is that of forecast.json.
+    """
+
+    summary: dict[str, Any]
+    model: dict[str, Any]
+    forecast: pd.DataFrame
+    totals: pd.DataFrame
+    backtest: pd.DataFrame
+    calibration: pd.DataFrame
+    cox: pd.DataFrame
+    shamir_howard: pd.DataFrame
+    data_issues: pd.DataFrame
+    _inputs: tuple[Path, ...] = field(kw_only=True)
+
+    def __str__(self) -> str:
+        return describe_forecast(self.summary, self.totals, self.backtest, self.data_issues)
+
+    def write(self, folder: str | os.PathLike[str]) -> Path:
+        """Write the result files, whole or not at all."""
+        files = {f"{name}.csv": csv_file(getattr(self, name)) for name in _TABLES}
+        files["model.json"] = json_file(self.model)
+        files["forecast.json"] = json_file(self.summary)
+        return publish(folder, files, self._inputs)
+
+
+def forecast(
+    case: CaseSource,
+    *,
+    scenario: str | None = None,
+    overrides: Overrides | None = None,
+    progress: Progress = silent,
+) -> ForecastResult:
+    """Fit, backtest and forecast a case's failures. Nothing is written until `write`."""
+    loaded = load_case(case, scenario, overrides)
+    progress("Reading pipes and failures", None)
+    inventory = read_inventory(loaded)
+    with threadpool_limits(1):
+        modelling = model_failures(loaded, inventory, progress, backtest=True)
+        progress("Forecasting", None)
+        by_pipe, totals = _failure_tables(loaded, inventory, modelling)
+        cox, on_cox = _cox(modelling)
+        dates, on_dates = _shamir_howard(loaded, inventory, modelling)
+    remarks = inventory.remarks + modelling.remarks
+    remarks += Remarks.of([*modelling.backtests.notes, *on_cox, *on_dates])
+    summary = {
+        "name": loaded.title,
+        "kind": modelling.model.kind,
+        "start_year": inventory.start_year,
+        "years": loaded.years,
+        "pipes": len(inventory.active),
+        "length": float(inventory.active["length"].sum()),
+        "failures_used": len(inventory.failure_pipe),
+        "expected_failures": float(totals["expected_failures"].sum()),
+        "survivors_only": bool(inventory.in_service.all()),
+        **provenance(loaded, remarks),
+    }
+    return ForecastResult(
+        summary=summary,
+        model=modelling.model.content(),
+        forecast=by_pipe,
+        totals=totals,
+        backtest=modelling.backtest,
+        calibration=modelling.backtests.calibration(),
+        cox=cox,
+        shamir_howard=dates,
+        data_issues=remarks.issue_table(),
+        _inputs=remarks.inputs,
+    )
+
+
+def _failure_tables(
+    case: Case, inventory: Inventory, modelling: Modelling
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """By pipe and year, and by year."""
+    model, history, active = modelling.model, modelling.history, inventory.in_service
+    with np.errstate(over="ignore", invalid="ignore"):
+        process = model.model.process(history, inventory.start).take(np.flatnonzero(active))
+        expected = expected_failures(process, case.years)
+    if not (expected < 1e9).all():
+        raise case.error("the model gives some pipes an infinite failure rate. Check its effects.")
+    lower, upper = count_intervals(process, case.years)
+    years = inventory.start_year + np.arange(case.years)
+    by_pipe = pd.DataFrame(
+        {
+            "id": np.repeat(inventory.active["id"].to_numpy(), case.years),
+            "year": np.tile(years, len(expected)),
+            "expected_failures": expected.ravel(),
+            "cumulative_failures": expected.cumsum(axis=1).ravel(),
+            "cumulative_lower": pd.array(lower.ravel(), dtype="Int64"),
+            "cumulative_upper": pd.array(upper.ravel(), dtype="Int64"),
+        }
+    )
+    own_rows = modelling.backtest[modelling.backtest["model"] == model.kind]
+    level = level_variance(model.failures_used, own_rows)
+    totals = network_totals(expected, history.past_failures[active], history, level)
+    totals.insert(0, "year", years)
+    return by_pipe, totals
+
+
+def _cox(modelling: Modelling) -> tuple[pd.DataFrame, tuple[str, ...]]:
+    empty = pd.DataFrame(columns=factors.COLUMNS)
+    if modelling.fitting is None or not len(modelling.history.failure_pipe):
+        return empty, ()
+    try:
+        return modelling.fitting.factors.table, modelling.fitting.factors.notes
+    except FitError as error:
+        return empty, (f"cox.csv is empty: {error}.",)
+
+
+def _shamir_howard(
+    case: Case, inventory: Inventory, modelling: Modelling
+) -> tuple[pd.DataFrame, tuple[str, ...]]:
+    """The baseline's renewal years, where the case has prices. The network is left out of it."""
+    empty = pd.DataFrame(columns=["id", "failures_per_year", "renewal_year"])
+    if case.costs.renewal_per_m is None and "renewal_cost" not in inventory.active:
+        return empty, ()
+    prices = case.costs.model_copy(update={"consumers": {}})
+    alone = case.model_copy(update={"network": Network(), "costs": prices})
+    try:
+        fitting = modelling.fitting
+        model = fitting.fit("shamir_howard").model if fitting else modelling.model.model
+        if not isinstance(model, ShamirHoward):
+            return empty, ()
+        costs = price_pipes(
+            alone, inventory, assess_criticality(alone, inventory, silent, Processes())
+        )
+    except (FitError, InputError) as error:
+        return empty, (f"shamir_howard.csv is empty: {str(error).rstrip('.')}.",)
+    rate = model.intensity(modelling.history, inventory.start)[inventory.in_service]
+    wait = years_to_renewal(rate, model.growth, costs.renewal, costs.failure, case.discount_rate)
+    year = np.where(wait < _FURTHEST_RENEWAL, inventory.start_year + np.floor(wait), np.nan)
+    columns = (inventory.active["id"], rate, pd.array(year, dtype="Int64"))
+    return pd.DataFrame(dict(zip(empty.columns, columns, strict=True))), ()

@@ -1,0 +1,85 @@
+"""`pipeplan.init`, and what it returns."""
+
+import os
+import textwrap
+from dataclasses import dataclass, field
+from datetime import date
+from pathlib import Path
+
+import pandas as pd
+
+from pipeplan.case import Overrides
+from pipeplan.errors import InputError
+from pipeplan.reading.drafting.draft import ASSUMED, GUESS, Draft
+from pipeplan.reading.drafting.failures import draft_failures
+from pipeplan.reading.drafting.figures import draft_figures
+from pipeplan.reading.drafting.pipes import draft_pipes
+from pipeplan.reading.inventory import Inventory, read_inventory
+from pipeplan.writing.files import text_file
+from pipeplan.writing.folder import publish
+
+_HOW_TO_SET = "With init, give a key as --set KEY=VALUE. It is then written into the case."
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class InitResult:
+    """`keys` has a row for each `key`: its `value`, `mark` (GUESS, ASSUMED or "") and `reason`."""
+
+    keys: pd.DataFrame
+    _draft: Draft = field(kw_only=True)
+    _inventory: Inventory = field(kw_only=True)
+
+    def __str__(self) -> str:
+        pipes = self._inventory.active
+        lines = [
+            f"{len(pipes):,} pipes in service, {pipes['length'].sum() / 1000:,.1f} km; "
+            f"{len(self._inventory.failure_pipe):,} failures used.",
+            "",
+            "Guessed:",
+        ]
+        for row in self.keys[self.keys["mark"] == GUESS].itertuples():
+            text = f"{row.key} = {row.value}  ({row.reason})"
+            lines += textwrap.wrap(text, 96, initial_indent="  ", subsequent_indent="      ")
+        assumed = ", ".join(self.keys.loc[self.keys["mark"] == ASSUMED, "key"])
+        lines += ["", *textwrap.wrap(f"Assumed, not yours: {assumed}.", 96)] * bool(assumed)
+        for note in self._inventory.remarks.notes:
+            lines += textwrap.wrap(f"Note: {note}", 96, subsequent_indent="  ")
+        return "\n".join(lines)
+
+    def write(self, folder: str | os.PathLike[str]) -> Path:
+        """Write `case.toml`, with paths from that folder. An existing case is never replaced."""
+        if (path := Path(folder, "case.toml")).exists():
+            raise InputError(f"{path} already exists. Move it, or choose another --out.")
+        return publish(folder, {path.name: text_file(self._draft.text(Path(folder)))}, ())
+
+
+def init(
+    pipes: str | os.PathLike[str],
+    failures: str | os.PathLike[str] | None = None,
+    *,
+    overrides: Overrides | None = None,
+) -> InitResult:
+    """Draft a case, and prove that it reads. `overrides` are written as given, not guessed."""
+    for path in filter(None, (pipes, failures)):
+        if not Path(path).exists():
+            raise InputError(f"{path}: there is no such file. Check its name and folder.")
+    draft = Draft(overrides or {})
+    try:
+        table = draft_pipes(draft, Path(pipes))
+        if failures is not None:
+            draft_failures(draft, Path(failures), table)
+        del table  # a large one should not be held twice
+        if last_day := draft.case().failures.observed_to:
+            draft.set("start_year", last_day.year + 1, GUESS, "the year after the records end")
+        else:
+            draft.set("start_year", date.today().year + 1, GUESS, "next year")
+        inventory = read_inventory(draft.case())
+    except InputError as error:
+        names_a_key = "--set" not in str(error) and any(
+            section in str(error) for section in (" pipes.", " failures.", "(pipes.", "(failures.")
+        )
+        raise InputError(*error.problems, *[_HOW_TO_SET] * names_a_key) from None
+    draft_figures(draft, inventory)
+    rows = [(key, *entry) for key, entry in draft.entries.items()]
+    keys = pd.DataFrame(rows, columns=["key", "value", "mark", "reason"])
+    return InitResult(keys, _draft=draft, _inventory=inventory)

@@ -1,0 +1,111 @@
+"""`pipeplan.outlook`, and what it returns."""
+
+import os
+from dataclasses import dataclass, field, fields
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from pipeplan.analysis.outlook.curves import curve_table, service_life_table
+from pipeplan.analysis.outlook.study import OutlookStudy, study_outlook
+from pipeplan.analysis.outlook.tables import strategy_table, treatment_table, year_table
+from pipeplan.analysis.provenance import provenance
+from pipeplan.case import CaseSource, Overrides, load_case
+from pipeplan.case.outlook import STATUS_QUO
+from pipeplan.executor import open_executor
+from pipeplan.progress import Progress, silent
+from pipeplan.remarks import Remarks
+from pipeplan.writing.files import Writer, csv_file, json_file
+from pipeplan.writing.folder import publish
+from pipeplan.writing.report.files import report_file
+from pipeplan.writing.report.outlook_page import outlook_page
+from pipeplan.writing.text.outlook import describe_outlook
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class OutlookResult:
+    """Each attribute holds the content of the result file of the same name."""
+
+    summary: dict[str, Any]
+    outlook: pd.DataFrame
+    strategies: pd.DataFrame
+    strategy_years: pd.DataFrame
+    service_life: pd.DataFrame
+    curves: pd.DataFrame
+    laying_dates: pd.DataFrame
+    effects: pd.DataFrame
+    residuals: pd.DataFrame
+    data_issues: pd.DataFrame
+    _inputs: tuple[Path, ...] = field(kw_only=True)
+
+    def __str__(self) -> str:
+        return describe_outlook(self)
+
+    def write(self, folder: str | os.PathLike[str]) -> Path:
+        """Write the result files, whole or not at all."""
+        return publish(folder, outlook_files(self), self._inputs)
+
+
+def outlook_files(result: OutlookResult) -> dict[str, Writer]:
+    """Empty tables are written too, so that none is left over from an earlier outlook."""
+    parts = {part.name: getattr(result, part.name) for part in fields(result)}
+    tables = {name: part for name, part in parts.items() if isinstance(part, pd.DataFrame)}
+    files = {f"{name}.csv": csv_file(table) for name, table in tables.items()}
+    return files | report_file(outlook_page, result) | {"outlook.json": json_file(result.summary)}
+
+
+def outlook(
+    case: CaseSource,
+    *,
+    scenario: str | None = None,
+    overrides: Overrides | None = None,
+    progress: Progress = silent,
+    workers: int | None = None,
+    scheduler: str | None = None,
+) -> OutlookResult:
+    """Estimate service lives and project the need for renewal. Nothing is written until `write`."""
+    with open_executor(workers, scheduler) as executor:
+        study = study_outlook(load_case(case, scenario, overrides), progress, executor)
+    years = {name: year_table(study, future) for name, future in study.futures.items()}
+    strategies = strategy_table(study, years)
+    service_life, notes = service_life_table(study.basis)
+    remarks = study.remarks + Remarks.of(notes)
+    stacked = pd.concat(years, names=["strategy", None]).reset_index("strategy")
+    return OutlookResult(
+        summary=_summary(study, strategies) | provenance(study.basis.case, remarks),
+        outlook=years[STATUS_QUO],
+        strategies=strategies,
+        strategy_years=stacked.reset_index(drop=True),
+        service_life=service_life,
+        curves=curve_table(study.basis),
+        laying_dates=treatment_table(study),
+        effects=study.effects,
+        residuals=study.residuals,
+        data_issues=remarks.issue_table(),
+        _inputs=remarks.inputs,
+    )
+
+
+def _summary(study: OutlookStudy, strategies: pd.DataFrame) -> dict[str, Any]:
+    basis, register = study.basis, study.basis.register
+    start, length = basis.inventory.start_year, float(basis.stock.length.sum())
+    first, last = basis.window or (0, 0)
+    gone = (register.removed >= first) & (register.removed <= last)
+    past_rate = float(register.length[gone].sum()) / length / (last - first + 1)
+    status_quo = strategies.drop(columns=["strategy", "description"]).to_dict("records")[0]
+    return {
+        "name": basis.case.title,
+        "currency": basis.case.currency,
+        "start_year": start,
+        "until": start + basis.years - 1,
+        "pipes": len(basis.stock.length),
+        "length": length,
+        "assumed": any(one.source == "assumed" for one in basis.life.adopted.values()),
+        "replacement_material": basis.strata.material,
+        "removals": int(gone.sum()),
+        "removals_from": first or None,
+        "removals_to": last or None,
+        "past_renewal_rate": past_rate if basis.window else None,
+        **status_quo,
+    }

@@ -1,0 +1,90 @@
+"""`pipeplan.run`, and what it returns."""
+
+import os
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from optim.trees.tree import policy
+from pipeplan.analysis.plan import tables
+from pipeplan.analysis.plan.changes import change_table
+from pipeplan.analysis.plan.ranges import describe_ranges, simulate_ranges
+from pipeplan.analysis.plan.summary import summarise
+from pipeplan.analysis.reasons.sentences import reasons
+from pipeplan.api.explain import Explanation, explanation, find_pipe
+from pipeplan.case import CaseSource, Overrides, load_case
+from pipeplan.executor import open_executor
+from pipeplan.pipeline import Chain, Study
+from pipeplan.progress import Progress, silent
+from pipeplan.writing.folder import publish
+from pipeplan.writing.outputs import run_files
+from pipeplan.writing.text.run import describe_run
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class RunResult:
+    """Each attribute holds the content of the result file of the same name."""
+
+    summary: dict[str, Any]
+    pipes: pd.DataFrame
+    programme: pd.DataFrame
+    years: pd.DataFrame
+    tree_spend: pd.DataFrame
+    data_issues: pd.DataFrame
+    changes: pd.DataFrame | None
+    """None unless the case sets `replan.previous`."""
+    _study: Study = field(kw_only=True)
+
+    def __str__(self) -> str:
+        plan = describe_run(self.summary, self.years, self.data_issues)
+        return f"{plan}\n\n{describe_ranges(self.summary['simulation'])}"
+
+    def write(self, folder: str | os.PathLike[str]) -> Path:
+        """Write the result files, whole or not at all."""
+        return publish(folder, run_files(self), self._study.remarks.inputs)
+
+    def explain(self, pipe: str) -> Explanation:
+        """Why one pipe has its date, or has none."""
+        return explanation(self._study, find_pipe(self._study.inventory, pipe))
+
+    def policy(self, pipe: str) -> pd.DataFrame:
+        """The tree's decision for one pipe, in each year and each state that it can reach."""
+        trees = self._study.trees
+        index = find_pipe(self._study.inventory, pipe)
+        table = policy(trees.tree, index, trees.result.horizons[index])
+        first = self.summary["start_year"]
+        last = (table["last_failure"] + first).astype("Int64").mask(table["last_failure"] < 0)
+        return table.assign(year=table["year"] + first, last_failure=last)
+
+
+def run(
+    case: CaseSource,
+    *,
+    scenario: str | None = None,
+    overrides: Overrides | None = None,
+    progress: Progress = silent,
+    workers: int | None = None,
+    scheduler: str | None = None,
+) -> RunResult:
+    """Plan a case, given as a `case.toml` or its folder. Nothing is written until `write`."""
+    with open_executor(workers, scheduler) as executor:
+        return result_of(Chain(load_case(case, scenario, overrides), progress, executor).study())
+
+
+def result_of(study: Study) -> RunResult:
+    pipes, ranges = tables.pipe_table(study), simulate_ranges(study)
+    programme = tables.programme_table(study, pipes)
+    reason = pd.Series(reasons(study), pipes["id"])
+    previous, start = study.programme.instance.last_round.years, study.inventory.start_year
+    return RunResult(
+        summary={**summarise(study), "simulation": ranges.summary},
+        pipes=pipes,
+        programme=programme.assign(reason=programme["id"].map(reason)),
+        years=tables.year_table(study).join(ranges.years),
+        tree_spend=tables.tree_spend_table(study),
+        data_issues=study.remarks.issue_table(),
+        changes=None if previous is None else change_table(previous, pipes, start),
+        _study=study,
+    )

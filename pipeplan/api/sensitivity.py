@@ -1,0 +1,135 @@
+"""`pipeplan.sensitivity`: which decisions change when an uncertain input does."""
+
+import textwrap
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from optim.arrays import Bools, Ints
+from pipeplan.analysis.variants import moves as moved
+from pipeplan.analysis.variants.plan_summary import (
+    PlanSummary,
+    common_remarks,
+    figure_table,
+    solved,
+    stacked_years,
+)
+from pipeplan.analysis.variants.solving import INTERRUPTED, NOT_RUN, Unsolved, solve_each
+from pipeplan.analysis.variants.variations import VARIATIONS, Premises, funded
+from pipeplan.api.side_by_side import SideBySide, shown, summarise_variants
+from pipeplan.case import CaseSource, Overrides, load_case
+from pipeplan.case.root import BASE
+from pipeplan.executor import open_executor
+from pipeplan.pipeline import Chain, Study
+from pipeplan.progress import Progress, silent
+from pipeplan.writing.files import Writer, csv_file
+
+_LAYOUT = {
+    "Input": "{label}",
+    "Spend": "{spend:,.0f}",
+    "Saving": "{saving:z,.0f}",
+    "Base plan saves": "{base_plan_saving:z,.0f}",
+    "Year 1 kept": "{first_year_kept:.0%}",
+    **{change.capitalize(): f"{{worksites_{change}}}" for change in moved.CHANGES[:-1]},
+}
+_LEGEND = (
+    "Saving is on renewing nothing, under that row's inputs: first for the plan made for them, "
+    "then for the base plan unchanged, which may exceed the budget. Year 1 kept is the share "
+    "of the base plan's first-year length that stays in that year. The last columns count "
+    "worksites; some move only because plans within the gap are as good as each other. "
+)
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class SensitivityResult(SideBySide):
+    """A variant is one input times a factor. `moves` lists the worksites that differ from base."""
+
+    stem = "sensitivity"
+    moves: pd.DataFrame
+
+    def __str__(self) -> str:
+        labels = [
+            name.replace("_", " ").capitalize() + (f" {factor - 1:+.0%}" if name != BASE else "")
+            for name, factor in zip(self.table["input"], self.table["factor"], strict=True)
+        ]
+        text = _LEGEND + moved.describe_worksites(self.worksites, "whatever the inputs")
+        rows = shown(self.table.assign(label=labels), _LAYOUT)
+        return self._page("sensitivity of the plan", rows, textwrap.wrap(text, 96))
+
+    def _files(self) -> dict[str, Writer]:
+        return {**super()._files(), "sensitivity_moves.csv": csv_file(self.moves)}
+
+
+@dataclass(frozen=True)
+class _Task:
+    premises: Premises
+    input: str
+    factor: float
+    base_plan: Ints
+    base_renew_now: Bools
+
+
+def sensitivity(
+    case: CaseSource,
+    *,
+    scenario: str | None = None,
+    overrides: Overrides | None = None,
+    progress: Progress = silent,
+    workers: int | None = None,
+    scheduler: str | None = None,
+) -> SensitivityResult:
+    """Plan again with each uncertain input lowered, then raised, by `analysis.variation`."""
+    loaded = load_case(case, scenario, overrides)
+    factors = {"low": 1 - loaded.analysis.variation, "high": 1 + loaded.analysis.variation}
+    with open_executor(workers, scheduler) as executor:
+        base = Chain(loaded, progress, executor).study()
+        decided = base.programme.outcome.plan, base.trees.result.renew_now
+        premises = Premises.of(base)
+        if loaded.budget.annual == "outlook":  # it would move with the prices
+            premises = replace(premises, case=funded(loaded, base.programme.budget))
+        tasks = {
+            f"{name}_{side}": _Task(premises, name, factor, *decided)
+            for name in VARIATIONS
+            for side, factor in factors.items()
+        }
+        answers: list[PlanSummary | Unsolved] = [NOT_RUN] * len(tasks)
+        if base.programme.status != INTERRUPTED:
+            answers = solve_each(_solve, [*tasks.values()], executor, progress, "Varying inputs")
+    variants = {BASE: _against(base, *decided), **dict(zip(tasks, answers, strict=True))}
+
+    plans = moved.on_same_worksites(solved(variants), base)
+    moves = moved.move_table(plans, BASE, "variant")
+    table = figure_table(variants).join(moved.count_moves(moves, "variant", list(plans)))
+    table.insert(0, "input", [BASE, *(task.input for task in tasks.values())])
+    table.insert(1, "factor", [1.0, *(task.factor for task in tasks.values())])
+    remarks = base.stage_remarks + common_remarks(variants)
+    return SensitivityResult(
+        summary=summarise_variants(base, variants, remarks),
+        table=table.astype({"tree_decisions_changed": "Int64"}).reset_index(names="variant"),
+        years=stacked_years(variants, "variant"),
+        worksites=moved.worksite_table(plans),
+        moves=moves,
+        _inputs=remarks.inputs,
+    )
+
+
+def _solve(task: _Task) -> PlanSummary:
+    prepared = VARIATIONS[task.input](task.premises, task.factor).grown()
+    study = Study.of(prepared, prepared.schedule())
+    return _against(study, task.base_plan, task.base_renew_now)
+
+
+def _against(study: Study, base_plan: Ints, base_renew_now: Bools) -> PlanSummary:
+    """The study's digest, with what the base plan would come to under the study's inputs."""
+    digest, outcome = PlanSummary.of(study), study.programme.outcome
+    kept = replace(outcome, plan=base_plan)
+    first = outcome.problem.length * (base_plan == 0)
+    figures = {
+        "base_plan_spend": kept.spend.sum(),
+        "base_plan_saving": outcome.problem.expectations.deferred_cost.sum() - kept.expected_cost,
+        "base_plan_failures": kept.expected_failures,
+        "first_year_kept": first[outcome.plan == 0].sum() / first.sum() if first.any() else np.nan,
+        "tree_decisions_changed": np.sum(study.trees.result.renew_now != base_renew_now),
+    }
+    return replace(digest, figures=pd.concat([digest.figures, pd.Series(figures)]))

@@ -1,0 +1,133 @@
+"""Values that are used as they stand, but look wrong. One function a rule."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from pipeplan.case import Case
+from pipeplan.reading.inventory import Inventory
+from pipeplan.reading.tables.faults import Faults
+from pipeplan.reading.tables.status import PIPE_MARKERS, ruled_out
+from pipeplan.reading.tables.units import SENTINELS
+from pipeplan.reading.values.materials import families
+from pipeplan.reading.values.words import fold
+from survival.arrays import calendar_year
+from survival.records.terms import Term
+
+_FIRST_LAID = {"ductile_iron": 1948, "pvc": 1935, "pe": 1945, "asbestos_cement": 1910}
+"""Years before which a material is taken to be misdated: a little before it came into use."""
+
+
+@dataclass(frozen=True)
+class DataWarning:
+    """`rows` marks pipes in service."""
+
+    rows: np.ndarray | pd.Series
+    problem: str
+    advice: str
+
+
+def odd_sizes(case: Case, inventory: Inventory) -> Iterator[DataWarning]:
+    pipes = inventory.active
+    yield DataWarning(pipes["length"] > 10_000, "longer than 10 km", "check its length")
+    if "diameter" in pipes:
+        odd = ~pipes["diameter"].between(15, 4000)
+        yield DataWarning(odd, "diameter under 15 mm or over 4 m", "check its unit")
+
+
+def lengths_against_lines(case: Case, inventory: Inventory) -> Iterator[DataWarning]:
+    if inventory.lines is not None and inventory.lines.crs:
+        drawn = shapely.length(inventory.lines.lines)[inventory.in_service]
+        stated = inventory.active["length"].to_numpy()
+        odd = (abs(stated - drawn) > 10) & ((stated > 2 * drawn) | (drawn > 2 * stated))
+        yield DataWarning(odd, "length far from that of its line", "check both")
+
+
+def default_years(case: Case, inventory: Inventory) -> Iterator[DataWarning]:
+    """One year that holds far more than its neighbours is often what a database puts for none."""
+    pipes = inventory.active
+    years = np.where(pipes["laid_imputed"], 0, calendar_year(pipes["laid"].to_numpy()))
+    counts = np.bincount(years)
+    advice = "if it stands for unknown, list it in pipes.missing"
+    for year in np.flatnonzero(counts >= max(30, 0.03 * len(pipes))):
+        around = counts[max(year - 10, 0) : year + 11].sum() - counts[year]
+        if year and counts[year] > 2 * around:
+            yield DataWarning(years == year, f"laid in {year}, like a great many", advice)
+
+
+def odd_materials(case: Case, inventory: Inventory) -> Iterator[DataWarning]:
+    pipes = inventory.active
+    if "material" not in pipes:
+        return
+    early = calendar_year(pipes["laid"].to_numpy()) < pipes["family"].map(_FIRST_LAID)
+    advice = "check the year and the material"
+    yield DataWarning(early & ~pipes["laid_imputed"], "laid before its material was in use", advice)
+    if not case.pipes.use_families:
+        iron = families(pipes["material"], case.pipes.families) == "iron"
+        yield DataWarning(iron, "unspecified iron", "pipes.use_families settles it by laying year")
+
+
+def out_of_service(case: Case, inventory: Inventory) -> Iterator[DataWarning]:
+    table = inventory.active_table
+    for column, values in ruled_out(table, PIPE_MARKERS).items():
+        problem = f"planned as a main in service, though {column} says otherwise"
+        yield DataWarning(table.text(column).isin(values), problem, "leave it out with pipes.keep")
+
+
+def odd_worksites(case: Case, inventory: Inventory) -> Iterator[DataWarning]:
+    pipes = inventory.active
+    if "worksite" in pipes:
+        metres = pipes.groupby("worksite")["length"].transform("sum")
+        huge = (pipes["worksite"] != "") & (metres > max(10_000, 20 * metres.median()))
+        advice = "if its name stands for none, list it in pipes.missing"
+        yield DataWarning(huge, "in a worksite of over 10 km", advice)
+
+
+def odd_costs(case: Case, inventory: Inventory) -> Iterator[DataWarning]:
+    for name in inventory.active.columns.intersection(["renewal_cost", "failure_cost"]):
+        yield DataWarning(inventory.active[name] == 0, f"{name} is 0", "empty it to use the prices")
+
+
+def _covariates(case: Case, inventory: Inventory) -> list[str]:
+    """The columns that the model names, besides pipeplan's own."""
+    named = (Term.parse(term).column for term in case.model.covariates or ())
+    return [name for name in named if name not in inventory.pipes and name in inventory.table]
+
+
+def stray_spellings(case: Case, inventory: Inventory) -> Iterator[DataWarning]:
+    table = inventory.active_table
+    for column in [case.pipes.columns.zone, *_covariates(case, inventory)]:
+        if column in table and not table.holds_numbers(column):
+            spellings = table.text(column).value_counts().index
+            stray = table.text(column).isin(spellings[spellings.map(fold).duplicated()])
+            yield DataWarning(stray, f"{column} spelt in a rarer way", "it counts as another value")
+
+
+def covariate_placeholders(case: Case, inventory: Inventory) -> Iterator[DataWarning]:
+    table = replace(inventory.active_table, faults=Faults())
+    for column in _covariates(case, inventory):
+        if table.holds_numbers(column):
+            numbers = table.numbers(column)
+            marked = np.isin(numbers, SENTINELS)
+            rest = numbers[~marked & ~np.isnan(numbers)]
+            if len(rest):
+                odd = marked & ((numbers > 2 * rest.max()) | ((numbers < 0) & (rest.min() >= 0)))
+                yield DataWarning(
+                    odd, f"{column} looks like a placeholder", "list it in pipes.missing"
+                )
+
+
+RULES: tuple[Callable[[Case, Inventory], Iterator[DataWarning]], ...] = (
+    odd_sizes,
+    lengths_against_lines,
+    default_years,
+    odd_materials,
+    out_of_service,
+    odd_worksites,
+    odd_costs,
+    stray_spellings,
+    covariate_placeholders,
+)

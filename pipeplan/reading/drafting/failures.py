@@ -1,0 +1,119 @@
+"""The [failures] section of a drafted case."""
+
+import re
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from pipeplan.errors import InputError
+from pipeplan.reading.drafting.columns import choose_column, not_found, open_table, propose_keep
+from pipeplan.reading.drafting.draft import GUESS, Draft
+from pipeplan.reading.drafting.names import FAILURE_COLUMNS, PIPE_COLUMNS, ROW_NUMBERS, named_like
+from pipeplan.reading.inventory.window import propose_window
+from pipeplan.reading.places.geometry import read_points, read_shapes
+from pipeplan.reading.tables.status import FAILURE_MARKERS
+from pipeplan.reading.tables.table import Table
+from pipeplan.reading.values.words import fold, match_ids
+from survival.arrays import calendar_year
+
+_LEAST_OVERLAP = 0.3
+
+
+class Link(NamedTuple):
+    """A failure column whose values are, for a share `overlap`, among a pipe column's."""
+
+    merit: float
+    overlap: float
+    failure_column: str
+    pipe_column: str
+
+
+def draft_failures(draft: Draft, path: Path, pipes: Table) -> None:
+    draft.set("failures.file", path)
+    table = open_table(draft, "failures", path, draft.case().failures, _looks_like_a_log)
+    column = choose_column(draft, "failures", table, "date", FAILURE_COLUMNS)
+    if column is None:
+        raise InputError(not_found(table, "failures.columns.date", "a failure's date"))
+    table = propose_keep(draft, "failures", table, FAILURE_MARKERS)
+    is_placed = _draft_places(draft, table, pipes)
+    if link := _best_link(draft, table, pipes, column):
+        reason = f"{link.overlap:.0%} of its values are in the pipes' {link.pipe_column}"
+        draft.set("failures.columns.pipe", link.failure_column, GUESS, reason)
+        if link.pipe_column != draft.case().pipes.columns.id:
+            draft.set("pipes.columns.id", link.pipe_column, GUESS, "the failures refer to it")
+    elif not is_placed and "failures.columns.pipe" not in draft.given:
+        raise InputError(not_found(table, "failures.columns.pipe", "the id of the failed pipe"))
+    _draft_window(draft, table, column)
+
+
+def _looks_like_a_log(table: Table) -> int:
+    dates = FAILURE_COLUMNS["date"]
+    likeness = sum(bool(named_like(dates[:rank], table.cells)) for rank in range(1, len(dates) + 1))
+    return likeness - bool(named_like(PIPE_COLUMNS["length"], table.cells))
+
+
+def _draft_places(draft: Draft, table: Table, pipes: Table) -> bool:
+    """Returns whether failures can be placed by their coordinates."""
+    if read_shapes(pipes, "", draft.case().pipes.columns.geometry) is None:
+        return False
+    if table.shapes is None:
+        for axis in "xy":
+            choose_column(draft, "failures", table, axis, FAILURE_COLUMNS)
+    columns = draft.case().failures.columns
+    return read_points(table, "", columns.x, columns.y, columns.geometry) is not None
+
+
+def _best_link(draft: Draft, table: Table, pipes: Table, date: str) -> Link | None:
+    """By overlap, and then by name, since two runs of row numbers overlap by chance."""
+    chosen = pipes.name(draft.case().pipes.columns.id)
+    keys = [chosen] if "pipes.columns.id" in draft.given else [chosen, *_distinct_columns(pipes)]
+    named = named_like(FAILURE_COLUMNS["pipe"], table.cells)
+    candidates = [column for column in table.cells if column != date]
+    if "failures.columns.pipe" in draft.given:
+        named = candidates = [table.name(str(draft.given["failures.columns.pipe"]))]
+    links = []
+    for key in dict.fromkeys(keys):
+        ids = pipes.text(key).drop_duplicates()
+        is_count, is_row_number = _is_a_count(ids), re.fullmatch(ROW_NUMBERS, fold(key))
+        samples = [table.text(c)[table.text(c) != ""].tail(2000) for c in candidates]
+        found = match_ids(ids, pd.concat([pd.Series(dtype=object), *samples])) >= 0
+        parts = np.split(found, np.cumsum([len(sample) for sample in samples]))
+        for column, matched in zip(candidates, parts, strict=False):
+            alike = fold(column) == fold(key) and not is_row_number and fold(key) != "id"
+            by_name = column in named or alike
+            overlap = matched.mean() if len(matched) else 0
+            if overlap >= _LEAST_OVERLAP and (by_name or not is_count):
+                merit = overlap + 0.5 * by_name + 0.1 * (key == chosen) - 0.3 * bool(is_row_number)
+                links.append(Link(merit + 0.2 * len(matched) / 2000, overlap, column, key))
+    return max(links, default=None)
+
+
+def _distinct_columns(pipes: Table) -> list[str]:
+    measures = [p for name in ("length", "laid") for p in PIPE_COLUMNS[name]]
+    others = pipes.cells.columns.difference(named_like(measures, pipes.cells), sort=False)
+    return [column for column in others if pipes.cells[column].is_unique]
+
+
+def _is_a_count(ids: pd.Series) -> bool:
+    """Whether the ids are so dense that any column of small numbers would overlap them."""
+    numbers = pd.to_numeric(ids, errors="coerce")
+    return bool(numbers.notna().all() and len(ids) > 0.2 * (numbers.max() - numbers.min()))
+
+
+def _draft_window(draft: Draft, table: Table, column: str) -> None:
+    parsed = table.parsed_dates(column, century_from=1970)
+    year = calendar_year(parsed.values)
+    real = (year >= 1800) & (year < 2200)
+    if not real.any():
+        raise InputError(not_found(table, "failures.columns.date", "a failure's date"))
+    dates = parsed.values[real]
+    first, last = propose_window(dates)
+    if parsed.year_only[real].all():
+        last = (last.astype("datetime64[Y]") + 1).astype("datetime64[D]") - 1
+    early, late = (dates < first).sum(), (dates > last).sum()
+    reason = "steady recording starts" + f"; {early:,} earlier rows are left out" * bool(early)
+    draft.set("failures.observed_from", first.item(), GUESS, reason)
+    reason = "the log ends" + f"; {late:,} later rows are left out" * bool(late)
+    draft.set("failures.observed_to", last.item(), GUESS, reason)

@@ -1,0 +1,80 @@
+"""The names that utilities give their columns, as patterns on folded names, likeliest first."""
+
+import re
+from collections.abc import Iterable, Sequence
+
+from pipeplan.reading.values.words import fold
+
+_PIPE = "(w|wat|water|wtr)?(pipe|main|line|segment|asset|facility|link)s?"
+_FRENCH = "(du|dela|de)?(cana|canalisation|troncon|conduite)"
+_NUMBER = "(id|ident|identifier|identifiant|no|nr|num|number|numero|code|ref|reference|key)"
+_PIPE_ID = (
+    f"{_PIPE}{_NUMBER}|{_NUMBER}{_FRENCH}|{_NUMBER}{_PIPE}|(leitungs?|rohr){_NUMBER}",
+    f"{_PIPE}|{_FRENCH}|leitung",
+)
+_WHEN = "(date|dt|year|yr|an|annee|on|datum|jahr)"
+_UNIT = "(in|en)?(m|ml|km|ft|feet|mi|miles|mm|cm|in|inch|inches|met(er|re)s?)?"
+_NODE = "(node|junction|noeud|knoten)(id)?"
+
+ROW_NUMBERS = "objectid\\d*|o?gc?fid|fid|oid|gid|globalid|guid|uuid|index|column1"
+"""What a GIS or an export numbers rows with. It changes from one export to the next."""
+
+PIPE_COLUMNS = {
+    "id": ("id", *_PIPE_ID, f"{_NUMBER}|compkey|unitid|name|nom|label", ROW_NUMBERS),
+    "laid": (
+        "laid",
+        f"{_WHEN}?(of)?(install(ed|ation)?|inst|laid|laying|built|construct(ed|ion)?){_WHEN}?",
+        f"anfinpose|anposesup|{_WHEN}?(de)?pose|baujahr|(verlege|einbau){_WHEN}",
+        "andebpose|anposeinf|anservicesup",
+        "(?!.*(lin|anode|by|remov|qual)).*(install|laid|(?<!de)pose|inservice|miseenservice).*",
+        "year|annee|vintage",
+    ),
+    "length": (
+        f"({_PIPE})?(length|len|longueur|long|longcana|lineaire|lange|laenge){_UNIT}",
+        "(?!shape|st|geom|gis).*(length|longueur).*",
+        "(shape|st|geom|gis).*len.*",
+    ),
+    "diameter": (
+        f"({_PIPE})?(nominal|nom)?(diameter|diametre|diam|dia|dn|size)(nominal|equivalent)?{_UNIT}",
+        f"(durchmesser|nennweite){_UNIT}",
+        "(?!.*over).*(diam|size).*",
+    ),
+    "material": (
+        f"({_PIPE})?(material|materiaux?|matiere|mat|matl|werkstoff)(type|code)?",
+        "(?!.*(lin|coat|joint|bed|revet)).*materia.*",
+    ),
+    "removed": (
+        "removed",
+        f"{_WHEN}?(of)?(remov(ed|al)|abandon(ed|ment)?|retire(d|ment)?|decommission(ed)?){_WHEN}?",
+        f"{_WHEN}(de)?(depose|hs|(mise)?horsservice)|anabandonsup|stilllegung{_WHEN}?",
+    ),
+    "worksite": ("worksite|chantier", f"(road|street|st)seg(ment)?{_NUMBER}?|idtronconvoie"),
+    "zone": ("zone", f"(pressure|press|supply)zone({_NUMBER}|name)?|dma|district|secteur|commune"),
+    "street": ("street", "(street|road|st)name|road|(nom)?(dela|de)?(rue|voie)|strasse"),
+    "from_node": (f"(from|start|up|upstream|us|von){_NODE}|node1|idnini|noeud(amont|initial)",),
+    "to_node": (f"(to|end|down|downstream|ds|bis){_NODE}|node2|idnterm|noeud(aval|terminal)",),
+    "past_failures": ("pastfailures", "(num|nb|total)(of|de)?(breaks|failures|casses)|breakcount"),
+    "last_failure": ("lastfailure", f"last(break|failure){_WHEN}?"),
+}
+
+_EVENT = "(break|failure|incident|burst|leak|event|casse|fuite|defaillance|schadens?)"
+FAILURE_COLUMNS = {
+    "pipe": ("pipe|idsuprepar", *_PIPE_ID, f".*({_PIPE}{_NUMBER}|{_NUMBER}{_FRENCH})"),
+    "date": (
+        "date|datum",
+        f"{_EVENT}(date|datetime|dt|datum|day)|date(of|de|dela|du)?{_EVENT}|failed(on)?",
+        "daterepar|date(de|d)?(reparation|intervention)|(report|repair)(ed)?(date|on)"
+        "|date(reported|repaired)",
+        "(?!.*(inst|pose|laid|edit|updat|maj|status|test)).*(date|datum).*",
+        f"{_EVENT}?(year|annee|jahr)|(annee|year)(of|de)?{_EVENT}",
+    ),
+    "x": ("x|(point|coord)x|xcoord(inate)?|easting|lon|lng|long|longitude",),
+    "y": ("y|(point|coord)y|ycoord(inate)?|northing|lat|latitude",),
+}
+
+
+def named_like(patterns: Sequence[str], columns: Iterable[str]) -> list[str]:
+    """The columns that fit, likeliest first."""
+    folded = {column: fold(column) for column in columns}
+    fits = (c for pattern in patterns for c, name in folded.items() if re.fullmatch(pattern, name))
+    return list(dict.fromkeys(fits))

@@ -1,0 +1,110 @@
+"""The [pipes] section of a drafted case."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+import shapely
+
+from pipeplan.errors import InputError
+from pipeplan.reading.drafting.columns import choose_column, not_found, open_table, propose_keep
+from pipeplan.reading.drafting.draft import GUESS, Draft
+from pipeplan.reading.drafting.names import PIPE_COLUMNS, named_like
+from pipeplan.reading.places.geometry import Shapes, read_shapes
+from pipeplan.reading.tables import units
+from pipeplan.reading.tables.status import PIPE_MARKERS, ruled_out
+from pipeplan.reading.tables.table import Table
+from pipeplan.reading.values.materials import RAEPA, family_of
+from pipeplan.reading.values.words import fold
+
+_NEEDED = {"id": "a pipe's id", "laid": "a laying date", "length": "a length"}
+_MANY_CODES = 8  # with more, each has too few failures for an effect of its own
+
+
+def draft_pipes(draft: Draft, path: Path) -> Table:
+    """Enter the section's keys, and return the whole table."""
+    draft.set("pipes.file", path)
+    table = open_table(draft, "pipes", path, draft.case().pipes, _known_columns)
+    found = {
+        name: choose_column(draft, "pipes", table, name, PIPE_COLUMNS) for name in PIPE_COLUMNS
+    }
+    lines = read_shapes(table, "", draft.case().pipes.columns.geometry)
+    lines = lines if lines is not None and lines.are_lines.any() else None
+    missing = [name for name in _NEEDED if not found[name] and not (name == "length" and lines)]
+    if missing:
+        raise InputError(*(not_found(table, f"pipes.columns.{n}", _NEEDED[n]) for n in missing))
+    if not _removals_are_dated(table, found["removed"]):
+        propose_keep(draft, "pipes", table, PIPE_MARKERS)
+    in_inches = bool(found["diameter"]) and _diameter_unit(draft, table, str(found["diameter"]))
+    if found["length"]:
+        _length_unit(draft, table, found["length"], lines, in_inches=in_inches)
+    if found["material"]:
+        _families(draft, table, found["material"])
+    return table
+
+
+def _known_columns(table: Table) -> int:
+    return sum(bool(named_like(patterns, table.cells)) for patterns in PIPE_COLUMNS.values())
+
+
+def _removals_are_dated(table: Table, removed: str | None) -> bool:
+    """If so, removed pipes stay: their failures make the forecast fairer."""
+    if removed is None:
+        return False
+    undated = np.isnat(table.dates(removed))
+    marked = ruled_out(table, PIPE_MARKERS).items()
+    return not any((table.text(column).isin(out) & undated).any() for column, out in marked)
+
+
+def _diameter_unit(draft: Draft, table: Table, column: str) -> bool:
+    """Returns whether diameters are in inches."""
+    unit = units.likely_diameter_unit(units.DIAMETER.read(table, column, None))
+    if unit != "mm":
+        draft.set("pipes.diameter_unit", unit, GUESS, "the figures are too small for millimetres")
+    elif named := units.DIAMETER.unit_in(column):
+        draft.set("pipes.diameter_unit", named, GUESS, "from the column's name")
+    return draft.case().pipes.diameter_unit == "in"
+
+
+def _length_unit(
+    draft: Draft, table: Table, column: str, lines: Shapes | None, *, in_inches: bool
+) -> None:
+    figures = units.LENGTH.read(table, column, "m")
+    is_placed = lines is not None and lines.crs
+    ratio = (
+        units.length_ratio(figures, shapely.length(lines.lines)) if lines and is_placed else None
+    )
+    by_gis = re.fullmatch(PIPE_COLUMNS["length"][-1], fold(column))
+    if ratio and abs(ratio - 1) > 0.01 and by_gis and "pipes.columns.length" not in draft.given:
+        del draft.entries["pipes.columns.length"]  # in map units, which may be far from true
+        return
+    if ratio and (unit := units.unit_giving(ratio)):
+        reason = "it agrees with the lines"
+    elif unit := units.LENGTH.unit_in(column):
+        reason = "from the column's name"
+    elif np.nanmedian(figures) < 1:
+        unit, reason = "km", "the figures are too small for metres"
+    elif in_inches:
+        unit, reason = "ft", "diameters are in inches"
+    else:
+        unit, reason = "m", 'nothing says otherwise; or "ft", "km"'
+    draft.set("pipes.length_unit", unit, GUESS, reason)
+
+
+def _families(draft: Draft, table: Table, column: str) -> None:
+    codes = sorted(set(table.text(column)) - {""})
+    if "idcana" in table and all(code.isdigit() for code in codes):
+        listed = {number: family for family, numbers in RAEPA.items() for number in numbers}
+        if not any(key.startswith("pipes.families") for key in draft.given):
+            for code in codes:
+                family = listed.get(int(code), "other")
+                draft.set(f"pipes.families.{code}", family, GUESS, "RAEPA's list")
+    overrides = draft.case().pipes.families
+    members: dict[str, list[str]] = {}
+    for code in codes:
+        members.setdefault(family_of(code, overrides) or "as written", []).append(code)
+    merges = any(len(own) > 1 for family, own in members.items() if family != "as written")
+    if overrides or "iron" in members or (merges and len(codes) > _MANY_CODES):
+        shown = "; ".join(f"{family}: {', '.join(own[:8])}" for family, own in members.items())
+        reason = f"codes are grouped as follows. Correct any in pipes.families. {shown}"
+        draft.set("pipes.use_families", True, GUESS, reason)

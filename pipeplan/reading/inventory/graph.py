@@ -1,0 +1,125 @@
+"""A network from the pipe table, for a utility with no hydraulic model."""
+
+import re
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from hydraulics.network import Network
+from pipeplan.case import Case
+from pipeplan.errors import InputError, suggest
+from pipeplan.reading.inventory.inventory import Inventory
+from pipeplan.reading.places.geometry import Shapes, read_points
+from pipeplan.reading.places.topology import line_ends
+from pipeplan.reading.tables.table import read_table
+from pipeplan.reading.values.words import match_ids
+from pipeplan.remarks import Remarks
+from survival.arrays import Floats, Ints
+
+_POINT = re.compile(r"(?:POINT *)?\( *(-?\d+\.?\d*)[, ]+(-?\d+\.?\d*) *\)", re.IGNORECASE)
+_REACH = 250  # metres: a source or a consumer further than this from every pipe is misplaced
+
+
+def read_graph(case: Case, inventory: Inventory) -> tuple[Network, Remarks]:
+    """Nodes come from the node columns, or else from the ends of the pipes' lines."""
+    settings, columns, pipes = case.network, case.pipes.columns, inventory.active
+    if not {"from_node", "to_node"} <= set(pipes):
+        inventory.table.require(
+            {"pipes.columns.from_node": columns.from_node, "pipes.columns.to_node": columns.to_node}
+        )
+    linked = ((pipes["from_node"] != "") & (pipes["to_node"] != "")).to_numpy()
+    pipes = pipes[linked]
+    codes, names = pd.factorize(pipes[["from_node", "to_node"]].to_numpy().ravel())
+    ends, nodes = codes.reshape(-1, 2), pd.Series(names, dtype=object)
+    lines = inventory.lines and inventory.lines.take(np.flatnonzero(inventory.in_service)[linked])
+    sources, remarks = _sources(case, nodes, ends, lines)
+
+    if settings.nodes is None:
+        total = case.need(settings.daily_demand, "network.daily_demand", "the m³ used in a day")
+        daily = np.bincount(codes, pipes["length"].repeat(2)) * total / (2 * pipes["length"].sum())
+    else:
+        daily, read = _demand(case, nodes, ends, lines, named=columns.from_node in inventory.table)
+        remarks += read
+    network = Network(
+        node_ids=tuple(nodes),
+        demand=daily / 24,
+        mean_demand=float(daily.sum() / 24),
+        is_source=np.isin(np.arange(len(nodes)), sources),
+        link_ids=tuple(pipes["id"]),
+        ends=ends,
+        is_open=np.ones(len(pipes), dtype=bool),
+    )
+    return network, remarks
+
+
+def _sources(
+    case: Case, nodes: pd.Series, ends: Ints, lines: Shapes | None
+) -> tuple[Ints, Remarks]:
+    sources = case.need(case.network.sources or None, "network.sources", "the supplying nodes")
+    found, notes = match_ids(nodes, pd.Series(sources, dtype=object)), []
+    for place in np.flatnonzero(found < 0):
+        source = sources[place]
+        point = _POINT.fullmatch(source)
+        if point is None:
+            hint = "Or give its place, as [x, y]." if lines else ""
+            raise case.error(
+                f'no pipe ends at the source "{source}". {suggest(source, nodes)} {hint}'.strip()
+            )
+        if lines is None:
+            raise case.error(f"the source at {source} needs the pipes' own lines. Name its node.")
+        spot = Shapes(shapely.points([[float(point[1]), float(point[2])]]), None)
+        node, distance = _nearest_nodes(spot, lines, ends)
+        if node[0] < 0:
+            raise case.error(
+                f"the source at {source} is over {_REACH} m from every pipe. "
+                "Give x then y, in the pipes' reference system."
+            )
+        found[place] = node[0]
+        notes.append(f"The source at {source} feeds a pipe {distance[0]:.0f} m away.")
+    return found, Remarks.of(notes)
+
+
+def _demand(
+    case: Case, nodes: pd.Series, ends: Ints, lines: Shapes | None, *, named: bool
+) -> tuple[Floats, Remarks]:
+    """m³ a day at each node, from rows that give a place or, if the user `named` them, a node."""
+    path = case.need(case.network.nodes, "network.nodes", "the table of demands")
+    table = read_table(path, case.network.nodes_format)
+    table.require({"the header (demand)": "demand"})
+    demand, remarks = table.numbers("demand"), table.remarks
+    table.reject(demand < 0, "demand", "is negative", "List inflows in network.sources.")
+    issues = table.issues(np.isnan(demand), "id", "no demand", "taken as 0")
+    demand = np.nan_to_num(demand)
+    points = read_points(table, "id", "x", "y", "geometry") if lines else None
+    if points is None or lines is None:
+        table.require({"the header (id)": "id"})
+        node = match_ids(nodes, table.text("id"))
+        table.reject((node < 0) & (demand > 0), "id", "is the end of no pipe", "Correct it.")
+    else:
+        node = _nearest_nodes(points, lines, ends)[0]
+        if "id" in table and named:
+            by_id = match_ids(nodes, table.text("id"))
+            node = np.where(by_id >= 0, by_id, node)
+        if (node < 0).all():
+            raise InputError(
+                f"{path.name}: no row lies within {_REACH} m of a pipe. "
+                "Check network.nodes_format.crs and pipes.crs."
+            )
+        issues += table.issues((node < 0) & (demand > 0), "id", "demand near no pipe", "dropped")
+    daily = np.bincount(node[node >= 0], demand[node >= 0], len(nodes)).astype(float)
+    return daily, remarks + Remarks.of(issues=issues)
+
+
+def _nearest_nodes(points: Shapes, lines: Shapes, ends: Ints) -> tuple[Ints, Floats]:
+    """The nearer end of the nearest pipe, or -1; and the distance to that pipe."""
+    spots = lines.placing(points)
+    tree = shapely.STRtree(lines.lines)
+    (point, line), metres = tree.query_nearest(
+        spots, max_distance=_REACH, return_distance=True, all_matches=False
+    )
+    offsets = line_ends(lines.lines[line]) - shapely.get_coordinates(spots[point])[:, None]
+    node, distance = np.full(len(spots), -1), np.full(len(spots), np.nan)
+    node[point] = ends[line, np.linalg.norm(offsets, axis=2).argmin(axis=1)]
+    distance[point] = metres
+    return node, distance

@@ -1,0 +1,155 @@
+"""A case's pipes and failures, read and cleaned."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from pipeplan.case import Case
+from pipeplan.errors import InputError
+from pipeplan.reading.inventory.cleaning import Cleaner
+from pipeplan.reading.inventory.derived import add_families, add_nodes
+from pipeplan.reading.inventory.failures import (
+    DAY,
+    Log,
+    Records,
+    clean_log,
+    read_log,
+    record_window,
+)
+from pipeplan.reading.inventory.matching import name_pipes
+from pipeplan.reading.inventory.pipes import PipeRows, read_pipes
+from pipeplan.reading.inventory.plausibility import odd_units
+from pipeplan.reading.inventory.window import log_gaps
+from pipeplan.reading.places.geometry import Shapes
+from pipeplan.reading.tables.faults import Faults
+from pipeplan.reading.tables.table import Table
+from pipeplan.remarks import Remarks
+from survival.arrays import Bools, Dates, Ints, calendar_year
+
+_MOST_DROPPED = 0.25  # share of failures that cleaning may drop before it is worth a warning
+
+
+@dataclass(frozen=True)
+class Inventory:
+    """Pipes in service and removed, with the failures that befell them before `start`.
+
+    pipes: under pipeplan's column names, indexed from 0. Always has id, laid, laid_imputed,
+        length, removed, past_failures and last_failure; the last two are the file's own. With
+        `material` comes `family`. `geometry` holds shapely geometries in `crs`, or None.
+    table: the same rows as written, with the side tables' columns, for any other column.
+    failure_pipe: positions in `pipes`.
+    lines: the pipes' own lines. A side table's geometry is not here: it serves the map only.
+    listed: the id and length of every row of the pipe file, by row number, kept or not.
+    """
+
+    pipes: pd.DataFrame
+    table: Table
+    id_column: str
+    failure_pipe: Ints
+    failure_date: Dates
+    records: Records
+    start: np.datetime64
+    remarks: Remarks
+    crs: str | None = None
+    lines: Shapes | None = None
+    listed: pd.DataFrame = field(default_factory=pd.DataFrame)
+
+    @property
+    def start_year(self) -> int:
+        return int(calendar_year(self.start))
+
+    @cached_property
+    def in_service(self) -> Bools:
+        """On the day the programme starts."""
+        return ~(self.pipes["removed"] <= self.start).to_numpy()
+
+    @cached_property
+    def active(self) -> pd.DataFrame:
+        """The pipes in service, indexed from 0. Every later stage's arrays follow this order."""
+        return self.pipes[self.in_service].reset_index(drop=True)
+
+    @cached_property
+    def active_table(self) -> Table:
+        return self.table.take(self.in_service)
+
+    @property
+    def most_laid_lately(self) -> str | None:
+        """The material of which most length was laid in the latest twenty years."""
+        if "material" not in self.pipes:
+            return None
+        year = self.pipes["laid"].dt.year
+        recent = self.pipes[year > year.max() - 20]
+        return str(recent.groupby("material")["length"].sum().idxmax())
+
+
+def read_inventory(case: Case, faults: Faults | None = None) -> Inventory:
+    """Every bad cell of both files is reported at once; or, given `faults`, listed and passed."""
+    rows, log = _read_files(case, faults)
+    records = record_window(case, log)
+    after_records = None if records.end is None else int(calendar_year(records.end - DAY)) + 1
+    year = case.need(case.start_year or after_records, "start_year", "the programme's first year")
+    start = np.datetime64(f"{year:04d}-01-01")
+
+    cleaner = Cleaner(rows.table, rows.pipes.copy(), case.pipes.columns.id, start)
+    cleaner.clean(_first_failures(log, records))
+    table, pipes = cleaner.table, cleaner.pipes.reset_index(drop=True)
+    lines = rows.lines and rows.lines.take(rows.pipes.index.isin(cleaner.pipes.index))
+    remarks = Remarks.of(records.notes, cleaner.issues, [case.origin.path]) + rows.remarks
+    remarks += add_families(case, table, pipes)
+    if lines is not None and not {"from_node", "to_node"} <= set(pipes):
+        remarks += add_nodes(case, table, pipes, lines, ~(pipes["removed"] <= start).to_numpy())
+
+    failure_pipe, failure_date = np.empty(0, np.int64), np.empty(0, "datetime64[D]")
+    if log is not None:
+        failure_pipe, failure_date, dropped = clean_log(log, pipes, records, start)
+        notes = log_gaps(log.dates, records.first, records.end)
+        if len(dropped) > _MOST_DROPPED * len(log.table):
+            notes.append(
+                f"{len(dropped):,} of {len(log.table):,} failures could not be used, so forecasts "
+                "may be too low. See data_issues.csv."
+            )
+        remarks += log.remarks + Remarks.of(notes, dropped)
+    inventory = Inventory(
+        pipes=pipes,
+        table=table,
+        id_column=cleaner.id_column,
+        failure_pipe=failure_pipe,
+        failure_date=failure_date,
+        records=records,
+        start=start,
+        remarks=remarks + Remarks.of(odd_units(case, pipes)),
+        crs=rows.crs,
+        lines=lines,
+        listed=rows.listed,
+    )
+    if not inventory.in_service.any():
+        raise case.error(f"no pipe is in service in {year}. Check pipes.columns.removed.")
+    return inventory
+
+
+def _read_files(case: Case, faults: Faults | None) -> tuple[PipeRows, Log | None]:
+    found = faults or Faults()
+    fatal: list[str] = []
+    rows = log = None
+    try:
+        rows = read_pipes(case, found)
+    except InputError as error:
+        fatal += error.problems
+    try:
+        log = read_log(case, found)
+        if log is not None and rows is not None:
+            log = name_pipes(case, log, rows)
+    except InputError as error:
+        fatal += error.problems
+    if rows is None or fatal or (found.messages and faults is None):
+        raise InputError(*fatal, *(found.messages if faults is None else ()))
+    return rows, log
+
+
+def _first_failures(log: Log | None, records: Records) -> pd.Series:
+    if log is None or records.first is None:
+        return pd.Series(dtype="datetime64[s]")
+    recorded = log.dates >= records.first
+    return pd.Series(log.dates[recorded]).groupby(log.ids[recorded]).min()

@@ -1,0 +1,1 @@
+"""Geometry: shapes, their nodes, and what lies nearest."""

@@ -1,0 +1,216 @@
+"""A user's table, held as text, whose columns are converted on request."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from pipeplan.case.tables import Dialect
+from pipeplan.errors import InputError, suggest
+from pipeplan.reading.tables.faults import Faults
+from pipeplan.reading.tables.formats import read_grid
+from pipeplan.reading.values.cells import tidy
+from pipeplan.reading.values.dates import ParsedDates, parse_dates
+from pipeplan.reading.values.numbers import Numbers, is_number, marks_shown, parse_numbers
+from pipeplan.reading.values.words import UNKNOWNS, fold
+from pipeplan.remarks import DataIssue, Remarks
+from survival.arrays import Bools, Dates, Floats
+
+
+@dataclass(frozen=True)
+class Table:
+    """`cells` is indexed by row number as a spreadsheet shows it. An empty cell is "".
+
+    A column is found whatever its case, accents and punctuation.
+
+    remarks: what reading assumed or skipped, and the files read. Add them to the stage's own.
+    shapes, crs: a GIS file's geometries, by row, and the reference system it names.
+    joined: for each column from a side table, that table, row for row with this one.
+    faults: if given, bad cells are listed there and read as empty, instead of raising.
+    """
+
+    path: Path
+    cells: pd.DataFrame
+    section: Dialect = field(default_factory=Dialect)
+    remarks: Remarks = field(default_factory=Remarks)
+    typed: frozenset[str] = frozenset()
+    separator: str = ","
+    shapes: np.ndarray | None = None
+    crs: str | None = None
+    joined: Mapping[str, "Table"] = field(default_factory=dict)
+    faults: Faults | None = None
+
+    def __len__(self) -> int:
+        return len(self.cells)
+
+    def __contains__(self, column: str) -> bool:
+        return bool(self._named(column))
+
+    def _named(self, column: str) -> list[str]:
+        if column in self.cells:
+            return [column]
+        wanted = {fold(column), fold(column[:10]) if self.path.suffix.lower() == ".shp" else ""}
+        return [name for name in self.cells if fold(name) in wanted - {""}]
+
+    def name(self, column: str) -> str:
+        """The file's own spelling of a column."""
+        names = self._named(column)
+        if not names:
+            hint = suggest(column, self.cells.columns)
+            raise InputError(f'{self.path.name} has no column "{column}". {hint}')
+        twins = [*names[1:], *self.cells.columns.intersection([f"{names[0]} (again)"])]
+        if any(not self.cells[twin].equals(self.cells[names[0]]) for twin in twins):
+            raise InputError(f'{self.path.name} has two columns named "{column}". Rename one.')
+        return names[0]
+
+    def take(self, rows: Bools) -> Self:
+        if rows.dtype == bool and rows.all():
+            return self
+        return replace(
+            self,
+            cells=self.cells.iloc[rows],
+            shapes=None if self.shapes is None else self.shapes[rows],
+            joined={name: side.take(rows) for name, side in self.joined.items()},
+        )
+
+    def require(self, columns: Mapping[str, str]) -> None:
+        """Fail unless each column exists. They are keyed by the case key that names them."""
+        problems = [
+            f'{self.path.name} has no column "{column}". {suggest(column, self.cells.columns)} '
+            f"Name the column in {key}."
+            for key, column in columns.items()
+            if column not in self
+        ]
+        if problems:
+            raise InputError(*problems)
+
+    def text(self, column: str) -> pd.Series:
+        return self.cells[self.name(column)]
+
+    def source(self, column: str) -> "Table":
+        """The table that a column was read from: this one, or a side table."""
+        return self.joined.get(self.name(column), self)
+
+    def numbers(self, column: str, text: pd.Series | None = None) -> Floats:
+        """NaN where empty. `text` stands in for the cells, say with their units cut off."""
+        table = self.source(column)
+        found, key = table._numbers(column, text), table.section.key("decimal")
+        mark = table.section.decimal
+        remedy = f"Write it like 12{mark or '.'}5, with one decimal mark in the column ({key})."
+        self.reject(found.bad, column, "is not a number", remedy)
+        remedy = f'Set {key} to the decimal mark, "." or ",".'
+        self.reject(found.two_way, column, "may hold decimals or thousands", remedy, shown=1)
+        return found.values
+
+    def _numbers(self, column: str, text: pd.Series | None = None) -> Numbers:
+        text = self.text(column) if text is None else text
+
+        def usual_mark() -> str | None:
+            if self.separator == "," and "," not in "".join(text):
+                # No program writes both 800 and 1.250 unless the point marks thousands.
+                mixed = text.str.fullmatch(r"\d+").any() and text.str.contains(r"\.\d\d0$").any()
+                return None if mixed else "."
+            return self._usual_mark
+
+        typed = self.name(column) in self.typed
+        return parse_numbers(text, self.section.decimal, usual_mark, typed=typed)
+
+    @cached_property
+    def _usual_mark(self) -> str | None:
+        """The decimal mark, if the file's columns of numbers all agree on one."""
+        marks: set[str] = set()
+        for name in self.cells.columns.difference([*self.joined, *self.typed]):
+            cells = [c for c in self.cells[name].iloc[:2000].unique() if c.lower() not in UNKNOWNS]
+            if all(map(is_number, cells)):
+                marks.update(marks_shown(cells))
+        return marks.pop() if len(marks) == 1 else None
+
+    def holds_numbers(self, column: str) -> bool:
+        """Whether most filled cells are numbers, so that the others are mistakes."""
+        found = self.source(column)._numbers(column)
+        return bool(np.isfinite(found.values).sum() > found.bad.sum())
+
+    def dates(self, column: str) -> Dates:
+        """NaT where empty. A bare year means 1 January, and a time of day is ignored."""
+        return self.parsed_dates(column).values
+
+    def parsed_dates(self, column: str, century_from: int | None = None) -> ParsedDates:
+        """`century_from` is the first year that two digits may mean, unless the case says."""
+        dialect = self.source(column).section
+        first = dialect.century_from or century_from
+        found = parse_dates(self.text(column), dialect.date_order, first)
+        order, century = dialect.key("date_order"), dialect.key("century_from")
+        remedy = f"Write it like 1987-06-30 or 1987, or in the order of the others ({order})."
+        self.reject(found.bad, column, "is not a date", remedy)
+        remedy = f'Set {order} to "day_first" or "month_first".'
+        self.reject(found.two_way, column, "may be day first or month first", remedy, shown=1)
+        remedy = f"Export four-digit years, or set {century} to the earliest year, such as 1930."
+        self.reject(found.no_century, column, "has no century", remedy, shown=1)
+        return found
+
+    def reject(self, bad: Bools, column: str, problem: str, remedy: str, shown: int = 5) -> None:
+        """Fail if any row is `bad`, quoting the first few."""
+        if not bad.any():
+            return
+        table = self.source(column)
+        faults = self.faults or Faults()
+        faults.add(table.path.name, table.text(column)[bad], problem, remedy, shown)
+        if self.faults is None:
+            raise InputError(*faults.messages)
+
+    def issues(
+        self, rows: Bools, id_column: str, problem: str, action: str | Sequence[str]
+    ) -> list[DataIssue]:
+        """One entry for each of `rows`, with one action for all or one for each."""
+        ids = (
+            self.text(id_column)[rows]
+            if id_column in self
+            else pd.Series("", self.cells.index[rows])
+        )
+        actions = [action] * len(ids) if isinstance(action, str) else action
+        file = self.path.name
+        return [
+            DataIssue(file, row, name, problem, done)
+            for row, name, done in zip(ids.index.tolist(), ids.tolist(), actions, strict=True)
+        ]
+
+    def keeping(
+        self, keep: Mapping[str, Sequence[str]], section: str, id_column: str
+    ) -> tuple[Self, list[DataIssue]]:
+        """The rows that pass a section's `keep`, and an entry for each that does not."""
+        kept, issues = np.ones(len(self), dtype=bool), []
+        for column, values in keep.items():
+            self.require({f"{section}.keep": column})
+            passes = _among(self.text(column), values)
+            if len(self) and not passes.any():
+                hint = suggest(values[0] if values else "", self.text(column).unique())
+                raise InputError(
+                    f"{self.path.name}: no row has a {column} that {section}.keep lists. {hint}"
+                )
+            problem = f"{column} not in {section}.keep"
+            issues += self.issues(kept & ~passes, id_column, problem, "dropped")
+            kept &= passes
+        return self.take(kept), issues
+
+
+def _among(text: pd.Series, values: Sequence[str]) -> Bools:
+    wanted = {tidy(value).casefold().removesuffix(".0") for value in values}
+    found = [cell for cell in text.unique() if cell.casefold().removesuffix(".0") in wanted]
+    return np.asarray(text.isin(found))
+
+
+def read_table(path: Path, section: Dialect | None = None) -> Table:
+    """Read a text file, a workbook or a GIS layer. `section` settles what the file leaves open."""
+    section = section or Dialect()
+    grid = read_grid(path, section)
+    remarks = Remarks.of(grid.notes, grid.issues, [path, *grid.companions])
+    crs = section.crs or grid.crs
+    table = Table(path, grid.cells, section, remarks, grid.typed, grid.separator, grid.shapes, crs)
+    for column, values in section.missing.items():
+        table.require({section.key("missing"): column})
+        table.cells.loc[_among(table.text(column), values), table.name(column)] = ""
+    return table

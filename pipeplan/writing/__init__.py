@@ -1,0 +1,1 @@
+"""Text, CSV, workbook, layer and report, from tables and plain data."""

@@ -1,0 +1,91 @@
+"""Putting results in a folder whole, or not at all."""
+
+import hashlib
+import json
+import os
+import shutil
+import tempfile
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+from filelock import FileLock
+
+from pipeplan.errors import InputError
+from pipeplan.writing.files import Writer
+
+_ASIDE = ".pipeplan-writing"
+
+
+def publish(
+    folder: str | os.PathLike[str], files: Mapping[str, Writer | None], inputs: Iterable[Path]
+) -> Path:
+    """Write every file aside, then move them all in. Other files in the folder are left alone.
+
+    A writer of None removes an earlier result of that name, which would now mislead.
+    """
+    folder = Path(folder)
+    sources = [source for source in inputs if source.exists()]
+    for target in (folder / name for name in files):
+        if target.exists() and any(target.samefile(source) for source in sources):
+            raise InputError(f"{target} is an input, and would be replaced. Choose another --out.")
+        if target.is_dir():
+            raise InputError(f"{target} is a folder, and would be replaced. Choose another --out.")
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        with _lock(folder):
+            _undo(folder)
+            try:
+                _write(folder, files)
+            finally:
+                _undo(folder)
+    except OSError as error:
+        raise InputError(
+            f"Cannot write the results in {folder}: {error.strerror or error}. Earlier results are "
+            "unchanged. Close any that are open, free some space, or choose another --out."
+        ) from None
+    return folder
+
+
+def _lock(folder: Path) -> FileLock:
+    """Runs on this machine take turns to write to a folder."""
+    name = hashlib.sha256(os.fsencode(folder.resolve())).hexdigest()[:32]
+    return FileLock(Path(tempfile.gettempdir(), f"pipeplan-{name}.lock"), mode=0o666)
+
+
+def _write(folder: Path, files: Mapping[str, Writer | None]) -> None:
+    """All old files leave before any new one comes, so the folder never holds a mixture."""
+    aside = folder / _ASIDE
+    aside.mkdir(exist_ok=True)
+    new = [name for name, write in files.items() if write]
+    old = [name for name in reversed(list(files)) if (folder / name).exists()]
+    for name, write in files.items():
+        (aside / "new" / name).parent.mkdir(parents=True, exist_ok=True)
+        if write:
+            write(aside / "new" / name)
+    (aside / "draft").write_text(json.dumps({"old": old, "new": new}), encoding="utf-8")
+    (aside / "draft").replace(aside / "journal")
+    for name in old:
+        _move(folder / name, aside / "old" / name)
+    for name in new:
+        _move(aside / "new" / name, folder / name)
+    (aside / "journal").unlink()
+
+
+def _undo(folder: Path) -> None:
+    """Reverse an unfinished swap, this run's or a killed one's, and clear what was set aside."""
+    aside = folder / _ASIDE
+    if (aside / "journal").exists():
+        journal = json.loads((aside / "journal").read_text(encoding="utf-8"))
+        for name in journal["new"]:
+            if not (aside / "new" / name).exists() and (folder / name).exists():
+                _move(folder / name, aside / "new" / name)
+        for name in journal["old"]:
+            if (aside / "old" / name).exists():
+                _move(aside / "old" / name, folder / name)
+        (aside / "journal").unlink()
+    shutil.rmtree(aside, ignore_errors=True)
+
+
+def _move(source: Path, target: Path) -> None:
+    target.parent.mkdir(parents=True, exist_ok=True)
+    source.replace(target)

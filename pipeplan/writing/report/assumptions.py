@@ -1,0 +1,88 @@
+"""What a result rests on, and what was wrong with the data."""
+
+import json
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pipeplan.pipeline import PreparedCase
+from pipeplan.writing.report import words
+from pipeplan.writing.report.blocks import Block, Bullets, Column, Facts, Section, Table, Text
+
+_PROBLEMS = {
+    "file": Column("File"),
+    "problem": Column("Problem"),
+    "rows": Column("Rows", ",.0f"),
+    "example": Column("For example"),
+}
+_MOST_PROBLEMS = 40
+_PARTS = {
+    "repair": "repair",
+    "unserved_water": "unserved water",
+    "consumers": "consumers' losses",
+    "traffic": "traffic",
+    "other_social": "other social costs",
+}
+
+
+def assumptions_section(facts: Mapping[str, str], summary: Mapping[str, Any]) -> Section:
+    settings = (
+        f"{key} = {json.dumps(value, default=str, ensure_ascii=False)}"
+        for key, value in summary["overrides"].items()
+    )
+    every = {**facts, "Set for this run": "; ".join(settings)}
+    blocks: list[Block] = [Facts({label: text for label, text in every.items() if text})]
+    if summary["notes"]:
+        blocks.append(Bullets("Notes and warnings", summary["notes"]))
+    inputs = [[name, digest[:16]] for name, digest in summary["inputs"].items()]
+    blocks.append(Table([Column("File"), Column("SHA-256 begins")], inputs, "Input files", True))
+    return Section("assumptions", "Assumptions", blocks)
+
+
+def planning_facts(prepared: PreparedCase) -> dict[str, str]:
+    case, inventory, costs = prepared.case, prepared.inventory, prepared.costs
+    length, records = inventory.active["length"].sum(), inventory.records
+    failures = f"{len(inventory.failure_pipe):,}"
+    if records.first is not None and records.end is not None:
+        failures += f", recorded from {records.first} to {records.end - np.timedelta64(1, 'D')}"
+    renewal = f"{words.money(costs.renewal.sum() / length, case.currency)} a metre on average"
+    if case.costs.worksite:
+        renewal += f", plus {words.money(case.costs.worksite, case.currency)} a worksite"
+    parts = [label for part, label in _PARTS.items() if costs.failure_parts[part].any()]
+    failure = f"{words.money(costs.failure.mean(), case.currency)} on the average pipe"
+    leakage = f"{words.money(costs.running.sum(), case.currency)} a year, with nothing renewed"
+    return {
+        "Network": f"{words.count(len(inventory.active), 'pipe')}, {words.distance(length)}",
+        "Failures used": failures,
+        "Failure model": prepared.forecast.kind,
+        "New pipes": prepared.forecast.replacement_material or "",
+        "Aim": words.AIMS[case.plan.objective].capitalize(),
+        "Price of renewal": renewal,
+        "Cost of a failure": failure + (f", for {words.listed(parts)}" if parts else ""),
+        "Cost of leakage": leakage if costs.running.any() else "",
+        "Loss of supply": f"Each repair shuts a pipe for {case.costs.outage_hours:g} hours"
+        if prepared.criticality.impact
+        else "Not assessed: the case has no network",
+        "Discount rate": f"{100 * case.discount_rate:g}% a year, above inflation",
+        "Inflation": f"{100 * case.finance.inflation:g}% a year" if case.finance.inflation else "",
+    }
+
+
+def problems_section(issues: pd.DataFrame, listing: str = "data_issues.csv") -> Section:
+    """`listing` says where every row is."""
+    if issues.empty:
+        return Section("problems", "Data problems", [Text("No row was dropped or changed.")])
+    groups = issues.groupby(["file", "problem"])
+    kinds = groups.first().assign(rows=groups.size()).reset_index()
+    shown = kinds.sort_values("rows", ascending=False, kind="stable").head(_MOST_PROBLEMS)
+    examples = [
+        f"Row {one.row}{f' ({one.id})' if one.id else ''}: {one.action}"
+        for one in shown.itertuples()
+    ]
+    text = f"{words.count(len(issues), 'problem')} in all. Each row is in {listing}."
+    if len(shown) < len(kinds):
+        text += f" These are the {len(shown)} commonest of {len(kinds):,} kinds."
+    table = Table.of(shown.assign(example=examples), _PROBLEMS)
+    return Section("problems", "Data problems", [Text(text), table])

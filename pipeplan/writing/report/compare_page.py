@@ -1,0 +1,175 @@
+"""The report of `compare`."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from pipeplan.case.root import BASE
+from pipeplan.pipeline import Study
+from pipeplan.writing.report import words
+from pipeplan.writing.report.assumptions import (
+    assumptions_section,
+    planning_facts,
+    problems_section,
+)
+from pipeplan.writing.report.atlas import MappedPlan, map_section
+from pipeplan.writing.report.backtest import backtest_section, backtest_verdict
+from pipeplan.writing.report.blocks import (
+    Block,
+    Chart,
+    Charts,
+    Column,
+    Figure,
+    Lead,
+    Page,
+    Section,
+    Series,
+    Table,
+    Text,
+    colours,
+    lines,
+)
+from pipeplan.writing.report.run_lead import Summary, run_lead
+from pipeplan.writing.report.variants import unfinished
+from pipeplan.writing.report.worksites import plans_section
+
+if TYPE_CHECKING:
+    from pipeplan.api.compare import CompareResult
+
+_FIGURES = {
+    "scenario": Column("Scenario"),
+    "budget": Column("Budget a year", ",.0f"),
+    "spend": Column("Works", ",.0f"),
+    "length_renewed": Column("Renewed, m", ",.0f"),
+    "worksites": Column("Worksites", ",.0f"),
+    "expected_failures": Column("Failures", ",.1f"),
+    "unserved_m3": Column("Unserved, m³", ",.0f"),
+    "expected_cost": Column("Long-run cost", ",.0f"),
+    "gap": Column("Proven within", ".2%"),
+}
+_DIFFERENCES = {
+    "scenario": Column("Scenario"),
+    "changes": Column("What it sets"),
+    "extra_spend": Column("Works", "+z,.0f"),
+    "extra_failures": Column("Failures", "+z,.1f"),
+    "extra_cost": Column("Long-run cost", "+z,.0f"),
+    "worksites_added": Column("Worksites added", ",.0f"),
+    "worksites_dropped": Column("Dropped", ",.0f"),
+    "worksites_earlier": Column("Earlier", ",.0f"),
+    "worksites_later": Column("Later", ",.0f"),
+    "worksites_altered": Column("Altered", ",.0f"),
+}
+_MOST_TOLD = 4
+
+
+def compare_page(result: "CompareResult") -> Page:
+    """What does not vary by scenario is told of the first that has a plan: base, if it has."""
+    summary, (name, run) = result.summary, next(iter(result.runs.items()))
+    reference = run._study
+    plans = [_mapped(name, one._study, reference) for name, one in result.runs.items()]
+    headings = {name: name for name in result.runs}
+    facts = {"Scenario described": f"{name}. Each has its own report, in its folder"}
+    sections = [
+        _scenarios_section(result),
+        map_section(plans, "Scenario"),
+        plans_section(result.worksites, headings, reference, "comparison_worksites.csv"),
+        backtest_section(reference.forecast),
+        assumptions_section(facts | planning_facts(reference), summary),
+        problems_section(run.data_issues, f"data_issues.csv in the folder of {name}"),
+    ]
+    subject = (
+        f"Water-main renewal {words.period(summary['start_year'], summary['years'])}: "
+        f"{words.count(len(result.table), 'scenario')} side by side"
+    )
+    return Page(summary["name"], subject, _lead(result), sections)
+
+
+def _mapped(name: str, study: Study, reference: Study) -> MappedPlan:
+    """`site` is the name under which the table of worksites counts a pipe."""
+    plan, sites = MappedPlan.of(name, study), reference.worksites
+    site = pd.Series(sites.names[sites.index], reference.inventory.active["id"].to_numpy())
+    return replace(plan, pipes=plan.pipes.assign(site=plan.pipes["id"].map(site)))
+
+
+def _lead(result: "CompareResult") -> Lead:
+    table, currency = result.table, result.summary["currency"]
+    name, run = next(iter(result.runs.items()))
+    warnings = unfinished(table, [f"“{name}”" for name in table["scenario"]])
+    if len(result.runs) == 1:
+        own = run_lead(run.summary, run.years["budget"].sum(), run._study.forecast)
+        headline = f"Scenario “{name}”: {own.headline}"
+        return replace(own, headline=headline, warnings=[*warnings, *own.warnings])
+    planned = table.dropna(subset="spend")
+    told = planned.head(_MOST_TOLD)
+    findings = [_told(row, result.runs[row.scenario].summary) for row in told.itertuples()]
+    if len(told) < len(planned):
+        findings.append(f"The tables below have {len(planned) - len(told)} more.")
+    figures = [
+        Figure(
+            words.money(row.spend, currency),
+            f"on works in “{row.scenario}”",
+            f"{words.distance(row.length_renewed)} renewed, "
+            f"{words.expected(row.failures_avoided)} failures avoided",
+        )
+        for row in told.itertuples()
+    ]
+    sure = (
+        f"Each plan's benefit is proven within {planned['gap'].max():.2%} of the best possible. "
+        "The ranges below cover chance alone: error in the model or the prices would widen "
+        f"them. {backtest_verdict(run._study.forecast)}"
+    )
+    return Lead(_headline(table), findings, sure, figures, warnings)
+
+
+def _headline(table: pd.DataFrame) -> str:
+    """Only plans made on the same prices, risks and years are ranked."""
+    alike = table[table["same_assumptions"].fillna(False).astype(bool)].set_index("scenario")
+    if len(alike) < 2:
+        return f"{table['spend'].count()} plans, side by side"
+    among = "" if len(alike) == table["spend"].count() else ", on base's assumptions"
+    costs, failures = alike["expected_cost"].round(), alike["expected_failures"].round(1)
+    cheapest, safest = (
+        words.listed([f"“{name}”" for name in figure.index[figure == figure.min()]])
+        for figure in (costs, failures)
+    )
+    if cheapest == safest:
+        return f"Lowest long-run cost and fewest failures{among}: {safest}"
+    return f"Lowest long-run cost{among}: {cheapest}. Fewest failures: {safest}"
+
+
+def _told(row: Any, summary: Summary) -> str:
+    opening = f"“{row.scenario}” aims at {words.AIMS[row.objective]}"
+    has_base = pd.notna(row.same_assumptions)
+    if has_base and row.same_assumptions and row.scenario != BASE:
+        difference = words.difference(row.extra_cost, row.extra_failures, summary)
+        return f"{opening}. Against base, it {difference}."
+    if has_base and not row.same_assumptions:
+        opening += ", but its prices, risks or years differ from base's"
+    difference = words.difference(-row.saving, -row.failures_avoided, summary)
+    return f"{opening}. Against renewing nothing, it {difference}."
+
+
+def _scenarios_section(result: "CompareResult") -> Section:
+    table, currency = result.table, result.summary["currency"]
+    planned = table.dropna(subset="spend")
+    names, inks = planned["scenario"], colours(len(planned))
+    low, high = planned["failures_low"], planned["failures_high"]
+    failures = Series("", names, planned["expected_failures"], "bar", inks, low=low, high=high)
+    saving = Series("", names, planned["saving"], "bar", inks)
+    years = list(result.years.groupby("scenario", sort=False))
+    net = words.in_currency("Against renewing nothing, net of the works", currency)
+    spread = "Expected; the whiskers hold nine futures in ten"
+    charts = [
+        Chart("Long-run saving", net, [saving], kind="ranking"),
+        Chart("Failures during the programme", spread, [failures], kind="ranking"),
+        Chart("Works", f"{currency or 'Money'} a year", lines(years, "year", "spend")),
+        Chart("Failures", "Expected a year", lines(years, "year", "expected_failures"), ",.1f"),
+    ]
+    blocks: list[Block] = [Charts(charts), Table.of(table, _FIGURES), Text(words.LONG_RUN)]
+    if len(table) > 1:
+        blocks.append(Table.of(table[1:], _DIFFERENCES, "Against base"))
+    if len(unlike := table["scenario"][~table["same_assumptions"].fillna(True).astype(bool)]):
+        named = words.listed([f"“{name}”" for name in unlike])
+        blocks.append(Text(f"For {named}, differences also come from prices, risks or years."))
+    return Section("scenarios", "Scenarios", blocks)

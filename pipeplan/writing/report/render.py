@@ -1,0 +1,79 @@
+"""A page as one HTML file, with its styles, scripts and data inside."""
+
+import base64
+import json
+import zlib
+from dataclasses import dataclass, field, fields, is_dataclass
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from pipeplan.version import __version__
+from pipeplan.writing.report.blocks import Atlas, Chart, Listing, Page, filled
+
+_SCRIPTS = ("basics", "charts", "listing", "lines", "view", "gestures", "card", "atlas", "main")
+_QUICK = 3  # of zlib's levels; the highest saves a tenth, in five times as long
+
+
+def write_page(page: Page, path: Path) -> None:
+    from jinja2 import Environment, PackageLoader, StrictUndefined
+
+    templates = Environment(
+        loader=PackageLoader(__package__, "page"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.filters["kind"] = lambda block: type(block).__name__.lower()
+    own = files(__package__) / "page"
+    html = templates.get_template("page.html").render(
+        page=page,
+        version=__version__,
+        data=_Data(),
+        style=(own / "page.css").read_text("utf-8"),
+        plotly=(files("plotly") / "package_data" / "plotly.min.js").read_text("utf-8"),
+        scripts=[(own / f"{name}.js").read_text("utf-8") for name in _SCRIPTS],
+    )
+    path.write_bytes(html.encode(errors="replace"))
+
+
+@dataclass
+class _Data:
+    """What the scripts draw. A column is stored once, however many plans share it."""
+
+    blocks: list[Any] = field(default_factory=list)
+    columns: dict[str, int] = field(default_factory=dict)
+
+    def add(self, block: Chart | Listing | Atlas) -> int:
+        """The number by which the page's element finds the block."""
+        self.blocks.append(self._plain(block))
+        return len(self.blocks) - 1
+
+    def packed(self) -> str:
+        """Deflated JSON in base 64, in which no text of the user's can end the element."""
+        text = f'{{"columns":[{",".join(self.columns)}],"blocks":{json.dumps(self.blocks)}}}'
+        return base64.b64encode(zlib.compress(text.encode(), _QUICK)).decode()
+
+    def _plain(self, value: Any) -> Any:
+        match value:
+            case pd.Series():
+                text = value.to_json(orient="values", double_precision=6)
+                return {"$column": self.columns.setdefault(text, len(self.columns))}
+            case pd.DataFrame():
+                return {name: self._plain(column) for name, column in value.items()}
+            case Listing(table, layout, noun, file):
+                shown = filled(table, layout)
+                parts = {"table": table[list(shown)], "layout": shown, "noun": noun, "file": file}
+                return self._plain(parts)
+            case tuple() if hasattr(value, "_asdict"):
+                return self._plain(value._asdict())
+            case dict():
+                return {key: self._plain(part) for key, part in value.items()}
+            case list() | tuple():
+                return [self._plain(part) for part in value]
+        if is_dataclass(value):
+            return {part.name: self._plain(getattr(value, part.name)) for part in fields(value)}
+        return value

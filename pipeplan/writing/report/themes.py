@@ -1,0 +1,84 @@
+"""The ways to colour a map. Lightness and width carry the order, so hue is never needed."""
+
+import math
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from pipeplan.writing.report import words
+from pipeplan.writing.report.blocks import BLUE, INK, PURPLE, SKY, VERMILION, Shade, Theme
+
+_FAINT, _UNKNOWN = "#c9d0d8", Shade("Not known", "#8793a0", 1.0)
+_VIRIDIS = (  # van der Walt and Smith's scale, short of its palest yellow
+    *("#440154", "#482475", "#414487", "#355f8d", "#2a788e"),
+    *("#21918c", "#22a884", "#44bf70", "#7ad151", "#bddf26"),
+)
+_HEAT = (_FAINT, "#f6c35b", "#ec7f2b", "#bc3754", "#57106e")
+_FAILURES_PER_KM = (0.1, 0.25, 0.5, 1.0)
+_UNSERVED = (0.0001, 0.001, 0.01, 0.05)
+_DEAREST = (0.5, 0.75, 0.9, 0.98)
+
+
+def by_year(pipes: pd.DataFrame, first: int, years: int) -> Theme:
+    """A long programme has several years to a colour."""
+    span = math.ceil(years / len(_VIRIDIS))
+    starts = range(first, first + years, span)
+    colours = np.linspace(0, len(_VIRIDIS) - 1, len(starts)).round().astype(int)
+    shades = [
+        Shade(words.period(start, min(span, first + years - start)), _VIRIDIS[n], 3.2 - n / 50)
+        for start, n in zip(starts, colours.tolist(), strict=True)
+    ]
+    classes = ((pipes["year"] - first) // span).fillna(len(shades)).astype(int)
+    return Theme("Renewal year", "Renewed in", [*shades, Shade("Not renewed", _FAINT, 1)], classes)
+
+
+def by_risk(pipes: pd.DataFrame, first: int) -> Theme:
+    title = f"Failures per km expected in {first}, if not renewed"
+    labels = [f"{edge:g}" for edge in _FAILURES_PER_KM]
+    return _graded("Risk", title, pipes["failures_per_km"], _FAILURES_PER_KM, labels)
+
+
+def by_criticality(pipes: pd.DataFrame, reference: pd.DataFrame, currency: str) -> Theme | None:
+    """With no network, the cost of a failure stands in, graded as in `reference`, if it varies."""
+    if "unserved_share" in pipes:
+        title = "Share of demand unserved while the pipe is shut"
+        labels = [f"{100 * edge:g}%" for edge in _UNSERVED]
+        return _graded("Criticality", title, pipes["unserved_share"], _UNSERVED, labels)
+    costs = reference["failure_cost"]
+    if not len(dearer := costs[costs > costs.min()]):
+        return None
+    tops = [*costs.quantile(_DEAREST, interpolation="lower").clip(lower=dearer.min())]
+    edges = tuple(sorted(set(tops)))
+    title = words.in_currency("Cost of one failure", currency)
+    labels = [f"{edge:,.0f}" for edge in edges]
+    return _graded("Criticality", title, pipes["failure_cost"], edges, labels)
+
+
+def by_change(pipes: pd.DataFrame, base: pd.DataFrame, name: str) -> Theme:
+    before = pipes["id"].map(base.set_index("id")["year"]).to_numpy(float)
+    after = pipes["year"].to_numpy(float)
+    kinds = {
+        Shade("Added", BLUE, 3.4): np.isnan(before) & ~np.isnan(after),
+        Shade("Dropped", VERMILION, 3.3): np.isnan(after) & ~np.isnan(before),
+        Shade("Earlier", SKY, 2.6): after < before,
+        Shade("Later", PURPLE, 2.5): after > before,
+        Shade("Same year", INK, 1.6): after == before,
+    }
+    classes = np.select(list(kinds.values()), list(range(len(kinds))), len(kinds))
+    shades = [*kinds, Shade("Renewed in neither", _FAINT, 1)]
+    return Theme("Change", f"Against {name}", shades, pd.Series(classes))
+
+
+def _graded(
+    name: str, title: str, values: pd.Series, edges: tuple[float, ...], labels: list[str]
+) -> Theme:
+    """The worst class comes first. A value on an edge goes in the class above it."""
+    between = (f"{low} to {high}" for low, high in pairwise(labels))
+    texts = [f"Under {labels[0]}", *between, f"{labels[-1]} or more"]
+    heats = np.linspace(0, len(_HEAT) - 1, len(texts)).round().astype(int).tolist()
+    shades = [Shade(text, _HEAT[n], 1 + n * 0.55) for text, n in zip(texts, heats, strict=True)]
+    classes = len(edges) - np.searchsorted(edges, values.to_numpy(float), side="right")
+    unknown = values.isna().to_numpy()
+    shades = shades[::-1] + [_UNKNOWN] * bool(unknown.any())
+    return Theme(name, title, shades, pd.Series(np.where(unknown, len(texts), classes)))

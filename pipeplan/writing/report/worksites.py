@@ -1,0 +1,81 @@
+"""The tables of worksites."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+
+from pipeplan.analysis.variants.moves import describe_worksites
+from pipeplan.pipeline import PreparedCase
+from pipeplan.writing.report import words
+from pipeplan.writing.report.blocks import Column, Listing, Section, Table, Text
+
+
+def programme_section(programme: pd.DataFrame, currency: str) -> Section:
+    if programme.empty:
+        return Section("worksites", "Worksites", [Text("The plan opens no worksite.")])
+    keys = ["year", "worksite"]
+    groups = programme.groupby(keys)
+    table = groups[["length", "cost", "past_failures", "failures_avoided"]].sum()
+    table["pipes"] = groups.size()
+    for name in programme.filter(["street", "zone", "material"]):
+        table[name] = _distinct(programme, keys, name)
+    layout = {
+        "year": Column("Year", ".0f"),
+        "worksite": Column("Worksite"),
+        "street": Column("Streets"),
+        "zone": Column("Zone"),
+        "material": Column("Material"),
+        "pipes": Column("Pipes", ",.0f"),
+        "length": Column("Length, m", ",.0f"),
+        "cost": Column(words.in_currency("Cost", currency), ",.0f"),
+        "past_failures": Column("Past failures", ",.0f"),
+        "failures_avoided": Column("Failures avoided", ",.1f"),
+    }
+    listing = Listing(table.reset_index(), layout, "worksites", "programme.csv")
+    text = "Costs include the set-up. Choose a worksite to see its pipes and why they are renewed."
+    return Section("worksites", "Worksites", [Text(text), listing])
+
+
+def plans_section(
+    worksites: pd.DataFrame, headings: Mapping[str, str], prepared: PreparedCase, file: str
+) -> Section:
+    """Each worksite's year in several plans. `headings` is by the plan's name in `worksites`."""
+    if worksites.empty:
+        return Section("worksites", "Worksites", [Text("No plan opens any worksite.")])
+    pipes, sites = prepared.inventory.active.filter(["street"]), prepared.worksites
+    pipes = pipes.assign(worksite=sites.names[sites.index])
+    if "street" in pipes:
+        streets = _distinct(pipes[pipes["worksite"].isin(worksites["worksite"])], ["worksite"])
+        worksites = worksites.assign(street=worksites["worksite"].map(streets))
+    layout = {
+        "worksite": Column("Worksite"),
+        "street": Column("Streets"),
+        "plans": Column("Plans that choose it", ",.0f"),
+        "length_in_every_plan": Column("In every plan, m", ",.0f"),
+        "earliest_year": Column("Earliest", ".0f"),
+        "latest_year": Column("Latest", ".0f"),
+        **{f"year_{name}": Column(heading, ".0f") for name, heading in headings.items()},
+    }
+    text = describe_worksites(worksites, "in every one").replace("(s)", "s")
+    text += " The more plans choose a worksite, the safer it is to commit to."
+    return Section(
+        "worksites", "Worksites", [Text(text), Listing(worksites, layout, "worksites", file)]
+    )
+
+
+def changes_section(changes: pd.DataFrame) -> Section:
+    table = changes.groupby("change")["length"].agg(["size", "sum"]).reset_index()
+    layout = {
+        "change": Column("Change"),
+        "size": Column("Pipes", ",.0f"),
+        "sum": Column("Length in service, m", ",.0f"),
+    }
+    text = Text("How this programme differs from the last one. changes.csv lists every pipe.")
+    return Section("changes", "Since the last plan", [text, Table.of(table, layout)])
+
+
+def _distinct(pipes: pd.DataFrame, keys: list[str], column: str = "street") -> pd.Series:
+    """By group, the values of a column, each once."""
+    named = pipes[pipes[column].fillna("") != ""].drop_duplicates([*keys, column])
+    joined = (named[column].astype(object) + ", ").groupby([named[key] for key in keys]).sum()
+    return joined.map(lambda text: text.removesuffix(", "))

@@ -1,0 +1,140 @@
+"""The first sheet of `programme.xlsx`."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from pipeplan.analysis.plan.renewal_rate import five_year_rate
+from pipeplan.reading.inventory.failures import DAY
+from pipeplan.writing.workbook.sheet import DATE, PERCENT, TENTHS, WHOLE, YEAR, Column, Sheet
+
+if TYPE_CHECKING:
+    from pipeplan.api.run import RunResult
+
+_WIDTH, _FIRST_WIDTH = 13, 34
+_SPEND = Column("spend", "Spend{currency}", WHOLE, summed=True)
+_WORKS = (
+    Column("year", "Year", YEAR),
+    Column("budget", "Budget{currency}", WHOLE, summed=True),
+    _SPEND,
+    Column("worksites", "Worksites", WHOLE, summed=True),
+    Column("pipes", "Pipes", WHOLE, summed=True),
+    Column("length_renewed", "Length (m)", WHOLE, summed=True),
+    Column("renewal_rate", "Renewal rate", PERCENT),
+    Column("five_year_rate", "Five-year mean rate (P107.2)", PERCENT),
+    Column("expected_failures", "Expected failures", TENTHS, summed=True),
+    Column("failures_if_nothing_renewed", "If nothing is renewed", TENTHS, summed=True),
+)
+_FINANCING = (
+    Column("carried_in", "Carried in{currency}", WHOLE),
+    Column("grants", "Grants{currency}", WHOLE, summed=True),
+    Column("borrowed", "Borrowed{currency}", WHOLE, summed=True),
+    Column("annuities", "Annuities{currency}", WHOLE, summed=True),
+    Column("repairs", "Expected repairs{currency}", WHOLE, summed=True),
+    Column("debt", "Debt at year end{currency}", WHOLE),
+    Column("water_price", "Water price per m³{currency}", "0.000"),
+)
+_AIMS = {
+    "cost": "the least expected cost",
+    "failures": "the fewest failures",
+    "unserved": "the least unserved water",
+}
+
+
+def caption(summary: Mapping[str, Any]) -> str:
+    return f"{summary['name']}, scenario {summary['scenario']}"
+
+
+def in_currency(columns: Iterable[Column], summary: Mapping[str, Any]) -> list[Column]:
+    return [replace(c, label=c.label.format(currency=_unit(summary))) for c in columns]
+
+
+def write_summary(book: Any, result: "RunResult") -> None:
+    summary, years = result.summary, _years(result)
+    widths = [_FIRST_WIDTH] + [_WIDTH] * (len(_WORKS) - 1)
+    sheet = Sheet(book, "Summary", widths, caption(summary))
+    sheet.title(f"Renewal programme {years['year'].min()}-{years['year'].max()}")
+    sheet.paragraph(f"{caption(summary)}. {_verdict(summary)}")
+    sheet.gap()
+    _figures(sheet, result)
+    sheet.gap()
+    sheet.heading("Year by year")
+    sheet.table(in_currency(_WORKS, summary), years)
+    sheet.paragraph(_rate_note(years))
+    if financing := _financing(result):
+        sheet.gap()
+        sheet.heading("Financing")
+        sheet.table(in_currency([*_WORKS[:2], _SPEND, *financing], summary), years)
+    sheet.gap()
+    sheet.heading("Notes")
+    for note in _notes(summary):
+        sheet.paragraph(note)
+
+
+def _unit(summary: Mapping[str, Any]) -> str:
+    return f" ({summary['currency']})" if summary["currency"] else ""
+
+
+def _years(result: "RunResult") -> pd.DataFrame:
+    years, works = result.years, result.programme.groupby("year")
+    counts = pd.DataFrame({"worksites": works["worksite"].nunique(), "pipes": works.size()})
+    return years.join(counts.reindex(years["year"], fill_value=0), on="year").assign(
+        five_year_rate=five_year_rate(result._study.inventory, years["length_renewed"].to_numpy())
+    )
+
+
+def _verdict(summary: Mapping[str, Any]) -> str:
+    if not summary["pipes_renewed"]:
+        return "Nothing is renewed: no renewal both fits the budget and serves the objective."
+    return (
+        f"Planned for {_AIMS[summary['objective']]}. Its benefit is proven within "
+        f"{summary['gap']:.2%} of the best possible."
+    )
+
+
+def _figures(sheet: Sheet, result: "RunResult") -> None:
+    summary, end = result.summary, result._study.inventory.records.end
+    rate = summary["length_renewed"] / summary["length"] / summary["years"]
+    avoided = summary["deferral_failures"] - summary["expected_failures"]
+    sheet.figure(f"Spend{_unit(summary)}", summary["spend"], WHOLE)
+    sheet.figure("Length renewed (m)", summary["length_renewed"], WHOLE)
+    sheet.figure("Length of the network (m)", summary["length"], WHOLE)
+    sheet.figure("Mean yearly renewal rate", rate, PERCENT)
+    sheet.figure("Failures avoided during the programme", avoided, TENTHS)
+    if end is not None:
+        sheet.figure("Failures recorded up to", pd.Timestamp(end - DAY), DATE)
+
+
+def _rate_note(years: pd.DataFrame) -> str:
+    note = (
+        "P107.2 is the mean length renewed in the year and the four before it, over the network's "
+        "length. Before the programme, the inventory's removed pipes count as renewed."
+    )
+    if years["five_year_rate"].isna().any():
+        note += " It is left empty where it needs an earlier year with no removal on record."
+    return note
+
+
+def _financing(result: "RunResult") -> list[Column]:
+    """Only what the plan uses."""
+    years = result.years
+    if not result._study.case.budget.includes_repairs:
+        years = years.drop(columns="repairs")
+    return [column for column in _FINANCING if column.key in years and years[column.key].any()]
+
+
+def _notes(summary: Mapping[str, Any]) -> list[str]:
+    notes = [
+        "Costs are in each year's money. A pipe's cost includes its share of the set-up.",
+        "Failures avoided are those expected between renewal and the end of the programme.",
+        *summary["notes"],
+    ]
+    if owed := summary["finance"]["annuities_after_programme"]:
+        notes.append(f"Annuities due after the programme{_unit(summary)}: {owed:,.0f}.")
+    if count := summary["data_issues"]:
+        notes.append(f"Input rows dropped or changed: {count:,}. See data_issues.csv.")
+    if changed := summary["overrides"]:
+        notes.append(f"Set for this run: {', '.join(f'{k} = {v}' for k, v in changed.items())}.")
+    return [*notes, f"Made by pipeplan {summary['version']}."]

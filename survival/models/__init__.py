@@ -1,0 +1,1 @@
+"""The failure models, each beside its fit."""

@@ -1,0 +1,1 @@
+"""The blend: LEYP's ageing, corrected pipe by pipe."""

@@ -1,0 +1,102 @@
+"""A pipe's failure rate from what it is: curves in laying year by material, length and diameter."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from survival.arrays import Floats
+from survival.records.design import build_design
+from survival.records.history import History
+from survival.records.terms import Effects, Term, sum_of_effects
+from survival.statistics.ridge import FLAT, fit_ridge
+
+# Each curve is a random walk: its knots' spacing, and the prior spread of a step between two.
+_LAID_STEP, _LAID_SPREAD = 5.0, 0.2
+_SIZE_STEP, _SIZE_SPREAD = 0.5, 0.15
+_FEWEST_FOR_OWN_CURVE = 30
+_LAID = Term("laid")
+_SIZES = (Term("length", "log"), Term("diameter", "log"))
+
+
+@dataclass(frozen=True)
+class Curve:
+    """Straight between its knots and level beyond them. It may apply to one material only."""
+
+    term: Term
+    material: str | None
+    knots: tuple[float, ...]
+    values: tuple[float, ...] = ()
+
+    def at(self, table: pd.DataFrame) -> Floats:
+        return np.interp(self.term.values(table), self.knots, self.values) * self._applies(table)
+
+    def ramps(self, table: pd.DataFrame) -> Floats:
+        """One column for each step from a knot to the next."""
+        climbed = (self.term.values(table)[:, None] - self.knots[:-1]) / np.diff(self.knots)
+        return climbed.clip(0, 1) * self._applies(table)[:, None]
+
+    def _applies(self, table: pd.DataFrame) -> Floats:
+        if self.material is None:
+            return np.ones(len(table))
+        return Term("material", "is", (self.material,)).values(table)
+
+
+@dataclass(frozen=True)
+class Cohorts:
+    """Failures up to age t number t^shape·exp(intercept + βz + the curves)."""
+
+    shape: float
+    intercept: float
+    effects: Effects
+    curves: tuple[Curve, ...]
+
+    def scale(self, table: pd.DataFrame) -> Floats:
+        bends = sum(curve.at(table) for curve in self.curves)
+        return np.exp(self.intercept + sum_of_effects(self.effects, table) + bends)
+
+
+def fit_cohorts(history: History, covariates: Sequence[Term], shape: float) -> Cohorts:
+    """Every pipe of `history` must have been watched."""
+    table, counts = history.attributes, history.logged
+    first, last = history.watched_ages
+    exposure = last**shape - first**shape
+    level = counts.sum() / exposure.sum()
+    design = build_design(covariates, table, counts.astype(float))
+    curves = list(_curves(history, covariates))
+    ramps = [curve.ramps(table) for curve in curves]
+    is_category = np.array([term.is_category for term in design.terms], dtype=bool)
+    spreads = [np.r_[FLAT, np.where(is_category, design.scale, 1.0)]] + [
+        np.full(len(curve.knots) - 1, _LAID_SPREAD if curve.term == _LAID else _SIZE_SPREAD)
+        for curve in curves
+    ]
+    matrix = np.hstack([design.matrix, *ramps])
+    peak = fit_ridge(matrix, counts, exposure * level, np.concatenate(spreads))
+    linear, *steps = np.split(peak.parameters, np.cumsum([len(part) for part in spreads])[:-1])
+    intercept, *effects = design.to_effects @ linear
+    fitted = (
+        Curve(curve.term, curve.material, curve.knots, (0.0, *np.cumsum(step).tolist()))
+        for curve, step in zip(curves, steps, strict=True)
+    )
+    by_term = dict(zip(design.terms, effects, strict=True))
+    return Cohorts(shape, intercept + np.log(level), by_term, tuple(fitted))
+
+
+def _curves(history: History, covariates: Sequence[Term]) -> Iterator[Curve]:
+    table = history.attributes
+    yield Curve(_LAID, None, _knots(_LAID.values(table), _LAID_STEP))
+    if Term("material") in covariates:
+        failures = table["material"].iloc[history.failure_pipe].value_counts()
+        for material in sorted(failures.index[failures >= _FEWEST_FOR_OWN_CURVE]):
+            years = _LAID.values(table[table["material"] == material])
+            yield Curve(_LAID, material, _knots(years, _LAID_STEP))
+    for term in _SIZES:
+        if term in covariates:
+            yield Curve(term, None, _knots(term.values(table), _SIZE_STEP))
+
+
+def _knots(values: Floats, step: float) -> tuple[float, ...]:
+    """Round numbers that span all but the most extreme values."""
+    low, high = np.quantile(values, [0.005, 0.995]) / step
+    return tuple((np.arange(np.floor(low), np.floor(high) + 2) * step).tolist())

@@ -1,0 +1,71 @@
+"""What every failure model provides."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol, Self
+
+import numpy as np
+import pandas as pd
+
+from survival.arrays import Floats, Ints
+from survival.records.history import History
+
+FEWEST_FAILURES = 10
+
+
+class FitError(ValueError):
+    """The records do not support this model. The message says why."""
+
+
+def require_failures(history: History) -> int:
+    """The number of logged failures, where it is enough for a fit."""
+    failures = len(history.failure_pipe)
+    if failures < FEWEST_FAILURES:
+        raise FitError(f"{failures} failures are too few: it takes {FEWEST_FAILURES}")
+    return failures
+
+
+class YearRisk(NamedTuple):
+    """One year's risk in every state; `optim.process.FailureProcess` defines the axes."""
+
+    probability: Floats
+    expected: Floats
+    jumps: Floats
+
+
+class Process(Protocol):
+    """Pipes' future failures, in the form that `optim.process.FailureProcess` documents."""
+
+    @property
+    def has_clock(self) -> bool: ...
+
+    def __len__(self) -> int: ...
+
+    def take(self, pipes: Ints) -> Self: ...
+
+    def top_count(self, horizon: int) -> Ints: ...
+
+    def risks(self, horizon: int, top_count: int) -> Sequence[YearRisk]: ...
+
+
+class FailureModel(Protocol):
+    def process(self, history: History, start: np.datetime64) -> Process:
+        """The failures of these pipes from 1 January `start` on."""
+        ...
+
+
+@dataclass(frozen=True)
+class Fit:
+    """A fitted model. `parameters` has the columns stratum, name, estimate, standard_error.
+
+    `log_likelihood` is NaN for a model that does not maximise one.
+    """
+
+    model: FailureModel
+    parameters: pd.DataFrame
+    log_likelihood: float
+    notes: tuple[str, ...] = ()
+
+    @property
+    def aic(self) -> float:
+        return 2 * len(self.parameters) - 2 * self.log_likelihood

@@ -1,0 +1,1 @@
+"""Failure records and covariates, as the models see them."""

@@ -1,0 +1,103 @@
+"""Maximum likelihood, with a convergence check that does not take the optimiser's word."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy import optimize
+
+from survival.arrays import Floats
+from survival.models.model import FitError
+from survival.records.design import Design
+
+Likelihood = Callable[[Floats], tuple[float, Floats]]
+"""Parameters to the log-likelihood and its gradient."""
+RowLikelihood = Callable[[Floats, Floats], tuple[float, Floats, Floats]]
+"""A model's own parameters and each row's βz, to the log-likelihood and its slopes in both."""
+
+# Parameters are logs or effects per standard deviation: beyond this, nothing was learnt.
+_LARGEST_STANDARD_ERROR = 100.0
+
+
+@dataclass(frozen=True)
+class Maximum:
+    parameters: Floats
+    covariance: Floats
+    log_likelihood: float
+
+    def table(
+        self, stratum: str, names: Sequence[str], estimates: Floats, jacobian: Floats
+    ) -> pd.DataFrame:
+        """Functions of the parameters, with standard errors by the delta method."""
+        errors = np.sqrt(np.diag(jacobian @ self.covariance @ jacobian.T))
+        return pd.DataFrame(
+            {"stratum": stratum, "name": names, "estimate": estimates, "standard_error": errors}
+        )
+
+
+def maximise(
+    likelihood: Likelihood, start: Floats, hessian: Callable[[Floats], Floats] | None = None
+) -> Maximum:
+    """Find the maximum, or raise `FitError`. The Hessian defaults to finite differences."""
+    curvature = hessian or (lambda at: _differences(likelihood, at))
+
+    def loss(at: Floats) -> tuple[float, Floats]:
+        value, gradient = likelihood(at)
+        if np.isfinite(value) and np.isfinite(gradient).all():
+            return -value, -gradient
+        return np.inf, np.zeros_like(at)
+
+    with np.errstate(all="ignore"):
+        try:
+            found = optimize.minimize(
+                loss,
+                start,
+                jac=True,
+                hess=lambda at: -np.nan_to_num(curvature(at), posinf=0, neginf=0),
+                method="trust-exact",
+                options={"gtol": 1e-5, "maxiter": 100},
+            )
+            information = -curvature(found.x)
+            np.linalg.cholesky(information)
+            covariance = np.linalg.inv(information)
+        except (np.linalg.LinAlgError, ValueError) as error:
+            raise FitError("the fit did not converge: the likelihood has no peak") from error
+    still_to_gain = found.jac @ covariance @ found.jac
+    if not (np.isfinite(found.fun) and still_to_gain < 1e-6):
+        raise FitError("the fit did not converge: the likelihood was still rising")
+    if np.sqrt(np.diag(covariance)).max() > _LARGEST_STANDARD_ERROR:
+        raise FitError("the fit did not converge: the records do not determine every parameter")
+    return Maximum(found.x, covariance, -float(found.fun))
+
+
+def maximise_by_row(likelihood: RowLikelihood, design: Design, start: Floats) -> Maximum:
+    """`start` holds the model's own parameters, then the design's coefficients.
+
+    Rows do not affect each other, so one nudge to them all gives the curvature in every effect.
+    """
+    matrix, step = design.matrix, 1e-5
+    count = len(start) - matrix.shape[1]
+
+    def whole(at: Floats) -> tuple[float, Floats]:
+        value, by_own, by_row = likelihood(at[:count], matrix @ at[count:])
+        prior, slope, _ = design.prior(at[count:])
+        return value + prior, np.r_[by_own, by_row @ matrix + slope]
+
+    def hessian(at: Floats) -> Floats:
+        own, linear = at[:count], matrix @ at[count:]
+        shifts = step * np.eye(len(at))[:count]
+        edge = np.array([whole(at + shift)[1] - whole(at - shift)[1] for shift in shifts])
+        bend = likelihood(own, linear + step)[2] - likelihood(own, linear - step)[2]
+        effects = (matrix.T * bend) @ matrix
+        result = np.block([[edge], [edge[:, count:].T, effects]]) / (2 * step)
+        result[count:, count:] += np.diag(design.prior(at[count:])[2])
+        return (result + result.T) / 2
+
+    return maximise(whole, start, hessian)
+
+
+def _differences(likelihood: Likelihood, at: Floats, step: float = 1e-5) -> Floats:
+    shifts = step * np.eye(len(at))
+    slopes = np.array([likelihood(at + shift)[1] - likelihood(at - shift)[1] for shift in shifts])
+    return (slopes + slopes.T) / (4 * step)

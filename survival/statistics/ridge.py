@@ -1,0 +1,46 @@
+"""Poisson regression with a normal prior on each coefficient, so that thin data stay tame."""
+
+import numpy as np
+
+from survival.arrays import Floats, Ints
+from survival.models.model import FitError
+from survival.statistics.likelihood import Maximum
+
+FLAT = 10.0
+"""The spread of a prior that says next to nothing."""
+
+
+def fit_ridge(
+    matrix: Floats,
+    counts: Floats | Ints,
+    exposure: Floats,
+    spread: Floats,
+    weight: Floats | float = 1.0,
+) -> Maximum:
+    """Counts have the mean exposure·exp(matrix·β), and each β the prior N(0, spread²).
+
+    The log-posterior is strictly concave, so halved Newton steps reach its peak.
+    """
+    precision, observed, exposure = spread**-2.0, (weight * counts) @ matrix, weight * exposure
+
+    def posterior(at: Floats) -> tuple[float, Floats]:
+        with np.errstate(over="ignore", invalid="ignore"):
+            mean = exposure * np.exp(matrix @ at)
+            return float(observed @ at - mean.sum() - precision @ at**2 / 2), mean
+
+    at = np.zeros(matrix.shape[1])
+    value, mean = posterior(at)
+    for _ in range(100):
+        slope = observed - mean @ matrix - precision * at
+        rooted = matrix * np.sqrt(mean)[:, None]
+        covariance = np.linalg.inv(rooted.T @ rooted + np.diag(precision))
+        step = covariance @ slope
+        if slope @ step < 1e-6:
+            return Maximum(at + step, covariance, value)
+        for _ in range(50):
+            reached, mean = posterior(at + step)
+            if reached >= value:
+                break
+            step /= 2
+        at, value = at + step, reached
+    raise FitError("the fit did not converge: the likelihood was still rising")

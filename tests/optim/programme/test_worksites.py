@@ -1,0 +1,24 @@
+import networkx as nx
+import numpy as np
+from hypothesis import given
+from hypothesis import strategies as st
+
+from optim.programme.worksites import group_adjacent, phases
+
+
+@given(seed=st.integers(0, 10**6))
+def test_worksites_are_connected_and_as_near_the_limits_as_neighbours_allow(seed):
+    rng = np.random.default_rng(seed)
+    ends, length = rng.integers(0, 50, (60, 2)), rng.lognormal(4, 1, 60)
+    site = group_adjacent(ends, length, rng.random(60), 150, 400)
+    total = np.bincount(site, length)
+    for one in np.unique(site):
+        assert nx.is_connected(nx.Graph(ends[site == one].tolist()))
+        assert total[one] <= 400 or np.sum(site == one) == 1
+        beside = set(site[np.isin(ends, ends[site == one]).any(axis=1)]) - {one}
+        assert total[one] >= 150 or all(total[one] + total[other] > 400 for other in beside)
+
+
+def test_only_a_worksite_too_large_is_phased_and_its_urgent_pipes_go_first():
+    worksite, price = np.array([0, 0, 0, 1, 1]), np.array([60.0, 50, 30, 40, 40])
+    assert phases(worksite, price, np.array([1.0, 3, 2, 0, 0]), 100).tolist() == [2, 1, 1, 0, 0]

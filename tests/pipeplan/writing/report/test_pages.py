@@ -1,0 +1,181 @@
+"""What the pages say, with no browser."""
+
+from dataclasses import replace
+from types import SimpleNamespace
+
+import numpy as np
+import pandas as pd
+import pytest
+import shapely
+from hypothesis import given
+from hypothesis import strategies as st
+from pyproj import Geod
+
+import pipeplan
+from pipeplan.writing.report import themes, words
+from pipeplan.writing.report.compare_page import compare_page
+from pipeplan.writing.report.outlines import trace
+from pipeplan.writing.report.render import write_page
+from pipeplan.writing.report.run_page import run_page
+
+
+def charts(page, section):
+    return next(one for one in page.sections if one.id == section).blocks[0].charts
+
+
+def inventory(geometries, crs=None):
+    values = np.array(geometries, dtype=object)
+    return SimpleNamespace(active=pd.DataFrame({"geometry": values, "length": 1.0}), crs=crs)
+
+
+def decoded(outlines):
+    return outlines.steps.to_numpy().reshape(-1, 2).cumsum(axis=0)
+
+
+def test_the_lead_gives_the_summarys_figures(town):
+    figures = {
+        "spend": 3_923_756,
+        "length_renewed": 11_579.7,
+        "expected_failures": 400.0,
+        "deferral_failures": 900.0,
+        "expected_cost": 20e6,
+        "deferral_cost": 19e6,
+        "baselines": {
+            name: town.summary["baselines"][name] | {"expected_cost": c, "expected_failures": f}
+            for name, c, f in [("oldest_first", 22.5e6, 620), ("most_past_failures", 19.9e6, 390)]
+        },
+    }
+    lead = run_page(replace(town, summary=town.summary | figures)).lead
+    assert lead.headline == "Renew 11.6\xa0km for 3.92 million EUR, and avoid about 500 failures"
+    assert lead.findings[1] == (
+        "In the long run the plan costs 1 million EUR more than renewing nothing. "
+        "Against renewing the oldest first, it costs 2.5 million EUR less in the long run, with "
+        "220 fewer failures by 2035. Against renewing the most-failed first, it costs 100,000 EUR "
+        "more in the long run, with 10 more failures by 2035."
+    )
+    assert lead.figures[-1][:2] == ("100,000", "EUR dearer in the long run")
+    spread = town.summary["simulation"]["failures_avoided"]
+    assert f"between {spread['low']:.0f} and {spread['high']:.0f}" in lead.confidence
+
+
+def test_an_unspent_budget_is_explained_in_the_lead(small_case):
+    lead = run_page(pipeplan.run(small_case, workers=1)).lead
+    assert "Part of the budget is unspent" in lead.findings[0]
+
+
+def test_an_interrupted_run_warns_and_claims_no_saving_on_rules(town, tmp_path):
+    stopped = {"status": "interrupted", "baselines": {}, "gap": 0.12}
+    page = run_page(replace(town, summary=town.summary | stopped))
+    assert "within 12.0%" in page.lead.warnings[0]
+    assert page.lead.figures[-1].detail == "against renewing nothing"
+    write_page(page, tmp_path / "report.html")
+    assert "stopped before the usual rules" in (tmp_path / "report.html").read_text("utf-8")
+
+
+def test_the_bars_and_the_money_available_differ_by_what_is_left(small_case):
+    keys = {"budget.annual": 9000, "budget.carry_over": True, "budget.includes_repairs": True}
+    result = pipeplan.run(small_case, overrides=keys, workers=1)
+    *bars, budget, available = charts(run_page(result), "years")[0].series
+    assert result.years["spend"].max() > budget.y.max()
+    assert np.allclose(available.y - sum(bar.y for bar in bars), result.years["left"])
+
+
+def test_changes_are_shown_and_do_not_outlive_their_run(small_case, tmp_path):
+    first = pipeplan.run(small_case, workers=1)
+    earlier = {"replan.previous": str(first.write(tmp_path / "first") / "programme.csv")}
+    out = pipeplan.run(small_case, overrides=earlier, workers=1).write(tmp_path / "out")
+    assert (out / "changes.csv").exists()
+    assert "Since the last plan" in (out / "report.html").read_text("utf-8")
+    assert not (first.write(out) / "changes.csv").exists()
+
+
+def test_scenarios_are_ranked_only_on_the_same_assumptions(small_case):
+    """Cheap repairs make for the lowest cost, which is no merit of the plan."""
+    with (small_case / "case.toml").open("a") as file:
+        file.write("[scenarios.rich]\nbudget.annual = 3e4\n[scenarios.cheap]\ncosts.repair = 1\n")
+    lead = compare_page(pipeplan.compare(small_case, workers=1)).lead
+    assert lead.headline.endswith("fewest failures, on base's assumptions: “rich”")
+    assert ["prices, risks or years differ" in text for text in lead.findings] == [0, 0, 1]
+
+
+def test_with_no_plan_for_base_the_others_are_told_against_nothing(small_case, edit, tmp_path):
+    with (small_case / "case.toml").open("a") as file:
+        file.write("[works]\nmin_length = 50\n")
+        file.writelines(f"[scenarios.s{n}]\nbudget.annual = {n}e4\n" for n in (3, 4))
+    edit(small_case / "case.toml", "15_000", "0")
+    page = compare_page(pipeplan.compare(small_case, workers=1))
+    assert page.lead.warnings == ["No plan meets the rules for “base”."]
+    assert ["Against renewing nothing" in text for text in page.lead.findings] == [True, True]
+    write_page(page, tmp_path / "report.html")
+
+
+def test_a_fitted_outlook_carries_no_warning(town, tmp_path):
+    keys = {"network.method": "connectivity", "model.kind": "nhpp", "outlook.until": 2040}
+    result = pipeplan.outlook(town._study.case.origin.path, overrides=keys, workers=1)
+    html = (result.write(tmp_path) / "report.html").read_text("utf-8")
+    assert f"If pipes last as they have, renew {result.summary['mean_renewal_rate']:.2%}" in html
+    assert "ASSUMED" not in html
+
+
+@pytest.mark.parametrize(
+    ("value", "text"),
+    [
+        (0, "0"),
+        (-0.2, "0"),
+        (12_345, "12,300"),
+        (999_600, "1 million"),
+        (-2.506e9, "-2.51 billion"),
+    ],
+)
+def test_amounts(value, text):
+    assert words.amount(value) == text
+
+
+def test_degrees_are_drawn_in_true_metres_with_north_up():
+    lines = shapely.linestrings([[(10, 60), (10.02, 60)], [(10, 60), (10, 60.01)]])
+    (outlines,), metres = trace([inventory(lines, "EPSG:4326")])
+    start, east, _, north = decoded(outlines) * metres
+    geod = Geod(ellps="WGS84")
+    assert east - start == pytest.approx([geod.geometry_length(lines[0]), 0], abs=1)
+    assert north - start == pytest.approx([0, geod.geometry_length(lines[1])], abs=1)
+
+
+def test_every_kind_of_geometry_keeps_its_pipe():
+    texts = [
+        *("MULTILINESTRING ((0 0, 10 0), (0 5, 10 5))", None),
+        *("POINT (3 3)", "POLYGON ((0 0, 4 0, 4 4, 0 0))"),
+    ]
+    (outlines, none), metres = trace([inventory(shapely.from_wkt(texts)), inventory([None])])
+    assert (list(outlines.pipe), list(outlines.points)) == ([0, 0, 2, 3], [2, 2, 1, 4])
+    assert (none, metres) == (None, None)
+
+
+@given(st.integers(1, 100), st.data())
+def test_a_year_falls_in_the_class_that_names_it(years, data):
+    year = 2030 + data.draw(st.integers(0, years - 1))
+    theme = themes.by_year(pd.DataFrame({"year": [year, np.nan]}), 2030, years)
+    label, other = (theme.shades[n].label for n in theme.classes)
+    assert int(label[:4]) <= year <= int(label[-4:]) < 2030 + years
+    assert other == "Not renewed"
+    assert len({shade.colour for shade in theme.shades}) == len(theme.shades)
+
+
+@given(st.lists(st.integers(0, 50), min_size=1, max_size=30))
+def test_a_cost_falls_in_the_class_that_names_it(costs):
+    pipes = pd.DataFrame({"failure_cost": np.array(costs, dtype=float)})
+    theme = themes.by_criticality(pipes, pipes, "")
+    assert (theme is None) == (len(set(costs)) == 1)
+    for cost, n in zip(costs, theme.classes if theme else [], strict=False):
+        label = theme.shades[n].label.replace("Under", "0 to").replace("or more", "to 51")
+        low, high = map(int, label.split(" to "))
+        assert low <= cost < high
+
+
+def test_ordered_colours_are_ordered_in_grey_too():
+    def lightness(shade):
+        rgb = np.frombuffer(bytes.fromhex(shade.colour[1:]), np.uint8) / 255
+        return rgb**2.2 @ [0.2126, 0.7152, 0.0722]
+
+    pipes = pd.DataFrame({"year": [2030.0], "failures_per_km": [0.0]})
+    for shades in (themes.by_year(pipes, 2030, 10).shades[:-1], themes.by_risk(pipes, 2030).shades):
+        assert (np.diff([lightness(shade) for shade in shades]) > 0).all()
