@@ -124,16 +124,16 @@ def never_worse(variants: Variants) -> Variants:
     """Each solve stops at its gap, so a smaller budget's plan may be better. If so, it is kept."""
     kept: dict[str, PlanSummary | Unsolved] = dict(variants)
     best = None
-    for name, digest in solved(variants).items():
-        if best is None or digest.figures["benefit"] >= best.figures["benefit"]:
-            best = digest
+    for name, summary in solved(variants).items():
+        if best is None or summary.figures["benefit"] >= best.figures["benefit"]:
+            best = summary
             continue
         figures, benefit = best.figures.copy(), best.figures["benefit"]
-        bound = max(digest.figures["benefit_bound"], benefit)
+        bound = max(summary.figures["benefit_bound"], benefit)
         gap = (bound - benefit) / max(abs(bound), abs(benefit)) if bound > benefit else 0.0
-        figures[["budget", "benefit_bound", "gap"]] = digest.figures["budget"], bound, gap
-        years = best.years.assign(**digest.years[["budget", "budget_value"]])
-        kept[name] = replace(digest, figures=figures, years=years, renewals=best.renewals)
+        figures[["budget", "benefit_bound", "gap"]] = summary.figures["budget"], bound, gap
+        years = best.years.assign(**summary.years[["budget", "budget_value"]])
+        kept[name] = replace(summary, figures=figures, years=years, renewals=best.renewals)
     return kept
 
 

@@ -121,8 +121,8 @@ def _solve(task: _Task) -> PlanSummary:
 
 
 def _against(study: Study, base_plan: Ints, base_renew_now: Bools) -> PlanSummary:
-    """The study's digest, with what the base plan would come to under the study's inputs."""
-    digest, outcome = PlanSummary.of(study), study.programme.outcome
+    """The study's summary, with what the base plan would come to under the study's inputs."""
+    summary, outcome = PlanSummary.of(study), study.programme.outcome
     kept = replace(outcome, plan=base_plan)
     first = outcome.problem.length * (base_plan == 0)
     figures = {
@@ -132,4 +132,4 @@ def _against(study: Study, base_plan: Ints, base_renew_now: Bools) -> PlanSummar
         "first_year_kept": first[outcome.plan == 0].sum() / first.sum() if first.any() else np.nan,
         "tree_decisions_changed": np.sum(study.trees.result.renew_now != base_renew_now),
     }
-    return replace(digest, figures=pd.concat([digest.figures, pd.Series(figures)]))
+    return replace(summary, figures=pd.concat([summary.figures, pd.Series(figures)]))

@@ -1,4 +1,4 @@
-"""The command line. Each module in `commands` is the command of its name."""
+"""The command line. A command is a line of `PLAIN_COMMANDS`, or a module in `commands`."""
 
 import io
 import pkgutil
@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 from pipeplan.cli import commands
+from pipeplan.cli.planning import PLAIN_COMMANDS, plain_command
 from pipeplan.errors import InfeasibleError, InputError
 from pipeplan.version import __version__
 
@@ -37,8 +38,11 @@ def main(arguments: list[str] | None = None) -> None:
         pretty_exceptions_enable=False,
         rich_markup_mode=None,
     )
+    found = {name: plain_command(name) for name in PLAIN_COMMANDS}
     for module in pkgutil.iter_modules(commands.__path__):
-        app.command(module.name)(import_module(f"{commands.__name__}.{module.name}").command)
+        found[module.name] = import_module(f"{commands.__name__}.{module.name}").command
+    for name in sorted(found):
+        app.command(name)(found[name])
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a Windows code page lacks some characters

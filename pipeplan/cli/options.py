@@ -5,7 +5,8 @@ from typing import Annotated, Any
 
 import typer
 
-CaseArgument = Annotated[Path, typer.Argument(metavar="CASE", help="A case.toml, or its folder.")]
+CASE_HELP = "A case.toml, or its folder."
+CaseArgument = Annotated[Path, typer.Argument(metavar="CASE", help=CASE_HELP)]
 Out = Annotated[Path, typer.Option("--out", metavar="DIR", help="Where to write the results.")]
 Scenario = Annotated[
     str | None, typer.Option("--scenario", metavar="NAME", help="A scenario of the case.")

@@ -1,17 +1,58 @@
-"""What the commands that plan a case have in common."""
+"""The commands that take a case, call the API's function of their name, and write its result."""
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
+import typer
+
+import pipeplan
 from pipeplan.cli.display import shown_progress
-from pipeplan.cli.options import overrides
+from pipeplan.cli.options import (
+    CASE_HELP,
+    RESULTS,
+    Out,
+    Scenario,
+    Scheduler,
+    Settings,
+    Workers,
+    overrides,
+)
+
+PLAIN_COMMANDS = {
+    "criticality": "Shut each pipe in turn, and find who loses water.",
+    "frontier": "Show cost, failures and service against the budget.",
+    "outlook": "Estimate service lives, and project the long-term need for renewal.",
+    "run": "Plan a works programme within the budget.",
+    "sensitivity": "Show which decisions change with costs, the discount rate and risk.",
+}
+"""Each one's help, by name. A command with options of its own is a module in `commands`."""
+_OTHER_INPUTS = {"criticality": "A case.toml, its folder, or an EPANET .inp."}
+
+
+def plain_command(name: str) -> Callable[..., None]:
+    def command(
+        case: Annotated[
+            Path, typer.Argument(metavar="CASE", help=_OTHER_INPUTS.get(name, CASE_HELP))
+        ],
+        out: Out = RESULTS if name == "run" else RESULTS / name,
+        scenario: Scenario = None,
+        settings: Settings = None,
+        workers: Workers = None,
+        scheduler: Scheduler = None,
+    ) -> None:
+        options = {"scenario": scenario, "workers": workers, "scheduler": scheduler}
+        plan_and_write(name, case, out, settings, **options)
+
+    command.__doc__ = PLAIN_COMMANDS[name]
+    return command
 
 
 def plan_and_write(
-    plan: Callable[..., Any], case: Path, out: Path, settings: list[str] | None, **options: Any
+    name: str, case: Path, out: Path, settings: list[str] | None, **options: Any
 ) -> None:
-    """Call a function of the API, write its result and print it."""
+    """Call the API's function of that name, write its result and print it."""
+    plan = getattr(pipeplan, name)
     with shown_progress() as progress:
         result = plan(case, overrides=overrides(settings), progress=progress, **options)
         progress("Writing results", None)

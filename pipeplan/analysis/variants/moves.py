@@ -13,13 +13,13 @@ Plans = Mapping[str, pd.DataFrame]
 """Each plan's `PlanSummary.renewals`, by name."""
 
 
-def on_same_worksites(digests: Mapping[str, PlanSummary], reference: PreparedCase) -> Plans:
+def on_same_worksites(summaries: Mapping[str, PlanSummary], reference: PreparedCase) -> Plans:
     """Variants may group pipes differently, so a pipe counts under its worksite in `reference`."""
     names = reference.worksites.names[reference.worksites.index]
     worksite = pd.Series(names, reference.inventory.active["id"].to_numpy())
     plans = {}
-    for name, digest in digests.items():
-        own = digest.renewals
+    for name, summary in summaries.items():
+        own = summary.renewals
         shared = worksite.reindex(own.index)
         plans[name] = own.assign(worksite=shared.where(shared.notna(), own["worksite"]))
     return plans

@@ -4,15 +4,7 @@ from typing import Annotated
 
 import typer
 
-import pipeplan
-from pipeplan.cli.options import (
-    RESULTS,
-    CaseArgument,
-    Out,
-    Scheduler,
-    Settings,
-    Workers,
-)
+from pipeplan.cli.options import RESULTS, CaseArgument, Out, Scheduler, Settings, Workers
 from pipeplan.cli.planning import plan_and_write
 
 
@@ -29,11 +21,5 @@ def command(
 ) -> None:
     """Plan the base case and each scenario, and show how they differ."""
     plan_and_write(
-        pipeplan.compare,
-        case,
-        out,
-        settings,
-        scenarios=scenarios,
-        workers=workers,
-        scheduler=scheduler,
+        "compare", case, out, settings, scenarios=scenarios, workers=workers, scheduler=scheduler
     )

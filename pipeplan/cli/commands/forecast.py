@@ -1,6 +1,5 @@
 """`pipeplan forecast`."""
 
-import pipeplan
 from pipeplan.cli.options import RESULTS, CaseArgument, Out, Scenario, Settings
 from pipeplan.cli.planning import plan_and_write
 
@@ -12,4 +11,4 @@ def command(
     settings: Settings = None,
 ) -> None:
     """Fit, backtest and forecast failures."""
-    plan_and_write(pipeplan.forecast, case, out, settings, scenario=scenario)
+    plan_and_write("forecast", case, out, settings, scenario=scenario)

@@ -49,12 +49,12 @@ def test_a_range_needs_a_budget_or_a_list(cli, small_case, edit):
 
 @given(st.lists(st.floats(-50, 100), min_size=1, max_size=6))
 def test_more_budget_is_never_shown_as_worse(benefits):
-    def digest(budget, benefit):
+    def summary(budget, benefit):
         figures = {"budget": budget, "benefit": benefit, "benefit_bound": 100.0, "gap": 1.0}
         years = pd.DataFrame({"budget": [budget], "budget_value": 0.0, "spend": benefit})
         return PlanSummary("optimal", pd.Series(figures), years, pd.DataFrame(), None)
 
-    kept = never_worse({str(at): digest(at, benefit) for at, benefit in enumerate(benefits)})
+    kept = never_worse({str(at): summary(at, benefit) for at, benefit in enumerate(benefits)})
     for at, one in enumerate(kept.values()):
         assert one.figures["benefit"] == one.years["spend"][0] == max(benefits[: at + 1])
         assert one.figures["budget"] == one.years["budget"][0] == at
