@@ -1,12 +1,11 @@
 """A run in a few lines, for the terminal."""
 
-import textwrap
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
 
-_WIDTH = 96
+from pipeplan.writing.text.layout import columns, remark_lines
 
 
 def describe_run(summary: Mapping[str, Any], years: pd.DataFrame, issues: pd.DataFrame) -> str:
@@ -72,25 +71,3 @@ def _baseline_lines(summary: Mapping[str, Any]) -> list[str]:
         rows.append([label, *cells, "" if figures is summary else f"{excess:+,}"])
     note = "Expected cost covers works and failures for ever, discounted to the start."
     return [*columns(["At the same budget", *shown, "Against the plan"], rows), note]
-
-
-def columns(header: Sequence[str], rows: Iterable[Sequence[str]]) -> list[str]:
-    """Lines of a table whose first column is set left, and the others right."""
-    table = [header, *rows]
-    first, *widths = (max(map(len, column)) for column in zip(*table, strict=True))
-    return [
-        "  ".join([row[0].ljust(first), *map(str.rjust, row[1:], widths)]).rstrip() for row in table
-    ]
-
-
-def remark_lines(notes: Sequence[str], issues: pd.DataFrame) -> list[str]:
-    lines = []
-    if len(issues):
-        counts = issues.groupby(["file", "problem"], sort=False).size()
-        lines += ["", "Rows dropped or changed (each is listed in data_issues.csv):"]
-        lines += [f"  {count:>7,}  {file}: {problem}" for (file, problem), count in counts.items()]
-    if notes:
-        lines += ["", "Notes:"]
-    for note in notes:
-        lines += textwrap.wrap(note, _WIDTH, initial_indent="  - ", subsequent_indent="    ")
-    return lines

@@ -1,0 +1,34 @@
+"""Tables, paragraphs and remarks as lines for the terminal."""
+
+import textwrap
+from collections.abc import Iterable, Sequence
+
+import pandas as pd
+
+_WIDTH = 96
+
+
+def wrapped(paragraph: str) -> list[str]:
+    return textwrap.wrap(paragraph, _WIDTH)
+
+
+def columns(header: Sequence[str], rows: Iterable[Sequence[str]]) -> list[str]:
+    """Lines of a table whose first column is set left, and the others right."""
+    table = [header, *rows]
+    first, *widths = (max(map(len, column)) for column in zip(*table, strict=True))
+    return [
+        "  ".join([row[0].ljust(first), *map(str.rjust, row[1:], widths)]).rstrip() for row in table
+    ]
+
+
+def remark_lines(notes: Sequence[str], issues: pd.DataFrame) -> list[str]:
+    lines = []
+    if len(issues):
+        counts = issues.groupby(["file", "problem"], sort=False).size()
+        lines += ["", "Rows dropped or changed (each is listed in data_issues.csv):"]
+        lines += [f"  {count:>7,}  {file}: {problem}" for (file, problem), count in counts.items()]
+    if notes:
+        lines += ["", "Notes:"]
+    for note in notes:
+        lines += textwrap.wrap(note, _WIDTH, initial_indent="  - ", subsequent_indent="    ")
+    return lines
