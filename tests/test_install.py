@@ -1,6 +1,7 @@
 """Installed outside the checkout, from a wheel or a git URL, the first two commands work.
 
-Nothing is downloaded: the build tool and the dependencies are those of the test environment.
+Nothing is downloaded. The copy sees only those libraries of the test environment that its own
+metadata asks for, so one that is missing from `pyproject.toml` is missing here too.
 """
 
 import json
@@ -8,9 +9,11 @@ import os
 import shutil
 import subprocess
 import sys
+from importlib import metadata
 from pathlib import Path
 
 import pytest
+from packaging.requirements import Requirement
 
 ROOT = Path(__file__).parents[1]
 PACKAGES = ["pipeplan", "survival", "hydraulics", "optim"]
@@ -56,19 +59,53 @@ def git_url(repository, folder):
     return f"git+{repository.as_uri()}"
 
 
+def required_by(distribution, extras=("",)):
+    """The installed distributions that installing this one would bring, by name."""
+    found = {}
+    for requirement in map(Requirement, distribution.requires or ()):
+        marker = requirement.marker
+        if marker is None or any(marker.evaluate({"extra": extra}) for extra in extras):
+            one = metadata.distribution(requirement.name)
+            found |= {one.name: one} | required_by(one, ("", *requirement.extras))
+    return found
+
+
+def lend(distributions, site):
+    """Put each distribution's files in `site`, as pip would."""
+    for distribution in distributions:
+        for file in distribution.files:
+            source, target = file.locate(), site / file
+            if ".." not in file.parts and source.exists() and not target.exists():
+                target.parent.mkdir(parents=True, exist_ok=True)
+                try:
+                    target.hardlink_to(source)
+                except OSError:
+                    shutil.copy2(source, target)
+
+
+@pytest.fixture(scope="module")
+def libraries(tmp_path_factory):
+    return tmp_path_factory.mktemp("libraries")
+
+
 @pytest.mark.parametrize("source", [wheel, git_url])
-def test_an_installed_copy_plans_the_town(source, repository, tmp_path):
+def test_an_installed_copy_plans_the_town(source, repository, libraries, tmp_path):
     site = tmp_path / "site"
     call(*PIP, "install", *OFFLINE, "--target", site, source(repository, tmp_path), cwd=tmp_path)
-    there = {"cwd": tmp_path, "PYTHONPATH": str(site)}
+    [installed] = metadata.distributions(path=[str(site)])
+    lend(required_by(installed).values(), libraries)
+    call(sys.executable, "-m", "venv", "--without-pip", "bare", cwd=tmp_path)
+    python = next(tmp_path.glob("bare/Scripts/python.exe"), tmp_path / "bare" / "bin" / "python")
+    there = {"cwd": tmp_path, "PYTHONPATH": os.pathsep.join([str(site), str(libraries)])}
 
     homes = f"for name in {PACKAGES}: print(__import__(name).__path__[0])"
-    found = call(sys.executable, "-c", homes, **there).splitlines()
-    assert found == [str(site / name) for name in PACKAGES]
+    assert call(python, "-c", homes, **there).splitlines() == [str(site / p) for p in PACKAGES]
+    test_tool = "import importlib.util; print(importlib.util.find_spec('pytest'))"
+    assert call(python, "-c", test_tool, **there).strip() == "None"
 
-    command = next(site.glob("*/pipeplan.exe"), site / "bin" / "pipeplan")
-    call(command, "example", "town", "t", **there)
-    assert "Synthetic town" in call(command, "run", "t", **there)
+    command = [python, next(site.glob("*/pipeplan.exe"), site / "bin" / "pipeplan")]
+    call(*command, "example", "town", "t", **there)
+    assert "Synthetic town" in call(*command, "run", "t", **there)
     summary = json.loads((tmp_path / "results" / "summary.json").read_text(encoding="utf-8"))
     assert (summary["status"], summary["pipes"]) == ("optimal", 2000)
     written = {path.name for path in (tmp_path / "results").iterdir()}
