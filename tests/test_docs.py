@@ -114,6 +114,11 @@ def test_links_lead_somewhere(page):
         assert not anchor or anchor in anchors(target), link
 
 
+def test_the_index_lists_every_page():
+    index = ROOT / "docs" / "README.md"
+    assert {index.parent / link for link in links(index)} == set(index.parent.glob("*/*.md"))
+
+
 def test_the_case_reference_is_up_to_date():
     assert read("docs/reference/case-file.md") == case_reference.page(), (
         "run python -m docs.case_reference"
