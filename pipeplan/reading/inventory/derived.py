@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from pipeplan.case import Case
+from pipeplan.case.tables import Pipes
 from pipeplan.reading.places.geometry import Shapes
 from pipeplan.reading.tables.table import Table
 from pipeplan.reading.values.materials import as_used, families, settle_iron
@@ -12,11 +12,11 @@ from pipeplan.remarks import Remarks
 from survival.arrays import Bools, calendar_year
 
 
-def add_families(case: Case, table: Table, pipes: pd.DataFrame) -> Remarks:
+def add_families(section: Pipes, table: Table, pipes: pd.DataFrame) -> Remarks:
     """Adds `family` to `pipes`, and puts it in place of the codes if the case says so."""
     if "material" not in pipes:
         return Remarks()
-    section, codes = case.pipes, pipes["material"]
+    codes = pipes["material"]
     found = families(codes, section.families)
     year = np.where(pipes["laid_imputed"], np.nan, calendar_year(pipes["laid"].to_numpy()))
     family = settle_iron(found, year)
@@ -38,14 +38,16 @@ def add_families(case: Case, table: Table, pipes: pd.DataFrame) -> Remarks:
     return Remarks.of(notes, table.issues(iron, section.columns.id, "unspecified iron", actions))
 
 
-def add_nodes(case: Case, table: Table, pipes: pd.DataFrame, lines: Shapes, live: Bools) -> Remarks:
+def add_nodes(
+    section: Pipes, table: Table, pipes: pd.DataFrame, lines: Shapes, live: Bools
+) -> Remarks:
     """Adds `from_node` and `to_node` to `pipes`: N1, N2 and so on, and "" without a line."""
     from pipeplan.reading.places.topology import join_ends
 
-    found = join_ends(lines.lines, live, case.pipes.tolerance)
+    found = join_ends(lines.lines, live, section.tolerance)
     names = np.array([*(f"N{n}" for n in range(1, found.ends.max() + 2)), ""], dtype=object)
     pipes["from_node"], pipes["to_node"] = names[found.ends.T]
     tees = found.tee >= 0
     actions = [f"joined to the nearer end of {name}" for name in pipes["id"].iloc[found.tee[tees]]]
     problem = "ends part-way along another pipe"
-    return Remarks.of(issues=table.issues(tees, case.pipes.columns.id, problem, actions))
+    return Remarks.of(issues=table.issues(tees, section.columns.id, problem, actions))

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from pipeplan.case import Case
+from pipeplan.case.tables import FailureColumns, Failures
 from pipeplan.reading.places.geometry import Shapes, read_points
 from pipeplan.reading.tables.faults import Faults
 from pipeplan.reading.tables.table import Table, read_table
@@ -41,14 +41,14 @@ class Records:
     notes: tuple[str, ...] = ()
 
 
-def read_log(case: Case, faults: Faults) -> Log | None:
+def read_log(section: Failures, faults: Faults) -> Log | None:
     """Bad cells go to `faults`, and are read as empty."""
-    section, columns = case.failures, case.failures.columns
+    columns = section.columns
     if section.file is None:
         return None
     table = replace(read_table(section.file, section), faults=faults)
     wanted = {"date", *columns.model_fields_set}
-    if columns.pipe not in table and failure_points(case, table) is None:
+    if columns.pipe not in table and failure_points(columns, table) is None:
         wanted.add("pipe")
     table.require({f"failures.columns.{name}": own for name, own in columns if name in wanted})
     table, issues = table.keeping(section.keep, "failures", columns.pipe)
@@ -59,14 +59,12 @@ def read_log(case: Case, faults: Faults) -> Log | None:
     return Log(table, columns.pipe, dates, parsed.year_only & ~np.isnat(dates), remarks)
 
 
-def failure_points(case: Case, table: Table) -> Shapes | None:
-    columns = case.failures.columns
+def failure_points(columns: FailureColumns, table: Table) -> Shapes | None:
     return read_points(table, columns.pipe, columns.x, columns.y, columns.geometry)
 
 
-def record_window(case: Case, log: Log | None) -> Records:
+def record_window(given: Failures, log: Log | None) -> Records:
     """The case's dates, or else the span of the log."""
-    given = case.failures
     first = np.datetime64(given.observed_from, "D") if given.observed_from else None
     end = np.datetime64(given.observed_to, "D") + DAY if given.observed_to else None
     dates = None if log is None else log.dates[~np.isnat(log.dates)]

@@ -7,8 +7,8 @@ import pandas as pd
 import shapely
 
 from hydraulics.network import Network
-from pipeplan.case import Case
-from pipeplan.errors import InputError, suggest
+from pipeplan.case.graph import PipeGraph
+from pipeplan.errors import CaseError, InputError, need, suggest
 from pipeplan.reading.inventory.inventory import Inventory
 from pipeplan.reading.places.geometry import Shapes, read_points
 from pipeplan.reading.places.topology import line_ends
@@ -21,9 +21,9 @@ _POINT = re.compile(r"(?:POINT *)?\( *(-?\d+\.?\d*)[, ]+(-?\d+\.?\d*) *\)", re.I
 _REACH = 250  # metres: a source or a consumer further than this from every pipe is misplaced
 
 
-def read_graph(case: Case, inventory: Inventory) -> tuple[Network, Remarks]:
+def read_graph(settings: PipeGraph, inventory: Inventory) -> tuple[Network, Remarks]:
     """Nodes come from the node columns, or else from the ends of the pipes' lines."""
-    settings, columns, pipes = case.network, case.pipes.columns, inventory.active
+    columns, pipes = inventory.columns, inventory.active
     if not {"from_node", "to_node"} <= set(pipes):
         inventory.table.require(
             {"pipes.columns.from_node": columns.from_node, "pipes.columns.to_node": columns.to_node}
@@ -33,13 +33,15 @@ def read_graph(case: Case, inventory: Inventory) -> tuple[Network, Remarks]:
     codes, names = pd.factorize(pipes[["from_node", "to_node"]].to_numpy().ravel())
     ends, nodes = codes.reshape(-1, 2), pd.Series(names, dtype=object)
     lines = inventory.lines and inventory.lines.take(np.flatnonzero(inventory.in_service)[linked])
-    sources, remarks = _sources(case, nodes, ends, lines)
+    sources, remarks = _sources(settings, nodes, ends, lines)
 
     if settings.nodes is None:
-        total = case.need(settings.daily_demand, "network.daily_demand", "the m³ used in a day")
+        total = need(settings.daily_demand, "network.daily_demand", "the m³ used in a day")
         daily = np.bincount(codes, pipes["length"].repeat(2)) * total / (2 * pipes["length"].sum())
     else:
-        daily, read = _demand(case, nodes, ends, lines, named=columns.from_node in inventory.table)
+        daily, read = _demand(
+            settings, nodes, ends, lines, named=columns.from_node in inventory.table
+        )
         remarks += read
     network = Network(
         node_ids=tuple(nodes),
@@ -54,24 +56,24 @@ def read_graph(case: Case, inventory: Inventory) -> tuple[Network, Remarks]:
 
 
 def _sources(
-    case: Case, nodes: pd.Series, ends: Ints, lines: Shapes | None
+    settings: PipeGraph, nodes: pd.Series, ends: Ints, lines: Shapes | None
 ) -> tuple[Ints, Remarks]:
-    sources = case.need(case.network.sources or None, "network.sources", "the supplying nodes")
+    sources = need(settings.sources or None, "network.sources", "the supplying nodes")
     found, notes = match_ids(nodes, pd.Series(sources, dtype=object)), []
     for place in np.flatnonzero(found < 0):
         source = sources[place]
         point = _POINT.fullmatch(source)
         if point is None:
             hint = "Or give its place, as [x, y]." if lines else ""
-            raise case.error(
+            raise CaseError(
                 f'no pipe ends at the source "{source}". {suggest(source, nodes)} {hint}'.strip()
             )
         if lines is None:
-            raise case.error(f"the source at {source} needs the pipes' own lines. Name its node.")
+            raise CaseError(f"the source at {source} needs the pipes' own lines. Name its node.")
         spot = Shapes(shapely.points([[float(point[1]), float(point[2])]]), None)
         node, distance = _nearest_nodes(spot, lines, ends)
         if node[0] < 0:
-            raise case.error(
+            raise CaseError(
                 f"the source at {source} is over {_REACH} m from every pipe. "
                 "Give x then y, in the pipes' reference system."
             )
@@ -81,11 +83,11 @@ def _sources(
 
 
 def _demand(
-    case: Case, nodes: pd.Series, ends: Ints, lines: Shapes | None, *, named: bool
+    settings: PipeGraph, nodes: pd.Series, ends: Ints, lines: Shapes | None, *, named: bool
 ) -> tuple[Floats, Remarks]:
     """m³ a day at each node, from rows that give a place or, if the user `named` them, a node."""
-    path = case.need(case.network.nodes, "network.nodes", "the table of demands")
-    table = read_table(path, case.network.nodes_format)
+    path = need(settings.nodes, "network.nodes", "the table of demands")
+    table = read_table(path, settings.nodes_format)
     table.require({"the header (demand)": "demand"})
     demand, remarks = table.numbers("demand"), table.remarks
     table.reject(demand < 0, "demand", "is negative", "List inflows in network.sources.")

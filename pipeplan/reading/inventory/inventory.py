@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from pipeplan.case import Case
-from pipeplan.errors import InputError
+from pipeplan.case.tables import Failures, PipeColumns, Pipes
+from pipeplan.errors import CaseError, InputError, need
 from pipeplan.reading.inventory.cleaning import Cleaner
 from pipeplan.reading.inventory.derived import add_families, add_nodes
 from pipeplan.reading.inventory.failures import (
@@ -39,6 +40,7 @@ class Inventory:
         length, removed, past_failures and last_failure; the last two are the file's own. With
         `material` comes `family`. `geometry` holds shapely geometries in `crs`, or None.
     table: the same rows as written, with the side tables' columns, for any other column.
+    columns: the file's own name for each of pipeplan's.
     failure_pipe: positions in `pipes`.
     lines: the pipes' own lines. A side table's geometry is not here: it serves the map only.
     listed: the id and length of every row of the pipe file, by row number, kept or not.
@@ -46,7 +48,7 @@ class Inventory:
 
     pipes: pd.DataFrame
     table: Table
-    id_column: str
+    columns: PipeColumns
     failure_pipe: Ints
     failure_date: Dates
     records: Records
@@ -55,6 +57,10 @@ class Inventory:
     crs: str | None = None
     lines: Shapes | None = None
     listed: pd.DataFrame = field(default_factory=pd.DataFrame)
+
+    @property
+    def id_column(self) -> str:
+        return self.columns.id
 
     @property
     def start_year(self) -> int:
@@ -84,22 +90,29 @@ class Inventory:
         return str(recent.groupby("material")["length"].sum().idxmax())
 
 
-def read_inventory(case: Case, faults: Faults | None = None) -> Inventory:
+def read_inventory(
+    section: Pipes,
+    failures: Failures,
+    start_year: int | None,
+    case_file: Path,
+    *,
+    faults: Faults | None = None,
+) -> Inventory:
     """Every bad cell of both files is reported at once; or, given `faults`, listed and passed."""
-    rows, log = _read_files(case, faults)
-    records = record_window(case, log)
+    rows, log = _read_files(section, failures, faults)
+    records = record_window(failures, log)
     after_records = None if records.end is None else int(calendar_year(records.end - DAY)) + 1
-    year = case.need(case.start_year or after_records, "start_year", "the programme's first year")
+    year = need(start_year or after_records, "start_year", "the programme's first year")
     start = np.datetime64(f"{year:04d}-01-01")
 
-    cleaner = Cleaner(rows.table, rows.pipes.copy(), case.pipes.columns.id, start)
+    cleaner = Cleaner(rows.table, rows.pipes.copy(), section.columns.id, start)
     cleaner.clean(_first_failures(log, records))
     table, pipes = cleaner.table, cleaner.pipes.reset_index(drop=True)
     lines = rows.lines and rows.lines.take(rows.pipes.index.isin(cleaner.pipes.index))
-    remarks = Remarks.of(records.notes, cleaner.issues, [case.origin.path]) + rows.remarks
-    remarks += add_families(case, table, pipes)
+    remarks = Remarks.of(records.notes, cleaner.issues, [case_file]) + rows.remarks
+    remarks += add_families(section, table, pipes)
     if lines is not None and not {"from_node", "to_node"} <= set(pipes):
-        remarks += add_nodes(case, table, pipes, lines, ~(pipes["removed"] <= start).to_numpy())
+        remarks += add_nodes(section, table, pipes, lines, ~(pipes["removed"] <= start).to_numpy())
 
     failure_pipe, failure_date = np.empty(0, np.int64), np.empty(0, "datetime64[D]")
     if log is not None:
@@ -114,33 +127,35 @@ def read_inventory(case: Case, faults: Faults | None = None) -> Inventory:
     inventory = Inventory(
         pipes=pipes,
         table=table,
-        id_column=cleaner.id_column,
+        columns=section.columns,
         failure_pipe=failure_pipe,
         failure_date=failure_date,
         records=records,
         start=start,
-        remarks=remarks + Remarks.of(odd_units(case, pipes)),
+        remarks=remarks + Remarks.of(odd_units(section, pipes)),
         crs=rows.crs,
         lines=lines,
         listed=rows.listed,
     )
     if not inventory.in_service.any():
-        raise case.error(f"no pipe is in service in {year}. Check pipes.columns.removed.")
+        raise CaseError(f"no pipe is in service in {year}. Check pipes.columns.removed.")
     return inventory
 
 
-def _read_files(case: Case, faults: Faults | None) -> tuple[PipeRows, Log | None]:
+def _read_files(
+    section: Pipes, failures: Failures, faults: Faults | None
+) -> tuple[PipeRows, Log | None]:
     found = faults or Faults()
     fatal: list[str] = []
     rows = log = None
     try:
-        rows = read_pipes(case, found)
+        rows = read_pipes(section, found)
     except InputError as error:
         fatal += error.problems
     try:
-        log = read_log(case, found)
+        log = read_log(failures, found)
         if log is not None and rows is not None:
-            log = name_pipes(case, log, rows)
+            log = name_pipes(failures, log, rows)
     except InputError as error:
         fatal += error.problems
     if rows is None or fatal or (found.messages and faults is None):

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from pipeplan.case import Case
+from pipeplan.case.tables import Failures
 from pipeplan.errors import InputError
 from pipeplan.reading.inventory.failures import Log, failure_points
 from pipeplan.reading.inventory.pipes import PipeRows
@@ -18,7 +18,7 @@ from pipeplan.remarks import DataIssue, Remarks
 from survival.arrays import Bools
 
 
-def name_pipes(case: Case, log: Log, rows: PipeRows) -> Log:
+def name_pipes(section: Failures, log: Log, rows: PipeRows) -> Log:
     """The log with each failure's pipe, by its id or else by its place."""
     table, known = log.table, rows.pipes["id"]
     has_ids = log.id_column in table
@@ -35,13 +35,17 @@ def name_pipes(case: Case, log: Log, rows: PipeRows) -> Log:
             f'{table.path.name}: no {log.id_column}, such as "{written[~unnamed].iloc[0]}", is the '
             f'id of a pipe, such as "{known.iloc[0]}". Name the right one in failures.columns.pipe.'
         )
-    points = failure_points(case, table.take(unnamed)) if unnamed.any() and rows.lines else None
+    points = (
+        failure_points(section.columns, table.take(unnamed))
+        if unnamed.any() and rows.lines
+        else None
+    )
     if points is not None:
-        ids[unnamed], placed = _place(case, log, unnamed, points, rows)
+        ids[unnamed], placed = _place(section, log, unnamed, points, rows)
         remarks += placed
     if len(ids) and (ids == "").all():
         reason = (
-            f"none lies within {case.failures.max_distance:g} m of one. Check failures.crs, "
+            f"none lies within {section.max_distance:g} m of one. Check failures.crs, "
             "pipes.crs and failures.max_distance"
             if points is not None
             else "placing them needs their coordinates and the pipes' own lines. "
@@ -53,14 +57,14 @@ def name_pipes(case: Case, log: Log, rows: PipeRows) -> Log:
 
 
 def _place(
-    case: Case, log: Log, unnamed: Bools, points: Shapes, rows: PipeRows
+    section: Failures, log: Log, unnamed: Bools, points: Shapes, rows: PipeRows
 ) -> tuple[np.ndarray, Remarks]:
     assert rows.lines is not None
-    columns, table = case.failures.columns, log.table.take(unnamed)
+    columns, table = section.columns, log.table.take(unnamed)
     failures = pd.DataFrame({"date": log.dates[unnamed]})
     if columns.diameter in table:
         lenient = replace(table, faults=Faults())
-        failures["diameter"] = DIAMETER.read(lenient, columns.diameter, case.pipes.diameter_unit)
+        failures["diameter"] = DIAMETER.read(lenient, columns.diameter, rows.diameter_unit)
     if columns.material in table:
         failures["material"] = blank_unknowns(table.text(columns.material)).to_numpy()
     pipe, metres = nearest_pipes(
@@ -68,7 +72,7 @@ def _place(
         failures,
         rows.lines.lines,
         rows.pipes,
-        case.failures.max_distance,
+        section.max_distance,
     )
     found = pipe >= 0
     ids = np.where(found, rows.pipes["id"].to_numpy()[pipe], "")

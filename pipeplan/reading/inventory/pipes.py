@@ -6,9 +6,8 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from pipeplan.case import Case
 from pipeplan.case.tables import Pipes
-from pipeplan.errors import InputError
+from pipeplan.errors import InputError, need
 from pipeplan.reading.inventory.joins import join_table
 from pipeplan.reading.places.geometry import Shapes, read_shapes
 from pipeplan.reading.tables import units
@@ -36,13 +35,14 @@ class PipeRows:
     lines: Shapes | None
     crs: str | None
     listed: pd.DataFrame
+    diameter_unit: str | None
     remarks: Remarks
 
 
-def read_pipes(case: Case, faults: Faults) -> PipeRows:
+def read_pipes(section: Pipes, faults: Faults) -> PipeRows:
     """Bad cells go to `faults`, and are read as empty."""
-    section, columns = case.pipes, case.pipes.columns
-    own = read_table(case.need(section.file, "pipes.file", "the pipe inventory"), section)
+    columns = section.columns
+    own = read_table(need(section.file, "pipes.file", "the pipe inventory"), section)
     if not len(own):
         raise InputError(f"{own.path.name} holds no pipe. Add a row for each below the header.")
     lines = read_shapes(own, columns.id, columns.geometry)
@@ -77,7 +77,9 @@ def read_pipes(case: Case, faults: Faults) -> PipeRows:
             left_out, columns.length, section.length_unit
         )
     crs = None if drawn is None else drawn.crs
-    return PipeRows(replace(table, faults=None), pipes, lines, crs, listed, remarks)
+    return PipeRows(
+        replace(table, faults=None), pipes, lines, crs, listed, section.diameter_unit, remarks
+    )
 
 
 def _require_columns(table: Table, section: Pipes, *, has_lines: bool) -> None:

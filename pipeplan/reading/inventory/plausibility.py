@@ -2,14 +2,14 @@
 
 import pandas as pd
 
-from pipeplan.case import Case
+from pipeplan.case.tables import Pipes
 
 _YEARS_AS_DAYS = ("1905-01-23", "1905-08-11")  # the serial numbers 1850 and 2050
 
 
-def odd_units(case: Case, pipes: pd.DataFrame) -> list[str]:
+def odd_units(section: Pipes, pipes: pd.DataFrame) -> list[str]:
     """A sentence for each. They are only doubts, so nothing stops on them."""
-    section, notes = case.pipes, []
+    notes = []
     length = pipes["length"].median()
     if length < 1 or length > 5000:
         notes.append(f"The usual pipe is {length:.3g} m long. Check pipes.length_unit.")
