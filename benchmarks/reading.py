@@ -11,7 +11,7 @@ import shapely
 import pipeplan
 from benchmarks.measure import Figure, timed
 from pipeplan.case import load_case
-from pipeplan.reading.inventory import read_inventory
+from pipeplan.pipeline import Chain
 
 
 def _bare(folder: Path) -> pd.DataFrame:
@@ -24,7 +24,7 @@ def _bare(folder: Path) -> pd.DataFrame:
 def measure(size: int = 500_000) -> Iterator[Figure]:
     with tempfile.TemporaryDirectory() as name:
         folder = pipeplan.example("town", name, pipes=size, seed=0)
-        ours, seconds = timed(lambda: read_inventory(load_case(folder)).pipes)
+        ours, seconds = timed(lambda: Chain(load_case(folder)).inventory.pipes)
         theirs, bare_seconds = timed(lambda: _bare(folder))
     dated = theirs["laid"].notna()
     assert ours["id"].tolist() == theirs["id"].tolist()

@@ -9,6 +9,7 @@ from pipeplan.case import Case
 from pipeplan.executor import Executor, Processes
 from pipeplan.progress import Progress, silent
 from pipeplan.reading.inventory import Inventory, read_inventory
+from pipeplan.reading.tables.faults import Faults
 from pipeplan.remarks import Remarks
 from pipeplan.stage_cache import StageCache
 from pipeplan.stages.costs import PipeCosts, price_pipes
@@ -70,11 +71,14 @@ class Chain:
     progress: Progress = silent
     executor: Executor = field(default_factory=Processes)
     cache: StageCache = field(default_factory=StageCache)
+    faults: Faults | None = None  # where given, bad cells are listed there and read as empty
 
     @cached_property
     def inventory(self) -> Inventory:
         self.progress("Reading pipes and failures", None)
-        return self._run(read_inventory, self.case)
+        case = self.case
+        parts = (case.pipes, case.failures, case.start_year, case.origin.path)
+        return self._run(read_inventory, *parts, faults=self.faults)
 
     @cached_property
     def forecast(self) -> Forecast:

@@ -11,8 +11,9 @@ import pandas as pd
 
 from pipeplan.case import Case, CaseSource, Overrides, load_case
 from pipeplan.errors import InputError
+from pipeplan.pipeline import Chain
 from pipeplan.reading.checking.warnings import RULES
-from pipeplan.reading.inventory import Inventory, read_inventory
+from pipeplan.reading.inventory import Inventory
 from pipeplan.reading.inventory.failures import DAY
 from pipeplan.reading.tables.faults import MUST_CORRECT, Faults
 from pipeplan.remarks import Remarks
@@ -73,7 +74,7 @@ def check(
     named = (loaded.pipes.file, loaded.failures.file, loaded.network.nodes)
     remarks = Remarks.of(inputs=filter(None, [*named, *(join.file for join in loaded.pipes.join)]))
     try:
-        inventory = read_inventory(loaded, faults)
+        inventory = Chain(loaded, faults=faults).inventory
         remarks += inventory.remarks + _doubts(loaded, inventory, faults)
     except InputError as error:
         faults.messages += error.problems
@@ -97,7 +98,8 @@ def check(
 def _doubts(case: Case, inventory: Inventory, faults: Faults) -> Remarks:
     doubts, remarks = [doubt for rule in RULES for doubt in rule(case, inventory)], Remarks()
     try:
-        islands, remarks = find_islands(case, inventory)
+        with case.named_in_errors():
+            islands, remarks = find_islands(case, inventory)
         doubts += islands
     except InputError as error:
         faults.messages += error.problems

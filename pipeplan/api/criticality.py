@@ -13,8 +13,8 @@ from pipeplan.analysis.provenance import provenance
 from pipeplan.case import Case, CaseSource, Overrides, load_case
 from pipeplan.case.load import network_case
 from pipeplan.executor import Executor, open_executor
+from pipeplan.pipeline import Chain
 from pipeplan.progress import Progress, silent
-from pipeplan.reading.inventory import read_inventory
 from pipeplan.remarks import Remarks
 from pipeplan.stages.criticality import Criticality, assess_criticality, assess_model
 from pipeplan.stages.criticality.impact import Impact
@@ -111,7 +111,7 @@ def _assess(case: Case, progress: Progress, executor: Executor) -> tuple[Critica
     if not (case.start_year or case.failures.file or case.failures.observed_to):
         case = case.model_copy(update={"start_year": _LAST_YEAR})  # every pipe not removed
     progress("Reading pipes and failures", None)
-    inventory = read_inventory(case)
+    inventory = Chain(case).inventory
     found = assess_criticality(case, inventory, progress, executor)
     return found, inventory.remarks + found.remarks
 

@@ -15,8 +15,9 @@ from pipeplan.case import Case, CaseSource, Overrides, load_case
 from pipeplan.case.network import Network
 from pipeplan.errors import InputError
 from pipeplan.executor import Processes
+from pipeplan.pipeline import Chain
 from pipeplan.progress import Progress, silent
-from pipeplan.reading.inventory import Inventory, read_inventory
+from pipeplan.reading.inventory import Inventory
 from pipeplan.remarks import Remarks
 from pipeplan.stages.costs import price_pipes
 from pipeplan.stages.criticality import assess_criticality
@@ -72,7 +73,7 @@ def forecast(
     """Fit, backtest and forecast a case's failures. Nothing is written until `write`."""
     loaded = load_case(case, scenario, overrides)
     progress("Reading pipes and failures", None)
-    inventory = read_inventory(loaded)
+    inventory = Chain(loaded).inventory
     with threadpool_limits(1):
         modelling = model_failures(loaded, inventory, progress, backtest=True)
         progress("Forecasting", None)

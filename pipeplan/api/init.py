@@ -10,11 +10,12 @@ import pandas as pd
 
 from pipeplan.case import Overrides
 from pipeplan.errors import InputError
+from pipeplan.pipeline import Chain
 from pipeplan.reading.drafting.draft import ASSUMED, GUESS, Draft
 from pipeplan.reading.drafting.failures import draft_failures
 from pipeplan.reading.drafting.figures import draft_figures
 from pipeplan.reading.drafting.pipes import draft_pipes
-from pipeplan.reading.inventory import Inventory, read_inventory
+from pipeplan.reading.inventory import Inventory
 from pipeplan.writing.files import text_file
 from pipeplan.writing.folder import publish
 
@@ -73,7 +74,7 @@ def init(
             draft.set("start_year", last_day.year + 1, GUESS, "the year after the records end")
         else:
             draft.set("start_year", date.today().year + 1, GUESS, "next year")
-        inventory = read_inventory(draft.case())
+        inventory = Chain(draft.case()).inventory
     except InputError as error:
         names_a_key = "--set" not in str(error) and any(
             section in str(error) for section in (" pipes.", " failures.", "(pipes.", "(failures.")

@@ -10,8 +10,8 @@ from pipeplan.case import Case
 from pipeplan.case.outlook import AFTER_PROGRAMME, Treatment
 from pipeplan.errors import InputError
 from pipeplan.executor import Executor
+from pipeplan.pipeline import Chain
 from pipeplan.progress import Progress
-from pipeplan.reading.inventory import read_inventory
 from pipeplan.remarks import Remarks
 from pipeplan.stages.outlook.basis import Basis, lay_basis
 from pipeplan.stages.outlook.effects import removal_effects
@@ -50,7 +50,7 @@ def study_outlook(case: Case, progress: Progress, executor: Executor) -> Outlook
     if case.start_year is None and case.failures.file is None and case.outlook.removals_to:
         case = case.model_copy(update={"start_year": case.outlook.removals_to + 1})
     progress("Reading pipes and failures", None)
-    inventory = read_inventory(case)
+    inventory = Chain(case).inventory
     progress("Estimating service life", None)
     basis = lay_basis(case, inventory)
     effects, residuals, cautions = removal_effects(basis)

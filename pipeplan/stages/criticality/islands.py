@@ -61,7 +61,7 @@ def _network(case: Case, inventory: Inventory) -> tuple[Network, Remarks]:
     path = case.network.file
     try:
         if path is None:
-            return read_graph(case, inventory)
+            return read_graph(case.network, inventory)
         model = read_model(case, path)
     except NetworkError as error:
         raise InputError(f"{(path or case.origin.path).name}: {error}.") from None

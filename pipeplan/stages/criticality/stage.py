@@ -55,7 +55,7 @@ def assess_criticality(
     progress("Reading the network", None)
     path = settings.file or inventory.table.path
     with blaming(path):
-        model = read_model(case, path) if settings.file else Model(*read_graph(case, inventory))
+        model = read_model(case, path) if settings.file else Model(*read_graph(settings, inventory))
         places = Places.of_inventory(case, inventory, model.network)
         if not places.matched.any():
             raise InputError(

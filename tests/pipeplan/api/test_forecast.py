@@ -10,8 +10,8 @@ import pytest
 import pipeplan
 from optim.trees.process import expected_failures
 from pipeplan.case import load_case
+from pipeplan.pipeline import Chain
 from pipeplan.progress import silent
-from pipeplan.reading.inventory import read_inventory
 from pipeplan.stages.forecast import forecast_failures
 from pipeplan.stages.forecast.backtest import Backtests, Trial
 from pipeplan.stages.forecast.fitting import FITTERS
@@ -131,7 +131,7 @@ def test_a_saved_model_forecasts_the_same_and_drives_a_plan(town, tmp_path, kind
 @pytest.mark.parametrize("kind", FITTERS)
 def test_version_1_files_keep_their_forecasts_for_a_century(town, kind):
     case = load_case(town, None, {"model.file": str(VERSION_1 / f"{kind}.json")})
-    forecast = forecast_failures(case, read_inventory(case), silent)
+    forecast = forecast_failures(case, Chain(case).inventory, silent)
     recorded = pd.read_csv(VERSION_1 / "totals.csv", index_col="kind").loc[kind]
     for name in ("process", "replacement"):
         some = getattr(forecast, name).take(np.arange(20))
@@ -251,7 +251,7 @@ def test_shamir_and_howard_renew_when_repairs_cost_the_interest(town, result):
 
 def test_auto_beats_leyp_and_the_rules_of_thumb_on_kitchener(shared_data):
     case = load_case(shared_data / "kitchener")
-    table = forecast_failures(case, read_inventory(case), silent).backtest
+    table = forecast_failures(case, Chain(case).inventory, silent).backtest
     scores = table.query("cutoff in (2012, 2017)").groupby("model")[["area", "caught_10"]].mean()
     assert scores.loc["leyp", "area"] == pytest.approx(0.835, abs=0.002)
     assert scores.loc["auto", "area"] >= 0.843

@@ -8,7 +8,7 @@ import pytest
 import pipeplan
 from pipeplan.api.example import CASES
 from pipeplan.case import load_case
-from pipeplan.reading.inventory import read_inventory
+from pipeplan.pipeline import Chain
 
 HEADERS = {
     "english": ("Pipe ID|Year laid|Length (m)|Diameter|Material", "Pipe|Break date"),
@@ -92,7 +92,7 @@ def test_american_units_are_guessed_and_a_setting_overrules(town, tmp_path):
 def test_raepas_numbers_become_families(town, tmp_path):
     pipes = town[0].rename(columns={"id": "idcana"})
     pipes["material"] = np.where(pipes["material"] == "CI", "12", "02")
-    inventory = read_inventory(drafted(tmp_path, pipes, town[1]))
+    inventory = Chain(drafted(tmp_path, pipes, town[1])).inventory
     expected = np.where(pipes["material"] == "12", "grey_iron", "asbestos_cement")
     assert inventory.pipes["material"].tolist() == expected.tolist()
 
@@ -128,7 +128,7 @@ def test_an_ambiguous_file_says_how_to_settle_it(cli, small_case):
     assert refused.code == 2
     assert "failures.date_order" in refused.err and "--set" in refused.err
     assert cli(*files, "--set", "failures.date_order=day_first").code == 0
-    assert str(read_inventory(load_case(".")).failure_date[0]) == "2010-04-03"
+    assert str(Chain(load_case(".")).inventory.failure_date[0]) == "2010-04-03"
 
 
 def test_the_raw_kitchener_files_give_a_plan(shared_data, tmp_path):

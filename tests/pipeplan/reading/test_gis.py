@@ -13,7 +13,7 @@ import pipeplan
 from pipeplan import InputError
 from pipeplan.api.example import CASES
 from pipeplan.case import load_case
-from pipeplan.reading.inventory import read_inventory
+from pipeplan.pipeline import Chain
 from pipeplan.reading.inventory.graph import read_graph
 from pipeplan.reading.places.nearest import nearest_pipes
 from pipeplan.reading.places.topology import join_ends
@@ -47,7 +47,7 @@ def write_layer(path, crs, **fields):
 
 
 def read(folder, overrides):
-    return read_inventory(load_case(folder, overrides=overrides))
+    return Chain(load_case(folder, overrides=overrides)).inventory
 
 
 @pytest.mark.parametrize(
@@ -104,7 +104,7 @@ def test_a_source_far_from_every_pipe_is_an_error(small_case):
     keys = {"pipes.file": "p.gpkg", "network": {"sources": [[5000, 6000]], "daily_demand": 9}}
     case = load_case(small_case, overrides=keys)
     with pytest.raises(InputError, match="from every pipe"):
-        read_graph(case, read_inventory(case))
+        read_graph(case.network, Chain(case).inventory)
 
 
 def test_the_towns_lines_give_the_towns_own_nodes(tmp_path):

@@ -8,12 +8,12 @@ import pipeplan
 from pipeplan import InputError
 from pipeplan.api.example import CASES
 from pipeplan.case import load_case
-from pipeplan.reading.inventory import read_inventory
+from pipeplan.pipeline import Chain
 from pipeplan.reading.values.materials import family_of
 
 
 def read(folder, **overrides):
-    return read_inventory(load_case(folder, overrides=overrides))
+    return Chain(load_case(folder, overrides=overrides)).inventory
 
 
 def test_every_failure_is_used_or_accounted_for(small_case):

@@ -7,8 +7,8 @@ import pipeplan
 from pipeplan import InputError
 from pipeplan.case import load_case
 from pipeplan.executor import Processes
+from pipeplan.pipeline import Chain
 from pipeplan.progress import silent
-from pipeplan.reading.inventory import read_inventory
 from pipeplan.stages.costs import price_pipes
 from pipeplan.stages.criticality import assess_criticality
 
@@ -30,7 +30,7 @@ def case(small_case):
 
 def priced(folder, overrides):
     case = load_case(folder, overrides=overrides)
-    inventory = read_inventory(case)
+    inventory = Chain(case).inventory
     return price_pipes(case, inventory, assess_criticality(case, inventory, silent, Processes()))
 
 
