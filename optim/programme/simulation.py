@@ -91,10 +91,15 @@ def _draw(
 def _draw_block(
     risks: Sequence[YearRisk], has_clock: bool, runs: int, random: np.random.Generator
 ) -> Iterator[_Failures]:
-    """Most pipes never fail, so one draw dates the first failure. Only then is a state followed."""
+    """Most pipes never fail, so one draw dates the first failure. Only then is a state followed.
+
+    The arrays below have an entry for each (pipe, run) that ever fails, in order of first failure.
+    So `ends[year]` of them have failed before the year, and those up to `ends[year + 1]` start to.
+    """
     pipe, run, ends = _first_failures(risks, runs, random)
     count, clock = np.zeros((2, len(pipe)), dtype=np.int64)
-    for year, (probability, expected, jumps) in enumerate(risks):
+    for year, risk in enumerate(risks):
+        probability, expected, jumps = risk.probability, risk.expected, risk.jumps
         counts, clocks, pipes = probability.shape
         before, until = ends[year], ends[year + 1]
         state = (count[:until] * clocks + clock[:until]) * pipes + pipe[:until]
@@ -117,7 +122,7 @@ def _first_failures(
     risks: Sequence[YearRisk], runs: int, random: np.random.Generator
 ) -> tuple[Ints, Ints, Ints]:
     """Each (pipe, run) that fails at all, by year of first failure, and where each year starts."""
-    failed_by = 1 - np.cumprod([1 - probability[0, 0] for probability, _, _ in risks], axis=0)
+    failed_by = 1 - np.cumprod([1 - risk.probability[0, 0] for risk in risks], axis=0)
     draws = random.random((failed_by.shape[1], runs))
     cell = np.flatnonzero(draws < failed_by[-1, :, None])
     pipe, run = np.divmod(cell, runs)

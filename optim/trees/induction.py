@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from optim.arrays import Floats, Ints
-from optim.trees.process import YearRisk, expectation
+from optim.trees.process import Risk, YearRisk, expectation
 
 
 @dataclass(frozen=True)
@@ -43,20 +43,20 @@ class TreeCosts:
 
 def forced_renewal(last: YearRisk, costs: TreeCosts, has_clock: bool) -> Floats:
     """C*(Ω) = R in every state."""
-    counts, clocks, pipes = last[0].shape
+    counts, clocks, pipes = last.probability.shape
     return np.broadcast_to(costs.renewal, (counts, clocks + has_clock, pipes))
 
 
 def open_end(last: YearRisk, costs: TreeCosts, has_clock: bool) -> Floats:
     """C*(Ω) is the lesser of renewal and failing for ever at the last year's rate."""
-    expected = last[1]
+    expected = last.expected
     if has_clock:
         expected = np.concatenate([expected, expected[:, -1:]], axis=1)
     return np.minimum(costs.renewal, costs.upkeep(expected) / (1 - costs.discount))
 
 
 def waiting_costs(risks: Sequence[YearRisk], costs: TreeCosts, at_end: Floats) -> list[Floats]:
-    """By year and state, the cost of keeping the pipe one more year and then acting best.
+    """For each year, by (count, clock, pipe): the cost of keeping the pipe, then acting best.
 
     C* is the lesser of this and renewal. The list ends with `at_end`, which is C*(Ω).
     """
@@ -64,7 +64,7 @@ def waiting_costs(risks: Sequence[YearRisk], costs: TreeCosts, at_end: Floats) -
     for risk in reversed(risks):
         waiting = expectation(np.minimum(by_year[-1], costs.renewal), risk)
         waiting *= costs.discount
-        waiting += costs.upkeep(risk[1])
+        waiting += costs.upkeep(risk.expected)
         by_year.append(waiting)
     return by_year[::-1]
 
@@ -81,7 +81,7 @@ def new_pipe_cost(risks: Sequence[YearRisk], costs: TreeCosts, has_clock: bool) 
         some = replace(some, renewal=some.renewal + value, running=np.zeros(len(pipes)))
         part = risks
         if len(pipes) < len(costs.renewal):
-            part = [(p[..., pipes], e[..., pipes], j[..., pipes]) for p, e, j in risks]
+            part = [Risk.of_pipes(risk, pipes) for risk in risks]
         return waiting_costs(part, some, open_end(part[-1], some, has_clock))[0][0, 0]
 
     pipes = np.arange(len(costs.renewal))

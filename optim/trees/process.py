@@ -2,16 +2,41 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Protocol, Self
+from typing import NamedTuple, Protocol, Self
 
 import numpy as np
 
 from optim.arrays import Floats, Ints
 
-YearRisk = tuple[Floats, Floats, Floats]
-"""(probability, expected, jumps); see `FailureProcess.risks`."""
-
 _BLOCK_VALUES = 4_000_000
+
+
+class YearRisk(Protocol):
+    """One year's risk in every state. Year t has t + 1 clocks, where there is a clock."""
+
+    @property
+    def probability(self) -> Floats:
+        """By (count, clock, pipe): of at least one failure in the year."""
+
+    @property
+    def expected(self) -> Floats:
+        """By (count, clock, pipe): the number of failures in the year."""
+
+    @property
+    def jumps(self) -> Floats:
+        """By (k, count, pipe): the chance of k + 1 failures, given one or more. Sums to 1."""
+
+
+class Risk(NamedTuple):
+    """A `YearRisk` made here, rather than by a model."""
+
+    probability: Floats
+    expected: Floats
+    jumps: Floats
+
+    @classmethod
+    def of_pipes(cls, risk: YearRisk, pipes: Ints) -> Self:
+        return cls(risk.probability[..., pipes], risk.expected[..., pipes], risk.jumps[..., pipes])
 
 
 class FailureProcess(Protocol):
@@ -36,12 +61,7 @@ class FailureProcess(Protocol):
         ...
 
     def risks(self, horizon: int, top_count: int) -> Sequence[YearRisk]:
-        """Three arrays for each year t below `horizon`, with t + 1 clocks where there is a clock.
-
-        probability[count, clock, pipe]: of at least one failure in the year.
-        expected[count, clock, pipe]: number of failures in the year.
-        jumps[k, count, pipe]: probability of k + 1 failures, given at least one. Sums to 1 over k.
-        """
+        """One for each year below `horizon`."""
         ...
 
 
@@ -73,7 +93,8 @@ class OneFailureAYear(Altered):
 
     def risks(self, horizon: int, top_count: int) -> Sequence[YearRisk]:
         one = np.ones((1, top_count + 1, len(self)))
-        return [(chance, chance, one) for chance, _, _ in self.process.risks(horizon, top_count)]
+        risks = self.process.risks(horizon, top_count)
+        return [Risk(risk.probability, risk.probability, one) for risk in risks]
 
 
 def blocks(process: FailureProcess, horizon: int) -> Iterator[tuple[Ints, Sequence[YearRisk]]]:
@@ -90,15 +111,16 @@ def blocks(process: FailureProcess, horizon: int) -> Iterator[tuple[Ints, Sequen
 
 def initial_state(risk: YearRisk) -> Floats:
     """The probability of each (count, clock, pipe) at the start."""
-    state = np.zeros_like(risk[0])
+    state = np.zeros_like(risk.probability)
     state[0, 0] = 1
     return state
 
 
 def advance(state: Floats, risk: YearRisk, has_clock: bool) -> Floats:
-    """The probability of each state one year later."""
-    probability, _, jumps = risk
-    failing = state * probability
+    """The probability of each (count, clock, pipe) a year later. A pipe that does not fail keeps
+    its state; one that does moves up by a jump, to the newest clock.
+    """
+    failing, jumps = state * risk.probability, risk.jumps
     counts, clocks, pipes = state.shape
     later = np.zeros((counts, clocks + has_clock, pipes))
     later[:, :clocks] = state - failing
@@ -112,7 +134,7 @@ def advance(state: Floats, risk: YearRisk, has_clock: bool) -> Floats:
 
 def expectation(later: Floats, risk: YearRisk) -> Floats:
     """For each state, the mean of `later` over next year's states. The transpose of `advance`."""
-    probability, _, jumps = risk
+    probability, jumps = risk.probability, risk.jumps
     counts, clocks, _ = probability.shape
     reached = np.minimum(np.arange(1, len(jumps) + 1)[:, None] + np.arange(counts), counts - 1)
     after_failure = np.einsum("kcp,kcp->cp", jumps, later[:, -1][reached])
@@ -134,6 +156,6 @@ def expected_failures(process: FailureProcess, years: int) -> Floats:
     for pipes, risks in blocks(process, years):
         state = initial_state(risks[0])
         for year, risk in enumerate(risks):
-            failures[pipes, year] = mean_over(state, risk[1])
+            failures[pipes, year] = mean_over(state, risk.expected)
             state = advance(state, risk, process.has_clock)
     return failures

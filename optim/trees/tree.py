@@ -112,12 +112,12 @@ def solve_tree(
         some = costs.take(pipes)
         waiting = tree.waiting_costs(risks, some)
         kept = _kept(risks, tree.process.has_clock)
-        by_year = np.array([mean_over(kept[t], risks[t][1]) for t in range(horizon)])
+        by_year = np.array([mean_over(kept[t], risks[t].expected) for t in range(horizon)])
         wait_cost[pipes] = some.discount ** np.arange(horizon) @ some.upkeep(by_year)
         wait_cost[pipes] += some.discount**horizon * mean_over(kept[-1], waiting[-1])
         keep_cost[pipes] = waiting[0][0, 0]
         cost_after[pipes] = mean_over(kept[years], np.minimum(waiting[years], some.renewal))
-        p_next_year[pipes] = risks[0][0][0, 0]
+        p_next_year[pipes] = risks[0].probability[0, 0]
         failures[pipes] = by_year[:years].T
         stopping_horizon[pipes] = _stopping_horizon(risks, kept, some)
         for year, state in enumerate(_followed(risks, waiting, some, tree.process.has_clock)):
@@ -173,7 +173,7 @@ def policy(tree: Tree, pipe: int, horizon: int) -> pd.DataFrame:
             "failures": count,
             "last_failure": clock - 1,
             "probability": followed[year][reached],
-            "p_failure": risks[year][0][reached],
+            "p_failure": risks[year].probability[reached],
             "keep_cost": cost,
             "renew_cost": costs.renewal[0],
             "decision": np.where(cost >= costs.renewal[0], "renew", "wait"),
@@ -213,7 +213,7 @@ def _stopping_horizon(risks: Sequence[YearRisk], kept: Sequence[Floats], costs: 
     interest = costs.renewal * (1 - costs.discount)
     stops = np.array(
         [
-            np.sum(state, axis=(0, 1), where=costs.upkeep(risk[1]) > interest) > _NEGLIGIBLE
+            np.sum(state, axis=(0, 1), where=costs.upkeep(risk.expected) > interest) > _NEGLIGIBLE
             for risk, state in zip(risks, kept, strict=False)
         ]
     )

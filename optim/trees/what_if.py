@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from optim.trees.process import Altered, YearRisk
+from optim.trees.process import Altered, Risk, YearRisk
 
 
 @dataclass(frozen=True)
@@ -19,10 +19,10 @@ class ScaledRisk(Altered):
 
     def risks(self, horizon: int, top_count: int) -> Sequence[YearRisk]:
         risks = []
-        for probability, expected, jumps in self.process.risks(horizon, top_count):
+        for risk in self.process.risks(horizon, top_count):
             with np.errstate(divide="ignore"):
-                scaled = -np.expm1(self.factor * np.log1p(-probability))
-            risks.append((scaled, np.maximum(expected * self.factor, scaled), jumps))
+                scaled = -np.expm1(self.factor * np.log1p(-risk.probability))
+            risks.append(Risk(scaled, np.maximum(risk.expected * self.factor, scaled), risk.jumps))
         return risks
 
 
@@ -31,7 +31,7 @@ class FailsInFirstYear(Altered):
     """The future of pipes that fail exactly once in the first year."""
 
     def risks(self, horizon: int, top_count: int) -> Sequence[YearRisk]:
-        (probability, _, jumps), *later = self.process.risks(horizon, top_count)
-        certain, once = np.ones_like(probability), np.zeros_like(jumps)
+        first, *later = self.process.risks(horizon, top_count)
+        certain, once = np.ones_like(first.probability), np.zeros_like(first.jumps)
         once[0] = 1
-        return [(certain, certain, once), *later]
+        return [Risk(certain, certain, once), *later]

@@ -5,11 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from optim.programme.objective import least_cost
-from optim.programme.problem import DEFERRED
-from pipeplan.analysis.plan.tables import pipe_table
-from pipeplan.analysis.reasons.one_more_failure import OneMoreFailure, one_more_failure
-from pipeplan.analysis.reasons.sentences import reasons
+from pipeplan.analysis.reasons.one_more_failure import OneMoreFailure
+from pipeplan.analysis.reasons.pipe_facts import pipe_facts
 from pipeplan.case import CaseSource, Overrides, load_case
 from pipeplan.errors import InputError, suggest
 from pipeplan.executor import open_executor
@@ -70,30 +67,6 @@ def find_pipe(inventory: Inventory, pipe: str) -> int:
 
 
 def explanation(study: Study, pipe: int) -> Explanation:
-    row, reason = pipe_table(study).iloc[pipe], reasons(study)[pipe]
-    years, after = _by_year(study, pipe), one_more_failure(study, pipe)
-    text = describe_pipe(study, pipe, row, reason, years, after)
-    return Explanation(row, reason, years, after, text)
-
-
-def _by_year(study: Study, pipe: int) -> pd.DataFrame:
-    """The pipe shares the set-up by length: with those renewed beside it, else with them all."""
-    problem, plan = study.programme.outcome.problem, study.programme.outcome.plan
-    site = problem.worksite[pipe]
-    sharing = problem.worksite == site
-    if np.any(plan[sharing] != DEFERRED):
-        sharing &= (plan != DEFERRED) | (np.arange(problem.pipes) == pipe)
-    share = problem.length[pipe] / problem.length[sharing].sum()
-    money = least_cost(problem)
-    saving = money.pipes[pipe] + share * money.worksites[site]
-    return pd.DataFrame(
-        {
-            "year": problem.first_year + np.arange(problem.years),
-            "expected_failures": problem.expectations.failures[pipe],
-            "cost": problem.price[pipe] + share * problem.setup[site],
-            "saving": saving,
-            "saving_before_setup": money.pipes[pipe],
-            "failures_avoided": problem.expectations.failures_avoided[pipe],
-            "waiting_cost": -np.diff(saving, append=0),
-        }
-    )
+    facts = pipe_facts(study, pipe)
+    text = describe_pipe(facts)
+    return Explanation(facts.row, facts.reason, facts.years, facts.one_more_failure, text)

@@ -1,13 +1,14 @@
 """What each pipe costs to renew, and what each of its failures costs (Werey 2000, chapter 7)."""
 
 from dataclasses import dataclass, field
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from optim.arrays import Floats
-from pipeplan.case import Case
-from pipeplan.errors import suggest
+from pipeplan.case.costs import Costs
+from pipeplan.errors import CaseError, need, suggest
 from pipeplan.reading.inventory import Inventory
 from pipeplan.remarks import DataIssue, Remarks
 from pipeplan.stages.criticality import Criticality
@@ -36,9 +37,11 @@ class PipeCosts:
     failure_parts: pd.DataFrame
 
 
-def price_pipes(case: Case, inventory: Inventory, criticality: Criticality) -> PipeCosts:
-    pricer = _Pricer(case, inventory)
-    unserved = criticality.unserved_m3(case.costs.outage_hours)
+def price_pipes(
+    prices: Costs, consumer_file: Path | None, inventory: Inventory, criticality: Criticality
+) -> PipeCosts:
+    pricer = _Pricer(prices, consumer_file, inventory)
+    unserved = criticality.unserved_m3(prices.outage_hours)
     parts = pricer.failure_parts(unserved, criticality.consumers)
     own = pricer.own("failure_cost")
     return PipeCosts(
@@ -56,7 +59,8 @@ def price_pipes(case: Case, inventory: Inventory, criticality: Criticality) -> P
 class _Pricer:
     """A pipe's own figure replaces the priced one. Prices are asked for only if one lacks it."""
 
-    case: Case
+    prices: Costs
+    consumer_file: Path | None
     inventory: Inventory
     notes: list[str] = field(default_factory=list)
     issues: list[DataIssue] = field(default_factory=list)
@@ -66,7 +70,7 @@ class _Pricer:
         return pipes[column].to_numpy() if column in pipes else np.full(len(pipes), np.nan)
 
     def renewal(self) -> Floats:
-        costs, own = self.case.costs, self.own("renewal_cost")
+        costs, own = self.prices, self.own("renewal_cost")
         if not np.isnan(own).any():
             return own
         self._need(costs.renewal_per_m, "renewal_per_m", "the price of a metre", "renewal_cost")
@@ -77,15 +81,15 @@ class _Pricer:
 
     def _need(self, price: object, key: str, what: str, own: str) -> None:
         """Where most pipes have their own figure, the fault is more likely in the few without."""
-        blank, column = np.isnan(self.own(own)), getattr(self.case.pipes.columns, own)
+        blank, column = np.isnan(self.own(own)), getattr(self.inventory.columns, own)
         if price is None and not blank.all():
             remedy = f"Fill it in, or set costs.{key}."
             self.inventory.active_table.reject(blank, column, "is empty", remedy)
-        self.case.need(price, f"costs.{key}", what)
+        need(price, f"costs.{key}", what)
 
     def failure_parts(self, unserved: Floats | None, consumers: pd.DataFrame) -> pd.DataFrame:
         """Of a pipe's own figure, what exceeds the price of repair is taken as social."""
-        costs, own = self.case.costs, self.own("failure_cost")
+        costs, own = self.prices, self.own("failure_cost")
         parts = pd.DataFrame(0.0, index=range(len(own)), columns=FAILURE_PARTS)
         if np.isnan(own).any():
             self._need(costs.repair, "repair", "the cost of one repair", "failure_cost")
@@ -101,7 +105,7 @@ class _Pricer:
 
     def leakage(self) -> Floats:
         priced = self._price("leakage_per_m") * self.inventory.active["length"].to_numpy()
-        columns = self.case.costs.columns
+        columns = self.prices.columns
         if (
             columns.leakage_cost in self.inventory.table
             or "leakage_cost" in columns.model_fields_set
@@ -111,7 +115,7 @@ class _Pricer:
         return priced
 
     def _per_m3(self) -> float:
-        costs = self.case.costs
+        costs = self.prices
         if "unserved_per_m3" in costs.model_fields_set:
             return costs.unserved_per_m3
         if costs.consumers:
@@ -123,15 +127,15 @@ class _Pricer:
         return costs.unserved_per_m3
 
     def _consumers(self, deprived: pd.DataFrame) -> Floats:
-        costs, total = self.case.costs, np.zeros(len(self.inventory.active))
+        costs, total = self.prices, np.zeros(len(self.inventory.active))
         if not costs.consumers:
             if len(deprived.columns):
                 self.notes.append("Consumers are counted but not priced. Set costs.consumers.")
             return total
-        self.case.need(self.case.network.consumers.file, "network.consumers", "the consumer table")
+        need(self.consumer_file, "network.consumers", "the consumer table")
         for kind, count in deprived.items():
             if kind not in costs.consumers:
-                raise self.case.error(
+                raise CaseError(
                     f'costs.consumers has no price for "{kind}". {suggest(kind, costs.consumers)} '
                     "Price every kind in the consumer table, if only at 0."
                 )
@@ -141,20 +145,20 @@ class _Pricer:
         return total
 
     def _traffic(self) -> Floats:
-        costs, total = self.case.costs, self._price("traffic")
+        costs, total = self.prices, self._price("traffic")
         if costs.traffic_per_vehicle is not None:
             total += self._counts("traffic") * costs.outage_hours / 24 * costs.traffic_per_vehicle
         return total
 
     def _price(self, name: str) -> Floats:
         """0 where the case has no such key."""
-        if not isinstance(bands := getattr(self.case.costs, name), tuple):
+        if not isinstance(bands := getattr(self.prices, name), tuple):
             return np.full(len(self.inventory.active), bands or 0.0)
         self.notes += idle_values(self.inventory, f"costs.{name}", bands)
-        return banded(self.case, self.inventory, f"costs.{name}", bands)
+        return banded(self.inventory, f"costs.{name}", bands)
 
     def _numbers(self, name: str) -> Floats:
-        table, column = self.inventory.active_table, getattr(self.case.costs.columns, name)
+        table, column = self.inventory.active_table, getattr(self.prices.columns, name)
         table.require({f"costs.columns.{name}": column})
         numbers = table.numbers(column)
         table.reject(numbers < 0, column, "is negative", "Correct it.")

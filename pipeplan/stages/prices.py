@@ -6,22 +6,21 @@ import numpy as np
 import pandas as pd
 
 from optim.arrays import Bools, Floats
-from pipeplan.case import Case
 from pipeplan.case.costs import Band
-from pipeplan.errors import suggest
+from pipeplan.errors import CaseError, suggest
 from pipeplan.reading.inventory import Inventory
 
 
-def banded(case: Case, inventory: Inventory, key: str, bands: Sequence[Band]) -> Floats:
+def banded(inventory: Inventory, key: str, bands: Sequence[Band]) -> Floats:
     """Every pipe must fall in a band, and in no two of equal rank that differ in price."""
     table = inventory.active_table
     price, rank = np.full(len(table), np.nan), np.full(len(table), -1)
     ranks = sorted({_rank(band) for band in bands})
     for number, band in sorted(enumerate(bands, start=1), key=lambda item: _rank(item[1])):
-        covered, own = _covers(case, inventory, key, band), ranks.index(_rank(band))
+        covered, own = _covers(inventory, key, band), ranks.index(_rank(band))
         if (clash := covered & (rank == own) & (price != band.price)).any():
             pipe = inventory.active["id"][clash].iloc[0]
-            raise case.error(
+            raise CaseError(
                 f'{key}[{number}] and an earlier band both price pipe "{pipe}". Give one band for '
                 "each up_to_diameter and where, or add one that names the columns of both."
             )
@@ -32,7 +31,7 @@ def banded(case: Case, inventory: Inventory, key: str, bands: Sequence[Band]) ->
         table.reject(rank < 0, inventory.id_column, "has no price", remedy)
     else:
         remedy = f"End {key} with a band that has no up_to_diameter."
-        table.reject(rank < 0, case.pipes.columns.diameter, "has no price", remedy)
+        table.reject(rank < 0, inventory.columns.diameter, "has no price", remedy)
     return price
 
 
@@ -54,10 +53,10 @@ def _rank(band: Band) -> tuple[int, float]:
     return -len(band.where), band.up_to_diameter or np.inf
 
 
-def _covers(case: Case, inventory: Inventory, key: str, band: Band) -> Bools:
+def _covers(inventory: Inventory, key: str, band: Band) -> Bools:
     covered = np.ones(len(inventory.active), dtype=bool)
     if band.up_to_diameter:
-        inventory.table.require({"pipes.columns.diameter": case.pipes.columns.diameter})
+        inventory.table.require({"pipes.columns.diameter": inventory.columns.diameter})
         covered &= inventory.active["diameter"].to_numpy() <= band.up_to_diameter
     for column, values in band.where.items():
         covered &= _column(inventory, key, column).isin(values).to_numpy()

@@ -8,8 +8,9 @@ from optim.programme.problem import Expectations
 from optim.trees.horizon import solve_settled
 from optim.trees.induction import TreeCosts
 from optim.trees.tree import Tree, TreeResult, solve_tree
-from pipeplan.case import Case
-from pipeplan.progress import Progress
+from pipeplan.case import planning
+from pipeplan.errors import CaseError
+from pipeplan.progress import Progress, silent
 from pipeplan.remarks import Remarks
 from pipeplan.stages.costs import PipeCosts
 from pipeplan.stages.forecast import Forecast
@@ -25,17 +26,24 @@ class Trees:
 
 
 def grow_trees(
-    case: Case, forecast: Forecast, costs: PipeCosts, worksites: Worksites, progress: Progress
+    settings: planning.Tree,
+    discount_rate: float,
+    years: int,
+    forecast: Forecast,
+    costs: PipeCosts,
+    worksites: Worksites,
+    *,
+    progress: Progress = silent,
 ) -> Trees:
     """In the tree, a renewal bears the pipe's share of its worksite's set-up."""
     renewal = costs.renewal + worksites.setup_share
-    tree_costs = TreeCosts(renewal, costs.failure, costs.running, case.discount_rate)
-    if case.tree.convention == "rencana":
+    tree_costs = TreeCosts(renewal, costs.failure, costs.running, discount_rate)
+    if settings.convention == "rencana":
         tree = Tree.rencana(forecast.process, tree_costs)
-    elif case.discount_rate > 0:
+    elif discount_rate > 0:
         tree = Tree.life_cycle(forecast.process, forecast.replacement, tree_costs)
     else:
-        raise case.error(
+        raise CaseError(
             "discount_rate = 0 makes an endless life cycle cost without limit. Raise it, or set "
             'tree.convention = "rencana".'
         )
@@ -44,18 +52,18 @@ def grow_trees(
         progress("Solving renewal trees", done / len(renewal))
 
     report(0)
-    horizon, notes = case.tree.horizon, []
+    horizon, notes = settings.horizon, []
     if horizon == "auto":
-        result, unsettled = solve_settled(tree, case.years, report)
+        result, unsettled = solve_settled(tree, years, report)
         if unsettled:
             longest = result.horizons.max()
             notes.append(f"{unsettled:,} tree decisions still change past {longest} years.")
     else:
-        result = solve_tree(tree, horizon, min(horizon, case.years), report)
+        result = solve_tree(tree, horizon, min(horizon, years), report)
     for_programme = result
-    if result.horizon < case.years:
-        for_programme = solve_tree(tree, case.years, case.years)
-        notes.append(f"The programme outlasts tree.horizon, so it uses a {case.years}-year tree.")
+    if result.horizon < years:
+        for_programme = solve_tree(tree, years, years)
+        notes.append(f"The programme outlasts tree.horizon, so it uses a {years}-year tree.")
     if not np.isfinite(result.wait_cost).all():
-        raise case.error("the model gives some pipes an infinite failure rate. Check its effects.")
+        raise CaseError("the model gives some pipes an infinite failure rate. Check its effects.")
     return Trees(tree, result, Expectations.from_tree(for_programme, tree_costs), Remarks.of(notes))

@@ -6,30 +6,24 @@ import numpy as np
 import pandas as pd
 
 from optim.programme.problem import DEFERRED
-from pipeplan.analysis.reasons.one_more_failure import OneMoreFailure
+from pipeplan.analysis.reasons.pipe_facts import PipeFacts
 from pipeplan.analysis.reasons.sentences import counted, percent
-from pipeplan.pipeline import Study
 from pipeplan.writing.text.run import columns
 
 _INDENT = 18
 
 
-def describe_pipe(
-    study: Study, pipe: int, row: pd.Series, reason: str, years: pd.DataFrame, after: OneMoreFailure
-) -> str:
-    planned = study.programme.outcome.plan[pipe]
+def describe_pipe(facts: PipeFacts) -> str:
     parts = {
-        "Decision": reason,
-        "Risk": _risk(study, pipe, row, years),
-        "Costs": _costs(study, pipe, row, years.iloc[max(planned, 0)]),
-        "Waiting a year": _waiting(study, years, max(planned, 0)),
-        "One more failure": _one_more(study, planned, after),
+        "Decision": facts.reason,
+        "Risk": _risk(facts),
+        "Costs": _costs(facts),
+        "Waiting a year": _waiting(facts),
+        "One more failure": _one_more(facts),
     }
-    if study.programme.status != "optimal":
-        parts["Caution"] = (
-            f"The search stopped early, at a gap of {study.programme.schedule.gap:.1%}."
-        )
-    lines = [_heading(row), ""]
+    if facts.unproven_gap is not None:
+        parts["Caution"] = f"The search stopped early, at a gap of {facts.unproven_gap:.1%}."
+    lines = [_heading(facts.row), ""]
     for title, text in parts.items():
         lines += textwrap.wrap(
             text, 96, initial_indent=title.ljust(_INDENT), subsequent_indent=" " * _INDENT
@@ -42,9 +36,9 @@ def describe_pipe(
             f"{year.saving:z,.0f}",
             f"{year.saving_before_setup:z,.0f}",
             f"{year.failures_avoided:z.2f}",
-            "<- planned" if year.Index == planned else "",
+            "<- planned" if year.Index == facts.planned else "",
         ]
-        for year in years.itertuples()
+        for year in facts.years.itertuples()
     )
     legend = "Saving is on leaving the pipe out of this programme, at today's value."
     return "\n".join([*lines, "", *columns(header, rows), legend])
@@ -64,53 +58,52 @@ def _heading(row: pd.Series) -> str:
     return f"Pipe {row['id']}: {', '.join(facts)}"
 
 
-def _money(study: Study, amount: float) -> str:
-    return f"{amount:,.{0 if abs(amount) >= 100 else 2}f} {study.case.currency}".rstrip()
+def _money(facts: PipeFacts, amount: float) -> str:
+    return f"{amount:,.{0 if abs(amount) >= 100 else 2}f} {facts.currency}".rstrip()
 
 
-def _risk(study: Study, pipe: int, row: pd.Series, years: pd.DataFrame) -> str:
-    length = study.programme.outcome.problem.length
-    per_metre = study.trees.expectations.failures[:, 0] / length
-    below = np.floor(100 * length[per_metre < per_metre[pipe]].sum() / length.sum())
+def _risk(facts: PipeFacts) -> str:
+    row, years = facts.row, facts.years
     return (
         f"It has {counted(row['past_failures'], 'failure')} on record. Its chance of failing in "
         f"{years['year'].iloc[0]} is {percent(row['p_next_year'])}, and metre for metre it is "
-        f"riskier than {below:.0f}% of the network. If kept, it is expected to fail "
+        f"riskier than {facts.riskier_than:.0f}% of the network. If kept, it is expected to fail "
         f"{years['expected_failures'].sum():.2f} times by the end of {years['year'].iloc[-1]}."
     )
 
 
-def _costs(study: Study, pipe: int, row: pd.Series, year: pd.Series) -> str:
-    costs = study.costs
+def _costs(facts: PipeFacts) -> str:
+    row, year = facts.row, facts.years.iloc[max(facts.planned, 0)]
     parts = [
-        f"{str(name).replace('_', ' ')} {_money(study, amount)}"
-        for name, amount in costs.failure_parts.iloc[pipe].items()
+        f"{str(name).replace('_', ' ')} {_money(facts, amount)}"
+        for name, amount in facts.failure_parts.items()
         if amount >= 0.005
     ]
     text = (
-        f"Renewal in {year['year']:.0f} costs {_money(study, year['cost'])}, with its share of the "
-        f"worksite's set-up. Each failure costs {_money(study, row['failure_cost'])}"
+        f"Renewal in {year['year']:.0f} costs {_money(facts, year['cost'])}, with its share of the "
+        f"worksite's set-up. Each failure costs {_money(facts, row['failure_cost'])}"
         + (f": {', '.join(parts)}." if len(parts) > 1 else ".")
     )
-    if costs.running[pipe]:
-        text += f" Keeping it costs a further {_money(study, costs.running[pipe])} a year."
+    if row["leakage_cost"]:
+        text += f" Keeping it costs a further {_money(facts, row['leakage_cost'])} a year."
     return text
 
 
-def _waiting(study: Study, years: pd.DataFrame, year: int) -> str:
-    now, is_last = years.iloc[year], year == len(years) - 1
+def _waiting(facts: PipeFacts) -> str:
+    year = max(facts.planned, 0)
+    now, is_last = facts.years.iloc[year], year == len(facts.years) - 1
     later = "Leaving it to a later programme" if is_last else f"Renewing in {now['year'] + 1:.0f}"
     verb = "costs" if now["waiting_cost"] > 0 else "saves"
     return (
         f"{later} rather than {'renewing ' if is_last else ''}in {now['year']:.0f} {verb} "
-        f"{_money(study, abs(now['waiting_cost']))} at today's value. That weighs the "
+        f"{_money(facts, abs(now['waiting_cost']))} at today's value. That weighs the "
         f"{now['expected_failures']:.3g} failures expected in {now['year']:.0f} against paying for "
         "the works later."
     )
 
 
-def _one_more(study: Study, planned: int, after: OneMoreFailure) -> str:
-    first = study.inventory.start_year
+def _one_more(facts: PipeFacts) -> str:
+    first, planned, after = facts.years["year"].iloc[0], facts.planned, facts.one_more_failure
     if planned == 0:
         return "It would change nothing: the pipe is already in the first year."
     if after.planned_year is not None:

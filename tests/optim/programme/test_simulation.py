@@ -113,7 +113,7 @@ def test_carry_over_lets_a_good_year_pay_for_a_bad_one():
 def test_scaling_the_risk_of_a_poisson_pipe_scales_its_rate():
     scaled = ScaledRisk(mixed([0.4], 1e7), 1.25)
     assert expected_failures(scaled, YEARS) == pytest.approx(0.5, rel=1e-4)
-    assert scaled.risks(1, 3)[0][0][0, 0] == pytest.approx(1 - np.exp(-0.5), rel=1e-4)
+    assert scaled.risks(1, 3)[0].probability[0, 0] == pytest.approx(1 - np.exp(-0.5), rel=1e-4)
 
 
 def test_a_failure_in_the_first_year_updates_the_rate_as_bayes_says():

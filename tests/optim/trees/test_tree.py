@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from optim.trees import horizon as horizons
 from optim.trees.horizon import solve_settled
 from optim.trees.induction import TreeCosts
+from optim.trees.process import Risk
 from optim.trees.tree import Tree, policy, solve_tree
 from survival.models.leyp import Leyp
 from survival.models.weibull import Stratum, Weibull
@@ -42,7 +43,7 @@ class WorkedExample:
 
     def risks(self, horizon, top_count):
         count = np.arange(top_count + 1)[:, None, None]
-        return [(self.first + 0.05 * (year + count), None, None) for year in range(horizon)]
+        return [Risk(self.first + 0.05 * (year + count), None, None) for year in range(horizon)]
 
 
 @pytest.mark.parametrize(

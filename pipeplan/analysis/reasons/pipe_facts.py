@@ -1,0 +1,72 @@
+"""All that is said of one pipe when it is explained."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from optim.programme.objective import least_cost
+from optim.programme.problem import DEFERRED, Outcome
+from pipeplan.analysis.plan.tables import pipe_table
+from pipeplan.analysis.reasons.one_more_failure import OneMoreFailure, one_more_failure
+from pipeplan.analysis.reasons.sentences import reasons
+from pipeplan.pipeline import Study
+
+
+@dataclass(frozen=True)
+class PipeFacts:
+    """row, years: `pipe` and `years` of `pipeplan.Explanation`.
+    planned: its programme year, counted from 0, or `DEFERRED`.
+    riskier_than: the percentage of the network's length that fails less, metre for metre.
+    unproven_gap: the gap at which the search stopped, if it stopped early.
+    """
+
+    row: pd.Series
+    reason: str
+    years: pd.DataFrame
+    one_more_failure: OneMoreFailure
+    planned: int
+    riskier_than: float
+    failure_parts: pd.Series
+    currency: str
+    unproven_gap: float | None
+
+
+def pipe_facts(study: Study, pipe: int) -> PipeFacts:
+    programme = study.programme
+    length = programme.outcome.problem.length
+    per_metre = study.trees.result.failures[:, 0] / length
+    return PipeFacts(
+        row=pipe_table(study).iloc[pipe],
+        reason=reasons(study)[pipe],
+        years=_by_year(programme.outcome, pipe),
+        one_more_failure=one_more_failure(study, pipe),
+        planned=int(programme.outcome.plan[pipe]),
+        riskier_than=np.floor(100 * length[per_metre < per_metre[pipe]].sum() / length.sum()),
+        failure_parts=study.costs.failure_parts.iloc[pipe],
+        currency=study.case.currency,
+        unproven_gap=None if programme.status == "optimal" else programme.schedule.gap,
+    )
+
+
+def _by_year(outcome: Outcome, pipe: int) -> pd.DataFrame:
+    """The pipe shares the set-up by length: with those renewed beside it, else with them all."""
+    problem, plan = outcome.problem, outcome.plan
+    site = problem.worksite[pipe]
+    sharing = problem.worksite == site
+    if np.any(plan[sharing] != DEFERRED):
+        sharing &= (plan != DEFERRED) | (np.arange(problem.pipes) == pipe)
+    share = problem.length[pipe] / problem.length[sharing].sum()
+    money = least_cost(problem)
+    saving = money.pipes[pipe] + share * money.worksites[site]
+    return pd.DataFrame(
+        {
+            "year": problem.first_year + np.arange(problem.years),
+            "expected_failures": problem.expectations.failures[pipe],
+            "cost": problem.price[pipe] + share * problem.setup[site],
+            "saving": saving,
+            "saving_before_setup": money.pipes[pipe],
+            "failures_avoided": problem.expectations.failures_avoided[pipe],
+            "waiting_cost": -np.diff(saving, append=0),
+        }
+    )
