@@ -96,7 +96,8 @@ class Chain:
 
     @cached_property
     def costs(self) -> PipeCosts:
-        return self._run(price_pipes, self.case, self.inventory, self.criticality)
+        prices, consumers = self.case.costs, self.case.network.consumers.file
+        return self._run(price_pipes, prices, consumers, self.inventory, self.criticality)
 
     @cached_property
     def worksites(self) -> Worksites:
@@ -104,9 +105,9 @@ class Chain:
 
     @cached_property
     def trees(self) -> Trees:
-        return self._run(
-            grow_trees, self.case, self.forecast, self.costs, self.worksites, progress=self.progress
-        )
+        terms = self.case.tree, self.case.discount_rate, self.case.years
+        stages = self.forecast, self.costs, self.worksites
+        return self._run(grow_trees, *terms, *stages, progress=self.progress)
 
     def prepare(self) -> PreparedCase:
         """Every stage before the scheduling."""

@@ -162,7 +162,7 @@ def _shamir_howard(
         if not isinstance(model, ShamirHoward):
             return empty, ()
         costs = price_pipes(
-            alone, inventory, assess_criticality(alone, inventory, silent, Processes())
+            prices, None, inventory, assess_criticality(alone, inventory, silent, Processes())
         )
     except (FitError, InputError) as error:
         return empty, (f"shamir_howard.csv is empty: {str(error).rstrip('.')}.",)

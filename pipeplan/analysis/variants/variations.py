@@ -8,7 +8,6 @@ from optim.arrays import Floats
 from optim.trees.what_if import ScaledRisk
 from pipeplan.case import Case
 from pipeplan.pipeline import PreparedCase
-from pipeplan.progress import silent
 from pipeplan.reading.inventory import Inventory
 from pipeplan.stages.costs import PipeCosts
 from pipeplan.stages.criticality import Criticality
@@ -34,7 +33,9 @@ class Premises:
         return cls(**{field.name: getattr(prepared, field.name) for field in fields(cls)})
 
     def grown(self) -> PreparedCase:
-        trees = grow_trees(self.case, self.forecast, self.costs, self.worksites, silent)
+        terms = self.case.tree, self.case.discount_rate, self.case.years
+        with self.case.named_in_errors():
+            trees = grow_trees(*terms, self.forecast, self.costs, self.worksites)
         return PreparedCase(**vars(self), trees=trees)
 
 

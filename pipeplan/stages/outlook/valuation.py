@@ -49,7 +49,8 @@ def value_pipes(
     free = {} if has_renewal else {"renewal_per_m": 0.0}
     free |= {} if has_failure else {"repair": 0.0}
     prices = case.costs.model_copy(update=free)
-    costs = price_pipes(case.model_copy(update={"costs": prices}), inventory, criticality)
+    with case.named_in_errors():
+        costs = price_pipes(prices, case.network.consumers.file, inventory, criticality)
     remarks += Remarks.of(notes) + criticality.remarks + costs.remarks
     return Valuation(costs, has_renewal, has_failure, forecast, remarks)
 

@@ -6,11 +6,7 @@ from hypothesis import strategies as st
 import pipeplan
 from pipeplan import InputError
 from pipeplan.case import load_case
-from pipeplan.executor import Processes
 from pipeplan.pipeline import Chain
-from pipeplan.progress import silent
-from pipeplan.stages.costs import price_pipes
-from pipeplan.stages.criticality import assess_criticality
 
 NETWORK = {"network.sources": "S", "network.daily_demand": 240, "network.consumers": "users.csv"}
 CONSUMERS = {"home": 10, "dentist": {"price": 300, "hours": 2}}
@@ -29,9 +25,7 @@ def case(small_case):
 
 
 def priced(folder, overrides):
-    case = load_case(folder, overrides=overrides)
-    inventory = Chain(case).inventory
-    return price_pipes(case, inventory, assess_criticality(case, inventory, silent, Processes()))
+    return Chain(load_case(folder, overrides=overrides)).costs
 
 
 BANDS = [
