@@ -1,7 +1,6 @@
 """`pipeplan.init`, and what it returns."""
 
 import os
-import textwrap
 from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
@@ -9,15 +8,17 @@ from pathlib import Path
 import pandas as pd
 
 from pipeplan.case import Overrides
+from pipeplan.case.load import case_from
 from pipeplan.errors import InputError
 from pipeplan.pipeline import Chain
-from pipeplan.reading.drafting.draft import ASSUMED, GUESS, Draft
+from pipeplan.reading.drafting.draft import GUESS, Draft
 from pipeplan.reading.drafting.failures import draft_failures
 from pipeplan.reading.drafting.figures import draft_figures
 from pipeplan.reading.drafting.pipes import draft_pipes
 from pipeplan.reading.inventory import Inventory
 from pipeplan.writing.files import text_file
 from pipeplan.writing.folder import publish
+from pipeplan.writing.text.init import describe_draft
 
 _HOW_TO_SET = "With init, give a key as --set KEY=VALUE. It is then written into the case."
 
@@ -31,21 +32,7 @@ class InitResult:
     _inventory: Inventory = field(kw_only=True)
 
     def __str__(self) -> str:
-        pipes = self._inventory.active
-        lines = [
-            f"{len(pipes):,} pipes in service, {pipes['length'].sum() / 1000:,.1f} km; "
-            f"{len(self._inventory.failure_pipe):,} failures used.",
-            "",
-            "Guessed:",
-        ]
-        for row in self.keys[self.keys["mark"] == GUESS].itertuples():
-            text = f"{row.key} = {row.value}  ({row.reason})"
-            lines += textwrap.wrap(text, 96, initial_indent="  ", subsequent_indent="      ")
-        assumed = ", ".join(self.keys.loc[self.keys["mark"] == ASSUMED, "key"])
-        lines += ["", *textwrap.wrap(f"Assumed, not yours: {assumed}.", 96)] * bool(assumed)
-        for note in self._inventory.remarks.notes:
-            lines += textwrap.wrap(f"Note: {note}", 96, subsequent_indent="  ")
-        return "\n".join(lines)
+        return describe_draft(self._inventory.summary, self.keys, self._inventory.remarks.notes)
 
     def write(self, folder: str | os.PathLike[str]) -> Path:
         """Write `case.toml`, with paths from that folder. An existing case is never replaced."""
@@ -70,11 +57,11 @@ def init(
         if failures is not None:
             draft_failures(draft, Path(failures), table)
         del table  # a large one should not be held twice
-        if last_day := draft.case().failures.observed_to:
+        if last_day := draft.failures.observed_to:
             draft.set("start_year", last_day.year + 1, GUESS, "the year after the records end")
         else:
             draft.set("start_year", date.today().year + 1, GUESS, "next year")
-        inventory = Chain(draft.case()).inventory
+        inventory = Chain(case_from(draft.values)).inventory
     except InputError as error:
         names_a_key = "--set" not in str(error) and any(
             section in str(error) for section in (" pipes.", " failures.", "(pipes.", "(failures.")

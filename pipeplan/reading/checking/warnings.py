@@ -1,13 +1,12 @@
 """Values that are used as they stand, but look wrong. One function a rule."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 import shapely
 
-from pipeplan.case import Case
 from pipeplan.reading.inventory import Inventory
 from pipeplan.reading.tables.faults import Faults
 from pipeplan.reading.tables.status import PIPE_MARKERS, ruled_out
@@ -30,7 +29,7 @@ class DataWarning:
     advice: str
 
 
-def odd_sizes(case: Case, inventory: Inventory) -> Iterator[DataWarning]:
+def odd_sizes(inventory: Inventory) -> Iterator[DataWarning]:
     pipes = inventory.active
     yield DataWarning(pipes["length"] > 10_000, "longer than 10 km", "check its length")
     if "diameter" in pipes:
@@ -38,7 +37,7 @@ def odd_sizes(case: Case, inventory: Inventory) -> Iterator[DataWarning]:
         yield DataWarning(odd, "diameter under 15 mm or over 4 m", "check its unit")
 
 
-def lengths_against_lines(case: Case, inventory: Inventory) -> Iterator[DataWarning]:
+def lengths_against_lines(inventory: Inventory) -> Iterator[DataWarning]:
     if inventory.lines is not None and inventory.lines.crs:
         drawn = shapely.length(inventory.lines.lines)[inventory.in_service]
         stated = inventory.active["length"].to_numpy()
@@ -46,7 +45,7 @@ def lengths_against_lines(case: Case, inventory: Inventory) -> Iterator[DataWarn
         yield DataWarning(odd, "length far from that of its line", "check both")
 
 
-def default_years(case: Case, inventory: Inventory) -> Iterator[DataWarning]:
+def default_years(inventory: Inventory) -> Iterator[DataWarning]:
     """One year that holds far more than its neighbours is often what a database puts for none."""
     pipes = inventory.active
     years = np.where(pipes["laid_imputed"], 0, calendar_year(pipes["laid"].to_numpy()))
@@ -58,26 +57,26 @@ def default_years(case: Case, inventory: Inventory) -> Iterator[DataWarning]:
             yield DataWarning(years == year, f"laid in {year}, like a great many", advice)
 
 
-def odd_materials(case: Case, inventory: Inventory) -> Iterator[DataWarning]:
+def odd_materials(inventory: Inventory) -> Iterator[DataWarning]:
     pipes = inventory.active
     if "material" not in pipes:
         return
     early = calendar_year(pipes["laid"].to_numpy()) < pipes["family"].map(_FIRST_LAID)
     advice = "check the year and the material"
     yield DataWarning(early & ~pipes["laid_imputed"], "laid before its material was in use", advice)
-    if not case.pipes.use_families:
-        iron = families(pipes["material"], case.pipes.families) == "iron"
+    if not inventory.section.use_families:
+        iron = families(pipes["material"], inventory.section.families) == "iron"
         yield DataWarning(iron, "unspecified iron", "pipes.use_families settles it by laying year")
 
 
-def out_of_service(case: Case, inventory: Inventory) -> Iterator[DataWarning]:
+def out_of_service(inventory: Inventory) -> Iterator[DataWarning]:
     table = inventory.active_table
     for column, values in ruled_out(table, PIPE_MARKERS).items():
         problem = f"planned as a main in service, though {column} says otherwise"
         yield DataWarning(table.text(column).isin(values), problem, "leave it out with pipes.keep")
 
 
-def odd_worksites(case: Case, inventory: Inventory) -> Iterator[DataWarning]:
+def odd_worksites(inventory: Inventory) -> Iterator[DataWarning]:
     pipes = inventory.active
     if "worksite" in pipes:
         metres = pipes.groupby("worksite")["length"].transform("sum")
@@ -86,29 +85,25 @@ def odd_worksites(case: Case, inventory: Inventory) -> Iterator[DataWarning]:
         yield DataWarning(huge, "in a worksite of over 10 km", advice)
 
 
-def odd_costs(case: Case, inventory: Inventory) -> Iterator[DataWarning]:
+def odd_costs(inventory: Inventory) -> Iterator[DataWarning]:
     for name in inventory.active.columns.intersection(["renewal_cost", "failure_cost"]):
         yield DataWarning(inventory.active[name] == 0, f"{name} is 0", "empty it to use the prices")
 
 
-def _covariates(case: Case, inventory: Inventory) -> list[str]:
-    """The columns that the model names, besides pipeplan's own."""
-    named = (Term.parse(term).column for term in case.model.covariates or ())
-    return [name for name in named if name not in inventory.pipes and name in inventory.table]
-
-
-def stray_spellings(case: Case, inventory: Inventory) -> Iterator[DataWarning]:
+def stray_spellings(inventory: Inventory, covariates: Sequence[str]) -> Iterator[DataWarning]:
     table = inventory.active_table
-    for column in [case.pipes.columns.zone, *_covariates(case, inventory)]:
+    for column in [inventory.section.columns.zone, *covariates]:
         if column in table and not table.holds_numbers(column):
             spellings = table.text(column).value_counts().index
             stray = table.text(column).isin(spellings[spellings.map(fold).duplicated()])
             yield DataWarning(stray, f"{column} spelt in a rarer way", "it counts as another value")
 
 
-def covariate_placeholders(case: Case, inventory: Inventory) -> Iterator[DataWarning]:
+def covariate_placeholders(
+    inventory: Inventory, covariates: Sequence[str]
+) -> Iterator[DataWarning]:
     table = replace(inventory.active_table, faults=Faults())
-    for column in _covariates(case, inventory):
+    for column in covariates:
         if table.holds_numbers(column):
             numbers = table.numbers(column)
             marked = np.isin(numbers, SENTINELS)
@@ -120,7 +115,7 @@ def covariate_placeholders(case: Case, inventory: Inventory) -> Iterator[DataWar
                 )
 
 
-RULES: tuple[Callable[[Case, Inventory], Iterator[DataWarning]], ...] = (
+_RULES = (
     odd_sizes,
     lengths_against_lines,
     default_years,
@@ -128,6 +123,15 @@ RULES: tuple[Callable[[Case, Inventory], Iterator[DataWarning]], ...] = (
     out_of_service,
     odd_worksites,
     odd_costs,
-    stray_spellings,
-    covariate_placeholders,
 )
+
+
+def find_warnings(inventory: Inventory, terms: Sequence[str]) -> list[DataWarning]:
+    """`terms` are the model's covariates: the columns that they name are looked at too."""
+    named = (Term.parse(term).column for term in terms)
+    covariates = [name for name in named if name not in inventory.pipes and name in inventory.table]
+    return [
+        *(warning for rule in _RULES for warning in rule(inventory)),
+        *stray_spellings(inventory, covariates),
+        *covariate_placeholders(inventory, covariates),
+    ]

@@ -91,4 +91,4 @@ def propose_keep(draft: Draft, section: str, table: Table, markers: tuple[Marker
                 text = table.text(column)
                 reason = f"leaves out {text.isin(out).sum():,} rows: {', '.join(out)}"
                 draft.set(f"{section}.keep.{column}", sorted(set(text) - set(out)), GUESS, reason)
-    return table.keeping(getattr(draft.case(), section).keep, section, "")[0]
+    return table.keeping(getattr(draft, section).keep, section, "")[0]

@@ -10,8 +10,9 @@ from datetime import date
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from pipeplan.case import Case, Overrides
+from pipeplan.case import Overrides
 from pipeplan.case.load import case_from
+from pipeplan.case.tables import Failures, Pipes
 
 GUESS, ASSUMED = "GUESS", "ASSUMED"
 _ORDER = ("", "pipes", "failures", "model", "network", "costs", "budget")
@@ -46,9 +47,18 @@ class Draft:
         if key not in self.given:
             self.entries[key] = Entry(value, mark, reason)
 
-    def case(self) -> Case:
-        """With paths from the working folder."""
-        return case_from({key: entry.value for key, entry in self.entries.items()})
+    @property
+    def values(self) -> dict[str, Any]:
+        return {key: entry.value for key, entry in self.entries.items()}
+
+    @property
+    def pipes(self) -> Pipes:
+        """As drafted so far, with paths from the working folder."""
+        return case_from(self.values).pipes
+
+    @property
+    def failures(self) -> Failures:
+        return case_from(self.values).failures
 
     def text(self, folder: Path) -> str:
         """As TOML, with paths from `folder`."""

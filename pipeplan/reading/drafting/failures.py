@@ -32,7 +32,7 @@ class Link(NamedTuple):
 
 def draft_failures(draft: Draft, path: Path, pipes: Table) -> None:
     draft.set("failures.file", path)
-    table = open_table(draft, "failures", path, draft.case().failures, _looks_like_a_log)
+    table = open_table(draft, "failures", path, draft.failures, _looks_like_a_log)
     column = choose_column(draft, "failures", table, "date", FAILURE_COLUMNS)
     if column is None:
         raise InputError(not_found(table, "failures.columns.date", "a failure's date"))
@@ -41,7 +41,7 @@ def draft_failures(draft: Draft, path: Path, pipes: Table) -> None:
     if link := _best_link(draft, table, pipes, column):
         reason = f"{link.overlap:.0%} of its values are in the pipes' {link.pipe_column}"
         draft.set("failures.columns.pipe", link.failure_column, GUESS, reason)
-        if link.pipe_column != draft.case().pipes.columns.id:
+        if link.pipe_column != draft.pipes.columns.id:
             draft.set("pipes.columns.id", link.pipe_column, GUESS, "the failures refer to it")
     elif not is_placed and "failures.columns.pipe" not in draft.given:
         raise InputError(not_found(table, "failures.columns.pipe", "the id of the failed pipe"))
@@ -56,18 +56,18 @@ def _looks_like_a_log(table: Table) -> int:
 
 def _draft_places(draft: Draft, table: Table, pipes: Table) -> bool:
     """Returns whether failures can be placed by their coordinates."""
-    if read_shapes(pipes, "", draft.case().pipes.columns.geometry) is None:
+    if read_shapes(pipes, "", draft.pipes.columns.geometry) is None:
         return False
     if table.shapes is None:
         for axis in "xy":
             choose_column(draft, "failures", table, axis, FAILURE_COLUMNS)
-    columns = draft.case().failures.columns
+    columns = draft.failures.columns
     return read_points(table, "", columns.x, columns.y, columns.geometry) is not None
 
 
 def _best_link(draft: Draft, table: Table, pipes: Table, date: str) -> Link | None:
     """By overlap, and then by name, since two runs of row numbers overlap by chance."""
-    chosen = pipes.name(draft.case().pipes.columns.id)
+    chosen = pipes.name(draft.pipes.columns.id)
     keys = [chosen] if "pipes.columns.id" in draft.given else [chosen, *_distinct_columns(pipes)]
     named = named_like(FAILURE_COLUMNS["pipe"], table.cells)
     candidates = [column for column in table.cells if column != date]

@@ -24,11 +24,11 @@ _MANY_CODES = 8  # with more, each has too few failures for an effect of its own
 def draft_pipes(draft: Draft, path: Path) -> Table:
     """Enter the section's keys, and return the whole table."""
     draft.set("pipes.file", path)
-    table = open_table(draft, "pipes", path, draft.case().pipes, _known_columns)
+    table = open_table(draft, "pipes", path, draft.pipes, _known_columns)
     found = {
         name: choose_column(draft, "pipes", table, name, PIPE_COLUMNS) for name in PIPE_COLUMNS
     }
-    lines = read_shapes(table, "", draft.case().pipes.columns.geometry)
+    lines = read_shapes(table, "", draft.pipes.columns.geometry)
     lines = lines if lines is not None and lines.are_lines.any() else None
     missing = [name for name in _NEEDED if not found[name] and not (name == "length" and lines)]
     if missing:
@@ -63,7 +63,7 @@ def _diameter_unit(draft: Draft, table: Table, column: str) -> bool:
         draft.set("pipes.diameter_unit", unit, GUESS, "the figures are too small for millimetres")
     elif named := units.DIAMETER.unit_in(column):
         draft.set("pipes.diameter_unit", named, GUESS, "from the column's name")
-    return draft.case().pipes.diameter_unit == "in"
+    return draft.pipes.diameter_unit == "in"
 
 
 def _length_unit(
@@ -99,7 +99,7 @@ def _families(draft: Draft, table: Table, column: str) -> None:
             for code in codes:
                 family = listed.get(int(code), "other")
                 draft.set(f"pipes.families.{code}", family, GUESS, "RAEPA's list")
-    overrides = draft.case().pipes.families
+    overrides = draft.pipes.families
     members: dict[str, list[str]] = {}
     for code in codes:
         members.setdefault(family_of(code, overrides) or "as written", []).append(code)

@@ -7,11 +7,11 @@ import pandas as pd
 
 from pipeplan.errors import InputError
 from pipeplan.reading.tables.table import Table
+from pipeplan.reading.values.dates import EARLIEST_REMOVAL
 from pipeplan.remarks import DataIssue
 from survival.arrays import Bools, calendar_year
 
 UNKNOWN_MATERIAL = "unknown"
-EARLIEST_REMOVAL = np.datetime64("1900-01-02")  # databases write 1900-01-01 for "none"
 _EARLIEST_YEAR = 1800
 _YEARS_AHEAD = 50  # a date further past the start than this is a placeholder, such as 9999
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -40,7 +41,7 @@ class Inventory:
         length, removed, past_failures and last_failure; the last two are the file's own. With
         `material` comes `family`. `geometry` holds shapely geometries in `crs`, or None.
     table: the same rows as written, with the side tables' columns, for any other column.
-    columns: the file's own name for each of pipeplan's.
+    section: how the case says to read the pipes.
     failure_pipe: positions in `pipes`.
     lines: the pipes' own lines. A side table's geometry is not here: it serves the map only.
     listed: the id and length of every row of the pipe file, by row number, kept or not.
@@ -48,7 +49,7 @@ class Inventory:
 
     pipes: pd.DataFrame
     table: Table
-    columns: PipeColumns
+    section: Pipes
     failure_pipe: Ints
     failure_date: Dates
     records: Records
@@ -57,6 +58,10 @@ class Inventory:
     crs: str | None = None
     lines: Shapes | None = None
     listed: pd.DataFrame = field(default_factory=pd.DataFrame)
+
+    @property
+    def columns(self) -> PipeColumns:
+        return self.section.columns
 
     @property
     def id_column(self) -> str:
@@ -79,6 +84,18 @@ class Inventory:
     @cached_property
     def active_table(self) -> Table:
         return self.table.take(self.in_service)
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        first, end = self.records.first, self.records.end
+        return {
+            "pipes": len(self.active),
+            "length": float(self.active["length"].sum()),
+            "pipes_removed": int((~self.in_service).sum()),
+            "failures_used": len(self.failure_pipe),
+            "observed_from": None if first is None else str(first),
+            "observed_to": None if end is None else str(end - DAY),
+        }
 
     @property
     def most_laid_lately(self) -> str | None:
@@ -127,7 +144,7 @@ def read_inventory(
     inventory = Inventory(
         pipes=pipes,
         table=table,
-        columns=section.columns,
+        section=section,
         failure_pipe=failure_pipe,
         failure_date=failure_date,
         records=records,

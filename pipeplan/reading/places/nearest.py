@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from pipeplan.reading.inventory.cleaning import EARLIEST_REMOVAL
+from pipeplan.reading.values.dates import EARLIEST_REMOVAL
 from survival.arrays import Floats, Ints
 
 _LATEST_LAYING = np.datetime64("2200-01-01")  # a later date is a placeholder, such as 9999

@@ -9,6 +9,7 @@ import pandas as pd
 from pipeplan.reading.values.words import UNKNOWNS, fold
 from survival.arrays import Bools, Dates, Floats
 
+EARLIEST_REMOVAL = np.datetime64("1900-01-02")  # databases write 1900-01-01 for "none"
 _TIME = r"(?:(?:T|,? +)\d{1,2}[:h]\d\d.*|Z|[-+]\d\d:\d\d)?"
 _YEAR_FIRST = re.compile(rf"(\d{{4}})[-/.](\d\d?)[-/.](\d\d?){_TIME}")
 _COMPACT = re.compile(r"([12]\d{3}|9999)(\d\d)(\d\d)(?:T?\d{6}Z?)?")

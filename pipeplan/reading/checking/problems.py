@@ -1,0 +1,41 @@
+"""Data issues in groups, each with the length of pipe that it concerns."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from pipeplan.reading.tables.faults import MUST_CORRECT
+
+KEPT = "kept"
+
+
+def pipe_rows(
+    issues: pd.DataFrame, listed: pd.DataFrame, pipe_file: Path | None, log_file: Path | None
+) -> pd.Series:
+    """For each entry, the row of the pipe file that it concerns, or -1."""
+    pipes, failures = (path and path.name for path in (pipe_file, log_file))
+    first = listed[listed["id"] != ""].drop_duplicates("id")
+    by_id = issues["id"].map(pd.Series(first.index, first["id"].to_numpy(), dtype=float))
+    rows = by_id.where(issues["file"] == failures, -1).fillna(-1)
+    own = issues["file"] == pipes
+    if pipes == failures:  # two sheets of one workbook
+        own &= ~issues["problem"].str.contains("failure") & (
+            by_id.isna() | (by_id == issues["row"])
+        )
+    return rows.mask(own, issues["row"]).astype(int)
+
+
+def group_issues(issues: pd.DataFrame, pipe_row: pd.Series, lengths: pd.Series) -> pd.DataFrame:
+    """A pipe counts once in a group's length, however many of its failures are in it."""
+    action = issues["action"].astype(str)
+    marks = [action.str.startswith(MUST_CORRECT), action.str.startswith(f"{KEPT}:")]
+    keys = ["kind", "file", "problem"]
+    table = issues.assign(kind=np.select(marks, ["error", "doubt"], "changed"), pipe=pipe_row)
+    table["length"] = pipe_row.map(lengths).astype(float).mask(table.duplicated([*keys, "pipe"]))
+    grouped = table.groupby(keys, as_index=False).agg(
+        rows=("row", "size"), length=("length", "sum"), first_row=("row", "min")
+    )
+    return grouped.sort_values(
+        ["length", "rows"], ascending=False, kind="stable", ignore_index=True
+    )
