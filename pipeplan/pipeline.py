@@ -14,7 +14,7 @@ from pipeplan.remarks import Remarks
 from pipeplan.stage_cache import StageCache
 from pipeplan.stages.costs import PipeCosts, price_pipes
 from pipeplan.stages.criticality import Criticality, assess_criticality
-from pipeplan.stages.forecast import Forecast, forecast_failures
+from pipeplan.stages.forecast import Forecast, Modelling, forecast_failures, model_failures
 from pipeplan.stages.programme import Programme, check_programme, schedule_works
 from pipeplan.stages.trees import Trees, grow_trees
 from pipeplan.stages.worksites import Worksites, form_worksites
@@ -80,9 +80,16 @@ class Chain:
         parts = (case.pipes, case.failures, case.start_year, case.origin.path)
         return self._run(read_inventory, *parts, faults=self.faults)
 
+    def modelling(self, *, backtest: bool) -> Modelling:
+        case = self.case
+        parts = case.model, self.inventory, case.failures.file is not None, case.seed, backtest
+        return self._run(model_failures, *parts, progress=self.progress)
+
     @cached_property
     def forecast(self) -> Forecast:
-        return self._run(forecast_failures, self.case, self.inventory, progress=self.progress)
+        modelling = self.modelling(backtest=self.case.model.kind == "auto")
+        material = self.case.tree.replacement_material
+        return self._run(forecast_failures, modelling, self.inventory, material)
 
     @cached_property
     def criticality(self) -> Criticality:

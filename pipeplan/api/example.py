@@ -30,7 +30,8 @@ def example(
             raise InputError(f"Only town takes --pipes and --seed: {name} is real data.")
         from pipeplan.synthetic.town import USUAL_SIZE, town_files
 
-        files |= town_files(USUAL_SIZE if pipes is None else pipes, seed or 0)
+        usual = (CASES / name / "case.toml").read_text(encoding="utf-8")
+        files |= town_files(USUAL_SIZE if pipes is None else pipes, seed or 0, usual)
     if taken := [file for file in files if Path(folder, file).exists()]:
         raise InputError(f"{Path(folder, taken[0])} already exists. Choose another folder.")
     return publish(folder, files, inputs=())

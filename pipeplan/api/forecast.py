@@ -14,14 +14,11 @@ from pipeplan.analysis.provenance import provenance
 from pipeplan.case import Case, CaseSource, Overrides, load_case
 from pipeplan.case.network import Network
 from pipeplan.errors import InputError
-from pipeplan.executor import Processes
 from pipeplan.pipeline import Chain
 from pipeplan.progress import Progress, silent
 from pipeplan.reading.inventory import Inventory
 from pipeplan.remarks import Remarks
-from pipeplan.stages.costs import price_pipes
-from pipeplan.stages.criticality import assess_criticality
-from pipeplan.stages.forecast import Modelling, model_failures
+from pipeplan.stages.forecast import Modelling
 from pipeplan.stages.forecast.counts import count_intervals, level_variance, network_totals
 from pipeplan.writing.files import csv_file, json_file
 from pipeplan.writing.folder import publish
@@ -72,14 +69,14 @@ def forecast(
 ) -> ForecastResult:
     """Fit, backtest and forecast a case's failures. Nothing is written until `write`."""
     loaded = load_case(case, scenario, overrides)
-    progress("Reading pipes and failures", None)
-    inventory = Chain(loaded).inventory
+    chain = Chain(loaded, progress)
+    inventory = chain.inventory
     with threadpool_limits(1):
-        modelling = model_failures(loaded, inventory, progress, backtest=True)
+        modelling = chain.modelling(backtest=True)
         progress("Forecasting", None)
         by_pipe, totals = _failure_tables(loaded, inventory, modelling)
         cox, on_cox = _cox(modelling)
-        dates, on_dates = _shamir_howard(loaded, inventory, modelling)
+        dates, on_dates = _shamir_howard(chain, modelling)
     remarks = inventory.remarks + modelling.remarks
     remarks += Remarks.of([*modelling.backtests.notes, *on_cox, *on_dates])
     summary = {
@@ -147,10 +144,9 @@ def _cox(modelling: Modelling) -> tuple[pd.DataFrame, tuple[str, ...]]:
         return empty, (f"cox.csv is empty: {error}.",)
 
 
-def _shamir_howard(
-    case: Case, inventory: Inventory, modelling: Modelling
-) -> tuple[pd.DataFrame, tuple[str, ...]]:
+def _shamir_howard(chain: Chain, modelling: Modelling) -> tuple[pd.DataFrame, tuple[str, ...]]:
     """The baseline's renewal years, where the case has prices. The network is left out of it."""
+    case, inventory = chain.case, chain.inventory
     empty = pd.DataFrame(columns=["id", "failures_per_year", "renewal_year"])
     if case.costs.renewal_per_m is None and "renewal_cost" not in inventory.active:
         return empty, ()
@@ -161,9 +157,7 @@ def _shamir_howard(
         model = fitting.fit("shamir_howard").model if fitting else modelling.model.model
         if not isinstance(model, ShamirHoward):
             return empty, ()
-        costs = price_pipes(
-            prices, None, inventory, assess_criticality(alone, inventory, silent, Processes())
-        )
+        costs = chain.for_case(alone).costs
     except (FitError, InputError) as error:
         return empty, (f"shamir_howard.csv is empty: {str(error).rstrip('.')}.",)
     rate = model.intensity(modelling.history, inventory.start)[inventory.in_service]

@@ -5,7 +5,6 @@ import re
 import numpy as np
 import pandas as pd
 
-from pipeplan.api.example import CASES
 from pipeplan.errors import InputError
 from pipeplan.synthetic.ageing import as_dates, failures_of, material_of, with_replacements
 from pipeplan.synthetic.streets import TRUNK_EVERY, Streets, lay_out
@@ -24,8 +23,8 @@ _PATTERN = (
 )
 
 
-def town_files(size: int, seed: int) -> dict[str, Writer]:
-    """About `size` pipes in service. The shipped case's budgets are scaled to match."""
+def town_files(size: int, seed: int, usual_case: str) -> dict[str, Writer]:
+    """About `size` pipes in service. The budgets in the text `usual_case` are scaled to match."""
     if not _SIZES[0] <= size <= _SIZES[1] or seed < 0:
         raise InputError(f"--pipes goes from {_SIZES[0]} to {_SIZES[1]:,}, and --seed from 0.")
     rng = np.random.default_rng(seed)
@@ -45,7 +44,7 @@ def town_files(size: int, seed: int) -> dict[str, Writer]:
     case = re.sub(
         r"(?<=annual = )[\d_]+",
         lambda amount: f"{round(int(amount[0]) * size / USUAL_SIZE):_}",
-        (CASES / "town" / "case.toml").read_text(encoding="utf-8"),
+        usual_case,
     )
     if size > _MOST_SOLVED:
         case = case.replace('method = "hydraulic"', 'method = "connectivity"')

@@ -53,6 +53,10 @@ class MixedPoisson:
         return top
 
     def risks(self, horizon: int, top_count: int) -> list[YearRisk]:
+        """`trend`, `before` and `pooled` are by (year, pipe), and `size` by (count, pipe).
+
+        Each negative binomial mass is the one before times (size + k)·step/(k + 1).
+        """
         trend = self.trend.expected(horizon) + 1e-100
         before = np.cumsum(trend, axis=0) - trend
         pooled = self._mean_from(top_count, before)

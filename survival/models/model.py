@@ -26,7 +26,7 @@ def require_failures(history: History) -> int:
 
 
 class YearRisk(NamedTuple):
-    """One year's risk in every state; `optim.process.FailureProcess` defines the axes."""
+    """One year's risk in every state; `optim.trees.process.FailureProcess` defines the axes."""
 
     probability: Floats
     expected: Floats
@@ -34,7 +34,7 @@ class YearRisk(NamedTuple):
 
 
 class Process(Protocol):
-    """Pipes' future failures, in the form that `optim.process.FailureProcess` documents."""
+    """Pipes' future failures, in the form that `optim.trees.process.FailureProcess` documents."""
 
     @property
     def has_clock(self) -> bool: ...

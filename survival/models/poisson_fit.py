@@ -8,11 +8,10 @@ from scipy.special import exprel
 from survival.arrays import Floats
 from survival.models.model import Fit, FitError, require_failures
 from survival.models.poisson import Nhpp, ShamirHoward
-from survival.models.weibull_fit import rate_and_slope
 from survival.records.design import Design, build_design
 from survival.records.history import History
 from survival.records.terms import Term
-from survival.statistics.likelihood import Maximum, maximise_by_row
+from survival.statistics.likelihood import Maximum, maximise_by_row, rate_and_slope
 
 _AGE_UNIT = 50.0  # years; keeps ageing and the intercept from trading off during the search
 

@@ -120,7 +120,7 @@ class WeibullProcess:
         steps = np.diff((years + 0.5) ** shape[:, None], axis=1)[:, ::-1]
         after = np.minimum(np.arange(top_count + 1) + 1, top_count)
         repeats = _repeats(scale[after, 1:], shape[after, None])
-        first = _year(unfailed, repeats[0])
+        first_probability, first_expected = _year(unfailed, repeats[0])
 
         risks = []
         for year in range(horizon):
@@ -130,7 +130,7 @@ class WeibullProcess:
             elif year == 0:
                 later, jumps = _year(scale[:, 1:] * steps, repeats), _jumps(repeats[:, 0])
             probability, expected = (part[:, -year - 1 :].copy() for part in later)
-            probability[0], expected[0] = first[0][year], first[1][year]
+            probability[0], expected[0] = first_probability[year], first_expected[year]
             risks.append(YearRisk(probability, expected, jumps))
         return risks
 

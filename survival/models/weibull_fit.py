@@ -13,7 +13,7 @@ from survival.records.design import Design, build_design
 from survival.records.history import History
 from survival.records.intervals import STRATA, intervals
 from survival.records.terms import Term
-from survival.statistics.likelihood import Maximum, maximise
+from survival.statistics.likelihood import Maximum, maximise, rate_and_slope
 
 
 def fit_weibull(
@@ -111,13 +111,3 @@ def _parameters(
     rate, jacobian[1] = rate_and_slope(shape, intercept, jacobian[0], jacobian[1])
     names = ["shape", "rate", *(term.name for term in design.terms)]
     return peak.table(label, names, np.r_[shape, rate, effects], jacobian)
-
-
-def rate_and_slope(
-    shape: float, intercept: float, shape_slope: Floats, intercept_slope: Floats
-) -> tuple[float, Floats]:
-    """The rate for which rate^shape = exp(intercept), and its gradient from theirs."""
-    if abs(intercept / shape) > 300:
-        raise FitError("the rate is out of range: subtract a typical value from large covariates")
-    rate = np.exp(intercept / shape)
-    return rate, rate / shape * (intercept_slope - intercept / shape * shape_slope)

@@ -97,6 +97,16 @@ def maximise_by_row(likelihood: RowLikelihood, design: Design, start: Floats) ->
     return maximise(whole, start, hessian)
 
 
+def rate_and_slope(
+    shape: float, intercept: float, shape_slope: Floats, intercept_slope: Floats
+) -> tuple[float, Floats]:
+    """The rate for which rate^shape = exp(intercept), and its gradient from theirs."""
+    if abs(intercept / shape) > 300:
+        raise FitError("the rate is out of range: subtract a typical value from large covariates")
+    rate = np.exp(intercept / shape)
+    return rate, rate / shape * (intercept_slope - intercept / shape * shape_slope)
+
+
 def _differences(likelihood: Likelihood, at: Floats, step: float = 1e-5) -> Floats:
     shifts = step * np.eye(len(at))
     slopes = np.array([likelihood(at + shift)[1] - likelihood(at - shift)[1] for shift in shifts])

@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 
 from optim.trees.process import expected_failures
-from pipeplan.case import Case
-from pipeplan.case.model import Kind
+from pipeplan.case.model import Kind, Model
+from pipeplan.errors import CaseError
 from pipeplan.progress import Progress
-from pipeplan.stages.forecast.fitting import FITTERS, Fitting
+from pipeplan.stages.forecast.fitting import Fitting
+from pipeplan.stages.forecast.kinds import KINDS
 from survival.arrays import Bools, Floats, Ints, calendar_year, new_year, years_between
 from survival.models.mixed_poisson import MixedPoisson
 from survival.models.model import FEWEST_FAILURES, FitError, Process
@@ -54,7 +55,7 @@ class Backtests:
         Only trials that were over by 1 January `known_on` count.
         """
         past = [t for t in self.trials if known_on is None or t.cutoff + t.years <= known_on]
-        leads = {kind: _lead(past, kind, preferred[0]) for kind in FITTERS}
+        leads = {kind: _lead(past, kind, preferred[0]) for kind in KINDS}
         winners = sorted((kind for kind in leads if leads[kind] > 0), key=lambda k: -leads[k])
         return list(dict.fromkeys([*winners, *preferred]))
 
@@ -91,12 +92,12 @@ class Backtests:
             yield from ((trial, name, name) for name in trial.risk)
 
 
-def run_backtests(case: Case, fitting: Fitting, dated: Bools, progress: Progress) -> Backtests:
+def run_backtests(fitting: Fitting, dated: Bools, progress: Progress) -> Backtests:
     """Only `dated` pipes take part: an imputed laying year may rest on a later failure."""
     history = fitting.history.only(dated & fitting.history.watched)
     if len(history.failure_pipe) < FEWEST_FAILURES:
         return Backtests()
-    years, cutoffs = _windows(case, history)
+    years, cutoffs = _windows(fitting.settings, history)
     trials, notes = [], []
     for done, cutoff in enumerate(cutoffs):
         progress("Backtesting failure models", done / len(cutoffs))
@@ -112,20 +113,20 @@ def run_backtests(case: Case, fitting: Fitting, dated: Bools, progress: Progress
     return Backtests(tuple(trials), tuple(notes))
 
 
-def _windows(case: Case, history: History) -> tuple[int, list[int]]:
+def _windows(settings: Model, history: History) -> tuple[int, list[int]]:
     """How many years each trial scores, and the cut-offs. Half a year counts as one."""
     first, end = (int(calendar_year(day + _HALF_YEAR)) for day in history.span)
-    years = case.model.backtest_years or max(min(_YEARS, (end - first) // 2), 1)
-    if case.model.cutoffs is None:
+    years = settings.backtest_years or max(min(_YEARS, (end - first) // 2), 1)
+    if settings.cutoffs is None:
         latest = range(end - _CUTOFFS * years, end, years)
         return years, [cutoff for cutoff in latest if cutoff >= first + min(years, 3)]
-    for cutoff in case.model.cutoffs:
+    for cutoff in settings.cutoffs:
         if not first < cutoff < end:
-            raise case.error(
+            raise CaseError(
                 f"model.cutoffs has {cutoff}, but the records run from {first} to {end - 1}. "
                 "A backtest needs a year of them on each side."
             )
-    return years, sorted(set(case.model.cutoffs))
+    return years, sorted(set(settings.cutoffs))
 
 
 def _trial(fitting: Fitting, history: History, cutoff: int, years: int) -> tuple[Trial, str]:
@@ -142,7 +143,7 @@ def _trial(fitting: Fitting, history: History, cutoff: int, years: int) -> tuple
     length = history.kilometres[pipes]
     risk: dict[str, Floats] = {}
     predicted: dict[str, Floats] = {}
-    for kind in FITTERS:
+    for kind in KINDS:
         try:
             process = known.fit(kind).model.process(known.history, day).take(pipes)
         except FitError:
@@ -153,7 +154,7 @@ def _trial(fitting: Fitting, history: History, cutoff: int, years: int) -> tuple
     risk["past_failures"] = _then_oldest(known.history.logged[pipes] / length, risk["age"])
     observed = history.failures_between(day, edges[-1])[pipes]
     trial = Trial(cutoff, years, length, observed, known.preferred, risk, predicted)
-    return trial, ", ".join(kind for kind in FITTERS if kind not in predicted)
+    return trial, ", ".join(kind for kind in KINDS if kind not in predicted)
 
 
 def _expected(process: Process, years: int) -> Floats:

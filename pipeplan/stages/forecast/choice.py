@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from pipeplan.case import Case
 from pipeplan.case.model import Kind
+from pipeplan.errors import CaseError
 from pipeplan.stages.forecast.backtest import Backtests
 from pipeplan.stages.forecast.fitting import Fitting
 from pipeplan.stages.forecast.model_file import SavedModel
@@ -14,20 +14,18 @@ _NETWORKS = {"ceb": "CEB", "bordeaux": "Bordeaux", "bas_rhin": "Bas-Rhin"}
 _FAR_OFF = 1.3
 
 
-def fitted_model(case: Case, fitting: Fitting, backtests: Backtests) -> SavedModel:
-    history = fitting.history
-    if case.model.kind == "auto":
-        kind, fit, notes = _first_fitted(case, fitting, backtests.ranking(fitting.preferred))
+def fitted_model(fitting: Fitting, backtests: Backtests) -> SavedModel:
+    settings, history = fitting.settings, fitting.history
+    if settings.kind == "auto":
+        kind, fit, notes = _first_fitted(fitting, backtests.ranking(fitting.preferred))
         if kind not in fitting.preferred[:1] and not notes:
             notes.append(f"The {kind} model is used, as it clearly did best in the backtests.")
     else:
-        if case.model.kind != "general":
-            case.need(case.failures.file, "failures.file", 'the failure log, or set kind = "auto"')
-        kind, fit, notes = _first_fitted(case, fitting, [case.model.kind])
+        kind, fit, notes = _first_fitted(fitting, [settings.kind])
     failures = len(history.failure_pipe) or int(history.past_failures[history.watched].sum())
     if kind == "general":
-        notes.append(_general_warning(case, failures))
-    notes += [*fitting.selection[1], *fit.notes]
+        notes.append(_general_warning(settings.general, failures))
+    notes += [*fitting.selection.notes, *fit.notes]
     watched = history.attributes[history.watched]
     categories = {
         term.column: tuple(sorted(set(watched[term.column])))
@@ -69,7 +67,7 @@ def missed_level(table: pd.DataFrame, kind: str) -> list[str]:
     ]
 
 
-def _first_fitted(case: Case, fitting: Fitting, kinds: list[Kind]) -> tuple[Kind, Fit, list[str]]:
+def _first_fitted(fitting: Fitting, kinds: list[Kind]) -> tuple[Kind, Fit, list[str]]:
     failed: list[str] = []
     for kind in kinds:
         try:
@@ -78,14 +76,14 @@ def _first_fitted(case: Case, fitting: Fitting, kinds: list[Kind]) -> tuple[Kind
             failed.append(f"The {kind} model cannot be fitted: {error}.")
         else:
             return kind, fit, [f"{text} The {kind} model is used instead." for text in failed]
-    raise case.error(
+    raise CaseError(
         f"{' '.join(failed)} Supply a longer failure log or fewer model.covariates, or set "
         'model.kind = "auto", which can start from a general model.'
     )
 
 
-def _general_warning(case: Case, failures: int) -> str:
-    source = f"a general model of a French network ({_NETWORKS[case.model.general]}, 1994)"
+def _general_warning(network: str, failures: int) -> str:
+    source = f"a general model of a French network ({_NETWORKS[network]}, 1994)"
     if not failures:
         return (
             f"No failure is on record, so forecasts come from {source}, not from yours. They may "

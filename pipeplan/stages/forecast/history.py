@@ -5,8 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from pipeplan.case import Case
-from pipeplan.errors import suggest
+from pipeplan.errors import CaseError, suggest
 from pipeplan.reading.inventory import Inventory
 from pipeplan.reading.inventory.failures import DAY
 from pipeplan.remarks import DataIssue
@@ -35,7 +34,7 @@ def build_history(inventory: Inventory, attributes: pd.DataFrame) -> History:
 
 
 def covariate_table(
-    case: Case, inventory: Inventory, terms: Sequence[Term]
+    inventory: Inventory, terms: Sequence[Term], is_fitted: bool
 ) -> tuple[pd.DataFrame, list[DataIssue]]:
     """The pipes' own columns and those the terms name. An empty number takes the median."""
     pipes, table = inventory.pipes, inventory.table
@@ -48,7 +47,7 @@ def covariate_table(
         if name not in columns:
             if name not in table:
                 hint = suggest(name, [*columns, *table.cells])
-                raise case.error(f'the model uses "{name}", which {table.path.name} lacks. {hint}')
+                raise CaseError(f'the model uses "{name}", which {table.path.name} lacks. {hint}')
             if term.is_category or (term.form == "value" and not table.holds_numbers(name)):
                 columns[name] = table.text(name).to_numpy()
             else:
@@ -57,7 +56,7 @@ def covariate_table(
                 empty = numbers.isna().to_numpy()
                 issues += table.issues(empty, inventory.id_column, f"unknown {name}", action)
                 columns[name] = numbers.fillna(numbers.median())
-        _check(case, inventory, term, columns[name])
+        _check(inventory, term, columns[name], is_fitted)
     texts = columns.select_dtypes(exclude="number").columns
     return columns.astype(dict.fromkeys(texts, "category")), issues
 
@@ -72,14 +71,13 @@ def general_flags(inventory: Inventory) -> pd.DataFrame:
     return flags
 
 
-def _check(case: Case, inventory: Inventory, term: Term, column: pd.Series) -> None:
+def _check(inventory: Inventory, term: Term, column: pd.Series, is_fitted: bool) -> None:
     is_number = pd.api.types.is_numeric_dtype(column)
     if term.is_category and is_number:
-        raise case.error(f'"{term.name}" needs a column of text. Use {term.column} as a number.')
-    is_fitted = not (case.model.given or case.model.file)  # a fit turns text into categories
-    takes_text = term.is_category or (term.form == "value" and is_fitted)
+        raise CaseError(f'"{term.name}" needs a column of text. Use {term.column} as a number.')
+    takes_text = term.is_category or (term.form == "value" and is_fitted)  # as categories
     if not takes_text and (not is_number or column.isna().all()):
-        raise case.error(f'"{term.name}" needs a column of numbers.')
+        raise CaseError(f'"{term.name}" needs a column of numbers.')
     if term.form in ("log", "log1p"):
         bad = (column <= (0 if term.form == "log" else -1)).to_numpy()
         if bad.any():

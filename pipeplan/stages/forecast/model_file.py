@@ -11,7 +11,8 @@ from pydantic import ValidationError
 
 from pipeplan.case.model import Kind
 from pipeplan.errors import InputError
-from pipeplan.stages.forecast.model_schema import SCHEMAS, Entry
+from pipeplan.stages.forecast.kinds import module_of
+from pipeplan.stages.forecast.schema import Entry
 from survival.models.model import FailureModel
 from survival.records.terms import Term
 
@@ -31,8 +32,13 @@ class SavedModel:
     notes: tuple[str, ...] = ()
 
     @property
+    def _entry(self) -> Entry:
+        entry: Entry = module_of(self.kind).Saved.model_validate(self.model)
+        return entry
+
+    @property
     def terms(self) -> list[Term]:
-        return list(dict.fromkeys(SCHEMAS[self.kind].model_validate(self.model).terms()))
+        return list(dict.fromkeys(self._entry.terms()))
 
     def content(self) -> dict[str, Any]:
         return {
@@ -43,7 +49,7 @@ class SavedModel:
             "notes": list(self.notes),
             "categories": {column: list(values) for column, values in self.categories.items()},
             "parameters": self.parameters.to_dict("records"),
-            "model": SCHEMAS[self.kind].model_validate(self.model).model_dump(mode="json"),
+            "model": self._entry.model_dump(mode="json"),
         }
 
 
@@ -76,7 +82,7 @@ def read_model(path: Path) -> SavedModel:
         )
     try:
         file = _File.model_validate(content)
-        model = SCHEMAS[file.kind].model_validate(file.model).build()
+        model = module_of(file.kind).Saved.model_validate(file.model).build()
     except ValidationError as error:
         first = error.errors()[0]
         where = ".".join(map(str, first["loc"])) or "model"

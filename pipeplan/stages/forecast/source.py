@@ -2,7 +2,8 @@
 
 from dataclasses import replace
 
-from pipeplan.case import Case
+from pipeplan.case.model import Model
+from pipeplan.errors import CaseError
 from pipeplan.reading.inventory import Inventory
 from pipeplan.stages.forecast.model_file import SavedModel, read_model
 from survival.models.leyp import Leyp
@@ -14,41 +15,41 @@ _DEFAULT_COVARIATES = ("log(length)", "log(diameter)", "material")
 _OUTCOMES = ("past_failures", "last_failure", "removed")
 
 
-def ready_model(case: Case) -> SavedModel | None:
+def ready_model(settings: Model) -> SavedModel | None:
     """The model that the case supplies instead of a fit, if any."""
-    if case.model.given:
-        return _given(case)
-    if case.model.file is None:
+    if settings.given:
+        return _given(settings)
+    if settings.file is None:
         return None
-    saved, name = read_model(case.model.file), case.model.file.name
-    if case.model.kind not in ("auto", saved.kind):
-        raise case.error(f'{name} holds a {saved.kind} model. Remove kind = "{case.model.kind}".')
-    _check_changing(case, saved.terms, saved.kind)
+    saved, name = read_model(settings.file), settings.file.name
+    if settings.kind not in ("auto", saved.kind):
+        raise CaseError(f'{name} holds a {saved.kind} model. Remove kind = "{settings.kind}".')
+    _check_changing(saved.terms, saved.kind)
     reused = f"The {saved.kind} model in {name} is used as saved, with no new fit."
     return replace(saved, notes=(reused, *saved.notes))
 
 
-def covariates_to_fit(case: Case, inventory: Inventory) -> list[Term]:
-    names = case.model.covariates
+def covariates_to_fit(settings: Model, inventory: Inventory) -> list[Term]:
+    names = settings.covariates
     if names is None:
         names = tuple(n for n in _DEFAULT_COVARIATES if Term.parse(n).column in inventory.pipes)
     terms = list(dict.fromkeys(Term.parse(name) for name in names))
-    _check_changing(case, terms, case.model.kind)
-    outcomes = {*_OUTCOMES, *(getattr(case.pipes.columns, name) for name in _OUTCOMES)}
+    _check_changing(terms, settings.kind)
+    outcomes = {*_OUTCOMES, *(getattr(inventory.columns, name) for name in _OUTCOMES)}
     for term in terms:
         if term.column in outcomes:
-            raise case.error(
+            raise CaseError(
                 f'"{term.name}" tells of the very failures to be fitted, so it would flatter the '
                 "model. Remove it from model.covariates: past failures are used already."
             )
     return terms
 
 
-def given_notes(case: Case, given: SavedModel, history: History) -> list[str]:
+def given_notes(settings: Model, given: SavedModel, history: History) -> list[str]:
     """Check that published parameters cover these pipes."""
-    least = min(table.from_failures for table in case.model.given)
+    least = min(table.from_failures for table in settings.given)
     if given.kind == "weibull" and history.past_failures.min() < least:
-        raise case.error(
+        raise CaseError(
             f"model.given starts at {least} past failure(s), and some pipes have fewer. "
             "Add a table with from_failures = 0."
         )
@@ -59,30 +60,30 @@ def given_notes(case: Case, given: SavedModel, history: History) -> list[str]:
     ]
 
 
-def _given(case: Case) -> SavedModel:
-    tables = sorted(case.model.given, key=lambda table: table.from_failures)
+def _given(settings: Model) -> SavedModel:
+    tables = sorted(settings.given, key=lambda table: table.from_failures)
     effects = [{Term.parse(name): size for name, size in t.effects.items()} for t in tables]
     first = tables[0]
     if first.alpha is not None:
-        ceiling = case.model.ceiling_per_km
+        ceiling = settings.ceiling_per_km
         given = SavedModel("leyp", Leyp(first.alpha, first.shape, first.rate, effects[0], ceiling))
     else:
         strata = [
             Stratum(0 if table is first else table.from_failures, table.shape, table.rate, stratum)
             for table, stratum in zip(tables, effects, strict=True)
         ]
-        given = SavedModel("weibull", Weibull(tuple(strata), case.model.days_per_year))
-    _check_changing(case, given.terms, given.kind)
+        given = SavedModel("weibull", Weibull(tuple(strata), settings.days_per_year))
+    _check_changing(given.terms, given.kind)
     return given
 
 
-def _check_changing(case: Case, terms: list[Term], kind: str) -> None:
+def _check_changing(terms: list[Term], kind: str) -> None:
     for term in (term for term in terms if term.column in CHANGING):
         if kind != "weibull":
-            raise case.error(
+            raise CaseError(
                 f'"{term.name}" is for model.kind = "weibull". The other models have it built in.'
             )
         if term.column == ACCELERATED and term.form != "value":
-            raise case.error(f'{ACCELERATED} is 0 or 1. Write "{ACCELERATED}".')
+            raise CaseError(f'{ACCELERATED} is 0 or 1. Write "{ACCELERATED}".')
         if term.form not in ("value", "log1p", "above"):
-            raise case.error(f'{term.column} can be 0. Write "log({term.column}+1)".')
+            raise CaseError(f'{term.column} can be 0. Write "log({term.column}+1)".')

@@ -6,15 +6,16 @@ import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from pipeplan.case import Case
-from pipeplan.errors import suggest
-from pipeplan.progress import Progress
+from pipeplan.case.model import Model
+from pipeplan.errors import CaseError, suggest
+from pipeplan.progress import Progress, silent
 from pipeplan.reading.inventory import Inventory
 from pipeplan.remarks import Remarks
 from pipeplan.stages.forecast.backtest import Backtests, run_backtests
 from pipeplan.stages.forecast.choice import fitted_model, missed_level, unseen_categories
 from pipeplan.stages.forecast.fitting import Fitting
 from pipeplan.stages.forecast.history import build_history, covariate_table, general_flags
+from pipeplan.stages.forecast.kinds import KINDS, module_of
 from pipeplan.stages.forecast.model_file import SavedModel
 from pipeplan.stages.forecast.source import covariates_to_fit, given_notes, ready_model
 from survival.arrays import Ints
@@ -58,10 +59,61 @@ class Modelling:
     remarks: Remarks
 
 
-def forecast_failures(case: Case, inventory: Inventory, progress: Progress) -> Forecast:
-    modelling = model_failures(case, inventory, progress, backtest=case.model.kind == "auto")
+def model_failures(
+    settings: Model,
+    inventory: Inventory,
+    has_log: bool,
+    seed: int,
+    backtest: bool,
+    *,
+    progress: Progress = silent,
+) -> Modelling:
+    """A model that is given or saved is never backtested: it may have seen the years to score."""
+    progress("Modelling failures", None)
+    model = ready_model(settings)
+    terms = model.terms if model else covariates_to_fit(settings, inventory)
+    fixed = [term for term in terms if term.column not in CHANGING]
+    attributes, issues = covariate_table(inventory, fixed, is_fitted=model is None)
+    if model is None:
+        attributes = attributes.assign(**general_flags(inventory))
+    history = build_history(inventory, attributes)
+    notes, fitting, backtests = [], None, Backtests()
+
+    if model and settings.given:
+        notes += given_notes(settings, model, history)
+    elif not history.past_failures.any() and model and model.kind == "weibull":
+        notes.append("No failure is on record. If some went unrecorded, forecasts are too low.")
+    elif not history.past_failures.any():
+        history = history.unwatched()  # no failure at all means no records, not flawless pipes
+        if model:
+            notes.append("No failure is on record, so each pipe is taken as average for its kind.")
+    if model is None:
+        if not has_log and settings.kind not in ("auto", "general"):
+            raise CaseError(
+                'failures.file is missing. Set it to the failure log, or set kind = "auto".'
+            )
+        fitters = {kind: module_of(kind).fit for kind in KINDS}
+        fitting = Fitting(settings, history, terms, seed, fitters)
+        with threadpool_limits(1):  # so that sums, and with them the trees' splits, never vary
+            if backtest:
+                dated = ~inventory.pipes["laid_imputed"].to_numpy(dtype=bool)
+                backtests = run_backtests(fitting, dated, progress)
+            model = fitted_model(fitting, backtests)
+        if model.failures_used and inventory.in_service.all():
+            notes.append(_SURVIVORS)
+
+    table = backtests.table()
+    notes += unseen_categories(model, attributes[inventory.in_service])
+    notes += missed_level(table, model.kind)
+    remarks = Remarks.of([*model.notes, *notes], issues, filter(None, [settings.file]))
+    return Modelling(model, history, backtests, table, fitting, remarks)
+
+
+def forecast_failures(
+    modelling: Modelling, inventory: Inventory, replacement_material: str | None
+) -> Forecast:
     model, history, start = modelling.model, modelling.history, inventory.start
-    material = _replacement_material(case, inventory, model)
+    material = _replacement_material(replacement_material, inventory, model)
     active, renewed = np.flatnonzero(inventory.in_service), history.renewed(start, material)
     unseen = unseen_categories(model, renewed.attributes.filter(["material"]))
     with threadpool_limits(1):
@@ -77,54 +129,17 @@ def forecast_failures(case: Case, inventory: Inventory, progress: Progress) -> F
         )
 
 
-def model_failures(
-    case: Case, inventory: Inventory, progress: Progress, *, backtest: bool
-) -> Modelling:
-    """A model that is given or saved is never backtested: it may have seen the years to score."""
-    progress("Modelling failures", None)
-    model = ready_model(case)
-    terms = model.terms if model else covariates_to_fit(case, inventory)
-    fixed = [term for term in terms if term.column not in CHANGING]
-    attributes, issues = covariate_table(case, inventory, fixed)
-    if model is None:
-        attributes = attributes.assign(**general_flags(inventory))
-    history = build_history(inventory, attributes)
-    notes, fitting, backtests = [], None, Backtests()
-
-    if model and case.model.given:
-        notes += given_notes(case, model, history)
-    elif not history.past_failures.any() and model and model.kind == "weibull":
-        notes.append("No failure is on record. If some went unrecorded, forecasts are too low.")
-    elif not history.past_failures.any():
-        history = history.unwatched()  # no failure at all means no records, not flawless pipes
-        if model:
-            notes.append("No failure is on record, so each pipe is taken as average for its kind.")
-    if model is None:
-        fitting = Fitting(case.model, history, terms, case.seed)
-        with threadpool_limits(1):  # so that sums, and with them the trees' splits, never vary
-            if backtest:
-                dated = ~inventory.pipes["laid_imputed"].to_numpy(dtype=bool)
-                backtests = run_backtests(case, fitting, dated, progress)
-            model = fitted_model(case, fitting, backtests)
-        if model.failures_used and inventory.in_service.all():
-            notes.append(_SURVIVORS)
-
-    table = backtests.table()
-    notes += unseen_categories(model, attributes[inventory.in_service])
-    notes += missed_level(table, model.kind)
-    remarks = Remarks.of([*model.notes, *notes], issues, filter(None, [case.model.file]))
-    return Modelling(model, history, backtests, table, fitting, remarks)
-
-
-def _replacement_material(case: Case, inventory: Inventory, model: SavedModel) -> str | None:
-    pipes, chosen = inventory.pipes, case.tree.replacement_material
+def _replacement_material(
+    chosen: str | None, inventory: Inventory, model: SavedModel
+) -> str | None:
+    pipes = inventory.pipes
     if "material" not in pipes:
         return chosen
     if chosen is None:
         return inventory.most_laid_lately
     known = {*pipes["material"], *model.categories.get("material", ())}
     if "material" in model.categories and chosen not in known:
-        raise case.error(
+        raise CaseError(
             f'tree.replacement_material = "{chosen}" is in no pipe, so its failures cannot be '
             f"forecast. Name the nearest material in use. {suggest(chosen, sorted(known))}"
         )

@@ -13,7 +13,7 @@ from pipeplan.reading.inventory import Inventory
 from pipeplan.remarks import Remarks
 from pipeplan.stages.costs import PipeCosts, price_pipes
 from pipeplan.stages.criticality import Criticality, assess_criticality
-from pipeplan.stages.forecast import Forecast, forecast_failures
+from pipeplan.stages.forecast import Forecast, forecast_failures, model_failures
 from pipeplan.stages.outlook.budget import replacing_with
 from survival.arrays import Floats
 from survival.service_life.stock import FailureLoad
@@ -67,7 +67,7 @@ def _forecast(
     if case.failures.file is None and not case.model.given:
         return None, Remarks.of([f"{left_out}: set failures.file, or add [[model.given]]."])
     try:
-        forecast = forecast_failures(case, inventory, progress)
+        forecast = _forecast(case, inventory, progress)
     except InputError as error:
         return None, Remarks.of([f"{left_out}. {' '.join(error.problems)}"])
     note = (
@@ -76,6 +76,13 @@ def _forecast(
         "its worst pipes would have."
     )
     return forecast, Remarks.of([note]) + forecast.remarks
+
+
+def _forecast(case: Case, inventory: Inventory, progress: Progress) -> Forecast:
+    parts = case.model, inventory, case.failures.file is not None, case.seed
+    with case.named_in_errors():
+        modelling = model_failures(*parts, case.model.kind == "auto", progress=progress)
+        return forecast_failures(modelling, inventory, case.tree.replacement_material)
 
 
 @dataclass
@@ -105,7 +112,7 @@ class Loads:
         if material not in (None, forecast.replacement_material):
             try:
                 other = replacing_with(self.case, material)
-                forecast = forecast_failures(other, self.inventory, silent)
+                forecast = _forecast(other, self.inventory, silent)
             except InputError:
                 self.notes.append(
                     f'Failures are left out where new pipes are "{material}": the records hold no '

@@ -23,7 +23,7 @@ _AHEAD = 3  # years that each replayed forecast covers
 _SAMPLE = 30_000  # quiet pipe-years to keep, about
 _MOST_FAILED = 500  # a year; a larger network is sampled down to this
 _WEIGHT_SPREAD = 0.4
-_LEYP = RATES.index("leyp")
+_COHORT, _LEYP = RATES.index("cohort"), RATES.index("leyp")
 _HALFWAY = -0.5  # the prior weight of LEYP's rate over the cohorts': their geometric mean
 _TRUST = 0.75  # the share of the correction that is applied; LEYP alone has the rest
 
@@ -50,7 +50,7 @@ def fit_blend(history: History, covariates: Sequence[Term], leyp_fit: Fit, seed:
 
     end = history.span[1]
     today = signals.on(history, end)[history.watched_to == end]
-    plain = np.exp(today[:, 0] + today[:, _LEYP])
+    plain = np.exp(today[:, _COHORT] + today[:, _LEYP])
     same_total = np.log(plain.sum() / (plain @ np.exp(correction.of(today))))
     level = _fit_level(history, leyp)
     weights = pd.DataFrame(
@@ -80,7 +80,7 @@ def _replay(history: History, signals: Signals, random: np.random.Generator) -> 
         known = signals.on(history.before(day), day)
         exposure = history.years_watched_between(day, until) * (history.watched_from <= day)
         seen = history.failures_between(day, until) * (exposure > 0)
-        expected = exposure * np.exp(known[:, 0] + (1 + _HALFWAY) * known[:, _LEYP])
+        expected = exposure * np.exp(known[:, _COHORT] + (1 + _HALFWAY) * known[:, _LEYP])
         if not seen.any():
             continue
         failed = np.count_nonzero(seen)

@@ -11,10 +11,8 @@ import pipeplan
 from optim.trees.process import expected_failures
 from pipeplan.case import load_case
 from pipeplan.pipeline import Chain
-from pipeplan.progress import silent
-from pipeplan.stages.forecast import forecast_failures
 from pipeplan.stages.forecast.backtest import Backtests, Trial
-from pipeplan.stages.forecast.fitting import FITTERS
+from pipeplan.stages.forecast.kinds import KINDS
 from tests.simulation import date_before_start, leyp_failures, random_pipes
 
 VERSION_1 = Path(__file__).parent / "models"
@@ -62,7 +60,7 @@ def notes(result):
 
 def test_every_model_is_backtested_on_the_failures_that_followed(town, result):
     last = result.backtest.query("cutoff == 2015").set_index("model")
-    assert set(last.index) == {"auto", *FITTERS, "age", "past_failures"}
+    assert set(last.index) == {"auto", *KINDS, "age", "past_failures"}
     log = pd.read_csv(town / "failures.csv").merge(
         pd.read_csv(town / "pipes.csv"), left_on="pipe", right_on="id"
     )
@@ -115,7 +113,7 @@ def test_auto_changes_kind_only_on_a_clear_lead_that_it_could_know():
     assert ranking(truth * 1.05, 2015) == ["blend"]
 
 
-@pytest.mark.parametrize("kind", FITTERS)
+@pytest.mark.parametrize("kind", KINDS)
 def test_a_saved_model_forecasts_the_same_and_drives_a_plan(town, tmp_path, kind):
     fitted = pipeplan.forecast(town, overrides={"model.kind": kind, **QUICK})
     saved = {"model.file": str(fitted.write(tmp_path) / "model.json")}
@@ -128,10 +126,10 @@ def test_a_saved_model_forecasts_the_same_and_drives_a_plan(town, tmp_path, kind
     )
 
 
-@pytest.mark.parametrize("kind", FITTERS)
+@pytest.mark.parametrize("kind", KINDS)
 def test_version_1_files_keep_their_forecasts_for_a_century(town, kind):
     case = load_case(town, None, {"model.file": str(VERSION_1 / f"{kind}.json")})
-    forecast = forecast_failures(case, Chain(case).inventory, silent)
+    forecast = Chain(case).forecast
     recorded = pd.read_csv(VERSION_1 / "totals.csv", index_col="kind").loc[kind]
     for name in ("process", "replacement"):
         some = getattr(forecast, name).take(np.arange(20))
@@ -180,7 +178,7 @@ def test_an_unseen_material_is_forecast_with_a_warning(tmp_path):
     assert (reused.forecast["expected_failures"] > 0).all()
 
 
-@pytest.mark.parametrize("kind", FITTERS)
+@pytest.mark.parametrize("kind", KINDS)
 def test_useless_covariates_and_a_flawless_material_get_warnings(tmp_path, kind):
     def change(pipes, failures):
         flawless = ~pipes["id"].isin(failures["pipe"]) & (pipes["id"] % 4 == 0)
@@ -251,7 +249,7 @@ def test_shamir_and_howard_renew_when_repairs_cost_the_interest(town, result):
 
 def test_auto_beats_leyp_and_the_rules_of_thumb_on_kitchener(shared_data):
     case = load_case(shared_data / "kitchener")
-    table = forecast_failures(case, Chain(case).inventory, silent).backtest
+    table = Chain(case).forecast.backtest
     scores = table.query("cutoff in (2012, 2017)").groupby("model")[["area", "caught_10"]].mean()
     assert scores.loc["leyp", "area"] == pytest.approx(0.835, abs=0.002)
     assert scores.loc["auto", "area"] >= 0.843
