@@ -1,5 +1,8 @@
 """Array types, and the calendar arithmetic on them."""
 
+from copy import copy
+from typing import Self
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -9,6 +12,20 @@ Bools = NDArray[np.bool_]
 Dates = NDArray[np.datetime64]
 
 DAYS_PER_YEAR = 365.25
+
+
+class ByPipe:
+    """A base for frozen dataclasses whose arrays all have the pipe as their last axis."""
+
+    def take(self, pipes: Ints) -> Self:
+        """The same for some of the pipes."""
+        some = copy(self)
+        for name, value in vars(self).items():
+            if isinstance(value, np.ndarray):
+                vars(some)[name] = value[..., pipes]
+            elif isinstance(value, ByPipe):
+                vars(some)[name] = value.take(pipes)
+        return some
 
 
 def years_between(earlier: Dates | np.datetime64, later: Dates | np.datetime64) -> Floats:

@@ -1,13 +1,13 @@
 """General models: Weibull laws from other networks, for pipes whose past is mostly unrecorded."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 import numpy as np
 from scipy.interpolate import RegularGridInterpolator
 
-from survival.arrays import Floats, Ints, years_between
+from survival.arrays import ByPipe, Floats, years_between
 from survival.models.ceiling import CEILING_PER_KM, bounded, ceiling_of
 from survival.models.mixed_poisson import MixedPoisson
 from survival.models.weibull import Stratum
@@ -126,21 +126,12 @@ def _midway(values: Floats) -> Floats:
 
 
 @dataclass(frozen=True)
-class _GeneralTrend:
+class _GeneralTrend(ByPipe):
     model: General
     log_risk: Floats
     factor: Floats
     age: Floats
     ceiling: Floats
-
-    def take(self, pipes: Ints) -> Self:
-        return replace(
-            self,
-            log_risk=self.log_risk[pipes],
-            factor=self.factor[pipes],
-            age=self.age[pipes],
-            ceiling=self.ceiling[pipes],
-        )
 
     def expected(self, horizon: int) -> Floats:
         ages = self.age + np.arange(horizon)[:, None]

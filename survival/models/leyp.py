@@ -1,11 +1,10 @@
 """LEYP, Le Gat's linear extension of the Yule process."""
 
-from dataclasses import dataclass, field, replace
-from typing import Self
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from survival.arrays import Floats, Ints, years_between
+from survival.arrays import ByPipe, Floats, years_between
 from survival.models.ceiling import CEILING_PER_KM, bounded, ceiling_of
 from survival.models.mixed_poisson import MixedPoisson
 from survival.records.history import History
@@ -44,7 +43,7 @@ class Leyp:
 
 
 @dataclass(frozen=True)
-class LeypTrend:
+class LeypTrend(ByPipe):
     """Expected failures in the ages (c, d] are (1/α + m)·(μ(d) − μ(c))/D, with ln μ = αΛ."""
 
     shape: float
@@ -52,15 +51,6 @@ class LeypTrend:
     age: Floats
     log_level: Floats
     ceiling: Floats
-
-    def take(self, pipes: Ints) -> Self:
-        return replace(
-            self,
-            scale=self.scale[pipes],
-            age=self.age[pipes],
-            log_level=self.log_level[pipes],
-            ceiling=self.ceiling[pipes],
-        )
 
     def expected(self, horizon: int) -> Floats:
         return bounded(self.log_expected(horizon), self.ceiling)

@@ -1,12 +1,11 @@
 """Two models in which a repair leaves a pipe as it was: NHPP, and Shamir and Howard's."""
 
-from dataclasses import dataclass, field, replace
-from typing import Self
+from dataclasses import dataclass, field
 
 import numpy as np
 from scipy.special import exprel
 
-from survival.arrays import Floats, Ints, years_between
+from survival.arrays import ByPipe, Floats, years_between
 from survival.models.ceiling import CEILING_PER_KM, bounded, ceiling_of
 from survival.models.mixed_poisson import Poisson
 from survival.records.history import History
@@ -71,16 +70,11 @@ def years_to_renewal(
 
 
 @dataclass(frozen=True)
-class _AgeTrend:
+class _AgeTrend(ByPipe):
     model: Nhpp | ShamirHoward
     log_scale: Floats
     age: Floats
     ceiling: Floats
-
-    def take(self, pipes: Ints) -> Self:
-        return replace(
-            self, log_scale=self.log_scale[pipes], age=self.age[pipes], ceiling=self.ceiling[pipes]
-        )
 
     def expected(self, horizon: int) -> Floats:
         ageing = self.model.log_year_from(self.age + np.arange(horizon)[:, None])

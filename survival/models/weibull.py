@@ -1,12 +1,11 @@
 """Weibull proportional hazards on times between failures (Eisenbeis 1994, chapter 5)."""
 
-from dataclasses import dataclass, field, replace
-from typing import Self
+from dataclasses import dataclass, field
 
 import numpy as np
 from scipy.special import factorial
 
-from survival.arrays import DAYS_PER_YEAR, Floats, Ints, calendar_year, years_between
+from survival.arrays import DAYS_PER_YEAR, ByPipe, Floats, Ints, calendar_year, years_between
 from survival.models.ceiling import ceiling_of
 from survival.models.model import YearRisk
 from survival.records.history import History
@@ -79,7 +78,7 @@ class Weibull:
 
 
 @dataclass(frozen=True)
-class WeibullProcess:
+class WeibullProcess(ByPipe):
     """Future failures fall at mid-year, so the year of the last one fixes the clock."""
 
     strata: tuple[Stratum, ...]
@@ -93,17 +92,6 @@ class WeibullProcess:
 
     def __len__(self) -> int:
         return len(self.clock)
-
-    def take(self, pipes: Ints) -> Self:
-        return replace(
-            self,
-            log_scale=self.log_scale[:, pipes],
-            past_failures=self.past_failures[pipes],
-            clock=self.clock[pipes],
-            age_at_restart=self.age_at_restart[pipes],
-            age_at_start=self.age_at_start[pipes],
-            ceiling=self.ceiling[pipes],
-        )
 
     def top_count(self, horizon: int) -> Ints:
         if self.strata[-1].uses(FAILURES):

@@ -1,12 +1,11 @@
 """LEYP's ageing, corrected pipe by pipe from curves, recency and neighbours, at today's level."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from typing import Self
+from dataclasses import dataclass
 
 import numpy as np
 
-from survival.arrays import Floats, Ints, years_between
+from survival.arrays import ByPipe, Floats, years_between
 from survival.models.blend.cohorts import Cohorts
 from survival.models.blend.signals import NAMES, RATES, Signals
 from survival.models.ceiling import bounded
@@ -56,14 +55,11 @@ class Blend:
 
 
 @dataclass(frozen=True)
-class BlendTrend:
+class BlendTrend(ByPipe):
     leyp: LeypTrend
     correction: Floats
     level: Level
     years_since_fit: float
-
-    def take(self, pipes: Ints) -> Self:
-        return replace(self, leyp=self.leyp.take(pipes), correction=self.correction[pipes])
 
     def expected(self, horizon: int) -> Floats:
         years = np.arange(horizon, dtype=float)[:, None]
