@@ -16,7 +16,7 @@ import pipeplan
 from benchmarks.measure import Figure, timed
 from pipeplan.writing.report.atlas import MappedPlan, map_section
 from pipeplan.writing.report.render import write_page
-from pipeplan.writing.report.run_page import run_page
+from pipeplan.writing.report.run.page import run_page
 
 _TOWN = Path(__file__).parents[1] / "cases" / "town"
 _SMALL, _CITY, _LARGE, _HUGE = 1, 8, 25, 250  # copies of its 2,000 pipes
@@ -35,7 +35,7 @@ _PAN = """async () => {
 
 def measure() -> Iterator[Figure]:
     result = pipeplan.run(_TOWN, overrides={"plan.gap": 0.05, "network.method": "connectivity"})
-    page, plan = run_page(result), MappedPlan.of("base", result._study)
+    page, plan = run_page(result._data), MappedPlan.of("base", result._data)
 
     def write(tiled: MappedPlan, path: Path) -> None:
         write_page(replace(page, sections=[map_section([tiled]), *page.sections[1:]]), path)
@@ -57,19 +57,20 @@ def measure() -> Iterator[Figure]:
 
 def _tiled(plan: MappedPlan, copies: int) -> MappedPlan:
     """Ids, streets and worksites differ from copy to copy, and each copy is turned its own way."""
-    inventory, side = plan.prepared.inventory, math.ceil(math.sqrt(copies))
+    geometry, side = plan.facts.geometry, math.ceil(math.sqrt(copies))
+    assert geometry
     places, facts = [], []
     for n in range(copies):
         turn = np.array([[np.cos(n), np.sin(n)], [-np.sin(n), np.cos(n)]])
         shift = _APART * np.array(divmod(n, side))
-        lines = inventory.active["geometry"].to_numpy()
+        lines = geometry.shapes
         moved = shapely.transform(lines, lambda xy, turn=turn, shift=shift: xy @ turn + shift)
-        places.append(inventory.active.assign(geometry=moved))
+        places.append(moved)
         names = {name: plan.pipes[name] + f" {n}" for name in ("id", "street", "worksite")}
         facts.append(plan.pipes.assign(**names))
-    larger = replace(inventory, pipes=pd.concat(places, ignore_index=True))
-    prepared = replace(plan.prepared, inventory=larger)
-    return MappedPlan(plan.name, prepared, pd.concat(facts, ignore_index=True))
+    pipes = pd.concat(facts, ignore_index=True)
+    larger = replace(geometry, shapes=np.concatenate(places), length=pipes["length"].to_numpy())
+    return MappedPlan(plan.name, replace(plan.facts, pipes=pipes, geometry=larger), pipes)
 
 
 def _panning(chromium: str, paths: dict[int, Path], renewed: int) -> Figure:

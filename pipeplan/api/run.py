@@ -8,11 +8,7 @@ from typing import Any
 import pandas as pd
 
 from optim.trees.tree import policy
-from pipeplan.analysis.plan import tables
-from pipeplan.analysis.plan.changes import change_table
-from pipeplan.analysis.plan.ranges import describe_ranges, simulate_ranges
-from pipeplan.analysis.plan.summary import summarise
-from pipeplan.analysis.reasons.sentences import reasons
+from pipeplan.analysis.plan.run_data import RunData, run_data
 from pipeplan.api.explain import Explanation, explanation, find_pipe
 from pipeplan.case import CaseSource, Overrides, load_case
 from pipeplan.executor import open_executor
@@ -36,14 +32,19 @@ class RunResult:
     changes: pd.DataFrame | None
     """None unless the case sets `replan.previous`."""
     _study: Study = field(kw_only=True)
+    _data: RunData = field(kw_only=True)
+
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """The further CSV files that this run has, by name without `.csv`."""
+        return {name: table for name, table in self._data.tables.items() if table is not None}
 
     def __str__(self) -> str:
-        plan = describe_run(self.summary, self.years, self.data_issues)
-        return f"{plan}\n\n{describe_ranges(self.summary['simulation'])}"
+        return describe_run(self._data)
 
     def write(self, folder: str | os.PathLike[str]) -> Path:
         """Write the result files, whole or not at all."""
-        return publish(folder, run_files(self), self._study.remarks.inputs)
+        return publish(folder, run_files(self._data), self._study.remarks.inputs)
 
     def explain(self, pipe: str) -> Explanation:
         """Why one pipe has its date, or has none."""
@@ -74,17 +75,15 @@ def run(
 
 
 def result_of(study: Study) -> RunResult:
-    pipes, ranges = tables.pipe_table(study), simulate_ranges(study)
-    programme = tables.programme_table(study, pipes)
-    reason = pd.Series(reasons(study), pipes["id"])
-    previous, start = study.programme.instance.last_round.years, study.inventory.start_year
+    data = run_data(study)
     return RunResult(
-        summary={**summarise(study), "simulation": ranges.summary},
-        pipes=pipes,
-        programme=programme.assign(reason=programme["id"].map(reason)),
-        years=tables.year_table(study).join(ranges.years),
-        tree_spend=tables.tree_spend_table(study),
-        data_issues=study.remarks.issue_table(),
-        changes=None if previous is None else change_table(previous, pipes, start),
+        summary=data.summary,
+        pipes=data.pipes,
+        programme=data.programme,
+        years=data.years,
+        tree_spend=data.tree_spend,
+        data_issues=data.data_issues,
+        changes=data.tables["changes"],
         _study=study,
+        _data=data,
     )

@@ -3,13 +3,14 @@
 import json
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import pandas as pd
 
 from pipeplan.csv_text import csv_blocks
 
 Writer = Callable[[Path], object]
+Data = TypeVar("Data")
 
 
 def csv_file(table: pd.DataFrame) -> Writer:
@@ -27,3 +28,8 @@ def json_file(content: Mapping[str, Any]) -> Writer:
 
 def text_file(text: str) -> Writer:
     return lambda path: path.write_bytes(text.encode())
+
+
+def bytes_file(content: Callable[[Data], bytes], data: Data) -> Writer:
+    """The content is made only when it is written, so that a comparison holds one at a time."""
+    return lambda path: path.write_bytes(content(data))

@@ -1,29 +1,28 @@
 """The files that a run writes."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Callable
 
-from pipeplan.analysis.plan.consequences import node_table
-from pipeplan.writing.files import Writer, csv_file, json_file
-from pipeplan.writing.report.files import report_file
-from pipeplan.writing.report.run_page import run_page
-from pipeplan.writing.works_files import works_files
+from pipeplan.analysis.plan.run_data import RunData
+from pipeplan.writing.files import Writer, bytes_file, csv_file, json_file
+from pipeplan.writing.plan_layers import plan_layers
+from pipeplan.writing.report.files import page_file
+from pipeplan.writing.report.run.page import run_page
+from pipeplan.writing.workbook.programme import workbook_bytes
 
-if TYPE_CHECKING:
-    from pipeplan.api.run import RunResult
+OUTPUTS: dict[str, Callable[[RunData], Writer | None]] = {
+    "pipes.csv": lambda run: csv_file(run.pipes),
+    "programme.csv": lambda run: csv_file(run.programme),
+    "years.csv": lambda run: csv_file(run.years),
+    "tree_spend.csv": lambda run: csv_file(run.tree_spend),
+    "data_issues.csv": lambda run: csv_file(run.data_issues),
+    "programme.xlsx": lambda run: bytes_file(workbook_bytes, run),
+    "plan.gpkg": lambda run: bytes_file(plan_layers, run) if run.facts.geometry else None,
+    "report.html": lambda run: page_file(run_page, run),
+    "summary.json": lambda run: json_file(run.summary),  # last: a folder that has it is complete
+}
+"""A writer of None removes the file of an earlier run."""
 
 
-def run_files(result: "RunResult") -> dict[str, Writer | None]:
-    """`summary.json` comes last, so that a folder that has it is complete."""
-    nodes = node_table(result._study)
-    return {
-        "pipes.csv": csv_file(result.pipes),
-        "programme.csv": csv_file(result.programme),
-        "years.csv": csv_file(result.years),
-        "tree_spend.csv": csv_file(result.tree_spend),
-        "data_issues.csv": csv_file(result.data_issues),
-        "changes.csv": None if result.changes is None else csv_file(result.changes),
-        "node_reliability.csv": None if nodes is None else csv_file(nodes),
-        **works_files(result),
-        **report_file(run_page, result),
-        "summary.json": json_file(result.summary),
-    }
+def run_files(run: RunData) -> dict[str, Writer | None]:
+    tables = {f"{name}.csv": t if t is None else csv_file(t) for name, t in run.tables.items()}
+    return tables | {name: output(run) for name, output in OUTPUTS.items()}

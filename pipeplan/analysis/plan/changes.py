@@ -3,6 +3,17 @@
 import numpy as np
 import pandas as pd
 
+from pipeplan.analysis.plan.findings import Findings
+from pipeplan.analysis.plan.tables import pipe_table
+from pipeplan.pipeline import Study
+
+
+def changes_since_last_round(study: Study) -> Findings:
+    if (previous := study.programme.instance.last_round.years) is None:
+        return Findings(tables={"changes": None})
+    changes = change_table(previous, pipe_table(study), study.inventory.start_year)
+    return Findings(tables={"changes": changes})
+
 
 def change_table(previous: pd.Series, pipes: pd.DataFrame, start_year: int) -> pd.DataFrame:
     """One row for each pipe of either programme. `previous` is the earlier year by id."""

@@ -1,18 +1,12 @@
 """How far a plan's failures and cost may stray from their expected values."""
 
-import textwrap
-from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any
-
 import numpy as np
-import pandas as pd
 
 from optim.arrays import Floats
 from optim.programme.problem import DEFERRED
 from optim.programme.simulation import shortfalls, simulate
+from pipeplan.analysis.plan.findings import Findings
 from pipeplan.pipeline import Study
-from pipeplan.writing.text.run import columns
 
 _LOW, _HIGH = 0.05, 0.95
 _CENT = 0.01
@@ -21,24 +15,9 @@ LEAVES_OUT = (
     "the model, its parameters and the prices, and hard winters or droughts that strike many pipes "
     "at once. The true ranges are wider."
 )
-_SHOWN = {
-    "failures": "Failures",
-    "failures_if_nothing_renewed": "Failures if nothing is renewed",
-    "failures_avoided": "Failures avoided",
-    "total_cost": "Cost of works and failures",
-    "total_cost_if_nothing_renewed": "Cost if nothing is renewed",
-}
 
 
-@dataclass(frozen=True)
-class Ranges:
-    """The `simulation` entry of `summary.json`, and further columns for `years.csv`."""
-
-    summary: dict[str, Any]
-    years: pd.DataFrame
-
-
-def simulate_ranges(study: Study) -> Ranges:
+def simulate_ranges(study: Study) -> Findings:
     """Costs are in each year's money, like `spend`, and are not discounted."""
     case, programme, costs, tree = study.case, study.programme, study.costs, study.trees.tree
     outcome, index, runs = programme.outcome, programme.price_index, case.analysis.simulations
@@ -68,12 +47,12 @@ def simulate_ranges(study: Study) -> Ranges:
     summary = {
         "runs": runs,
         "quantiles": [_LOW, _HIGH],
-        **{name: _spread(drawn[name].sum(axis=1)) for name in _SHOWN},
+        **{name: _spread(values.sum(axis=1)) for name, values in drawn.items()},
         "overrun_chance": overrun_chance,
         "reserve": reserve,
         "leaves_out": LEAVES_OUT,
     }
-    return Ranges(summary, pd.DataFrame(years))
+    return Findings(summary={"simulation": summary}, years=years)
 
 
 def _overruns(study: Study, repairs: Floats) -> tuple[Floats, float | None, float | None]:
@@ -86,23 +65,6 @@ def _overruns(study: Study, repairs: Floats) -> tuple[Floats, float | None, floa
     needed = lacking.max(axis=1) if budget.carry_over else lacking.sum(axis=1)
     by_year, in_any = np.mean(lacking > _CENT, axis=0), np.mean(needed > _CENT)
     return by_year, float(in_any), float(_bounds(needed)[1])
-
-
-def describe_ranges(simulation: Mapping[str, Any]) -> str:
-    header = [f"Within the programme, in {simulation['runs']:,} futures", "Mean", "5 %", "95 %"]
-    rows = (
-        [label, *(f"{round(simulation[name][figure]):,}" for figure in ("mean", "low", "high"))]
-        for name, label in _SHOWN.items()
-    )
-    text = "These costs are undiscounted, and omit what renewals save after the programme. "
-    if simulation["overrun_chance"]:
-        text += (
-            f"Repairs overrun the budget at least once in {simulation['overrun_chance']:.1%} of "
-            f"futures; a reserve of {simulation['reserve']:,.0f} is enough in 95% of futures. "
-        )
-    elif simulation["overrun_chance"] is not None:
-        text += "Repairs overrun the budget in none of these futures. "
-    return "\n".join([*columns(header, rows), *textwrap.wrap(text + LEAVES_OUT, 96)])
 
 
 def _bounds(values: Floats) -> Floats:

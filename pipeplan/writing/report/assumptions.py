@@ -4,10 +4,9 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from pipeplan.pipeline import PreparedCase
+from pipeplan.analysis.plan.facts import CaseFacts
 from pipeplan.writing.report import words
 from pipeplan.writing.report.blocks import Block, Bullets, Column, Facts, Section, Table, Text
 
@@ -41,32 +40,31 @@ def assumptions_section(facts: Mapping[str, str], summary: Mapping[str, Any]) ->
     return Section("assumptions", "Assumptions", blocks)
 
 
-def planning_facts(prepared: PreparedCase) -> dict[str, str]:
-    case, inventory, costs = prepared.case, prepared.inventory, prepared.costs
-    length, records = inventory.active["length"].sum(), inventory.records
-    failures = f"{len(inventory.failure_pipe):,}"
-    if records.first is not None and records.end is not None:
-        failures += f", recorded from {records.first} to {records.end - np.timedelta64(1, 'D')}"
-    renewal = f"{words.money(costs.renewal.sum() / length, case.currency)} a metre on average"
-    if case.costs.worksite:
-        renewal += f", plus {words.money(case.costs.worksite, case.currency)} a worksite"
-    parts = [label for part, label in _PARTS.items() if costs.failure_parts[part].any()]
-    failure = f"{words.money(costs.failure.mean(), case.currency)} on the average pipe"
-    leakage = f"{words.money(costs.running.sum(), case.currency)} a year, with nothing renewed"
+def planning_facts(facts: CaseFacts) -> dict[str, str]:
+    pipes, prices, currency = facts.pipes, facts.prices, facts.currency
+    length, failures = pipes["length"].sum(), f"{facts.failures_used:,}"
+    if facts.recorded:
+        failures += ", recorded from {} to {}".format(*facts.recorded)
+    renewal = f"{words.money(pipes['renewal_cost'].sum() / length, currency)} a metre on average"
+    if prices.setup:
+        renewal += f", plus {words.money(prices.setup, currency)} a worksite"
+    parts = [label for part, label in _PARTS.items() if part in prices.failure_parts]
+    failure = f"{words.money(pipes['failure_cost'].mean(), currency)} on the average pipe"
+    leakage = f"{words.money(prices.yearly_leakage, currency)} a year, with nothing renewed"
     return {
-        "Network": f"{words.count(len(inventory.active), 'pipe')}, {words.distance(length)}",
+        "Network": f"{words.count(len(pipes), 'pipe')}, {words.distance(length)}",
         "Failures used": failures,
-        "Failure model": prepared.forecast.kind,
-        "New pipes": prepared.forecast.replacement_material or "",
-        "Aim": words.AIMS[case.plan.objective].capitalize(),
+        "Failure model": facts.model_kind,
+        "New pipes": facts.replacement_material or "",
+        "Aim": words.AIMS[facts.objective].capitalize(),
         "Price of renewal": renewal,
         "Cost of a failure": failure + (f", for {words.listed(parts)}" if parts else ""),
-        "Cost of leakage": leakage if costs.running.any() else "",
-        "Loss of supply": f"Each repair shuts a pipe for {case.costs.outage_hours:g} hours"
-        if prepared.criticality.impact
-        else "Not assessed: the case has no network",
-        "Discount rate": f"{100 * case.discount_rate:g}% a year, above inflation",
-        "Inflation": f"{100 * case.finance.inflation:g}% a year" if case.finance.inflation else "",
+        "Cost of leakage": leakage if prices.yearly_leakage else "",
+        "Loss of supply": "Not assessed: the case has no network"
+        if facts.outage_hours is None
+        else f"Each repair shuts a pipe for {facts.outage_hours:g} hours",
+        "Discount rate": f"{100 * prices.discount_rate:g}% a year, above inflation",
+        "Inflation": f"{100 * prices.inflation:g}% a year" if prices.inflation else "",
     }
 
 

@@ -1,20 +1,25 @@
 """The map, and what a click on a pipe tells."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 import pandas as pd
 
-from optim.programme.problem import DEFERRED
-from pipeplan.analysis.reasons.sentences import reasons
-from pipeplan.pipeline import PreparedCase, Study
+from pipeplan.analysis.plan.facts import CaseFacts
+from pipeplan.analysis.plan.run_data import RunData
 from pipeplan.writing.report import themes, words
 from pipeplan.writing.report.blocks import Atlas, Column, Layer, Layout, Section, Table, Text, Theme
 from pipeplan.writing.report.outlines import trace
-from survival.arrays import calendar_year
 
+_DECIMALS = {
+    "length": 1,
+    "p_next_year": 4,
+    "failures_per_km": 3,
+    "failure_cost": 0,
+    "renewal_cost": 0,
+}
 _LIKELIEST = ("worksite", "material", "laid", "length", "past_failures", "p_next_year")
 
 
@@ -23,46 +28,25 @@ class MappedPlan:
     """`pipes` has a row for each pipe in service, with its `year`, `worksite` and `reason`."""
 
     name: str
-    prepared: PreparedCase
+    facts: CaseFacts
     pipes: pd.DataFrame
 
     @classmethod
-    def of(cls, name: str, study: Study) -> Self:
-        plan, instance = study.programme.outcome.plan, study.programme.instance
-        pipes = pipe_facts(study).assign(
-            year=np.where(plan == DEFERRED, np.nan, plan + study.inventory.start_year),
-            worksite=instance.worksite_names[instance.problem.worksite],
-            reason=reasons(study),
-        )
-        return cls(name, study, pipes)
-
-
-def pipe_facts(prepared: PreparedCase) -> pd.DataFrame:
-    """What is true of each pipe whatever the plan."""
-    pipes, tree = prepared.inventory.active, prepared.trees.result
-    laid = pd.Series(calendar_year(pipes["laid"].to_numpy())).astype(str)
-    facts = pipes.filter(["id", "street", "zone", "material", "diameter"]).assign(
-        length=pipes["length"].round(1),
-        laid=laid.mask(pipes["laid_imputed"], laid + " (estimated)"),
-        past_failures=prepared.forecast.past_failures,
-        p_next_year=tree.p_next_year.round(4),
-        failures_per_km=(1000 * tree.failures[:, 0] / pipes["length"]).round(3),
-        failure_cost=prepared.costs.failure.round(),
-        renewal_cost=prepared.costs.renewal.round(),
-    )
-    if impact := prepared.criticality.impact:
-        facts["unserved_share"] = impact.table["unserved_share"].to_numpy()
-    return facts
+    def of(cls, name: str, run: RunData) -> Self:
+        year = run.pipes["planned_year"].to_numpy(float, na_value=np.nan)
+        pipes = run.facts.pipes.assign(year=year, worksite=run.pipes["worksite"])
+        return cls(name, run.facts, pipes.assign(reason=run.reasons))
 
 
 def map_section(plans: Sequence[MappedPlan], switch: str = "", first: int = 0) -> Section:
     """`switch` names what tells several plans apart. The one at `first` is their reference."""
-    outlines, metres = trace([plan.prepared.inventory for plan in plans])
+    plans = [replace(plan, pipes=_as_shown(plan.pipes)) for plan in plans]
+    outlines, metres = trace([plan.facts.geometry for plan in plans])
     layers = [
         Layer(plan.name, _caption(plan), plan.pipes, _themes(plan, plans, plans[first]), lines)
         for plan, lines in zip(plans, outlines, strict=True)
     ]
-    atlas = Atlas(layers, _facts(plans[first].prepared.case.currency), metres, switch, first)
+    atlas = Atlas(layers, _card(plans[first].facts.currency), metres, switch, first)
     if not atlas.is_drawn:
         text = (
             "The pipes have no geometry, so there is no map. Look up any pipe, street or worksite "
@@ -70,6 +54,13 @@ def map_section(plans: Sequence[MappedPlan], switch: str = "", first: int = 0) -
         )
         return Section("map", "Pipes", [Text(text), atlas, _likeliest(plans[first], atlas.facts)])
     return Section("map", "Map", [atlas, *map(Text, _cautions(plans[first], layers[first]))])
+
+
+def _as_shown(pipes: pd.DataFrame) -> pd.DataFrame:
+    """The page holds every column for every pipe, so no digit is kept that is not shown."""
+    laid = pipes["laid"].astype(str)
+    shown = pipes.assign(laid=laid.mask(pipes["laid_imputed"], laid + " (estimated)"))
+    return shown.drop(columns=["laid_imputed", "last_failure"]).round(_DECIMALS)
 
 
 def _likeliest(plan: MappedPlan, facts: Layout) -> Table:
@@ -84,19 +75,19 @@ def _likeliest(plan: MappedPlan, facts: Layout) -> Table:
 
 def _themes(plan: MappedPlan, plans: Sequence[MappedPlan], reference: MappedPlan) -> list[Theme]:
     """Every plan has the same years in its legend, so that a colour keeps its meaning."""
-    spans = [(one.prepared.inventory.start_year, one.prepared.case.years) for one in plans]
+    spans = [(one.facts.start_year, one.facts.years) for one in plans]
     first, end = min(start for start, _ in spans), max(map(sum, spans))
     found = [
         themes.by_year(plan.pipes, first, end - first),
-        themes.by_risk(plan.pipes, plan.prepared.inventory.start_year),
-        themes.by_criticality(plan.pipes, reference.pipes, plan.prepared.case.currency),
+        themes.by_risk(plan.pipes, plan.facts.start_year),
+        themes.by_criticality(plan.pipes, reference.pipes, plan.facts.currency),
         themes.by_change(plan.pipes, reference.pipes, reference.name) if len(plans) > 1 else None,
     ]
     return [theme for theme in found if theme]
 
 
 def _caption(plan: MappedPlan) -> str:
-    length = plan.prepared.inventory.active["length"]
+    length = plan.facts.pipes["length"]
     renewed = length[plan.pipes["year"].notna()]
     return f"{words.count(len(renewed), 'pipe')} renewed, {words.distance(renewed.sum())}"
 
@@ -109,7 +100,7 @@ def _cautions(plan: MappedPlan, layer: Layer) -> list[str]:
             f"Not drawn, for lack of a geometry: {words.count(len(missing), 'pipe')}, "
             f"{missing['year'].count():,} of them in the plan. The search finds them."
         )
-    if plan.prepared.inventory.lines is None:
+    if plan.facts.geometry and not plan.facts.geometry.own_lines:
         notes.append(
             "Pipes are not drawn on lines of their own, so several may share a place. The colour "
             "there is that of the earliest or worst, and a click lists them all."
@@ -119,7 +110,7 @@ def _cautions(plan: MappedPlan, layer: Layer) -> list[str]:
     return [" ".join(notes)] if notes else []
 
 
-def _facts(currency: str) -> Layout:
+def _card(currency: str) -> Layout:
     return {
         "worksite": Column("Worksite"),
         "zone": Column("Zone"),

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from pipeplan.stages.forecast import Forecast
+from pipeplan.analysis.plan.facts import CaseFacts
 from pipeplan.writing.report import words
 from pipeplan.writing.report.blocks import (
     BLUE,
@@ -34,9 +34,9 @@ _SCORES = {
 }
 
 
-def backtest_verdict(forecast: Forecast) -> str:
+def backtest_verdict(facts: CaseFacts) -> str:
     """The latest backtest in a sentence."""
-    own = forecast.backtest[forecast.backtest["model"] == "auto"]
+    own = facts.backtest[facts.backtest["model"] == "auto"]
     if own.empty:
         return "The failure forecast was not tested against past years."
     last = own.iloc[-1]
@@ -47,8 +47,8 @@ def backtest_verdict(forecast: Forecast) -> str:
     )
 
 
-def backtest_section(forecast: Forecast) -> Section:
-    scores, verdict = forecast.backtest, backtest_verdict(forecast)
+def backtest_section(facts: CaseFacts) -> Section:
+    scores, verdict = facts.backtest, backtest_verdict(facts)
     if not (scores["model"] == "auto").any():
         why = (
             "A plan comes with a backtest when its model is chosen automatically, from enough "
@@ -62,7 +62,7 @@ def backtest_section(forecast: Forecast) -> Section:
     taken = [f"“{kind}”" for kind in scores["chosen"][scores["model"] == "auto"].unique()]
     method = (
         "Each test hides the later records, then chooses and fits a model afresh. The tests chose "
-        f"{words.listed(taken)}; with all the records, the choice is “{forecast.kind}”."
+        f"{words.listed(taken)}; with all the records, the choice is “{facts.model_kind}”."
     )
     table = Table.of(scores, _SCORES, "Every model's scores", folded=True)
     return Section("backtest", "Backtest", [Text(verdict), _charts(scores), Text(method), table])

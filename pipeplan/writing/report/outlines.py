@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from pipeplan.reading.inventory import Inventory
+from pipeplan.analysis.plan.facts import Geometry
 from pipeplan.reading.places.geometry import Shapes
 from pipeplan.writing.report.blocks import Outlines
 
@@ -14,29 +14,25 @@ _UNITS_ACROSS = 2**18  # under 0.2 m each, in a city 50 km wide
 _TRUE_LENGTH = 0.1
 
 
-def trace(inventories: Sequence[Inventory]) -> tuple[list[Outlines | None], float | None]:
-    """Each inventory's pipes in service, and the metres in a unit where that is known."""
-    distinct = {id(one): one for one in inventories if _is_placed(one)}
+def trace(geometries: Sequence[Geometry | None]) -> tuple[list[Outlines | None], float | None]:
+    """Each network's outlines, and the metres in a unit where that is known."""
+    distinct = {id(one): one for one in geometries if one}
     if not distinct:
-        return [None] * len(inventories), None
-    shapes = {k: Shapes(one.active["geometry"].to_numpy(), one.crs) for k, one in distinct.items()}
+        return [None] * len(geometries), None
+    shapes = {k: Shapes(one.shapes, one.crs) for k, one in distinct.items()}
     first = next(iter(distinct))
     planar = {key: shapes[first].in_metres(one) for key, one in shapes.items()}
     west, south, east, north = shapely.total_bounds(planar[first])
     unit = float(max(east - west, north - south) or 1) / _UNITS_ACROSS
     outlines = {key: _outlines(values, (west, south), unit) for key, values in planar.items()}
     metres = unit if _in_metres(distinct[first], planar[first]) else None
-    return [outlines.get(id(one)) for one in inventories], metres
+    return [outlines.get(id(one)) for one in geometries], metres
 
 
-def _is_placed(inventory: Inventory) -> bool:
-    return "geometry" in inventory.active and bool(inventory.active["geometry"].notna().any())
-
-
-def _in_metres(inventory: Inventory, planar: np.ndarray) -> bool:
+def _in_metres(geometry: Geometry, planar: np.ndarray) -> bool:
     """With no reference system, the lines must be about as long as the pipes."""
-    ratio = np.nanmedian(shapely.length(planar) / inventory.active["length"].to_numpy())
-    return inventory.crs is not None or bool(abs(ratio - 1) < _TRUE_LENGTH)
+    ratio = np.nanmedian(shapely.length(planar) / geometry.length)
+    return geometry.crs is not None or bool(abs(ratio - 1) < _TRUE_LENGTH)
 
 
 def _outlines(values: np.ndarray, origin: tuple[float, float], unit: float) -> Outlines:

@@ -4,21 +4,27 @@ from collections.abc import Mapping
 
 import pandas as pd
 
+from pipeplan.analysis.plan.facts import CaseFacts
+from pipeplan.analysis.plan.run_data import RunData
 from pipeplan.analysis.variants.moves import describe_worksites
-from pipeplan.pipeline import PreparedCase
 from pipeplan.writing.report import words
 from pipeplan.writing.report.blocks import Column, Listing, Section, Table, Text
 
 
-def programme_section(programme: pd.DataFrame, currency: str) -> Section:
-    if programme.empty:
-        return Section("worksites", "Worksites", [Text("The plan opens no worksite.")])
+def worksite_table(programme: pd.DataFrame) -> pd.DataFrame:
+    """A row for each worksite and year."""
     keys = ["year", "worksite"]
     groups = programme.groupby(keys)
     table = groups[["length", "cost", "past_failures", "failures_avoided"]].sum()
     table["pipes"] = groups.size()
     for name in programme.filter(["street", "zone", "material"]):
         table[name] = _distinct(programme, keys, name)
+    return table.reset_index()
+
+
+def programme_section(run: RunData) -> Section:
+    if run.programme.empty:
+        return Section("worksites", "Worksites", [Text("The plan opens no worksite.")])
     layout = {
         "year": Column("Year", ".0f"),
         "worksite": Column("Worksite"),
@@ -27,23 +33,22 @@ def programme_section(programme: pd.DataFrame, currency: str) -> Section:
         "material": Column("Material"),
         "pipes": Column("Pipes", ",.0f"),
         "length": Column("Length, m", ",.0f"),
-        "cost": Column(words.in_currency("Cost", currency), ",.0f"),
+        "cost": Column(words.in_currency("Cost", run.facts.currency), ",.0f"),
         "past_failures": Column("Past failures", ",.0f"),
         "failures_avoided": Column("Failures avoided", ",.1f"),
     }
-    listing = Listing(table.reset_index(), layout, "worksites", "programme.csv")
+    listing = Listing(worksite_table(run.programme), layout, "worksites", "programme.csv")
     text = "Costs include the set-up. Choose a worksite to see its pipes and why they are renewed."
     return Section("worksites", "Worksites", [Text(text), listing])
 
 
 def plans_section(
-    worksites: pd.DataFrame, headings: Mapping[str, str], prepared: PreparedCase, file: str
+    worksites: pd.DataFrame, headings: Mapping[str, str], facts: CaseFacts, file: str
 ) -> Section:
     """Each worksite's year in several plans. `headings` is by the plan's name in `worksites`."""
     if worksites.empty:
         return Section("worksites", "Worksites", [Text("No plan opens any worksite.")])
-    pipes, sites = prepared.inventory.active.filter(["street"]), prepared.worksites
-    pipes = pipes.assign(worksite=sites.names[sites.index])
+    pipes = facts.pipes
     if "street" in pipes:
         streets = _distinct(pipes[pipes["worksite"].isin(worksites["worksite"])], ["worksite"])
         worksites = worksites.assign(street=worksites["worksite"].map(streets))
@@ -63,7 +68,9 @@ def plans_section(
     )
 
 
-def changes_section(changes: pd.DataFrame) -> Section:
+def changes_section(run: RunData) -> Section | None:
+    if (changes := run.tables["changes"]) is None:
+        return None
     table = changes.groupby("change")["length"].agg(["size", "sum"]).reset_index()
     layout = {
         "change": Column("Change"),

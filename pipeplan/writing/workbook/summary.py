@@ -2,16 +2,12 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
-from pipeplan.analysis.plan.renewal_rate import five_year_rate
-from pipeplan.reading.inventory.failures import DAY
+from pipeplan.analysis.plan.run_data import RunData
 from pipeplan.writing.workbook.sheet import DATE, PERCENT, TENTHS, WHOLE, YEAR, Column, Sheet
-
-if TYPE_CHECKING:
-    from pipeplan.api.run import RunResult
 
 _WIDTH, _FIRST_WIDTH = 13, 34
 _SPEND = Column("spend", "Spend{currency}", WHOLE, summed=True)
@@ -51,19 +47,19 @@ def in_currency(columns: Iterable[Column], summary: Mapping[str, Any]) -> list[C
     return [replace(c, label=c.label.format(currency=_unit(summary))) for c in columns]
 
 
-def write_summary(book: Any, result: "RunResult") -> None:
-    summary, years = result.summary, _years(result)
+def write_summary(book: Any, run: RunData) -> None:
+    summary, years = run.summary, _years(run)
     widths = [_FIRST_WIDTH] + [_WIDTH] * (len(_WORKS) - 1)
     sheet = Sheet(book, "Summary", widths, caption(summary))
     sheet.title(f"Renewal programme {years['year'].min()}-{years['year'].max()}")
     sheet.paragraph(f"{caption(summary)}. {_verdict(summary)}")
     sheet.gap()
-    _figures(sheet, result)
+    _figures(sheet, run)
     sheet.gap()
     sheet.heading("Year by year")
     sheet.table(in_currency(_WORKS, summary), years)
     sheet.paragraph(_rate_note(years))
-    if financing := _financing(result):
+    if financing := _financing(run):
         sheet.gap()
         sheet.heading("Financing")
         sheet.table(in_currency([*_WORKS[:2], _SPEND, *financing], summary), years)
@@ -77,11 +73,11 @@ def _unit(summary: Mapping[str, Any]) -> str:
     return f" ({summary['currency']})" if summary["currency"] else ""
 
 
-def _years(result: "RunResult") -> pd.DataFrame:
-    years, works = result.years, result.programme.groupby("year")
+def _years(run: RunData) -> pd.DataFrame:
+    years, works = run.years, run.programme.groupby("year")
     counts = pd.DataFrame({"worksites": works["worksite"].nunique(), "pipes": works.size()})
     return years.join(counts.reindex(years["year"], fill_value=0), on="year").assign(
-        five_year_rate=five_year_rate(result._study.inventory, years["length_renewed"].to_numpy())
+        five_year_rate=run.five_year_rate
     )
 
 
@@ -94,8 +90,8 @@ def _verdict(summary: Mapping[str, Any]) -> str:
     )
 
 
-def _figures(sheet: Sheet, result: "RunResult") -> None:
-    summary, end = result.summary, result._study.inventory.records.end
+def _figures(sheet: Sheet, run: RunData) -> None:
+    summary, recorded = run.summary, run.facts.recorded
     rate = summary["length_renewed"] / summary["length"] / summary["years"]
     avoided = summary["deferral_failures"] - summary["expected_failures"]
     sheet.figure(f"Spend{_unit(summary)}", summary["spend"], WHOLE)
@@ -103,8 +99,8 @@ def _figures(sheet: Sheet, result: "RunResult") -> None:
     sheet.figure("Length of the network (m)", summary["length"], WHOLE)
     sheet.figure("Mean yearly renewal rate", rate, PERCENT)
     sheet.figure("Failures avoided during the programme", avoided, TENTHS)
-    if end is not None:
-        sheet.figure("Failures recorded up to", pd.Timestamp(end - DAY), DATE)
+    if recorded:
+        sheet.figure("Failures recorded up to", pd.Timestamp(recorded[1]), DATE)
 
 
 def _rate_note(years: pd.DataFrame) -> str:
@@ -117,10 +113,10 @@ def _rate_note(years: pd.DataFrame) -> str:
     return note
 
 
-def _financing(result: "RunResult") -> list[Column]:
+def _financing(run: RunData) -> list[Column]:
     """Only what the plan uses."""
-    years = result.years
-    if not result._study.case.budget.includes_repairs:
+    years = run.years
+    if not run.facts.budget_includes_repairs:
         years = years.drop(columns="repairs")
     return [column for column in _FINANCING if column.key in years and years[column.key].any()]
 

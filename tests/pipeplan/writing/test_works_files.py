@@ -17,7 +17,7 @@ import shapely
 import pipeplan
 from pipeplan.writing.folder import publish
 from pipeplan.writing.layer import layer_bytes
-from pipeplan.writing.works_files import works_files
+from pipeplan.writing.outputs import OUTPUTS
 
 STREETS = ["=SUM(A1)", "<script>", "<r><t>x</t></r>", "http://example.org", "{=1}"]
 LINES = [
@@ -31,6 +31,10 @@ def case(small_case):
     path = small_case / "pipes.csv"
     pd.read_csv(path).assign(street=STREETS, geometry=LINES).to_csv(path, index=False)
     return small_case
+
+
+def works_files(result):
+    return {name: OUTPUTS[name](result._data) for name in ("programme.xlsx", "plan.gpkg")}
 
 
 def written(case, overrides=None):

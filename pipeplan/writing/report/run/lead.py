@@ -3,7 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
-from pipeplan.stages.forecast import Forecast
+from pipeplan.analysis.plan.facts import CaseFacts
+from pipeplan.analysis.plan.run_data import RunData
 from pipeplan.writing.report import words
 from pipeplan.writing.report.backtest import backtest_verdict
 from pipeplan.writing.report.blocks import Figure, Lead
@@ -16,11 +17,11 @@ _USUAL = {
 }
 
 
-def run_lead(summary: Summary, budget: float, forecast: Forecast) -> Lead:
-    """`budget` is that of all years."""
+def run_lead(run: RunData) -> Lead:
+    summary, facts = run.summary, run.facts
     period = words.period(summary["start_year"], summary["years"])
     if not summary["pipes_renewed"]:
-        return _empty_lead(summary, period, forecast)
+        return _empty_lead(summary, period, facts)
     spend = words.money(summary["spend"], summary["currency"])
     avoided = summary["deferral_failures"] - summary["expected_failures"]
     length = words.distance(summary["length_renewed"])
@@ -39,13 +40,13 @@ def run_lead(summary: Summary, budget: float, forecast: Forecast) -> Lead:
         f"Renew {length} for {spend}, and {effect} about {words.expected(abs(avoided))} "
         f"{'more ' * (avoided < 0)}failures",
         [works, _savings(summary)],
-        _confidence(summary, forecast),
-        _figures(summary, budget, avoided),
+        _confidence(summary, facts),
+        _figures(summary, run.years["budget"].sum(), avoided),
         _warnings(summary),
     )
 
 
-def _empty_lead(summary: Summary, period: str, forecast: Forecast) -> Lead:
+def _empty_lead(summary: Summary, period: str, facts: CaseFacts) -> Lead:
     failures = summary["simulation"]["failures"]
     text = (
         f"No renewal both fits the budget and rules and serves the aim of "
@@ -56,7 +57,7 @@ def _empty_lead(summary: Summary, period: str, forecast: Forecast) -> Lead:
         f"Expect {words.expected(summary['expected_failures'])} failures: between "
         f"{failures['low']:,.0f} and {failures['high']:,.0f} in nine futures out of ten. "
     )
-    sure = f"That range covers chance alone, not error in the model. {backtest_verdict(forecast)}"
+    sure = f"That range covers chance alone, not error in the model. {backtest_verdict(facts)}"
     return Lead(f"The plan renews nothing in {period}", [text], sure, (), _warnings(summary))
 
 
@@ -78,12 +79,12 @@ def _savings(summary: Summary) -> str:
     return " ".join(sentences)
 
 
-def _confidence(summary: Summary, forecast: Forecast) -> str:
+def _confidence(summary: Summary, facts: CaseFacts) -> str:
     avoided = summary["simulation"]["failures_avoided"]
     return (
         f"In nine simulated futures out of ten, the plan avoids between "
         f"{avoided['low']:,.0f} and {avoided['high']:,.0f} failures. That covers chance alone: "
-        f"error in the model or the prices would widen it. {backtest_verdict(forecast)}"
+        f"error in the model or the prices would widen it. {backtest_verdict(facts)}"
     )
 
 

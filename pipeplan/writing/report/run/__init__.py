@@ -1,0 +1,1 @@
+"""The report of `run`. `page.SECTIONS` lists its sections."""

@@ -1,0 +1,50 @@
+"""The report of `run`."""
+
+from collections.abc import Callable
+
+from pipeplan.analysis.plan.run_data import RunData
+from pipeplan.writing.report import words
+from pipeplan.writing.report.assumptions import (
+    assumptions_section,
+    planning_facts,
+    problems_section,
+)
+from pipeplan.writing.report.atlas import MappedPlan, map_section
+from pipeplan.writing.report.backtest import backtest_section
+from pipeplan.writing.report.blocks import (
+    Page,
+    Section,
+)
+from pipeplan.writing.report.run.baselines import baselines_section
+from pipeplan.writing.report.run.lead import run_lead
+from pipeplan.writing.report.run.years import years_section
+from pipeplan.writing.report.worksites import changes_section, programme_section
+
+
+def run_page(run: RunData) -> Page:
+    summary = run.summary
+    period = words.period(summary["start_year"], summary["years"])
+    subject = f"Water-main renewal programme {period}, scenario {summary['scenario']}"
+    sections = [section for build in SECTIONS if (section := build(run))]
+    return Page(summary["name"], subject, run_lead(run), sections)
+
+
+def _assumptions_section(run: RunData) -> Section:
+    summary = run.summary
+    proof = f"Its benefit is proven within {summary['gap']:.2%} of the best possible"
+    rules = [name.replace("one_opening", "one opening a worksite") for name in summary["rules"]]
+    facts = planning_facts(run.facts) | {"Rules met": ", ".join(rules), "The plan": proof}
+    return assumptions_section(facts, summary)
+
+
+SECTIONS: tuple[Callable[[RunData], Section | None], ...] = (
+    lambda run: map_section([MappedPlan.of(run.summary["scenario"], run)]),
+    years_section,
+    baselines_section,
+    programme_section,
+    changes_section,
+    lambda run: backtest_section(run.facts),
+    _assumptions_section,
+    lambda run: problems_section(run.data_issues),
+)
+"""In order. None leaves the section out."""

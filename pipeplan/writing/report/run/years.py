@@ -1,0 +1,75 @@
+"""A plan's spend and failures, year by year."""
+
+import pandas as pd
+
+from pipeplan.analysis.plan.run_data import RunData
+from pipeplan.writing.report.blocks import (
+    BLUE,
+    GREY,
+    INK,
+    ORANGE,
+    SKY,
+    VERMILION,
+    Chart,
+    Charts,
+    Column,
+    Section,
+    Series,
+    Table,
+    Text,
+)
+
+_FINANCING = {
+    "carried_in": "Carried in",
+    "grants": "Grants",
+    "borrowed": "Borrowed",
+    "annuities": "Loan repayments",
+}
+
+
+def years_section(run: RunData) -> Section:
+    years, currency = run.years, run.summary["currency"]
+    with_repairs = run.facts.budget_includes_repairs
+    layout = {
+        "year": Column("Year", ".0f"),
+        "budget": Column("Budget", ",.0f"),
+        **{name: Column(label, ",.0f") for name, label in _FINANCING.items() if years[name].any()},
+        "spend": Column("Works", ",.0f"),
+        **({"repairs": Column("Repairs", ",.0f")} if with_repairs else {}),
+        "length_renewed": Column("Renewed, m", ",.0f"),
+        "renewal_rate": Column("Of the network", ".2%"),
+        "expected_failures": Column("Failures", ",.1f"),
+        "failures_if_nothing_renewed": Column("If nothing is renewed", ",.1f"),
+        "water_price": Column("Water price per m³", ",.3f"),
+    }
+    charts = Charts([_spend_chart(years, currency, with_repairs), _failure_chart(years)])
+    ranges = Text(run.summary["simulation"]["leaves_out"])
+    return Section("years", "Spend and failures", [charts, ranges, Table.of(years, layout)])
+
+
+def _spend_chart(years: pd.DataFrame, currency: str, with_repairs: bool) -> Chart:
+    """The bars hold all that the budget pays for, so they never pass the money available."""
+    year = years["year"]
+    series = [Series("Works", year, years["spend"], "bar")]
+    if with_repairs:
+        series.append(Series("Expected repairs", year, years["repairs"], "bar", SKY))
+    if years["annuities"].any():
+        series.append(Series("Loan repayments", year, years["annuities"], "bar", GREY))
+    series.append(Series("Budget", year, years["budget"], "cap", INK))
+    if (extra := years[["carried_in", "grants", "borrowed"]].sum(axis=1)).any():
+        name = "With carry-over, grants and loans"
+        series.append(Series(name, year, years["budget"] + extra, "cap", ORANGE, "dash"))
+    unit = f"{currency or 'Money'} a year"
+    return Chart("Spend against the budget", unit, series, kind="stacked")
+
+
+def _failure_chart(years: pd.DataFrame) -> Chart:
+    bare = "failures_if_nothing_renewed"
+    year, planned = years["year"], (years["failures_low"], years["failures_high"])
+    unplanned = years[f"{bare}_low"], years[f"{bare}_high"]
+    series = [
+        Series("With nothing renewed", year, years[bare], "line", VERMILION, "dash", *unplanned),
+        Series("With the plan", year, years["expected_failures"], "line", BLUE, "solid", *planned),
+    ]
+    unit = "Expected a year; the bands hold nine futures in ten"
+    return Chart("Failures with and without the plan", unit, series, ",.1f")
