@@ -93,7 +93,7 @@ class CompareResult(SideBySide):
         runs = {
             f"{folders[scenario]}/{name}": writer
             for scenario, run in self.runs.items()
-            for name, writer in run_files(run).items()
+            for name, writer in run_files(run._data).items()
         }
         own = {"comparison_moves.csv": csv_file(self.moves), **report_file(compare_page, self)}
         return publish(folder, {**runs, **own, **self._files()}, self._inputs)

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from optim.arrays import Floats
+from pipeplan.analysis.plan.facts import CaseFacts, case_facts
 from pipeplan.analysis.variants.moves import describe_worksites, on_same_worksites, worksite_table
 from pipeplan.analysis.variants.plan_summary import (
     PlanSummary,
@@ -50,6 +51,7 @@ class FrontierResult(SideBySide):
 
     stem = "frontier"
     _groundwork: PreparedCase = field(kw_only=True)
+    _facts: CaseFacts = field(kw_only=True)
     _renewals: dict[str, pd.DataFrame] = field(kw_only=True)
     _own_budget: float = field(kw_only=True)
     """NaN where the case gives none in figures, and `analysis.budgets` stands in."""
@@ -115,6 +117,7 @@ def frontier(
         worksites=worksite_table(on_same_worksites(solved(variants), prepared)),
         _inputs=remarks.inputs,
         _groundwork=prepared,
+        _facts=case_facts(prepared),
         _renewals={name: one.renewals for name, one in solved(variants).items()},
         _own_budget=np.nan if stand_in else float(own.mean()),
     )

@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from pipeplan.analysis.plan.facts import CaseFacts
+from pipeplan.analysis.plan.run_data import RunData
 from pipeplan.case.root import BASE
-from pipeplan.pipeline import Study
 from pipeplan.writing.report import words
 from pipeplan.writing.report.assumptions import (
     assumptions_section,
@@ -30,7 +31,7 @@ from pipeplan.writing.report.blocks import (
     colours,
     lines,
 )
-from pipeplan.writing.report.run_lead import Summary, run_lead
+from pipeplan.writing.report.run.lead import Summary, run_lead
 from pipeplan.writing.report.variants import unfinished
 from pipeplan.writing.report.worksites import plans_section
 
@@ -66,15 +67,15 @@ _MOST_TOLD = 4
 def compare_page(result: "CompareResult") -> Page:
     """What does not vary by scenario is told of the first that has a plan: base, if it has."""
     summary, (name, run) = result.summary, next(iter(result.runs.items()))
-    reference = run._study
-    plans = [_mapped(name, one._study, reference) for name, one in result.runs.items()]
+    reference = run._data.facts
+    plans = [_mapped(name, one._data, reference) for name, one in result.runs.items()]
     headings = {name: name for name in result.runs}
     facts = {"Scenario described": f"{name}. Each has its own report, in its folder"}
     sections = [
         _scenarios_section(result),
         map_section(plans, "Scenario"),
         plans_section(result.worksites, headings, reference, "comparison_worksites.csv"),
-        backtest_section(reference.forecast),
+        backtest_section(reference),
         assumptions_section(facts | planning_facts(reference), summary),
         problems_section(run.data_issues, f"data_issues.csv in the folder of {name}"),
     ]
@@ -85,10 +86,9 @@ def compare_page(result: "CompareResult") -> Page:
     return Page(summary["name"], subject, _lead(result), sections)
 
 
-def _mapped(name: str, study: Study, reference: Study) -> MappedPlan:
+def _mapped(name: str, run: RunData, reference: CaseFacts) -> MappedPlan:
     """`site` is the name under which the table of worksites counts a pipe."""
-    plan, sites = MappedPlan.of(name, study), reference.worksites
-    site = pd.Series(sites.names[sites.index], reference.inventory.active["id"].to_numpy())
+    plan, site = MappedPlan.of(name, run), reference.pipes.set_index("id")["worksite"]
     return replace(plan, pipes=plan.pipes.assign(site=plan.pipes["id"].map(site)))
 
 
@@ -97,7 +97,7 @@ def _lead(result: "CompareResult") -> Lead:
     name, run = next(iter(result.runs.items()))
     warnings = unfinished(table, [f"“{name}”" for name in table["scenario"]])
     if len(result.runs) == 1:
-        own = run_lead(run.summary, run.years["budget"].sum(), run._study.forecast)
+        own = run_lead(run._data)
         headline = f"Scenario “{name}”: {own.headline}"
         return replace(own, headline=headline, warnings=[*warnings, *own.warnings])
     planned = table.dropna(subset="spend")
@@ -117,7 +117,7 @@ def _lead(result: "CompareResult") -> Lead:
     sure = (
         f"Each plan's benefit is proven within {planned['gap'].max():.2%} of the best possible. "
         "The ranges below cover chance alone: error in the model or the prices would widen "
-        f"them. {backtest_verdict(run._study.forecast)}"
+        f"them. {backtest_verdict(run._data.facts)}"
     )
     return Lead(_headline(table), findings, sure, figures, warnings)
 

@@ -13,7 +13,7 @@ from pipeplan.writing.report.assumptions import (
     planning_facts,
     problems_section,
 )
-from pipeplan.writing.report.atlas import MappedPlan, map_section, pipe_facts
+from pipeplan.writing.report.atlas import MappedPlan, map_section
 from pipeplan.writing.report.backtest import backtest_section, backtest_verdict
 from pipeplan.writing.report.blocks import (
     VERMILION,
@@ -50,7 +50,7 @@ _FIGURES = {
 
 
 def frontier_page(result: "FrontierResult") -> Page:
-    summary, prepared = result.summary, result._groundwork
+    summary, prepared = result.summary, result._facts
     planned = result.table.dropna(subset="spend").reset_index(drop=True)
     is_own = np.isclose(planned["budget"], result._own_budget)
     own = planned[is_own]
@@ -61,9 +61,11 @@ def frontier_page(result: "FrontierResult") -> Page:
         _curves_section(result, own),
         map_section(_plans(result), "Budget a year", int(is_own.argmax())),
         plans_section(result.worksites, headings, prepared, "frontier_worksites.csv"),
-        backtest_section(prepared.forecast),
+        backtest_section(prepared),
         assumptions_section(planning_facts(prepared), summary),
-        problems_section(prepared.stage_remarks.issue_table(), "what pipeplan check writes"),
+        problems_section(
+            result._groundwork.stage_remarks.issue_table(), "what pipeplan check writes"
+        ),
     ]
     subject = (
         f"Water-main renewal {words.period(summary['start_year'], summary['years'])}: "
@@ -73,15 +75,15 @@ def frontier_page(result: "FrontierResult") -> Page:
 
 
 def _plans(result: "FrontierResult") -> list[MappedPlan]:
-    prepared, sites = result._groundwork, result._groundwork.worksites
-    facts = pipe_facts(prepared).assign(worksite=sites.names[sites.index])
+    prepared = result._facts
+    facts = prepared.pipes.copy()
     years = {float(name): facts["id"].map(one["year"]) for name, one in result._renewals.items()}
     chosen = pd.DataFrame(years).notna()
     times, least = chosen.sum(axis=1), chosen.idxmax(axis=1).map("{:,.0f}".format)
     told = "Renewed at " + times.astype(str) + f" of {len(years)} budgets, the lowest being "
     facts["reason"] = (told + least + " a year.").where(times > 0, "Renewed at no budget tried.")
     return [
-        MappedPlan(f"{budget:,.0f} {prepared.case.currency}".rstrip(), prepared, pipes)
+        MappedPlan(f"{budget:,.0f} {prepared.currency}".rstrip(), prepared, pipes)
         for budget, pipes in ((budget, facts.assign(year=year)) for budget, year in years.items())
     ]
 
@@ -106,7 +108,7 @@ def _lead(result: "FrontierResult", planned: pd.DataFrame, own: pd.DataFrame) ->
     sure = (
         f"Each plan's benefit is proven within {planned['gap'].max():.1%} of the "
         "best possible. Failures are expected values, and carry any error in the model. "
-        + backtest_verdict(result._groundwork.forecast)
+        + backtest_verdict(result._facts)
     )
     figures = [
         Figure(

@@ -1,7 +1,6 @@
 """What the pages say, with no browser."""
 
 from dataclasses import replace
-from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -12,20 +11,20 @@ from hypothesis import strategies as st
 from pyproj import Geod
 
 import pipeplan
+from pipeplan.analysis.plan.facts import Geometry
 from pipeplan.writing.report import themes, words
 from pipeplan.writing.report.compare_page import compare_page
 from pipeplan.writing.report.outlines import trace
 from pipeplan.writing.report.render import write_page
-from pipeplan.writing.report.run_page import run_page
+from pipeplan.writing.report.run.page import run_page
 
 
 def charts(page, section):
     return next(one for one in page.sections if one.id == section).blocks[0].charts
 
 
-def inventory(geometries, crs=None):
-    values = np.array(geometries, dtype=object)
-    return SimpleNamespace(active=pd.DataFrame({"geometry": values, "length": 1.0}), crs=crs)
+def geometry(shapes, crs=None):
+    return Geometry(shapes, crs, np.ones(len(shapes)))
 
 
 def decoded(outlines):
@@ -45,7 +44,7 @@ def test_the_lead_gives_the_summarys_figures(town):
             for name, c, f in [("oldest_first", 22.5e6, 620), ("most_past_failures", 19.9e6, 390)]
         },
     }
-    lead = run_page(replace(town, summary=town.summary | figures)).lead
+    lead = run_page(replace(town._data, summary=town.summary | figures)).lead
     assert lead.headline == "Renew 11.6\xa0km for 3.92 million EUR, and avoid about 500 failures"
     assert lead.findings[1] == (
         "In the long run the plan costs 1 million EUR more than renewing nothing. "
@@ -59,13 +58,13 @@ def test_the_lead_gives_the_summarys_figures(town):
 
 
 def test_an_unspent_budget_is_explained_in_the_lead(small_case):
-    lead = run_page(pipeplan.run(small_case, workers=1)).lead
+    lead = run_page(pipeplan.run(small_case, workers=1)._data).lead
     assert "Part of the budget is unspent" in lead.findings[0]
 
 
 def test_an_interrupted_run_warns_and_claims_no_saving_on_rules(town, tmp_path):
     stopped = {"status": "interrupted", "baselines": {}, "gap": 0.12}
-    page = run_page(replace(town, summary=town.summary | stopped))
+    page = run_page(replace(town._data, summary=town.summary | stopped))
     assert "within 12.0%" in page.lead.warnings[0]
     assert page.lead.figures[-1].detail == "against renewing nothing"
     write_page(page, tmp_path / "report.html")
@@ -75,7 +74,7 @@ def test_an_interrupted_run_warns_and_claims_no_saving_on_rules(town, tmp_path):
 def test_the_bars_and_the_money_available_differ_by_what_is_left(small_case):
     keys = {"budget.annual": 9000, "budget.carry_over": True, "budget.includes_repairs": True}
     result = pipeplan.run(small_case, overrides=keys, workers=1)
-    *bars, budget, available = charts(run_page(result), "years")[0].series
+    *bars, budget, available = charts(run_page(result._data), "years")[0].series
     assert result.years["spend"].max() > budget.y.max()
     assert np.allclose(available.y - sum(bar.y for bar in bars), result.years["left"])
 
@@ -133,7 +132,7 @@ def test_amounts(value, text):
 
 def test_degrees_are_drawn_in_true_metres_with_north_up():
     lines = shapely.linestrings([[(10, 60), (10.02, 60)], [(10, 60), (10, 60.01)]])
-    (outlines,), metres = trace([inventory(lines, "EPSG:4326")])
+    (outlines,), metres = trace([geometry(lines, "EPSG:4326")])
     start, east, _, north = decoded(outlines) * metres
     geod = Geod(ellps="WGS84")
     assert east - start == pytest.approx([geod.geometry_length(lines[0]), 0], abs=1)
@@ -145,7 +144,7 @@ def test_every_kind_of_geometry_keeps_its_pipe():
         *("MULTILINESTRING ((0 0, 10 0), (0 5, 10 5))", None),
         *("POINT (3 3)", "POLYGON ((0 0, 4 0, 4 4, 0 0))"),
     ]
-    (outlines, none), metres = trace([inventory(shapely.from_wkt(texts)), inventory([None])])
+    (outlines, none), metres = trace([geometry(shapely.from_wkt(texts)), None])
     assert (list(outlines.pipe), list(outlines.points)) == ([0, 0, 2, 3], [2, 2, 1, 4])
     assert (none, metres) == (None, None)
 
