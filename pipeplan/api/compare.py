@@ -34,7 +34,7 @@ from pipeplan.writing.folder import publish
 from pipeplan.writing.outputs import run_files
 from pipeplan.writing.report.compare_page import compare_page
 from pipeplan.writing.report.files import report_file
-from pipeplan.writing.text.run import columns
+from pipeplan.writing.text.layout import columns
 
 _PER = 1_000_000
 _FIGURES = {

@@ -20,7 +20,7 @@ from pipeplan.stages.criticality import Criticality, assess_criticality, assess_
 from pipeplan.stages.criticality.impact import Impact
 from pipeplan.writing.files import csv_file, json_file
 from pipeplan.writing.folder import publish
-from pipeplan.writing.text.run import columns, remark_lines
+from pipeplan.writing.text.layout import columns, remark_lines
 
 _PIPES_SHOWN = 10
 _LAST_YEAR = 2500

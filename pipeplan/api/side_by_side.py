@@ -15,7 +15,7 @@ from pipeplan.pipeline import PreparedCase
 from pipeplan.remarks import Remarks
 from pipeplan.writing.files import Writer, csv_file, json_file
 from pipeplan.writing.folder import publish
-from pipeplan.writing.text.run import columns, remark_lines
+from pipeplan.writing.text.layout import columns, remark_lines
 
 BENEFIT_UNITS = {
     "cost": "saved, net of the works",

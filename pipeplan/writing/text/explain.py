@@ -8,7 +8,7 @@ import pandas as pd
 from optim.programme.problem import DEFERRED
 from pipeplan.analysis.reasons.pipe_facts import PipeFacts
 from pipeplan.analysis.reasons.sentences import counted, percent
-from pipeplan.writing.text.run import columns
+from pipeplan.writing.text.layout import columns
 
 _INDENT = 18
 

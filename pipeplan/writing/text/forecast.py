@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from pipeplan.writing.text.run import columns, remark_lines
+from pipeplan.writing.text.layout import columns, remark_lines
 
 _MOST_YEARS = 12
 
