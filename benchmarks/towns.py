@@ -8,9 +8,8 @@ from pathlib import Path
 
 import pipeplan
 from pipeplan.case import load_case
-from pipeplan.pipeline import Chain, PreparedCase
+from pipeplan.pipeline import Chain, PreparedCase, programme_settings
 from pipeplan.stages.programme.instance import Instance, build_instance
-from pipeplan.stages.programme.terms import by_year
 
 
 @contextmanager
@@ -27,7 +26,5 @@ def prepared(pipes: int) -> PreparedCase:
 
 def instance(pipes: int) -> Instance:
     ground = prepared(pipes)
-    assert isinstance(ground.case.budget.annual, float)
-    budget = by_year(ground.case, "budget.annual", ground.case.budget.annual)
     stages = ground.inventory, ground.costs, ground.worksites, ground.trees.expectations
-    return build_instance(ground.case, *stages, budget)
+    return build_instance(programme_settings(ground.case), *stages, ground.annual_budget().by_year)

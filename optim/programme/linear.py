@@ -9,7 +9,7 @@ from scipy import sparse
 from optim.arrays import Floats
 from optim.programme.problem import Problem
 
-RELIEF = -1
+SLACK = -1
 """The last continuous variable. Before it come the sums borrowed, then those carried over."""
 
 

@@ -45,7 +45,7 @@ def find_conflict(problem: Problem, rules: Sequence[Rule], time_limit: float) ->
     for limit in conflict:
         if isinstance(limit, Limit):
             with suppress(NoPlanError):
-                best = ease_least(problem, conflict, limit, _SHORTFALL_GAP, seconds)
+                best = ease_least(problem, conflict, limit, gap=_SHORTFALL_GAP, time_limit=seconds)
                 remedies.append((limit, best.outcome.slack))
     return Conflict(conflict, remedies, _stuck(problem, conflict))
 

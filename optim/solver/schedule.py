@@ -59,15 +59,16 @@ def schedule(
     problem: Problem,
     objective: Objective,
     rules: Sequence[Rule],
+    *,
     gap: float = 0.005,
     time_limit: float = np.inf,
     starts: Iterable[Outcome] = (),
     progress: Callable[[Schedule], None] = lambda best: None,
-    cores: int | None = None,
+    most_cores: int | None = None,
 ) -> Schedule:
     """Price the rules, then solve ever wider cores until the gap is proven, or time or Ctrl-C.
 
-    `cores` limits the search for a better plan too, and repeatably. The result passes the
+    `most_cores` limits the search for a better plan too, and repeatably. The result passes the
     audit, and is no worse than any of `starts` that does. Raises `NoPlanError` if there is none.
     """
     deadline = time.monotonic() + time_limit
@@ -75,7 +76,7 @@ def schedule(
     search.consider([Outcome(problem, problem.empty_plan()), *starts])
     try:
         for tried in count():
-            enough_tried = search.best and cores is not None and tried >= cores
+            enough_tried = search.best and most_cores is not None and tried >= most_cores
             if search.is_done or enough_tried or time.monotonic() >= deadline:
                 break
             if search.best:
@@ -161,4 +162,4 @@ def _outcome(problem: Problem, model: Formulation, core: Core, chosen: Bools) ->
     plan = problem.empty_plan()
     money = settle_money(core.money, core.limit - core.rows @ chosen.astype(float))
     plan[model.pipes] = core.plan(model, chosen)
-    return Outcome(problem, plan, money[: problem.years], float(money[linear.RELIEF]))
+    return Outcome(problem, plan, money[: problem.years], float(money[linear.SLACK]))

@@ -25,15 +25,15 @@ class Negotiable(Rule):
     def rows(self, problem: Problem) -> linear.Linear:
         rows = self.limit.rows(problem)
         money = rows.money.copy()
-        money[:, linear.RELIEF] = self.limit.eased(1).rows(problem).constant - rows.constant
+        money[:, linear.SLACK] = self.limit.eased(1).rows(problem).constant - rows.constant
         return replace(rows, money=money)
 
     def money(self, problem: Problem) -> Floats:
-        """Relief need never exceed what the worst plan would take."""
+        """The slack need never exceed what the worst plan would take."""
         rows = self.rows(problem)
         worst = rows.pipes.maximum(0).sum(axis=1) + rows.worksites.maximum(0).sum(axis=1)
         worst += rows.constant + rows.money.clip(0) @ self.limit.money(problem)
-        slack = float(np.max(worst / -rows.money[:, linear.RELIEF], initial=0))
+        slack = float(np.max(worst / -rows.money[:, linear.SLACK], initial=0))
         eased = self.limit.eased(slack).money(problem)
         return eased + linear.continuous(problem.years, slack=slack)
 

@@ -9,14 +9,16 @@ from optim.programme.financing import Financing, ledger
 from optim.programme.objective import Objective, fewest_failures, least_cost, least_harm
 from optim.programme.problem import Expectations, Outcome, Problem
 from optim.programme.rules.rule import Rule
-from pipeplan.case import Case
+from optim.programme.rules.water_price import Tariff
+from pipeplan.errors import CaseError
 from pipeplan.reading.inventory import Inventory
 from pipeplan.remarks import Remarks
 from pipeplan.stages.costs import PipeCosts
 from pipeplan.stages.programme import money
 from pipeplan.stages.programme.replan import LastRound, read_last_round
-from pipeplan.stages.programme.terms import Selector
-from pipeplan.stages.programme.works import date_rules, volume_rules
+from pipeplan.stages.programme.selection import Selector
+from pipeplan.stages.programme.settings import ProgrammeSettings
+from pipeplan.stages.programme.rules import FAMILIES
 from pipeplan.stages.worksites import Worksites
 
 
@@ -24,7 +26,7 @@ from pipeplan.stages.worksites import Worksites
 class Instance:
     """`worksite_names` follows the problem's worksites, in which each phase is one."""
 
-    case: Case
+    settings: ProgrammeSettings
     problem: Problem
     objective: Objective
     financing: Financing
@@ -36,8 +38,12 @@ class Instance:
     @property
     def rules(self) -> list[Rule]:
         """The budget comes first."""
-        budget, others = money.money_rules(self.case, self.financing)
+        budget, others = money.money_rules(self.settings, self.financing)
         return [budget, *others, *self.works_rules]
+
+    @property
+    def tariff(self) -> Tariff | None:
+        return money.tariff_of(self.settings)
 
     @property
     def funds(self) -> Floats:
@@ -47,42 +53,42 @@ class Instance:
 
 
 def build_instance(
-    case: Case,
+    settings: ProgrammeSettings,
     inventory: Inventory,
     costs: PipeCosts,
     worksites: Worksites,
     expectations: Expectations,
     budget: Floats,
 ) -> Instance:
-    select, index = Selector(case, inventory), money.price_index(case)
-    financing = money.financing_of(case, budget, costs, select)
-    last_round = read_last_round(case, inventory)
+    select, index = Selector(inventory), settings.price_index
+    financing = money.financing_of(settings, budget, costs, select)
+    last_round = read_last_round(settings.replan, settings.years, inventory)
     problem = Problem(
         first_year=inventory.start_year,
         worksite=worksites.index,
         length=inventory.active["length"].to_numpy(),
-        price=money.works_prices(case, costs, select),
-        setup=np.tile(case.costs.worksite * index, (len(worksites.names), 1)),
+        price=money.works_prices(settings, costs, select),
+        setup=np.tile(settings.setup * index, (len(worksites.names), 1)),
         expectations=expectations,
         price_index=index,
-        borrowing_cost=financing.loan.cost(case.discount_rate, case.finance.inflation, case.years),
+        borrowing_cost=financing.loan.cost(settings.discount_rate, settings.finance.inflation, settings.years),
     )
-    rules = [*date_rules(case, select), *volume_rules(case, problem, select), *last_round.rules]
+    rules = [rule for family in FAMILIES for rule in family(settings, problem, select)]
     return Instance(
-        case=case,
+        settings=settings,
         problem=problem,
-        objective=_objective(case, problem, costs),
+        objective=_objective(settings, problem, costs),
         financing=financing,
-        works_rules=rules,
+        works_rules=[*rules, *last_round.rules],
         worksite_names=worksites.names,
         last_round=last_round,
         remarks=last_round.remarks + Remarks.of(select.notes),
     )
 
 
-def _objective(case: Case, problem: Problem, costs: PipeCosts) -> Objective:
-    if case.plan.objective == "unserved":
+def _objective(settings: ProgrammeSettings, problem: Problem, costs: PipeCosts) -> Objective:
+    if settings.plan.objective == "unserved":
         if costs.unserved_m3 is None:
-            raise case.error('plan.objective = "unserved" needs a network. Set network.file.')
+            raise CaseError('plan.objective = "unserved" needs a network. Set network.file.')
         return least_harm(problem, costs.unserved_m3)
-    return least_cost(problem) if case.plan.objective == "cost" else fewest_failures(problem)
+    return least_cost(problem) if settings.plan.objective == "cost" else fewest_failures(problem)

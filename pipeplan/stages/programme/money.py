@@ -9,30 +9,26 @@ from optim.programme.rules.debt import DebtCeiling
 from optim.programme.rules.rule import Rule
 from optim.programme.rules.spend_change import SpendChange
 from optim.programme.rules.water_price import Tariff, WaterPriceRise
-from pipeplan.case import Case
 from pipeplan.stages.costs import PipeCosts
-from pipeplan.stages.programme.terms import Selector
+from pipeplan.stages.programme.selection import Selector
+from pipeplan.stages.programme.settings import ProgrammeSettings
 
 
-def price_index(case: Case) -> Floats:
-    return (1 + case.finance.inflation) ** np.arange(case.years, dtype=float)
-
-
-def works_prices(case: Case, costs: PipeCosts, select: Selector) -> Floats:
+def works_prices(settings: ProgrammeSettings, costs: PipeCosts, select: Selector) -> Floats:
     """By (pipe, year). Where roadworks overlap, the best discount counts."""
-    discount = np.zeros((len(costs.renewal), case.years))
-    for number, roadworks in enumerate(case.works.roadworks, start=1):
-        if 0 <= (year := roadworks.year - select.inventory.start_year) < case.years:
+    discount = np.zeros((len(costs.renewal), settings.years))
+    for number, roadworks in enumerate(settings.works.roadworks, start=1):
+        if 0 <= (year := roadworks.year - select.inventory.start_year) < settings.years:
             pipes = select(f"works.roadworks[{number}]", roadworks.where)
             discount[pipes, year] = np.maximum(discount[pipes, year], roadworks.discount)
-    return np.outer(costs.renewal, price_index(case)) * (1 - discount)
+    return np.outer(costs.renewal, settings.price_index) * (1 - discount)
 
 
-def financing_of(case: Case, budget: Floats, costs: PipeCosts, select: Selector) -> Financing:
-    years = select.inventory.start_year + np.arange(case.years)
-    grants = np.zeros(case.years)
+def financing_of(settings: ProgrammeSettings, budget: Floats, costs: PipeCosts, select: Selector) -> Financing:
+    years = select.inventory.start_year + np.arange(settings.years)
+    grants = np.zeros(settings.years)
     share: Floats | float = 0.0
-    for number, grant in enumerate(case.finance.grant, start=1):
+    for number, grant in enumerate(settings.finance.grant, start=1):
         during = (years >= (grant.first_year or years[0])) & (
             years <= (grant.last_year or years[-1])
         )
@@ -40,31 +36,31 @@ def financing_of(case: Case, budget: Floats, costs: PipeCosts, select: Selector)
         if grant.share:
             pipes = select(f"finance.grant[{number}]", grant.where)
             share = np.minimum(share + grant.share * np.outer(pipes, during), 1)
-    loan = case.finance.loan
+    loan = settings.finance.loan
     return Financing(
         budget=budget,
         repair=costs.repair,
-        includes_repairs=case.budget.includes_repairs,
-        carry_over=case.budget.carry_over,
+        includes_repairs=settings.budget.includes_repairs,
+        carry_over=settings.budget.carry_over,
         loan=NO_LOAN if loan is None else Loan(loan.rate, loan.term, loan.debt_ceiling),
         grants=grants,
         grant_share=share,
     )
 
 
-def tariff_of(case: Case) -> Tariff | None:
-    water = case.finance.water_price
+def tariff_of(settings: ProgrammeSettings) -> Tariff | None:
+    water = settings.finance.water_price
     return None if water is None else Tariff(water.current, water.volume, water.current_works)
 
 
-def money_rules(case: Case, financing: Financing) -> tuple[Budget, list[Rule]]:
+def money_rules(settings: ProgrammeSettings, financing: Financing) -> tuple[Budget, list[Rule]]:
     """The budget, and the other rules on money."""
     rules: list[Rule] = []
     if financing.loan.ceiling:
         rules.append(DebtCeiling(financing, name="finance.loan.debt_ceiling"))
-    if (most := case.budget.max_change) is not None:
-        rules.append(SpendChange(most, case.budget.previous_spend, name="budget.max_change"))
-    water, tariff = case.finance.water_price, tariff_of(case)
+    if (most := settings.budget.max_change) is not None:
+        rules.append(SpendChange(most, settings.budget.previous_spend, name="budget.max_change"))
+    water, tariff = settings.finance.water_price, tariff_of(settings)
     if water and tariff and water.max_rise is not None:
         name = "finance.water_price.max_rise"
         rules.append(WaterPriceRise(financing, tariff, water.max_rise, name=name))

@@ -19,13 +19,13 @@ def plan_notes(status: str, instance: Instance, best: Schedule, renew_now: Bools
         yield f"Time ran out at a gap of {best.gap:.2%}. Raise plan.time_limit to go on."
     if status == "interrupted":
         yield f"Interrupted: this is the best plan found so far, at a gap of {best.gap:.2%}."
-    problem, is_cost = instance.problem, instance.case.plan.objective == "cost"
+    problem, is_cost = instance.problem, instance.settings.plan.objective == "cost"
     affordable = instance.rules[0].allowed(problem).sum(axis=1) > 0
     if too_dear := np.sum(renew_now & ~affordable):
         yield f"{too_dear:,} pipes worth renewing now cost more than any year's budget."
     wanted = np.bincount(problem.worksite, problem.price[:, 0] * (renew_now & affordable))
     too_large = np.sum(wanted + problem.setup[:, 0] > instance.funds.max(), where=wanted > 0)
-    if too_large and not (instance.case.worksites.phasing or instance.financing.carry_over):
+    if too_large and not (instance.settings.worksites.phasing or instance.financing.carry_over):
         yield (
             f"{too_large:,} worksite(s) hold more that is worth renewing now than a year can pay "
             "for, and each opens only once. worksites.phasing = true lets them be split."

@@ -10,7 +10,8 @@ from optim.arrays import Ints
 from optim.programme.problem import DEFERRED
 from optim.programme.rules.dates import NoDigging, RenewWithin
 from optim.programme.rules.rule import Rule
-from pipeplan.case import Case
+from pipeplan.case.works import Replan
+from pipeplan.errors import need
 from pipeplan.csv_text import unguarded
 from pipeplan.reading.inventory import Inventory
 from pipeplan.reading.tables.table import Table, read_table
@@ -30,12 +31,12 @@ class LastRound:
     remarks: Remarks = field(default_factory=Remarks)
 
 
-def read_last_round(case: Case, inventory: Inventory) -> LastRound:
+def read_last_round(replan: Replan, years: int, inventory: Inventory) -> LastRound:
     pipes, start = inventory.active, inventory.start_year
     committed = np.full(len(pipes), DEFERRED)
-    if case.replan.previous is None and case.replan.committed_until is None:
+    if replan.previous is None and replan.committed_until is None:
         return LastRound(None, committed)
-    path = case.need(case.replan.previous, "replan.previous", "the last round's programme.csv")
+    path = need(replan.previous, "replan.previous", "the last round's programme.csv")
     table = read_table(path)
     table.require({"its header, as id": "id", "its header, as year": "year"})
     ids, year = _ids(table, inventory), table.numbers("year")
@@ -43,7 +44,7 @@ def read_last_round(case: Case, inventory: Inventory) -> LastRound:
     table.reject(ids.duplicated(keep=False).to_numpy(), "id", "is listed twice", "Keep one row.")
 
     year, pipe = year.astype(int), pd.Index(pipes["id"]).get_indexer(ids)
-    until = min(case.replan.committed_until or start, start + case.years - 1)
+    until = min(replan.committed_until or start, start + years - 1)
     held = (pipe >= 0) & (year >= start) & (year <= until)
     committed[pipe[held]] = when = year[held] - start
     stale = (pipe >= 0) & (year < start) & (pipes["laid"].dt.year.to_numpy()[pipe] < year)
@@ -64,7 +65,7 @@ def read_last_round(case: Case, inventory: Inventory) -> LastRound:
         )
     rules = [
         RenewWithin(pipe[held], when, when, name="replan.committed_until"),
-        NoDigging(pipe[stale], 0, case.years - 1, name="replan.previous"),
+        NoDigging(pipe[stale], 0, years - 1, name="replan.previous"),
     ]
     remarks = Remarks.of(notes, issues, [path])
     return LastRound(pd.Series(year, index=ids.to_numpy()), committed, rules, remarks)

@@ -12,19 +12,18 @@ from optim.programme.rules.rule import rounded_up
 from optim.solver.formulation import NoPlanError
 from optim.solver.schedule import Schedule, schedule
 from optim.solver.slack import ease_least
-from pipeplan.case import Case
-from pipeplan.progress import Progress
+from pipeplan.progress import Progress, silent
 from pipeplan.reading.inventory import Inventory
 from pipeplan.remarks import Remarks
 from pipeplan.stages.costs import PipeCosts
 from pipeplan.stages.forecast import Forecast
 from pipeplan.stages.programme import money
 from pipeplan.stages.programme.baselines import Baselines
-from pipeplan.stages.programme.impossible import impossible
+from pipeplan.stages.programme.infeasible import infeasible
 from pipeplan.stages.programme.instance import Instance, build_instance
 from pipeplan.stages.programme.notes import plan_notes
 from pipeplan.stages.programme.phasing import phased
-from pipeplan.stages.programme.terms import by_year
+from pipeplan.stages.programme.settings import ProgrammeSettings
 from pipeplan.stages.trees import Trees
 from pipeplan.stages.worksites import Worksites
 from survival.arrays import years_between
@@ -66,84 +65,73 @@ class Programme:
         return self.instance.problem.price_index
 
 
-def check_programme(case: Case) -> None:
-    """Fail on a bad budget before the long steps, not after."""
-    annual = case.need(case.budget.annual, "budget.annual", "the money for one year's works")
-    if not isinstance(annual, str):
-        by_year(case, "budget.annual", annual)
-    elif annual == "least" and case.worksites.phasing:
-        raise case.error('worksites.phasing needs a known budget, not budget.annual = "least".')
+@dataclass(frozen=True)
+class AnnualBudget:
+    """By year, in that year's money; 0 where the least budget is to be sought."""
+
+    by_year: Floats
+    remarks: Remarks
 
 
 def schedule_works(
-    case: Case,
+    settings: ProgrammeSettings,
+    budget: AnnualBudget,
     inventory: Inventory,
     forecast: Forecast,
     costs: PipeCosts,
     worksites: Worksites,
     trees: Trees,
-    progress: Progress,
+    *,
+    progress: Progress = silent,
 ) -> Programme:
-    budget, remarks = _stated_budget(case, inventory, forecast, costs)
-    instance = build_instance(case, inventory, costs, worksites, trees.expectations, budget)
+    instance = build_instance(settings, inventory, costs, worksites, trees.expectations, budget.by_year)
+    remarks = budget.remarks
     starts = []
-    if case.budget.annual == "least":
+    if settings.seeks_least_budget:
         progress("Seeking the least budget", None)
         instance, start, note = _least_budget(instance, inventory)
         starts, remarks = [start], Remarks.of([note])
 
     progress("Scheduling works", None)
     age = years_between(inventory.active["laid"].to_numpy(), inventory.start)
-    split = phased(instance) if case.worksites.phasing else None
+    split = phased(instance) if settings.worksites.phasing else None
     instances = [instance] if split is None else [instance, split]
     options = [Baselines(one, age, forecast.past_failures * 1.0) for one in instances]
     baselines, best = _best(options, starts, inventory, progress)
-    instance, usual = baselines.instance, baselines.followed
+    instance, rivals = baselines.instance, baselines.followed
     if not best.interrupted:
         progress("Applying the rules of thumb", None)
         try:
-            usual = baselines.compliant(best.outcome)
+            rivals = baselines.compliant(best.outcome)
         except KeyboardInterrupt:
             best = replace(best, interrupted=True)
-    if unsound := [name for name, other in usual.items() if audit(other, instance.rules)]:
-        usual = {name: other for name, other in usual.items() if name not in unsound}
+    if unsound := [name for name, other in rivals.items() if audit(other, instance.rules)]:
+        rivals = {name: other for name, other in rivals.items() if name not in unsound}
         remarks += Remarks.of(
             [f"Ctrl-C came before {', '.join(unsound)} could be fitted to the rules."]
         )
-    winner = max([best.outcome, *usual.values()], key=instance.objective.benefit)
+    winner = max([best.outcome, *rivals.values()], key=instance.objective.benefit)
     benefit = instance.objective.benefit(winner)
     best = replace(best, outcome=winner, benefit=benefit, bound=max(best.bound, benefit))
 
-    stopped = "feasible" if case.budget.annual == "least" else "time_limit"
-    status = "optimal" if best.within(case.plan.gap) else stopped
+    stopped = "feasible" if settings.seeks_least_budget else "time_limit"
+    status = "optimal" if best.within(settings.plan.gap) else stopped
     status = "interrupted" if best.interrupted else status
     books = ledger(instance.financing, winner)
     remarks += instance.remarks + Remarks.of(
         plan_notes(status, instance, best, trees.result.renew_now)
     )
-    return Programme(status, instance, best, usual, books, remarks)
-
-
-def _stated_budget(
-    case: Case, inventory: Inventory, forecast: Forecast, costs: PipeCosts
-) -> tuple[Floats, Remarks]:
-    annual = case.budget.annual
-    if annual == "outlook":
-        from pipeplan.stages.outlook import level_budget
-
-        level, remarks = level_budget(case, inventory, forecast, costs)
-        return level * money.price_index(case), remarks
-    return by_year(case, "budget.annual", 0 if annual in ("least", None) else annual), Remarks()
+    return Programme(status, instance, best, rivals, books, remarks)
 
 
 def _least_budget(instance: Instance, inventory: Inventory) -> tuple[Instance, Outcome, str]:
-    budget, others = money.money_rules(instance.case, instance.financing)
+    budget, others = money.money_rules(instance.settings, instance.financing)
     others += instance.works_rules
-    plan = instance.case.plan
+    plan = instance.settings.plan
     try:
-        least = ease_least(instance.problem, [budget, *others], budget, plan.gap, plan.time_limit)
+        least = ease_least(instance.problem, [budget, *others], budget, gap=plan.gap, time_limit=plan.time_limit)
     except NoPlanError as error:
-        raise impossible(instance, others, inventory.active["id"], error) from None
+        raise infeasible(instance, others, inventory.active["id"], error) from None
     level = rounded_up(least.outcome.slack)
     note = (
         f"The least level budget found to meet the rules is {level:,.0f} a year. None below "
@@ -163,12 +151,17 @@ def _best(
 
     solved, cause = [], NoPlanError()
     for option in options:
-        instance, plan = option.instance, option.instance.case.plan
-        limits, tries = (plan.gap, plan.time_limit), [*starts, *option.followed.values()]
-        cores = 1 if instance.case.budget.annual == "least" else None
+        instance, settings = option.instance, option.instance.settings
         try:
             found = schedule(
-                instance.problem, instance.objective, instance.rules, *limits, tries, report, cores
+                instance.problem,
+                instance.objective,
+                instance.rules,
+                gap=settings.plan.gap,
+                time_limit=settings.plan.time_limit,
+                starts=[*starts, *option.followed.values()],
+                progress=report,
+                most_cores=1 if settings.seeks_least_budget else None,
             )
         except NoPlanError as error:
             cause = error
@@ -178,7 +171,7 @@ def _best(
             break
     if not solved:
         progress("Seeking the rules that conflict", None)
-        raise impossible(instance, instance.rules, inventory.active["id"], cause)
+        raise infeasible(instance, instance.rules, inventory.active["id"], cause)
     option, best = max(solved, key=lambda pair: pair[1].benefit)
     bound = max(found.bound for _, found in solved)
     return option, replace(best, bound=bound, interrupted=solved[-1][1].interrupted)

@@ -234,7 +234,7 @@ def test_the_least_level_budget_matches_exhaustive_search(seed):
     ]
     least = min((s.cumsum() / [1, 2, 3] if carries else s).max() for s in spends)
     budget = capped(problem, 0, carry_over=carries)
-    result = ease_least(problem, [budget, FailureCeiling(ceiling)], budget, 0, 60)
+    result = ease_least(problem, [budget, FailureCeiling(ceiling)], budget, gap=0, time_limit=60)
     assert result.outcome.slack == pytest.approx(least, abs=1e-5)
 
 

@@ -56,7 +56,7 @@ def test_out_of_time_keeps_the_best_start_and_an_honest_gap():
         problem,
         objective,
         [capped(problem, caps)],
-        0,
+        gap=0,
         time_limit=0,
         starts=[Outcome(problem, start)],
     )

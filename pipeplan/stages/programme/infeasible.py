@@ -13,10 +13,10 @@ from pipeplan.stages.programme.instance import Instance
 _PIPES_SHOWN = 5
 
 
-def impossible(
+def infeasible(
     instance: Instance, rules: Sequence[Rule], ids: pd.Series, cause: NoPlanError
 ) -> InfeasibleError:
-    limit = instance.case.plan.time_limit
+    limit = instance.settings.plan.time_limit
     if not cause.proven:
         return InfeasibleError(
             f"No plan that meets the rules was found in {limit:g} s, nor a proof that there is "
@@ -41,7 +41,7 @@ def impossible(
         )
     aids = {
         "budget.carry_over": instance.financing.carry_over,
-        "worksites.phasing": instance.case.worksites.phasing,
+        "worksites.phasing": instance.settings.worksites.phasing,
     }
     if "budget.annual" in names and (unused := [key for key, used in aids.items() if not used]):
         lines.append(f"{' or '.join(unused)} may help where single works are large.")

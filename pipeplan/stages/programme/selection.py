@@ -1,31 +1,20 @@
-"""A case's way of naming pipes and years, turned into arrays."""
+"""The pipes that a rule's `where` means."""
 
 from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
-from optim.arrays import Bools, Floats
-from pipeplan.case import Case
+from optim.arrays import Bools
 from pipeplan.case.selection import Range, Where
-from pipeplan.errors import suggest
+from pipeplan.errors import CaseError, suggest
 from pipeplan.reading.inventory import Inventory
-
-
-def by_year(case: Case, key: str, figure: float | tuple[float, ...]) -> Floats:
-    if isinstance(figure, tuple) and len(figure) != case.years:
-        raise case.error(
-            f"{key} has {len(figure)} figures for {case.years} years. "
-            "Give one figure, or one for each year."
-        )
-    return np.full(case.years, figure, dtype=float)
 
 
 @dataclass(frozen=True)
 class Selector:
     """Finds the pipes in service that a `where` means. `notes` gathers what looks amiss."""
 
-    case: Case
     inventory: Inventory
     notes: list[str] = field(default_factory=list)
 
@@ -43,7 +32,7 @@ class Selector:
         is_number = pd.api.types.is_numeric_dtype(column)
         if isinstance(wanted, Range):
             if not is_number and name not in self.inventory.table:
-                raise self.case.error(f"{key}: {name} is text. List its values instead.")
+                raise CaseError(f"{key}: {name} is text. List its values instead.")
             numbers = column.to_numpy() if is_number else self.inventory.table.numbers(name)
             least = -np.inf if wanted.min is None else wanted.min
             return (numbers >= least) & (numbers <= (np.inf if wanted.max is None else wanted.max))
@@ -55,7 +44,7 @@ class Selector:
                 f'{key}: no pipe has "{absent[0]}". {suggest(absent[0], map(str, column.unique()))}'
             )
             if len(absent) == len(wanted) or name == "id":
-                raise self.case.error(text)
+                raise CaseError(text)
             self.notes.append(text)
         matches = column.isin(comparable).to_numpy()
         if name == "material":
@@ -79,4 +68,4 @@ class Selector:
         if name in table:
             return table.text(name)
         hint = suggest(name, [*pipes, *table.cells])
-        raise self.case.error(f"{key}: the pipes have no such column. {hint}")
+        raise CaseError(f"{key}: the pipes have no such column. {hint}")

@@ -1,0 +1,20 @@
+"""The rules on works. To add one, write a file like these, and list its function here."""
+
+from collections.abc import Callable, Iterable
+
+from optim.programme.problem import Problem
+from optim.programme.rules.rule import Rule
+from pipeplan.stages.programme.rules import dates, volume
+from pipeplan.stages.programme.selection import Selector
+from pipeplan.stages.programme.settings import ProgrammeSettings
+
+RuleFamily = Callable[[ProgrammeSettings, Problem, Selector], Iterable[Rule]]
+"""The rules of one kind that a case asks for, each named after its key."""
+
+FAMILIES: list[RuleFamily] = [
+    dates.windows,
+    dates.exclusions,
+    volume.lengths,
+    volume.failure_ceiling,
+    volume.shares,
+]

@@ -1,0 +1,44 @@
+"""The rules on when a pipe must be renewed, or must not be."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from optim.programme.problem import Problem
+from optim.programme.rules.dates import NoDigging, RenewWithin
+from optim.programme.rules.failure_ceiling import FailureCeiling
+from optim.programme.rules.length import LeastLength, MostLength
+from optim.programme.rules.rule import Rule
+from optim.programme.rules.spend_share import SpendShare
+from pipeplan.stages.programme.selection import Selector
+from pipeplan.stages.programme.settings import ProgrammeSettings
+
+
+def windows(settings: ProgrammeSettings, problem: Problem, select: Selector) -> Iterator[Rule]:
+    works, start, last = settings.works, problem.first_year, problem.years - 1
+    due = [
+        (f"works.deadline[{number}]", deadline.where, 0, deadline.by - start)
+        for number, deadline in enumerate(works.deadline, start=1)
+    ]
+    for number, force in enumerate(works.force, start=1):
+        earliest, latest = (force.year - start, force.year - start) if force.year else (0, last)
+        due.append((f"works.force[{number}]", force.where, earliest, latest))
+    for name, where, earliest, latest in due:
+        pipes = np.flatnonzero(select(name, where))
+        if earliest > last:
+            yield NoDigging(pipes, 0, last, name=name)
+        elif latest > last:
+            select.notes.append(f"{name} falls after the programme ends, so it is not enforced.")
+        else:
+            yield RenewWithin(pipes, earliest, latest, name=name)
+
+
+def exclusions(settings: ProgrammeSettings, problem: Problem, select: Selector) -> Iterator[Rule]:
+    for number, exclude in enumerate(settings.works.exclude, start=1):
+        name = f"works.exclude[{number}]"
+        yield NoDigging(np.flatnonzero(select(name, exclude.where)), 0, problem.years - 1, name=name)
+    for number, road in enumerate(settings.works.roadworks, start=1):
+        name, year = f"works.roadworks[{number}]", road.year - problem.first_year
+        pipes = np.flatnonzero(select(name, road.where))
+        if road.moratorium:
+            yield NoDigging(pipes, year + 1, year + road.moratorium, name=name)

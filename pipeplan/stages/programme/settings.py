@@ -1,0 +1,49 @@
+"""The parts of a case that the programme reads."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from optim.arrays import Floats
+from pipeplan.case.finance import Finance
+from pipeplan.case.planning import Budget, Plan
+from pipeplan.case.works import Replan, Works, Worksites
+from pipeplan.errors import CaseError, need
+
+
+@dataclass(frozen=True)
+class ProgrammeSettings:
+    """`setup` is `costs.worksite`."""
+
+    years: int
+    discount_rate: float
+    setup: float
+    budget: Budget
+    finance: Finance
+    works: Works
+    worksites: Worksites
+    plan: Plan
+    replan: Replan
+
+    @property
+    def price_index(self) -> Floats:
+        return (1 + self.finance.inflation) ** np.arange(self.years, dtype=float)
+
+    @property
+    def seeks_least_budget(self) -> bool:
+        return self.budget.annual == "least"
+
+    def stated_budget(self) -> Floats:
+        """By year; 0 where the case leaves the budget to be worked out."""
+        annual = need(self.budget.annual, "budget.annual", "the money for one year's works")
+        if self.seeks_least_budget and self.worksites.phasing:
+            raise CaseError('worksites.phasing needs a known budget, not budget.annual = "least".')
+        return self.by_year("budget.annual", 0 if isinstance(annual, str) else annual)
+
+    def by_year(self, key: str, figure: float | tuple[float, ...]) -> Floats:
+        if isinstance(figure, tuple) and len(figure) != self.years:
+            raise CaseError(
+                f"{key} has {len(figure)} figures for {self.years} years. "
+                "Give one figure, or one for each year."
+            )
+        return np.full(self.years, figure, dtype=float)
