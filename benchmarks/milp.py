@@ -56,7 +56,9 @@ def compared(name: str) -> Figure:
     assert unserved is not None
     aims = {"cost": least_cost, "failures": fewest_failures}
     objective = aims.get(name, partial(least_harm, harm=unserved))(problem)
-    ours, fast = timed(partial(schedule, problem, objective, instance.rules, gap=GAP, time_limit=LIMIT))
+    ours, fast = timed(
+        partial(schedule, problem, objective, instance.rules, gap=GAP, time_limit=LIMIT)
+    )
     theirs, slow = timed(partial(stopped, problem, objective, instance.financing.budget))
     detail = f"{fast:.1f} s to a gap of {ours.gap:.3%}; the direct model "
     if theirs is None:

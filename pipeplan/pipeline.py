@@ -15,11 +15,23 @@ from pipeplan.stage_cache import StageCache
 from pipeplan.stages.costs import PipeCosts, price_pipes
 from pipeplan.stages.criticality import Criticality, assess_criticality
 from pipeplan.stages.forecast import Forecast, Modelling, forecast_failures, model_failures
-from pipeplan.stages.programme import Programme, check_programme, schedule_works
+from pipeplan.stages.outlook import level_budget
+from pipeplan.stages.programme import AnnualBudget, Programme, ProgrammeSettings, schedule_works
 from pipeplan.stages.trees import Trees, grow_trees
 from pipeplan.stages.worksites import Worksites, form_worksites
 
 Result = TypeVar("Result")
+
+
+def programme_settings(case: Case) -> ProgrammeSettings:
+    sections = case.budget, case.finance, case.works, case.worksites, case.plan, case.replan
+    return ProgrammeSettings(case.years, case.discount_rate, case.costs.worksite, *sections)
+
+
+def check_programme(case: Case) -> None:
+    """Fail on a bad budget."""
+    with case.named_in_errors():
+        programme_settings(case).stated_budget()
 
 
 @dataclass(frozen=True)
@@ -39,10 +51,18 @@ class PreparedCase:
         stages = (self.forecast, self.criticality, self.costs, self.worksites, self.trees)
         return sum((stage.remarks for stage in stages), self.inventory.remarks)
 
+    def annual_budget(self) -> AnnualBudget:
+        settings = programme_settings(self.case)
+        if self.case.budget.annual != "outlook":
+            return AnnualBudget(settings.stated_budget(), Remarks())
+        level, remarks = level_budget(self.case, self.inventory, self.forecast, self.costs)
+        return AnnualBudget(level * settings.price_index, remarks)
+
     def schedule(self, progress: Progress = silent) -> Programme:
         stages = (self.inventory, self.forecast, self.costs, self.worksites, self.trees)
         with self.case.named_in_errors():
-            return schedule_works(self.case, *stages, progress)
+            settings = programme_settings(self.case)
+            return schedule_works(settings, self.annual_budget(), *stages, progress=progress)
 
 
 @dataclass(frozen=True)
@@ -121,8 +141,7 @@ class Chain:
         return PreparedCase(**{one.name: getattr(self, one.name) for one in fields(PreparedCase)})
 
     def study(self) -> Study:
-        with self.case.named_in_errors():
-            check_programme(self.case)  # fail before the long steps, not after
+        check_programme(self.case)  # fail before the long steps, not after
         prepared = self.prepare()
         return Study.of(prepared, prepared.schedule(self.progress))
 

@@ -32,7 +32,15 @@ def ease_least(
         negotiable = [Negotiable(limit, level, name=limit.name), *others]
         starts = [] if known is None else [known.outcome]
         goal = least_slack(problem)
-        found = schedule(problem, goal, negotiable, gap=gap, time_limit=time_limit / 2, starts=starts, most_cores=2)
+        found = schedule(
+            problem,
+            goal,
+            negotiable,
+            gap=gap,
+            time_limit=time_limit / 2,
+            starts=starts,
+            most_cores=2,
+        )
         if found.interrupted:
             raise KeyboardInterrupt
         proven = min(-found.bound, np.inf if level is None else level)

@@ -23,9 +23,8 @@ from pipeplan.analysis.variants.variations import funded
 from pipeplan.api.side_by_side import BENEFIT_UNITS, SideBySide, shown, summarise_variants
 from pipeplan.case import Case, CaseSource, Overrides, load_case
 from pipeplan.executor import open_executor
-from pipeplan.pipeline import Chain, PreparedCase
+from pipeplan.pipeline import Chain, PreparedCase, check_programme
 from pipeplan.progress import Progress, silent
-from pipeplan.stages.programme import check_programme
 from pipeplan.writing.files import Writer
 from pipeplan.writing.report.files import report_file
 from pipeplan.writing.report.frontier_page import frontier_page

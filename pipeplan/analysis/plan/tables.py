@@ -6,7 +6,6 @@ import pandas as pd
 from optim.programme.problem import DEFERRED
 from pipeplan.analysis.plan.consequences import consequence_columns
 from pipeplan.pipeline import Study
-from pipeplan.stages.programme.money import tariff_of
 from survival.arrays import calendar_year
 
 
@@ -83,7 +82,7 @@ def year_table(study: Study) -> pd.DataFrame:
             "budget_value": study.programme.budget_value,
         }
     )
-    tariff = tariff_of(study.case)
+    tariff = study.programme.instance.tariff
     return table if tariff is None else table.assign(water_price=tariff.prices(financing, outcome))
 
 

@@ -8,10 +8,10 @@ from pipeplan.analysis.variants.solving import Unsolved, need_a_plan, solve_each
 from pipeplan.case import Case
 from pipeplan.errors import InfeasibleError, InputError
 from pipeplan.executor import Executor
-from pipeplan.pipeline import Chain, PreparedCase, Study
+from pipeplan.pipeline import Chain, PreparedCase, Study, check_programme
 from pipeplan.progress import Progress
 from pipeplan.stage_cache import StageCache
-from pipeplan.stages.programme import Programme, check_programme
+from pipeplan.stages.programme import Programme
 
 _WINDOWS_DEVICE = re.compile(r"con|prn|aux|nul|(com|lpt)[\d¹²³]", re.IGNORECASE)
 _LONGEST_FOLDER = 60

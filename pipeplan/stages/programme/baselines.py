@@ -49,7 +49,9 @@ class Baselines:
             results["do_nothing"] = self._nearest(least_spend(problem), plan)
         lent = self._with_loans_of(plan) if plan.borrowed.any() else self
         # Where cost is the aim, a ranking borrows only as far as the rules force it to.
-        reluctance = np.full(problem.years, -1 if instance.settings.plan.objective == "cost" else -1e-3)
+        reluctance = np.full(
+            problem.years, -1 if instance.settings.plan.objective == "cost" else -1e-3
+        )
         for name, ranking in lent._rankings.items():
             outcome = lent.followed[name]
             if lent is not self:
@@ -86,7 +88,15 @@ class Baselines:
     def _nearest(self, objective: Objective, plan: Outcome) -> Outcome:
         """The search starts from the plan, so cutting it short understates the plan's lead."""
         instance, seconds = self.instance, self.instance.settings.plan.time_limit / 4
-        best = schedule(instance.problem, objective, instance.rules, gap=_GAP, time_limit=seconds, starts=[plan], most_cores=1)
+        best = schedule(
+            instance.problem,
+            objective,
+            instance.rules,
+            gap=_GAP,
+            time_limit=seconds,
+            starts=[plan],
+            most_cores=1,
+        )
         if best.interrupted:
             raise KeyboardInterrupt
         return best.outcome

@@ -16,9 +16,9 @@ from pipeplan.remarks import Remarks
 from pipeplan.stages.costs import PipeCosts
 from pipeplan.stages.programme import money
 from pipeplan.stages.programme.replan import LastRound, read_last_round
+from pipeplan.stages.programme.rules import FAMILIES
 from pipeplan.stages.programme.selection import Selector
 from pipeplan.stages.programme.settings import ProgrammeSettings
-from pipeplan.stages.programme.rules import FAMILIES
 from pipeplan.stages.worksites import Worksites
 
 
@@ -71,7 +71,9 @@ def build_instance(
         setup=np.tile(settings.setup * index, (len(worksites.names), 1)),
         expectations=expectations,
         price_index=index,
-        borrowing_cost=financing.loan.cost(settings.discount_rate, settings.finance.inflation, settings.years),
+        borrowing_cost=financing.loan.cost(
+            settings.discount_rate, settings.finance.inflation, settings.years
+        ),
     )
     rules = [rule for family in FAMILIES for rule in family(settings, problem, select)]
     return Instance(

@@ -24,7 +24,9 @@ def works_prices(settings: ProgrammeSettings, costs: PipeCosts, select: Selector
     return np.outer(costs.renewal, settings.price_index) * (1 - discount)
 
 
-def financing_of(settings: ProgrammeSettings, budget: Floats, costs: PipeCosts, select: Selector) -> Financing:
+def financing_of(
+    settings: ProgrammeSettings, budget: Floats, costs: PipeCosts, select: Selector
+) -> Financing:
     years = select.inventory.start_year + np.arange(settings.years)
     grants = np.zeros(settings.years)
     share: Floats | float = 0.0

@@ -11,8 +11,8 @@ from optim.programme.problem import DEFERRED
 from optim.programme.rules.dates import NoDigging, RenewWithin
 from optim.programme.rules.rule import Rule
 from pipeplan.case.works import Replan
-from pipeplan.errors import need
 from pipeplan.csv_text import unguarded
+from pipeplan.errors import need
 from pipeplan.reading.inventory import Inventory
 from pipeplan.reading.tables.table import Table, read_table
 from pipeplan.reading.values.words import match_ids

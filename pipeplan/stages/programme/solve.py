@@ -84,7 +84,9 @@ def schedule_works(
     *,
     progress: Progress = silent,
 ) -> Programme:
-    instance = build_instance(settings, inventory, costs, worksites, trees.expectations, budget.by_year)
+    instance = build_instance(
+        settings, inventory, costs, worksites, trees.expectations, budget.by_year
+    )
     remarks = budget.remarks
     starts = []
     if settings.seeks_least_budget:
@@ -129,7 +131,9 @@ def _least_budget(instance: Instance, inventory: Inventory) -> tuple[Instance, O
     others += instance.works_rules
     plan = instance.settings.plan
     try:
-        least = ease_least(instance.problem, [budget, *others], budget, gap=plan.gap, time_limit=plan.time_limit)
+        least = ease_least(
+            instance.problem, [budget, *others], budget, gap=plan.gap, time_limit=plan.time_limit
+        )
     except NoPlanError as error:
         raise infeasible(instance, others, inventory.active["id"], error) from None
     level = rounded_up(least.outcome.slack)

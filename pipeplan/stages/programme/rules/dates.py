@@ -6,10 +6,7 @@ import numpy as np
 
 from optim.programme.problem import Problem
 from optim.programme.rules.dates import NoDigging, RenewWithin
-from optim.programme.rules.failure_ceiling import FailureCeiling
-from optim.programme.rules.length import LeastLength, MostLength
 from optim.programme.rules.rule import Rule
-from optim.programme.rules.spend_share import SpendShare
 from pipeplan.stages.programme.selection import Selector
 from pipeplan.stages.programme.settings import ProgrammeSettings
 
@@ -36,7 +33,9 @@ def windows(settings: ProgrammeSettings, problem: Problem, select: Selector) -> 
 def exclusions(settings: ProgrammeSettings, problem: Problem, select: Selector) -> Iterator[Rule]:
     for number, exclude in enumerate(settings.works.exclude, start=1):
         name = f"works.exclude[{number}]"
-        yield NoDigging(np.flatnonzero(select(name, exclude.where)), 0, problem.years - 1, name=name)
+        yield NoDigging(
+            np.flatnonzero(select(name, exclude.where)), 0, problem.years - 1, name=name
+        )
     for number, road in enumerate(settings.works.roadworks, start=1):
         name, year = f"works.roadworks[{number}]", road.year - problem.first_year
         pipes = np.flatnonzero(select(name, road.where))

@@ -2,10 +2,7 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
 from optim.programme.problem import Problem
-from optim.programme.rules.dates import NoDigging, RenewWithin
 from optim.programme.rules.failure_ceiling import FailureCeiling
 from optim.programme.rules.length import LeastLength, MostLength
 from optim.programme.rules.rule import Rule
@@ -26,11 +23,15 @@ def lengths(settings: ProgrammeSettings, problem: Problem, select: Selector) -> 
             yield family(settings.by_year(name, figure) * metres, name=name)
 
 
-def failure_ceiling(settings: ProgrammeSettings, problem: Problem, select: Selector) -> Iterator[Rule]:
+def failure_ceiling(
+    settings: ProgrammeSettings, problem: Problem, select: Selector
+) -> Iterator[Rule]:
     if (most := settings.works.max_failures) is not None:
         today = float(problem.expectations.failures[:, 0].sum())
         name = "works.max_failures"
-        yield FailureCeiling(settings.by_year(name, today if most == "no_rise" else most), name=name)
+        yield FailureCeiling(
+            settings.by_year(name, today if most == "no_rise" else most), name=name
+        )
 
 
 def shares(settings: ProgrammeSettings, problem: Problem, select: Selector) -> Iterator[Rule]:
