@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from pipeplan.analysis.outlook.curves import curve_table, service_life_table
+from pipeplan.analysis.outlook.data import OutlookData
 from pipeplan.analysis.outlook.study import OutlookStudy, study_outlook
 from pipeplan.analysis.outlook.tables import strategy_table, treatment_table, year_table
 from pipeplan.analysis.provenance import provenance
@@ -40,19 +41,22 @@ class OutlookResult:
     _inputs: tuple[Path, ...] = field(kw_only=True)
 
     def __str__(self) -> str:
-        return describe_outlook(self)
+        return describe_outlook(self._data)
 
     def write(self, folder: str | os.PathLike[str]) -> Path:
         """Write the result files, whole or not at all."""
-        return publish(folder, outlook_files(self), self._inputs)
+        return publish(folder, self._files(), self._inputs)
 
+    @property
+    def _data(self) -> OutlookData:
+        return OutlookData(**{part.name: getattr(self, part.name) for part in fields(OutlookData)})
 
-def outlook_files(result: OutlookResult) -> dict[str, Writer]:
-    """Empty tables are written too, so that none is left over from an earlier outlook."""
-    parts = {part.name: getattr(result, part.name) for part in fields(result)}
-    tables = {name: part for name, part in parts.items() if isinstance(part, pd.DataFrame)}
-    files = {f"{name}.csv": csv_file(table) for name, table in tables.items()}
-    return files | report_file(outlook_page, result) | {"outlook.json": json_file(result.summary)}
+    def _files(self) -> dict[str, Writer]:
+        """Empty tables are written too, so that none is left over from an earlier outlook."""
+        tables = {name: one for name, one in vars(self).items() if isinstance(one, pd.DataFrame)}
+        files = {f"{name}.csv": csv_file(table) for name, table in tables.items()}
+        report = report_file(outlook_page, self._data)
+        return files | report | {"outlook.json": json_file(self.summary)}
 
 
 def outlook(
@@ -67,18 +71,18 @@ def outlook(
     """Estimate service lives and project the need for renewal. Nothing is written until `write`."""
     with open_executor(workers, scheduler) as executor:
         study = study_outlook(load_case(case, scenario, overrides), progress, executor)
-    years = {name: year_table(study, future) for name, future in study.futures.items()}
+    years = {name: year_table(study, pathway) for name, pathway in study.pathways.items()}
     strategies = strategy_table(study, years)
-    service_life, notes = service_life_table(study.basis)
+    service_life, notes = service_life_table(study.assets)
     remarks = study.remarks + Remarks.of(notes)
     stacked = pd.concat(years, names=["strategy", None]).reset_index("strategy")
     return OutlookResult(
-        summary=_summary(study, strategies) | provenance(study.basis.case, remarks),
+        summary=_summary(study, strategies) | provenance(study.case, remarks),
         outlook=years[STATUS_QUO],
         strategies=strategies,
         strategy_years=stacked.reset_index(drop=True),
         service_life=service_life,
-        curves=curve_table(study.basis),
+        curves=curve_table(study.assets),
         laying_dates=treatment_table(study),
         effects=study.effects,
         residuals=study.residuals,
@@ -88,24 +92,24 @@ def outlook(
 
 
 def _summary(study: OutlookStudy, strategies: pd.DataFrame) -> dict[str, Any]:
-    basis, register = study.basis, study.basis.register
-    start, length = basis.inventory.start_year, float(basis.stock.length.sum())
-    first, last = basis.window or (0, 0)
+    assets, register = study.assets, study.assets.register
+    start, length = assets.inventory.start_year, float(assets.stock.length.sum())
+    first, last = assets.window or (0, 0)
     gone = (register.removed >= first) & (register.removed <= last)
     past_rate = float(register.length[gone].sum()) / length / (last - first + 1)
     status_quo = strategies.drop(columns=["strategy", "description"]).to_dict("records")[0]
     return {
-        "name": basis.case.title,
-        "currency": basis.case.currency,
+        "name": study.case.title,
+        "currency": study.case.currency,
         "start_year": start,
-        "until": start + basis.years - 1,
-        "pipes": len(basis.stock.length),
+        "until": start + assets.years - 1,
+        "pipes": len(assets.stock.length),
         "length": length,
-        "assumed": any(one.source == "assumed" for one in basis.life.adopted.values()),
-        "replacement_material": basis.strata.material,
+        "assumed": any(one.source == "assumed" for one in assets.life.adopted.values()),
+        "replacement_material": assets.strata.material,
         "removals": int(gone.sum()),
         "removals_from": first or None,
         "removals_to": last or None,
-        "past_renewal_rate": past_rate if basis.window else None,
+        "past_renewal_rate": past_rate if assets.window else None,
         **status_quo,
     }

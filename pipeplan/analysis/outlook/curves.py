@@ -8,8 +8,8 @@ from typing import Any, get_args
 import numpy as np
 import pandas as pd
 
-from pipeplan.stages.outlook.basis import Basis
-from pipeplan.stages.outlook.curves import Adopted, life_tables
+from pipeplan.stages.outlook.assets import AssetBase
+from pipeplan.stages.outlook.curves import StratumCurve, life_tables
 from pipeplan.stages.outlook.strata import ALL
 from survival.models.model import FitError
 from survival.service_life.curves import Curve
@@ -32,12 +32,12 @@ _CURVES = [
 ]
 
 
-def service_life_table(basis: Basis) -> tuple[pd.DataFrame, list[str]]:
+def service_life_table(assets: AssetBase) -> tuple[pd.DataFrame, list[str]]:
     """Estimates stop at the oldest age seen. Also gives notes on the ages never seen."""
-    life, parts = basis.life, []
+    life, parts = assets.life, []
     notes: list[str] = []
-    ones = np.ones(len(basis.register.length))
-    counted = {} if basis.sample is None else life_tables(basis.sample, basis.strata, ones)
+    ones = np.ones(len(assets.register.length))
+    counted = {} if assets.sample is None else life_tables(assets.sample, assets.strata, ones)
     for name in dict.fromkeys([*life.tables, *life.adopted]):
         seen = pd.DataFrame()
         if name in life.tables:
@@ -45,7 +45,7 @@ def service_life_table(basis: Basis) -> tuple[pd.DataFrame, list[str]]:
             notes += _unseen(name, life.tables)
         part = seen.reindex(range(max(len(seen), _AGES_SHOWN + 1)))
         age = np.arange(len(part))
-        curve = life.adopted[name].curve if name in life.adopted else _overall(basis)
+        curve = life.adopted[name].curve if name in life.adopted else _overall(assets)
         fitted = np.nan if curve is None else curve.survival(age * 1.0)
         parts.append(
             part.assign(stratum=name, age=age, fitted=fitted).reindex(columns=_SERVICE_LIFE)
@@ -53,12 +53,12 @@ def service_life_table(basis: Basis) -> tuple[pd.DataFrame, list[str]]:
     return pd.concat(parts, ignore_index=True), notes
 
 
-def _overall(basis: Basis) -> Curve | None:
+def _overall(assets: AssetBase) -> Curve | None:
     """The fit to all pipes, beside the strata's own."""
-    settings = basis.case.outlook
+    settings = assets.settings
     try:
         kind: Kind = "herz" if settings.curve.kind == "herz" else "weibull"
-        return fit_curve(basis.life.tables[ALL], kind, settings.fit).curve
+        return fit_curve(assets.life.tables[ALL], kind, settings.fit).curve
     except FitError:
         return None
 
@@ -105,25 +105,27 @@ def _unseen(name: str, tables: dict[str, LifeTable]) -> Iterator[str]:
         yield f'No pipe of "{name}" was at risk at {gaps} age(s), where Kaplan-Meier stays flat.'
 
 
-def curve_table(basis: Basis) -> pd.DataFrame:
+def curve_table(assets: AssetBase) -> pd.DataFrame:
     """Every fit that converges, and each stratum's curve where it is none of them."""
-    life, own, rows = basis.life, basis.strata.own[basis.register.active], []
+    life, own, rows = assets.life, assets.strata.own[assets.register.active], []
     for name in dict.fromkeys([*life.tables, *life.adopted]):
         table, adopted = life.tables.get(name), life.adopted.get(name)
         facts = {
             "stratum": name,
-            "length": basis.stock.length[(own == name) | (name == ALL)].sum(),
+            "length": assets.stock.length[(own == name) | (name == ALL)].sum(),
             "removals": 0 if table is None else int(table.removals.sum()),
         }
         if adopted is not None and adopted.source != "fitted":
             source = {"kind": adopted.kind, "method": adopted.source, "used": True}
             rows.append(facts | source | _described(adopted.curve))
         if table is not None:
-            rows += [facts | fit for fit in _fits(table, adopted, basis.case.outlook.fit)]
+            rows += [facts | fit for fit in _fits(table, adopted, assets.settings.fit)]
     return pd.DataFrame(rows).reindex(columns=_CURVES)
 
 
-def _fits(table: LifeTable, adopted: Adopted | None, chosen: Method) -> Iterator[dict[str, Any]]:
+def _fits(
+    table: LifeTable, adopted: StratumCurve | None, chosen: Method
+) -> Iterator[dict[str, Any]]:
     used = (adopted.kind, chosen) if adopted and adopted.source == "fitted" else None
     for kind, method in product(get_args(Kind), get_args(Method)):
         try:

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from optim.programme.problem import DEFERRED
+from pipeplan.analysis.outlook.valuation import Loads, Valuation, value_pipes
 from pipeplan.case import Case
 from pipeplan.case.outlook import AFTER_PROGRAMME, Treatment
 from pipeplan.errors import InputError
@@ -13,11 +14,10 @@ from pipeplan.executor import Executor
 from pipeplan.pipeline import Chain
 from pipeplan.progress import Progress
 from pipeplan.remarks import Remarks
-from pipeplan.stages.outlook.basis import Basis, lay_basis
+from pipeplan.stages.outlook.assets import AssetBase
 from pipeplan.stages.outlook.effects import removal_effects
 from pipeplan.stages.outlook.laying_dates import treatments
 from pipeplan.stages.outlook.strategies import chosen_strategies, describe, project
-from pipeplan.stages.outlook.valuation import Loads, Valuation, value_pipes
 from survival.service_life.cohorts import NEVER, Planned, follow_curves
 from survival.service_life.stock import FailureLoad, Projection
 
@@ -25,7 +25,7 @@ _NONE_LEFT = 1e-4
 
 
 @dataclass(frozen=True)
-class Future:
+class Pathway:
     """One strategy's years."""
 
     description: str
@@ -35,12 +35,13 @@ class Future:
 
 @dataclass(frozen=True)
 class OutlookStudy:
-    """`futures` starts with the status quo. A treatment that leaves no curve is None."""
+    """`pathways` starts with the status quo. A treatment that leaves no curve is None."""
 
-    basis: Basis
+    case: Case
+    assets: AssetBase
     valuation: Valuation
-    futures: dict[str, Future]
-    treatments: dict[Treatment, Basis | None]
+    pathways: dict[str, Pathway]
+    treatments: dict[Treatment, AssetBase | None]
     effects: pd.DataFrame
     residuals: pd.DataFrame
     remarks: Remarks
@@ -49,43 +50,53 @@ class OutlookStudy:
 def study_outlook(case: Case, progress: Progress, executor: Executor) -> OutlookStudy:
     if case.start_year is None and case.failures.file is None and case.outlook.removals_to:
         case = case.model_copy(update={"start_year": case.outlook.removals_to + 1})
-    progress("Reading pipes and failures", None)
-    inventory = Chain(case).inventory
-    progress("Estimating service life", None)
-    basis = lay_basis(case, inventory)
-    effects, residuals, cautions = removal_effects(basis)
-    valuation = value_pipes(case, inventory, progress, executor)
-    if valuation.has_renewal_price:
-        basis = basis.priced(valuation.costs.renewal)
+    with case.named_in_errors():
+        return _study(Chain(case, progress, executor))
 
-    strategies, futures = chosen_strategies(basis, valuation), {}
-    loads = Loads(case, inventory, valuation, basis.years)
+
+def _study(chain: Chain) -> OutlookStudy:
+    case, assets = chain.case, chain.assets
+    effects, residuals, cautions = removal_effects(assets)
+    valuation = value_pipes(chain)
+    if valuation.has_renewal_price:
+        assets = assets.priced(valuation.costs.renewal, chain.worksites)
+
+    annual = case.budget.annual
+    strategies = chosen_strategies(
+        assets,
+        None if annual in (None, ()) or isinstance(annual, str) else float(np.mean(annual or 0)),
+        priced=valuation.has_renewal_price,
+        forecast=valuation.forecast is not None,
+    )
+    loads, pathways = Loads(chain, valuation, assets.years), {}
     for done, (name, strategy) in enumerate(strategies.items()):
-        progress("Projecting strategies", done / len(strategies))
+        chain.progress("Projecting strategies", done / len(strategies))
         load = loads.of(strategy.replacement_material)
-        projection = project(basis, name, strategy, load)
-        futures[name] = Future(describe(strategy), projection, load is not None)
-    remarks = basis.remarks + cautions + inventory.remarks + valuation.remarks
-    remarks += Remarks.of(loads.notes + _materials(basis) + _backlog(basis))
+        projection = project(assets, name, strategy, load)
+        pathways[name] = Pathway(describe(strategy), projection, load is not None)
+    remarks = assets.remarks + cautions + chain.inventory.remarks + valuation.remarks
+    remarks += Remarks.of(loads.notes + _materials(assets) + _backlog(assets))
     if case.outlook.after_programme:
-        futures[AFTER_PROGRAMME], said = _after_programme(basis, loads.of(None), progress, executor)
+        pathways[AFTER_PROGRAMME], said = _after_programme(chain, assets, loads.of(None))
         own = tuple(f"Programme: {note}" for note in said.notes if note not in remarks.notes)
         remarks += replace(said, notes=own)
-    return OutlookStudy(basis, valuation, futures, _treated(basis), effects, residuals, remarks)
+    return OutlookStudy(
+        case, assets, valuation, pathways, _treated(assets), effects, residuals, remarks
+    )
 
 
-def _materials(basis: Basis) -> list[str]:
-    if "material" in basis.case.outlook.stratum_columns:
-        return [f'New pipes are "{basis.strata.material}" (tree.replacement_material).']
+def _materials(assets: AssetBase) -> list[str]:
+    if "material" in assets.settings.stratum_columns:
+        return [f'New pipes are "{assets.strata.material}" (tree.replacement_material).']
     return [
         f'New pipes of "{material}" last as long as any other: outlook.strata has no material.'
-        for material in basis.strata.successors
-        if material != basis.strata.material
+        for material in assets.strata.successors
+        if material != assets.strata.material
     ]
 
 
-def _backlog(basis: Basis) -> list[str]:
-    lifetimes, stock = basis.lifetimes(), basis.stock
+def _backlog(assets: AssetBase) -> list[str]:
+    lifetimes, stock = assets.lifetimes(), assets.stock
     past = np.zeros(len(stock.age), bool)
     for index, curve in enumerate(lifetimes.curves):
         own = lifetimes.current == index
@@ -97,31 +108,29 @@ def _backlog(basis: Basis) -> list[str]:
     return [note] if past.any() else []
 
 
-def _treated(basis: Basis) -> dict[Treatment, Basis | None]:
-    names = treatments(basis.register, basis.window)
-    treated: dict[Treatment, Basis | None] = {}
-    for name in dict.fromkeys([basis.case.outlook.laying_dates, *names] if names else []):
+def _treated(assets: AssetBase) -> dict[Treatment, AssetBase | None]:
+    names = treatments(assets.register, assets.window)
+    treated: dict[Treatment, AssetBase | None] = {}
+    for name in dict.fromkeys([assets.settings.laying_dates, *names] if names else []):
         try:
-            treated[name] = basis.treated(name)
+            treated[name] = assets.treated(name)
         except InputError:
             treated[name] = None
     return treated
 
 
 def _after_programme(
-    basis: Basis, load: FailureLoad | None, progress: Progress, executor: Executor
-) -> tuple[Future, Remarks]:
+    chain: Chain, assets: AssetBase, load: FailureLoad | None
+) -> tuple[Pathway, Remarks]:
     """The programme's works, at what it spends on them. Then the curves take over."""
-    from pipeplan.pipeline import Chain
-
-    study = Chain(basis.case, progress, executor).study()
-    programme, years = study.programme, basis.case.years
+    study = chain.study()
+    programme, years = study.programme, chain.case.years
     plan = programme.outcome.plan
     planned = Planned(years, np.where(plan == DEFERRED, NEVER, plan))
-    stock = replace(basis.stock, load=load)
-    projection = follow_curves(stock, basis.lifetimes(), basis.years, planned=planned)
+    stock = replace(assets.stock, load=load)
+    projection = follow_curves(stock, assets.lifetimes(), assets.years, planned=planned)
     spend = programme.outcome.spend / programme.price_index
-    investment = np.r_[spend, projection.investment[years:]][: basis.years]
+    investment = np.r_[spend, projection.investment[years:]][: assets.years]
     description = f"the optimised {years}-year programme, then the curves"
-    future = Future(description, replace(projection, investment=investment), load is not None)
-    return future, study.remarks
+    pathway = Pathway(description, replace(projection, investment=investment), load is not None)
+    return pathway, study.remarks

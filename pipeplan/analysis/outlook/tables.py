@@ -5,25 +5,25 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pipeplan.analysis.outlook.study import Future, OutlookStudy
-from pipeplan.stages.outlook.basis import Basis
+from pipeplan.analysis.outlook.data import NEAR_YEARS
+from pipeplan.analysis.outlook.study import OutlookStudy, Pathway
+from pipeplan.stages.outlook.assets import AssetBase
 from pipeplan.stages.outlook.strata import ALL
 from survival.service_life.estimators import kaplan_meier
 
-NEAR_YEARS = 10
 _TREATMENTS = [
     *("treatment", "used", "removals_from", "pipes", "removals", "kaplan_meier_median"),
     *("median_life", "near_renewal_rate", "mean_renewal_rate", "level_financing"),
 ]
 
 
-def year_table(study: OutlookStudy, future: Future) -> pd.DataFrame:
+def year_table(study: OutlookStudy, pathway: Pathway) -> pd.DataFrame:
     """`investment` is always a column. Other indicators appear where the case supports them."""
-    basis, valuation, projection = study.basis, study.valuation, future.projection
-    elapsed = np.arange(basis.years)
+    assets, valuation, projection = study.assets, study.valuation, pathway.projection
+    elapsed = np.arange(assets.years)
     table = pd.DataFrame(
         {
-            "year": basis.inventory.start_year + elapsed,
+            "year": assets.inventory.start_year + elapsed,
             "length_renewed": projection.length_renewed,
             "renewal_rate": projection.renewal_rate,
             "mean_age": projection.mean_age,
@@ -33,17 +33,20 @@ def year_table(study: OutlookStudy, future: Future) -> pd.DataFrame:
         }
     )
     if valuation.has_renewal_price:
-        indexed, financing = projection.investment * basis.price_index, basis.financing(projection)
+        indexed, financing = (
+            projection.investment * assets.price_index,
+            assets.financing(projection),
+        )
         table = table.assign(
             investment=projection.investment,
             indexed_investment=indexed,
-            discounted_investment=indexed * (1 + basis.case.discount_rate) ** -(elapsed * 1.0),
+            discounted_investment=indexed * (1 + study.case.discount_rate) ** -(elapsed * 1.0),
             level_financing=financing.level,
             reserve=financing.reserve,
         )
-    if future.has_failures:
+    if pathway.has_failures:
         table["expected_failures"] = projection.failures
-    if future.has_failures and valuation.has_failure_price:
+    if pathway.has_failures and valuation.has_failure_price:
         table = table.assign(repair_cost=projection.repair_cost, risk=projection.risk)
     return table
 
@@ -53,10 +56,10 @@ def strategy_table(study: OutlookStudy, years: dict[str, pd.DataFrame]) -> pd.Da
 
 
 def _totals(study: OutlookStudy, name: str, years: pd.DataFrame) -> dict[str, Any]:
-    future, rate = study.futures[name], years["renewal_rate"].to_numpy()
+    pathway, rate = study.pathways[name], years["renewal_rate"].to_numpy()
     row = {
         "strategy": name,
-        "description": future.description,
+        "description": pathway.description,
         "length_renewed": years["length_renewed"].sum(),
         "near_renewal_rate": rate[:NEAR_YEARS].mean(),
         "mean_renewal_rate": rate.mean(),
@@ -65,7 +68,7 @@ def _totals(study: OutlookStudy, name: str, years: pd.DataFrame) -> dict[str, An
         "final_mean_age": years["mean_age"].iloc[-1],
     }
     if study.valuation.has_renewal_price:
-        financing = study.basis.financing(future.projection)
+        financing = study.assets.financing(pathway.projection)
         row |= {
             "investment": years["investment"].sum(),
             "discounted_investment": years["discounted_investment"].sum(),
@@ -79,29 +82,29 @@ def _totals(study: OutlookStudy, name: str, years: pd.DataFrame) -> dict[str, An
 
 def treatment_table(study: OutlookStudy) -> pd.DataFrame:
     """The status quo under each treatment of laying dates. Empty where every date is certain."""
-    chosen, priced = study.basis.case.outlook.laying_dates, study.valuation.has_renewal_price
+    chosen, priced = study.assets.settings.laying_dates, study.valuation.has_renewal_price
     rows = [
-        {"treatment": name, "used": name == chosen} | (_answer(basis, priced) if basis else {})
-        for name, basis in study.treatments.items()
+        {"treatment": name, "used": name == chosen} | (_answer(assets, priced) if assets else {})
+        for name, assets in study.treatments.items()
     ]
     return pd.DataFrame(rows).reindex(columns=_TREATMENTS)
 
 
-def _answer(basis: Basis, priced: bool) -> dict[str, Any]:
-    projection, lifetimes = basis.status_quo(), basis.lifetimes()
+def _answer(assets: AssetBase, priced: bool) -> dict[str, Any]:
+    projection, lifetimes = assets.status_quo(), assets.lifetimes()
     medians = np.array([curve.median() for curve in lifetimes.curves])
     row = {
-        "median_life": np.average(medians[lifetimes.current], weights=basis.stock.length),
+        "median_life": np.average(medians[lifetimes.current], weights=assets.stock.length),
         "near_renewal_rate": projection.renewal_rate[:NEAR_YEARS].mean(),
         "mean_renewal_rate": projection.renewal_rate.mean(),
-        "level_financing": basis.financing(projection).level if priced else np.nan,
+        "level_financing": assets.financing(projection).level if priced else np.nan,
     }
-    if basis.sample is not None and ALL in basis.life.tables:
-        halved = np.flatnonzero(kaplan_meier(basis.life.tables[ALL]).survival <= 0.5)
+    if assets.sample is not None and ALL in assets.life.tables:
+        halved = np.flatnonzero(kaplan_meier(assets.life.tables[ALL]).survival <= 0.5)
         row |= {
-            "removals_from": basis.sample.window[0],
-            "pipes": len(basis.sample.rows),
-            "removals": basis.sample.lives.removed.sum(),
+            "removals_from": assets.sample.window[0],
+            "pipes": len(assets.sample.rows),
+            "removals": assets.sample.lives.removed.sum(),
             "kaplan_meier_median": halved[0] if len(halved) else np.nan,
         }
     return row

@@ -1,27 +1,26 @@
 """The annual budget that the outlook calls for."""
 
-from pipeplan.case import Case
-from pipeplan.reading.inventory import Inventory
+from dataclasses import dataclass
+
 from pipeplan.remarks import Remarks
 from pipeplan.stages.costs import PipeCosts
-from pipeplan.stages.forecast import Forecast
-from pipeplan.stages.outlook.basis import lay_basis
+from pipeplan.stages.outlook.assets import AssetBase
+from pipeplan.stages.worksites import Worksites
 
 
-def level_budget(
-    case: Case, inventory: Inventory, forecast: Forecast, costs: PipeCosts
-) -> tuple[float, Remarks]:
-    """The status quo's level financing need, for works alone, with the forecast's new material."""
-    basis = lay_basis(replacing_with(case, forecast.replacement_material), inventory)
-    basis = basis.priced(costs.renewal)
-    level = basis.financing(basis.status_quo()).level
+@dataclass(frozen=True)
+class LevelBudget:
+    """The status quo's level financing need: a year, for works alone."""
+
+    amount: float
+    remarks: Remarks
+
+
+def level_budget(assets: AssetBase, costs: PipeCosts, worksites: Worksites) -> LevelBudget:
+    assets, start = assets.priced(costs.renewal, worksites), assets.inventory.start_year
+    level = assets.financing(assets.status_quo()).level
     note = (
         f"The annual budget, {level:,.0f}, is the outlook's level financing need for works from "
-        f"{inventory.start_year} to {inventory.start_year + basis.years - 1}."
+        f"{start} to {start + assets.years - 1}."
     )
-    return level, Remarks.of([note]) + basis.remarks
-
-
-def replacing_with(case: Case, material: str | None) -> Case:
-    tree = case.tree.model_copy(update={"replacement_material": material})
-    return case.model_copy(update={"tree": tree})
+    return LevelBudget(level, Remarks.of([note]) + assets.remarks)

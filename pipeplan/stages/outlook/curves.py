@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pipeplan.case import Case
-from pipeplan.case.outlook import LifeCurve
+from pipeplan.case.outlook import LifeCurve, Outlook
+from pipeplan.errors import CaseError
 from pipeplan.remarks import Remarks
 from pipeplan.stages.outlook.laying_dates import Sample
 from pipeplan.stages.outlook.register import Register
@@ -26,7 +26,7 @@ _HOW_TO_ASSUME = (
 
 
 @dataclass(frozen=True)
-class Adopted:
+class StratumCurve:
     """`source` is "fitted", "pooled" (the fit to all pipes) or "assumed"."""
 
     curve: Curve
@@ -35,10 +35,10 @@ class Adopted:
 
 
 @dataclass(frozen=True)
-class ServiceLife:
+class LifeCurves:
     """By stratum. `tables` are by length, add `ALL`, and leave out strata never watched."""
 
-    adopted: dict[str, Adopted]
+    adopted: dict[str, StratumCurve]
     tables: dict[str, LifeTable]
     remarks: Remarks
 
@@ -55,27 +55,27 @@ def life_tables(sample: Sample, strata: Strata, size: np.ndarray) -> dict[str, L
 
 
 def adopt_curves(
-    case: Case, register: Register, strata: Strata, sample: Sample | None
-) -> ServiceLife:
-    settings, notes, adopted = case.outlook, [], {}
+    settings: Outlook, register: Register, strata: Strata, sample: Sample | None
+) -> LifeCurves:
+    notes, adopted = [], {}
     tables = {} if sample is None else life_tables(sample, strata, register.length)
     pooled: dict[str, CurveFit] = {}
     for name in strata.names:
         wanted = settings.curves.get(name, settings.curve)
         if wanted.is_given:
             key = f"outlook.curves.{name}" if name in settings.curves else "outlook.curve"
-            adopted[name] = Adopted(_given(case, key, wanted), wanted.kind, "assumed")
+            adopted[name] = StratumCurve(_given(key, wanted), wanted.kind, "assumed")
             continue
         try:
-            fit, source = _fitted(case, tables.get(name), wanted), "fitted"
+            fit, source = _fitted(settings, tables.get(name), wanted), "fitted"
             notes += _cautions(name, fit, tables[name])
         except FitError as error:
             if wanted.kind not in pooled:
-                pooled[wanted.kind] = _pooled(case, tables.get(ALL), wanted)
+                pooled[wanted.kind] = _pooled(settings, tables.get(ALL), wanted)
                 notes += _cautions(ALL, pooled[wanted.kind], tables[ALL])
             fit, source = pooled[wanted.kind], "pooled"
             notes.append(f'Stratum "{name}" follows the curve of all pipes: {error}.')
-        adopted[name] = Adopted(fit.curve, wanted.kind, source)
+        adopted[name] = StratumCurve(fit.curve, wanted.kind, source)
     if assumed := [name for name, one in adopted.items() if one.source == "assumed"]:
         which = "" if len(assumed) == len(adopted) else f" of {'; '.join(assumed)}"
         notes.insert(
@@ -83,16 +83,16 @@ def adopt_curves(
             f"The service life{which} is an assumption, not an estimate from records. The outlook "
             "is no surer than that assumption.",
         )
-    return ServiceLife(adopted, tables, Remarks.of(notes))
+    return LifeCurves(adopted, tables, Remarks.of(notes))
 
 
-def _given(case: Case, key: str, given: LifeCurve) -> Curve:
+def _given(key: str, given: LifeCurve) -> Curve:
     curve: Curve
     if given.ages is not None:
         try:
             curve = HerzLife.through(*given.ages)
         except ValueError as error:
-            raise case.error(f"{key}.ages: {error}.") from None
+            raise CaseError(f"{key}.ages: {error}.") from None
     elif given.age is not None:
         curve = FixedLife(given.age)
     elif given.shape is not None and given.scale is not None:
@@ -101,32 +101,31 @@ def _given(case: Case, key: str, given: LifeCurve) -> Curve:
         assert given.a is not None and given.b is not None
         curve = HerzLife(given.a, given.b, given.c or 0)
     if not 1 <= curve.median() <= _LONGEST_MEDIAN:
-        raise case.error(f"{key} has no median life between 1 and 1,000 years. Check its values.")
+        raise CaseError(f"{key} has no median life between 1 and 1,000 years. Check its values.")
     return curve
 
 
-def _fitted(case: Case, table: LifeTable | None, wanted: LifeCurve) -> CurveFit:
+def _fitted(settings: Outlook, table: LifeTable | None, wanted: LifeCurve) -> CurveFit:
     if table is None:
         raise FitError("none of its pipes was watched")
-    fit = fit_curve(table, "herz" if wanted.kind == "herz" else "weibull", case.outlook.fit)
+    fit = fit_curve(table, "herz" if wanted.kind == "herz" else "weibull", settings.fit)
     if fit.curve.median() > _LONGEST_MEDIAN:
         raise FitError("its removals imply a median life above 1,000 years")
     return fit
 
 
-def _pooled(case: Case, table: LifeTable | None, wanted: LifeCurve) -> CurveFit:
-    settings = case.outlook
+def _pooled(settings: Outlook, table: LifeTable | None, wanted: LifeCurve) -> CurveFit:
     if table is None:
         edges = (("from", settings.removals_from), ("to", settings.removals_to))
         window = "".join(f" {word} {year}" for word, year in edges if year)
-        raise case.error(
+        raise CaseError(
             f"no usable removal is recorded{window}, so no service life can be fitted. "
             + _HOW_TO_ASSUME
         )
     try:
-        return _fitted(case, table, wanted)
+        return _fitted(settings, table, wanted)
     except FitError as error:
-        raise case.error(
+        raise CaseError(
             f"no {wanted.kind} curve can be fitted to the network: {error}. {_HOW_TO_ASSUME}"
         ) from None
 

@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import chdtrc
 
+from pipeplan.errors import CaseError
 from pipeplan.remarks import Remarks
-from pipeplan.stages.outlook.basis import Basis
+from pipeplan.stages.outlook.assets import AssetBase
 from survival.models.model import FitError
 from survival.records.design import Design, build_design
 from survival.service_life.fits import FEWEST_REMOVALS
@@ -25,14 +26,14 @@ _EFFECTS = [
 _RESIDUALS = ["term", "age", "residual"]
 
 
-def removal_effects(basis: Basis) -> tuple[pd.DataFrame, pd.DataFrame, Remarks]:
+def removal_effects(assets: AssetBase) -> tuple[pd.DataFrame, pd.DataFrame, Remarks]:
     """The effects of both models, and Cox's Schoenfeld residuals. Empty with too few removals."""
     effects, residuals = pd.DataFrame(columns=_EFFECTS), pd.DataFrame(columns=_RESIDUALS)
-    sample, terms = basis.sample, basis.register.covariates
+    sample, terms = assets.sample, assets.register.covariates
     if sample is None or not terms:
         return effects, residuals, Remarks()
-    table = basis.register.attributes.iloc[sample.rows]
-    usable = _usable(basis, table)
+    table = assets.register.attributes.iloc[sample.rows]
+    usable = _usable(assets, table)
     lives, notes = sample.lives.take(usable), []
     if not usable.all():
         notes.append(f"effects.csv leaves out {np.sum(~usable):,} pipe(s) that lack a covariate.")
@@ -56,13 +57,13 @@ def removal_effects(basis: Basis) -> tuple[pd.DataFrame, pd.DataFrame, Remarks]:
     return effects, residuals, Remarks.of(notes)
 
 
-def _usable(basis: Basis, table: pd.DataFrame) -> np.ndarray:
+def _usable(assets: AssetBase, table: pd.DataFrame) -> np.ndarray:
     usable = np.ones(len(table), bool)
-    for term in basis.register.covariates:
+    for term in assets.register.covariates:
         column = table[term.column]
         if pd.api.types.is_numeric_dtype(column):
             if term.is_category:
-                raise basis.case.error(f'outlook.covariates: "{term.name}" needs a column of text.')
+                raise CaseError(f'outlook.covariates: "{term.name}" needs a column of text.')
             with np.errstate(all="ignore"):
                 usable &= np.isfinite(term.values(table))
     return usable

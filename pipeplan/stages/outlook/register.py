@@ -6,7 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from pipeplan.case import Case
+from pipeplan.case.outlook import Outlook
+from pipeplan.case.tables import Pipes
+from pipeplan.errors import CaseError
 from pipeplan.reading.inventory import Inventory
 from pipeplan.remarks import DataIssue, Remarks
 from pipeplan.stages.outlook.removed import PLACEHOLDER_YEARS, Source, read_removed, years_of
@@ -41,10 +43,10 @@ class Register:
         return _issues(self.sources, rows, problem, action)
 
 
-def read_register(case: Case, inventory: Inventory) -> Register:
+def read_register(settings: Outlook, pipe_file: Pipes, inventory: Inventory) -> Register:
     sources, remarks = [_from_inventory(inventory)], Remarks()
-    if path := case.outlook.removed.file:
-        source, remarks = read_removed(case, path, inventory)
+    if path := settings.removed.file:
+        source, remarks = read_removed(settings.removed, pipe_file, path, inventory)
         sources.append(source)
     written, removed, length = (
         np.concatenate([source.pipes[name].to_numpy(dtype=float) for source in sources])
@@ -52,17 +54,17 @@ def read_register(case: Case, inventory: Inventory) -> Register:
     )
     imputed = written.copy()
     imputed[: len(inventory.pipes)] = calendar_year(inventory.pipes["laid"].to_numpy())
-    unknown, heaped, doubts = _placeholders(case, sources, written)
-    covariates = _covariates(case, sources)
+    unknown, heaped, doubts = _placeholders(settings, sources, written)
+    covariates = _covariates(settings, sources)
     return Register(
         sources=sources,
         laid=np.where(unknown, np.nan, written),
         imputed=np.where(unknown, np.nan, imputed),
-        estimated=heaped | _marked_estimated(case, sources),
+        estimated=heaped | _marked_estimated(settings, sources),
         removed=removed,
         length=length,
         active=np.flatnonzero(inventory.in_service),
-        attributes=_attributes(case, sources, covariates).assign(
+        attributes=_attributes(settings, sources, covariates).assign(
             laid=np.where(unknown, np.nan, written)
         ),
         covariates=covariates,
@@ -89,10 +91,10 @@ def _issues(sources: Sequence[Source], rows: Bools, problem: str, action: str) -
 
 
 def _placeholders(
-    case: Case, sources: Sequence[Source], laid: Floats
+    settings: Outlook, sources: Sequence[Source], laid: Floats
 ) -> tuple[Bools, Bools, Remarks]:
     """The laying years that the case declares unknown, and those that only look it."""
-    heaped, declared = np.zeros(len(laid), bool), case.outlook.unknown_years
+    heaped, declared = np.zeros(len(laid), bool), settings.unknown_years
     if declared is not None:
         unknown = np.isin(laid, declared)
         problem = "laying year in outlook.unknown_years"
@@ -113,33 +115,35 @@ def _placeholders(
     return np.zeros(len(laid), bool), heaped, remarks
 
 
-def _marked_estimated(case: Case, sources: Sequence[Source]) -> Bools:
+def _marked_estimated(settings: Outlook, sources: Sequence[Source]) -> Bools:
     marked = np.zeros(sum(len(source.table) for source in sources), bool)
-    for column, values in case.outlook.estimated.items():
+    for column, values in settings.estimated.items():
         for source in sources:
             source.table.require({"outlook.estimated": column})
         rows = np.concatenate([source.table.text(column).isin(values) for source in sources])
         if not rows.any():
-            raise case.error(f"no pipe has a {column} that outlook.estimated lists. Correct it.")
+            raise CaseError(f"no pipe has a {column} that outlook.estimated lists. Correct it.")
         marked |= rows
     return marked
 
 
-def _covariates(case: Case, sources: Sequence[Source]) -> list[Term]:
-    if case.outlook.covariates is not None:
-        return [Term.parse(name) for name in case.outlook.covariates]
+def _covariates(settings: Outlook, sources: Sequence[Source]) -> list[Term]:
+    if settings.covariates is not None:
+        return [Term.parse(name) for name in settings.covariates]
     terms = [Term.parse(name) for name in _DEFAULT_COVARIATES]
     return [term for term in terms if all(term.column in source.pipes for source in sources)]
 
 
-def _attributes(case: Case, sources: Sequence[Source], terms: Sequence[Term]) -> pd.DataFrame:
-    settings, first = case.outlook, sources[0].table
+def _attributes(
+    settings: Outlook, sources: Sequence[Source], terms: Sequence[Term]
+) -> pd.DataFrame:
+    first = sources[0].table
     keys = {term.column: "outlook.covariates" for term in terms}
     keys |= dict.fromkeys(settings.stratum_columns, "outlook.strata")
     keys |= dict.fromkeys(settings.bands, "outlook.bands")
     numeric = {*settings.bands, *(term.column for term in terms if term.form in ("log", "log1p"))}
     if text := numeric.intersection(("material", "zone")):
-        raise case.error(f"{min(text)} is text, so it has no bands and no logarithm.")
+        raise CaseError(f"{min(text)} is text, so it has no bands and no logarithm.")
     numeric |= {
         term.column
         for term in terms

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from pipeplan.case import Case
+from pipeplan.case.outlook import RemovedPipes
+from pipeplan.case.tables import Pipes
 from pipeplan.reading.inventory import Inventory
 from pipeplan.reading.inventory.cleaning import UNKNOWN_MATERIAL
 from pipeplan.reading.tables.table import Table, read_table
@@ -35,14 +36,15 @@ def years_of(dates: Dates) -> Floats:
     return np.where(np.isnat(dates), np.nan, calendar_year(dates))
 
 
-def read_removed(case: Case, path: Path, inventory: Inventory) -> tuple[Source, Remarks]:
-    section = case.outlook.removed
-    names = {name: own or getattr(case.pipes.columns, name) for name, own in section.columns}
+def read_removed(
+    section: RemovedPipes, pipe_file: Pipes, path: Path, inventory: Inventory
+) -> tuple[Source, Remarks]:
+    names = {name: own or getattr(pipe_file.columns, name) for name, own in section.columns}
     table = read_table(path, section)
     wanted = (*_REQUIRED, *section.columns.model_fields_set)
     table.require({f"{_KEY}.columns.{name}": names[name] for name in names if name in wanted})
     table, issues = table.keeping(section.keep, _KEY, names["id"])
-    pipes = _converted(case, table, names)
+    pipes = _converted(pipe_file, table, names)
 
     dated = pipes["laid"].between(_EARLIEST_YEAR, inventory.start_year)
     pipes["laid"] = pipes["laid"].where(dated)
@@ -57,7 +59,7 @@ def read_removed(case: Case, path: Path, inventory: Inventory) -> tuple[Source, 
     both = kept & _among(pipes[["id", "laid"]], active).to_numpy()
     issues += table.issues(both, names["id"], "also listed in service", "taken as removed in part")
     if "material" in pipes:
-        pipes["material"] = _materials(case, pipes, inventory)
+        pipes["material"] = _materials(pipe_file, pipes, inventory)
     source = Source(table.take(kept), names["id"], pipes[kept].reset_index(drop=True))
     return source, table.remarks + Remarks.of(issues=issues)
 
@@ -79,11 +81,11 @@ def _unusable(table: Table, pipes: pd.DataFrame, inventory: Inventory) -> dict[s
     }
 
 
-def _converted(case: Case, table: Table, names: dict[str, str]) -> pd.DataFrame:
+def _converted(pipe_file: Pipes, table: Table, names: dict[str, str]) -> pd.DataFrame:
     pipes = pd.DataFrame(index=range(len(table)))
     measures = {
-        "length": (LENGTH, case.pipes.length_unit),
-        "diameter": (DIAMETER, case.pipes.diameter_unit),
+        "length": (LENGTH, pipe_file.length_unit),
+        "diameter": (DIAMETER, pipe_file.diameter_unit),
     }
     for name, column in names.items():
         if column not in table:
@@ -92,7 +94,7 @@ def _converted(case: Case, table: Table, names: dict[str, str]) -> pd.DataFrame:
             dates = table.parsed_dates(column, None if name == "laid" else _FIRST_TWO_DIGIT_REMOVAL)
             pipes[name] = years_of(dates.values)
         elif name in measures:
-            (measure, stated), usual = measures[name], getattr(case.pipes.columns, name)
+            (measure, stated), usual = measures[name], getattr(pipe_file.columns, name)
             own = None if column == usual else measure.unit_in(column)
             numbers = measure.read(table, column, own or stated or measure.unit_in(usual))
             pipes[name] = np.where(numbers > 0, numbers, np.nan)
@@ -102,11 +104,11 @@ def _converted(case: Case, table: Table, names: dict[str, str]) -> pd.DataFrame:
     return pipes
 
 
-def _materials(case: Case, pipes: pd.DataFrame, inventory: Inventory) -> pd.Series:
+def _materials(pipe_file: Pipes, pipes: pd.DataFrame, inventory: Inventory) -> pd.Series:
     """Named as the inventory names them."""
     codes = pipes["material"].replace("", UNKNOWN_MATERIAL)
-    if case.pipes.use_families:
-        found = families(codes, case.pipes.families)
+    if pipe_file.use_families:
+        found = families(codes, pipe_file.families)
         codes = settle_iron(found, pipes["laid"].to_numpy()).mask(found == "", codes)
     spelling = {code.casefold(): code for code in set(inventory.pipes.get("material", ()))}
     return codes.map(lambda code: spelling.get(code.casefold(), code))

@@ -7,8 +7,8 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from pipeplan.case import Case
-from pipeplan.errors import suggest
+from pipeplan.case.outlook import Outlook
+from pipeplan.errors import CaseError, suggest
 from pipeplan.reading.inventory import Inventory
 from pipeplan.remarks import Remarks
 from pipeplan.stages.outlook.register import Register
@@ -31,28 +31,29 @@ class Strata:
     names: list[str]
     remarks: Remarks
 
-    def check(self, case: Case, key: str, names: Sequence[str]) -> None:
+    def check(self, key: str, names: Sequence[str]) -> None:
         for name in names:
             if name not in self.names:
-                raise case.error(
+                raise CaseError(
                     f'{key} names the stratum "{name}", which holds no pipe. '
                     f"{suggest(name, self.names)} Strata follow outlook.strata and outlook.bands."
                 )
 
 
-def form_strata(case: Case, inventory: Inventory, register: Register) -> Strata:
-    settings, attributes = case.outlook, register.attributes.assign(laid=register.imputed)
-    material = case.tree.replacement_material or inventory.most_laid_lately
+def form_strata(
+    settings: Outlook, inventory: Inventory, register: Register, material: str | None
+) -> Strata:
+    attributes = register.attributes.assign(laid=register.imputed)
     others = [strategy.replacement_material for strategy in (settings.strategies or {}).values()]
     renewed = attributes.iloc[register.active].assign(laid=float(inventory.start_year))
     successors = {
-        new: _names(case, renewed if new is None else renewed.assign(material=new))
+        new: _names(settings, renewed if new is None else renewed.assign(material=new))
         for new in dict.fromkeys([material, *filter(None, others)])
     }
-    own = _names(case, attributes)
+    own = _names(settings, attributes)
     names = sorted(set(own).union(*successors.values()))
     if len(names) > _MOST_STRATA:
-        raise case.error(
+        raise CaseError(
             f"outlook.strata makes {len(names):,} strata. Name fewer columns, or cut a column of "
             "numbers with outlook.bands."
         )
@@ -60,25 +61,25 @@ def form_strata(case: Case, inventory: Inventory, register: Register) -> Strata:
         f'The band "{band}" holds no pipe. Check outlook.bands.'
         for column, cuts in settings.bands.items()
         for band in _bands(column, cuts)
-        if not (_labels(case, attributes, column) == band).any()
+        if not (_labels(settings, attributes, column) == band).any()
     ]
     strata = Strata(own, material, successors, names, Remarks.of(notes))
-    strata.check(case, "outlook.curves", list(settings.curves))
+    strata.check("outlook.curves", list(settings.curves))
     return strata
 
 
-def _names(case: Case, attributes: pd.DataFrame) -> np.ndarray:
-    parts = [_labels(case, attributes, column) for column in case.outlook.stratum_columns]
+def _names(settings: Outlook, attributes: pd.DataFrame) -> np.ndarray:
+    parts = [_labels(settings, attributes, column) for column in settings.stratum_columns]
     if not parts:
         return np.full(len(attributes), ALL, dtype=object)
     return np.array([", ".join(labels) for labels in zip(*parts, strict=True)], dtype=object)
 
 
-def _labels(case: Case, attributes: pd.DataFrame, column: str) -> np.ndarray:
+def _labels(settings: Outlook, attributes: pd.DataFrame, column: str) -> np.ndarray:
     values = attributes[column]
     if not pd.api.types.is_numeric_dtype(values):
         return values.replace("", _UNKNOWN).to_numpy(dtype=object)
-    if cuts := sorted(set(case.outlook.bands.get(column, ()))):
+    if cuts := sorted(set(settings.bands.get(column, ()))):
         labels = np.array(_bands(column, cuts))[np.searchsorted(cuts, values, side="right")]
     else:
         labels = np.array([f"{column} {value:g}" for value in values])

@@ -5,9 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from pipeplan.case.outlook import STATUS_QUO, PhaseOut, Strategy
-from pipeplan.errors import suggest
-from pipeplan.stages.outlook.basis import Basis
-from pipeplan.stages.outlook.valuation import Valuation
+from pipeplan.errors import CaseError, suggest
+from pipeplan.stages.outlook.assets import AssetBase
 from survival.arrays import Ints
 from survival.service_life.cohorts import NEVER, Lifetimes, follow_curves
 from survival.service_life.curves import Curve, FixedLife, Shifted
@@ -17,66 +16,73 @@ from survival.service_life.stock import FailureLoad, Projection, Stock
 _SHIFT = 10.0  # years
 
 
-def chosen_strategies(basis: Basis, valuation: Valuation) -> dict[str, Strategy]:
-    """The status quo, then the case's own or the standard set."""
-    own = basis.case.outlook.strategies
+def chosen_strategies(
+    assets: AssetBase, annual_budget: float | None, *, priced: bool, forecast: bool
+) -> dict[str, Strategy]:
+    """The status quo, then the case's own or the standard set.
+
+    The set has a fixed budget where renewal is `priced`, and riskiest first with a `forecast`.
+    """
+    own = assets.settings.strategies
     if own is None:
-        return {STATUS_QUO: Strategy(), **_standard(basis, valuation)}
+        return {STATUS_QUO: Strategy(), **_standard(assets, annual_budget, priced, forecast)}
     for name, strategy in own.items():
-        _check(basis, valuation, f"outlook.strategies.{name}", strategy)
+        key = f"outlook.strategies.{name}"
+        if strategy.budget is not None and not priced:
+            raise CaseError(f"{key}.budget needs prices. Set costs.renewal_per_m.")
+        _check(assets, key, strategy)
     return {STATUS_QUO: Strategy(), **own}
 
 
-def _standard(basis: Basis, valuation: Valuation) -> dict[str, Strategy]:
-    status_quo, lifetimes = basis.status_quo(), basis.lifetimes()
+def _standard(
+    assets: AssetBase, annual_budget: float | None, priced: bool, forecast: bool
+) -> dict[str, Strategy]:
+    status_quo, lifetimes = assets.status_quo(), assets.lifetimes()
     mean_rate = min(float(status_quo.renewal_rate.mean()), 0.2)
     strategies = {
         "fixed_lifetime": Strategy(lifetime="median"),
         "fixed_rate": Strategy(rate=mean_rate),
     }
-    if valuation.has_renewal_price:
-        annual = basis.case.budget.annual
-        figures = annual if isinstance(annual, int | float | tuple) else ()
-        budget = np.mean(figures if np.size(figures) else status_quo.investment)
+    if priced:
+        budget = status_quo.investment.mean() if annual_budget is None else annual_budget
         strategies["fixed_budget"] = Strategy(budget=float(budget))
     if min(curve.median() for curve in lifetimes.curves) > 2 * _SHIFT:
         strategies["shorter_lives"] = Strategy(shift=-_SHIFT)
     strategies["longer_lives"] = Strategy(shift=_SHIFT)
-    if valuation.forecast is not None:
+    if forecast:
         strategies["riskiest_first"] = Strategy(first="riskiest")
     return strategies
 
 
-def _check(basis: Basis, valuation: Valuation, key: str, strategy: Strategy) -> None:
-    case = basis.case
-    basis.strata.check(case, f"{key}.lifetimes", list(strategy.lifetimes))
-    basis.strata.check(case, f"{key}.shifts", list(strategy.shifts))
-    if strategy.budget is not None and not valuation.has_renewal_price:
-        raise case.error(f"{key}.budget needs prices. Set costs.renewal_per_m.")
-    for name in basis.strata.names:
-        life = _lifetime(basis.life.adopted[name].curve, name, strategy).median()
+def _check(assets: AssetBase, key: str, strategy: Strategy) -> None:
+    assets.strata.check(f"{key}.lifetimes", list(strategy.lifetimes))
+    assets.strata.check(f"{key}.shifts", list(strategy.shifts))
+    for name in assets.strata.names:
+        life = _lifetime(assets.life.adopted[name].curve, name, strategy).median()
         if life + strategy.shifts.get(name, strategy.shift) < 1:
-            raise case.error(
+            raise CaseError(
                 f'{key} shifts "{name}" by its whole life, {life:.0f} years. Shift less.'
             )
 
 
-def project(basis: Basis, name: str, strategy: Strategy, load: FailureLoad | None) -> Projection:
-    key, lifetimes = f"outlook.strategies.{name}", basis.lifetimes(strategy.replacement_material)
+def project(
+    assets: AssetBase, name: str, strategy: Strategy, load: FailureLoad | None
+) -> Projection:
+    key, lifetimes = f"outlook.strategies.{name}", assets.lifetimes(strategy.replacement_material)
     curves = [
         Shifted(_lifetime(curve, stratum, strategy), strategy.shifts.get(stratum, strategy.shift))
-        for curve, stratum in zip(lifetimes.curves, basis.strata.names, strict=True)
+        for curve, stratum in zip(lifetimes.curves, assets.strata.names, strict=True)
     ]
     lifetimes = replace(lifetimes, curves=curves)
-    cost = basis.stock.renewal_cost * strategy.price_factor
-    stock = replace(basis.stock, renewal_cost=cost, load=load)
+    cost = assets.stock.renewal_cost * strategy.price_factor
+    stock = replace(assets.stock, renewal_cost=cost, load=load)
     if strategy.is_ranked:
-        return _ranked(basis, key, strategy, stock, lifetimes)
+        return _ranked(assets, key, strategy, stock, lifetimes)
     deadline = None
     if strategy.phase_out:
-        material = strategy.replacement_material or basis.strata.material
-        deadline = _deadlines(basis, f"{key}.phase_out", strategy.phase_out, material)
-    return follow_curves(stock, lifetimes, basis.years, growth=strategy.growth, deadline=deadline)
+        material = strategy.replacement_material or assets.strata.material
+        deadline = _deadlines(assets, f"{key}.phase_out", strategy.phase_out, material)
+    return follow_curves(stock, lifetimes, assets.years, growth=strategy.growth, deadline=deadline)
 
 
 def _lifetime(curve: Curve, stratum: str, strategy: Strategy) -> Curve:
@@ -87,39 +93,39 @@ def _lifetime(curve: Curve, stratum: str, strategy: Strategy) -> Curve:
 
 
 def _ranked(
-    basis: Basis, key: str, strategy: Strategy, stock: Stock, lifetimes: Lifetimes
+    assets: AssetBase, key: str, strategy: Strategy, stock: Stock, lifetimes: Lifetimes
 ) -> Projection:
     ranking = most_overdue(lifetimes)
     if strategy.first == "riskiest":
         if (load := stock.load) is None:
-            raise basis.case.error(
+            raise CaseError(
                 f"{key} needs a forecast of failures, to find the riskiest pipes. Run pipeplan "
                 "forecast to see what it lacks."
             )
         priced = load if load.damage.any() else replace(load, damage=np.ones(len(stock.age)))
         ranking = riskiest(priced, stock.length, lifetimes)
     if strategy.budget is not None:
-        amounts = np.full(basis.years, strategy.budget)
+        amounts = np.full(assets.years, strategy.budget)
         return follow_ranking(stock, ranking, stock.renewal_cost, amounts)
     if strategy.rate is not None:
-        amounts = np.full(basis.years, strategy.rate * stock.length.sum())
+        amounts = np.full(assets.years, strategy.rate * stock.length.sum())
     else:
-        amounts = basis.status_quo().length_renewed
+        amounts = assets.status_quo().length_renewed
     return follow_ranking(stock, ranking, stock.length, amounts)
 
 
-def _deadlines(basis: Basis, key: str, phase_out: PhaseOut, replacement: str | None) -> Ints:
-    case, inventory = basis.case, basis.inventory
+def _deadlines(assets: AssetBase, key: str, phase_out: PhaseOut, replacement: str | None) -> Ints:
+    inventory = assets.inventory
     if "material" not in inventory.active:
-        raise case.error(f"{key} needs each pipe's material. Set pipes.columns.material.")
+        raise CaseError(f"{key} needs each pipe's material. Set pipes.columns.material.")
     materials = inventory.active["material"]
     if absent := sorted(set(phase_out.materials) - set(materials)):
         hint = suggest(absent[0], materials.unique())
-        raise case.error(f'{key}: no pipe in service is made of "{absent[0]}". {hint}')
+        raise CaseError(f'{key}: no pipe in service is made of "{absent[0]}". {hint}')
     if replacement in phase_out.materials:
-        raise case.error(f'{key}: new pipes are "{replacement}" too. Set replacement_material.')
+        raise CaseError(f'{key}: new pipes are "{replacement}" too. Set replacement_material.')
     if phase_out.by < inventory.start_year:
-        raise case.error(f"{key}.by ({phase_out.by}) is before {inventory.start_year}. Raise it.")
+        raise CaseError(f"{key}.by ({phase_out.by}) is before {inventory.start_year}. Raise it.")
     return np.where(materials.isin(phase_out.materials), phase_out.by - inventory.start_year, NEVER)
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pipeplan.case import Case
+from pipeplan.case.outlook import Outlook
 from pipeplan.remarks import Remarks
 from pipeplan.stages.outlook.register import Register
 from pipeplan.stages.outlook.removed import PLACEHOLDER_YEARS
@@ -13,9 +13,11 @@ _LONGEST_GAP = 10  # years with no removal, before which records are strays
 _USUAL_COUNT = 5  # removals a year, from which a year with none is suspect
 
 
-def removal_window(case: Case, register: Register, start: int) -> tuple[Window | None, Remarks]:
+def removal_window(
+    settings: Outlook, register: Register, start: int
+) -> tuple[Window | None, Remarks]:
     """None where no removal falls in it."""
-    settings, removed, notes = case.outlook, register.removed, []
+    removed, notes = register.removed, []
     years = removed[(removed > max(PLACEHOLDER_YEARS)) & (removed < start)].astype(np.int64)
     first, last = settings.removals_from, settings.removals_to
     if last is not None and last >= start:

@@ -1,11 +1,11 @@
 """The report of `outlook`."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
-from pipeplan.analysis.outlook.tables import NEAR_YEARS
+from pipeplan.analysis.outlook.data import NEAR_YEARS, OutlookData
 from pipeplan.writing.report import words
 from pipeplan.writing.report.assumptions import assumptions_section, problems_section
 from pipeplan.writing.report.blocks import (
@@ -26,9 +26,6 @@ from pipeplan.writing.report.blocks import (
 )
 from pipeplan.writing.report.service_life import service_life_section
 
-if TYPE_CHECKING:
-    from pipeplan.api.outlook import OutlookResult
-
 _STRATEGIES = {
     "strategy": Column("Strategy"),
     "description": Column("What it does"),
@@ -45,8 +42,8 @@ _ASSUMED = (
 )
 
 
-def outlook_page(result: "OutlookResult") -> Page:
-    summary = result.summary
+def outlook_page(data: OutlookData) -> Page:
+    summary = data.summary
     facts = {
         "Network": f"{words.count(summary['pipes'], 'pipe')}, {words.distance(summary['length'])}",
         "Service lives": "Assumed" if summary["assumed"] else "Fitted to past removals",
@@ -55,17 +52,17 @@ def outlook_page(result: "OutlookResult") -> Page:
         "Money": "Constant: general inflation is left out",
     }
     sections = [
-        _need_section(result.outlook, summary),
-        _strategies_section(result),
-        service_life_section(result),
+        _need_section(data.outlook, summary),
+        _strategies_section(data),
+        service_life_section(data),
         assumptions_section(facts, summary),
-        problems_section(result.data_issues),
+        problems_section(data.data_issues),
     ]
     subject = (
         f"Long-term need for water-main renewal, {summary['start_year']}–{summary['until']}, "
         f"scenario {summary['scenario']}"
     )
-    return Page(summary["name"], subject, _lead(summary, len(result.outlook)), sections)
+    return Page(summary["name"], subject, _lead(summary, len(data.outlook)), sections)
 
 
 def _records(summary: Mapping[str, Any]) -> str:
@@ -147,9 +144,9 @@ def _need_section(years: pd.DataFrame, summary: Mapping[str, Any]) -> Section:
     return Section("need", "The need", [Charts(charts)])
 
 
-def _strategies_section(result: "OutlookResult") -> Section:
-    years = list(result.strategy_years.groupby("strategy", sort=False))
-    table, unit = result.strategies, result.summary["currency"] or "Money"
+def _strategies_section(data: OutlookData) -> Section:
+    years = list(data.strategy_years.groupby("strategy", sort=False))
+    table, unit = data.strategies, data.summary["currency"] or "Money"
 
     def ranking(column: str, title: str, unit: str, form: str) -> Chart:
         bars = Series("", table["strategy"], table[column], "bar", colours(len(table)))
@@ -161,9 +158,9 @@ def _strategies_section(result: "OutlookResult") -> Section:
     ages = lines(years, "year", "mean_age")
     charts.append(Chart("Mean age of the pipes", "Years; click a name to hide it", ages, ".1f"))
     text = "Each strategy is another policy, or another guess at how long pipes last."
-    if "expected_failures" in result.strategy_years:
+    if "expected_failures" in data.strategy_years:
         failures = lines(years, "year", "expected_failures")
         charts.append(Chart("Failures", "Expected a year", failures, ",.1f"))
         text += " Failures are extrapolated far beyond any record: compare them, but no more."
-    blocks = (Text(text), Table.of(result.strategies, _STRATEGIES), Charts(charts))
+    blocks = (Text(text), Table.of(data.strategies, _STRATEGIES), Charts(charts))
     return Section("strategies", "Strategies", blocks)

@@ -1,9 +1,9 @@
 """How long pipes stay in service."""
 
-from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from pipeplan.analysis.outlook.data import OutlookData
 from pipeplan.stages.outlook.strata import ALL
 from pipeplan.writing.report.blocks import (
     BLUE,
@@ -17,9 +17,6 @@ from pipeplan.writing.report.blocks import (
     Table,
     Text,
 )
-
-if TYPE_CHECKING:
-    from pipeplan.api.outlook import OutlookResult
 
 _MOST_CHARTS = 8
 _SOURCES = {"assumed": "Assumed", "pooled": "Fitted to all pipes"}
@@ -40,12 +37,12 @@ _TREATMENTS = {
 }
 
 
-def service_life_section(result: "OutlookResult") -> Section:
-    used = result.curves[result.curves["used"]]
+def service_life_section(data: OutlookData) -> Section:
+    used = data.curves[data.curves["used"]]
     used = used.assign(
         km=used["length"] / 1000, source=[_SOURCES.get(one, "Fitted") for one in used["method"]]
     )
-    lives, longest = result.service_life, used.nlargest(_MOST_CHARTS, "length")
+    lives, longest = data.service_life, used.nlargest(_MOST_CHARTS, "length")
     charts = [
         _survival(str(one.stratum), str(one.source), lives[lives["stratum"] == one.stratum])
         for one in longest.itertuples()
@@ -53,7 +50,7 @@ def service_life_section(result: "OutlookResult") -> Section:
     blocks: list[Block] = [Table.of(used, _CURVES), Charts(charts)]
     if len(longest) < len(used):
         blocks.append(Text("The longest groups are drawn. service_life.csv has them all."))
-    if len(dates := result.laying_dates):
+    if len(dates := data.laying_dates):
         names = dates["treatment"].mask(dates["used"].astype(bool), dates["treatment"] + " (used)")
         title = "If uncertain laying dates are treated otherwise"
         blocks.append(Table.of(dates.assign(treatment=names), _TREATMENTS, title))

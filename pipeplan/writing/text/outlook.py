@@ -1,15 +1,12 @@
 """An outlook in a few lines, for the terminal."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
-from pipeplan.analysis.outlook.tables import NEAR_YEARS
+from pipeplan.analysis.outlook.data import NEAR_YEARS, OutlookData
 from pipeplan.writing.text.run import columns, remark_lines
-
-if TYPE_CHECKING:
-    from pipeplan.api.outlook import OutlookResult
 
 _Shown = Mapping[str, tuple[str, str]]
 """By column: its heading and its format."""
@@ -47,9 +44,9 @@ _TREATMENTS: _Shown = {
 }
 
 
-def describe_outlook(result: "OutlookResult") -> str:
-    summary, strategies = result.summary, result.strategies
-    curves = result.curves[result.curves["used"]]
+def describe_outlook(data: OutlookData) -> str:
+    summary, strategies = data.summary, data.strategies
+    curves = data.curves[data.curves["used"]]
     curves = curves.assign(
         km=curves["length"] / 1000, source=curves["kind"] + ", " + curves["method"]
     )
@@ -60,13 +57,13 @@ def describe_outlook(result: "OutlookResult") -> str:
         "",
         *_need(summary),
         *_table(curves, _CURVES),
-        *_table(_periods(result.outlook), _PERIODS),
+        *_table(_periods(data.outlook), _PERIODS),
         *_table(strategies, _STRATEGIES),
         "",
         *(f"  {row.strategy}: {row.description}" for row in strategies.itertuples()),
-        *_table(result.laying_dates, _TREATMENTS),
+        *_table(data.laying_dates, _TREATMENTS),
     ]
-    return "\n".join(lines + remark_lines(summary["notes"], result.data_issues))
+    return "\n".join(lines + remark_lines(summary["notes"], data.data_issues))
 
 
 def _records(summary: Mapping[str, Any]) -> str:

@@ -5,16 +5,17 @@ from typing import Self
 
 import numpy as np
 
-from pipeplan.case import Case
-from pipeplan.case.outlook import Treatment
+from pipeplan.case.outlook import Outlook, Treatment
+from pipeplan.case.tables import Pipes
+from pipeplan.errors import CaseError
 from pipeplan.reading.inventory import Inventory
 from pipeplan.remarks import Remarks
 from pipeplan.stages.outlook import laying_dates
-from pipeplan.stages.outlook.curves import ServiceLife, adopt_curves
+from pipeplan.stages.outlook.curves import LifeCurves, adopt_curves
 from pipeplan.stages.outlook.register import Register, read_register
 from pipeplan.stages.outlook.strata import Strata, form_strata
 from pipeplan.stages.outlook.window import Window, removal_window
-from pipeplan.stages.worksites import form_worksites
+from pipeplan.stages.worksites import Worksites
 from survival.arrays import Floats
 from survival.service_life.cohorts import Lifetimes, follow_curves
 from survival.service_life.financing import Financing, level_financing
@@ -25,23 +26,26 @@ _BAD_REMOVALS = ("removed before laying", "implausible removal date", "no remova
 
 
 @dataclass(frozen=True)
-class Basis:
-    """`stock.renewal_cost` is 0 until `priced`."""
+class AssetBase:
+    """register: every pipe known to have served. `stock` is those in service; its prices are 0
+        until `priced`.
+    window, sample: the years of removal records and the lives seen in them. None with no removal.
+    years: how many are projected.
+    """
 
-    case: Case
+    settings: Outlook
     inventory: Inventory
     register: Register
     strata: Strata
     window: Window | None
     sample: laying_dates.Sample | None
-    life: ServiceLife
+    life: LifeCurves
     stock: Stock
     years: int
     remarks: Remarks
 
-    def priced(self, renewal: Floats) -> Self:
+    def priced(self, renewal: Floats, worksites: Worksites) -> Self:
         """A renewal bears the pipe's share of its worksite's set-up."""
-        worksites = form_worksites(self.case, self.inventory)
         stock = replace(self.stock, renewal_cost=renewal + worksites.setup_share)
         return replace(self, stock=stock, remarks=self.remarks + worksites.remarks)
 
@@ -49,7 +53,7 @@ class Basis:
         """Under another treatment of laying dates."""
         register, strata = self.register, self.strata
         sample, life, stock = _treat(
-            self.case, self.inventory, register, strata, self.window, treatment
+            self.settings, self.inventory, register, strata, self.window, treatment
         )
         return replace(self, sample=sample, life=life, stock=replace(self.stock, age=stock.age))
 
@@ -67,45 +71,52 @@ class Basis:
 
     @property
     def price_index(self) -> Floats:
-        return (1 + self.case.outlook.price_growth) ** np.arange(self.years, dtype=float)
+        return (1 + self.settings.price_growth) ** np.arange(self.years, dtype=float)
 
     def financing(self, projection: Projection) -> Financing:
         works = projection.investment * self.price_index
-        return level_financing(works, self.case.outlook.reserve_interest)
+        return level_financing(works, self.settings.reserve_interest)
 
 
-def lay_basis(case: Case, inventory: Inventory) -> Basis:
-    settings, start = case.outlook, inventory.start_year
+def assess_assets(
+    settings: Outlook, pipe_file: Pipes, replacement_material: str | None, inventory: Inventory
+) -> AssetBase:
+    start = inventory.start_year
     if settings.until is not None and settings.until < start:
-        raise case.error(f"outlook.until ({settings.until}) is before {start}. Set a later year.")
-    register = read_register(case, inventory)
+        raise CaseError(f"outlook.until ({settings.until}) is before {start}. Set a later year.")
+    register = read_register(settings, pipe_file, inventory)
     if np.isnan(register.imputed).all():
-        raise case.error("outlook.unknown_years leaves no pipe with a laying year. List fewer.")
-    strata = form_strata(case, inventory, register)
-    window, remarks = removal_window(case, register, start)
-    sample, life, stock = _treat(case, inventory, register, strata, window, settings.laying_dates)
+        raise CaseError("outlook.unknown_years leaves no pipe with a laying year. List fewer.")
+    material = replacement_material or inventory.most_laid_lately
+    strata = form_strata(settings, inventory, register, material)
+    window, remarks = removal_window(settings, register, start)
+    sample, life, stock = _treat(
+        settings, inventory, register, strata, window, settings.laying_dates
+    )
     remarks = life.remarks + remarks + register.remarks + strata.remarks
     years = _YEARS if settings.until is None else settings.until - start + 1
-    remarks += _undated(case, register) + _lost_removals(inventory.remarks + remarks)
-    return Basis(case, inventory, register, strata, window, sample, life, stock, years, remarks)
+    remarks += _undated(settings, register) + _lost_removals(inventory.remarks + remarks)
+    return AssetBase(
+        settings, inventory, register, strata, window, sample, life, stock, years, remarks
+    )
 
 
 def _treat(
-    case: Case,
+    settings: Outlook,
     inventory: Inventory,
     register: Register,
     strata: Strata,
     window: Window | None,
     treatment: Treatment,
-) -> tuple[laying_dates.Sample | None, ServiceLife, Stock]:
+) -> tuple[laying_dates.Sample | None, LifeCurves, Stock]:
     sample = laying_dates.sample(register, strata.own, window, treatment) if window else None
     age = inventory.start_year - laying_dates.laying_years(register, strata.own, treatment)
     stock = Stock(register.length[register.active], age, np.zeros(len(age)))
-    return sample, adopt_curves(case, register, strata, sample), stock
+    return sample, adopt_curves(settings, register, strata, sample), stock
 
 
-def _undated(case: Case, register: Register) -> Remarks:
-    undated, treatment = np.isnan(register.laid), case.outlook.laying_dates
+def _undated(settings: Outlook, register: Register) -> Remarks:
+    undated, treatment = np.isnan(register.laid), settings.laying_dates
     if not undated.any():
         return Remarks()
     serving = undated[register.active].sum()

@@ -5,16 +5,13 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from optim.trees.process import FailureProcess, expected_failures
-from pipeplan.case import Case
-from pipeplan.errors import InputError
-from pipeplan.executor import Executor
-from pipeplan.progress import Progress, silent
+from pipeplan.errors import CaseError, InputError
+from pipeplan.pipeline import Chain
 from pipeplan.reading.inventory import Inventory
 from pipeplan.remarks import Remarks
 from pipeplan.stages.costs import PipeCosts, price_pipes
-from pipeplan.stages.criticality import Criticality, assess_criticality
-from pipeplan.stages.forecast import Forecast, forecast_failures, model_failures
-from pipeplan.stages.outlook.budget import replacing_with
+from pipeplan.stages.criticality import Criticality
+from pipeplan.stages.forecast import Forecast
 from survival.arrays import Floats
 from survival.service_life.stock import FailureLoad
 
@@ -33,15 +30,14 @@ class Valuation:
     remarks: Remarks
 
 
-def value_pipes(
-    case: Case, inventory: Inventory, progress: Progress, executor: Executor
-) -> Valuation:
-    forecast, remarks = _forecast(case, inventory, progress)
+def value_pipes(chain: Chain) -> Valuation:
+    case, inventory = chain.case, chain.inventory
+    forecast, remarks = _forecast(chain)
     has_renewal = _is_priced(inventory, "renewal_cost", case.costs.renewal_per_m)
     has_failure = _is_priced(inventory, "failure_cost", case.costs.repair)
     criticality, notes = Criticality(None, 0.0, Remarks()), []
     if forecast is not None and has_failure:
-        criticality = assess_criticality(case, inventory, progress, executor)
+        criticality = chain.criticality
     elif forecast is not None:
         notes.append("Repair cost and risk are left out: set costs.repair.")
     if not has_renewal:
@@ -49,8 +45,7 @@ def value_pipes(
     free = {} if has_renewal else {"renewal_per_m": 0.0}
     free |= {} if has_failure else {"repair": 0.0}
     prices = case.costs.model_copy(update=free)
-    with case.named_in_errors():
-        costs = price_pipes(prices, case.network.consumers.file, inventory, criticality)
+    costs = price_pipes(prices, case.network.consumers.file, inventory, criticality)
     remarks += Remarks.of(notes) + criticality.remarks + costs.remarks
     return Valuation(costs, has_renewal, has_failure, forecast, remarks)
 
@@ -60,14 +55,12 @@ def _is_priced(inventory: Inventory, column: str, price: object) -> bool:
     return price is not None or (column in pipes and bool(pipes[column].notna().all()))
 
 
-def _forecast(
-    case: Case, inventory: Inventory, progress: Progress
-) -> tuple[Forecast | None, Remarks]:
+def _forecast(chain: Chain) -> tuple[Forecast | None, Remarks]:
     left_out = "Failures, repair cost and risk are left out"
-    if case.failures.file is None and not case.model.given:
+    if chain.case.failures.file is None and not chain.case.model.given:
         return None, Remarks.of([f"{left_out}: set failures.file, or add [[model.given]]."])
     try:
-        forecast = _forecast(case, inventory, progress)
+        forecast = chain.forecast
     except InputError as error:
         return None, Remarks.of([f"{left_out}. {' '.join(error.problems)}"])
     note = (
@@ -78,19 +71,11 @@ def _forecast(
     return forecast, Remarks.of([note]) + forecast.remarks
 
 
-def _forecast(case: Case, inventory: Inventory, progress: Progress) -> Forecast:
-    parts = case.model, inventory, case.failures.file is not None, case.seed
-    with case.named_in_errors():
-        modelling = model_failures(*parts, case.model.kind == "auto", progress=progress)
-        return forecast_failures(modelling, inventory, case.tree.replacement_material)
-
-
 @dataclass
 class Loads:
     """The failures of the pipes and their successors, computed once a replacement material."""
 
-    case: Case
-    inventory: Inventory
+    chain: Chain
     valuation: Valuation
     years: int
     notes: list[str] = field(default_factory=list)
@@ -111,8 +96,9 @@ class Loads:
             self._current = self._expected(forecast.process)
         if material not in (None, forecast.replacement_material):
             try:
-                other = replacing_with(self.case, material)
-                forecast = _forecast(other, self.inventory, silent)
+                case = self.chain.case
+                tree = case.tree.model_copy(update={"replacement_material": material})
+                forecast = self.chain.for_case(case.model_copy(update={"tree": tree})).forecast
             except InputError:
                 self.notes.append(
                     f'Failures are left out where new pipes are "{material}": the records hold no '
@@ -125,5 +111,5 @@ class Loads:
     def _expected(self, process: FailureProcess) -> Floats:
         failures = expected_failures(process, min(self.years, FORECAST_YEARS))
         if not np.isfinite(failures).all():
-            raise self.case.error("the model gives an infinite failure rate. Check its effects.")
+            raise CaseError("the model gives an infinite failure rate. Check its effects.")
         return failures
