@@ -40,7 +40,10 @@ def follow_curves(
     deadline: Ints | None = None,
     planned: Planned | None = None,
 ) -> Projection:
-    """Years count from 0.
+    """Each year a cohort loses 1 − S(t + 1)/S(t) of itself, and that much is laid anew.
+
+    Years count from 0. The state is shares of a cohort's length: `original` by cohort, and `laid`
+    by (cohort, year of laying).
 
     growth: each year, this share of the network is added, in new pipes of the same mix.
     deadline: by pipe, a year or `NEVER`. Such pipes leave at least at the even pace that meets it.
@@ -49,7 +52,7 @@ def follow_curves(
     planned = planned or Planned(0, never)
     deadline = never if deadline is None else deadline
     keys = (stock.age, lifetimes.current, lifetimes.successor, deadline, planned.year)
-    members, (age, current, successor, due, works) = _cohorts(keys)
+    members, (age, current, successor, due, planned_year) = _cohorts(keys)
     length, cost = members @ stock.length, members @ stock.renewal_cost
     removal, later_removal = _removal(lifetimes.curves, int(age.max()) + years)
     new_removal = later_removal[successor, :years]
@@ -60,7 +63,7 @@ def follow_curves(
     for year in range(years):
         added = growth * (1 + growth) ** year
         if year < planned.years:
-            left, renewed = original * (works != year), np.zeros(len(age))
+            left, renewed = original * (planned_year != year), np.zeros(len(age))
         else:
             left = original * (1 - removal[current, age + year])
             left = np.minimum(left, _ceiling(due, year))
@@ -103,6 +106,8 @@ def _ceiling(deadline: Ints, year: int) -> Floats:
 
 
 class _CohortLoad:
+    """A `FailureLoad` summed by (indicator, cohort, year or age)."""
+
     def __init__(self, load: FailureLoad, members: sparse.csr_array) -> None:
         weighted = [sparse.csr_array(members.multiply(weight)) for weight in load.weights]
         self._column = load.column

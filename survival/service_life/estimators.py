@@ -70,6 +70,7 @@ def turnbull(table: LifeTable) -> Floats:
     possible = np.r_[removed[:size] > 0, not len(emptied)]
 
     def step(jumps: Floats) -> Floats:
+        """`jumps` is the share removed at each age, and last the share that outlives them all."""
         tail = np.maximum(np.cumsum(jumps[::-1])[::-1], 1e-300)
         outliving = np.r_[0, np.cumsum(censored / tail[1:])]
         never_seen = np.r_[np.cumsum((entered / tail[:-1])[::-1])[::-1][1:], 0, 0]

@@ -24,7 +24,11 @@ class WeibullRegression:
 
 
 def fit_weibull_regression(lives: Lives, design: Design) -> WeibullRegression:
-    """A removal at the age t fell between t − ½ and t + ½. Raises `FitError`."""
+    """A removal at the age t fell between t − ½ and t + ½. Raises `FitError`.
+
+    `edges` is (3, pipes): the ages at entry, when last seen in service, and at the year's end. With
+    H the cumulative hazard, a pipe adds H₀ − H₁, and ln(1 − exp(H₁ − H₂)) if it was removed.
+    """
     removed, matrix = lives.removed, design.matrix
     edges = np.array([lives.first - 0.5, lives.last + 0.5 - removed, lives.last + 0.5])
     edges = edges.clip(0) / _UNIT
