@@ -6,6 +6,8 @@ from functools import cached_property
 from typing import Self, TypeVar
 
 from pipeplan.case import Case
+from pipeplan.case.outlook import Outlook
+from pipeplan.case.tables import Pipes
 from pipeplan.executor import Executor, Processes
 from pipeplan.progress import Progress, silent
 from pipeplan.reading.inventory import Inventory, read_inventory
@@ -15,7 +17,7 @@ from pipeplan.stage_cache import StageCache
 from pipeplan.stages.costs import PipeCosts, price_pipes
 from pipeplan.stages.criticality import Criticality, assess_criticality
 from pipeplan.stages.forecast import Forecast, Modelling, forecast_failures, model_failures
-from pipeplan.stages.outlook import level_budget
+from pipeplan.stages.outlook import AssetBase, assess_assets, level_budget
 from pipeplan.stages.programme import AnnualBudget, Programme, ProgrammeSettings, schedule_works
 from pipeplan.stages.trees import Trees, grow_trees
 from pipeplan.stages.worksites import Worksites, form_worksites
@@ -26,6 +28,10 @@ Result = TypeVar("Result")
 def programme_settings(case: Case) -> ProgrammeSettings:
     sections = case.budget, case.finance, case.works, case.worksites, case.plan, case.replan
     return ProgrammeSettings(case.years, case.discount_rate, case.costs.worksite, *sections)
+
+
+def _asset_parts(case: Case) -> tuple[Outlook, Pipes, str | None]:
+    return case.outlook, case.pipes, case.tree.replacement_material
 
 
 def check_programme(case: Case) -> None:
@@ -55,8 +61,9 @@ class PreparedCase:
         settings = programme_settings(self.case)
         if self.case.budget.annual != "outlook":
             return AnnualBudget(settings.stated_budget(), Remarks())
-        level, remarks = level_budget(self.case, self.inventory, self.forecast, self.costs)
-        return AnnualBudget(level * settings.price_index, remarks)
+        assets = assess_assets(*_asset_parts(self.case), self.inventory)
+        level = level_budget(assets, self.costs, self.worksites)
+        return AnnualBudget(level.amount * settings.price_index, level.remarks)
 
     def schedule(self, progress: Progress = silent) -> Programme:
         stages = (self.inventory, self.forecast, self.costs, self.worksites, self.trees)
@@ -135,6 +142,12 @@ class Chain:
         terms = self.case.tree, self.case.discount_rate, self.case.years
         stages = self.forecast, self.costs, self.worksites
         return self._run(grow_trees, *terms, *stages, progress=self.progress)
+
+    @cached_property
+    def assets(self) -> AssetBase:
+        inventory = self.inventory
+        self.progress("Estimating service life", None)
+        return self._run(assess_assets, *_asset_parts(self.case), inventory)
 
     def prepare(self) -> PreparedCase:
         """Every stage before the scheduling."""

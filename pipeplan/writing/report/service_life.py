@@ -1,6 +1,5 @@
 """How long pipes stay in service."""
 
-
 import pandas as pd
 
 from pipeplan.analysis.outlook.data import OutlookData
