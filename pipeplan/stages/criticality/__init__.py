@@ -1,5 +1,6 @@
 """What each pipe's closure keeps from consumers: the network, its valves and its users."""
 
-from pipeplan.stages.criticality.stage import Criticality, assess_criticality, assess_model, blaming
+from pipeplan.stages.criticality.model import link_ends
+from pipeplan.stages.criticality.stage import Criticality, assess_criticality
 
-__all__ = ["Criticality", "assess_criticality", "assess_model", "blaming"]
+__all__ = ["Criticality", "assess_criticality", "link_ends"]

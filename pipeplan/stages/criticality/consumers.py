@@ -7,7 +7,7 @@ import pandas as pd
 
 from hydraulics.losses import Losses
 from hydraulics.network import Floats, Ints, Network
-from pipeplan.case import Case
+from pipeplan.case.network import Consumers as ConsumerTable
 from pipeplan.errors import InputError
 from pipeplan.reading.tables.table import Table
 from pipeplan.remarks import Remarks
@@ -54,8 +54,7 @@ def _total(position: Ints, count: Floats, size: int) -> Floats:
     return np.bincount(position + 1, count, size + 1)[1:].astype(float)
 
 
-def read_consumers(case: Case, places: Places) -> tuple[Consumers | None, Remarks]:
-    section = case.network.consumers
+def read_consumers(section: ConsumerTable, places: Places) -> tuple[Consumers | None, Remarks]:
     if section.file is None:
         return None, Remarks()
     columns = section.columns

@@ -9,7 +9,7 @@ import pandas as pd
 from hydraulics.indices import failed_alone
 from hydraulics.losses import Losses, Status
 from hydraulics.network import Floats, Ints
-from pipeplan.case import Case
+from pipeplan.case.network import Network as Settings
 from pipeplan.reading.inventory import Inventory
 from pipeplan.remarks import DataIssue
 from pipeplan.stages.criticality.places import Places
@@ -27,7 +27,8 @@ class Impact:
     places: Places
     weights: Floats | None
     hour: float | None
-    has_valves: bool
+    settings: Settings
+    outage_hours: float
 
     @cached_property
     def table(self) -> pd.DataFrame:
@@ -49,22 +50,25 @@ class Impact:
                 "tank_hours": self._or(found.tank_hours[self._segment], np.nan),
             }
         )
-        return (
-            table.assign(segment=self._or(self._segment_names(), "")) if self.has_valves else table
-        )
+        if self.settings.valves.file:
+            table["segment"] = self._or(self._segment_names(), "")
+        return table
 
-    def node_reliability(self, failures_per_year: Floats, outage_hours: float) -> Floats:
+    def node_reliability(self, failures_per_year: Floats) -> Floats:
         """Bertin's f_ni: the fraction of its demand that each node can expect to get."""
         matched, losses = self.places.matched, self.losses
-        alone = failed_alone(failures_per_year, outage_hours)
+        alone = failed_alone(failures_per_year, self.outage_hours)
         # Pipes outside the network act as the mean of the others.
         alone = alone[matched] + alone[~matched].sum() / matched.sum()
         weight = np.bincount(self._segment[matched], alone, losses.isolation.segments)
         return (losses.shortfalls.served - losses.node_loss(weight.astype(float))).clip(0, 1)
 
-    def network_reliability(self, failures_per_year: Floats, outage_hours: float) -> float:
+    def network_reliability(self, failures_per_year: Floats) -> float:
         """Bertin's F."""
-        lost = failed_alone(failures_per_year, outage_hours) * self.table["weighted_unserved_share"]
+        lost = (
+            failed_alone(failures_per_year, self.outage_hours)
+            * self.table["weighted_unserved_share"]
+        )
         return self.losses.served_share(self.weights) - float(lost.sum())
 
     def issues(self, inventory: Inventory) -> list[DataIssue]:
@@ -74,7 +78,7 @@ class Impact:
             ~self.places.matched, inventory.id_column, "not in the network", action
         )
 
-    def notes(self, case: Case) -> list[str]:
+    def notes(self) -> list[str]:
         network, status = self.losses.network, self.table["status"]
         fed = self.losses.isolation.is_fed[: len(network.node_ids)]
         unfed = network.demand[~fed].sum() / network.demand.sum()
@@ -97,7 +101,7 @@ class Impact:
                 f"EPANET did not converge for {count:,} pipe(s). They count only the demand that "
                 "they cut off, which may be too little."
             )
-        hours = case.costs.outage_hours
+        hours = self.outage_hours
         if count := ((self.table["tank_hours"] > 0) & (self.table["tank_hours"] < hours)).sum():
             notes.append(
                 f"Shutting any of {count:,} pipe(s) would drain a tank within the {hours:g}-hour "

@@ -3,28 +3,27 @@
 import numpy as np
 import pandas as pd
 
-from hydraulics.network import Network, NetworkError
-from pipeplan.case import Case
-from pipeplan.errors import InputError
+from hydraulics.network import Ints
+from pipeplan.case.network import Network as Settings
+from pipeplan.errors import CaseError
 from pipeplan.reading.checking.warnings import DataWarning
 from pipeplan.reading.inventory import Inventory
-from pipeplan.reading.inventory.graph import read_graph
 from pipeplan.reading.places.topology import groups
 from pipeplan.remarks import Remarks
-from pipeplan.stages.criticality.closures import read_model
+from pipeplan.stages.criticality.model import read_model
 from pipeplan.stages.criticality.places import Places
-from survival.arrays import Ints
 
 
-def find_islands(case: Case, inventory: Inventory) -> tuple[list[DataWarning], Remarks]:
+def find_islands(settings: Settings, inventory: Inventory) -> tuple[list[DataWarning], Remarks]:
     """With nodes but no sources, an island is any part but the longest."""
     pipes, remarks = inventory.active, Remarks()
-    if case.network.file or case.network.has_graph:
-        network, remarks = _network(case, inventory)
+    if settings.file or settings.has_graph:
+        model = read_model(settings, inventory)
+        network, remarks = model.network, model.remarks
         part = groups(network.ends[network.is_open], len(network.node_ids))
-        link = Places.of_inventory(case, inventory, network).pipe_link
+        link = Places.of_inventory(settings, inventory, network).pipe_link
         if (link < 0).all():
-            raise case.error("no link of the network has a pipe's id. Set network.link_column.")
+            raise CaseError("no link of the network has a pipe's id. Set network.link_column.")
         absent, parts = link < 0, part[network.ends[link]]
         apart = ~absent & ~np.isin(parts, part[network.is_source]).any(axis=1)
         problem, island = "on an island with no source", parts[:, 0]
@@ -37,13 +36,13 @@ def find_islands(case: Case, inventory: Inventory) -> tuple[list[DataWarning], R
         problem = "on an island apart from the main network"
     else:
         return [], remarks
-    drawn = inventory.lines is not None and case.pipes.columns.from_node not in inventory.table
+    drawn = inventory.lines is not None and inventory.columns.from_node not in inventory.table
     advice = "join it, or raise pipes.tolerance" if drawn else "check its nodes"
-    doubts = [
+    warnings = [
         DataWarning(absent, "not in the network", "check its id or its nodes"),
         DataWarning(apart, problem, advice),
     ]
-    return doubts, remarks + Remarks.of(_described(pipes[apart], island[apart]))
+    return warnings, remarks + Remarks.of(_described(pipes[apart], island[apart]))
 
 
 def _described(pipes: pd.DataFrame, island: Ints) -> list[str]:
@@ -55,14 +54,3 @@ def _described(pipes: pd.DataFrame, island: Ints) -> list[str]:
         f"The network has {len(metres):,} island(s). The longest, {metres.max() / 1000:,.2f} km, "
         f"holds pipe {example}."
     ]
-
-
-def _network(case: Case, inventory: Inventory) -> tuple[Network, Remarks]:
-    path = case.network.file
-    try:
-        if path is None:
-            return read_graph(case.network, inventory)
-        model = read_model(case, path)
-    except NetworkError as error:
-        raise InputError(f"{(path or case.origin.path).name}: {error}.") from None
-    return model.network, model.remarks

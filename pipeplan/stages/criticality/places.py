@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from hydraulics.network import Bools, Ints, Network
-from pipeplan.case import Case
 from pipeplan.case.network import Consumers, Valves
+from pipeplan.case.network import Network as Settings
 from pipeplan.errors import InputError
 from pipeplan.reading.inventory import Inventory
 from pipeplan.reading.tables.table import Table, read_table
@@ -32,10 +32,12 @@ class Places:
         return cls(_index(network.node_ids), links, links[pipes], pipes)
 
     @classmethod
-    def of_inventory(cls, case: Case, inventory: Inventory, network: Network | None) -> "Places":
+    def of_inventory(
+        cls, settings: Settings, inventory: Inventory, network: Network | None
+    ) -> "Places":
         nodes, links = map(_index, (network.node_ids, network.link_ids) if network else ((), ()))
         names = pipes = _index(inventory.active["id"])
-        if case.network.file and (column := case.network.link_column):
+        if settings.file and (column := settings.link_column):
             inventory.table.require({"network.link_column": column})
             mapped = _index(inventory.active_table.text(column))
             names = mapped.where(mapped != "", pipes)

@@ -1,23 +1,20 @@
 """What each pipe's closure keeps from consumers."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, field
-from pathlib import Path
 
 import pandas as pd
 
-from hydraulics.network import Floats, NetworkError
-from pipeplan.case import Case
-from pipeplan.errors import InputError
+from hydraulics.network import Floats
+from pipeplan.case.network import Network as Settings
+from pipeplan.errors import CaseError, InputError
 from pipeplan.executor import Executor
 from pipeplan.progress import Progress
 from pipeplan.reading.inventory import Inventory
-from pipeplan.reading.inventory.graph import read_graph
 from pipeplan.remarks import Remarks
-from pipeplan.stages.criticality.closures import Model, close_links, read_model
+from pipeplan.stages.criticality.closures import close_links
 from pipeplan.stages.criticality.consumers import read_consumers
 from pipeplan.stages.criticality.impact import Impact
+from pipeplan.stages.criticality.model import Model, blaming, read_model
 from pipeplan.stages.criticality.places import Places
 from pipeplan.stages.criticality.valves import read_valves
 
@@ -29,95 +26,74 @@ _NO_NETWORK = (
 
 @dataclass(frozen=True)
 class Criticality:
-    """By pipe in service: the share of demand unserved while it is shut; None with no network."""
+    """By pipe in service. `impact` is None with no network.
 
-    unserved_share: Floats | None
-    mean_demand: float
-    """m³/h."""
-    remarks: Remarks
-    consumers: pd.DataFrame = field(default_factory=pd.DataFrame)
-    """How many go without water, with a column for each kind."""
+    consumers: how many go without water, with a column for each kind.
+    """
+
     impact: Impact | None = None
+    consumers: pd.DataFrame = field(default_factory=pd.DataFrame)
+    remarks: Remarks = field(default_factory=Remarks)
 
     def unserved_m3(self, outage_hours: float) -> Floats | None:
         """For one failure, at whatever time of day it comes."""
-        if self.unserved_share is None:
+        if self.impact is None:
             return None
-        return self.unserved_share * self.mean_demand * outage_hours
+        share = self.impact.table["unserved_share"].to_numpy()
+        return share * self.impact.losses.network.mean_demand * outage_hours
 
 
 def assess_criticality(
-    case: Case, inventory: Inventory, progress: Progress, executor: Executor
-) -> Criticality:
-    settings = case.network
-    if not (settings.file or settings.has_graph):
-        return _without_network(case, inventory)
-    progress("Reading the network", None)
-    path = settings.file or inventory.table.path
-    with blaming(path):
-        model = read_model(case, path) if settings.file else Model(*read_graph(settings, inventory))
-        places = Places.of_inventory(case, inventory, model.network)
-        if not places.matched.any():
-            raise InputError(
-                f"{path.name}: no link has the id of a pipe. Use the same ids in both, or name "
-                "each pipe's link in a column and set network.link_column."
-            )
-        return _assess(case, model, places, inventory, progress, executor)
-
-
-def assess_model(case: Case, path: Path, progress: Progress, executor: Executor) -> Criticality:
-    """The pipes of an EPANET file, with no inventory."""
-    progress("Reading the network", None)
-    with blaming(path):
-        model = read_model(case, path)
-        places = Places.of_model(model.network)
-        if not len(places.pipes):
-            raise NetworkError("the network has no pipe")
-        return _assess(case, model, places, None, progress, executor)
-
-
-def _assess(
-    case: Case,
-    model: Model,
-    places: Places,
+    settings: Settings,
+    outage_hours: float,
     inventory: Inventory | None,
+    *,
     progress: Progress,
     executor: Executor,
 ) -> Criticality:
-    network = model.network
-    valves, valve_remarks = read_valves(case, network, places)
-    consumers, consumer_remarks = read_consumers(case, places)
+    """Shut each pipe of the inventory in turn; with none, each pipe of the EPANET file."""
+    if inventory and not (settings.file or settings.has_graph):
+        return _without_network(settings, inventory)
+    progress("Reading the network", None)
+    model = read_model(settings, inventory)
+    network, places = model.network, _places(settings, model, inventory)
+    valves, valve_remarks = read_valves(settings.valves, network, places)
+    consumers, consumer_remarks = read_consumers(settings.consumers, places)
     links = places.pipe_link[places.matched]
-    losses, notes = close_links(case, model, valves, links, progress, executor)
+    with blaming(model.path):
+        losses, notes = close_links(settings, model, valves, links, progress, executor)
     weights = consumers.node_weights(network) if consumers else None
-    impact = Impact(losses, places, weights, model.hour, has_valves=valves is not None)
-    remarks = Remarks.of(
-        [*notes, *impact.notes(case)], impact.issues(inventory) if inventory else ()
-    )
+    impact = Impact(losses, places, weights, model.hour, settings, outage_hours)
+    remarks = Remarks.of([*notes, *impact.notes()], impact.issues(inventory) if inventory else ())
     return Criticality(
-        unserved_share=impact.table["unserved_share"].to_numpy(),
-        mean_demand=network.mean_demand,
-        remarks=model.remarks + valve_remarks + consumer_remarks + remarks,
-        consumers=consumers.deprived(places, losses) if consumers else pd.DataFrame(),
         impact=impact,
+        consumers=consumers.deprived(places, losses) if consumers else pd.DataFrame(),
+        remarks=model.remarks + valve_remarks + consumer_remarks + remarks,
     )
 
 
-def _without_network(case: Case, inventory: Inventory) -> Criticality:
-    if case.network.valves.file:
-        raise case.error("network.valves needs a network. Set network.file or network.sources.")
-    if not case.network.consumers.file:
-        return Criticality(None, 0.0, Remarks.of([_NO_NETWORK]))
-    places = Places.of_inventory(case, inventory, None)
-    consumers, remarks = read_consumers(case, places)
+def _places(settings: Settings, model: Model, inventory: Inventory | None) -> Places:
+    if inventory is None:
+        places = Places.of_model(model.network)
+        if not len(places.pipes):
+            raise InputError(f"{model.path.name}: the network has no pipe.")
+        return places
+    places = Places.of_inventory(settings, inventory, model.network)
+    if not places.matched.any():
+        raise InputError(
+            f"{model.path.name}: no link has the id of a pipe. Use the same ids in both, or name "
+            "each pipe's link in a column and set network.link_column."
+        )
+    return places
+
+
+def _without_network(settings: Settings, inventory: Inventory) -> Criticality:
+    if settings.valves.file:
+        raise CaseError("network.valves needs a network. Set network.file or network.sources.")
+    if not settings.consumers.file:
+        return Criticality(remarks=Remarks.of([_NO_NETWORK]))
+    places = Places.of_inventory(settings, inventory, None)
+    consumers, remarks = read_consumers(settings.consumers, places)
     assert consumers
     notes = [_NO_NETWORK, "With no network, a failure counts only the consumers on its own pipe."]
-    return Criticality(None, 0.0, Remarks.of(notes) + remarks, consumers.deprived(places, None))
-
-
-@contextmanager
-def blaming(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except NetworkError as error:
-        raise InputError(f"{path.name}: {error}.") from None
+    return Criticality(None, consumers.deprived(places, None), Remarks.of(notes) + remarks)

@@ -3,15 +3,14 @@
 import numpy as np
 
 from hydraulics.network import Bools, Network
-from pipeplan.case import Case
+from pipeplan.case.network import Valves
 from pipeplan.errors import InputError
 from pipeplan.remarks import Remarks
 from pipeplan.stages.criticality.places import Places, read_section, unplaced
 
 
-def read_valves(case: Case, network: Network, places: Places) -> tuple[Bools | None, Remarks]:
+def read_valves(section: Valves, network: Network, places: Places) -> tuple[Bools | None, Remarks]:
     """By (link, end), whether a valve stands there; None with no table."""
-    section = case.network.valves
     if section.file is None:
         return None, Remarks()
     columns = section.columns

@@ -1,0 +1,85 @@
+"""The case's network: read from an EPANET file, or drawn from the pipes themselves."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from importlib.metadata import version
+from pathlib import Path
+
+import numpy as np
+
+from hydraulics.epanet.inp import Inp
+from hydraulics.network import Ints, Network, NetworkError
+from pipeplan.cache import Arrays, cached
+from pipeplan.case.network import Network as Settings
+from pipeplan.errors import InputError
+from pipeplan.reading.inventory import Inventory
+from pipeplan.reading.inventory.graph import read_graph
+from pipeplan.remarks import Remarks
+from pipeplan.stages.criticality.places import Places
+
+
+@dataclass(frozen=True)
+class Model:
+    """`inp` and `hour` are None for a network drawn from the pipes themselves."""
+
+    path: Path
+    network: Network
+    remarks: Remarks
+    inp: Inp | None = None
+    hour: float | None = None
+
+
+def read_model(settings: Settings, inventory: Inventory | None) -> Model:
+    """From `settings.file` if there is one, and else from the inventory."""
+    if settings.file:
+        with blaming(settings.file):
+            return _read_file(settings.file, None if settings.hour == "peak" else settings.hour)
+    assert inventory
+    with blaming(inventory.table.path):
+        return Model(inventory.table.path, *read_graph(settings, inventory))
+
+
+def link_ends(settings: Settings, inventory: Inventory) -> Ints:
+    """(pipes in service, 2): the nodes of each pipe's link, or -1 where it has none."""
+    network = read_model(settings, inventory).network
+    places = Places.of_inventory(settings, inventory, network)
+    return np.where(places.matched[:, None], network.ends[places.pipe_link], -1)
+
+
+@contextmanager
+def blaming(path: Path) -> Iterator[None]:
+    """Name the file in each `NetworkError` raised within."""
+    try:
+        yield
+    except NetworkError as error:
+        raise InputError(f"{path.name}: {error}.") from None
+
+
+def engine_version() -> bytes:
+    """A part of the key of whatever EPANET computed and the disk keeps."""
+    return version("epanet-plus").encode()
+
+
+def _read_file(path: Path, hour: float | None) -> Model:
+    from hydraulics.epanet.model import read_network
+    from hydraulics.epanet.probe import check_readable
+
+    try:
+        inp = Inp.of(path.read_bytes())
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}. Give an EPANET input file.") from None
+
+    def check() -> Arrays:
+        check_readable(inp)
+        return {}
+
+    cached("readable", [inp.text, engine_version()], check)
+    network, hour = read_network(inp, hour)
+    notes = []
+    if inp.guessed_encoding:
+        notes.append(
+            f"{path.name} is not UTF-8, and its ids were read as {inp.guessed_encoding}. If they "
+            "look wrong, save it as UTF-8."
+        )
+    return Model(path, network, Remarks.of(notes, inputs=[path]), inp, hour)
