@@ -120,13 +120,8 @@ class Chain:
 
     @cached_property
     def criticality(self) -> Criticality:
-        return self._run(
-            assess_criticality,
-            self.case,
-            self.inventory,
-            progress=self.progress,
-            executor=self.executor,
-        )
+        parts = self.case.network, self.case.costs.outage_hours, self.inventory
+        return self._run(assess_criticality, *parts, progress=self.progress, executor=self.executor)
 
     @cached_property
     def costs(self) -> PipeCosts:

@@ -82,7 +82,7 @@ def _warnings(case: Case, inventory: Inventory, faults: Faults) -> Remarks:
     warnings, remarks = find_warnings(inventory, case.model.covariates or ()), Remarks()
     try:
         with case.named_in_errors():
-            islands, remarks = find_islands(case, inventory)
+            islands, remarks = find_islands(case.network, inventory)
         warnings += islands
     except InputError as error:
         faults.messages += error.problems

@@ -10,9 +10,7 @@ from optim.programme.worksites import group_adjacent
 from pipeplan.case import Case
 from pipeplan.reading.inventory import Inventory
 from pipeplan.remarks import Remarks
-from pipeplan.stages.criticality import blaming
-from pipeplan.stages.criticality.closures import read_model
-from pipeplan.stages.criticality.places import Places
+from pipeplan.stages.criticality import link_ends
 
 
 @dataclass(frozen=True)
@@ -58,12 +56,7 @@ def _ends(case: Case, inventory: Inventory) -> Ints | None:
     if {"from_node", "to_node"} <= set(pipes):
         nodes = pipes[["from_node", "to_node"]].to_numpy().ravel()
         return pd.factorize(np.where(nodes == "", None, nodes))[0].reshape(-1, 2)
-    if (path := case.network.file) is None:
-        return None
-    with blaming(path):
-        network = read_model(case, path).network
-    places = Places.of_inventory(case, inventory, network)
-    return np.where(places.matched[:, None], network.ends[places.pipe_link], -1)
+    return link_ends(case.network, inventory) if case.network.file else None
 
 
 def _formed(case: Case, pipes: pd.DataFrame, ends: Ints) -> pd.Series:

@@ -35,7 +35,7 @@ def value_pipes(chain: Chain) -> Valuation:
     forecast, remarks = _forecast(chain)
     has_renewal = _is_priced(inventory, "renewal_cost", case.costs.renewal_per_m)
     has_failure = _is_priced(inventory, "failure_cost", case.costs.repair)
-    criticality, notes = Criticality(None, 0.0, Remarks()), []
+    criticality, notes = Criticality(), []
     if forecast is not None and has_failure:
         criticality = chain.criticality
     elif forecast is not None:

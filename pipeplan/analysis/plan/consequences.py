@@ -7,7 +7,7 @@ import pandas as pd
 
 from hydraulics.indices import log_non_satisfaction
 from optim.programme.problem import DEFERRED
-from pipeplan.api.criticality import consumer_columns, network_summary
+from pipeplan.analysis.criticality import consumer_columns, network_summary
 from pipeplan.pipeline import Study
 
 
@@ -46,10 +46,8 @@ def consequence_summary(study: Study) -> dict[str, Any]:
         },
     }
     if impact and costs.unserved_m3 is not None:
-        summary["network"] = network_summary(study.case, impact) | {
-            "supply_reliability": impact.network_reliability(
-                next_year, study.case.costs.outage_hours
-            ),
+        summary["network"] = network_summary(impact) | {
+            "supply_reliability": impact.network_reliability(next_year),
             "unserved_m3_per_year": float(next_year @ costs.unserved_m3),
         }
     return summary
@@ -66,7 +64,7 @@ def node_table(study: Study) -> pd.DataFrame | None:
             "demand": network.demand,
             "weight": 1.0 if impact.weights is None else impact.weights,
             "served_share": impact.losses.shortfalls.served,
-            "supply_reliability": impact.node_reliability(failures, study.case.costs.outage_hours),
+            "supply_reliability": impact.node_reliability(failures),
         }
     )
     return table[~network.is_source].reset_index(drop=True)
