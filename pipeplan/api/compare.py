@@ -2,9 +2,9 @@
 
 import json
 import os
-import textwrap
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -21,8 +21,9 @@ from pipeplan.analysis.variants.plan_summary import (
     stacked_years,
 )
 from pipeplan.analysis.variants.scenarios import folder_names, study_scenarios
+from pipeplan.analysis.variants.tables import summarise_variants
 from pipeplan.api.run import RunResult, result_of
-from pipeplan.api.side_by_side import BENEFIT_UNITS, SideBySide, shown, summarise_variants
+from pipeplan.api.side_by_side import SideBySide
 from pipeplan.case import CaseSource, Overrides, load_case
 from pipeplan.case.root import BASE
 from pipeplan.executor import open_executor
@@ -34,26 +35,7 @@ from pipeplan.writing.folder import publish
 from pipeplan.writing.outputs import run_files
 from pipeplan.writing.report.compare_page import compare_page
 from pipeplan.writing.report.files import report_file
-from pipeplan.writing.text.layout import columns
-
-_PER = 1_000_000
-_FIGURES = {
-    "Scenario": "{scenario}",
-    "Status": "{status}",
-    "Spend": "{spend:,.0f}",
-    "km": "{km:,.2f}",
-    "Failures": "{expected_failures:,.1f}",
-    "Expected cost": "{expected_cost:,.0f}",
-    "Gap": "{gap:.2%}",
-}
-_DIFFERENCES = {
-    "Against base": "{scenario}",
-    "Spend": "{extra_spend:+z,.0f}",
-    "Failures": "{extra_failures:+z,.1f}",
-    "Expected cost": "{extra_cost:+z,.0f}",
-    "Worksites added": "{worksites_added}",
-    **{change: f"{{worksites_{change}}}" for change in moved.CHANGES[1:]},
-}
+from pipeplan.writing.text.variants import describe_comparison
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -65,37 +47,20 @@ class CompareResult(SideBySide):
     runs: dict[str, RunResult]
 
     def __str__(self) -> str:
-        blocks = [shown(self.table, _FIGURES)]
-        if len(others := self.table[1:].dropna(subset="extra_cost")):
-            blocks.append(shown(others, _DIFFERENCES))
-        blocks.append(textwrap.wrap(moved.describe_worksites(self.worksites, "in all"), 96))
-        return self._page(f"{len(self.table)} scenario(s)", *blocks, self._budget_values())
-
-    def _budget_values(self) -> list[str]:
-        values = self.years.pivot(index="year", columns="scenario", values="budget_value")
-        values = values[list(self.runs)] * _PER
-        aims = [run.summary["objective"] for run in self.runs.values()]
-        forms = [",.0f" if aim == "cost" else ",.1f" for aim in aims]
-        rows = (
-            [
-                str(year),
-                *("-" if pd.isna(x) else format(x, f) for x, f in zip(row, forms, strict=True)),
-            ]
-            for year, *row in values.itertuples()
-        )
-        units = [BENEFIT_UNITS[aim].partition(",")[0] for aim in aims]
-        title = f"What more budget in one year buys at the margin, per {_PER:,}:"
-        return [title, *columns(["Year", *self.runs], [["", *units], *rows])]
+        objectives = {name: run.summary["objective"] for name, run in self.runs.items()}
+        return describe_comparison(self._tables, objectives)
 
     def write(self, folder: str | os.PathLike[str]) -> Path:
         """Write the result files, and a folder for each scenario, whole or not at all."""
         folders = dict(zip(self.table["scenario"], self.table["folder"], strict=True))
+        data = {scenario: run._data for scenario, run in self.runs.items()}
         runs = {
             f"{folders[scenario]}/{name}": writer
-            for scenario, run in self.runs.items()
-            for name, writer in run_files(run._data).items()
+            for scenario, run in data.items()
+            for name, writer in run_files(run).items()
         }
-        own = {"comparison_moves.csv": csv_file(self.moves), **report_file(compare_page, self)}
+        report = report_file(partial(compare_page, runs=data), self._tables)
+        own = {"comparison_moves.csv": csv_file(self.moves), **report}
         return publish(folder, {**runs, **own, **self._files()}, self._inputs)
 
 

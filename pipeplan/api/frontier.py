@@ -1,14 +1,13 @@
 """`pipeplan.frontier`: cost, failures and service against the budget."""
 
-import textwrap
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
-import pandas as pd
 
 from optim.arrays import Floats
-from pipeplan.analysis.plan.facts import CaseFacts, case_facts
-from pipeplan.analysis.variants.moves import describe_worksites, on_same_worksites, worksite_table
+from pipeplan.analysis.plan.facts import case_facts
+from pipeplan.analysis.variants.moves import on_same_worksites, worksite_table
 from pipeplan.analysis.variants.plan_summary import (
     PlanSummary,
     Variants,
@@ -19,29 +18,20 @@ from pipeplan.analysis.variants.plan_summary import (
     stacked_years,
 )
 from pipeplan.analysis.variants.solving import INTERRUPTED, Unsolved, need_a_plan, solve_each
+from pipeplan.analysis.variants.tables import summarise_variants
 from pipeplan.analysis.variants.variations import funded
-from pipeplan.api.side_by_side import BENEFIT_UNITS, SideBySide, shown, summarise_variants
+from pipeplan.api.side_by_side import SideBySide
 from pipeplan.case import Case, CaseSource, Overrides, load_case
 from pipeplan.executor import open_executor
 from pipeplan.pipeline import Chain, PreparedCase, check_programme
 from pipeplan.progress import Progress, silent
 from pipeplan.writing.files import Writer
 from pipeplan.writing.report.files import report_file
-from pipeplan.writing.report.frontier_page import frontier_page
+from pipeplan.writing.report.frontier_page import BudgetPlans, frontier_page
+from pipeplan.writing.text.variants import describe_frontier
 
 _CURVE_EFFORT = {"gap": 0.02, "time_limit": 20.0}
 _TENTHS = np.arange(1, 21)
-_LAYOUT = {
-    "Budget a year": "{budget:,.0f}",
-    "Status": "{status}",
-    "Spend": "{spend:,.0f}",
-    "km": "{km:,.2f}",
-    "Failures": "{expected_failures:,.1f}",
-    "Unserved m³": "{unserved_m3:,.0f}",
-    "Saving": "{saving:z,.0f}",
-    "Step buys": "{step:z,.1f}",
-    "Gap": "{gap:.2%}",
-}
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -49,29 +39,14 @@ class FrontierResult(SideBySide):
     """A variant is a budget, known by its mean over the years."""
 
     stem = "frontier"
-    _groundwork: PreparedCase = field(kw_only=True)
-    _facts: CaseFacts = field(kw_only=True)
-    _renewals: dict[str, pd.DataFrame] = field(kw_only=True)
-    _own_budget: float = field(kw_only=True)
-    """NaN where the case gives none in figures, and `analysis.budgets` stands in."""
+    _plans: BudgetPlans = field(kw_only=True)
 
     def __str__(self) -> str:
-        table, aim = self.table, self.summary["objective"]
-        layout = _LAYOUT | ({"Step buys": "{step:z,.0f}"} if aim == "cost" else {})
-        if table["unserved_m3"].isna().all():
-            del layout["Unserved m³"]
-        text = (
-            "Saving is on renewing nothing, in expected cost. Step buys is what each budget adds "
-            f"to the one before: {BENEFIT_UNITS[aim]}. Within the gaps, a step may be off by up "
-            f"to {(table['benefit_bound'] - table['benefit']).max():,.0f}; "
-            "a lower plan.gap gives finer steps. "
-            + describe_worksites(self.worksites, "at every budget")
-        )
-        rows = shown(table.assign(step=table["benefit"].diff()), layout)
-        return self._page(f"{len(table)} budget(s), objective {aim}", rows, textwrap.wrap(text, 96))
+        return describe_frontier(self._tables)
 
     def _files(self) -> dict[str, Writer]:
-        return {**report_file(frontier_page, self), **super()._files()}
+        page = partial(frontier_page, plans=self._plans)
+        return {**report_file(page, self._tables), **super()._files()}
 
 
 def frontier(
@@ -115,10 +90,12 @@ def frontier(
         years=stacked_years(variants, "mean_budget").astype({"mean_budget": float}),
         worksites=worksite_table(on_same_worksites(solved(variants), prepared)),
         _inputs=remarks.inputs,
-        _groundwork=prepared,
-        _facts=case_facts(prepared),
-        _renewals={name: one.renewals for name, one in solved(variants).items()},
-        _own_budget=np.nan if stand_in else float(own.mean()),
+        _plans=BudgetPlans(
+            facts=case_facts(prepared),
+            data_issues=prepared.stage_remarks.issue_table(),
+            renewals={name: one.renewals for name, one in solved(variants).items()},
+            own_budget=np.nan if stand_in else float(own.mean()),
+        ),
     )
 
 

@@ -1,6 +1,5 @@
 """`pipeplan.sensitivity`: which decisions change when an uncertain input does."""
 
-import textwrap
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -16,29 +15,16 @@ from pipeplan.analysis.variants.plan_summary import (
     stacked_years,
 )
 from pipeplan.analysis.variants.solving import INTERRUPTED, NOT_RUN, Unsolved, solve_each
+from pipeplan.analysis.variants.tables import summarise_variants
 from pipeplan.analysis.variants.variations import VARIATIONS, Premises, funded
-from pipeplan.api.side_by_side import SideBySide, shown, summarise_variants
+from pipeplan.api.side_by_side import SideBySide
 from pipeplan.case import CaseSource, Overrides, load_case
 from pipeplan.case.root import BASE
 from pipeplan.executor import open_executor
 from pipeplan.pipeline import Chain, Study
 from pipeplan.progress import Progress, silent
 from pipeplan.writing.files import Writer, csv_file
-
-_LAYOUT = {
-    "Input": "{label}",
-    "Spend": "{spend:,.0f}",
-    "Saving": "{saving:z,.0f}",
-    "Base plan saves": "{base_plan_saving:z,.0f}",
-    "Year 1 kept": "{first_year_kept:.0%}",
-    **{change.capitalize(): f"{{worksites_{change}}}" for change in moved.CHANGES[:-1]},
-}
-_LEGEND = (
-    "Saving is on renewing nothing, under that row's inputs: first for the plan made for them, "
-    "then for the base plan unchanged, which may exceed the budget. Year 1 kept is the share "
-    "of the base plan's first-year length that stays in that year. The last columns count "
-    "worksites; some move only because plans within the gap are as good as each other. "
-)
+from pipeplan.writing.text.variants import describe_sensitivity
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -49,13 +35,7 @@ class SensitivityResult(SideBySide):
     moves: pd.DataFrame
 
     def __str__(self) -> str:
-        labels = [
-            name.replace("_", " ").capitalize() + (f" {factor - 1:+.0%}" if name != BASE else "")
-            for name, factor in zip(self.table["input"], self.table["factor"], strict=True)
-        ]
-        text = _LEGEND + moved.describe_worksites(self.worksites, "whatever the inputs")
-        rows = shown(self.table.assign(label=labels), _LAYOUT)
-        return self._page("sensitivity of the plan", rows, textwrap.wrap(text, 96))
+        return describe_sensitivity(self._tables)
 
     def _files(self) -> dict[str, Writer]:
         return {**super()._files(), "sensitivity_moves.csv": csv_file(self.moves)}

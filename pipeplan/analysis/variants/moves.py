@@ -69,15 +69,6 @@ def worksite_table(plans: Plans) -> pd.DataFrame:
     )
 
 
-def describe_worksites(table: pd.DataFrame, plans: str) -> str:
-    sure = table[table["in_every_plan"].astype(bool)]
-    return (
-        f"Of {len(table):,} worksite(s) in any plan, {len(sure):,} are chosen {plans} "
-        f"({sure['length_in_every_plan'].sum() / 1000:,.2f} km), "
-        f"{np.sum(sure['earliest_year'] == sure['latest_year']):,} of them always in the same year."
-    )
-
-
 def _by_worksite(plan: pd.DataFrame) -> pd.DataFrame:
     return plan.groupby("worksite").agg(year=("year", "min"), length=("length", "sum"))
 

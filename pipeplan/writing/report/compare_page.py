@@ -1,12 +1,14 @@
 """The report of `compare`."""
 
+from collections.abc import Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
 from pipeplan.analysis.plan.facts import CaseFacts
 from pipeplan.analysis.plan.run_data import RunData
+from pipeplan.analysis.variants.tables import VariantTables
 from pipeplan.case.root import BASE
 from pipeplan.writing.report import words
 from pipeplan.writing.report.assumptions import (
@@ -21,7 +23,6 @@ from pipeplan.writing.report.blocks import (
     Chart,
     Charts,
     Column,
-    Figure,
     Lead,
     Page,
     Section,
@@ -32,11 +33,8 @@ from pipeplan.writing.report.blocks import (
     lines,
 )
 from pipeplan.writing.report.run.lead import Summary, run_lead
-from pipeplan.writing.report.variants import unfinished
+from pipeplan.writing.report.variants import plan_figure, unfinished, variants_page
 from pipeplan.writing.report.worksites import plans_section
-
-if TYPE_CHECKING:
-    from pipeplan.api.compare import CompareResult
 
 _FIGURES = {
     "scenario": Column("Scenario"),
@@ -64,26 +62,22 @@ _DIFFERENCES = {
 _MOST_TOLD = 4
 
 
-def compare_page(result: "CompareResult") -> Page:
+def compare_page(tables: VariantTables, runs: Mapping[str, RunData]) -> Page:
     """What does not vary by scenario is told of the first that has a plan: base, if it has."""
-    summary, (name, run) = result.summary, next(iter(result.runs.items()))
-    reference = run._data.facts
-    plans = [_mapped(name, one._data, reference) for name, one in result.runs.items()]
-    headings = {name: name for name in result.runs}
-    facts = {"Scenario described": f"{name}. Each has its own report, in its folder"}
+    name, first = next(iter(runs.items()))
+    plans = [_mapped(scenario, run, first.facts) for scenario, run in runs.items()]
+    headings = {scenario: scenario for scenario in runs}
+    described = {"Scenario described": f"{name}. Each has its own report, in its folder"}
     sections = [
-        _scenarios_section(result),
+        _scenarios_section(tables),
         map_section(plans, "Scenario"),
-        plans_section(result.worksites, headings, reference, "comparison_worksites.csv"),
-        backtest_section(reference),
-        assumptions_section(facts | planning_facts(reference), summary),
-        problems_section(run.data_issues, f"data_issues.csv in the folder of {name}"),
+        plans_section(tables.worksites, headings, first.facts, "comparison_worksites.csv"),
+        backtest_section(first.facts),
+        assumptions_section(described | planning_facts(first.facts), tables.summary),
+        problems_section(first.data_issues, f"data_issues.csv in the folder of {name}"),
     ]
-    subject = (
-        f"Water-main renewal {words.period(summary['start_year'], summary['years'])}: "
-        f"{words.count(len(result.table), 'scenario')} side by side"
-    )
-    return Page(summary["name"], subject, _lead(result), sections)
+    subject = f"{words.count(len(tables.table), 'scenario')} side by side"
+    return variants_page(tables, subject, _lead(tables, runs), sections)
 
 
 def _mapped(name: str, run: RunData, reference: CaseFacts) -> MappedPlan:
@@ -92,32 +86,27 @@ def _mapped(name: str, run: RunData, reference: CaseFacts) -> MappedPlan:
     return replace(plan, pipes=plan.pipes.assign(site=plan.pipes["id"].map(site)))
 
 
-def _lead(result: "CompareResult") -> Lead:
-    table, currency = result.table, result.summary["currency"]
-    name, run = next(iter(result.runs.items()))
+def _lead(tables: VariantTables, runs: Mapping[str, RunData]) -> Lead:
+    table, currency = tables.table, tables.summary["currency"]
+    name, run = next(iter(runs.items()))
     warnings = unfinished(table, [f"“{name}”" for name in table["scenario"]])
-    if len(result.runs) == 1:
-        own = run_lead(run._data)
+    if len(runs) == 1:
+        own = run_lead(run)
         headline = f"Scenario “{name}”: {own.headline}"
         return replace(own, headline=headline, warnings=[*warnings, *own.warnings])
     planned = table.dropna(subset="spend")
     told = planned.head(_MOST_TOLD)
-    findings = [_told(row, result.runs[row.scenario].summary) for row in told.itertuples()]
+    findings = [_told(row, runs[row.scenario].summary) for row in told.itertuples()]
     if len(told) < len(planned):
         findings.append(f"The tables below have {len(planned) - len(told)} more.")
     figures = [
-        Figure(
-            words.money(row.spend, currency),
-            f"on works in “{row.scenario}”",
-            f"{words.distance(row.length_renewed)} renewed, "
-            f"{words.expected(row.failures_avoided)} failures avoided",
-        )
+        plan_figure(words.money(row.spend, currency), f"on works in “{row.scenario}”", row)
         for row in told.itertuples()
     ]
     sure = (
         f"Each plan's benefit is proven within {planned['gap'].max():.2%} of the best possible. "
         "The ranges below cover chance alone: error in the model or the prices would widen "
-        f"them. {backtest_verdict(run._data.facts)}"
+        f"them. {backtest_verdict(run.facts)}"
     )
     return Lead(_headline(table), findings, sure, figures, warnings)
 
@@ -150,14 +139,14 @@ def _told(row: Any, summary: Summary) -> str:
     return f"{opening}. Against renewing nothing, it {difference}."
 
 
-def _scenarios_section(result: "CompareResult") -> Section:
-    table, currency = result.table, result.summary["currency"]
+def _scenarios_section(tables: VariantTables) -> Section:
+    table, currency = tables.table, tables.summary["currency"]
     planned = table.dropna(subset="spend")
     names, inks = planned["scenario"], colours(len(planned))
     low, high = planned["failures_low"], planned["failures_high"]
     failures = Series("", names, planned["expected_failures"], "bar", inks, low=low, high=high)
     saving = Series("", names, planned["saving"], "bar", inks)
-    years = list(result.years.groupby("scenario", sort=False))
+    years = list(tables.years.groupby("scenario", sort=False))
     net = words.in_currency("Against renewing nothing, net of the works", currency)
     spread = "Expected; the whiskers hold nine futures in ten"
     charts = [

@@ -1,12 +1,14 @@
 """The report of `frontier`."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from pipeplan.api.side_by_side import BENEFIT_UNITS
+from pipeplan.analysis.plan.facts import CaseFacts
+from pipeplan.analysis.variants.tables import VariantTables
 from pipeplan.writing.report import words
 from pipeplan.writing.report.assumptions import (
     assumptions_section,
@@ -20,7 +22,6 @@ from pipeplan.writing.report.blocks import (
     Chart,
     Charts,
     Column,
-    Figure,
     Lead,
     Page,
     Section,
@@ -28,11 +29,9 @@ from pipeplan.writing.report.blocks import (
     Table,
     Text,
 )
-from pipeplan.writing.report.variants import unfinished
+from pipeplan.writing.report.variants import plan_figure, unfinished, variants_page
 from pipeplan.writing.report.worksites import plans_section
-
-if TYPE_CHECKING:
-    from pipeplan.api.frontier import FrontierResult
+from pipeplan.writing.text.variants import BENEFIT_UNITS
 
 _NEARLY_ALL = 0.9
 _MOST_COLUMNS = 6
@@ -49,47 +48,54 @@ _FIGURES = {
 }
 
 
-def frontier_page(result: "FrontierResult") -> Page:
-    summary, prepared = result.summary, result._facts
-    planned = result.table.dropna(subset="spend").reset_index(drop=True)
-    is_own = np.isclose(planned["budget"], result._own_budget)
-    own = planned[is_own]
-    headings = {name: f"At {float(name):,.0f}" for name in result._renewals}
+@dataclass(frozen=True)
+class BudgetPlans:
+    """renewals: by budget that has a plan, the `year` of each renewed pipe.
+    own_budget: NaN where the case gives none in figures, and `analysis.budgets` stands in.
+    """
+
+    facts: CaseFacts
+    data_issues: pd.DataFrame
+    renewals: Mapping[str, pd.DataFrame]
+    own_budget: float
+
+
+def frontier_page(tables: VariantTables, plans: BudgetPlans) -> Page:
+    planned = tables.table.dropna(subset="spend").reset_index(drop=True)
+    is_own = np.isclose(planned["budget"], plans.own_budget)
+    own, facts = planned[is_own], plans.facts
+    headings = {name: f"At {float(name):,.0f}" for name in plans.renewals}
     if len(headings) > _MOST_COLUMNS:
         headings = {name: headings[name] for name in np.array(list(headings))[is_own]}
     sections = [
-        _curves_section(result, own),
-        map_section(_plans(result), "Budget a year", int(is_own.argmax())),
-        plans_section(result.worksites, headings, prepared, "frontier_worksites.csv"),
-        backtest_section(prepared),
-        assumptions_section(planning_facts(prepared), summary),
-        problems_section(
-            result._groundwork.stage_remarks.issue_table(), "what pipeplan check writes"
-        ),
+        _curves_section(tables, own),
+        map_section(_mapped(plans), "Budget a year", int(is_own.argmax())),
+        plans_section(tables.worksites, headings, facts, "frontier_worksites.csv"),
+        backtest_section(facts),
+        assumptions_section(planning_facts(facts), tables.summary),
+        problems_section(plans.data_issues, "what pipeplan check writes"),
     ]
-    subject = (
-        f"Water-main renewal {words.period(summary['start_year'], summary['years'])}: "
-        f"what each budget buys, scenario {summary['scenario']}"
-    )
-    return Page(summary["name"], subject, _lead(result, planned, own), sections)
+    subject = f"what each budget buys, scenario {tables.summary['scenario']}"
+    return variants_page(tables, subject, _lead(tables, facts, planned, own), sections)
 
 
-def _plans(result: "FrontierResult") -> list[MappedPlan]:
-    prepared = result._facts
-    facts = prepared.pipes.copy()
-    years = {float(name): facts["id"].map(one["year"]) for name, one in result._renewals.items()}
+def _mapped(plans: BudgetPlans) -> list[MappedPlan]:
+    facts, pipes = plans.facts, plans.facts.pipes.copy()
+    years = {float(name): pipes["id"].map(one["year"]) for name, one in plans.renewals.items()}
     chosen = pd.DataFrame(years).notna()
     times, least = chosen.sum(axis=1), chosen.idxmax(axis=1).map("{:,.0f}".format)
     told = "Renewed at " + times.astype(str) + f" of {len(years)} budgets, the lowest being "
-    facts["reason"] = (told + least + " a year.").where(times > 0, "Renewed at no budget tried.")
+    pipes["reason"] = (told + least + " a year.").where(times > 0, "Renewed at no budget tried.")
     return [
-        MappedPlan(f"{budget:,.0f} {prepared.currency}".rstrip(), prepared, pipes)
-        for budget, pipes in ((budget, facts.assign(year=year)) for budget, year in years.items())
+        MappedPlan(f"{budget:,.0f} {facts.currency}".rstrip(), facts, pipes.assign(year=year))
+        for budget, year in years.items()
     ]
 
 
-def _lead(result: "FrontierResult", planned: pd.DataFrame, own: pd.DataFrame) -> Lead:
-    currency, best = result.summary["currency"], planned["benefit"].max()
+def _lead(
+    tables: VariantTables, facts: CaseFacts, planned: pd.DataFrame, own: pd.DataFrame
+) -> Lead:
+    currency, best = tables.summary["currency"], planned["benefit"].max()
     enough = planned[planned["benefit"] >= min(_NEARLY_ALL * best, best)].iloc[0]
     top, budget = planned.iloc[-1], words.money(enough["budget"], currency)
     if not planned["length_renewed"].any():
@@ -101,30 +107,29 @@ def _lead(result: "FrontierResult", planned: pd.DataFrame, own: pd.DataFrame) ->
     else:
         headline = (
             f"{budget} a year gives {enough['benefit'] / best:.0%} of the "
-            f"{_GAINS[result.summary['objective']]} that {words.amount(top['budget'])} gives"
+            f"{_GAINS[tables.summary['objective']]} that {words.amount(top['budget'])} gives"
         )
     rows = pd.concat([planned[:1], own, planned[-1:]]).drop_duplicates("budget")
-    told = [_told(row, result.summary) for row in rows.itertuples()]
+    told = [_told(row, tables.summary) for row in rows.itertuples()]
     sure = (
         f"Each plan's benefit is proven within {planned['gap'].max():.1%} of the "
         "best possible. Failures are expected values, and carry any error in the model. "
-        + backtest_verdict(result._facts)
+        + backtest_verdict(facts)
     )
     figures = [
-        Figure(
+        plan_figure(
             words.amount(row.budget),
             f"{currency} a year{', the present budget' * (row.Index in own.index)}".lstrip(),
-            f"{words.distance(row.length_renewed)} renewed, "
-            f"{words.expected(row.failures_avoided)} failures avoided",
+            row,
         )
         for row in rows.itertuples()
     ]
-    names = [words.money(one, currency) for one in result.table["budget"]]
+    names = [words.money(one, currency) for one in tables.table["budget"]]
     aim = (
-        f"Each budget is spent for {words.AIMS[result.summary['objective']]}. "
+        f"Each budget is spent for {words.AIMS[tables.summary['objective']]}. "
         "Against renewing nothing:"
     )
-    return Lead(headline, [aim, *told], sure, figures, unfinished(result.table, names))
+    return Lead(headline, [aim, *told], sure, figures, unfinished(tables.table, names))
 
 
 def _told(row: Any, summary: Mapping[str, Any]) -> str:
@@ -134,8 +139,8 @@ def _told(row: Any, summary: Mapping[str, Any]) -> str:
     return f"{opening} {words.difference(-row.saving, -row.failures_avoided, summary)}."
 
 
-def _curves_section(result: "FrontierResult", own: pd.DataFrame) -> Section:
-    table, currency, aim = result.table, result.summary["currency"], result.summary["objective"]
+def _curves_section(tables: VariantTables, own: pd.DataFrame) -> Section:
+    table, currency, aim = tables.table, tables.summary["currency"], tables.summary["objective"]
     planned, axis = table.dropna(subset="spend"), words.in_currency("Budget a year", currency)
 
     def curve(column: str, title: str, unit: str) -> Chart:

@@ -6,9 +6,9 @@ import pandas as pd
 
 from pipeplan.analysis.plan.facts import CaseFacts
 from pipeplan.analysis.plan.run_data import RunData
-from pipeplan.analysis.variants.moves import describe_worksites
 from pipeplan.writing.report import words
 from pipeplan.writing.report.blocks import Column, Listing, Section, Table, Text
+from pipeplan.writing.text.variants import describe_worksites
 
 
 def worksite_table(programme: pd.DataFrame) -> pd.DataFrame:
