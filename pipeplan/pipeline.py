@@ -130,7 +130,8 @@ class Chain:
 
     @cached_property
     def worksites(self) -> Worksites:
-        return self._run(form_worksites, self.case, self.inventory)
+        parts = self.case.worksites, self.case.costs.worksite, self.case.network
+        return self._run(form_worksites, *parts, self.inventory)
 
     @cached_property
     def trees(self) -> Trees:

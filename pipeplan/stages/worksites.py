@@ -7,7 +7,9 @@ import pandas as pd
 
 from optim.arrays import Floats, Ints
 from optim.programme.worksites import group_adjacent
-from pipeplan.case import Case
+from pipeplan.case import works
+from pipeplan.errors import CaseError
+from pipeplan.network import Network
 from pipeplan.reading.inventory import Inventory
 from pipeplan.remarks import Remarks
 from pipeplan.stages.criticality import link_ends
@@ -23,48 +25,50 @@ class Worksites:
     remarks: Remarks
 
 
-def form_worksites(case: Case, inventory: Inventory) -> Worksites:
+def form_worksites(
+    settings: works.Worksites, setup: float, network: Network, inventory: Inventory
+) -> Worksites:
     """A pipe with no worksite is one on its own, under its id. Set-up is shared by length."""
     pipes, notes = inventory.active, []
     named = pipes.get("worksite", pd.Series("", pipes.index))
-    asked = bool({"min_length", "max_length"} & case.worksites.model_fields_set)
+    asked = bool({"min_length", "max_length"} & settings.model_fields_set)
     if "worksite" in pipes:
         notes += ["The worksite column is used, not the lengths in [worksites]."] * asked
-    elif (asked or case.costs.worksite) and (ends := _ends(case, inventory)) is not None:
-        named, limits = _formed(case, pipes, ends), case.worksites
+    elif (asked or setup) and (ends := _ends(network, inventory)) is not None:
+        named = _formed(settings, pipes, ends)
         notes.append(
             f"Adjacent pipes were formed into {named.nunique():,} worksites, of "
-            f"{limits.min_length:g} to {limits.max_length:g} m where the network allows."
+            f"{settings.min_length:g} to {settings.max_length:g} m where the network allows."
         )
     elif asked:
-        raise case.error("[worksites] needs to know which pipes touch. Give them a network.")
+        raise CaseError("[worksites] needs to know which pipes touch. Give them a network.")
 
     alone = named == ""
     label = named.mask(alone, pipes["id"])
     label = label.mask(alone & label.isin(named), "pipe " + pipes["id"])
     index, names = pd.factorize(label, sort=True)
     length = pipes["length"].to_numpy()
-    share = case.costs.worksite * length / np.bincount(index, length)[index]
-    if alone.any() and case.costs.worksite:
+    share = setup * length / np.bincount(index, length)[index]
+    if alone.any() and setup:
         notes.append(f"{alone.sum():,} pipes have no worksite, so each pays a whole set-up.")
     return Worksites(index, np.asarray(names), share, Remarks.of(notes))
 
 
-def _ends(case: Case, inventory: Inventory) -> Ints | None:
+def _ends(network: Network, inventory: Inventory) -> Ints | None:
     """Each pipe's two nodes, or -1: from its own columns, or else from its link in the model."""
     pipes = inventory.active
     if {"from_node", "to_node"} <= set(pipes):
         nodes = pipes[["from_node", "to_node"]].to_numpy().ravel()
         return pd.factorize(np.where(nodes == "", None, nodes))[0].reshape(-1, 2)
-    return link_ends(case.network, inventory) if case.network.file else None
+    return link_ends(network, inventory) if network.file else None
 
 
-def _formed(case: Case, pipes: pd.DataFrame, ends: Ints) -> pd.Series:
+def _formed(settings: works.Worksites, pipes: pd.DataFrame, ends: Ints) -> pd.Series:
     """Neighbours laid at about the same time go together, whatever the order of the rows."""
     pipes = pipes.sort_values("id")
     ends = ends[pipes.index]
-    limits, laid = case.worksites, pipes["laid"].dt.year.to_numpy()
+    laid = pipes["laid"].dt.year.to_numpy()
     seed = group_adjacent(
-        ends, pipes["length"].to_numpy(), laid, limits.min_length, limits.max_length
+        ends, pipes["length"].to_numpy(), laid, settings.min_length, settings.max_length
     )
     return ("near " + pipes["id"].iloc[seed]).set_axis(pipes.index).sort_index()
