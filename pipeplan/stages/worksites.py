@@ -8,8 +8,8 @@ import pandas as pd
 from optim.arrays import Floats, Ints
 from optim.programme.worksites import group_adjacent
 from pipeplan.case import works
+from pipeplan.case.network import Network
 from pipeplan.errors import CaseError
-from pipeplan.network import Network
 from pipeplan.reading.inventory import Inventory
 from pipeplan.remarks import Remarks
 from pipeplan.stages.criticality import link_ends
