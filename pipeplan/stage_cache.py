@@ -8,9 +8,6 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel
 
-from pipeplan.case import Case
-from pipeplan.sharing import SharedStages
-
 Result = TypeVar("Result")
 
 
@@ -23,16 +20,10 @@ class StageCache:
     def __init__(self) -> None:
         self._results: dict[Hashable, Any] = {}
         self._keys: dict[int, Hashable] = {}
-        self._watched = SharedStages()
 
     def run(self, stage: Callable[..., Result], *arguments: object, **aids: object) -> Result:
-        key: Hashable
-        if isinstance(arguments[0], Case):
-            result = self._watched.run(arguments[0], stage, *arguments[1:], *aids.values())
-            key = id(result)
-        else:
-            key = (stage, *map(self._key, arguments))
-            result = self._results[key] if key in self._results else stage(*arguments, **aids)
+        key = (stage, *map(self._key, arguments))
+        result = self._results[key] if key in self._results else stage(*arguments, **aids)
         self._results[key], self._keys[id(result)] = result, key
         return result
 
