@@ -9,6 +9,7 @@ import pandas as pd
 
 from pipeplan.analysis.outlook.curves import curve_table, service_life_table
 from pipeplan.analysis.outlook.data import OutlookData
+from pipeplan.analysis.outlook.rivals import safest_for_the_money
 from pipeplan.analysis.outlook.study import OutlookStudy, study_outlook
 from pipeplan.analysis.outlook.tables import strategy_table, treatment_table, year_table
 from pipeplan.analysis.provenance import provenance
@@ -105,11 +106,12 @@ def _summary(study: OutlookStudy, strategies: pd.DataFrame) -> dict[str, Any]:
         "until": start + assets.years - 1,
         "pipes": len(assets.stock.length),
         "length": length,
-        "assumed": any(one.source == "assumed" for one in assets.life.adopted.values()),
+        "assumed": assets.life.is_assumed,
         "replacement_material": assets.strata.material,
         "removals": int(gone.sum()),
         "removals_from": first or None,
         "removals_to": last or None,
         "past_renewal_rate": past_rate if assets.window else None,
         **status_quo,
+        "safest_for_the_money": safest_for_the_money(strategies, study.policies),
     }

@@ -131,6 +131,12 @@ class Strategy(Section):
     def is_ranked(self) -> bool:
         return self.rate is not None or self.budget is not None or self.first is not None
 
+    @property
+    def is_policy(self) -> bool:
+        """Whether a utility can choose it, rather than hope for other lives or prices."""
+        other_prices = self.price_factor != 1 and self.replacement_material is None
+        return not (self.shift or self.shifts or self.growth or other_prices)
+
     @model_validator(mode="after")
     def _keys_go_together(self) -> Self:
         if self.rate is not None and self.budget is not None:

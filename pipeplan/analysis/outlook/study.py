@@ -31,6 +31,7 @@ class Pathway:
     description: str
     projection: Projection
     has_failures: bool
+    is_policy: bool = True
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,10 @@ class OutlookStudy:
     effects: pd.DataFrame
     residuals: pd.DataFrame
     remarks: Remarks
+
+    @property
+    def policies(self) -> list[str]:
+        return [name for name, pathway in self.pathways.items() if pathway.is_policy]
 
 
 def study_outlook(case: Case, progress: Progress, executor: Executor) -> OutlookStudy:
@@ -73,7 +78,7 @@ def _study(chain: Chain) -> OutlookStudy:
         chain.progress("Projecting strategies", done / len(strategies))
         load = loads.of(strategy.replacement_material)
         projection = project(assets, name, strategy, load)
-        pathways[name] = Pathway(describe(strategy), projection, load is not None)
+        pathways[name] = Pathway(describe(strategy), projection, load is not None, strategy.is_policy)
     remarks = assets.remarks + cautions + chain.inventory.remarks + valuation.remarks
     remarks += Remarks.of(loads.notes + _materials(assets) + _backlog(assets))
     if case.outlook.after_programme:

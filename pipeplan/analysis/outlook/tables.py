@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from pipeplan.analysis.outlook.data import NEAR_YEARS
+from pipeplan.analysis.outlook.rivals import beaten_by
 from pipeplan.analysis.outlook.study import OutlookStudy, Pathway
 from pipeplan.stages.outlook.assets import AssetBase
 from pipeplan.stages.outlook.strata import ALL
@@ -52,7 +53,8 @@ def year_table(study: OutlookStudy, pathway: Pathway) -> pd.DataFrame:
 
 
 def strategy_table(study: OutlookStudy, years: dict[str, pd.DataFrame]) -> pd.DataFrame:
-    return pd.DataFrame([_totals(study, name, table) for name, table in years.items()])
+    totals = pd.DataFrame([_totals(study, name, table) for name, table in years.items()])
+    return totals.assign(beaten_by=beaten_by(totals, study.policies))
 
 
 def _totals(study: OutlookStudy, name: str, years: pd.DataFrame) -> dict[str, Any]:

@@ -42,6 +42,10 @@ class LifeCurves:
     tables: dict[str, LifeTable]
     remarks: Remarks
 
+    @property
+    def is_assumed(self) -> bool:
+        return any(one.source == "assumed" for one in self.adopted.values())
+
 
 def life_tables(sample: Sample, strata: Strata, size: np.ndarray) -> dict[str, LifeTable]:
     """Weighted by each pipe's `size`."""

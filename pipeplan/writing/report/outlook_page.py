@@ -25,6 +25,7 @@ from pipeplan.writing.report.blocks import (
     lines,
 )
 from pipeplan.writing.report.service_life import service_life_section
+from pipeplan.writing.text.need import better_strategies
 
 _STRATEGIES = {
     "strategy": Column("Strategy"),
@@ -35,6 +36,7 @@ _STRATEGIES = {
     "final_mean_age": Column("Final mean age", ".0f"),
     "level_financing": Column("Level need a year", ",.0f"),
     "expected_failures": Column("Failures", ",.0f"),
+    "beaten_by": Column("Beaten by"),
 }
 _ASSUMED = (
     "This outlook rests on ASSUMED service lives, not on this network's own record of removals, "
@@ -62,7 +64,7 @@ def outlook_page(data: OutlookData) -> Page:
         f"Long-term need for water-main renewal, {summary['start_year']}–{summary['until']}, "
         f"scenario {summary['scenario']}"
     )
-    return Page(summary["name"], subject, _lead(summary, len(data.outlook)), sections)
+    return Page(summary["name"], subject, _lead(data), sections)
 
 
 def _records(summary: Mapping[str, Any]) -> str:
@@ -71,10 +73,14 @@ def _records(summary: Mapping[str, Any]) -> str:
     return f"{summary['removals']:,} in {summary['removals_from']}–{summary['removals_to']}"
 
 
-def _lead(summary: Mapping[str, Any], years: int) -> Lead:
+def _lead(data: OutlookData) -> Lead:
+    summary, years = data.summary, len(data.outlook)
     currency, rate = summary["currency"], summary["mean_renewal_rate"]
-    opening = "On assumed service lives" if summary["assumed"] else "If pipes last as they have"
-    headline = f"{opening}, renew {rate:.2%} of the network a year"
+    headline = (
+        f"On assumed service lives, {rate:.2%} of the network leaves service a year"
+        if summary["assumed"]
+        else f"If pipes last as they have, {rate:.2%} of the network leaves service a year"
+    )
     yearly = words.distance(summary["length_renewed"] / years)
     near, past = summary["near_renewal_rate"], summary["past_renewal_rate"]
     figures = [
@@ -88,15 +94,15 @@ def _lead(summary: Mapping[str, Any], years: int) -> Lead:
     ]
     need = (
         f"From {summary['start_year']} to {summary['until']}, "
-        f"{words.distance(summary['length_renewed'])} must be renewed, on a network of "
-        f"{words.distance(summary['length'])}."
+        f"{words.distance(summary['length_renewed'])} would be renewed, on a network of "
+        f"{words.distance(summary['length'])}. That is a forecast, not advice."
     )
     findings = [need]
     if "level_financing" in summary:
         level = summary["level_financing"]
-        headline += f", for {words.money(level, currency)}"
         figures.append(Figure(words.amount(level), f"{currency} a year".lstrip(), "as a level sum"))
         findings.append(_financing(summary))
+    findings += better_strategies(summary, data.strategies)
     sure = (
         "The projection has no interval: the strategies below show how far it "
         "moves with other lives and policies. "
@@ -162,5 +168,6 @@ def _strategies_section(data: OutlookData) -> Section:
         failures = lines(years, "year", "expected_failures")
         charts.append(Chart("Failures", "Expected a year", failures, ",.1f"))
         text += " Failures are extrapolated far beyond any record: compare them, but no more."
+        text += " A strategy is beaten by one that costs no more and has fewer failures."
     blocks = (Text(text), Table.of(data.strategies, _STRATEGIES), Charts(charts))
     return Section("strategies", "Strategies", blocks)

@@ -6,7 +6,8 @@ from typing import Any
 import pandas as pd
 
 from pipeplan.analysis.outlook.data import NEAR_YEARS, OutlookData
-from pipeplan.writing.text.run import columns, remark_lines
+from pipeplan.writing.text.run import columns, remark_lines, wrapped
+from pipeplan.writing.text.need import better_strategies
 
 _Shown = Mapping[str, tuple[str, str]]
 """By column: its heading and its format."""
@@ -35,6 +36,7 @@ _STRATEGIES: _Shown = {
     "final_mean_age": ("Final age", ".0f"),
     "level_financing": ("Level need", ",.0f"),
     "expected_failures": ("Failures", ",.0f"),
+    "beaten_by": ("Beaten by", ""),
 }
 _TREATMENTS: _Shown = {
     "treatment": ("Laying dates", ""),
@@ -56,9 +58,10 @@ def describe_outlook(data: OutlookData) -> str:
         f"{summary['pipes']:,} pipes, {summary['length'] / 1000:,.1f} km. {_records(summary)}",
         "",
         *_need(summary),
+        *(line for text in better_strategies(summary, strategies) for line in ["", *wrapped(text)]),
         *_table(curves, _CURVES),
         *_table(_periods(data.outlook), _PERIODS),
-        *_table(strategies, _STRATEGIES),
+        *_table(strategies.mask(strategies.eq("")), _STRATEGIES),
         "",
         *(f"  {row.strategy}: {row.description}" for row in strategies.itertuples()),
         *_table(data.laying_dates, _TREATMENTS),
@@ -76,16 +79,22 @@ def _records(summary: Mapping[str, Any]) -> str:
 
 
 def _need(summary: Mapping[str, Any]) -> list[str]:
-    opening = "On ASSUMED service lives" if summary["assumed"] else "If pipes leave as they have"
+    mean, peak_rate = summary["mean_renewal_rate"], summary["peak_renewal_rate"]
     lines = [
-        f"{opening}, renew {summary['mean_renewal_rate']:.2%} a year on average, and "
-        f"{summary['peak_renewal_rate']:.2%} at the peak in {summary['peak_year']}."
+        f"On ASSUMED service lives, {mean:.2%} of the network leaves service a year on average."
+        if summary["assumed"]
+        else f"If pipes last as they have, {mean:.2%} of the network leaves service a year on "
+        "average.",
+        f"That is a forecast, not advice. It peaks at {peak_rate:.2%} in {summary['peak_year']}.",
     ]
     if "level_financing" in summary:
         unit = f" {summary['currency']}".rstrip()
         level, peak = summary["level_financing"], round(summary["peak_reserve"])
-        reserve = f", with a reserve of up to {peak:,}" if peak else ""
-        lines.append(f"A level {level:,.0f}{unit} a year pays for it{reserve}.")
+        lines.append(
+            f"A level {level:,.0f}{unit} a year pays for it, with a reserve of up to {peak:,}."
+            if peak
+            else f"A level {level:,.0f}{unit} a year pays for it."
+        )
         if round(summary["peak_debt"]):
             lines.append(
                 f"That takes up to {summary['peak_debt']:,.0f} of debt; "

@@ -10,6 +10,7 @@ from lifelines import CoxPHFitter
 
 import pipeplan
 from pipeplan.synthetic.lives import SCALE, SHAPE, recorded_lives
+from pipeplan.writing.text.need import need_sentence
 
 TOWN = Path(__file__).parents[3] / "cases" / "town"
 MEDIAN = SCALE * np.log(2) ** (1 / SHAPE)
@@ -273,3 +274,27 @@ def test_the_town_gives_back_the_curve_it_was_generated_from():
     used = curves[curves["used"]].iloc[0]
     assert abs(used["shape"] - 3) < 2 * used["shape_error"] < 0.5
     assert abs(used["scale"] - 125) < 2 * used["scale_error"] < 10
+
+
+def test_a_dearer_and_worse_status_quo_is_not_recommended(small_case):
+    strategies = {"worst": {"budget": 400, "first": "riskiest"}, "luck": {"price_factor": 0.01}}
+    keys = {"outlook.curve": {"kind": "weibull", "shape": 2, "scale": 110}, "outlook.until": 2060}
+    strategies["worst"]["budget"] = (
+        0.99 * pipeplan.outlook(small_case, overrides=keys).summary["level_financing"]
+    )
+    result = pipeplan.outlook(small_case, overrides=keys | {"outlook.strategies": strategies})
+    table = result.strategies.set_index("strategy")
+    shown = table[["level_financing", "expected_failures"]]
+    assert (shown.loc["worst"] < shown.loc["status_quo"]).all()
+    assert table["beaten_by"].to_dict() == {"status_quo": "worst", "worst": "", "luck": ""}
+    assert "The status quo is not the strategy to follow: worst" in str(result)
+
+
+def test_a_run_gives_the_outlooks_need_where_there_is_a_curve(small_case):
+    assert "outlook_need" not in pipeplan.run(small_case).summary
+    summary = pipeplan.run(small_case, overrides=FIXED).summary
+    result = pipeplan.outlook(small_case, overrides=FIXED)
+    need = summary["outlook_need"]
+    assert need["level_financing"] == pytest.approx(result.summary["level_financing"])
+    assert need["programme_investment"] == pytest.approx(7000 / 3)
+    assert "On assumed service lives" in need_sentence(summary)
