@@ -57,12 +57,16 @@ class PreparedCase:
         stages = (self.forecast, self.criticality, self.costs, self.worksites, self.trees)
         return sum((stage.remarks for stage in stages), self.inventory.remarks)
 
+    def priced_assets(self) -> AssetBase:
+        """What the outlook projects from, at this case's prices."""
+        assets = assess_assets(*_asset_parts(self.case), self.inventory)
+        return assets.priced(self.costs.renewal, self.worksites)
+
     def annual_budget(self) -> AnnualBudget:
         settings = programme_settings(self.case)
         if self.case.budget.annual != "outlook":
             return AnnualBudget(settings.stated_budget(), Remarks())
-        assets = assess_assets(*_asset_parts(self.case), self.inventory)
-        level = level_budget(assets, self.costs, self.worksites)
+        level = level_budget(self.priced_assets())
         return AnnualBudget(level.amount * settings.price_index, level.remarks)
 
     def schedule(self, progress: Progress = silent) -> Programme:

@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pipeplan.case import Case, CaseSource, Overrides, load_case
+from pipeplan.case import Case, CaseSource, Overrides
 from pipeplan.errors import InputError
 from pipeplan.pipeline import Chain
+from pipeplan.reading.case_file import read_case
 from pipeplan.reading.checking.problems import KEPT, group_issues, pipe_rows
 from pipeplan.reading.checking.warnings import find_warnings
 from pipeplan.reading.inventory import Inventory
@@ -52,7 +53,7 @@ def check(
     case: CaseSource, *, scenario: str | None = None, overrides: Overrides | None = None
 ) -> CheckResult:
     """Read a case's data and report every problem at once. Bad data do not raise: see `errors`."""
-    loaded = load_case(case, scenario, overrides)
+    loaded = read_case(case, scenario, overrides)
     faults, inventory = Faults(), None
     named = (loaded.pipes.file, loaded.failures.file, loaded.network.nodes)
     remarks = Remarks.of(inputs=filter(None, [*named, *(join.file for join in loaded.pipes.join)]))

@@ -24,11 +24,12 @@ from pipeplan.analysis.variants.scenarios import folder_names, study_scenarios
 from pipeplan.analysis.variants.tables import summarise_variants
 from pipeplan.api.run import RunResult, result_of
 from pipeplan.api.side_by_side import SideBySide
-from pipeplan.case import CaseSource, Overrides, load_case
+from pipeplan.case import CaseSource, Overrides
 from pipeplan.case.root import BASE
 from pipeplan.executor import open_executor
 from pipeplan.pipeline import Study
 from pipeplan.progress import Progress, silent
+from pipeplan.reading.case_file import read_case
 from pipeplan.remarks import Remarks
 from pipeplan.writing.files import csv_file
 from pipeplan.writing.folder import publish
@@ -74,9 +75,9 @@ def compare(
     scheduler: str | None = None,
 ) -> CompareResult:
     """Plan `base` and each scenario, or those named. `overrides` are laid over every one."""
-    written = load_case(case).scenarios
+    written = read_case(case).scenarios
     chosen = [scenarios] if isinstance(scenarios, str) else scenarios or written
-    cases = {name: load_case(case, name, overrides) for name in dict.fromkeys([BASE, *chosen])}
+    cases = {name: read_case(case, name, overrides) for name in dict.fromkeys([BASE, *chosen])}
     with open_executor(workers, scheduler) as executor:
         answers = study_scenarios(cases, progress, executor)
     progress("Simulating each plan", None)

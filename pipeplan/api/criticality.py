@@ -9,12 +9,13 @@ import pandas as pd
 
 from pipeplan.analysis.criticality import closure_table, network_summary
 from pipeplan.analysis.provenance import provenance
-from pipeplan.case import Case, CaseSource, Overrides, load_case
+from pipeplan.case import Case, CaseSource, Overrides
 from pipeplan.case.load import network_case
 from pipeplan.errors import need
 from pipeplan.executor import Executor, open_executor
 from pipeplan.pipeline import Chain
 from pipeplan.progress import Progress, silent
+from pipeplan.reading.case_file import read_case
 from pipeplan.remarks import Remarks
 from pipeplan.stages.criticality import Criticality, assess_criticality
 from pipeplan.writing.files import csv_file, json_file
@@ -60,7 +61,7 @@ def criticality(
     if path.suffix.lower() == ".inp" and not path.is_dir():
         loaded = network_case(path, scenario, overrides)
     else:
-        loaded = load_case(case, scenario, overrides)
+        loaded = read_case(case, scenario, overrides)
     with open_executor(workers, scheduler) as executor, loaded.named_in_errors():
         found, remarks = _assess(loaded, progress, executor)
     assert found.impact

@@ -7,11 +7,12 @@ import pandas as pd
 
 from pipeplan.analysis.reasons.one_more_failure import OneMoreFailure
 from pipeplan.analysis.reasons.pipe_facts import pipe_facts
-from pipeplan.case import CaseSource, Overrides, load_case
+from pipeplan.case import CaseSource, Overrides
 from pipeplan.errors import InputError, suggest
 from pipeplan.executor import open_executor
 from pipeplan.pipeline import Chain, Study
 from pipeplan.progress import Progress, silent
+from pipeplan.reading.case_file import read_case
 from pipeplan.reading.inventory import Inventory
 from pipeplan.writing.text.explain import describe_pipe
 
@@ -45,7 +46,7 @@ def explain(
     scheduler: str | None = None,
 ) -> Explanation:
     """Plan a case and explain one pipe. For several, use `run(...).explain`."""
-    loaded = load_case(case, scenario, overrides)
+    loaded = read_case(case, scenario, overrides)
     with open_executor(workers, scheduler) as executor:
         chain = Chain(loaded, progress, executor)
         position = find_pipe(chain.inventory, pipe)  # fail before the long steps, not after

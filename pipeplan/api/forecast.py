@@ -11,11 +11,12 @@ from threadpoolctl import threadpool_limits
 
 from optim.trees.process import expected_failures
 from pipeplan.analysis.provenance import provenance
-from pipeplan.case import Case, CaseSource, Overrides, load_case
+from pipeplan.case import Case, CaseSource, Overrides
 from pipeplan.case.network import Network
 from pipeplan.errors import InputError
 from pipeplan.pipeline import Chain
 from pipeplan.progress import Progress, silent
+from pipeplan.reading.case_file import read_case
 from pipeplan.reading.inventory import Inventory
 from pipeplan.remarks import Remarks
 from pipeplan.stages.forecast import Modelling
@@ -68,7 +69,7 @@ def forecast(
     progress: Progress = silent,
 ) -> ForecastResult:
     """Fit, backtest and forecast a case's failures. Nothing is written until `write`."""
-    loaded = load_case(case, scenario, overrides)
+    loaded = read_case(case, scenario, overrides)
     chain = Chain(loaded, progress)
     inventory = chain.inventory
     with threadpool_limits(1):

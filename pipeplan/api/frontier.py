@@ -21,10 +21,11 @@ from pipeplan.analysis.variants.solving import INTERRUPTED, Unsolved, need_a_pla
 from pipeplan.analysis.variants.tables import summarise_variants
 from pipeplan.analysis.variants.variations import funded
 from pipeplan.api.side_by_side import SideBySide
-from pipeplan.case import Case, CaseSource, Overrides, load_case
+from pipeplan.case import Case, CaseSource, Overrides
 from pipeplan.executor import open_executor
 from pipeplan.pipeline import Chain, PreparedCase, check_programme
 from pipeplan.progress import Progress, silent
+from pipeplan.reading.case_file import read_case
 from pipeplan.writing.files import Writer
 from pipeplan.writing.report.files import report_file
 from pipeplan.writing.report.frontier_page import BudgetPlans, frontier_page
@@ -59,7 +60,7 @@ def frontier(
     scheduler: str | None = None,
 ) -> FrontierResult:
     """Plan a case at each of `analysis.budgets`, or at 20 budgets around its own."""
-    loaded = load_case(case, scenario, overrides)
+    loaded = read_case(case, scenario, overrides)
     listed = loaded.analysis.budgets
     stand_in = bool(listed) and not isinstance(loaded.budget.annual, int | float | tuple)
     if stand_in:

@@ -13,10 +13,11 @@ from pipeplan.analysis.outlook.rivals import safest_for_the_money
 from pipeplan.analysis.outlook.study import OutlookStudy, study_outlook
 from pipeplan.analysis.outlook.tables import strategy_table, treatment_table, year_table
 from pipeplan.analysis.provenance import provenance
-from pipeplan.case import CaseSource, Overrides, load_case
+from pipeplan.case import CaseSource, Overrides
 from pipeplan.case.outlook import STATUS_QUO
 from pipeplan.executor import open_executor
 from pipeplan.progress import Progress, silent
+from pipeplan.reading.case_file import read_case
 from pipeplan.remarks import Remarks
 from pipeplan.writing.files import Writer, csv_file, json_file
 from pipeplan.writing.folder import publish
@@ -71,7 +72,7 @@ def outlook(
 ) -> OutlookResult:
     """Estimate service lives and project the need for renewal. Nothing is written until `write`."""
     with open_executor(workers, scheduler) as executor:
-        study = study_outlook(load_case(case, scenario, overrides), progress, executor)
+        study = study_outlook(read_case(case, scenario, overrides), progress, executor)
     years = {name: year_table(study, pathway) for name, pathway in study.pathways.items()}
     strategies = strategy_table(study, years)
     service_life, notes = service_life_table(study.assets)

@@ -10,10 +10,11 @@ import pandas as pd
 from optim.trees.tree import policy
 from pipeplan.analysis.plan.run_data import RunData, run_data
 from pipeplan.api.explain import Explanation, explanation, find_pipe
-from pipeplan.case import CaseSource, Overrides, load_case
+from pipeplan.case import CaseSource, Overrides
 from pipeplan.executor import open_executor
 from pipeplan.pipeline import Chain, Study
 from pipeplan.progress import Progress, silent
+from pipeplan.reading.case_file import read_case
 from pipeplan.writing.folder import publish
 from pipeplan.writing.outputs import run_files
 from pipeplan.writing.text.run import describe_run
@@ -71,7 +72,7 @@ def run(
 ) -> RunResult:
     """Plan a case, given as a `case.toml` or its folder. Nothing is written until `write`."""
     with open_executor(workers, scheduler) as executor:
-        return result_of(Chain(load_case(case, scenario, overrides), progress, executor).study())
+        return result_of(Chain(read_case(case, scenario, overrides), progress, executor).study())
 
 
 def result_of(study: Study) -> RunResult:

@@ -18,11 +18,12 @@ from pipeplan.analysis.variants.solving import INTERRUPTED, NOT_RUN, Unsolved, s
 from pipeplan.analysis.variants.tables import summarise_variants
 from pipeplan.analysis.variants.variations import VARIATIONS, Premises, funded
 from pipeplan.api.side_by_side import SideBySide
-from pipeplan.case import CaseSource, Overrides, load_case
+from pipeplan.case import CaseSource, Overrides
 from pipeplan.case.root import BASE
 from pipeplan.executor import open_executor
 from pipeplan.pipeline import Chain, Study
 from pipeplan.progress import Progress, silent
+from pipeplan.reading.case_file import read_case
 from pipeplan.writing.files import Writer, csv_file
 from pipeplan.writing.text.variants import describe_sensitivity
 
@@ -60,7 +61,7 @@ def sensitivity(
     scheduler: str | None = None,
 ) -> SensitivityResult:
     """Plan again with each uncertain input lowered, then raised, by `analysis.variation`."""
-    loaded = load_case(case, scenario, overrides)
+    loaded = read_case(case, scenario, overrides)
     factors = {"low": 1 - loaded.analysis.variation, "high": 1 + loaded.analysis.variation}
     with open_executor(workers, scheduler) as executor:
         base = Chain(loaded, progress, executor).study()

@@ -5,7 +5,7 @@ from typing import Self
 from pydantic import Field, model_validator
 
 from pipeplan.case.section import Money, Positive, Section, Year
-from pipeplan.case.selection import Fraction, Where
+from pipeplan.case.selection import Entry, Fraction, Where
 
 
 class Loan(Section):
@@ -19,7 +19,7 @@ class Loan(Section):
     """The most that may be owed at the end of a year."""
 
 
-class Grant(Section):
+class Grant(Entry):
     """Outside money: a fixed `amount` a year, or a `share` of the price of some renewals."""
 
     amount: Money | None = None

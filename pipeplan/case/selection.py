@@ -1,6 +1,8 @@
 """How a rule picks its pipes, and how a figure is given by year."""
 
-from typing import Annotated
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import Annotated, TypeVar
 
 from pydantic import Field
 
@@ -22,6 +24,21 @@ class Range(Section):
 Where = dict[str, Texts | Range]
 
 
-class Selection(Section):
+class Entry(Section):
+    label: str = ""
+    """Names it in messages and results. Default: its number, or its file and row."""
+
+
+AnyEntry = TypeVar("AnyEntry", bound=Entry)
+
+
+def named(key: str, entries: Sequence[AnyEntry]) -> Iterator[tuple[str, AnyEntry]]:
+    """The entries of the list at `key`, each with a name of its own, such as `works.force[2]`."""
+    uses = Counter(entry.label for entry in entries)
+    for number, entry in enumerate(entries, start=1):
+        yield f"{key}[{entry.label if entry.label and uses[entry.label] == 1 else number}]", entry
+
+
+class Selection(Entry):
     where: Where = Field(min_length=1)
     """The pipes meant: for each column named, a list of values or `{ min = ..., max = ... }`."""

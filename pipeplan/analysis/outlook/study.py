@@ -78,7 +78,9 @@ def _study(chain: Chain) -> OutlookStudy:
         chain.progress("Projecting strategies", done / len(strategies))
         load = loads.of(strategy.replacement_material)
         projection = project(assets, name, strategy, load)
-        pathways[name] = Pathway(describe(strategy), projection, load is not None, strategy.is_policy)
+        pathways[name] = Pathway(
+            describe(strategy), projection, load is not None, strategy.is_policy
+        )
     remarks = assets.remarks + cautions + chain.inventory.remarks + valuation.remarks
     remarks += Remarks.of(loads.notes + _materials(assets) + _backlog(assets))
     if case.outlook.after_programme:

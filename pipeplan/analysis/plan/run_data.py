@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from pipeplan.analysis.outlook.need import outlook_need
 from pipeplan.analysis.plan import tables
 from pipeplan.analysis.plan.changes import changes_since_last_round
 from pipeplan.analysis.plan.consequences import node_table
@@ -21,6 +22,7 @@ from survival.arrays import Floats
 ANALYSES: tuple[Callable[[Study], Findings], ...] = (
     simulate_ranges,
     changes_since_last_round,
+    outlook_need,
     lambda study: Findings(tables={"node_reliability": node_table(study)}),
 )
 

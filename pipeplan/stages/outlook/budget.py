@@ -3,9 +3,7 @@
 from dataclasses import dataclass
 
 from pipeplan.remarks import Remarks
-from pipeplan.stages.costs import PipeCosts
 from pipeplan.stages.outlook.assets import AssetBase
-from pipeplan.stages.worksites import Worksites
 
 
 @dataclass(frozen=True)
@@ -16,8 +14,9 @@ class LevelBudget:
     remarks: Remarks
 
 
-def level_budget(assets: AssetBase, costs: PipeCosts, worksites: Worksites) -> LevelBudget:
-    assets, start = assets.priced(costs.renewal, worksites), assets.inventory.start_year
+def level_budget(assets: AssetBase) -> LevelBudget:
+    """`assets` must be priced."""
+    start = assets.inventory.start_year
     level = assets.financing(assets.status_quo()).level
     note = (
         f"The annual budget, {level:,.0f}, is the outlook's level financing need for works from "

@@ -17,8 +17,8 @@ from pipeplan.stages.costs import PipeCosts
 from pipeplan.stages.programme import money
 from pipeplan.stages.programme.replan import LastRound, read_last_round
 from pipeplan.stages.programme.rules import FAMILIES
-from pipeplan.stages.programme.selection import Selector
 from pipeplan.stages.programme.settings import ProgrammeSettings
+from pipeplan.stages.selection import Selector
 from pipeplan.stages.worksites import Worksites
 
 

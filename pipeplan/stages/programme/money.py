@@ -9,17 +9,18 @@ from optim.programme.rules.debt import DebtCeiling
 from optim.programme.rules.rule import Rule
 from optim.programme.rules.spend_change import SpendChange
 from optim.programme.rules.water_price import Tariff, WaterPriceRise
+from pipeplan.case.selection import named
 from pipeplan.stages.costs import PipeCosts
-from pipeplan.stages.programme.selection import Selector
 from pipeplan.stages.programme.settings import ProgrammeSettings
+from pipeplan.stages.selection import Selector
 
 
 def works_prices(settings: ProgrammeSettings, costs: PipeCosts, select: Selector) -> Floats:
     """By (pipe, year). Where roadworks overlap, the best discount counts."""
     discount = np.zeros((len(costs.renewal), settings.years))
-    for number, roadworks in enumerate(settings.works.roadworks, start=1):
+    for name, roadworks in named("works.roadworks", settings.works.roadworks):
         if 0 <= (year := roadworks.year - select.inventory.start_year) < settings.years:
-            pipes = select(f"works.roadworks[{number}]", roadworks.where)
+            pipes = select(name, roadworks.where)
             discount[pipes, year] = np.maximum(discount[pipes, year], roadworks.discount)
     return np.outer(costs.renewal, settings.price_index) * (1 - discount)
 
@@ -30,13 +31,13 @@ def financing_of(
     years = select.inventory.start_year + np.arange(settings.years)
     grants = np.zeros(settings.years)
     share: Floats | float = 0.0
-    for number, grant in enumerate(settings.finance.grant, start=1):
+    for name, grant in named("finance.grant", settings.finance.grant):
         during = (years >= (grant.first_year or years[0])) & (
             years <= (grant.last_year or years[-1])
         )
         grants += during * (grant.amount or 0)
         if grant.share:
-            pipes = select(f"finance.grant[{number}]", grant.where)
+            pipes = select(name, grant.where)
             share = np.minimum(share + grant.share * np.outer(pipes, during), 1)
     loan = settings.finance.loan
     return Financing(

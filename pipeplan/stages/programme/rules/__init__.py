@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterable
 from optim.programme.problem import Problem
 from optim.programme.rules.rule import Rule
 from pipeplan.stages.programme.rules import dates, volume
-from pipeplan.stages.programme.selection import Selector
 from pipeplan.stages.programme.settings import ProgrammeSettings
+from pipeplan.stages.selection import Selector
 
 RuleFamily = Callable[[ProgrammeSettings, Problem, Selector], Iterable[Rule]]
 """The rules of one kind that a case asks for, each named after its key."""

@@ -7,19 +7,20 @@ import numpy as np
 from optim.programme.problem import Problem
 from optim.programme.rules.dates import NoDigging, RenewWithin
 from optim.programme.rules.rule import Rule
-from pipeplan.stages.programme.selection import Selector
+from pipeplan.case.selection import named
 from pipeplan.stages.programme.settings import ProgrammeSettings
+from pipeplan.stages.selection import Selector
 
 
 def windows(settings: ProgrammeSettings, problem: Problem, select: Selector) -> Iterator[Rule]:
     works, start, last = settings.works, problem.first_year, problem.years - 1
     due = [
-        (f"works.deadline[{number}]", deadline.where, 0, deadline.by - start)
-        for number, deadline in enumerate(works.deadline, start=1)
+        (name, deadline.where, 0, deadline.by - start)
+        for name, deadline in named("works.deadline", works.deadline)
     ]
-    for number, force in enumerate(works.force, start=1):
+    for name, force in named("works.force", works.force):
         earliest, latest = (force.year - start, force.year - start) if force.year else (0, last)
-        due.append((f"works.force[{number}]", force.where, earliest, latest))
+        due.append((name, force.where, earliest, latest))
     for name, where, earliest, latest in due:
         pipes = np.flatnonzero(select(name, where))
         if earliest > last:
@@ -31,13 +32,12 @@ def windows(settings: ProgrammeSettings, problem: Problem, select: Selector) -> 
 
 
 def exclusions(settings: ProgrammeSettings, problem: Problem, select: Selector) -> Iterator[Rule]:
-    for number, exclude in enumerate(settings.works.exclude, start=1):
-        name = f"works.exclude[{number}]"
+    for name, exclude in named("works.exclude", settings.works.exclude):
         yield NoDigging(
             np.flatnonzero(select(name, exclude.where)), 0, problem.years - 1, name=name
         )
-    for number, road in enumerate(settings.works.roadworks, start=1):
-        name, year = f"works.roadworks[{number}]", road.year - problem.first_year
+    for name, road in named("works.roadworks", settings.works.roadworks):
+        year = road.year - problem.first_year
         pipes = np.flatnonzero(select(name, road.where))
         if road.moratorium:
             yield NoDigging(pipes, year + 1, year + road.moratorium, name=name)

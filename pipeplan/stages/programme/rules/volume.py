@@ -7,8 +7,9 @@ from optim.programme.rules.failure_ceiling import FailureCeiling
 from optim.programme.rules.length import LeastLength, MostLength
 from optim.programme.rules.rule import Rule
 from optim.programme.rules.spend_share import SpendShare
-from pipeplan.stages.programme.selection import Selector
+from pipeplan.case.selection import named
 from pipeplan.stages.programme.settings import ProgrammeSettings
+from pipeplan.stages.selection import Selector
 
 
 def lengths(settings: ProgrammeSettings, problem: Problem, select: Selector) -> Iterator[Rule]:
@@ -35,6 +36,5 @@ def failure_ceiling(
 
 
 def shares(settings: ProgrammeSettings, problem: Problem, select: Selector) -> Iterator[Rule]:
-    for number, share in enumerate(settings.works.share, start=1):
-        name = f"works.share[{number}]"
+    for name, share in named("works.share", settings.works.share):
         yield SpendShare(select(name, share.where), share.min, share.max, name=name)
