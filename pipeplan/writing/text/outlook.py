@@ -6,8 +6,8 @@ from typing import Any
 import pandas as pd
 
 from pipeplan.analysis.outlook.data import NEAR_YEARS, OutlookData
+from pipeplan.writing.text.layout import columns, remark_lines, wrapped
 from pipeplan.writing.text.need import better_strategies
-from pipeplan.writing.text.run import columns, remark_lines, wrapped
 
 _Shown = Mapping[str, tuple[str, str]]
 """By column: its heading and its format."""
