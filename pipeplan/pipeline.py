@@ -10,7 +10,7 @@ from pipeplan.case.outlook import Outlook
 from pipeplan.case.tables import Pipes
 from pipeplan.executor import Executor, Processes
 from pipeplan.progress import Progress, silent
-from pipeplan.reading.inventory import Inventory, read_inventory
+from pipeplan.reading.inventory import Inventory, Sources, read_sources, settle_inventory
 from pipeplan.reading.tables.faults import Faults
 from pipeplan.remarks import Remarks
 from pipeplan.stage_cache import StageCache
@@ -105,11 +105,14 @@ class Chain:
     faults: Faults | None = None  # where given, bad cells are listed there and read as empty
 
     @cached_property
-    def inventory(self) -> Inventory:
+    def sources(self) -> Sources:
         self.progress("Reading pipes and failures", None)
-        case = self.case
-        parts = (case.pipes, case.failures, case.start_year, case.origin.path)
-        return self._run(read_inventory, *parts, faults=self.faults)
+        parts = self.case.pipes, self.case.failures, self.case.origin.path
+        return self._run(read_sources, *parts, faults=self.faults)
+
+    @cached_property
+    def inventory(self) -> Inventory:
+        return self._run(settle_inventory, self.sources, self.case.start_year)
 
     def modelling(self, *, backtest: bool) -> Modelling:
         case = self.case
@@ -161,6 +164,12 @@ class Chain:
     def for_case(self, case: Case) -> Self:
         """The chain of another case, which shares the stages that the two have in common."""
         return replace(self, case=case)
+
+    def given(self, **results: object) -> Self:
+        """A chain that takes these stages as done, by name, and runs the others on them."""
+        chain = replace(self, cache=StageCache())
+        vars(chain).update({name: chain.cache.adopt(one) for name, one in results.items()})
+        return chain
 
     def _run(self, stage: Callable[..., Result], *arguments: object, **aids: object) -> Result:
         with self.case.named_in_errors():

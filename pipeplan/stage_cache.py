@@ -27,6 +27,12 @@ class StageCache:
         self._results[key], self._keys[id(result)] = result, key
         return result
 
+    def adopt(self, result: Result) -> Result:
+        """Let a result that was made elsewhere be a stage's argument."""
+        key = object()
+        self._results[key], self._keys[id(result)] = result, key
+        return result
+
     def _key(self, value: object) -> Hashable:
         """An earlier stage's result stands for the arguments that it came from.
 

@@ -2,14 +2,13 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from pipeplan.case.tables import Failures, PipeColumns, Pipes
-from pipeplan.errors import CaseError, InputError, need
+from pipeplan.case.tables import PipeColumns, Pipes
+from pipeplan.errors import CaseError, need
 from pipeplan.reading.inventory.cleaning import Cleaner
 from pipeplan.reading.inventory.derived import add_families, add_nodes
 from pipeplan.reading.inventory.failures import (
@@ -17,15 +16,11 @@ from pipeplan.reading.inventory.failures import (
     Log,
     Records,
     clean_log,
-    read_log,
-    record_window,
 )
-from pipeplan.reading.inventory.matching import name_pipes
-from pipeplan.reading.inventory.pipes import PipeRows, read_pipes
 from pipeplan.reading.inventory.plausibility import odd_units
+from pipeplan.reading.inventory.sources import Sources
 from pipeplan.reading.inventory.window import log_gaps
 from pipeplan.reading.places.geometry import Shapes
-from pipeplan.reading.tables.faults import Faults
 from pipeplan.reading.tables.table import Table
 from pipeplan.remarks import Remarks
 from survival.arrays import Bools, Dates, Ints, calendar_year
@@ -107,17 +102,9 @@ class Inventory:
         return str(recent.groupby("material")["length"].sum().idxmax())
 
 
-def read_inventory(
-    section: Pipes,
-    failures: Failures,
-    start_year: int | None,
-    case_file: Path,
-    *,
-    faults: Faults | None = None,
-) -> Inventory:
-    """Every bad cell of both files is reported at once; or, given `faults`, listed and passed."""
-    rows, log = _read_files(section, failures, faults)
-    records = record_window(failures, log)
+def settle_inventory(sources: Sources, start_year: int | None) -> Inventory:
+    """Clean the rows and fill their gaps, for a programme that starts in `start_year`."""
+    section, rows, log, records = sources.section, sources.rows, sources.log, sources.records
     after_records = None if records.end is None else int(calendar_year(records.end - DAY)) + 1
     year = need(start_year or after_records, "start_year", "the programme's first year")
     start = np.datetime64(f"{year:04d}-01-01")
@@ -126,7 +113,7 @@ def read_inventory(
     cleaner.clean(_first_failures(log, records))
     table, pipes = cleaner.table, cleaner.pipes.reset_index(drop=True)
     lines = rows.lines and rows.lines.take(rows.pipes.index.isin(cleaner.pipes.index))
-    remarks = Remarks.of(records.notes, cleaner.issues, [case_file]) + rows.remarks
+    remarks = Remarks.of(records.notes, cleaner.issues, [sources.case_file]) + rows.remarks
     remarks += add_families(section, table, pipes)
     if lines is not None and not {"from_node", "to_node"} <= set(pipes):
         remarks += add_nodes(section, table, pipes, lines, ~(pipes["removed"] <= start).to_numpy())
@@ -157,27 +144,6 @@ def read_inventory(
     if not inventory.in_service.any():
         raise CaseError(f"no pipe is in service in {year}. Check pipes.columns.removed.")
     return inventory
-
-
-def _read_files(
-    section: Pipes, failures: Failures, faults: Faults | None
-) -> tuple[PipeRows, Log | None]:
-    found = faults or Faults()
-    fatal: list[str] = []
-    rows = log = None
-    try:
-        rows = read_pipes(section, found)
-    except InputError as error:
-        fatal += error.problems
-    try:
-        log = read_log(failures, found)
-        if log is not None and rows is not None:
-            log = name_pipes(failures, log, rows)
-    except InputError as error:
-        fatal += error.problems
-    if rows is None or fatal or (found.messages and faults is None):
-        raise InputError(*fatal, *(found.messages if faults is None else ()))
-    return rows, log
 
 
 def _first_failures(log: Log | None, records: Records) -> pd.Series:
