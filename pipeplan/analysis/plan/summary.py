@@ -37,7 +37,7 @@ def summarise(study: Study) -> dict[str, Any]:
             "borrowing_cost": float(outcome.borrowed @ outcome.problem.borrowing_cost),
             "grants": float(programme.ledger.grants.sum()),
         },
-        "baselines": {name: _figures(study, other) for name, other in programme.baselines.items()},
+        "baselines": {name: _baseline(study, name) for name in programme.baselines},
         **consequence_summary(study),
         "model": {
             "kind": study.forecast.kind,
@@ -51,6 +51,15 @@ def summarise(study: Study) -> dict[str, Any]:
         },
         **provenance(case, study.remarks),
     }
+
+
+def _baseline(study: Study, name: str) -> dict[str, Any]:
+    """With the whole budget, and with only what the plan spends."""
+    figures, equal = (
+        _figures(study, study.programme.baselines[name]),
+        study.programme.at_equal_spend,
+    )
+    return {**figures, "at_equal_spend": _figures(study, equal[name])} if name in equal else figures
 
 
 def _figures(study: Study, outcome: Outcome) -> dict[str, float]:

@@ -9,7 +9,7 @@ from optim.arrays import Floats
 from optim.programme import baselines
 from optim.programme.audit import audit
 from optim.programme.baselines import Ranking
-from optim.programme.financing import NO_LOAN, ledger
+from optim.programme.financing import NO_LOAN, Financing, ledger
 from optim.programme.objective import Objective, least_spend
 from optim.programme.problem import Outcome, Problem
 from optim.programme.rules.rule import allowed_by
@@ -18,6 +18,7 @@ from optim.solver.schedule import schedule
 from pipeplan.stages.programme.instance import Instance
 
 _GAP = 0.02
+_ROUNDING = 1e-12  # so that a rule can afford the very works of the plan
 
 
 @dataclass(frozen=True)
@@ -62,6 +63,31 @@ class Baselines:
                 outcome = self._nearest(replace(preference, borrowed=reluctance), plan)
             results[name] = outcome
         return results
+
+    def at_equal_spend(self, plan: Outcome, *, search: bool = True) -> dict[str, Outcome]:
+        """Each ranking with the money that the plan spends, in the years that it spends it.
+
+        What a ranking leaves rolls on to its next year. It is financed as the plan is, so only the
+        rules on works bind it. Without `search`, one that cannot simply be followed is left out.
+        """
+        problem, matched = self.instance.problem, self._with_spend_of(plan)
+        found = matched.compliant(replace(plan, loans=None)) if search else matched.followed
+        loans_per_unit = plan.borrowed / (plan.spend.sum() or 1)
+        return {
+            name: Outcome(problem, rival.plan, loans_per_unit * rival.spend.sum())
+            for name, rival in found.items()
+            if not audit(rival, matched.instance.rules)
+        }
+
+    def _with_spend_of(self, plan: Outcome) -> "Baselines":
+        instance, settings = self.instance, self.instance.settings
+        unbound = replace(
+            settings,
+            budget=settings.budget.model_copy(update={"max_change": None}),
+            finance=settings.finance.model_copy(update={"water_price": None}),
+        )
+        money = Financing(plan.spend * (1 + _ROUNDING), instance.financing.repair, carry_over=True)
+        return replace(self, instance=replace(instance, settings=unbound, financing=money))
 
     @cached_property
     def _net(self) -> Problem:

@@ -1,6 +1,8 @@
 """From the stages before to a solved, audited programme."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -41,6 +43,15 @@ class Programme:
     baselines: dict[str, Outcome]
     ledger: Ledger
     remarks: Remarks
+    baseline_rules: Baselines
+
+    @cached_property
+    def at_equal_spend(self) -> dict[str, Outcome]:
+        """The baselines at the plan's own spend. Ctrl-C keeps those that need no search."""
+        if self.status != "interrupted":
+            with suppress(KeyboardInterrupt):
+                return self.baseline_rules.at_equal_spend(self.outcome)
+        return self.baseline_rules.at_equal_spend(self.outcome, search=False)
 
     @property
     def outcome(self) -> Outcome:
@@ -123,7 +134,7 @@ def schedule_works(
     remarks += instance.remarks + Remarks.of(
         plan_notes(status, instance, best, trees.result.renew_now)
     )
-    return Programme(status, instance, best, rivals, books, remarks)
+    return Programme(status, instance, best, rivals, books, remarks, baselines)
 
 
 def _least_budget(instance: Instance, inventory: Inventory) -> tuple[Instance, Outcome, str]:

@@ -8,6 +8,13 @@ AIMS = {
     "failures": "the fewest failures",
     "unserved": "the least unserved water",
 }
+RULES = {
+    "do_nothing": "No works",
+    "oldest_first": "Oldest first",
+    "most_past_failures": "Most failed first",
+    "best_benefit_per_cost": "Best benefit per cost",
+}
+"""Each baseline's label."""
 LONG_RUN = (
     "Long-run cost is that of works and failures on the whole network, during the programme and "
     "ever after, discounted to its start. It includes the social cost of failures."
