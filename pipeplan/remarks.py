@@ -20,11 +20,15 @@ class DataIssue(NamedTuple):
 
 @dataclass(frozen=True)
 class Remarks:
-    """Assumptions and warnings in sentences, rows dropped or changed, and the files read."""
+    """Assumptions and warnings in sentences, rows dropped or changed, and the files read.
+
+    `alerts` are those of the notes that must be read before any result.
+    """
 
     notes: tuple[str, ...] = ()
     issues: tuple[DataIssue, ...] = ()
     inputs: tuple[Path, ...] = ()
+    alerts: tuple[str, ...] = ()
 
     @classmethod
     def of(
@@ -32,15 +36,19 @@ class Remarks:
         notes: Iterable[str] = (),
         issues: Iterable[DataIssue] = (),
         inputs: Iterable[Path] = (),
+        alerts: Iterable[str] = (),
     ) -> "Remarks":
         """Remarks with repeats removed."""
-        return cls(
-            tuple(dict.fromkeys(notes)), tuple(dict.fromkeys(issues)), tuple(dict.fromkeys(inputs))
-        )
+        urgent = tuple(dict.fromkeys(alerts))
+        every = tuple(dict.fromkeys([*urgent, *notes]))
+        return cls(every, tuple(dict.fromkeys(issues)), tuple(dict.fromkeys(inputs)), urgent)
 
     def __add__(self, other: "Remarks") -> "Remarks":
         return Remarks.of(
-            self.notes + other.notes, self.issues + other.issues, self.inputs + other.inputs
+            self.notes + other.notes,
+            self.issues + other.issues,
+            self.inputs + other.inputs,
+            self.alerts + other.alerts,
         )
 
     def issue_table(self) -> pd.DataFrame:

@@ -14,6 +14,7 @@ def provenance(case: Case, remarks: Remarks) -> dict[str, Any]:
     """The closing entries of every summary. Inputs are named from the case's folder."""
     return {
         "notes": list(remarks.notes),
+        "alerts": list(remarks.alerts),
         "scenario": case.origin.scenario,
         "overrides": case.origin.overrides,
         "seed": case.seed,

@@ -9,6 +9,9 @@ import numpy as np
 import pandas as pd
 
 from pipeplan.case import Case, CaseSource, Overrides
+from pipeplan.case.costs import Band
+from pipeplan.case.plausibility import price_remarks
+from pipeplan.case.walk import sections_in
 from pipeplan.errors import InputError
 from pipeplan.pipeline import Chain
 from pipeplan.reading.case_file import read_case
@@ -18,6 +21,8 @@ from pipeplan.reading.inventory import Inventory
 from pipeplan.reading.tables.faults import Faults
 from pipeplan.remarks import Remarks
 from pipeplan.stages.criticality.islands import find_islands
+from pipeplan.stages.prices import idle_values
+from pipeplan.stages.selection import Selector
 from pipeplan.writing.files import csv_file
 from pipeplan.writing.folder import publish
 from pipeplan.writing.text.check import describe_check
@@ -32,6 +37,7 @@ class CheckResult:
         number of `rows`, the `length` of the pipes concerned, and its `first_row`.
     data_issues: every such row.
     summary: what was read; empty if the files could not be.
+    alerts: those of the `notes` that a run would put above its results.
     """
 
     errors: tuple[str, ...]
@@ -39,10 +45,12 @@ class CheckResult:
     data_issues: pd.DataFrame
     notes: tuple[str, ...]
     summary: dict[str, Any]
+    alerts: tuple[str, ...] = field(default=(), kw_only=True)
     _inputs: tuple[Path, ...] = field(kw_only=True)
 
     def __str__(self) -> str:
-        return describe_check(self.summary, self.problems, self.notes, usable=not self.errors)
+        summary = {**self.summary, "notes": self.notes, "alerts": self.alerts}
+        return describe_check(summary, self.problems, usable=not self.errors)
 
     def write(self, folder: str | os.PathLike[str]) -> Path:
         """Write `data_issues.csv`."""
@@ -57,9 +65,11 @@ def check(
     faults, inventory = Faults(), None
     named = (loaded.pipes.file, loaded.failures.file, loaded.network.nodes)
     remarks = Remarks.of(inputs=filter(None, [*named, *(join.file for join in loaded.pipes.join)]))
+    remarks += price_remarks(loaded.costs, loaded.budget, loaded.currency)
     try:
         inventory = Chain(loaded, faults=faults).inventory
         remarks += inventory.remarks + _warnings(loaded, inventory, faults)
+        remarks += _names_in_rules(loaded, inventory, faults)
     except InputError as error:
         faults.messages += error.problems
     # A bad cell is read as empty, and what cleaning then makes of its row would only mislead.
@@ -75,6 +85,7 @@ def check(
         data_issues=issues,
         notes=remarks.notes,
         summary={} if inventory is None else {"name": loaded.title, **inventory.summary},
+        alerts=remarks.alerts,
         _inputs=remarks.inputs,
     )
 
@@ -92,3 +103,19 @@ def _warnings(case: Case, inventory: Inventory, faults: Faults) -> Remarks:
         rows, action = np.asarray(warning.rows), f"{KEPT}: {warning.advice}"
         issues += inventory.active_table.issues(rows, inventory.id_column, warning.problem, action)
     return remarks + Remarks.of(issues=issues)
+
+
+def _names_in_rules(case: Case, inventory: Inventory, faults: Faults) -> Remarks:
+    """Every `where` of the case is tried, a column at a time so that no fault hides another."""
+    select = Selector(inventory)
+    for key, section in sections_in(case):
+        for column, wanted in (getattr(section, "where", None) or {}).items():
+            try:
+                with case.named_in_errors():
+                    if isinstance(section, Band):
+                        select.alerts.extend(idle_values(inventory, key.split("[")[0], [section]))
+                    else:
+                        select(key, {column: wanted})
+            except InputError as error:
+                faults.messages += error.problems
+    return select.remarks

@@ -1,6 +1,6 @@
 """The [costs] section."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Discriminator, Field, Tag
 
@@ -77,4 +77,6 @@ class Costs(Section):
     """The yearly cost of a metre's leakage, which renewal removes. One price, or bands."""
     outage_hours: Positive = 8
     """How long a repair keeps a pipe shut."""
+    assumed: tuple[Literal["renewal_per_m", "worksite", "repair", "social"], ...] = ()
+    """The prices that `init` assumed. While any is unchanged, results say "illustration only"."""
     columns: CostColumns = CostColumns()

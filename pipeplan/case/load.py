@@ -6,17 +6,19 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from pydantic import BaseModel, ValidationError
+from pydantic import ValidationError
 
+from pipeplan.case.assumed import marked_in
 from pipeplan.case.messages import explain
 from pipeplan.case.root import BASE, Case, Origin
 from pipeplan.case.tables import Dialect
+from pipeplan.case.text import parse, read_text
+from pipeplan.case.walk import sections_in
 from pipeplan.errors import InputError, suggest
 
 CaseSource = str | os.PathLike[str]
 Overrides = Mapping[str, Any]
 """Values by dotted key, such as `{"budget.annual": 1e6}`."""
-_MOST_BYTES = 20_000_000
 _MOST_SCENARIOS = 1000
 
 
@@ -83,25 +85,10 @@ def parse_overrides(settings: Sequence[str]) -> dict[str, Any]:
 
 
 def _read(path: Path) -> dict[str, Any]:
-    try:
-        with path.open("rb") as file:
-            content = file.read(_MOST_BYTES + 1)
-        if len(content) > _MOST_BYTES:
-            raise InputError(
-                f"{path.name} is past the limit of {_MOST_BYTES:,} bytes for a case file. "
-                "Is it a table? Draft a case from tables with pipeplan init."
-            )
-        is_utf16 = content[:2] in (b"\xff\xfe", b"\xfe\xff")
-        return tomllib.loads(content.decode("utf-16" if is_utf16 else "utf-8-sig"))
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}. Give a case.toml or its folder.") from None
-    except UnicodeDecodeError:
-        raise InputError(f"{path.name} is not UTF-8 text. Save it as UTF-8.") from None
-    except RecursionError:
-        raise InputError(f"{path.name} nests its brackets too deeply. Flatten them.") from None
-    except tomllib.TOMLDecodeError as error:
-        hint = " In a path, write / for \\." if "'\\'" in str(error) or "hex" in str(error) else ""
-        raise InputError(f"{path.name} is not valid TOML: {error}.{hint}") from None
+    keys = parse(path.name, text := read_text(path))
+    if isinstance(costs := keys.get("costs"), dict) and (marked := marked_in(text)):
+        costs.setdefault("assumed", marked)
+    return keys
 
 
 def _validate(keys: Mapping[str, Any], origin: Origin, where: str) -> Case:
@@ -110,20 +97,10 @@ def _validate(keys: Mapping[str, Any], origin: Origin, where: str) -> Case:
     except ValidationError as error:
         raise InputError(*(f"{where}: {problem}" for problem in explain(error, Case))) from None
     case._origin = origin
-    _name_tables(case, "")
+    for key, section in sections_in(case):
+        if isinstance(section, Dialect):
+            section._key = key  # so that its messages can name a key
     return case
-
-
-def _name_tables(value: Any, key: str) -> None:
-    """Tell each table where it stands in the case, so that its messages can name a key."""
-    if isinstance(value, Dialect):
-        value._key = key
-    if isinstance(value, BaseModel):
-        for name, inner in value:
-            _name_tables(inner, f"{key}.{name}".lstrip("."))
-    elif isinstance(value, tuple):
-        for number, inner in enumerate(value, start=1):
-            _name_tables(inner, f"{key}[{number}]")
 
 
 def _overridden(keys: Mapping[str, Any], overrides: Overrides) -> Mapping[str, Any]:

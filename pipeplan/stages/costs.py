@@ -50,7 +50,7 @@ def price_pipes(
         repair=parts["repair"].to_numpy(),
         running=pricer.leakage(),
         unserved_m3=unserved,
-        remarks=Remarks.of(pricer.notes, pricer.issues),
+        remarks=Remarks.of(pricer.notes, pricer.issues, alerts=pricer.alerts),
         failure_parts=parts,
     )
 
@@ -63,6 +63,7 @@ class _Pricer:
     consumer_file: Path | None
     inventory: Inventory
     notes: list[str] = field(default_factory=list)
+    alerts: list[str] = field(default_factory=list)
     issues: list[DataIssue] = field(default_factory=list)
 
     def own(self, column: str) -> Floats:
@@ -154,7 +155,7 @@ class _Pricer:
         """0 where the case has no such key."""
         if not isinstance(bands := getattr(self.prices, name), tuple):
             return np.full(len(self.inventory.active), bands or 0.0)
-        self.notes += idle_values(self.inventory, f"costs.{name}", bands)
+        self.alerts += idle_values(self.inventory, f"costs.{name}", bands)
         return banded(self.inventory, f"costs.{name}", bands)
 
     def _numbers(self, name: str) -> Floats:

@@ -7,8 +7,9 @@ import pandas as pd
 
 from optim.arrays import Bools, Floats
 from pipeplan.case.costs import Band
-from pipeplan.errors import CaseError, suggest
+from pipeplan.errors import CaseError
 from pipeplan.reading.inventory import Inventory
+from pipeplan.reading.values.names import NameMatch, match_names
 
 
 def banded(inventory: Inventory, key: str, bands: Sequence[Band]) -> Floats:
@@ -36,17 +37,13 @@ def banded(inventory: Inventory, key: str, bands: Sequence[Band]) -> Floats:
 
 
 def idle_values(inventory: Inventory, key: str, bands: Sequence[Band]) -> list[str]:
-    """A note for each `where` value that no pipe has, since it may be misspelt."""
-    notes = []
-    for band in bands:
-        for column, values in band.where.items():
-            held = set(_column(inventory, key, column).unique())
-            notes += [
-                f'{key}: no pipe has the {column} "{value}". {suggest(value, sorted(held))}'
-                for value in values
-                if value not in held
-            ]
-    return notes
+    """A sentence for each `where` value that no pipe has, since it may be misspelt."""
+    return [
+        absent.sentence(key, column)
+        for band in bands
+        for column, values in band.where.items()
+        for absent in _match(inventory, key, column, values).unmatched
+    ]
 
 
 def _rank(band: Band) -> tuple[int, float]:
@@ -59,14 +56,14 @@ def _covers(inventory: Inventory, key: str, band: Band) -> Bools:
         inventory.table.require({"pipes.columns.diameter": inventory.columns.diameter})
         covered &= inventory.active["diameter"].to_numpy() <= band.up_to_diameter
     for column, values in band.where.items():
-        covered &= _column(inventory, key, column).isin(values).to_numpy()
+        covered &= _match(inventory, key, column, values).rows
     return covered
 
 
-def _column(inventory: Inventory, key: str, name: str) -> pd.Series:
-    """A text column under pipeplan's name for it, or any column under the file's."""
+def _match(inventory: Inventory, key: str, name: str, values: Sequence[str]) -> NameMatch:
+    """In a text column under pipeplan's name for it, or any column under the file's."""
     pipes = inventory.active
     if name in pipes and pd.api.types.is_string_dtype(pipes[name]):
-        return pipes[name]
+        return match_names(pipes[name], values, unique=name == "id")
     inventory.table.require({f"{key}.where": name})
-    return inventory.active_table.text(name)
+    return match_names(inventory.active_table.text(name), values)

@@ -9,14 +9,21 @@ from optim.arrays import Bools
 from pipeplan.case.selection import Range, Where
 from pipeplan.errors import CaseError, suggest
 from pipeplan.reading.inventory import Inventory
+from pipeplan.reading.values.names import NameMatch, Unmatched, match_names
+from pipeplan.remarks import Remarks
 
 
 @dataclass(frozen=True)
 class Selector:
-    """Finds the pipes in service that a `where` means. `notes` gathers what looks amiss."""
+    """Finds the pipes in service that a `where` means. `remarks` tell what looks amiss."""
 
     inventory: Inventory
     notes: list[str] = field(default_factory=list)
+    alerts: list[str] = field(default_factory=list)
+
+    @property
+    def remarks(self) -> Remarks:
+        return Remarks.of(self.notes, alerts=self.alerts)
 
     def __call__(self, key: str, where: Where) -> Bools:
         chosen = np.ones(len(self.inventory.pipes), dtype=bool)
@@ -24,7 +31,7 @@ class Selector:
             chosen &= self._matches(f"{key}.where.{name}", name, wanted)
         chosen = chosen[self.inventory.in_service]
         if not chosen.any():
-            self.notes.append(f"{key} matches no pipe in service.")
+            self.alerts.append(f"{key} matches no pipe in service.")
         return chosen
 
     def _matches(self, key: str, name: str, wanted: Range | tuple[str, ...]) -> Bools:
@@ -36,20 +43,17 @@ class Selector:
             numbers = column.to_numpy() if is_number else self.inventory.table.numbers(name)
             least = -np.inf if wanted.min is None else wanted.min
             return (numbers >= least) & (numbers <= (np.inf if wanted.max is None else wanted.max))
-        values = pd.Series(wanted, dtype=object)
-        comparable = pd.to_numeric(values, errors="coerce") if is_number else values
-        absent = values[~comparable.isin(column)].tolist()
-        if absent:
-            text = (
-                f'{key}: no pipe has "{absent[0]}". {suggest(absent[0], map(str, column.unique()))}'
-            )
-            if len(absent) == len(wanted) or name == "id":
-                raise CaseError(text)
-            self.notes.append(text)
-        matches = column.isin(comparable).to_numpy()
+        if is_number:
+            found = _match_numbers(column, wanted)
+        else:
+            found = match_names(column, wanted, unique=name == "id")
+        sentences = [absent.sentence(key, name) for absent in found.unmatched]
+        if sentences and (name == "id" or not found.rows.any()):
+            raise CaseError(*sentences)
+        self.alerts.extend(sentences)
         if name == "material":
-            self._note_kin(key, matches)
-        return matches
+            self._note_kin(key, found.rows)
+        return found.rows
 
     def _note_kin(self, key: str, matches: Bools) -> None:
         pipes = self.inventory.pipes
@@ -69,3 +73,14 @@ class Selector:
             return table.text(name)
         hint = suggest(name, [*pipes, *table.cells])
         raise CaseError(f"{key}: the pipes have no such column. {hint}")
+
+
+def _match_numbers(column: pd.Series, wanted: tuple[str, ...]) -> NameMatch:
+    numbers = pd.to_numeric(pd.Series(wanted, dtype=object), errors="coerce")
+    held = column.dropna().unique().astype(float)
+    unmatched = tuple(
+        Unmatched(name, f"{held[abs(held - number).argmin()]:g}" if len(held) else None)
+        for name, number in zip(wanted, numbers, strict=True)
+        if number not in held
+    )
+    return NameMatch(column.isin(numbers.dropna()).to_numpy(), unmatched)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from optim.trees.process import FailureProcess, expected_failures
+from pipeplan.case.plausibility import price_remarks
 from pipeplan.errors import CaseError, InputError
 from pipeplan.pipeline import Chain
 from pipeplan.reading.inventory import Inventory
@@ -47,6 +48,7 @@ def value_pipes(chain: Chain) -> Valuation:
     prices = case.costs.model_copy(update=free)
     costs = price_pipes(prices, case.network.consumers.file, inventory, criticality)
     remarks += Remarks.of(notes) + criticality.remarks + costs.remarks
+    remarks += price_remarks(case.costs, case.budget, case.currency)
     return Valuation(costs, has_renewal, has_failure, forecast, remarks)
 
 

@@ -2,11 +2,10 @@
 
 import numpy as np
 
+from pipeplan.case.assumed import BANDS, PRICES
 from pipeplan.reading.drafting.draft import ASSUMED, Draft
 from pipeplan.reading.inventory import Inventory
 
-_BANDS = ((110, 350), (210, 450), (320, 600))  # mm, wide enough for 4, 8 and 12 inches; price
-_WIDER_PRICE, _ONE_PRICE = 1000, 450
 _RENEWAL_RATE = 0.01
 _FEWEST_FAILURES = 30
 
@@ -16,18 +15,22 @@ def draft_figures(draft: Draft, inventory: Inventory) -> None:
     draft.set("years", 10, reason="the length of the programme")
     draft.set("currency", "", reason='a label, such as "EUR"')
     draft.set("discount_rate", 0.03, ASSUMED, "real, per year")
-    bands = [{"up_to_diameter": limit, "price": price} for limit, price in _BANDS]
     if "diameter" in pipes:
         reason = "the price of renewing a metre, by diameter in mm"
-        draft.set("costs.renewal_per_m", [*bands, {"price": _WIDER_PRICE}], ASSUMED, reason)
-        band = np.searchsorted([limit for limit, _ in _BANDS], pipes["diameter"])
-        prices = np.array([*(price for _, price in _BANDS), _WIDER_PRICE])[band]
+        bands = [{"up_to_diameter": limit, "price": price} for limit, price in BANDS[:-1]]
+        draft.set("costs.renewal_per_m", [*bands, {"price": BANDS[-1][1]}], ASSUMED, reason)
+        band = np.searchsorted([band["up_to_diameter"] for band in bands], pipes["diameter"])
+        prices = np.array([price for _, price in BANDS])[band]
     else:
-        draft.set("costs.renewal_per_m", _ONE_PRICE, ASSUMED, "the price of renewing a metre")
-        prices = np.full(len(pipes), _ONE_PRICE)
-    draft.set("costs.worksite", 8000, ASSUMED, "setting up one worksite")
-    draft.set("costs.repair", 6000, ASSUMED, "what one failure costs the utility")
-    draft.set("costs.social", 6000, ASSUMED, "what it costs everyone else")
+        price = PRICES["renewal_per_m"]
+        draft.set("costs.renewal_per_m", price, ASSUMED, "the price of renewing a metre")
+        prices = np.full(len(pipes), price)
+    draft.set("costs.worksite", PRICES["worksite"], ASSUMED, "setting up one worksite")
+    draft.set("costs.repair", PRICES["repair"], ASSUMED, "what one failure costs the utility")
+    draft.set("costs.social", PRICES["social"], ASSUMED, "what it costs everyone else")
+    names = [name for name in PRICES if f"costs.{name}" not in draft.given]
+    reason = 'results say "illustration only" until each of these is changed, or taken off the list'
+    draft.set("costs.assumed", names, reason=reason)
     budget = int(float(f"{_RENEWAL_RATE * (pipes['length'] @ prices):.2g}"))
     reason = f"{_RENEWAL_RATE:.0%} of the network a year, at the assumed prices"
     draft.set("budget.annual", budget, ASSUMED, reason)

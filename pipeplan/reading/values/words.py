@@ -18,10 +18,17 @@ UNKNOWNS = NULLS | {
 _GROUPED = re.compile(r"[1-9]\d{0,2}([.,\s']\d{3})+")
 
 
+def plain(name: str) -> str:
+    """In lower case, without accents."""
+    if name.isascii():
+        return name.lower()
+    letters = unicodedata.normalize("NFKD", name.casefold().replace("œ", "oe").replace("æ", "ae"))
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
+
+
 def words(name: str) -> list[str]:
     """In lower case, without accents or punctuation."""
-    letters = unicodedata.normalize("NFKD", name.casefold())
-    return re.findall(r"[^\W_]+", "".join(c for c in letters if not unicodedata.combining(c)))
+    return re.findall(r"[^\W_]+", plain(name))
 
 
 def fold(name: str) -> str:

@@ -84,7 +84,7 @@ def build_instance(
         works_rules=[*rules, *last_round.rules],
         worksite_names=worksites.names,
         last_round=last_round,
-        remarks=last_round.remarks + Remarks.of(select.notes),
+        remarks=last_round.remarks + select.remarks,
     )
 
 

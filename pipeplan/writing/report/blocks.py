@@ -1,7 +1,7 @@
 """What a report is made of. All text here is plain: the page escapes it."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import cycle, islice
 from typing import Literal, NamedTuple, Self, TypeAlias
 
@@ -214,6 +214,9 @@ class Lead:
     confidence: str
     figures: Sequence[Figure] = ()
     warnings: Sequence[str] = ()
+
+    def below(self, alerts: Sequence[str]) -> Self:
+        return replace(self, warnings=[*alerts, *self.warnings])
 
 
 @dataclass(frozen=True)

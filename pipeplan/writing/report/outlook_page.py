@@ -64,7 +64,7 @@ def outlook_page(data: OutlookData) -> Page:
         f"Long-term need for water-main renewal, {summary['start_year']}–{summary['until']}, "
         f"scenario {summary['scenario']}"
     )
-    return Page(summary["name"], subject, _lead(data), sections)
+    return Page(summary["name"], subject, _lead(data).below(summary["alerts"]), sections)
 
 
 def _records(summary: Mapping[str, Any]) -> str:

@@ -21,6 +21,7 @@ def variants_page(
     tables: VariantTables, subject: str, lead: Lead, sections: Sequence[Section]
 ) -> Page:
     period = words.period(tables.summary["start_year"], tables.summary["years"])
+    lead = lead.below(tables.summary["alerts"])
     return Page(tables.summary["name"], f"Water-main renewal {period}: {subject}", lead, sections)
 
 

@@ -1,19 +1,17 @@
 """A case's data problems, for the terminal."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
 
-from pipeplan.writing.text.layout import remark_lines
+from pipeplan.writing.text.layout import with_remarks
 
 _KINDS = {"error": "To correct", "changed": "Dropped or changed", "doubt": "Kept, but worth a look"}
 
 
-def describe_check(
-    summary: Mapping[str, Any], problems: pd.DataFrame, notes: Sequence[str], *, usable: bool
-) -> str:
-    lines = [_headline(summary)] if summary else []
+def describe_check(summary: Mapping[str, Any], problems: pd.DataFrame, *, usable: bool) -> str:
+    lines = [_headline(summary)] if "pipes" in summary else []
     for kind, title in _KINDS.items():
         if len(rows := problems[problems["kind"] == kind]):
             lines += ["", f"{title}:", f"  {'Rows':>9}  {'km':>9}"]
@@ -23,7 +21,7 @@ def describe_check(
                 for row in rows.itertuples()
             ]
     verdict = "The data can be used." if usable else "The data need correcting."
-    return "\n".join([*lines, *remark_lines(notes, pd.DataFrame()), "", verdict]).lstrip()
+    return f"{with_remarks(lines, summary, pd.DataFrame())}\n\n{verdict}".lstrip()
 
 
 def _headline(summary: Mapping[str, Any]) -> str:

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from pipeplan.writing.text.layout import columns, remark_lines
+from pipeplan.writing.text.layout import columns, with_remarks
 
 _MOST_YEARS = 12
 
@@ -38,7 +38,7 @@ def describe_forecast(
         "",
         *_backtest_lines(backtest),
     ]
-    return "\n".join(lines + remark_lines(summary["notes"], issues))
+    return with_remarks(lines, summary, issues)
 
 
 def _backtest_lines(backtest: pd.DataFrame) -> list[str]:

@@ -1,7 +1,8 @@
 """Tables, paragraphs and remarks as lines for the terminal."""
 
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 import pandas as pd
 
@@ -32,3 +33,24 @@ def remark_lines(notes: Sequence[str], issues: pd.DataFrame) -> list[str]:
     for note in notes:
         lines += textwrap.wrap(note, _WIDTH, initial_indent="  - ", subsequent_indent="    ")
     return lines
+
+
+def alert_lines(alerts: Sequence[str]) -> list[str]:
+    """What goes above any result."""
+    return [
+        line
+        for alert in alerts
+        for line in textwrap.wrap(
+            alert, _WIDTH, initial_indent="! ", subsequent_indent="  ", break_on_hyphens=False
+        )
+    ]
+
+
+def with_remarks(lines: Sequence[str], summary: Mapping[str, Any], issues: pd.DataFrame) -> str:
+    """A result's lines, below its alerts and above its other remarks."""
+    top = [*alert_lines(summary["alerts"]), ""] if summary["alerts"] else []
+    return "\n".join([*top, *lines, *remark_lines(other_notes(summary), issues)])
+
+
+def other_notes(summary: Mapping[str, Any]) -> list[str]:
+    return [note for note in summary["notes"] if note not in summary["alerts"]]

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from pipeplan.analysis.outlook.data import NEAR_YEARS, OutlookData
-from pipeplan.writing.text.layout import columns, remark_lines, wrapped
+from pipeplan.writing.text.layout import columns, with_remarks, wrapped
 from pipeplan.writing.text.need import better_strategies
 
 _Shown = Mapping[str, tuple[str, str]]
@@ -66,7 +66,7 @@ def describe_outlook(data: OutlookData) -> str:
         *(f"  {row.strategy}: {row.description}" for row in strategies.itertuples()),
         *_table(data.laying_dates, _TREATMENTS),
     ]
-    return "\n".join(lines + remark_lines(summary["notes"], data.data_issues))
+    return with_remarks(lines, summary, data.data_issues)
 
 
 def _records(summary: Mapping[str, Any]) -> str:

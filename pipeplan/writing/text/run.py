@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from pipeplan.analysis.plan.run_data import RunData
-from pipeplan.writing.text.layout import columns, remark_lines
+from pipeplan.writing.text.layout import alert_lines, columns, other_notes, remark_lines
 from pipeplan.writing.text.ranges import range_lines
 
 
@@ -79,10 +79,11 @@ def _debt_lines(run: RunData) -> list[str]:
 
 
 def _remark_lines(run: RunData) -> list[str]:
-    return remark_lines(run.summary["notes"], run.data_issues)[1:]
+    return remark_lines(other_notes(run.summary), run.data_issues)[1:]
 
 
 PARTS: tuple[Callable[[RunData], list[str]], ...] = (
+    lambda run: alert_lines(run.summary["alerts"]),
     _case_lines,
     _answer_lines,
     _year_lines,

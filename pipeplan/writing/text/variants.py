@@ -9,7 +9,7 @@ import pandas as pd
 from pipeplan.analysis.variants.moves import CHANGES
 from pipeplan.analysis.variants.tables import VariantTables
 from pipeplan.case.root import BASE
-from pipeplan.writing.text.layout import columns, remark_lines, wrapped
+from pipeplan.writing.text.layout import columns, with_remarks, wrapped
 
 BENEFIT_UNITS = {
     "cost": "saved, net of the works",
@@ -120,7 +120,7 @@ def _budget_values(years: pd.DataFrame, objectives: Mapping[str, str]) -> list[s
 
 def _page(tables: VariantTables, title: str, *blocks: Iterable[str]) -> str:
     body = "\n\n".join([f"{tables.summary['name']}: {title}", *map("\n".join, blocks)])
-    return "\n".join([body, *remark_lines(tables.summary["notes"], pd.DataFrame())])
+    return with_remarks([body], tables.summary, pd.DataFrame())
 
 
 def _rows(table: pd.DataFrame, layout: Mapping[str, str]) -> list[str]:

@@ -60,8 +60,11 @@ class Sheet:
         self._put(0, text, self._style(TEXT, bold=True, font_size=12, font_color=_INK))
         self._next(18)
 
-    def paragraph(self, text: str) -> None:
-        style = self._style(TEXT, text_wrap=True)
+    def alert(self, text: str) -> None:
+        self.paragraph(text, bold=True, bg_color="#FFF4DC")
+
+    def paragraph(self, text: str, **look: object) -> None:
+        style = self._style(TEXT, text_wrap=True, **look)
         self._page.merge_range(self._row, 0, self._row, len(self._widths) - 1, "", style)
         self._put(0, text, style)
         self._next(_height(_lines(text, sum(self._widths))))

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from pipeplan.analysis.plan.run_data import RunData
+from pipeplan.writing.text.layout import other_notes
 from pipeplan.writing.workbook.sheet import DATE, PERCENT, TENTHS, WHOLE, YEAR, Column, Sheet
 
 _WIDTH, _FIRST_WIDTH = 13, 34
@@ -52,6 +53,8 @@ def write_summary(book: Any, run: RunData) -> None:
     widths = [_FIRST_WIDTH] + [_WIDTH] * (len(_WORKS) - 1)
     sheet = Sheet(book, "Summary", widths, caption(summary))
     sheet.title(f"Renewal programme {years['year'].min()}-{years['year'].max()}")
+    for alert in summary["alerts"]:
+        sheet.alert(alert)
     sheet.paragraph(f"{caption(summary)}. {_verdict(summary)}")
     sheet.gap()
     _figures(sheet, run)
@@ -125,7 +128,7 @@ def _notes(summary: Mapping[str, Any]) -> list[str]:
     notes = [
         "Costs are in each year's money. A pipe's cost includes its share of the set-up.",
         "Failures avoided are those expected between renewal and the end of the programme.",
-        *summary["notes"],
+        *other_notes(summary),
     ]
     if owed := summary["finance"]["annuities_after_programme"]:
         notes.append(f"Annuities due after the programme{_unit(summary)}: {owed:,.0f}.")

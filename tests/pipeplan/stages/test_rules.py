@@ -118,7 +118,7 @@ def test_baselines_meet_a_deadline_too(plan):
 
 @pytest.mark.parametrize(
     ("where", "message"),
-    [({"material": "ci"}, 'Did you mean "CI"'), ({"materal": "CI"}, 'Did you mean "material"')],
+    [({"material": "cii"}, 'Did you mean "CI"'), ({"materal": "CI"}, 'Did you mean "material"')],
 )
 def test_a_misspelt_selection_is_an_error(plan, where, message):
     with pytest.raises(pipeplan.InputError, match=message):

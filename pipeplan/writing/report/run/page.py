@@ -26,7 +26,7 @@ def run_page(run: RunData) -> Page:
     period = words.period(summary["start_year"], summary["years"])
     subject = f"Water-main renewal programme {period}, scenario {summary['scenario']}"
     sections = [section for build in SECTIONS if (section := build(run))]
-    return Page(summary["name"], subject, run_lead(run), sections)
+    return Page(summary["name"], subject, run_lead(run).below(summary["alerts"]), sections)
 
 
 def _assumptions_section(run: RunData) -> Section:

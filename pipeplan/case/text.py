@@ -1,0 +1,146 @@
+"""A case file's text as people type and save it, and how to mend a line that is not TOML."""
+
+import codecs
+import re
+import tomllib
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+from pipeplan.errors import InputError
+
+_MOST_BYTES = 20_000_000
+_LONGEST_MENDED = 2000  # characters in a line
+_QUOTED = r'"""[\s\S]*?"""|' + r"'''[\s\S]*?'''|" + r""""(?:[^"\\\n]|\\.)*+"|'[^'\n]*+'|#.*"""
+_SPACES = "[\xa0\u2000-\u200b\u202f\u3000\ufeff]"
+_ESCAPE_IN_PATH = re.compile(
+    r'(?m)\b(?:file|nodes|previous) *= *\[? *"(?:[^"\\\n]|\\\\)*+\\[btnfr]'
+)
+
+
+def read_text(path: Path) -> str:
+    """UTF-8, UTF-16 or Windows-1252, with the odd spaces of word processors made plain."""
+    try:
+        with path.open("rb") as file:
+            content = file.read(_MOST_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}. Give a case.toml or its folder.") from None
+    if len(content) > _MOST_BYTES:
+        raise InputError(
+            f"{path.name} is past the limit of {_MOST_BYTES:,} bytes for a case file. "
+            "Is it a table? Draft a case from tables with pipeplan init."
+        )
+    text = re.sub(r"\r+\n?", "\n", _decoded(path, content)).rstrip("\x00\x1a")
+    return _outside_quotes(_SPACES, " ", text) if re.search(_SPACES, text) else text
+
+
+def _decoded(path: Path, content: bytes) -> str:
+    encodings = ["utf-8-sig", "cp1252"]
+    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encodings = ["utf-16"]
+    elif b"\x00" in content[:2]:
+        encodings = ["utf-16-le" if content[0] else "utf-16-be"]
+    for encoding in encodings:
+        try:
+            text = content.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        if encoding != "cp1252" or not re.search("Ã[\xa0-\xbf]", text):  # else partly UTF-8
+            return text
+    raise InputError(f"{path.name} is not UTF-8 or Windows-1252 text. Save it as UTF-8.")
+
+
+def parse(name: str, text: str) -> dict[str, Any]:
+    """The keys of the file `name`."""
+    try:
+        keys = tomllib.loads(text)
+    except RecursionError:
+        raise InputError(f"{name} nests its brackets too deeply. Flatten them.") from None
+    except ValueError as error:
+        place = re.search(r"at line (\d+)", str(error))
+        number = int(place[1]) if place else text.rstrip().count("\n") + 1
+        raise InputError(_complaint(name, text, number, str(error))) from None
+    for found in _ESCAPE_IN_PATH.finditer(text):  # valid, but "data\new.csv" holds a line break
+        if "#" not in text[text.rfind("\n", 0, found.start()) + 1 : found.start()]:
+            raise InputError(_complaint(name, text, text.count("\n", 0, found.end()) + 1, ""))
+    return keys
+
+
+def _complaint(name: str, text: str, number: int, error: str) -> str:
+    line = text.split("\n")[number - 1].strip()
+    start = f"{name} line {number} is not valid TOML: {line[:200]}"
+    if re.search("twice|overwrite|Duplicate|redefine", error):
+        return f"{start}\nIt is given twice. Keep one, with all that belongs to it."
+    mended, advice = re.sub(r"\s+#[^\"']*$", "", line), []
+    for sentence, mend in _mends() if len(line) < _LONGEST_MENDED else ():
+        if (better := mend(mended)) != mended:
+            mended = better
+            advice.append(sentence)
+            if _is_valid(mended):
+                return f"{start}\n{' '.join(advice)} Write: {mended}"
+    return (
+        f'{start}\n{error}. Write key = value, with text in "quotes", commas between the items '
+        "of a list, and every bracket and quote closed, here and on the line above."
+    )
+
+
+def _outside_quotes(pattern: str, new: str | Callable[[str], str], text: str) -> str:
+    def replace(found: re.Match[str]) -> str:
+        if found["quoted"]:
+            return found[0]
+        return new if isinstance(new, str) else new(found[0])
+
+    return re.sub(f"(?P<quoted>{_QUOTED})|{pattern}", replace, text)
+
+
+def _mends() -> Iterator[tuple[str, Callable[[str], str]]]:
+    """Each usual slip, in the order in which they are mended: what to say, and the mending."""
+
+    def bare(pattern: str, new: str | Callable[[str], str]) -> Callable[[str], str]:
+        return lambda line: _outside_quotes(pattern, new, line)
+
+    def digits(number: str) -> str:
+        return re.sub(r"\D", "", number)
+
+    def fraction(percentage: str) -> str:
+        return f"{float(percentage.rstrip(' %').replace(',', '.')) / 100:g}"
+
+    def iso(date: str) -> str:
+        day, month, year = map(int, re.split(r"\D", date))
+        return f"{year}-{month:02}-{day:02}" if month <= 12 else f"{year}-{day:02}-{month:02}"
+
+    no_equals = re.compile(r"^([\w.]+)(?: *: *| +(?=[^=]+$))")
+    yield "Quotes must be straight.", bare("[«“„] ?| ?[»”]|[‘’]", '"')
+    yield "A key takes =.", lambda line: no_equals.sub(r"\1 = ", line)
+    yield "In a path, write / for \\.", lambda line: re.sub(r"\\\\?", "/", line)
+    yield "A date is year-month-day.", bare(r"\b\d\d?[-/.]\d\d?[-/.]\d{4}\b", iso)
+    yield "A rate is a fraction.", bare(r"\d+(?:[.,]\d+)? ?%", fraction)
+    yield (
+        "A number takes no unit.",
+        bare(r"[€$£] ?(?=\d)|(?<=\d) ?(?:[€$£]|EUR|euros?|ans|years|m\b)(?: ?/ ?\w+| HT)?", ""),
+    )
+    yield (
+        "A number takes no spaces or marks between its thousands.",
+        bare(r"(?<![\d.])[1-9]\d{0,2}(?:(?:[ ,']\d{3})+|(?:\.\d{3}){2,})(?!\d)", digits),
+    )
+    yield "The decimal mark is a point.", bare(r"(?<=\d),(?=\d)", ".")
+    yield "Commas separate the items of a list.", bare(";", ",")
+    yield "Yes and no are true and false.", bare(r"(?<=[= ])(?i:true|vrai|oui|yes)$", "true")
+    yield "Yes and no are true and false.", bare(r"(?<=[= ])(?i:false|faux|non|no)$", "false")
+    odd_name = re.compile(r'^(?![A-Za-z0-9_.-]+ *=)([^="\[{]+?) *=')
+    yield "A name with spaces or accents takes quotes.", lambda line: odd_name.sub(r'"\1" =', line)
+    yield (
+        "Text takes quotes.",
+        lambda line: re.sub(r'^([^=]+= *)"?((?:[^\W\d]|[./])[^"]*?)"?$', r'\1"\2"', line),
+    )
+
+
+def _is_valid(line: str) -> bool:
+    """Alone, or as an item of a list."""
+    for text in (line, f"list = [{line}]"):
+        try:
+            tomllib.loads(text)
+        except (ValueError, RecursionError):
+            continue
+        return True
+    return False
