@@ -137,7 +137,11 @@ class Chain:
 
     @cached_property
     def worksites(self) -> Worksites:
-        parts = self.case.worksites, self.case.costs.worksite, self.case.network
+        network = self.case.network
+        links = type(network).model_construct(
+            file=network.file, link_column=network.link_column, hour=network.hour
+        )
+        parts = self.case.worksites, self.case.costs.worksite, links
         return self._run(form_worksites, *parts, self.inventory)
 
     @cached_property

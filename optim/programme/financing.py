@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from optim.arrays import Floats
+from optim.programme.actions import RENEW
 from optim.programme.problem import Outcome
 
 
@@ -69,13 +70,16 @@ class Ledger:
 def ledger(financing: Financing, outcome: Outcome) -> Ledger:
     """The accounts, kept by plain arithmetic so that the audit can rely on them."""
     problem, loan = outcome.problem, financing.loan
-    works = outcome.renewed, outcome.plan[outcome.renewed]
+    works = outcome.planned, outcome.plan[outcome.planned]
     share = np.broadcast_to(financing.grant_share, problem.price.shape)[works]
+    share = share * (outcome.action[outcome.planned] == RENEW)
     grants = financing.grants + outcome.by_year(share * problem.price[works])
     repairs = financing.repair @ outcome.failures * problem.price_index
     annuities = np.zeros(problem.years + loan.term)
     debt, carried_in, left = np.zeros((3, problem.years))
-    for year, (spend, borrowed) in enumerate(zip(outcome.spend, outcome.borrowed, strict=True)):
+    for year, (spend, borrowed) in enumerate(
+        zip(outcome.budgeted_spend, outcome.borrowed, strict=True)
+    ):
         annuities[year + 1 : year + 1 + loan.term] += borrowed * loan.annuity
         owed = debt[year - 1] * (1 + loan.rate) if year else 0
         debt[year] = max(owed - annuities[year] + borrowed, 0)

@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from optim.arrays import Floats
+from optim.arrays import Bools, Floats
+from optim.programme.actions import RENEW
 from optim.programme.problem import Problem
 
 SLACK = -1
@@ -24,7 +25,8 @@ def continuous(
 class Linear:
     """The vector  pipes·x + worksites·y + money·u + constant.
 
-    x and y are flattened by (pipe or worksite, year); u is the continuous variables.
+    x is 1 for a pipe's action in a year, and y counts a worksite's jobs. They are flattened by
+    (action, pipe or worksite, year). u is the continuous variables.
     """
 
     pipes: sparse.csr_array
@@ -57,8 +59,8 @@ class Linear:
 
 def zeros(problem: Problem, rows: int) -> Linear:
     return Linear(
-        sparse.csr_array((rows, problem.price.size)),
-        sparse.csr_array((rows, problem.setup.size)),
+        sparse.csr_array((rows, problem.prices.size)),
+        sparse.csr_array((rows, problem.setups.size)),
         np.zeros((rows, 2 * problem.years + 1)),
         np.zeros(rows),
     )
@@ -73,26 +75,36 @@ def stack(parts: Sequence[Linear]) -> Linear:
     )
 
 
+def planned(problem: Problem, amounts: Floats, action: int | None = None) -> Linear:
+    """By year, the total of `amounts` over the pipes given `action` in it, or any action.
+
+    `amounts` is by (pipe, year), or by (action, pipe, year).
+    """
+    amounts = np.broadcast_to(amounts, problem.prices.shape)
+    if action is not None:
+        amounts = amounts * (np.arange(len(amounts)) == action)[:, None, None]
+    return replace(zeros(problem, problem.years), pipes=_yearly(amounts))
+
+
 def renewed(problem: Problem, amounts: Floats) -> Linear:
-    """By year, the total of `amounts`, by (pipe, year), over the pipes renewed in it."""
-    by_pipe = _yearly(np.broadcast_to(amounts, problem.price.shape))
-    return replace(zeros(problem, problem.years), pipes=by_pipe)
+    return planned(problem, amounts, RENEW)
 
 
-def spend(problem: Problem) -> Linear:
-    return replace(renewed(problem, problem.price), worksites=_yearly(problem.setup))
+def spend(problem: Problem, actions: Bools | None = None) -> Linear:
+    """By year, the cash for the `actions` marked. Default: those that the main budget pays for."""
+    counted = (problem.shares_budget if actions is None else actions)[:, None, None]
+    by_pipe = planned(problem, problem.prices * counted * problem.suits[..., None])
+    return replace(by_pipe, worksites=_yearly(problem.setups * counted))
 
 
 def failures(problem: Problem, weight: Floats) -> Linear:
     """By year, expected failures with each pipe's counted at its `weight`."""
-    old, new = problem.expectations.failures, problem.expectations.new_failures
-    rows = []
-    for year in range(problem.years):
-        change = np.zeros_like(old)
-        change[:, : year + 1] = (new[:, year::-1] - old[:, [year]]) * weight[:, None]
-        rows.append(sparse.csr_array(change.reshape(1, -1)))
-    by_pipe = sparse.vstack(rows, format="csr")
-    return replace(zeros(problem, problem.years), pipes=by_pipe, constant=weight @ old)
+    rows = [
+        sparse.csr_array((problem.failure_change(year) * weight[:, None]).reshape(1, -1))
+        for year in range(problem.years)
+    ]
+    by_pipe, unrenewed = sparse.vstack(rows, format="csr"), weight @ problem.expectations.failures
+    return replace(zeros(problem, problem.years), pipes=by_pipe, constant=unrenewed)
 
 
 def borrowed(problem: Problem) -> Linear:
@@ -107,7 +119,11 @@ def carried(problem: Problem) -> Linear:
 
 
 def _yearly(amounts: Floats) -> sparse.csr_array:
+    """A row for each year, the last axis of `amounts`, which holds that year's entries."""
+    amounts = amounts.reshape(-1, amounts.shape[-1])
     count, years = amounts.shape
     columns = np.arange(count * years).reshape(count, years).T.ravel()
     starts = np.arange(years + 1) * count
-    return sparse.csr_array((amounts.T.ravel(), columns, starts), shape=(years, count * years))
+    rows = sparse.csr_array((amounts.T.flatten(), columns, starts), shape=(years, count * years))
+    rows.eliminate_zeros()
+    return rows

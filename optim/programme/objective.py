@@ -1,46 +1,72 @@
 """Objectives, each stated as the benefit over deferring every pipe."""
 
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
 from optim.arrays import Floats
+from optim.programme.actions import RENEW
 from optim.programme.problem import Outcome, Problem
 
 
 @dataclass(frozen=True)
 class Objective:
     """The benefit of renewing by (pipe, year), of opening by (worksite, year), of a unit borrowed
-    by year, and of a unit of slack.
+    by year, and of a unit of slack. Each job is an opening.
+
+    treated, treated_worksites: the same for the other actions, with one more axis in front.
     """
 
     pipes: Floats
     worksites: Floats
     borrowed: Floats
     slack: float = 0.0
+    treated: Floats | float = 0.0
+    treated_worksites: Floats | float = 0.0
+
+    @classmethod
+    def by_action(cls, pipes: Floats, worksites: Floats, borrowed: Floats) -> Self:
+        """From arrays by (action, pipe or worksite, year)."""
+        return cls(pipes[RENEW], worksites[RENEW], borrowed, 0.0, pipes[1:], worksites[1:])
+
+    def pipe_gains(self, problem: Problem) -> Floats:
+        """By (action, pipe, year)."""
+        return _stacked(self.pipes, self.treated, len(problem.actions))
+
+    def opening_gains(self, problem: Problem) -> Floats:
+        """By (action, worksite, year)."""
+        return _stacked(self.worksites, self.treated_worksites, len(problem.actions))
 
     def benefit(self, outcome: Outcome) -> float:
-        renewed, year = outcome.renewed, outcome.plan[outcome.renewed]
-        opened = np.unique(outcome.problem.worksite[renewed] * outcome.problem.years + year)
-        works = self.pipes[renewed, year].sum() + self.worksites.flat[opened].sum()
-        return float(works + self.borrowed @ outcome.borrowed + self.slack * outcome.slack)
+        pipes = self.pipe_gains(outcome.problem)[outcome.works].sum()
+        openings = self.opening_gains(outcome.problem)[outcome.openings].sum()
+        money = self.borrowed @ outcome.borrowed + self.slack * outcome.slack
+        return float(pipes + openings + money)
+
+
+def _stacked(renewal: Floats, others: Floats | float, actions: int) -> Floats:
+    return np.concatenate([renewal[None], np.broadcast_to(others, (actions, *renewal.shape))])
 
 
 def least_cost(problem: Problem) -> Objective:
-    expectations, works = problem.expectations, least_spend(problem)
-    saved = expectations.deferred_cost[:, None] - expectations.committed_cost
-    return Objective(saved + works.pipes, works.worksites, works.borrowed)
+    saved = problem.expectations.deferred_cost[:, None] - problem.committed_costs
+    worth = -problem.cash_discount
+    gains = np.where(problem.suits[..., None], saved + problem.prices * worth, 0)
+    return Objective.by_action(gains, problem.setups * worth, -problem.borrowing_cost)
 
 
 def least_spend(problem: Problem) -> Objective:
     worth = -problem.cash_discount
-    return Objective(problem.price * worth, problem.setup * worth, -problem.borrowing_cost)
+    return Objective.by_action(
+        problem.prices * worth, problem.setups * worth, -problem.borrowing_cost
+    )
 
 
 def least_harm(problem: Problem, harm: Floats) -> Objective:
     """The least total, during the programme, of the `harm` that each pipe's failure does."""
-    avoided = problem.expectations.failures_avoided * harm[:, None]
-    return Objective(avoided, np.zeros_like(problem.setup), np.zeros(problem.years))
+    avoided = problem.failures_avoided * harm[:, None]
+    return Objective.by_action(avoided, np.zeros_like(problem.setups), np.zeros(problem.years))
 
 
 def fewest_failures(problem: Problem) -> Objective:

@@ -2,61 +2,27 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Self
 
 import numpy as np
 
-from optim.arrays import Floats, Ints
-from optim.trees.induction import TreeCosts
-from optim.trees.tree import TreeResult
+from optim.arrays import Bools, Floats, Ints
+from optim.programme.actions import RENEW, Action
+from optim.programme.expectations import Expectations
+from optim.programme.layout import Layout, pieces
 
 DEFERRED = -1
 """A plan is each pipe's programme year, counted from 0, or this for a pipe left out."""
 
 
 @dataclass(frozen=True)
-class Expectations:
-    """What each pipe is expected to bring, by pipe or by (pipe, year). Costs are discounted.
-
-    committed_cost: if renewed in that year; everything but the works themselves.
-    deferred_cost: if kept through the programme, then left to its best policy.
-    failures, new_failures: of the unrenewed pipe by year, and of its successor by age.
-    """
-
-    committed_cost: Floats
-    deferred_cost: Floats
-    failures: Floats
-    new_failures: Floats
-    discount: Floats
-
-    @classmethod
-    def from_tree(cls, tree: TreeResult, costs: TreeCosts) -> Self:
-        years = tree.failures.shape[1]
-        discount = costs.discount ** np.arange(years)
-        upkeep = costs.upkeep(tree.failures.T).T * discount
-        return cls(
-            committed_cost=upkeep.cumsum(axis=1) - upkeep + np.outer(tree.new_pipe_cost, discount),
-            deferred_cost=upkeep.sum(axis=1) + costs.discount**years * tree.cost_after,
-            failures=tree.failures,
-            new_failures=tree.new_failures,
-            discount=discount,
-        )
-
-    @property
-    def failures_avoided(self) -> Floats:
-        """During the programme, by (pipe, year of renewal)."""
-        remaining = self.failures[:, ::-1].cumsum(axis=1)
-        return (remaining - self.new_failures.cumsum(axis=1))[:, ::-1]
-
-
-@dataclass(frozen=True)
 class Problem:
-    """Pipes to schedule. A worksite opens once at most, and pays its set-up when it does.
+    """Pipes to schedule. Each gets one action at most, and each job pays a set-up.
 
     worksite: each pipe's, as an index into `setup`.
-    price, setup: cash by (pipe, year) and by (worksite, year), in that year's money.
+    price, setup: cash for renewal by (pipe, year) and by (worksite, year), in that year's money.
     price_index: by year, what one unit of the start year's money has become.
     borrowing_cost: by year, the discounted cost of each unit borrowed, beyond the unit itself.
+    known_layout: without it, a worksite opens once, and whatever is done there is one job.
     """
 
     first_year: int
@@ -67,6 +33,61 @@ class Problem:
     expectations: Expectations
     price_index: Floats
     borrowing_cost: Floats
+    known_layout: Layout | None = None
+    actions: tuple[Action, ...] = ()
+
+    @cached_property
+    def layout(self) -> Layout:
+        return self.known_layout or Layout.of_worksites(self.worksite)
+
+    @cached_property
+    def prices(self) -> Floats:
+        """By (action, pipe, year), renewal first."""
+        return np.stack([self.price, *(action.price for action in self.actions)])
+
+    @cached_property
+    def setups(self) -> Floats:
+        """By (action, worksite, year)."""
+        others = (np.broadcast_to(action.setup, self.setup.shape) for action in self.actions)
+        return np.stack([self.setup, *others])
+
+    @cached_property
+    def suits(self) -> Bools:
+        """By (action, pipe)."""
+        return np.stack([np.ones(self.pipes, bool), *(action.suits for action in self.actions)])
+
+    @property
+    def committed_costs(self) -> Floats:
+        """By (action, pipe, year)."""
+        others = (action.committed_cost for action in self.actions)
+        return np.stack([self.expectations.committed_cost, *others])
+
+    @property
+    def shares_budget(self) -> Bools:
+        """By action: whether the main budget pays for it."""
+        return np.array([True, *(action.budget is None for action in self.actions)])
+
+    def failure_change(self, year: int) -> Floats:
+        """By (action, pipe, year of the action): what it adds to the failures of `year`."""
+        old, new = self.expectations.failures[:, [year]], self.expectations.new_failures
+        change = np.zeros((1 + len(self.actions), self.pipes, self.years))
+        change[RENEW, :, : year + 1] = new[:, year::-1] - old
+        for own, action in zip(change[1:], self.actions, strict=True):
+            own[:, max(year + 1 - action.lasts, 0) : year + 1] = old * (
+                action.failure_factor[:, None] - 1
+            )
+        return change
+
+    @cached_property
+    def failures_avoided(self) -> Floats:
+        """During the programme, by (action, pipe, year of the action)."""
+        old, years = self.expectations.failures, np.arange(self.years)
+        since = years[:, None] - years
+        others = (
+            old @ ((since >= 0) & (since < action.lasts)) * (1 - action.failure_factor[:, None])
+            for action in self.actions
+        )
+        return np.stack([self.expectations.failures_avoided, *others])
 
     @property
     def cash_discount(self) -> Floats:
@@ -95,46 +116,107 @@ class Outcome:
 
     loans: the sum borrowed in each year, if any.
     slack: how far the plan eases a rule that was marked as negotiable.
+    actions: by pipe, where not all are renewals.
+    sites: by pipe, where worksites are formed: the jobs as drawn, in place of the problem's.
     """
 
     problem: Problem
     plan: Ints
     loans: Floats | None = None
     slack: float = 0.0
+    actions: Ints | None = None
+    sites: Ints | None = None
 
     @property
     def borrowed(self) -> Floats:
         return np.zeros(self.problem.years) if self.loans is None else self.loans
 
     @cached_property
-    def renewed(self) -> Ints:
+    def action(self) -> Ints:
+        """By pipe; `RENEW` too for a pipe left out."""
+        return np.where(
+            self.plan == DEFERRED, RENEW, RENEW if self.actions is None else self.actions
+        )
+
+    @cached_property
+    def planned(self) -> Ints:
+        """The pipes that get any action."""
         return np.flatnonzero(self.plan != DEFERRED)
 
     @cached_property
+    def renewed(self) -> Ints:
+        return self.planned[self.action[self.planned] == RENEW]
+
+    @property
+    def works(self) -> tuple[Ints, Ints, Ints]:
+        """The planned pipes, as an index into an array by (action, pipe, year)."""
+        return self.action[self.planned], self.planned, self.plan[self.planned]
+
+    @cached_property
+    def job(self) -> Ints:
+        """By pipe, its job, numbered from 0; -1 for a pipe left out."""
+        problem, layout, (action, pipes, year) = self.problem, self.problem.layout, self.works
+        visit = action * problem.years + year
+        group = visit
+        if layout.is_formed:
+            sites = problem.worksite if self.sites is None else self.sites
+            group = sites[pipes] * problem.years * len(problem.prices) + visit
+        piece = pieces(layout.nodes[pipes], group)
+        if layout.is_formed and self.sites is None:
+            piece = layout.joined(pipes, visit, piece, problem.length[pipes])
+        job = np.full(problem.pipes, -1)
+        job[pipes] = piece
+        return job
+
+    @property
+    def jobs(self) -> int:
+        return int(self.job.max(initial=-1)) + 1
+
+    @cached_property
+    def openings(self) -> tuple[Ints, Ints, Ints]:
+        """The jobs, as an index into an array by (action, worksite, year)."""
+        first = self.planned[np.unique(self.job[self.planned], return_index=True)[1]]
+        return self.action[first], self.problem.worksite[first], self.plan[first]
+
+    @cached_property
     def cost(self) -> Floats:
-        """Cash for each renewed pipe, with its share by length of the worksite's set-up."""
-        problem, year = self.problem, self.plan[self.renewed]
-        site, length = problem.worksite[self.renewed], problem.length[self.renewed]
-        _, opening = np.unique(site * problem.years + year, return_inverse=True)
-        share = length / np.bincount(opening, length)[opening]
-        return problem.price[self.renewed, year] + share * problem.setup[site, year]
+        """Cash for each planned pipe, with its share by length of its job's set-up."""
+        problem, job = self.problem, self.job[self.planned]
+        length = problem.length[self.planned]
+        share = length / np.bincount(job, length)[job]
+        return problem.prices[self.works] + share * problem.setups[self.openings][job]
 
     @property
     def spend(self) -> Floats:
+        """By year, on all works."""
         return self.by_year(self.cost)
 
     @property
+    def budgeted_spend(self) -> Floats:
+        """By year, on the works that the main budget pays for."""
+        return self.by_year(self.cost * self.problem.shares_budget[self.action[self.planned]])
+
+    def spend_on(self, action: int) -> Floats:
+        return self.by_year(self.cost * (self.action[self.planned] == action))
+
+    @property
     def length_renewed(self) -> Floats:
-        return self.by_year(self.problem.length[self.renewed])
+        renewed, problem = self.renewed, self.problem
+        return np.bincount(self.plan[renewed], problem.length[renewed], problem.years).astype(float)
 
     @cached_property
     def failures(self) -> Floats:
         """Expected, by (pipe, year)."""
-        expectations = self.problem.expectations
+        expectations, years = self.problem.expectations, np.arange(self.problem.years)
         failures = expectations.failures.copy()
-        age = np.arange(self.problem.years) - self.plan[self.renewed, None]
+        age = years - self.plan[self.renewed, None]
         new = expectations.new_failures[self.renewed[:, None], age.clip(0)]
         failures[self.renewed] = np.where(age >= 0, new, failures[self.renewed])
+        for number, action in enumerate(self.problem.actions, start=1):
+            treated = np.flatnonzero(self.action == number)
+            age = years - self.plan[treated, None]
+            in_force = (age >= 0) & (age < action.lasts)
+            failures[treated] *= np.where(in_force, action.failure_factor[treated, None], 1)
         return failures
 
     @property
@@ -144,9 +226,8 @@ class Outcome:
     @property
     def expected_cost(self) -> float:
         """Works, failures and everything after the programme, discounted to its start."""
-        expectations = self.problem.expectations
-        committed = expectations.committed_cost[self.renewed, self.plan[self.renewed]].sum()
-        deferred = expectations.deferred_cost[self.plan == DEFERRED].sum()
+        committed = self.problem.committed_costs[self.works].sum()
+        deferred = self.problem.expectations.deferred_cost[self.plan == DEFERRED].sum()
         return float(committed + deferred + self.works_cost)
 
     @property
@@ -156,5 +237,5 @@ class Outcome:
         return float(self.spend @ problem.cash_discount + self.borrowed @ problem.borrowing_cost)
 
     def by_year(self, amounts: Floats) -> Floats:
-        """Yearly totals of an amount given for each renewed pipe."""
-        return np.bincount(self.plan[self.renewed], amounts, self.problem.years).astype(float)
+        """Yearly totals of an amount given for each planned pipe."""
+        return np.bincount(self.plan[self.planned], amounts, self.problem.years).astype(float)

@@ -17,24 +17,31 @@ from pipeplan.stages.criticality import link_ends
 
 @dataclass(frozen=True)
 class Worksites:
-    """`index` and `setup_share` are by pipe in service; `names` is by worksite."""
+    """`index` and `setup_share` are by pipe in service; `names` is by worksite.
+
+    ends: by (pipe, 2), its nodes or -1; None where the case does not say which pipes touch.
+    """
 
     index: Ints
     names: np.ndarray
     setup_share: Floats
     remarks: Remarks
+    ends: Ints | None = None
 
 
 def form_worksites(
-    settings: works.Worksites, setup: float, network: Network, inventory: Inventory
+    settings: works.Worksites, setup: float, links: Network, inventory: Inventory
 ) -> Worksites:
-    """A pipe with no worksite is one on its own, under its id. Set-up is shared by length."""
-    pipes, notes = inventory.active, []
+    """A pipe with no worksite is one on its own, under its id. Set-up is shared by length.
+
+    `links` need only say which file holds the network, and how its links are named.
+    """
+    pipes, notes, ends = inventory.active, [], _ends(links, inventory)
     named = pipes.get("worksite", pd.Series("", pipes.index))
     asked = bool({"min_length", "max_length"} & settings.model_fields_set)
     if "worksite" in pipes:
         notes += ["The worksite column is used, not the lengths in [worksites]."] * asked
-    elif (asked or setup) and (ends := _ends(network, inventory)) is not None:
+    elif (asked or setup) and ends is not None:
         named = _formed(settings, pipes, ends)
         notes.append(
             f"Adjacent pipes were formed into {named.nunique():,} worksites, of "
@@ -51,7 +58,7 @@ def form_worksites(
     share = setup * length / np.bincount(index, length)[index]
     if alone.any() and setup:
         notes.append(f"{alone.sum():,} pipes have no worksite, so each pays a whole set-up.")
-    return Worksites(index, np.asarray(names), share, Remarks.of(notes))
+    return Worksites(index, np.asarray(names), share, Remarks.of(notes), ends)
 
 
 def _ends(network: Network, inventory: Inventory) -> Ints | None:

@@ -7,6 +7,7 @@ import numpy as np
 
 from optim.arrays import Bools, Floats
 from optim.programme import linear
+from optim.programme.actions import RENEW
 from optim.programme.financing import Financing, ledger
 from optim.programme.problem import Outcome, Problem
 from optim.programme.rules.rule import Limit, exceeds, excesses, rounded_up
@@ -19,11 +20,14 @@ class Budget(Limit):
     financing: Financing
     name: str = field(default="budget", kw_only=True)
 
-    def allowed(self, problem: Problem) -> Bools:
+    def allowed(self, problem: Problem, action: int = RENEW) -> Bools:
+        if not problem.shares_budget[action]:
+            return super().allowed(problem, action)
         financing = self.financing
         income = financing.budget + financing.grants + financing.loan.ceiling
         most = np.cumsum(income) if financing.carry_over else income
-        own = problem.price * (1 - financing.grant_share) + problem.setup[problem.worksite]
+        price = problem.prices[action] * (1 - financing.grant_share * (action == RENEW))
+        own = price + problem.setups[action, problem.worksite]
         return own <= most * (1 + 1e-12)
 
     def rows(self, problem: Problem) -> linear.Linear:

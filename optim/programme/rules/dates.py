@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from optim.arrays import Bools, Ints
+from optim.programme.actions import RENEW
 from optim.programme.problem import DEFERRED, Outcome, Problem
 from optim.programme.rules.rule import Rule
 
@@ -12,17 +13,20 @@ from optim.programme.rules.rule import Rule
 @dataclass(frozen=True)
 class RenewWithin(Rule):
     """Deadlines, forced pipes and committed works. The programme years `first` to `last`, both
-    included, are the same for all of `pipes` or given for each.
+    included, and the `action` due are the same for all of `pipes` or given for each.
     """
 
     pipes: Ints
     first: Ints | int
     last: Ints | int
+    action: Ints | int = RENEW
     name: str = field(default="renew_within", kw_only=True)
 
-    def allowed(self, problem: Problem) -> Bools:
+    def allowed(self, problem: Problem, action: int = RENEW) -> Bools:
         allowed, years = super().allowed(problem), np.arange(problem.years)[:, None]
-        allowed[self.pipes] = ((years >= self.first) & (years <= self.last)).T
+        allowed[self.pipes] = (
+            (years >= self.first) & (years <= self.last) & (self.action == action)
+        ).T
         return allowed
 
     def required(self, problem: Problem) -> Bools:
@@ -30,20 +34,21 @@ class RenewWithin(Rule):
 
     def violations(self, outcome: Outcome) -> list[str]:
         year = outcome.plan[self.pipes]
-        missed = np.sum((year == DEFERRED) | (year < self.first) | (year > self.last))
+        in_time = (year != DEFERRED) & (year >= self.first) & (year <= self.last)
+        missed = np.sum(~in_time | (outcome.action[self.pipes] != self.action))
         return [f"{missed} pipe(s) are not renewed when they must be"] if missed else []
 
 
 @dataclass(frozen=True)
 class NoDigging(Rule):
-    """Excluded pipes, and streets newly resurfaced: none is renewed from `first` to `last`."""
+    """Excluded pipes, and streets newly resurfaced: none gets any action from `first` to `last`."""
 
     pipes: Ints
     first: int
     last: int
     name: str = field(default="no_digging", kw_only=True)
 
-    def allowed(self, problem: Problem) -> Bools:
+    def allowed(self, problem: Problem, action: int = RENEW) -> Bools:
         allowed, years = super().allowed(problem), np.arange(problem.years)
         allowed[self.pipes] = (years < self.first) | (years > self.last)
         return allowed

@@ -6,6 +6,7 @@ import numpy as np
 
 from optim.arrays import Bools, Floats
 from optim.programme import linear
+from optim.programme.actions import RENEW
 from optim.programme.problem import Outcome, Problem
 from optim.programme.rules.rule import Limit, Rule
 
@@ -17,10 +18,10 @@ class Negotiable(Rule):
     limit: Limit
     level: float | None = None
 
-    def allowed(self, problem: Problem) -> Bools:
+    def allowed(self, problem: Problem, action: int = RENEW) -> Bools:
         if self.level is None:
-            return super().allowed(problem)
-        return self.limit.eased(self.level * (1 + 1e-9)).allowed(problem)
+            return super().allowed(problem, action)
+        return self.limit.eased(self.level * (1 + 1e-9)).allowed(problem, action)
 
     def rows(self, problem: Problem) -> linear.Linear:
         rows = self.limit.rows(problem)

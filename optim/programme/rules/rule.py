@@ -9,6 +9,7 @@ import numpy as np
 
 from optim.arrays import Bools, Floats
 from optim.programme import linear
+from optim.programme.actions import RENEW
 from optim.programme.problem import Outcome, Problem
 
 _ROUNDING = 1e-9
@@ -20,12 +21,12 @@ class Rule(ABC):
 
     name: str = field(default="rule", kw_only=True)
 
-    def allowed(self, problem: Problem) -> Bools:
-        """By (pipe, year): false where the rule alone forbids the renewal."""
+    def allowed(self, problem: Problem, action: int = RENEW) -> Bools:
+        """By (pipe, year): false where the rule alone forbids the action."""
         return np.ones(problem.price.shape, dtype=bool)
 
     def required(self, problem: Problem) -> Bools:
-        """The pipes that must be renewed."""
+        """The pipes that must be in the plan."""
         return np.zeros(problem.pipes, dtype=bool)
 
     def rows(self, problem: Problem) -> linear.Linear:
@@ -53,11 +54,11 @@ class Limit(Rule):
         """Easing by `amount`, in words."""
 
 
-def allowed_by(rules: Sequence[Rule], problem: Problem) -> Bools:
-    """By (pipe, year): the renewals that no rule forbids on its own."""
-    allowed = np.ones(problem.price.shape, dtype=bool)
+def allowed_by(rules: Sequence[Rule], problem: Problem, action: int = RENEW) -> Bools:
+    """By (pipe, year): where the action suits, and no rule forbids it on its own."""
+    allowed = problem.suits[action, :, None].repeat(problem.years, axis=1)
     for rule in rules:
-        allowed &= rule.allowed(problem)
+        allowed &= rule.allowed(problem, action)
     return allowed
 
 

@@ -27,7 +27,7 @@ class SpendChange(Limit):
         return linear.stack([change, -change]) - self.most
 
     def violations(self, outcome: Outcome) -> list[str]:
-        spend = outcome.spend
+        spend = outcome.budgeted_spend
         change = np.diff(spend, prepend=spend[0] if self.previous is None else self.previous)
         return excesses(
             outcome, abs(change), self.most, "changes by {value:,.2f}, over {limit:,.2f}"

@@ -24,12 +24,12 @@ class SpendShare(Limit):
     def rows(self, problem: Problem) -> linear.Linear:
         inside, all_years = self.pipes[:, None], np.ones((1, problem.years))
         weights = [w for w in (self.least - inside, inside - self.most) if (w > 0).any()]
-        sides = [all_years @ linear.renewed(problem, problem.price * weight) for weight in weights]
+        sides = [all_years @ linear.planned(problem, problem.prices * weight) for weight in weights]
         return linear.stack([linear.zeros(problem, 0), *sides]) - self.allowance
 
     def violations(self, outcome: Outcome) -> list[str]:
-        price = outcome.problem.price[outcome.renewed, outcome.plan[outcome.renewed]]
-        inside, total = price[self.pipes[outcome.renewed]].sum(), price.sum()
+        price = outcome.problem.prices[outcome.works]
+        inside, total = price[self.pipes[outcome.planned]].sum(), price.sum()
         too_little = exceeds(self.least * total, inside + self.allowance)
         if too_little or exceeds(inside, self.most * total + self.allowance):
             return [f"its share is {inside / total:.1%}, not {self.least:.1%} to {self.most:.1%}"]

@@ -49,6 +49,7 @@ class WaterPriceRise(Limit):
     def rows(self, problem: Problem) -> linear.Linear:
         financing, tariff, same_year = self.financing, self.tariff, np.eye(problem.years)
         paid = own_works(financing, problem) + repairs(financing, problem)
+        paid += linear.spend(problem, ~problem.shares_budget)
         price = (same_year / tariff.volume) @ paid + tariff.other_costs(financing, problem)
         excess = (same_year - (1 + self.most) * np.eye(problem.years, k=-1)) @ price
         excess -= (1 + self.most) * tariff.price * same_year[0]

@@ -1,0 +1,45 @@
+"""What the renewal trees tell the programme."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from optim.arrays import Floats
+from optim.trees.induction import TreeCosts
+from optim.trees.tree import TreeResult
+
+
+@dataclass(frozen=True)
+class Expectations:
+    """What each pipe is expected to bring, by pipe or by (pipe, year). Costs are discounted.
+
+    committed_cost: if renewed in that year; everything but the works themselves.
+    deferred_cost: if kept through the programme, then left to its best policy.
+    failures, new_failures: of the unrenewed pipe by year, and of its successor by age.
+    """
+
+    committed_cost: Floats
+    deferred_cost: Floats
+    failures: Floats
+    new_failures: Floats
+    discount: Floats
+
+    @classmethod
+    def from_tree(cls, tree: TreeResult, costs: TreeCosts) -> Self:
+        years = tree.failures.shape[1]
+        discount = costs.discount ** np.arange(years)
+        upkeep = costs.upkeep(tree.failures.T).T * discount
+        return cls(
+            committed_cost=upkeep.cumsum(axis=1) - upkeep + np.outer(tree.new_pipe_cost, discount),
+            deferred_cost=upkeep.sum(axis=1) + costs.discount**years * tree.cost_after,
+            failures=tree.failures,
+            new_failures=tree.new_failures,
+            discount=discount,
+        )
+
+    @property
+    def failures_avoided(self) -> Floats:
+        """During the programme, by (pipe, year of renewal)."""
+        remaining = self.failures[:, ::-1].cumsum(axis=1)
+        return (remaining - self.new_failures.cumsum(axis=1))[:, ::-1]

@@ -1,0 +1,99 @@
+"""Which pipes touch, and so which of a plan's pipes make one job."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from optim.arrays import Bools, Floats, Ints
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A job is one connected run of pipe, given one action in one year. It pays one set-up.
+
+    area: by pipe. The solver draws each job within one: a named worksite, or a line of pipes.
+    nodes: by (pipe, 2). Pipes touch where they share one.
+    reopens: whether an area may be dug in more than one year.
+    longest: where worksites are formed, the most metres in a job of several pipes.
+    """
+
+    area: Ints
+    nodes: Ints
+    reopens: bool = False
+    longest: float | None = None
+
+    @classmethod
+    def of_worksites(cls, worksite: Ints, ends: Ints | None = None, phasing: bool = False) -> Self:
+        """No job crosses a worksite's border. `ends` is by (pipe, 2), with -1 for no node.
+
+        A worksite with a pipe that is placed nowhere cannot be told to be in pieces, so all of
+        its pipes count as touching.
+        """
+        ends = np.full((len(worksite), 2), -1) if ends is None else ends
+        unknown = np.bincount(worksite, (ends < 0).all(axis=1))[worksite] > 0
+        nodes = np.where(unknown[:, None], 0, _own_dead_ends(ends))
+        local = np.unique(worksite[:, None] * (nodes.max() + 1) + nodes, return_inverse=True)[1]
+        return cls(worksite, local.reshape(-1, 2), reopens=phasing)
+
+    @classmethod
+    def of_lines(cls, line: Ints, ends: Ints, longest: float) -> Self:
+        """Each job is a worksite of its own, so a line may have jobs in any number of years."""
+        return cls(line, _own_dead_ends(ends), reopens=True, longest=longest)
+
+    @property
+    def is_formed(self) -> bool:
+        return self.longest is not None
+
+    @cached_property
+    def all_touch(self) -> Bools:
+        """By area: whether its pipes all meet at one node, so that any of them make one job."""
+        first = self.nodes[np.unique(self.area, return_index=True)[1]]
+        hubs = first[np.unique(self.area, return_inverse=True)[1]]
+        apart = [~(self.nodes == hub[:, None]).any(axis=1) for hub in hubs.T]
+        return np.any([np.bincount(self.area, side) == 0 for side in apart], axis=0)
+
+    def joined(self, pipes: Ints, visit: Ints, piece: Ints, length: Floats) -> Ints:
+        """Formed jobs that touch, made one as long as they stay within `longest`.
+
+        `visit`, `piece` and `length` follow `pipes`, as does the result.
+        """
+        assert self.longest is not None
+        metres, leader = np.bincount(piece, length).tolist(), list(range(len(piece)))
+        met: dict[tuple[int, int], list[int]] = {}
+
+        def head(job: int) -> int:
+            while leader[job] != job:
+                job = leader[job]
+            return job
+
+        for ends, when, own in zip(
+            self.nodes[pipes].tolist(), visit.tolist(), piece.tolist(), strict=True
+        ):
+            for node in ends:
+                for other in met.setdefault((node, when), []):
+                    one, two = head(own), head(other)
+                    if one != two and metres[one] + metres[two] <= self.longest:
+                        leader[one] = two
+                        metres[two] += metres[one]
+                met[node, when].append(own)
+        return np.unique([head(job) for job in piece.tolist()], return_inverse=True)[1]
+
+
+def pieces(nodes: Ints, group: Ints) -> Ints:
+    """Each pipe's connected piece of its `group`, numbered from 0. `nodes` is by (pipe, 2)."""
+    if not len(group):
+        return np.zeros(0, dtype=np.int64)
+    group = np.unique(group, return_inverse=True)[1]
+    local = np.unique(group[:, None] * (nodes.max() + 1) + nodes, return_inverse=True)[1]
+    start, end = local.reshape(-1, 2).T
+    graph = sparse.coo_array((np.ones(len(group)), (start, end)), shape=(local.max() + 1,) * 2)
+    return connected_components(graph, directed=False)[1][start].astype(np.int64)
+
+
+def _own_dead_ends(ends: Ints) -> Ints:
+    """A node of its own for each end that has none."""
+    return np.where(ends >= 0, ends, ends.max() + 1 + np.arange(ends.size).reshape(-1, 2))
