@@ -17,7 +17,13 @@ from pipeplan.analysis.variants.plan_summary import (
     solved,
     stacked_years,
 )
-from pipeplan.analysis.variants.solving import INTERRUPTED, Unsolved, need_a_plan, solve_each
+from pipeplan.analysis.variants.solving import (
+    INTERRUPTED,
+    Unsolved,
+    need_a_plan,
+    solve_each,
+    with_quick_search,
+)
 from pipeplan.analysis.variants.tables import summarise_variants
 from pipeplan.analysis.variants.variations import funded
 from pipeplan.api.side_by_side import SideBySide
@@ -31,7 +37,6 @@ from pipeplan.writing.report.files import report_file
 from pipeplan.writing.report.frontier_page import BudgetPlans, frontier_page
 from pipeplan.writing.text.variants import describe_frontier
 
-_CURVE_EFFORT = {"gap": 0.02, "time_limit": 20.0}
 _TENTHS = np.arange(1, 21)
 
 
@@ -118,11 +123,7 @@ def never_worse(variants: Variants) -> Variants:
 
 
 def _point(case: Case, annual: Floats, own: Floats) -> Case:
-    """The last percent of a proof takes most of its time, and hardly moves a curve."""
-    if np.allclose(annual, own):
-        return funded(case, annual)
-    plan = case.plan.model_copy(update=_CURVE_EFFORT | case.plan.model_dump(exclude_unset=True))
-    return funded(case.model_copy(update={"plan": plan}), annual)
+    return funded(case if np.allclose(annual, own) else with_quick_search(case), annual)
 
 
 def _own_budget(prepared: PreparedCase, progress: Progress) -> Floats:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Protocol, TypeVar
 
+from pipeplan.case import Case
 from pipeplan.errors import InfeasibleError
 from pipeplan.executor import Executor
 from pipeplan.progress import Progress
@@ -19,6 +20,7 @@ class Solved(Protocol):
 Task = TypeVar("Task")
 Answer = TypeVar("Answer", bound=Solved)
 INTERRUPTED = "interrupted"
+_QUICK_SEARCH = {"gap": 0.02, "time_limit": 20.0}
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,12 @@ class Unsolved:
 
 
 NOT_RUN = Unsolved("not_run", "Stopped by Ctrl-C before this was solved.")
+
+
+def with_quick_search(case: Case) -> Case:
+    """The last percent of a proof takes most of its time. Limits that the case sets still hold."""
+    plan = case.plan.model_copy(update=_QUICK_SEARCH | case.plan.model_dump(exclude_unset=True))
+    return case.model_copy(update={"plan": plan})
 
 
 def solve_each(
