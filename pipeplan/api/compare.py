@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pipeplan.analysis.plan.margins import margin_table
 from pipeplan.analysis.variants import moves as moved
 from pipeplan.analysis.variants.plan_summary import (
     PlanSummary,
@@ -93,6 +94,7 @@ def compare(
     table = _comparison(variants, studies, runs, moves)
     table["folder"] = [folder_names([BASE, *written])[n] if n in runs else "" for n in table.index]
     table["changes"] = [_changes(written.get(name, {})) for name in table.index]
+    table = table.join(margin_table({name: run.summary for name, run in runs.items()}))
     stages = (study.stage_remarks for study in studies.values())
     remarks = sum(stages, Remarks.of(_cautions(table, written, overrides or {})))
     remarks += common_remarks(variants)

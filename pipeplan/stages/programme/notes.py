@@ -39,4 +39,4 @@ def plan_notes(status: str, instance: Instance, best: Schedule, renew_now: Bools
             "pipes, so plan again each year."
         )
     if is_cost and best.benefit < 0:
-        yield f"Meeting the rules costs {-best.benefit:,.0f} more than renewing nothing."
+        yield f"Meeting the rules costs {-best.benefit:,.0f} more than doing no works now."

@@ -7,9 +7,11 @@ from typing import Any
 import pandas as pd
 
 from pipeplan.analysis.plan.facts import CaseFacts
+from pipeplan.analysis.plan.margins import margins
 from pipeplan.analysis.plan.run_data import RunData
 from pipeplan.analysis.variants.tables import VariantTables
 from pipeplan.case.root import BASE
+from pipeplan.writing.headline import Summary, against_rule
 from pipeplan.writing.report import words
 from pipeplan.writing.report.assumptions import (
     assumptions_section,
@@ -32,7 +34,7 @@ from pipeplan.writing.report.blocks import (
     colours,
     lines,
 )
-from pipeplan.writing.report.run.lead import Summary, run_lead
+from pipeplan.writing.report.run.lead import run_lead
 from pipeplan.writing.report.variants import plan_figure, unfinished, variants_page
 from pipeplan.writing.report.worksites import plans_section
 
@@ -58,6 +60,12 @@ _DIFFERENCES = {
     "worksites_earlier": Column("Earlier", ",.0f"),
     "worksites_later": Column("Later", ",.0f"),
     "worksites_altered": Column("Altered", ",.0f"),
+}
+_MARGINS = {
+    "scenario": Column("Scenario"),
+    "rival": Column("Closest rule of thumb"),
+    "saving_at_equal_spend": Column("Long-run saving on it", "z,.0f"),
+    "failures_avoided_at_equal_spend": Column("Fewer failures", "z,.1f"),
 }
 _MOST_TOLD = 4
 
@@ -130,13 +138,16 @@ def _headline(table: pd.DataFrame) -> str:
 def _told(row: Any, summary: Summary) -> str:
     opening = f"“{row.scenario}” aims at {words.AIMS[row.objective]}"
     has_base = pd.notna(row.same_assumptions)
+    if has_base and not row.same_assumptions:
+        opening = f"{opening}, but its prices, risks or years differ from base's"
+    sentences = [f"{opening}."]
     if has_base and row.same_assumptions and row.scenario != BASE:
         difference = words.difference(row.extra_cost, row.extra_failures, summary)
-        return f"{opening}. Against base, it {difference}."
-    if has_base and not row.same_assumptions:
-        opening += ", but its prices, risks or years differ from base's"
-    difference = words.difference(-row.saving, -row.failures_avoided, summary)
-    return f"{opening}. Against renewing nothing, it {difference}."
+        spend = words.money(row.spend - row.extra_spend, summary["currency"])
+        sentences.append(f"Against base, which spends {spend}, it {difference}.")
+    if row.spend:
+        sentences += [against_rule(closest, summary) for closest in margins(summary)[:1]]
+    return " ".join(sentences)
 
 
 def _scenarios_section(tables: VariantTables) -> Section:
@@ -147,7 +158,7 @@ def _scenarios_section(tables: VariantTables) -> Section:
     failures = Series("", names, planned["expected_failures"], "bar", inks, low=low, high=high)
     saving = Series("", names, planned["saving"], "bar", inks)
     years = list(tables.years.groupby("scenario", sort=False))
-    net = words.in_currency("Against renewing nothing, net of the works", currency)
+    net = words.against_idle(tables.summary)
     spread = "Expected; the whiskers hold nine futures in ten"
     charts = [
         Chart("Long-run saving", net, [saving], kind="ranking"),
@@ -156,6 +167,9 @@ def _scenarios_section(tables: VariantTables) -> Section:
         Chart("Failures", "Expected a year", lines(years, "year", "expected_failures"), ",.1f"),
     ]
     blocks: list[Block] = [Charts(charts), Table.of(table, _FIGURES), Text(words.LONG_RUN)]
+    if len(rivalled := table.dropna(subset="rival")):
+        rivalled = rivalled.assign(rival=rivalled["rival"].map(words.RULES))
+        blocks.append(Table.of(rivalled, _MARGINS, "Against the usual rules, at equal spend"))
     if len(table) > 1:
         blocks.append(Table.of(table[1:], _DIFFERENCES, "Against base"))
     if len(unlike := table["scenario"][~table["same_assumptions"].fillna(True).astype(bool)]):

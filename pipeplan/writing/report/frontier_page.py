@@ -127,7 +127,7 @@ def _lead(
     names = [words.money(one, currency) for one in tables.table["budget"]]
     aim = (
         f"Each budget is spent for {words.AIMS[tables.summary['objective']]}. "
-        "Against renewing nothing:"
+        "Against doing no works in these years:"
     )
     return Lead(headline, [aim, *told], sure, figures, unfinished(tables.table, names))
 
@@ -149,7 +149,7 @@ def _curves_section(tables: VariantTables, own: pd.DataFrame) -> Section:
             series.append(Series("Present budget", own["budget"], own[column], "dots", VERMILION))
         return Chart(title, unit, series, kind="amounts", x_title=axis)
 
-    net = words.in_currency("Against renewing nothing, net of the works", currency)
+    net = words.against_idle(tables.summary)
     charts = [
         curve("saving", "Long-run saving", net),
         curve("expected_failures", "Failures", "Expected during the programme"),

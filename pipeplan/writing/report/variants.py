@@ -28,7 +28,7 @@ def variants_page(
 def plan_figure(value: str, label: str, row: Any) -> Figure:
     """`row` is the plan's, in the table of variants."""
     length, avoided = words.distance(row.length_renewed), words.expected(row.failures_avoided)
-    return Figure(value, label, f"{length} renewed, {avoided} failures avoided")
+    return Figure(value, label, f"{length} renewed, {avoided} fewer failures than with no works")
 
 
 def unfinished(table: pd.DataFrame, names: Sequence[str]) -> list[str]:

@@ -9,12 +9,11 @@ AIMS = {
     "unserved": "the least unserved water",
 }
 RULES = {
-    "do_nothing": "No works",
     "oldest_first": "Oldest first",
     "most_past_failures": "Most failed first",
     "best_benefit_per_cost": "Best benefit per cost",
 }
-"""Each baseline's label."""
+"""Each rule of thumb's label."""
 LONG_RUN = (
     "Long-run cost is that of works and failures on the whole network, during the programme and "
     "ever after, discounted to its start. It includes the social cost of failures."
@@ -48,6 +47,17 @@ def count(number: int, noun: str) -> str:
 
 def period(first: int, years: int) -> str:
     return f"{first}–{first + years - 1}" if years > 1 else str(first)
+
+
+def idle(summary: Mapping[str, Any]) -> str:
+    """What `do_nothing` is: pipes are still renewed after the programme, where that pays."""
+    return f"No works until {summary['start_year'] + summary['years']}"
+
+
+def against_idle(summary: Mapping[str, Any]) -> str:
+    """The caption of a long-run saving."""
+    resumes = summary["start_year"] + summary["years"]
+    return in_currency(f"Against no works until {resumes}, net of the works", summary["currency"])
 
 
 def listed(names: Sequence[str]) -> str:

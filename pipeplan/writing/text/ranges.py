@@ -5,10 +5,10 @@ from pipeplan.writing.text.layout import columns, wrapped
 
 _SHOWN = {
     "failures": "Failures",
-    "failures_if_nothing_renewed": "Failures if nothing is renewed",
+    "failures_if_nothing_renewed": "Failures with no works",
     "failures_avoided": "Failures avoided",
     "total_cost": "Cost of works and failures",
-    "total_cost_if_nothing_renewed": "Cost if nothing is renewed",
+    "total_cost_if_nothing_renewed": "Cost with no works",
 }
 
 

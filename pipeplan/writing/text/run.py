@@ -2,8 +2,12 @@
 
 from collections.abc import Callable
 
+import pandas as pd
+
 from pipeplan.analysis.plan.run_data import RunData
-from pipeplan.writing.text.layout import alert_lines, columns, other_notes, remark_lines
+from pipeplan.writing.headline import baseline_table, findings, headline
+from pipeplan.writing.report import words
+from pipeplan.writing.text.layout import alert_lines, columns, other_notes, remark_lines, wrapped
 from pipeplan.writing.text.ranges import range_lines
 
 
@@ -22,17 +26,8 @@ def _case_lines(run: RunData) -> list[str]:
 
 
 def _answer_lines(run: RunData) -> list[str]:
-    summary, unit = run.summary, f" {run.facts.currency}".rstrip()
-    avoided = summary["deferral_failures"] - summary["expected_failures"]
-    return [
-        f"Renew {summary['pipes_renewed']:,} pipe(s), {summary['length_renewed'] / 1000:,.2f} "
-        f"km, at {summary['worksites']:,} worksite(s) for {summary['spend']:,.0f}{unit}, "
-        f"avoiding {avoided:,.1f} failures."
-        if summary["pipes_renewed"]
-        else "Renew nothing: no renewal both fits the budget and serves the objective.",
-        f"Objective: {summary['objective']}. The benefit is proven within {summary['gap']:.2%} "
-        "of the best possible.",
-    ]
+    paragraphs = [f"{headline(run)}.", *findings(run)]
+    return [line for paragraph in paragraphs for line in ["", *wrapped(paragraph)]][1:]
 
 
 def _year_lines(run: RunData) -> list[str]:
@@ -56,26 +51,23 @@ def _year_lines(run: RunData) -> list[str]:
 
 def _baseline_lines(run: RunData) -> list[str]:
     summary = run.summary
-    shown = {"Spend": "{spend:,.0f}", "Failures": "{expected_failures:,.1f}"}
+    shown = {
+        "With the plan's money": "{name}",
+        "Spend": "{spend:,.0f}",
+        "Failures": "{expected_failures:,.1f}",
+    }
     if "expected_unserved" in summary:
         shown["Unserved m³"] = "{expected_unserved:,.0f}"
-    shown["Expected cost"] = "{expected_cost:,.0f}"
-    rows = []
-    for name, figures in {"this plan": summary, **summary["baselines"]}.items():
-        obliged = name == "do_nothing" and figures["spend"] > 0
-        label = "Only what rules ask" if obliged else name.replace("_", " ").capitalize()
-        excess = round(figures["expected_cost"] - summary["expected_cost"])
-        cells = [cell.format_map(figures) for cell in shown.values()]
-        rows.append([label, *cells, "" if figures is summary else f"{excess:+,}"])
-    note = "Expected cost covers works and failures for ever, discounted to the start."
-    return [*columns(["At the same budget", *shown, "Against the plan"], rows), note]
-
-
-def _debt_lines(run: RunData) -> list[str]:
-    if not (owed := run.summary["finance"]["annuities_after_programme"]):
-        return []
-    unit = f" {run.facts.currency}".rstrip()
-    return [f"Annuities of {owed:,.0f}{unit} fall due after the programme."]
+    shown["Long-run cost"] = "{expected_cost:,.0f}"
+    rows = (
+        [
+            *(cell.format_map(row) for cell in shown.values()),
+            "" if pd.isna(row["excess"]) else f"{row['excess']:+z,.0f}",
+        ]
+        for row in baseline_table(summary, at_equal_spend=True).to_dict("records")
+    )
+    proof = f"The plan's benefit is proven within {summary['gap']:.2%} of the best possible."
+    return [*columns([*shown, "Against the plan"], rows), *wrapped(f"{words.LONG_RUN} {proof}")]
 
 
 def _remark_lines(run: RunData) -> list[str]:
@@ -88,8 +80,7 @@ PARTS: tuple[Callable[[RunData], list[str]], ...] = (
     _answer_lines,
     _year_lines,
     _baseline_lines,
-    _debt_lines,
-    _remark_lines,
     range_lines,
+    _remark_lines,
 )
 """The paragraphs, in order. One with no lines is left out."""

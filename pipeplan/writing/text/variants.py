@@ -9,6 +9,7 @@ import pandas as pd
 from pipeplan.analysis.variants.moves import CHANGES
 from pipeplan.analysis.variants.tables import VariantTables
 from pipeplan.case.root import BASE
+from pipeplan.writing.report import words
 from pipeplan.writing.text.layout import columns, with_remarks, wrapped
 
 BENEFIT_UNITS = {
@@ -23,16 +24,22 @@ _FIGURES = {
     "Spend": "{spend:,.0f}",
     "km": "{km:,.2f}",
     "Failures": "{expected_failures:,.1f}",
-    "Expected cost": "{expected_cost:,.0f}",
+    "Long-run cost": "{expected_cost:,.0f}",
     "Gap": "{gap:.2%}",
 }
 _DIFFERENCES = {
     "Against base": "{scenario}",
     "Spend": "{extra_spend:+z,.0f}",
     "Failures": "{extra_failures:+z,.1f}",
-    "Expected cost": "{extra_cost:+z,.0f}",
+    "Long-run cost": "{extra_cost:+z,.0f}",
     "Worksites added": "{worksites_added}",
     **{change: f"{{worksites_{change}}}" for change in CHANGES[1:]},
+}
+_MARGINS = {
+    "At equal spend": "{scenario}",
+    "Closest rule of thumb": "{rival}",
+    "Long-run saving on it": "{saving_at_equal_spend:z,.0f}",
+    "Fewer failures": "{failures_avoided_at_equal_spend:z,.1f}",
 }
 _BUDGETS = {
     "Budget a year": "{budget:,.0f}",
@@ -54,7 +61,8 @@ _INPUTS = {
     **{change.capitalize(): f"{{worksites_{change}}}" for change in CHANGES[:-1]},
 }
 _LEGEND = (
-    "Saving is on renewing nothing, under that row's inputs: first for the plan made for them, "
+    "Saving is against no works during the programme, under that row's inputs: first for the plan "
+    "made for them, "
     "then for the base plan unchanged, which may exceed the budget. Year 1 kept is the share "
     "of the base plan's first-year length that stays in that year. The last columns count "
     "worksites; some move only because plans within the gap are as good as each other. "
@@ -64,6 +72,8 @@ _LEGEND = (
 def describe_comparison(tables: VariantTables, objectives: Mapping[str, str]) -> str:
     """`objectives` is by scenario that has a plan."""
     blocks = [_rows(tables.table, _FIGURES)]
+    if len(rivalled := tables.table.dropna(subset="rival")):
+        blocks.append(_rows(rivalled.assign(rival=rivalled["rival"].map(words.RULES)), _MARGINS))
     if len(others := tables.table[1:].dropna(subset="extra_cost")):
         blocks.append(_rows(others, _DIFFERENCES))
     blocks.append(wrapped(describe_worksites(tables.worksites, "in all")))
@@ -77,7 +87,8 @@ def describe_frontier(tables: VariantTables) -> str:
     if table["unserved_m3"].isna().all():
         del layout["Unserved m³"]
     text = (
-        "Saving is on renewing nothing, in expected cost. Step buys is what each budget adds "
+        "Saving is against no works during the programme, in long-run cost. "
+        "Step buys is what each budget adds "
         f"to the one before: {BENEFIT_UNITS[aim]}. Within the gaps, a step may be off by up "
         f"to {(table['benefit_bound'] - table['benefit']).max():,.0f}; "
         "a lower plan.gap gives finer steps. "

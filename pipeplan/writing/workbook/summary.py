@@ -7,6 +7,8 @@ from typing import Any
 import pandas as pd
 
 from pipeplan.analysis.plan.run_data import RunData
+from pipeplan.writing.headline import baseline_table, findings, headline
+from pipeplan.writing.report import words
 from pipeplan.writing.text.layout import other_notes
 from pipeplan.writing.workbook.sheet import DATE, PERCENT, TENTHS, WHOLE, YEAR, Column, Sheet
 
@@ -22,7 +24,7 @@ _WORKS = (
     Column("renewal_rate", "Renewal rate", PERCENT),
     Column("five_year_rate", "Five-year mean rate (P107.2)", PERCENT),
     Column("expected_failures", "Expected failures", TENTHS, summed=True),
-    Column("failures_if_nothing_renewed", "If nothing is renewed", TENTHS, summed=True),
+    Column("failures_if_nothing_renewed", "With no works", TENTHS, summed=True),
 )
 _FINANCING = (
     Column("carried_in", "Carried in{currency}", WHOLE),
@@ -33,11 +35,14 @@ _FINANCING = (
     Column("debt", "Debt at year end{currency}", WHOLE),
     Column("water_price", "Water price per m³{currency}", "0.000"),
 )
-_AIMS = {
-    "cost": "the least expected cost",
-    "failures": "the fewest failures",
-    "unserved": "the least unserved water",
-}
+_BASELINES = (
+    Column("name", "Choice of pipes"),
+    Column("spend", "Spend{currency}", WHOLE),
+    Column("length_renewed", "Length (m)", WHOLE),
+    Column("expected_failures", "Expected failures", TENTHS),
+    Column("expected_cost", "Long-run cost{currency}", WHOLE),
+    Column("excess", "More than this plan{currency}", WHOLE),
+)
 
 
 def caption(summary: Mapping[str, Any]) -> str:
@@ -55,7 +60,9 @@ def write_summary(book: Any, run: RunData) -> None:
     sheet.title(f"Renewal programme {years['year'].min()}-{years['year'].max()}")
     for alert in summary["alerts"]:
         sheet.alert(alert)
-    sheet.paragraph(f"{caption(summary)}. {_verdict(summary)}")
+    sheet.paragraph(f"{caption(summary)}. {headline(run)}.", bold=True)
+    for finding in findings(run):
+        sheet.paragraph(finding)
     sheet.gap()
     _figures(sheet, run)
     sheet.gap()
@@ -66,6 +73,10 @@ def write_summary(book: Any, run: RunData) -> None:
         sheet.gap()
         sheet.heading("Financing")
         sheet.table(in_currency([*_WORKS[:2], _SPEND, *financing], summary), years)
+    sheet.gap()
+    sheet.heading("Against the usual rules, given the money that this plan spends")
+    sheet.table(in_currency(_BASELINES, summary), baseline_table(summary, at_equal_spend=True))
+    sheet.paragraph(words.LONG_RUN)
     sheet.gap()
     sheet.heading("Notes")
     for note in _notes(summary):
@@ -84,15 +95,6 @@ def _years(run: RunData) -> pd.DataFrame:
     )
 
 
-def _verdict(summary: Mapping[str, Any]) -> str:
-    if not summary["pipes_renewed"]:
-        return "Nothing is renewed: no renewal both fits the budget and serves the objective."
-    return (
-        f"Planned for {_AIMS[summary['objective']]}. Its benefit is proven within "
-        f"{summary['gap']:.2%} of the best possible."
-    )
-
-
 def _figures(sheet: Sheet, run: RunData) -> None:
     summary, recorded = run.summary, run.facts.recorded
     rate = summary["length_renewed"] / summary["length"] / summary["years"]
@@ -101,7 +103,7 @@ def _figures(sheet: Sheet, run: RunData) -> None:
     sheet.figure("Length renewed (m)", summary["length_renewed"], WHOLE)
     sheet.figure("Length of the network (m)", summary["length"], WHOLE)
     sheet.figure("Mean yearly renewal rate", rate, PERCENT)
-    sheet.figure("Failures avoided during the programme", avoided, TENTHS)
+    sheet.figure("Failures avoided, against no works", avoided, TENTHS)
     if recorded:
         sheet.figure("Failures recorded up to", pd.Timestamp(recorded[1]), DATE)
 
@@ -126,6 +128,7 @@ def _financing(run: RunData) -> list[Column]:
 
 def _notes(summary: Mapping[str, Any]) -> list[str]:
     notes = [
+        f"The plan's benefit is proven within {summary['gap']:.2%} of the best possible.",
         "Costs are in each year's money. A pipe's cost includes its share of the set-up.",
         "Failures avoided are those expected between renewal and the end of the programme.",
         *other_notes(summary),

@@ -114,7 +114,7 @@ def test_p107_2_is_the_mean_of_five_years_that_are_all_known(case, removals, met
 
 def test_an_empty_programme_says_so(case):
     _, book = written(case, {"budget.annual": 0})
-    assert "Nothing is renewed" in book["Summary"]["A2"].value
+    assert "Renew nothing" in book["Summary"]["A2"].value
     assert book["2020"]["A1"].value == "No works in 2020"
     assert table_of(book["Worksites"], "Year").empty
 

@@ -39,7 +39,7 @@ def years_section(run: RunData) -> Section:
         "length_renewed": Column("Renewed, m", ",.0f"),
         "renewal_rate": Column("Of the network", ".2%"),
         "expected_failures": Column("Failures", ",.1f"),
-        "failures_if_nothing_renewed": Column("If nothing is renewed", ",.1f"),
+        "failures_if_nothing_renewed": Column("With no works", ",.1f"),
         "water_price": Column("Water price per m³", ",.3f"),
     }
     charts = Charts([_spend_chart(years, currency, with_repairs), _failure_chart(years)])
@@ -68,7 +68,7 @@ def _failure_chart(years: pd.DataFrame) -> Chart:
     year, planned = years["year"], (years["failures_low"], years["failures_high"])
     unplanned = years[f"{bare}_low"], years[f"{bare}_high"]
     series = [
-        Series("With nothing renewed", year, years[bare], "line", VERMILION, "dash", *unplanned),
+        Series("With no works", year, years[bare], "line", VERMILION, "dash", *unplanned),
         Series("With the plan", year, years["expected_failures"], "line", BLUE, "solid", *planned),
     ]
     unit = "Expected a year; the bands hold nine futures in ten"

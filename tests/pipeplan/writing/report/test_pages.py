@@ -31,7 +31,8 @@ def decoded(outlines):
     return outlines.steps.to_numpy().reshape(-1, 2).cumsum(axis=0)
 
 
-def test_the_lead_gives_the_summarys_figures(town):
+def test_the_lead_gives_the_summarys_figures_at_equal_spend(town):
+    rivals = [("oldest_first", 2e6, 22.5e6, 620), ("most_past_failures", 3.9e6, 19.9e6, 390)]
     figures = {
         "spend": 3_923_756,
         "length_renewed": 11_579.7,
@@ -40,33 +41,42 @@ def test_the_lead_gives_the_summarys_figures(town):
         "expected_cost": 20e6,
         "deferral_cost": 19e6,
         "baselines": {
-            name: town.summary["baselines"][name] | {"expected_cost": c, "expected_failures": f}
-            for name, c, f in [("oldest_first", 22.5e6, 620), ("most_past_failures", 19.9e6, 390)]
+            name: (whole := town.summary["baselines"][name])
+            | {"at_equal_spend": whole | {"spend": s, "expected_cost": c, "expected_failures": f}}
+            for name, s, c, f in rivals
         },
     }
     lead = run_page(replace(town._data, summary=town.summary | figures)).lead
-    assert lead.headline == "Renew 11.6\xa0km for 3.92 million EUR, and avoid about 500 failures"
-    assert lead.findings[1] == (
-        "In the long run the plan costs 1 million EUR more than renewing nothing. "
-        "Against renewing the oldest first, it costs 2.5 million EUR less in the long run, with "
-        "220 fewer failures by 2035. Against renewing the most-failed first, it costs 100,000 EUR "
-        "more in the long run, with 10 more failures by 2035."
+    assert lead.headline == (
+        "Renew 11.6\xa0km for 3.92 million EUR: 100,000 EUR dearer in the long run than "
+        "“most failed first” with the same money"
+    )
+    assert lead.findings[-1] == (
+        "In the long run the plan costs 1 million EUR more than doing no works until 2036. "
+        "Against “most failed first” at the same spend, it costs 100,000 EUR more in the long run, "
+        "with 10 more failures by 2035. Against “oldest first” given the same money, of which it "
+        "can use 2 million EUR, it costs 2.5 million EUR less in the long run, with 220 fewer "
+        "failures by 2035."
     )
     assert lead.figures[-1][:2] == ("100,000", "EUR dearer in the long run")
     spread = town.summary["simulation"]["failures_avoided"]
     assert f"between {spread['low']:.0f} and {spread['high']:.0f}" in lead.confidence
 
 
-def test_an_unspent_budget_is_explained_in_the_lead(small_case):
-    lead = run_page(pipeplan.run(small_case, workers=1)._data).lead
-    assert "Part of the budget is unspent" in lead.findings[0]
+def test_where_little_pays_the_lead_says_so_first(small_case):
+    result = pipeplan.run(small_case, overrides={"budget.annual": 1e5}, workers=1)
+    lead = run_page(result._data).lead
+    assert lead.headline.startswith("Little of the budget pays: renew 220\xa0m for 24,000")
+    assert "At 3,000 a failure" in lead.findings[1]
+    assert "outlook" in lead.findings[2]
+    assert lead.headline in str(result)
 
 
 def test_an_interrupted_run_warns_and_claims_no_saving_on_rules(town, tmp_path):
     stopped = {"status": "interrupted", "baselines": {}, "gap": 0.12}
     page = run_page(replace(town._data, summary=town.summary | stopped))
     assert "within 12.0%" in page.lead.warnings[0]
-    assert page.lead.figures[-1].detail == "against renewing nothing"
+    assert page.lead.figures[-1].detail == "against no works until 2036"
     write_page(page, tmp_path / "report.html")
     assert "stopped before the usual rules" in (tmp_path / "report.html").read_text("utf-8")
 
@@ -97,14 +107,14 @@ def test_scenarios_are_ranked_only_on_the_same_assumptions(small_case):
     assert ["prices, risks or years differ" in text for text in lead.findings] == [0, 0, 1]
 
 
-def test_with_no_plan_for_base_the_others_are_told_against_nothing(small_case, edit, tmp_path):
+def test_with_no_plan_for_base_the_others_are_told_against_the_rules(small_case, edit, tmp_path):
     with (small_case / "case.toml").open("a") as file:
         file.write("[works]\nmin_length = 50\n")
         file.writelines(f"[scenarios.s{n}]\nbudget.annual = {n}e4\n" for n in (3, 4))
     edit(small_case / "case.toml", "15_000", "0")
     page = compare_page(pipeplan.compare(small_case, workers=1))
     assert page.lead.warnings == ["No plan meets the rules for “base”."]
-    assert ["Against renewing nothing" in text for text in page.lead.findings] == [True, True]
+    assert ["Against “most failed first”" in text for text in page.lead.findings] == [True, True]
     write_page(page, tmp_path / "report.html")
 
 

@@ -1,0 +1,48 @@
+"""How far a plan does better than the rules of thumb, at equal spend."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+_NO_RIVALS = ("do_nothing", "best_benefit_per_cost")  # the second needs this very forecast
+
+
+class Margin(NamedTuple):
+    """How far a plan does better than a rule of thumb at equal spend. Negative is worse."""
+
+    rule: str
+    spend: float
+    saving: float
+    failures_avoided: float
+    unserved_avoided: float | None
+
+
+def margins(summary: Mapping[str, Any]) -> list[Margin]:
+    """Over each rule that a utility could follow without a forecast, the closest first."""
+    found = [
+        Margin(
+            rule=name,
+            spend=equal["spend"],
+            saving=equal["expected_cost"] - summary["expected_cost"],
+            failures_avoided=equal["expected_failures"] - summary["expected_failures"],
+            unserved_avoided=equal["expected_unserved"] - summary["expected_unserved"]
+            if "expected_unserved" in summary
+            else None,
+        )
+        for name, figures in summary["baselines"].items()
+        if name not in _NO_RIVALS and (equal := figures.get("at_equal_spend"))
+    ]
+    aim = {"failures": "failures_avoided", "unserved": "unserved_avoided"}
+    return sorted(found, key=lambda one: getattr(one, aim.get(summary["objective"], "saving")))
+
+
+def margin_table(summaries: Mapping[str, Mapping[str, Any]]) -> pd.DataFrame:
+    """By plan, its margin over the closest rule."""
+    rows = {
+        name: (closest.rule, closest.saving, closest.failures_avoided)
+        for name, summary in summaries.items()
+        for closest in margins(summary)[:1]
+    }
+    columns = ["rival", "saving_at_equal_spend", "failures_avoided_at_equal_spend"]
+    return pd.DataFrame(list(rows.values()), index=list(rows), columns=columns)

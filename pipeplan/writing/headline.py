@@ -1,0 +1,145 @@
+"""A plan's answer in sentences, the same in the terminal, the report and the workbook."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import pandas as pd
+
+from pipeplan.analysis.plan.margins import Margin, margins
+from pipeplan.analysis.plan.run_data import RunData
+from pipeplan.writing.report import words
+from pipeplan.writing.text.need import need_sentence
+
+Summary = Mapping[str, Any]
+_LITTLE = 0.5  # of the money for works
+_ABOUT_ALL = 0.95  # of the plan's spend
+
+
+def headline(run: RunData) -> str:
+    """Measured against the closest rule of thumb, given the money that the plan spends."""
+    summary, currency = run.summary, run.facts.currency
+    if not len(run.programme):
+        period = words.period(summary["start_year"], summary["years"])
+        return (
+            f"Renew nothing in {period}: no renewal pays"
+            if little_pays(run)
+            else f"Renew nothing in {period}"
+        )
+    length, spend = (
+        words.distance(summary["length_renewed"]),
+        words.money(summary["spend"], currency),
+    )
+    works = f"Renew {length} for {spend}"
+    if little_pays(run):
+        budget = words.amount(run.years["budget"].sum())
+        return f"Little of the budget pays: renew {length} for {spend}, out of {budget}"
+    closest = next(iter(margins(summary)), None)
+    return works if closest is None else f"{works}: {_verdict(closest, summary)}"
+
+
+def findings(run: RunData) -> list[str]:
+    """The paragraphs under the headline."""
+    why_little = [_why_little(run), need_sentence(run.summary)] if little_pays(run) else []
+    paragraphs = [_works(run), *why_little, " ".join(_savings(run))]
+    return [paragraph for paragraph in paragraphs if paragraph]
+
+
+def little_pays(run: RunData) -> bool:
+    """Whether most of the money is left for want of works that pay, and not because of a rule."""
+    summary = run.summary
+    if summary["objective"] != "cost" or summary["status"] != "optimal":
+        return False
+    spend = max(summary["spend"], summary.get("replanned_spend", 0))
+    factor = summary.get("break_even_factor")
+    return spend < _LITTLE * _funds(run) and (factor is None or factor > 1)
+
+
+def baseline_table(summary: Summary, *, at_equal_spend: bool) -> pd.DataFrame:
+    """The plan and each baseline, with its `name`, and its `excess` of long-run cost."""
+    rows = {"This plan": summary}
+    for name, figures in summary["baselines"].items():
+        if own := figures.get("at_equal_spend") if at_equal_spend else figures:
+            idle = "Only what the rules require" if own["spend"] else words.idle(summary)
+            rows[idle if name == "do_nothing" else words.RULES[name]] = own
+    table = pd.DataFrame(list(rows.values())).assign(name=list(rows))
+    return table.assign(excess=(table["expected_cost"] - summary["expected_cost"])[1:])
+
+
+def against_rule(margin: Margin, summary: Summary) -> str:
+    rule = words.RULES[margin.rule].lower()
+    difference = words.difference(-margin.saving, -margin.failures_avoided, summary)
+    if margin.spend >= _ABOUT_ALL * summary["spend"]:
+        return f"Against “{rule}” at the same spend, it {difference}."
+    used = words.money(margin.spend, summary["currency"])
+    return f"Against “{rule}” given the same money, of which it can use {used}, it {difference}."
+
+
+def _verdict(margin: Margin, summary: Summary) -> str:
+    rule, currency = words.RULES[margin.rule].lower(), summary["currency"]
+    if summary["objective"] == "failures" and round(margin.failures_avoided, 1) > 0:
+        fewer = words.expected(margin.failures_avoided)
+        return f"{fewer} fewer failures than “{rule}” with the same money"
+    if summary["objective"] == "unserved" and round(margin.unserved_avoided or 0) > 0:
+        water = words.amount(margin.unserved_avoided or 0)
+        return f"{water} m³ less unserved water than “{rule}” with the same money"
+    money = words.money(abs(margin.saving), currency)
+    if summary["objective"] in ("failures", "unserved") or not round(margin.saving):
+        return f"no better than “{rule}” with the same money"
+    if margin.saving < 0:
+        return f"{money} dearer in the long run than “{rule}” with the same money"
+    return f"{money} saved in the long run against “{rule}” with the same money"
+
+
+def _funds(run: RunData) -> float:
+    years = run.years
+    repairs = years["repairs"].sum() if run.facts.budget_includes_repairs else 0
+    return float(years["budget"].sum() - repairs)
+
+
+def _works(run: RunData) -> str:
+    summary, aim = run.summary, words.AIMS[run.summary["objective"]]
+    period = words.period(summary["start_year"], summary["years"])
+    failures, otherwise = summary["expected_failures"], summary["deferral_failures"]
+    if not len(run.programme):
+        why = (
+            f"No renewal both fits the budget and rules and serves the aim of {aim}."
+            if summary["status"] == "optimal"
+            else "The search found no renewal to make before it stopped."
+        )
+        return f"{why} Expect {words.expected(failures)} failures in {period}."
+    form = ",.1f" if abs(otherwise - failures) < 10 else ",.0f"
+    pipes, jobs = words.count(len(run.programme), "pipe"), words.count(summary["worksites"], "job")
+    return (
+        f"Over {period}, the plan renews {pipes} in {jobs}, chosen for {aim}. Expect "
+        f"{failures:{form}} failures in that time, against {otherwise:{form}} with no works."
+    )
+
+
+def _why_little(run: RunData) -> str:
+    currency = run.facts.currency
+    today = words.money(run.facts.pipes["failure_cost"].mean(), currency)
+    text = (
+        f"At {today} a failure on average, repairing the other pipes costs less than renewing them."
+    )
+    if not (needed := run.summary.get("break_even_failure_cost")):
+        return text
+    return (
+        f"{text} The whole budget would be worth spending if a failure cost about "
+        f"{words.money(needed, currency)}, counting the harm to consumers and traffic."
+    )
+
+
+def _savings(run: RunData) -> Iterator[str]:
+    summary, currency = run.summary, run.facts.currency
+    if not len(run.programme):
+        return
+    net = summary["expected_cost"] - summary["deferral_cost"]
+    money, resumes = words.money(abs(net), currency), summary["start_year"] + summary["years"]
+    yield (
+        f"In the long run the plan costs {money} more than doing no works until {resumes}."
+        if net > 0
+        else f"In the long run the plan costs {money} less than doing no works until {resumes}."
+    )
+    yield from (against_rule(margin, summary) for margin in margins(summary))
+    if owed := summary["finance"]["annuities_after_programme"]:
+        yield f"Loans leave {words.money(owed, currency)} to repay after the programme."
