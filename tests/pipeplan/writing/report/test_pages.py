@@ -19,6 +19,11 @@ from pipeplan.writing.report.render import write_page
 from pipeplan.writing.report.run.page import run_page
 
 
+def compared(case):
+    result = pipeplan.compare(case, workers=1)
+    return compare_page(result._tables, {name: run._data for name, run in result.runs.items()})
+
+
 def charts(page, section):
     return next(one for one in page.sections if one.id == section).blocks[0].charts
 
@@ -102,7 +107,7 @@ def test_scenarios_are_ranked_only_on_the_same_assumptions(small_case):
     """Cheap repairs make for the lowest cost, which is no merit of the plan."""
     with (small_case / "case.toml").open("a") as file:
         file.write("[scenarios.rich]\nbudget.annual = 3e4\n[scenarios.cheap]\ncosts.repair = 1\n")
-    lead = compare_page(pipeplan.compare(small_case, workers=1)).lead
+    lead = compared(small_case).lead
     assert lead.headline.endswith("fewest failures, on base's assumptions: “rich”")
     assert ["prices, risks or years differ" in text for text in lead.findings] == [0, 0, 1]
 
@@ -112,7 +117,7 @@ def test_with_no_plan_for_base_the_others_are_told_against_the_rules(small_case,
         file.write("[works]\nmin_length = 50\n")
         file.writelines(f"[scenarios.s{n}]\nbudget.annual = {n}e4\n" for n in (3, 4))
     edit(small_case / "case.toml", "15_000", "0")
-    page = compare_page(pipeplan.compare(small_case, workers=1))
+    page = compared(small_case)
     assert page.lead.warnings == ["No plan meets the rules for “base”."]
     assert ["Against “most failed first”" in text for text in page.lead.findings] == [True, True]
     write_page(page, tmp_path / "report.html")
@@ -122,7 +127,7 @@ def test_a_fitted_outlook_carries_no_warning(town, tmp_path):
     keys = {"network.method": "connectivity", "model.kind": "nhpp", "outlook.until": 2040}
     result = pipeplan.outlook(town._study.case.origin.path, overrides=keys, workers=1)
     html = (result.write(tmp_path) / "report.html").read_text("utf-8")
-    assert f"If pipes last as they have, renew {result.summary['mean_renewal_rate']:.2%}" in html
+    assert f"If pipes last as they have, {result.summary['mean_renewal_rate']:.2%} of" in html
     assert "ASSUMED" not in html
 
 
