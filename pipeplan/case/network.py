@@ -23,6 +23,8 @@ class ValveColumns(Section):
     """The link, or the pipe, that the valve is on."""
     node: str = "node"
     """The node that it stands next to; or `start` or `end`."""
+    id: str = "id"
+    """What crews call it. Default: its link and its node."""
 
 
 class Valves(TableFile):

@@ -12,7 +12,7 @@ from pipeplan.progress import Progress
 from pipeplan.reading.inventory import Inventory
 from pipeplan.remarks import Remarks
 from pipeplan.stages.criticality.closures import close_links
-from pipeplan.stages.criticality.consumers import read_consumers
+from pipeplan.stages.criticality.consumers import Consumers, read_consumers
 from pipeplan.stages.criticality.impact import Impact
 from pipeplan.stages.criticality.model import Model, blaming, read_model
 from pipeplan.stages.criticality.places import Places
@@ -34,6 +34,8 @@ class Criticality:
     impact: Impact | None = None
     consumers: pd.DataFrame = field(default_factory=pd.DataFrame)
     remarks: Remarks = field(default_factory=Remarks)
+    consumer_places: Consumers | None = None
+    valve_names: dict[int, str] | None = None
 
     def unserved_m3(self, outage_hours: float) -> Floats | None:
         """For one failure, at whatever time of day it comes."""
@@ -61,7 +63,9 @@ def assess_criticality(
     consumers, consumer_remarks = read_consumers(settings.consumers, places)
     links = places.pipe_link[places.matched]
     with blaming(model.path):
-        losses, notes = close_links(settings, model, valves, links, progress, executor)
+        losses, notes = close_links(
+            settings, model, valves.at if valves else None, links, progress, executor
+        )
     weights = consumers.node_weights(network) if consumers else None
     impact = Impact(losses, places, weights, model.hour, settings, outage_hours)
     remarks = Remarks.of([*notes, *impact.notes()], impact.issues(inventory) if inventory else ())
@@ -69,6 +73,8 @@ def assess_criticality(
         impact=impact,
         consumers=consumers.deprived(places, losses) if consumers else pd.DataFrame(),
         remarks=model.remarks + valve_remarks + consumer_remarks + remarks,
+        consumer_places=consumers,
+        valve_names=valves.names if valves else None,
     )
 
 

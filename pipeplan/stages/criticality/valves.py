@@ -1,5 +1,7 @@
 """The isolation-valve table."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from hydraulics.network import Bools, Network
@@ -9,8 +11,17 @@ from pipeplan.remarks import Remarks
 from pipeplan.stages.criticality.places import Places, read_section, unplaced
 
 
-def read_valves(section: Valves, network: Network, places: Places) -> tuple[Bools | None, Remarks]:
-    """By (link, end), whether a valve stands there; None with no table."""
+class PlacedValves(NamedTuple):
+    """`at` is by (link, end). `names` is by 2 × link + end, for the ends that have a valve."""
+
+    at: Bools
+    names: dict[int, str]
+
+
+def read_valves(
+    section: Valves, network: Network, places: Places
+) -> tuple[PlacedValves | None, Remarks]:
+    """None with no table."""
     if section.file is None:
         return None, Remarks()
     columns = section.columns
@@ -32,4 +43,10 @@ def read_valves(section: Valves, network: Network, places: Places) -> tuple[Bool
     valves = np.zeros(network.ends.shape, dtype=bool)
     row, end = np.nonzero(at_end & known[:, None])
     valves[link[row], end] = True
-    return valves, remarks + Remarks.of(issues=unplaced(table, ~known, columns.link))
+    called = names + " at " + beside
+    if columns.id in table:
+        called = called.mask(table.text(columns.id) != "", table.text(columns.id))
+    named = dict(zip((2 * link[row] + end).tolist(), called.iloc[row], strict=True))
+    return PlacedValves(valves, named), remarks + Remarks.of(
+        issues=unplaced(table, ~known, columns.link)
+    )
