@@ -7,6 +7,7 @@ from typing import Self, TypeVar
 
 from pipeplan.case import Case
 from pipeplan.case.outlook import Outlook
+from pipeplan.case.plausibility import price_remarks
 from pipeplan.case.tables import Pipes
 from pipeplan.executor import Executor, Processes
 from pipeplan.progress import Progress, silent
@@ -55,7 +56,8 @@ class PreparedCase:
     @cached_property
     def stage_remarks(self) -> Remarks:
         stages = (self.forecast, self.criticality, self.costs, self.worksites, self.trees)
-        return sum((stage.remarks for stage in stages), self.inventory.remarks)
+        prices = price_remarks(self.case.costs, self.case.budget, self.case.currency)
+        return sum((stage.remarks for stage in stages), prices + self.inventory.remarks)
 
     def priced_assets(self) -> AssetBase:
         """What the outlook projects from, at this case's prices."""

@@ -9,13 +9,17 @@ import pandas as pd
 
 
 class DataIssue(NamedTuple):
-    """A row that was dropped or changed. Rows count as in a spreadsheet, from the header's 1."""
+    """A row that was dropped or changed. Rows count as in a spreadsheet, from the header's 1.
+
+    `sheet` is empty unless several sheets of the file are stacked.
+    """
 
     file: str
     row: int
     id: str
     problem: str
     action: str
+    sheet: str = ""
 
 
 @dataclass(frozen=True)
@@ -52,5 +56,7 @@ class Remarks:
         )
 
     def issue_table(self) -> pd.DataFrame:
+        """It has a `sheet` column only if a row needs it."""
         table = pd.DataFrame(self.issues, columns=DataIssue._fields)
-        return table.sort_values(["file", "row"], kind="stable", ignore_index=True)
+        table = table.sort_values(["file", "sheet", "row"], kind="stable", ignore_index=True)
+        return table if (table["sheet"] != "").any() else table.drop(columns="sheet")

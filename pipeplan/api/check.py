@@ -2,6 +2,7 @@
 
 import os
 from dataclasses import dataclass, field
+from fnmatch import fnmatch
 from pathlib import Path
 from typing import Any
 
@@ -63,7 +64,7 @@ def check(
     """Read a case's data and report every problem at once. Bad data do not raise: see `errors`."""
     loaded = read_case(case, scenario, overrides)
     faults, inventory = Faults(), None
-    named = (loaded.pipes.file, loaded.failures.file, loaded.network.nodes)
+    named = (loaded.pipes.file, *loaded.failures.files, loaded.network.nodes)
     remarks = Remarks.of(inputs=filter(None, [*named, *(join.file for join in loaded.pipes.join)]))
     remarks += price_remarks(loaded.costs, loaded.budget, loaded.currency)
     try:
@@ -73,11 +74,12 @@ def check(
     except InputError as error:
         faults.messages += error.problems
     # A bad cell is read as empty, and what cleaning then makes of its row would only mislead.
-    bad = {(issue.file, issue.row) for issue in faults.issues}
-    others = [issue for issue in remarks.issues if (issue.file, issue.row) not in bad]
+    bad = {(issue.file, issue.sheet, issue.row) for issue in faults.issues}
+    others = [issue for issue in remarks.issues if (issue.file, issue.sheet, issue.row) not in bad]
     issues = Remarks.of(issues=[*faults.issues, *others]).issue_table()
     listed = pd.DataFrame({"id": [], "length": []}) if inventory is None else inventory.listed
-    pipe_row = pipe_rows(issues, listed, loaded.pipes.file, loaded.failures.file)
+    logs = [path for path in remarks.inputs if _is_log(path, loaded.failures.files)]
+    pipe_row = pipe_rows(issues, listed, loaded.pipes.file, logs)
     issues["id"] = issues["id"].mask(issues["id"] == "", pipe_row.map(listed["id"]).fillna(""))
     return CheckResult(
         errors=tuple(dict.fromkeys(faults.messages)),
@@ -88,6 +90,10 @@ def check(
         alerts=remarks.alerts,
         _inputs=remarks.inputs,
     )
+
+
+def _is_log(path: Path, named: tuple[Path, ...]) -> bool:
+    return any(one in (path, path.parent) or fnmatch(path.name, one.name) for one in named)
 
 
 def _warnings(case: Case, inventory: Inventory, faults: Faults) -> Remarks:

@@ -1,6 +1,7 @@
 """`pipeplan.init`, and what it returns."""
 
 import os
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
@@ -14,25 +15,33 @@ from pipeplan.pipeline import Chain
 from pipeplan.reading.drafting.draft import GUESS, Draft
 from pipeplan.reading.drafting.failures import draft_failures
 from pipeplan.reading.drafting.figures import draft_figures
+from pipeplan.reading.drafting.guesses import Guesses, guesses_of
 from pipeplan.reading.drafting.pipes import draft_pipes
 from pipeplan.reading.inventory import Inventory
+from pipeplan.reading.tables.sheets import expand
 from pipeplan.writing.files import text_file
 from pipeplan.writing.folder import publish
 from pipeplan.writing.text.init import describe_draft
 
+FileName = str | os.PathLike[str]
+Logs = FileName | Sequence[FileName] | None
 _HOW_TO_SET = "With init, give a key as --set KEY=VALUE. It is then written into the case."
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class InitResult:
-    """`keys` has a row for each `key`: its `value`, `mark` (GUESS, ASSUMED or "") and `reason`."""
+    """`keys` has a row for each `key`: its `value`, `mark` (GUESS, ASSUMED or "") and `reason`.
+
+    `guesses` holds each table's columns, units and filters, with sample rows, as plain data.
+    """
 
     keys: pd.DataFrame
+    guesses: Guesses = field(kw_only=True)
     _draft: Draft = field(kw_only=True)
     _inventory: Inventory = field(kw_only=True)
 
     def __str__(self) -> str:
-        return describe_draft(self._inventory.summary, self.keys, self._inventory.remarks.notes)
+        return describe_draft(self._inventory.summary, self.keys, self._inventory.remarks)
 
     def write(self, folder: str | os.PathLike[str]) -> Path:
         """Write `case.toml`, with paths from that folder. An existing case is never replaced."""
@@ -42,25 +51,17 @@ class InitResult:
 
 
 def init(
-    pipes: str | os.PathLike[str],
-    failures: str | os.PathLike[str] | None = None,
-    *,
-    overrides: Overrides | None = None,
+    pipes: FileName, failures: Logs = None, *, overrides: Overrides | None = None
 ) -> InitResult:
-    """Draft a case, and prove that it reads. `overrides` are written as given, not guessed."""
-    for path in filter(None, (pipes, failures)):
-        if not Path(path).exists():
-            raise InputError(f"{path}: there is no such file. Check its name and folder.")
+    """Draft a case, and prove that it reads. `overrides` are written as given, not guessed.
+
+    `failures` may be several files, a folder, or a pattern such as `leaks_*.csv`.
+    """
     draft = Draft(overrides or {})
     try:
-        table = draft_pipes(draft, Path(pipes))
-        if failures is not None:
-            draft_failures(draft, Path(failures), table)
-        del table  # a large one should not be held twice
-        if last_day := draft.failures.observed_to:
-            draft.set("start_year", last_day.year + 1, GUESS, "the year after the records end")
-        else:
-            draft.set("start_year", date.today().year + 1, GUESS, "next year")
+        _draft_tables(draft, pipes, failures)
+        guesses = guesses_of(draft)
+        draft.tables.clear()  # a large one should not be held twice
         inventory = Chain(case_from(draft.values)).inventory
     except InputError as error:
         names_a_key = "--set" not in str(error) and any(
@@ -70,4 +71,31 @@ def init(
     draft_figures(draft, inventory)
     rows = [(key, *entry) for key, entry in draft.entries.items()]
     keys = pd.DataFrame(rows, columns=["key", "value", "mark", "reason"])
-    return InitResult(keys, _draft=draft, _inventory=inventory)
+    return InitResult(keys, guesses=guesses, _draft=draft, _inventory=inventory)
+
+
+def guess(pipes: FileName, failures: Logs = None, *, overrides: Overrides | None = None) -> Guesses:
+    """What `init` makes of the files, also where it would stop, and why it would."""
+    draft = Draft(overrides or {})
+    case_from(draft.values)  # a wrong key is the caller's fault, and raises
+    try:
+        _draft_tables(draft, pipes, failures)
+        Chain(case_from(draft.values)).inventory  # noqa: B018
+    except InputError as error:
+        return guesses_of(draft, error.problems)
+    return guesses_of(draft)
+
+
+def _draft_tables(draft: Draft, pipes: FileName, failures: Logs) -> None:
+    named = [failures] if isinstance(failures, str | os.PathLike) else failures or ()
+    logs = [Path(name) for name in named]
+    for path in (Path(pipes), *expand(logs)):
+        if not path.exists():
+            raise InputError(f"{path}: there is no such file. Check its name and folder.")
+    table = draft_pipes(draft, Path(pipes))
+    if logs:
+        draft_failures(draft, logs, table)
+    if last_day := draft.failures.observed_to:
+        draft.set("start_year", last_day.year + 1, GUESS, "the year after the records end")
+    else:
+        draft.set("start_year", date.today().year + 1, GUESS, "next year")

@@ -1,5 +1,6 @@
 """What every section of a case has in common."""
 
+import os
 from collections.abc import Callable
 from datetime import date
 from pathlib import Path
@@ -21,7 +22,11 @@ class Section(BaseModel):
 
 
 def _beside_case(path: Path, info: ValidationInfo) -> Path:
-    return Path((info.context or {}).get("folder", "."), path)
+    """A case written on Windows opens elsewhere too."""
+    folder = (info.context or {}).get("folder", ".")
+    if "\\" in path.as_posix() and not os.path.lexists(Path(folder, path)):
+        path = Path(str(path).replace("\\", "/"))
+    return Path(folder, path)
 
 
 def listed(value: Any) -> Any:

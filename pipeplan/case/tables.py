@@ -1,6 +1,7 @@
 """The [pipes] and [failures] sections."""
 
-from typing import Annotated, Literal, Self
+from pathlib import Path
+from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import (
     AfterValidator,
@@ -12,6 +13,7 @@ from pydantic import (
 )
 
 from pipeplan.case.section import File, FirstDay, LastDay, Positive, Section, Texts, Year, listed
+from pipeplan.case.systems import known_crs
 
 Family = Literal[
     "grey_iron",
@@ -39,23 +41,14 @@ def _known_encoding(name: str) -> str:
     return name
 
 
-def _known_crs(name: str) -> str:
-    from pyproj import CRS
-    from pyproj.exceptions import CRSError
-
-    name = f"EPSG:{name}" if name.isdigit() else name
-    try:
-        CRS(name)
-    except CRSError:
-        raise ValueError(f'"{name}" is no reference system. Write it like "EPSG:2154"') from None
-    return name
-
-
 class Dialect(Section):
     """How a table is written. It is found from the file: a key settles what that leaves open."""
 
-    sheet: str | None = None
-    """The sheet of a workbook, or the layer of a GIS file, where there are several."""
+    sheet: str | tuple[str, ...] | None = None
+    """The sheet, layer or zipped table, where there are several. A list, or a pattern such as
+    `"20*"`, stacks them."""
+    aliases: dict[str, Texts] = Field(default_factory=dict)
+    """By column, its other names in stacked sheets or files."""
     header_row: PositiveInt | None = None
     """The row that names the columns. Default: the first below any titles."""
     encoding: Annotated[str, AfterValidator(_known_encoding)] | None = None
@@ -66,14 +59,23 @@ class Dialect(Section):
     """The decimal mark. Needed where every number reads both ways, as 1,250 does."""
     date_order: Literal["day_first", "month_first"] | None = None
     """Needed where every date reads both ways, as 03/04/2010 does."""
+    swapped_dates: bool | None = None
+    """Whether a spreadsheet swapped the day and month of the dates that it could. Needed where it
+    seems so."""
     century_from: Year | None = None
     """The earliest year that two digits can mean: from 1930, `29` is 2029."""
     missing: dict[str, Texts] = Field(default_factory=dict)
     """By column, further values that mean "unknown", as in `{ laid = [1900] }`."""
-    crs: Annotated[str, AfterValidator(_known_crs)] | None = None
-    """The reference system of its coordinates, such as `EPSG:2154`. Default: the file's."""
+    crs: Annotated[str, AfterValidator(known_crs)] | None = None
+    """The reference system of its coordinates, such as `EPSG:2154`, its name, or `local feet`.
+    Default: the file's."""
 
+    is_log: ClassVar[bool] = False
     _key: str = PrivateAttr(default="")
+
+    @property
+    def sheets(self) -> tuple[str, ...]:
+        return (self.sheet,) if isinstance(self.sheet, str) else self.sheet or ()
 
     def key(self, name: str) -> str:
         """The dotted case key of one of this table's settings."""
@@ -84,9 +86,11 @@ class TableFile(Dialect):
     """A table, and which of its rows to use."""
 
     file: File | None = None
-    """CSV, TSV, a workbook, GeoPackage, Shapefile or GeoJSON, relative to the case file."""
+    """CSV, TSV, a workbook, GeoPackage, Shapefile or GeoJSON, zipped or not, from the case file."""
     keep: dict[str, Texts] = Field(default_factory=dict)
     """Use only the rows that hold one of the listed values, in each column named."""
+    drop: dict[str, Texts] = Field(default_factory=dict)
+    """Leave out the rows that hold one of the listed values, in any column named."""
 
 
 class Join(TableFile):
@@ -110,7 +114,7 @@ class PipeColumns(Section):
     id: str = "id"
     """A name that no other pipe has."""
     laid: str = "laid"
-    """Date or year of laying. A bare year means 1 January."""
+    """Date or year of laying. A bare year means 1 January. Or a period, as `before 1950`."""
     length: str = "length"
     """In `length_unit`. Where it is absent or empty, the geometry is measured."""
     diameter: str = "diameter"
@@ -145,6 +149,9 @@ class Pipes(TableFile):
     """The pipe inventory."""
 
     columns: PipeColumns = PipeColumns()
+    out_of_service: dict[str, Texts] = Field(default_factory=dict)
+    """By column, the values that mark a pipe as no longer in service. With a removal date it
+    stays, and its failures count; with none it is left out."""
     length_unit: Literal["m", "km", "ft", "mi"] | None = None
     """Default: the one that ends the column's name, as in LENGTH_FT, else metres."""
     diameter_unit: Literal["mm", "cm", "m", "in"] | None = None
@@ -172,8 +179,12 @@ class FailureColumns(Section):
     """Northing or latitude."""
     geometry: str = "geometry"
     """The point as WKT, instead of `x` and `y`."""
+    address: str = "address"
+    """Places a failure with no pipe id and no coordinates, by the pipes' `street`."""
+    zone: str = "zone"
+    """The pipes' `zone`, such as a commune, which tells streets of one name apart."""
     diameter: str = "diameter"
-    """Of the pipe that failed. Among nearby pipes, one that agrees is preferred."""
+    """Of the pipe that failed. Among possible pipes, one that agrees is preferred."""
     material: str = "material"
     """Likewise."""
 
@@ -181,6 +192,10 @@ class FailureColumns(Section):
 class Failures(TableFile):
     """The failure log. With a given model it may be absent, or hold only its dates."""
 
+    is_log: ClassVar[bool] = True
+
+    file: File | tuple[File, ...] | None = None  # type: ignore[assignment]
+    """A table; or several to be stacked, as a list, a folder or a pattern such as `leaks_*.csv`."""
     columns: FailureColumns = FailureColumns()
     observed_from: FirstDay | None = None
     """The first day on which failures were recorded. Default: 1 January of the log's first year."""
@@ -189,8 +204,14 @@ class Failures(TableFile):
     max_distance: Positive = 25
     """Metres within which a failure that has only coordinates is placed on a pipe."""
 
+    @property
+    def files(self) -> tuple[Path, ...]:
+        return (self.file,) if isinstance(self.file, Path) else self.file or ()
+
     @model_validator(mode="after")
     def _in_order(self) -> Self:
+        if self.file == ():
+            raise ValueError("file is an empty list. Name the log, or delete the key")
         if self.observed_from and self.observed_to and self.observed_to < self.observed_from:
             raise ValueError(
                 f"observed_to ({self.observed_to}) is before observed_from ({self.observed_from})"

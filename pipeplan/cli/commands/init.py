@@ -12,7 +12,8 @@ from pipeplan.cli.options import Settings, overrides
 def command(
     pipes: Annotated[Path, typer.Argument(metavar="PIPES", help="The pipe inventory.")],
     failures: Annotated[
-        Path | None, typer.Argument(metavar="[FAILURES]", help="The failure log.")
+        list[Path] | None,
+        typer.Argument(metavar="[FAILURES]...", help="The failure log: files, or their folder."),
     ] = None,
     out: Annotated[Path, typer.Option(metavar="DIR", help="Where to write case.toml.")] = Path(),
     settings: Settings = None,

@@ -1,5 +1,6 @@
 """Data issues in groups, each with the length of pipe that it concerns."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -11,18 +12,20 @@ KEPT = "kept"
 
 
 def pipe_rows(
-    issues: pd.DataFrame, listed: pd.DataFrame, pipe_file: Path | None, log_file: Path | None
+    issues: pd.DataFrame, listed: pd.DataFrame, pipe_file: Path | None, log_files: Sequence[Path]
 ) -> pd.Series:
     """For each entry, the row of the pipe file that it concerns, or -1."""
-    pipes, failures = (path and path.name for path in (pipe_file, log_file))
+    pipes, failures = pipe_file and pipe_file.name, [path.name for path in log_files]
     first = listed[listed["id"] != ""].drop_duplicates("id")
     by_id = issues["id"].map(pd.Series(first.index, first["id"].to_numpy(), dtype=float))
-    rows = by_id.where(issues["file"] == failures, -1).fillna(-1)
+    rows = by_id.where(issues["file"].isin(failures), -1).fillna(-1)
     own = issues["file"] == pipes
-    if pipes == failures:  # two sheets of one workbook
+    if pipes in failures:  # two sheets of one workbook
         own &= ~issues["problem"].str.contains("failure") & (
             by_id.isna() | (by_id == issues["row"])
         )
+    if "sheet" in issues:  # a row's number does not tell it from those of other sheets
+        rows, own = rows.mask(own, by_id.fillna(-1)), own & (issues["sheet"] == "")
     return rows.mask(own, issues["row"]).astype(int)
 
 

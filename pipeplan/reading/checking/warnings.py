@@ -9,7 +9,7 @@ import shapely
 
 from pipeplan.reading.inventory import Inventory
 from pipeplan.reading.tables.faults import Faults
-from pipeplan.reading.tables.status import PIPE_MARKERS, ruled_out
+from pipeplan.reading.tables.status import not_mains, out_of_service
 from pipeplan.reading.tables.units import SENTINELS
 from pipeplan.reading.values.materials import families
 from pipeplan.reading.values.words import fold
@@ -69,9 +69,9 @@ def odd_materials(inventory: Inventory) -> Iterator[DataWarning]:
         yield DataWarning(iron, "unspecified iron", "pipes.use_families settles it by laying year")
 
 
-def out_of_service(inventory: Inventory) -> Iterator[DataWarning]:
+def no_mains_in_service(inventory: Inventory) -> Iterator[DataWarning]:
     table = inventory.active_table
-    for column, values in ruled_out(table, PIPE_MARKERS).items():
+    for column, values in (out_of_service(table) | not_mains(table)).items():
         problem = f"planned as a main in service, though {column} says otherwise"
         yield DataWarning(table.text(column).isin(values), problem, "leave it out with pipes.keep")
 
@@ -120,7 +120,7 @@ _RULES = (
     lengths_against_lines,
     default_years,
     odd_materials,
-    out_of_service,
+    no_mains_in_service,
     odd_worksites,
     odd_costs,
 )

@@ -1,43 +1,16 @@
 """Finding a column by its name, and confirming it by what it holds."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
-from pathlib import Path
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from pipeplan.case.tables import Dialect
-from pipeplan.errors import InputError
 from pipeplan.reading.drafting.draft import GUESS, Draft
 from pipeplan.reading.drafting.names import named_like
-from pipeplan.reading.tables.faults import Faults
-from pipeplan.reading.tables.status import Marker, ruled_out
-from pipeplan.reading.tables.table import Table, read_table
+from pipeplan.reading.tables.table import Table
 from pipeplan.reading.tables.units import DIAMETER, LENGTH
-from pipeplan.reading.tables.workbook import SheetError
+from pipeplan.reading.values.periods import parse_periods
 from pipeplan.reading.values.words import fold
 from survival.arrays import calendar_year
-
-
-def open_table(
-    draft: Draft, section: str, path: Path, dialect: Dialect, merit: Callable[[Table], int]
-) -> Table:
-    """Of several sheets, the one with most `merit`. Bad cells are read as empty."""
-    try:
-        table = read_table(path, dialect)
-    except SheetError as error:
-        sheets = {
-            s: read_table(path, dialect.model_copy(update={"sheet": s})) for s in error.sheets
-        }
-        merits = {name: merit(table) for name, table in sheets.items()}
-        best, *tied = (name for name in sheets if merits[name] == max(merits.values()))
-        if tied:
-            raise
-        draft.set(f"{section}.sheet", best, GUESS, f"its columns fit best, of {', '.join(sheets)}")
-        table = sheets[best]
-    if not len(table):
-        raise InputError(f"{path.name} has no row below its header. Export it again.")
-    return replace(table, faults=Faults())
 
 
 def suits(table: Table, name: str, column: str) -> bool:
@@ -47,12 +20,16 @@ def suits(table: Table, name: str, column: str) -> bool:
     if name == "id":
         return bool(text.nunique() > 0.9 * len(text))
     if name in ("laid", "removed", "last_failure", "date"):
-        found = table.parsed_dates(column)
+        found = table.parsed_dates(column, worded=name == "laid")
         year = calendar_year(found.values)
-        return bool(((year >= 1800) & (year < 2200)).sum() > found.bad.sum())
+        dated = (year >= 1800) & (year < 2200)
+        periods = (~np.isnan(parse_periods(text[~dated])[:, 0])).sum() if name == "laid" else 0
+        return bool(dated.sum() + periods > found.bad.sum())
     if name in ("length", "diameter"):
         measure = LENGTH if name == "length" else DIAMETER
-        return bool((measure.read(table, column, None) > 0).sum() > 0.3 * len(text))
+        return bool(
+            (measure.read(table, column, None) > 0).sum() > 0.3 * (filled - (text == "0").sum())
+        )
     if name in ("past_failures", "x", "y"):
         return bool(np.isfinite(table.numbers(column)).sum() > filled / 2)
     return bool(filled)
@@ -63,6 +40,8 @@ def choose_column(
 ) -> str | None:
     """Enter the likeliest column for `name`, unless the user has, and return it."""
     key = f"{section}.columns.{name}"
+    if draft.given.get(key) == "":
+        return None
     if key in draft.given:
         table.require({key: str(draft.given[key])})
         return table.name(str(draft.given[key]))
@@ -81,14 +60,3 @@ def choose_column(
 def not_found(table: Table, key: str, what: str) -> str:
     listed = ", ".join(table.cells.columns[:60])
     return f"{table.path.name}: no column looks like {what}. Add --set {key}=NAME, from: {listed}."
-
-
-def propose_keep(draft: Draft, section: str, table: Table, markers: tuple[Marker, ...]) -> Table:
-    """Leave out the rows whose status rules them out. Returns the others."""
-    if not any(key.startswith(f"{section}.keep") for key in draft.given):
-        for column, out in ruled_out(table, markers).items():
-            if "." not in column:
-                text = table.text(column)
-                reason = f"leaves out {text.isin(out).sum():,} rows: {', '.join(out)}"
-                draft.set(f"{section}.keep.{column}", sorted(set(text) - set(out)), GUESS, reason)
-    return table.keeping(getattr(draft, section).keep, section, "")[0]

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 from pipeplan.case import Overrides
 from pipeplan.case.load import case_from
 from pipeplan.case.tables import Failures, Pipes
+from pipeplan.reading.tables.table import Table
 
 GUESS, ASSUMED = "GUESS", "ASSUMED"
 _ORDER = ("", "pipes", "failures", "model", "network", "costs", "budget")
@@ -30,10 +31,15 @@ class Entry(NamedTuple):
 
 @dataclass
 class Draft:
-    """`entries` are by dotted key. What the user has set is never guessed over."""
+    """`entries` are by dotted key. What the user has set is never guessed over.
+
+    `tables` are those opened, and `sheets` those that each was chosen from, by section.
+    """
 
     given: Overrides
     entries: dict[str, Entry] = field(default_factory=dict)
+    tables: dict[str, Table] = field(default_factory=dict)
+    sheets: dict[str, list[str]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         flat: dict[str, Any] = {}
@@ -41,7 +47,9 @@ class Draft:
             is_section = isinstance(value, Mapping) and (key in _ORDER or key.endswith(".columns"))
             flat |= {f"{key}.{k}": v for k, v in value.items()} if is_section else {key: value}
         self.given = flat
-        self.entries = {key: Entry(value) for key, value in flat.items()}
+        self.entries = {
+            key: Entry(value) for key, value in flat.items() if not _is_none(key, value)
+        }
 
     def set(self, key: str, value: Any, mark: str = "", reason: str = "") -> None:
         if key not in self.given:
@@ -76,6 +84,16 @@ class Draft:
         for section in sorted(sections, key=_place):
             blocks.append("\n".join([f"[{section}]"] * bool(section) + sections[section]))
         return "\n\n".join(blocks) + "\n"
+
+
+def key_for(table: str, column: str) -> str:
+    """The dotted key of a column in a table of keys. Headers match whatever their punctuation."""
+    return f"{table}.{column.replace('.', ' ').strip()}"
+
+
+def _is_none(key: str, value: Any) -> bool:
+    """An empty name overrules the guess of a column or a unit."""
+    return value == "" and (".columns." in key or key.endswith("_unit"))
 
 
 def _split(key: str) -> tuple[str, str]:

@@ -1,6 +1,7 @@
 """The [failures] section of a drafted case."""
 
 import re
+from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -8,12 +9,13 @@ import numpy as np
 import pandas as pd
 
 from pipeplan.errors import InputError
-from pipeplan.reading.drafting.columns import choose_column, not_found, open_table, propose_keep
+from pipeplan.reading.drafting.columns import choose_column, not_found
 from pipeplan.reading.drafting.draft import GUESS, Draft
+from pipeplan.reading.drafting.filters import filter_failures
 from pipeplan.reading.drafting.names import FAILURE_COLUMNS, PIPE_COLUMNS, ROW_NUMBERS, named_like
+from pipeplan.reading.drafting.opening import open_table
 from pipeplan.reading.inventory.window import propose_window
 from pipeplan.reading.places.geometry import read_points, read_shapes
-from pipeplan.reading.tables.status import FAILURE_MARKERS
 from pipeplan.reading.tables.table import Table
 from pipeplan.reading.values.words import fold, match_ids
 from survival.arrays import calendar_year
@@ -30,14 +32,17 @@ class Link(NamedTuple):
     pipe_column: str
 
 
-def draft_failures(draft: Draft, path: Path, pipes: Table) -> None:
-    draft.set("failures.file", path)
-    table = open_table(draft, "failures", path, draft.failures, _looks_like_a_log)
+def draft_failures(draft: Draft, paths: Sequence[Path], pipes: Table) -> None:
+    draft.set("failures.file", list(paths) if paths[1:] else paths[0])
+    table = open_table(draft, "failures", paths, _looks_like_a_log)
     column = choose_column(draft, "failures", table, "date", FAILURE_COLUMNS)
     if column is None:
         raise InputError(not_found(table, "failures.columns.date", "a failure's date"))
-    table = propose_keep(draft, "failures", table, FAILURE_MARKERS)
-    is_placed = _draft_places(draft, table, pipes)
+    table = filter_failures(draft, table)
+    is_placed = _draft_places(draft, table, pipes) | _draft_address(draft, table, pipes)
+    for name in ("diameter", "material", "zone"):
+        if getattr(draft.pipes.columns, name) in pipes and (is_placed or name == "diameter"):
+            choose_column(draft, "failures", table, name, FAILURE_COLUMNS)
     if link := _best_link(draft, table, pipes, column):
         reason = f"{link.overlap:.0%} of its values are in the pipes' {link.pipe_column}"
         draft.set("failures.columns.pipe", link.failure_column, GUESS, reason)
@@ -49,9 +54,15 @@ def draft_failures(draft: Draft, path: Path, pipes: Table) -> None:
 
 
 def _looks_like_a_log(table: Table) -> int:
-    dates = FAILURE_COLUMNS["date"]
-    likeness = sum(bool(named_like(dates[:rank], table.cells)) for rank in range(1, len(dates) + 1))
-    return likeness - bool(named_like(PIPE_COLUMNS["length"], table.cells))
+    """Coarse, so that the sheets of one log tie though their headers differ."""
+
+    def has(*patterns: str) -> bool:
+        return bool(named_like(patterns, table.cells))
+
+    dates, places = FAILURE_COLUMNS["date"], ("pipe", "address", "x")
+    is_placed = any(has(*FAILURE_COLUMNS[name]) for name in places) or table.shapes is not None
+    is_inventory = has(*PIPE_COLUMNS["length"]) and has(*PIPE_COLUMNS["laid"])
+    return has(*dates) * (2 + 2 * has(*dates[:-1]) + is_placed - 2 * is_inventory)
 
 
 def _draft_places(draft: Draft, table: Table, pipes: Table) -> bool:
@@ -65,14 +76,20 @@ def _draft_places(draft: Draft, table: Table, pipes: Table) -> bool:
     return read_points(table, "", columns.x, columns.y, columns.geometry) is not None
 
 
+def _draft_address(draft: Draft, table: Table, pipes: Table) -> bool:
+    """Returns whether failures can be placed by their street."""
+    column = choose_column(draft, "failures", table, "address", FAILURE_COLUMNS)
+    return column is not None and draft.pipes.columns.street in pipes
+
+
 def _best_link(draft: Draft, table: Table, pipes: Table, date: str) -> Link | None:
     """By overlap, and then by name, since two runs of row numbers overlap by chance."""
     chosen = pipes.name(draft.pipes.columns.id)
     keys = [chosen] if "pipes.columns.id" in draft.given else [chosen, *_distinct_columns(pipes)]
     named = named_like(FAILURE_COLUMNS["pipe"], table.cells)
     candidates = [column for column in table.cells if column != date]
-    if "failures.columns.pipe" in draft.given:
-        named = candidates = [table.name(str(draft.given["failures.columns.pipe"]))]
+    if (given := draft.given.get("failures.columns.pipe")) is not None:
+        named = candidates = [table.name(str(given))] if given else []
     links = []
     for key in dict.fromkeys(keys):
         ids = pipes.text(key).drop_duplicates()
@@ -93,6 +110,7 @@ def _best_link(draft: Draft, table: Table, pipes: Table, date: str) -> Link | No
 def _distinct_columns(pipes: Table) -> list[str]:
     measures = [p for name in ("length", "laid") for p in PIPE_COLUMNS[name]]
     others = pipes.cells.columns.difference(named_like(measures, pipes.cells), sort=False)
+    others = others.difference(named_like(PIPE_COLUMNS["street"], others), sort=False)
     return [column for column in others if pipes.cells[column].is_unique]
 
 

@@ -14,6 +14,7 @@ _PIPE_ID = (
 )
 _WHEN = "(date|dt|year|yr|an|annee|on|datum|jahr)"
 _UNIT = "(in|en)?(m|ml|km|ft|feet|mi|miles|mm|cm|in|inch|inches|met(er|re)s?)?"
+_STREET = "(street|road|st)name|road|(nom|lib|libelle)?(dela|de)?(rue|voie)|strasse"
 _NODE = "(node|junction|noeud|knoten)(id)?"
 
 ROW_NUMBERS = "objectid\\d*|o?gc?fid|fid|oid|gid|globalid|guid|uuid|index|column1"
@@ -27,7 +28,7 @@ PIPE_COLUMNS = {
         f"anfinpose|anposesup|{_WHEN}?(de)?pose|baujahr|(verlege|einbau){_WHEN}",
         "andebpose|anposeinf|anservicesup",
         "(?!.*(lin|anode|by|remov|qual)).*(install|laid|(?<!de)pose|inservice|miseenservice).*",
-        "year|annee|vintage",
+        "year|annee|vintage|periode",
     ),
     "length": (
         f"({_PIPE})?(length|len|longueur|long|longcana|lineaire|lange|laenge){_UNIT}",
@@ -46,11 +47,12 @@ PIPE_COLUMNS = {
     "removed": (
         "removed",
         f"{_WHEN}?(of)?(remov(ed|al)|abandon(ed|ment)?|retire(d|ment)?|decommission(ed)?){_WHEN}?",
-        f"{_WHEN}(de)?(depose|hs|(mise)?horsservice)|anabandonsup|stilllegung{_WHEN}?",
+        f"{_WHEN}(de|d)?(depose|abandon|retrait|suppression|hs|(mise)?horsservice)|anabandonsup",
+        f"{_WHEN}(de)?finde?service|outofservice{_WHEN}|stilllegung{_WHEN}?",
     ),
     "worksite": ("worksite|chantier", f"(road|street|st)seg(ment)?{_NUMBER}?|idtronconvoie"),
     "zone": ("zone", f"(pressure|press|supply)zone({_NUMBER}|name)?|dma|district|secteur|commune"),
-    "street": ("street", "(street|road|st)name|road|(nom)?(dela|de)?(rue|voie)|strasse"),
+    "street": ("street", _STREET, "adresse|address"),
     "from_node": (f"(from|start|up|upstream|us|von){_NODE}|node1|idnini|noeud(amont|initial)",),
     "to_node": (f"(to|end|down|downstream|ds|bis){_NODE}|node2|idnterm|noeud(aval|terminal)",),
     "past_failures": ("pastfailures", "(num|nb|total)(of|de)?(breaks|failures|casses)|breakcount"),
@@ -68,8 +70,20 @@ FAILURE_COLUMNS = {
         "(?!.*(inst|pose|laid|edit|updat|maj|status|test)).*(date|datum).*",
         f"{_EVENT}?(year|annee|jahr)|(annee|year)(of|de)?{_EVENT}",
     ),
-    "x": ("x|(point|coord)x|xcoord(inate)?|easting|lon|lng|long|longitude",),
-    "y": ("y|(point|coord)y|ycoord(inate)?|northing|lat|latitude",),
+    "x": (
+        "x|(point|coord(onnee)?)x|x(coord(inate)?|l93|lambert(93)?|cc\\d\\d)|easting",
+        "lon|lng|long|longitude",
+    ),
+    "y": (
+        "y|(point|coord(onnee)?)y|y(coord(inate)?|l93|lambert(93)?|cc\\d\\d)|northing",
+        "lat|latitude",
+    ),
+    "address": (
+        "address|adresse",
+        f"street|{_STREET}",
+        "(?!.*(mail|post|ip$)).*(address|adresse).*|location|localisation|lieu|emplacement",
+    ),
+    **{name: PIPE_COLUMNS[name] for name in ("zone", "diameter", "material")},
 }
 
 

@@ -7,12 +7,13 @@ import numpy as np
 import shapely
 
 from pipeplan.errors import InputError
-from pipeplan.reading.drafting.columns import choose_column, not_found, open_table, propose_keep
+from pipeplan.reading.drafting.columns import choose_column, not_found
 from pipeplan.reading.drafting.draft import GUESS, Draft
+from pipeplan.reading.drafting.filters import filter_pipes
 from pipeplan.reading.drafting.names import PIPE_COLUMNS, named_like
+from pipeplan.reading.drafting.opening import open_table
 from pipeplan.reading.places.geometry import Shapes, read_shapes
 from pipeplan.reading.tables import units
-from pipeplan.reading.tables.status import PIPE_MARKERS, ruled_out
 from pipeplan.reading.tables.table import Table
 from pipeplan.reading.values.materials import RAEPA, family_of
 from pipeplan.reading.values.words import fold
@@ -24,7 +25,7 @@ _MANY_CODES = 8  # with more, each has too few failures for an effect of its own
 def draft_pipes(draft: Draft, path: Path) -> Table:
     """Enter the section's keys, and return the whole table."""
     draft.set("pipes.file", path)
-    table = open_table(draft, "pipes", path, draft.pipes, _known_columns)
+    table = open_table(draft, "pipes", [path], _known_columns)
     found = {
         name: choose_column(draft, "pipes", table, name, PIPE_COLUMNS) for name in PIPE_COLUMNS
     }
@@ -33,34 +34,28 @@ def draft_pipes(draft: Draft, path: Path) -> Table:
     missing = [name for name in _NEEDED if not found[name] and not (name == "length" and lines)]
     if missing:
         raise InputError(*(not_found(table, f"pipes.columns.{n}", _NEEDED[n]) for n in missing))
-    if not _removals_are_dated(table, found["removed"]):
-        propose_keep(draft, "pipes", table, PIPE_MARKERS)
-    in_inches = bool(found["diameter"]) and _diameter_unit(draft, table, str(found["diameter"]))
+    mains = filter_pipes(draft, table, found["removed"])
+    in_inches = bool(found["diameter"]) and _diameter_unit(draft, mains, str(found["diameter"]))
     if found["length"]:
         _length_unit(draft, table, found["length"], lines, in_inches=in_inches)
     if found["material"]:
-        _families(draft, table, found["material"])
+        _families(draft, mains, found["material"])
     return table
 
 
 def _known_columns(table: Table) -> int:
-    return sum(bool(named_like(patterns, table.cells)) for patterns in PIPE_COLUMNS.values())
-
-
-def _removals_are_dated(table: Table, removed: str | None) -> bool:
-    """If so, removed pipes stay: their failures make the forecast fairer."""
-    if removed is None:
-        return False
-    undated = np.isnat(table.dates(removed))
-    marked = ruled_out(table, PIPE_MARKERS).items()
-    return not any((table.text(column).isin(out) & undated).any() for column, out in marked)
+    """Lines count for more than a column, and points against."""
+    named = sum(bool(named_like(patterns, table.cells)) for patterns in PIPE_COLUMNS.values())
+    if table.shapes is None:
+        return named
+    return named + 2 if Shapes(table.shapes, None).are_lines.any() else named // 2
 
 
 def _diameter_unit(draft: Draft, table: Table, column: str) -> bool:
     """Returns whether diameters are in inches."""
     unit = units.likely_diameter_unit(units.DIAMETER.read(table, column, None))
     if unit != "mm":
-        draft.set("pipes.diameter_unit", unit, GUESS, "the figures are too small for millimetres")
+        draft.set("pipes.diameter_unit", unit, GUESS, "the figures are usual sizes in that unit")
     elif named := units.DIAMETER.unit_in(column):
         draft.set("pipes.diameter_unit", named, GUESS, "from the column's name")
     return draft.pipes.diameter_unit == "in"
@@ -82,7 +77,7 @@ def _length_unit(
         reason = "it agrees with the lines"
     elif unit := units.LENGTH.unit_in(column):
         reason = "from the column's name"
-    elif np.nanmedian(figures) < 1:
+    elif (figures > 0).any() and np.median(figures[figures > 0]) < 1:
         unit, reason = "km", "the figures are too small for metres"
     elif in_inches:
         unit, reason = "ft", "diameters are in inches"

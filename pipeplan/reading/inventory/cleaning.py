@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
+from pipeplan.case.tables import PipeColumns
 from pipeplan.errors import InputError
 from pipeplan.reading.tables.table import Table
 from pipeplan.reading.values.dates import EARLIEST_REMOVAL
@@ -13,6 +14,7 @@ from survival.arrays import Bools, calendar_year
 
 UNKNOWN_MATERIAL = "unknown"
 _EARLIEST_YEAR = 1800
+_PAST_A_BOUND = 10  # years: where no dated pipe says how long before 1950 "before 1950" is
 _YEARS_AHEAD = 50  # a date further past the start than this is a placeholder, such as 9999
 
 
@@ -22,23 +24,24 @@ class Cleaner:
 
     table: Table
     pipes: pd.DataFrame
-    id_column: str
+    columns: PipeColumns
     start: np.datetime64
     issues: list[DataIssue] = field(default_factory=list)
 
-    def clean(self, first_failure: pd.Series) -> None:
-        """`first_failure` is the date of each pipe's first logged failure, by id."""
+    def clean(self, failures: pd.Series) -> None:
+        """`failures` holds the date of each logged failure, indexed by its pipe's id."""
         self._drop(~(self.pipes["length"] > 0).to_numpy(), "no length")
         self._fill_material()
         self._fill_diameter()
         self._check_removal()
-        self._fill_laying(first_failure)
+        self._postpone_removal(failures)
+        self._fill_laying(failures.groupby(level=0).min())
         self._drop((self.pipes["removed"] < self.pipes["laid"]).to_numpy(), "removed before laying")
         self._drop((self.pipes["laid"] > self.start).to_numpy(), "laid after the programme starts")
         self._check_past_failures()
 
     def _log(self, rows: Bools, problem: str, action: str | list[str]) -> None:
-        self.issues += self.table.issues(rows, self.id_column, problem, action)
+        self.issues += self.table.issues(rows, self.columns.id, problem, action)
 
     def _drop(self, rows: Bools, problem: str) -> None:
         if rows.all():
@@ -61,7 +64,8 @@ class Cleaner:
         typical = pd.Series(np.nan, index=values.index)
         for columns in (["worksite", "material"], ["material"]):
             if all(column in self.pipes for column in columns):
-                groups = values.groupby([self.pipes[column] for column in columns], sort=False)
+                keys = [self.pipes.loc[values.index, column] for column in columns]
+                groups = values.groupby(keys, sort=False)
                 typical = typical.fillna(groups.transform("quantile", 0.5, interpolation="lower"))
         return typical.fillna(values.quantile(0.5, interpolation="lower"))
 
@@ -101,8 +105,19 @@ class Cleaner:
         self._log(odd, "implausible removal date", "taken as in service")
         self.pipes.loc[odd, "removed"] = pd.NaT
 
+    def _postpone_removal(self, failures: pd.Series) -> None:
+        """A removal known by its year alone came after that year's failures, often for them."""
+        removed = self.pipes["removed"]
+        bare = removed.dt.is_year_start & (removed < self.start)
+        if bare.any() and len(failures):
+            later = failures[~failures.dt.is_year_start]
+            failed = pd.MultiIndex.from_arrays([later.index, later.dt.year])
+            bare &= pd.MultiIndex.from_arrays([self.pipes["id"], removed.dt.year]).isin(failed)
+            self._log(bare.to_numpy(), "failed in its year of removal", "removed on 31 December")
+            self.pipes.loc[bare, "removed"] = removed[bare] + pd.offsets.YearEnd()
+
     def _fill_laying(self, first_failure: pd.Series) -> None:
-        """An imputed year is never later than anything known to have happened to the pipe."""
+        """An imputed year lies within any bounds given, and before all known events if it can."""
         pipes = self.pipes
         pipes["laid_imputed"] = unknown = ~self._plausible("laid")
         if not unknown.any():
@@ -112,11 +127,36 @@ class Cleaner:
             failed=first_failure.reindex(pipes["id"]).to_numpy(), start=self.start
         )
         latest = calendar_year(events.astype("datetime64[s]").min(axis=1).to_numpy())
-        imputed = np.minimum(self._typical(years, "laid"), latest)[unknown].to_numpy(dtype=int)
-        self._log(unknown, "unknown laying year", [f"imputed {year}" for year in imputed])
-        pipes.loc[unknown, "laid"] = (
-            (imputed - 1970).astype("datetime64[Y]").astype("datetime64[s]")
-        )
+        bounded = pipes.get("laid_from", years * np.nan).notna().to_numpy()
+        if bounded.any():
+            likely = self._within_periods(years)
+            years = years.fillna(np.fmax(np.minimum(likely, latest), pipes["laid_from"]))
+            words = self.table.text(self.columns.laid)[bounded]
+            actions = [
+                f'"{w}": imputed {y:.0f}' for w, y in zip(words, years[bounded], strict=True)
+            ]
+            self._log(bounded, "laying year given as a period", actions)
+        if (blank := unknown & ~bounded).any():
+            years = years.fillna(np.minimum(self._typical(years, "laid"), latest))
+            self._log(
+                blank, "unknown laying year", [f"imputed {year:.0f}" for year in years[blank]]
+            )
+        imputed = (years[unknown].to_numpy(dtype=int) - 1970).astype("datetime64[Y]")
+        pipes.loc[unknown, "laid"] = imputed.astype("datetime64[s]")
+
+    def _within_periods(self, years: pd.Series) -> pd.Series:
+        """The year stated as likeliest; else that typical of the dated pipes within the period."""
+        likely = self.pipes.pop("laid_about").copy()
+        open_ = self.pipes.loc[likely.isna(), ["laid_from", "laid_until"]].dropna()
+        for (first, last), rows in open_.groupby(["laid_from", "laid_until"]).groups.items():
+            if (inside := years.between(first, last)).any():
+                among = inside | years.index.isin(rows)
+                likely[rows] = self._typical(years[among], "laid")[rows]
+            elif np.isfinite([first, last]).all():
+                likely[rows] = (first + last) // 2
+            else:
+                likely[rows] = last - _PAST_A_BOUND if np.isfinite(last) else first + _PAST_A_BOUND
+        return likely
 
     def _check_past_failures(self) -> None:
         pipes = self.pipes

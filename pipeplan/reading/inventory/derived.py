@@ -18,7 +18,8 @@ def add_families(section: Pipes, table: Table, pipes: pd.DataFrame) -> Remarks:
         return Remarks()
     codes = pipes["material"]
     found = families(codes, section.families)
-    year = np.where(pipes["laid_imputed"], np.nan, calendar_year(pipes["laid"].to_numpy()))
+    is_known = ~pipes["laid_imputed"] | np.isfinite(pipes.get("laid_from", np.nan))
+    year = np.where(is_known, calendar_year(pipes["laid"].to_numpy()), np.nan)
     family = settle_iron(found, year)
     pipes["family"] = family.mask(found == "", "other")
     used = {fold(code) for code in codes.unique()}

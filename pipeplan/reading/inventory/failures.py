@@ -6,13 +6,18 @@ import numpy as np
 import pandas as pd
 
 from pipeplan.case.tables import FailureColumns, Failures
+from pipeplan.errors import InputError
+from pipeplan.reading.inventory.strays import stray_failures
 from pipeplan.reading.places.geometry import Shapes, read_points
 from pipeplan.reading.tables.faults import Faults
+from pipeplan.reading.tables.sheets import expand
 from pipeplan.reading.tables.table import Table, read_table
 from pipeplan.remarks import DataIssue, Remarks
 from survival.arrays import Bools, Dates, Ints, calendar_year
 
 DAY = np.timedelta64(1, "D")
+_MOST_DROPPED = 0.25  # share of failures that cleaning may drop before it is worth a warning
+_MOST_UNPLACED = 0.02
 
 
 @dataclass(frozen=True)
@@ -20,7 +25,7 @@ class Log:
     """The log's rows before cleaning.
 
     ids: each failure's pipe as the inventory spells it, or "", once `name_pipes` has run.
-    astray: the failures that have no id and lie near no pipe.
+    unplaced: why a failure with no id has no pipe, or "".
     """
 
     table: Table
@@ -29,7 +34,7 @@ class Log:
     year_only: Bools
     remarks: Remarks
     ids: np.ndarray = field(default_factory=lambda: np.empty(0, dtype=object))
-    astray: Bools = field(default_factory=lambda: np.empty(0, dtype=bool))
+    unplaced: np.ndarray = field(default_factory=lambda: np.empty(0, dtype=object))
 
 
 @dataclass(frozen=True)
@@ -46,17 +51,40 @@ def read_log(section: Failures, faults: Faults) -> Log | None:
     columns = section.columns
     if section.file is None:
         return None
-    table = replace(read_table(section.file, section), faults=faults)
+    whole = replace(read_table(expand(section.files), section), faults=faults)
     wanted = {"date", *columns.model_fields_set}
-    if columns.pipe not in table and failure_points(columns, table) is None:
+    has_address = address_column(columns, whole)
+    if columns.pipe not in whole and not has_address and failure_points(columns, whole) is None:
         wanted.add("pipe")
-    table.require({f"failures.columns.{name}": own for name, own in columns if name in wanted})
-    table, issues = table.keeping(section.keep, "failures", columns.pipe)
+    whole.require({f"failures.columns.{name}": own for name, own in columns if name in wanted})
+    notes = _lacking(whole, section)
+    table, issues = whole.keeping(section.keep, "failures", columns.pipe)
     parsed = table.parsed_dates(columns.date, century_from=1970)
     year = calendar_year(parsed.values)
     dates = np.where((year >= 1800) & (year < 2200), parsed.values, np.datetime64("NaT"))
-    remarks = table.remarks + Remarks.of(issues=issues)
+    remarks = table.remarks + Remarks.of(notes, issues) + stray_failures(whole, table, section)
     return Log(table, columns.pipe, dates, parsed.year_only & ~np.isnat(dates), remarks)
+
+
+def _lacking(table: Table, section: Failures) -> list[str]:
+    """A sentence for each column in use that some stacked sheets or files do not have."""
+    columns, notes = section.columns, []
+    for column in (columns.date, columns.pipe, *section.keep, *section.drop):
+        if column in table and (
+            parts := [part.label for part in table.parts if table.name(column) in part.lacks]
+        ):
+            sentence = (
+                f'There is no column "{column}" in {", ".join(parts)}. '
+                "If it has another name there, give that in failures.aliases."
+            )
+            if column == columns.date:
+                raise InputError(sentence)
+            notes.append(sentence)
+    return notes
+
+
+def address_column(columns: FailureColumns, table: Table) -> str | None:
+    return next((name for name in (columns.address, "adresse") if name in table), None)
 
 
 def failure_points(columns: FailureColumns, table: Table) -> Shapes | None:
@@ -94,7 +122,7 @@ def clean_log(
         "with no date": np.isnat(date),
         "outside the records": (date < first) | (date >= end),
         "after the programme starts": date >= start,
-        "with no id and near no pipe": log.astray,
+        **{cause: log.unplaced == cause for cause in sorted(set(log.unplaced) - {""})},
         "on an unknown pipe": pipe < 0,
         "before its pipe was laid": date < pipes["laid"].to_numpy()[pipe],
         "after its pipe was removed": date > pipes["removed"].to_numpy()[pipe],
@@ -106,3 +134,21 @@ def clean_log(
         issues += log.table.issues(rows & kept, log.id_column, f"failure {fault}", "dropped")
         kept &= ~rows
     return pipe[kept], date[kept], issues
+
+
+def losses(log: Log, used: int, dropped: list[DataIssue]) -> Remarks:
+    """Failures with no pipe are missing from every forecast. Those of vanished pipes are not."""
+    causes = {f"failure {cause}" for cause in set(log.unplaced)}
+    lost = sum(issue.problem in causes for issue in dropped)
+    notes, alerts = [], []
+    if lost > _MOST_UNPLACED * (used + lost):
+        alerts.append(
+            f"{lost:,} failures could not be put on any pipe, so forecasts are too low, by about "
+            f"{lost / (used + lost):.0%}. data_issues.csv gives the cause for each."
+        )
+    if len(dropped) > _MOST_DROPPED * len(log.table) and len(dropped) > lost * bool(alerts):
+        notes.append(
+            f"{len(dropped):,} of {len(log.table):,} failures could not be used, so forecasts "
+            "may be too low. See data_issues.csv."
+        )
+    return Remarks.of(notes, dropped, alerts=alerts)

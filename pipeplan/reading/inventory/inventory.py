@@ -16,6 +16,7 @@ from pipeplan.reading.inventory.failures import (
     Log,
     Records,
     clean_log,
+    losses,
 )
 from pipeplan.reading.inventory.plausibility import odd_units
 from pipeplan.reading.inventory.sources import Sources
@@ -25,8 +26,6 @@ from pipeplan.reading.tables.table import Table
 from pipeplan.remarks import Remarks
 from survival.arrays import Bools, Dates, Ints, calendar_year
 
-_MOST_DROPPED = 0.25  # share of failures that cleaning may drop before it is worth a warning
-
 
 @dataclass(frozen=True)
 class Inventory:
@@ -34,6 +33,7 @@ class Inventory:
 
     pipes: under pipeplan's column names, indexed from 0. Always has id, laid, laid_imputed,
         length, removed, past_failures and last_failure; the last two are the file's own. With
+        a laying date in words come the bounds laid_from and laid_until, in years; with
         `material` comes `family`. `geometry` holds shapely geometries in `crs`, or None.
     table: the same rows as written, with the side tables' columns, for any other column.
     section: how the case says to read the pipes.
@@ -109,8 +109,8 @@ def settle_inventory(sources: Sources, start_year: int | None) -> Inventory:
     year = need(start_year or after_records, "start_year", "the programme's first year")
     start = np.datetime64(f"{year:04d}-01-01")
 
-    cleaner = Cleaner(rows.table, rows.pipes.copy(), section.columns.id, start)
-    cleaner.clean(_first_failures(log, records))
+    cleaner = Cleaner(rows.table, rows.pipes.copy(), section.columns, start)
+    cleaner.clean(_recorded_failures(log, records))
     table, pipes = cleaner.table, cleaner.pipes.reset_index(drop=True)
     lines = rows.lines and rows.lines.take(rows.pipes.index.isin(cleaner.pipes.index))
     remarks = Remarks.of(records.notes, cleaner.issues, [sources.case_file]) + rows.remarks
@@ -122,12 +122,7 @@ def settle_inventory(sources: Sources, start_year: int | None) -> Inventory:
     if log is not None:
         failure_pipe, failure_date, dropped = clean_log(log, pipes, records, start)
         notes = log_gaps(log.dates, records.first, records.end)
-        if len(dropped) > _MOST_DROPPED * len(log.table):
-            notes.append(
-                f"{len(dropped):,} of {len(log.table):,} failures could not be used, so forecasts "
-                "may be too low. See data_issues.csv."
-            )
-        remarks += log.remarks + Remarks.of(notes, dropped)
+        remarks += log.remarks + Remarks.of(notes) + losses(log, len(failure_pipe), dropped)
     inventory = Inventory(
         pipes=pipes,
         table=table,
@@ -146,8 +141,9 @@ def settle_inventory(sources: Sources, start_year: int | None) -> Inventory:
     return inventory
 
 
-def _first_failures(log: Log | None, records: Records) -> pd.Series:
+def _recorded_failures(log: Log | None, records: Records) -> pd.Series:
+    """Their dates, indexed by pipe id."""
     if log is None or records.first is None:
         return pd.Series(dtype="datetime64[s]")
     recorded = log.dates >= records.first
-    return pd.Series(log.dates[recorded]).groupby(log.ids[recorded]).min()
+    return pd.Series(log.dates[recorded], log.ids[recorded])

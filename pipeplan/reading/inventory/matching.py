@@ -1,89 +1,172 @@
-"""Which pipe each logged failure befell."""
+"""Which pipe each logged failure befell: by its id, else its coordinates, else its address."""
 
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+import shapely
 
 from pipeplan.case.tables import Failures
 from pipeplan.errors import InputError
-from pipeplan.reading.inventory.failures import Log, failure_points
-from pipeplan.reading.inventory.pipes import PipeRows
-from pipeplan.reading.places.geometry import Shapes
+from pipeplan.reading.inventory.failures import Log, address_column, failure_points
+from pipeplan.reading.inventory.pipes import PipeRows, reject_rounded
 from pipeplan.reading.places.nearest import nearest_pipes
+from pipeplan.reading.places.streets import Streets, street_pipes
 from pipeplan.reading.tables.faults import Faults
 from pipeplan.reading.tables.units import DIAMETER
 from pipeplan.reading.values.words import blank_unknowns, match_ids
 from pipeplan.remarks import DataIssue, Remarks
-from survival.arrays import Bools
+from survival.arrays import Ints
+
+WIDEST_SERVICE = 40  # mm
+
+
+class _Matching:
+    """`pipe` is each failure's position among the pipes or -1, and `cause` says why it has none."""
+
+    def __init__(self, section: Failures, log: Log, rows: PipeRows) -> None:
+        self.section, self.log, self.rows, self.table = section, log, rows, log.table
+        has_ids = log.id_column in log.table
+        self.written = self.table.text(log.id_column) if has_ids else self._blank()
+        self.pipe = match_ids(rows.pipes["id"], self.written)
+        no_id = (blank_unknowns(self.written) == "") | self.written.isin(["0", "-1"])
+        self.unnamed = (self.pipe < 0) & no_id.to_numpy()
+        self.cause = np.where(self.unnamed, "with no id, coordinates or address", "").astype(object)
+        self.facts = self._facts()
+
+    def _blank(self) -> pd.Series:
+        return pd.Series("", self.table.cells.index)
+
+    def _facts(self) -> pd.DataFrame:
+        """What the log says of each failed pipe."""
+        columns, table = self.section.columns, replace(self.table, faults=Faults())
+        facts = pd.DataFrame({"date": self.log.dates})
+        if columns.diameter in table:
+            facts["diameter"] = DIAMETER.read(table, columns.diameter, self.rows.diameter_unit)
+        for name, column in (("material", columns.material), ("zone", columns.zone)):
+            if column in table:
+                facts[name] = blank_unknowns(table.text(column)).to_numpy()
+        return facts
+
+    @property
+    def ids(self) -> np.ndarray:
+        return np.where(self.pipe >= 0, self.rows.pipes["id"].to_numpy()[self.pipe], "")
+
+    def by_id(self) -> Remarks:
+        if self.log.id_column in self.table:
+            reject_rounded(self.table, self.log.id_column)
+        ids = self.ids
+        loose = (self.pipe >= 0) & (ids != self.written.to_numpy())
+        actions = [f'read as "{name}"' for name in ids[loose]]
+        issues = self.table.issues(loose, self.log.id_column, "id spelt otherwise", actions)
+        return Remarks.of(issues=issues, alerts=self._service_sized())
+
+    def _service_sized(self) -> list[str]:
+        if "diameter" not in self.facts or "diameter" not in self.rows.pipes:
+            return []
+        logged, own = self.facts["diameter"], self.rows.pipes["diameter"].to_numpy()[self.pipe]
+        small = (self.pipe >= 0) & logged.between(13, WIDEST_SERVICE) & (own >= 2 * logged)
+        if not 0.02 * len(small) < small.sum() < 0.9 * len(small):
+            return []
+        return [
+            f"{small.sum():,} failures in {self.table.path.name} give a diameter of "
+            f"{WIDEST_SERVICE} mm or less, on a main at least twice as wide. If they are leaks on "
+            "service connections, forecasts are too high: list those diameters in failures.drop."
+        ]
+
+    def by_coordinates(self) -> Remarks:
+        lines, left = self.rows.lines, np.flatnonzero(self.unnamed)
+        if not len(left):
+            return Remarks()
+        table = self.table.take(self.unnamed)
+        points = failure_points(
+            self.section.columns, table if lines else replace(table, faults=Faults())
+        )
+        if points is None:
+            return Remarks()
+        located = left[~shapely.is_missing(points.values)]
+        if lines is None:
+            self.cause[located] = "with only coordinates, while the pipes have no lines"
+            return Remarks()
+        self.cause[located] = "with no id and near no pipe"
+        facts, reach = self.facts.iloc[left], self.section.max_distance
+        pipe, metres = nearest_pipes(
+            lines.placing(points), facts, lines.lines, self.rows.pipes, reach
+        )
+        self.pipe[left] = pipe
+        actions = [f"placed on this pipe, {distance:.1f} m away" for distance in metres[pipe >= 0]]
+        return Remarks.of(issues=self._placed(left[pipe >= 0], "only coordinates", actions))
+
+    def by_address(self) -> Remarks:
+        """An address may stand in the column of ids, too."""
+        column, pipes = address_column(self.section.columns, self.table), self.rows.pipes
+        address = blank_unknowns(self.table.text(column)) if column else self._blank()
+        address = address.to_numpy(copy=True)
+        bare = self.unnamed & (address != "") & (self.cause != "with no id and near no pipe")
+        if "street" not in pipes:
+            self.cause[bare] = "with only an address, while the pipes have no street"
+            return Remarks()
+        self.cause[bare] = "with only an address, on no known street"
+        strange = (self.pipe < 0) & ~self.unnamed & self.written.str.contains(" ").to_numpy()
+        if strange.any():
+            streets, written = Streets(pipes), self.written.to_numpy()
+            strange[strange] = [streets.pipes_at(cell) is not None for cell in written[strange]]
+            address[strange], self.unnamed = written[strange], self.unnamed | strange
+        address[~self.unnamed | (self.pipe >= 0)] = ""
+        if not (address != "").any():
+            return Remarks()
+        pipe, among = street_pipes(self.facts.assign(address=address), pipes, self.pipe)
+        placed = np.flatnonzero(pipe >= 0)
+        self.pipe[placed] = pipe[placed]
+        actions = [
+            f"placed on this pipe of {street}, one of {count} that fit"
+            if count > 1
+            else f"placed on this pipe of {street}, the only one that fits"
+            for street, count in zip(pipes["street"].iloc[pipe[placed]], among[placed], strict=True)
+        ]
+        note = (
+            f"{(among > 1).sum():,} failures with only an address were shared among the pipes of "
+            "their streets. Totals hold, but the ranking within those streets is less sure."
+        )
+        issues = self._placed(placed, "only an address", actions)
+        return Remarks.of([note] * bool((among > 1).any()), issues)
+
+    def _placed(self, rows: Ints, having: str, actions: list[str]) -> list[DataIssue]:
+        marked = np.isin(np.arange(len(self.pipe)), rows)
+        issues = self.table.issues(marked, "", f"failure with {having}", actions)
+        return [one._replace(id=name) for one, name in zip(issues, self.ids[rows], strict=True)]
+
+    def require_any(self) -> None:
+        if not len(self.pipe) or (self.pipe >= 0).any():
+            return
+        file = self.table.path.name
+        if not self.unnamed.all():
+            example = self.written[~self.unnamed].iloc[0]
+            raise InputError(
+                f'{file}: no {self.log.id_column}, such as "{example}", '
+                f'is the id of a pipe, such as "{self.rows.pipes["id"].iloc[0]}". '
+                "Name the right one in failures.columns.pipe."
+            )
+        if (self.cause == "with no id and near no pipe").any():
+            raise InputError(
+                f"{file}: no failure names its pipe, and none lies within "
+                f"{self.section.max_distance:g} m of one. Check failures.crs, pipes.crs and "
+                "failures.max_distance."
+            )
+        raise InputError(
+            f"{file}: no failure names its pipe. Placing them needs their coordinates and the "
+            "pipes' own lines, or their addresses and the pipes' streets. Name the columns in "
+            "failures.columns.pipe, or in failures.columns.address and pipes.columns.street."
+        )
 
 
 def name_pipes(section: Failures, log: Log, rows: PipeRows) -> Log:
-    """The log with each failure's pipe, by its id or else by its place."""
-    table, known = log.table, rows.pipes["id"]
-    has_ids = log.id_column in table
-    written = table.text(log.id_column) if has_ids else pd.Series("", table.cells.index)
-    pipe = match_ids(known, written)
-    ids = np.where(pipe >= 0, known.to_numpy()[pipe], "")
-    loose = (pipe >= 0) & (ids != written.to_numpy())
-    actions = [f'read as "{name}"' for name in ids[loose]]
-    remarks = Remarks.of(issues=table.issues(loose, log.id_column, "id spelt otherwise", actions))
-    unnamed = (pipe < 0) & (blank_unknowns(written) == "").to_numpy()
-    unnamed |= (pipe < 0) & written.isin(["0", "-1"]).to_numpy()
-    if (pipe < 0).all() and not unnamed.all():
-        raise InputError(
-            f'{table.path.name}: no {log.id_column}, such as "{written[~unnamed].iloc[0]}", is the '
-            f'id of a pipe, such as "{known.iloc[0]}". Name the right one in failures.columns.pipe.'
-        )
-    points = (
-        failure_points(section.columns, table.take(unnamed))
-        if unnamed.any() and rows.lines
-        else None
-    )
-    if points is not None:
-        ids[unnamed], placed = _place(section, log, unnamed, points, rows)
-        remarks += placed
-    if len(ids) and (ids == "").all():
-        reason = (
-            f"none lies within {section.max_distance:g} m of one. Check failures.crs, "
-            "pipes.crs and failures.max_distance"
-            if points is not None
-            else "placing them needs their coordinates and the pipes' own lines. "
-            "Name the column of pipe ids in failures.columns.pipe"
-        )
-        raise InputError(f"{table.path.name}: no failure names its pipe, and {reason}.")
-    log = replace(log, ids=ids, astray=unnamed & (ids == "") & (points is not None))
-    return _spread_over_years(replace(log, remarks=log.remarks + remarks))
-
-
-def _place(
-    section: Failures, log: Log, unnamed: Bools, points: Shapes, rows: PipeRows
-) -> tuple[np.ndarray, Remarks]:
-    assert rows.lines is not None
-    columns, table = section.columns, log.table.take(unnamed)
-    failures = pd.DataFrame({"date": log.dates[unnamed]})
-    if columns.diameter in table:
-        lenient = replace(table, faults=Faults())
-        failures["diameter"] = DIAMETER.read(lenient, columns.diameter, rows.diameter_unit)
-    if columns.material in table:
-        failures["material"] = blank_unknowns(table.text(columns.material)).to_numpy()
-    pipe, metres = nearest_pipes(
-        rows.lines.placing(points),
-        failures,
-        rows.lines.lines,
-        rows.pipes,
-        section.max_distance,
-    )
-    found = pipe >= 0
-    ids = np.where(found, rows.pipes["id"].to_numpy()[pipe], "")
-    problem, file = "failure with only coordinates", table.path.name
-    issues = [
-        DataIssue(file, row, name, problem, f"placed on this pipe, {distance:.1f} m away")
-        for row, name, distance in zip(
-            table.cells.index[found].tolist(), ids[found], metres[found], strict=True
-        )
-    ]
-    return ids, Remarks.of(issues=issues)
+    """The log with each failure's pipe."""
+    matching = _Matching(section, log, rows)
+    remarks = log.remarks + matching.by_id() + matching.by_coordinates() + matching.by_address()
+    matching.require_any()
+    unplaced = np.where(matching.pipe < 0, matching.cause, "")
+    return _spread_over_years(replace(log, ids=matching.ids, unplaced=unplaced, remarks=remarks))
 
 
 def _spread_over_years(log: Log) -> Log:

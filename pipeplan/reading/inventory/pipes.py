@@ -4,18 +4,21 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
-import shapely
 
 from pipeplan.case.tables import Pipes
 from pipeplan.errors import InputError, need
 from pipeplan.reading.inventory.joins import join_table
+from pipeplan.reading.inventory.lengths import drawing_system, settle_lengths
+from pipeplan.reading.inventory.strays import stray_pipes
 from pipeplan.reading.places.geometry import Shapes, read_shapes
 from pipeplan.reading.tables import units
 from pipeplan.reading.tables.faults import Faults
 from pipeplan.reading.tables.table import Table, read_table
+from pipeplan.reading.values.cells import among
+from pipeplan.reading.values.dates import EARLIEST_REMOVAL
+from pipeplan.reading.values.periods import parse_periods
 from pipeplan.reading.values.words import blank_unknowns
-from pipeplan.remarks import Remarks
-from survival.arrays import Floats
+from pipeplan.remarks import DataIssue, Remarks
 
 _DATES = ("laid", "removed", "last_failure")
 _FIGURES = ("past_failures", "renewal_cost", "failure_cost")
@@ -53,21 +56,23 @@ def read_pipes(section: Pipes, faults: Faults) -> PipeRows:
     lines = lines if lines is not None and lines.are_lines.any() else None
     _require_columns(whole, section, has_lines=lines is not None)
     table, issues = replace(whole, faults=faults).keeping(section.keep, "pipes", columns.id)
+    table, undated = _without_undated_removals(table, section)
     table = _identified(table, columns.id)
     kept = whole.cells.index.isin(table.cells.index)
 
     pipes = pd.DataFrame(index=table.cells.index)
-    remarks = whole.remarks + Remarks.of(issues=issues)
+    remarks = whole.remarks + Remarks.of(issues=issues + undated) + stray_pipes(table, section)
     for name, column in columns:
         if column in table and name != "geometry":
             pipes[name] = _converted(table, name, column, section)
+    remarks += _read_words(table, pipes, section)
+    if lines is not None and lines.crs is None:
+        lines = drawn = replace(lines, crs=drawing_system(pipes, lines.take(kept), section))
     if drawn is not None:
         pipes["geometry"] = drawn.values[kept]
         remarks += drawn.remarks if lines is not None else Remarks()
     lines = None if lines is None else lines.take(kept)
-    remarks += _drop_sentinels(table, pipes, section) + _settle_lengths(
-        table, pipes, lines, section
-    )
+    remarks += _drop_sentinels(table, pipes, section) + settle_lengths(table, pipes, lines, section)
     _check_diameters(table, pipes, section, faults)
 
     listed = pd.DataFrame({"id": whole.text(columns.id), "length": pipes["length"]})
@@ -99,17 +104,51 @@ def _identified(table: Table, column: str) -> Table:
     table.reject(empty, column, "is empty", "Give every pipe an id.")
     repeated = ids.duplicated(keep=False).to_numpy() & ~empty
     table.reject(repeated, column, "is a duplicate id", "Give each pipe its own.")
-    if "E+" in "".join(ids):
-        rounded = ids.str.fullmatch(r"\d[.,]\d+E\+\d\d").to_numpy()
-        table.reject(rounded, column, "was rounded by a spreadsheet", "Export the ids as text.")
+    reject_rounded(table, column)
     if empty.all():
         raise InputError(f"{table.path.name}: no row has an id. Check pipes.columns.id.")
     return table.take(~empty & ~ids.duplicated().to_numpy())
 
 
+def reject_rounded(table: Table, column: str) -> None:
+    if "E+" in "".join(ids := table.text(column)):
+        rounded = ids.str.fullmatch(r"\d([.,]\d+)?E\+\d\d").to_numpy()
+        table.reject(rounded, column, "was rounded by a spreadsheet", "Export the ids as text.")
+
+
+def _without_undated_removals(table: Table, section: Pipes) -> tuple[Table, list[DataIssue]]:
+    if not section.out_of_service:
+        return table, []
+    columns, out = section.columns, np.zeros(len(table), dtype=bool)
+    for column, values in section.out_of_service.items():
+        table.require({"pipes.out_of_service": column})
+        out |= among(table.text(column), values)
+    if columns.removed in table:
+        removed = table.parsed_dates(columns.removed, 1970).values
+        out &= ~((removed >= EARLIEST_REMOVAL) & (removed < np.datetime64("2200")))
+    problem = "out of service, with no removal date"
+    return table.take(~out), table.issues(out, columns.id, problem, "dropped")
+
+
+def _read_words(table: Table, pipes: pd.DataFrame, section: Pipes) -> Remarks:
+    """Adds the bounds of laying dates given as periods, and lists the diameters given in words."""
+    columns, undated = section.columns, pipes["laid"].isna()
+    periods = np.full((len(pipes), 3), np.nan)
+    periods[undated] = parse_periods(table.text(columns.laid)[undated])
+    if not np.isnan(periods).all():
+        pipes[["laid_from", "laid_until", "laid_about"]] = periods
+    if "diameter" not in pipes:
+        return Remarks()
+    worded = units.DIAMETER.are_worded(text := table.text(columns.diameter))
+    read = zip(text[worded], pipes["diameter"][worded], strict=True)
+    actions = [f'"{cell}": read as {size:g} mm' for cell, size in read]
+    return Remarks.of(issues=table.issues(worded, columns.id, "diameter in words", actions))
+
+
 def _converted(table: Table, name: str, column: str, section: Pipes) -> np.ndarray | pd.Series:
     if name in _DATES:
-        return table.parsed_dates(column, None if name == "laid" else 1970).values
+        is_laid = name == "laid"
+        return table.parsed_dates(column, None if is_laid else 1970, worded=is_laid).values
     if name == "diameter":
         return units.DIAMETER.read(table, column, section.diameter_unit)
     if name == "length":
@@ -138,46 +177,19 @@ def _drop_sentinels(table: Table, pipes: pd.DataFrame, section: Pipes) -> Remark
     return Remarks.of(issues=issues)
 
 
-def _settle_lengths(
-    table: Table, pipes: pd.DataFrame, lines: Shapes | None, section: Pipes
-) -> Remarks:
-    """Measure the lines where no length is stated, and hold the stated ones against them."""
-    if lines is None:
-        return Remarks()
-    drawn: Floats = shapely.length(lines.lines)
-    file, notes = table.path.name, []
-    stated = pipes["length"].to_numpy() if "length" in pipes else np.full(len(pipes), np.nan)
-    measured = ~(stated > 0) & (drawn > 0)
-    ratio = units.length_ratio(stated, drawn)
-    if lines.crs is None and ratio is not None:
-        drawn = drawn * (1 if abs(ratio - 1) < 0.1 else ratio)  # the drawing's unit is unknown
-    elif lines.crs is None:
-        own = section.length_unit or "m"
-        drawn = drawn * units.LENGTH.factors[own]
-        notes.append(f"Coordinates in {file} are taken to be in {own}. If not, set pipes.crs.")
-    if ratio is not None and abs(ratio - 1) > 0.1:
-        problem = f"Lengths in {file} are about {ratio:.3g} times those of its lines."
-        unit = units.unit_giving(ratio)
-        if lines.crs and unit and section.length_unit is None and table.faults is not None:
-            table.faults.messages.append(f'{problem} Set pipes.length_unit, probably to "{unit}".')
-        else:
-            notes.append(f"{problem} Check pipes.length_unit and pipes.crs.")
-    issues = []
-    if "length" in pipes:
-        actions = [f"measured {length:.1f} m on its line" for length in drawn[measured]]
-        issues = table.issues(measured, section.columns.id, "no length", actions)
-    else:
-        notes.append(f"Lengths are measured on the lines of {file}.")
-    pipes["length"] = np.where(measured, drawn, stated)
-    return Remarks.of(notes, issues)
-
-
 def _check_diameters(table: Table, pipes: pd.DataFrame, section: Pipes, faults: Faults) -> None:
     if "diameter" not in pipes or section.diameter_unit:
         return
     diameters = pipes["diameter"].to_numpy()
-    if (unit := units.likely_diameter_unit(diameters)) != "mm":
+    unit, usual = units.likely_diameter_unit(diameters), pipes["diameter"][diameters > 0].median()
+    is_named = units.DIAMETER.unit_in(table.name(section.columns.diameter))
+    if unit != "mm" and usual < 30:
         faults.messages.append(
-            f"{table.path.name}: a usual diameter of {np.median(diameters[diameters > 0]):g} is "
-            f'too small for millimetres. Set pipes.diameter_unit, probably to "{unit}".'
+            f"{table.path.name}: a usual diameter of {usual:g} is too small for millimetres. "
+            f'Set pipes.diameter_unit, probably to "{unit}".'
+        )
+    elif unit != "mm" and not is_named:
+        faults.messages.append(
+            f"{table.path.name}: diameters such as {usual:g} are standard sizes in inches, and not "
+            'in millimetres. Set pipes.diameter_unit, probably to "in".'
         )

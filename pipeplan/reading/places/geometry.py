@@ -39,6 +39,12 @@ class Shapes:
     def take(self, rows: np.ndarray) -> "Shapes":
         return replace(self, values=self.values[rows])
 
+    @property
+    def is_on_earth(self) -> bool:
+        from pyproj import CRS
+
+        return self.crs is not None and not CRS(self.crs).is_engineering
+
     @cached_property
     def are_lines(self) -> Bools:
         kinds = (shapely.GeometryType.LINESTRING, shapely.GeometryType.MULTILINESTRING)
@@ -75,7 +81,18 @@ class Shapes:
             return shapes.values
         from pyproj import CRS, Transformer
 
-        if (source := CRS(shapes.crs or self.crs)) == self._plane:
+        source, own = CRS(shapes.crs or self.crs), CRS(self.crs)
+        metres = source.axis_info[0].unit_conversion_factor
+        if own.is_engineering and (
+            source.is_engineering or abs(metres - own.axis_info[0].unit_conversion_factor) < 1e-3
+        ):
+            return np.asarray(shapely.transform(shapes.values, lambda xy: xy * metres))
+        if source.is_engineering or own.is_engineering:
+            raise InputError(
+                f"Coordinates in {source.name} cannot be placed among those in {own.name}, since "
+                f"one is a local grid. Give both in one system, and set {self.key} to it."
+            )
+        if source == self._plane:
             return shapes.values
         move = Transformer.from_crs(source, self._plane, always_xy=True).transform
         moved = shapely.transform(shapes.values, lambda xy: np.column_stack(move(*xy.T)))
@@ -88,7 +105,12 @@ class Shapes:
 
     def placing(self, points: "Shapes") -> np.ndarray:
         """Points on this plane. With no system of their own they share this one, or are degrees."""
-        if points.crs is None and self.crs and not _in_degrees(self) and _in_degrees(points):
+        if (
+            points.crs is None
+            and self.is_on_earth
+            and not _in_degrees(self)
+            and _in_degrees(points)
+        ):
             points = replace(points, crs=DEGREES)
         return np.asarray(shapely.centroid(self.in_metres(points)))
 
@@ -155,7 +177,7 @@ def _holds_wkt(table: Table, column: str) -> bool:
 
 
 def _usable(crs: str | None) -> str | None:
-    """None for a local or undefined system, which says nothing of the place or the unit."""
+    """None for an undefined system, or a local one in metres, which tell nothing."""
     if crs is None:
         return None
     from pyproj import CRS
@@ -165,6 +187,8 @@ def _usable(crs: str | None) -> str | None:
         system = CRS(crs)
     except CRSError:
         return None
+    if system.is_engineering:
+        return crs if system.axis_info[0].unit_conversion_factor != 1 else None
     is_real = (
         system.is_projected or system.is_geographic
     ) and "undefined" not in system.name.lower()

@@ -1,6 +1,5 @@
 """CSV and its kin, in any usual encoding and with any usual separator."""
 
-import codecs
 import csv
 import io
 import re
@@ -14,37 +13,43 @@ from typing import TextIO
 from pipeplan.case.tables import Dialect
 from pipeplan.errors import InputError
 from pipeplan.reading.tables import limits
+from pipeplan.reading.tables.encoding import survey
 from pipeplan.reading.tables.grid import Grid, read_rows
 
 _SEPARATORS = "\t;|,"
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF8: "utf-8-sig",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
+_HEAD_LINES, _HEAD_CHARACTERS = 200, 2_000_000  # in which the separator is sought
 
 
 def read_delimited(path: Path, dialect: Dialect) -> Grid:
-    encoding, notes = _encoding(path, dialect)
+    encoding, length, notes = survey(path, dialect)
     csv.field_size_limit(max(csv.field_size_limit(), limits.CELL_CHARACTERS))
     try:
         with path.open(encoding=encoding, newline="") as file:
             lines = chain.from_iterable(_blocks(path, file))
-            head = list(islice(lines, 200))
+            head = _head(lines)
             if any("\x00" in line.rstrip("\x00") for line in head[:1]):
                 raise InputError(f"{path.name} is not a table. Save it as CSV or as .xlsx.")
             if declared := re.fullmatch(r'"?sep=(.)"?\s*', head[0] if head else ""):
                 head[0] = "\n"
             separator = dialect.separator or (declared[1] if declared else _separator(head))
-            grid = read_rows(path, _rows(path, chain(head, lines), separator), dialect)
+            grid = read_rows(
+                path, _rows(path, chain(head, lines), separator), dialect, lines=length
+            )
     except UnicodeError:
         raise InputError(
             f"{path.name} is not {encoding} text. Set {dialect.key('encoding')} to its code page, "
             'such as "cp1250" or "cp850", or save it as UTF-8.'
         ) from None
     return replace(grid, notes=notes, separator=separator)
+
+
+def _head(lines: Iterator[str]) -> list[str]:
+    head, size = [], 0
+    for line in islice(lines, _HEAD_LINES):
+        head.append(line)
+        if (size := size + len(line)) > _HEAD_CHARACTERS:
+            break
+    return head
 
 
 def _blocks(path: Path, file: TextIO) -> Iterator[Iterable[str]]:
@@ -66,41 +71,6 @@ def _rows(path: Path, lines: Iterable[str], separator: str) -> Iterator[list[str
             f"{path.name} row {number + 1} has a stray or unclosed quote ({error}). Put quotes "
             "around the whole value, and double any inside it."
         ) from None
-
-
-def _encoding(path: Path, dialect: Dialect) -> tuple[str, list[str]]:
-    """A byte-order mark is proof. Text that is not UTF-8 is taken as Western, with a note."""
-    with path.open("rb") as file:
-        start = file.read(4096)
-        for mark, encoding in _MARKS.items():
-            if start.startswith(mark):
-                return encoding, []
-        if dialect.encoding:
-            return dialect.encoding, []
-        for encoding, high in (("utf-16-le", start[1::2]), ("utf-16-be", start[::2])):
-            if high.count(0) * 2 > len(high):
-                return encoding, []
-        file.seek(0)
-        utf8, other = False, b""
-        while lines := file.readlines(1 << 20):
-            for line in (line for line in lines if not line.isascii()):
-                try:
-                    utf8 = bool(line.decode())
-                except UnicodeDecodeError:
-                    other = other or line
-    if not other:
-        return "utf-8", []
-    found = re.search(rb"[\w ]{0,15}[\x80-\xff][\w \x80-\xff]{0,15}", other)
-    sample = (found[0] if found else other).decode("cp1252", "replace").strip()
-    if utf8 and b"\x00" not in start:
-        raise InputError(
-            f'{path.name} mixes UTF-8 with another encoding, as in "{sample}". '
-            f"Save it as UTF-8, or set {dialect.key('encoding')}."
-        )
-    return "cp1252", [
-        f'{path.name} is read as Western European text, as in "{sample}". '
-        f"If that is garbled, set {dialect.key('encoding')}."
-    ]
 
 
 def _separator(head: list[str]) -> str:

@@ -1,10 +1,11 @@
 """From the rows of a file or sheet to named columns, without titles, blank rows and totals."""
 
 from collections import Counter
-from collections.abc import Container, Iterable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain, islice
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -19,11 +20,28 @@ from pipeplan.remarks import DataIssue
 
 _HEAD = 60  # the rows in which the header is sought
 _CHUNK_CELLS = 100_000
+PART_ROWS = 100_000_000
+"""A stacked table's index is this many times a row's part, plus its number in that part."""
+
+
+class Part(NamedTuple):
+    """A file, or a sheet of one, in a stacked table. `lacks` names the columns of others."""
+
+    file: str
+    sheet: str = ""
+    lacks: frozenset[str] = frozenset()
+
+    @property
+    def label(self) -> str:
+        return f'{self.file} (sheet "{self.sheet}")' if self.sheet else self.file
 
 
 @dataclass(frozen=True)
 class Grid:
-    """What a file holds, as text. `typed` names the columns that held real numbers."""
+    """What a file holds, as text. `typed` names the columns that held real numbers.
+
+    `shortens_names` marks a Shapefile, which cuts a column's name to ten characters.
+    """
 
     cells: pd.DataFrame
     issues: Sequence[DataIssue] = ()
@@ -33,17 +51,38 @@ class Grid:
     shapes: np.ndarray | None = None
     crs: str | None = None
     companions: Sequence[Path] = ()
+    shortens_names: bool = False
+    parts: tuple[Part, ...] = ()
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """One of a file's tables, not yet read. A hidden sheet or a cover page is not likely."""
+
+    name: str
+    read: Callable[[], Grid]
+    is_likely: Callable[[], bool] = lambda: True
 
 
 def read_rows(
-    path: Path, rows: Iterator[list[str]], dialect: Dialect, typed: Container[int] = ()
+    path: Path,
+    rows: Iterator[list[str]],
+    dialect: Dialect,
+    typed: Container[int] = (),
+    lines: int = 0,
 ) -> Grid:
-    """`typed` holds, once the rows are read, the place of each column with real numbers."""
-    head = list(islice(rows, _HEAD + (dialect.header_row or 0)))
+    """`typed` holds, once the rows are read, the place of each column with real numbers.
+
+    `lines` is the file's length where it is known, so that a huge one is refused unread.
+    """
+    head = []
+    for row in islice(rows, _HEAD + (dialect.header_row or 0)):
+        limits.within(path, len(row), limits.COLUMNS, "columns")
+        head.append(row)
     tidied = [[tidy(cell) for cell in row] for row in head]
     top = find_header(path, tidied, dialect)
     names = tidied[top]
-    limits.check_shape(path, 1, len(names))
+    limits.check_shape(path, lines - top - 1, len(names))
     columns, widths = _columns(path, chain(head[top + 1 :], rows), len(names))
     numbers = np.arange(len(widths)) + top + 2
     filled = sum((column != "").astype(np.int16) for column in columns) + np.zeros(len(widths), int)

@@ -4,13 +4,16 @@ from pathlib import Path
 
 from pipeplan.errors import InputError
 
-FILE_BYTES = 4_000_000_000  # also what a workbook may expand to
+FILE_BYTES = 4_000_000_000  # also what a workbook or an archive may expand to
+GEOJSON_BYTES = 1_000_000_000
 ROWS = 10_000_000
 COLUMNS = 2_000
 CELLS = 300_000_000
 SHEET_CELLS = 100_000_000  # a sheet is held whole, with its empty cells
 CELL_CHARACTERS = 10_000_000
 EXPANSION = 200  # an honest workbook expands 5 to 30 times
+MEMBERS = 10_000
+NAME_CHARACTERS = 400
 
 
 def within(path: Path, amount: int, limit: int, unit: str) -> None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Self
 
@@ -12,10 +12,14 @@ import pandas as pd
 from pipeplan.case.tables import Dialect
 from pipeplan.errors import InputError, suggest
 from pipeplan.reading.tables.faults import Faults
-from pipeplan.reading.tables.formats import read_grid
-from pipeplan.reading.values.cells import tidy
+from pipeplan.reading.tables.grid import PART_ROWS, Grid, Part
+from pipeplan.reading.tables.sheets import read_sheets
+from pipeplan.reading.tables.stacking import by_part, stack, swapped_rows
+from pipeplan.reading.values.cells import among
 from pipeplan.reading.values.dates import ParsedDates, parse_dates
 from pipeplan.reading.values.numbers import Numbers, is_number, marks_shown, parse_numbers
+from pipeplan.reading.values.periods import parse_periods
+from pipeplan.reading.values.swapped import swapped_back
 from pipeplan.reading.values.words import UNKNOWNS, fold
 from pipeplan.remarks import DataIssue, Remarks
 from survival.arrays import Bools, Dates, Floats
@@ -31,6 +35,7 @@ class Table:
     shapes, crs: a GIS file's geometries, by row, and the reference system it names.
     joined: for each column from a side table, that table, row for row with this one.
     faults: if given, bad cells are listed there and read as empty, instead of raising.
+    stacked: the sheets or files that it is made of. See `PART_ROWS` for their rows' numbers.
     """
 
     path: Path
@@ -43,6 +48,12 @@ class Table:
     crs: str | None = None
     joined: Mapping[str, "Table"] = field(default_factory=dict)
     faults: Faults | None = None
+    shortens_names: bool = False
+    stacked: tuple[Part, ...] = ()
+
+    @property
+    def parts(self) -> tuple[Part, ...]:
+        return self.stacked or (Part(self.path.name),)
 
     def __len__(self) -> int:
         return len(self.cells)
@@ -53,7 +64,7 @@ class Table:
     def _named(self, column: str) -> list[str]:
         if column in self.cells:
             return [column]
-        wanted = {fold(column), fold(column[:10]) if self.path.suffix.lower() == ".shp" else ""}
+        wanted = {fold(column), fold(column[:10]) if self.shortens_names else ""}
         return [name for name in self.cells if fold(name) in wanted - {""}]
 
     def name(self, column: str) -> str:
@@ -116,8 +127,8 @@ class Table:
                 return None if mixed else "."
             return self._usual_mark
 
-        typed = self.name(column) in self.typed
-        return parse_numbers(text, self.section.decimal, usual_mark, typed=typed)
+        typed, mark = self.name(column) in self.typed, self.section.decimal
+        return by_part(partial(parse_numbers, mark=mark, usual_mark=usual_mark, typed=typed), text)
 
     @cached_property
     def _usual_mark(self) -> str | None:
@@ -138,11 +149,30 @@ class Table:
         """NaT where empty. A bare year means 1 January, and a time of day is ignored."""
         return self.parsed_dates(column).values
 
-    def parsed_dates(self, column: str, century_from: int | None = None) -> ParsedDates:
-        """`century_from` is the first year that two digits may mean, unless the case says."""
-        dialect = self.source(column).section
+    def parsed_dates(
+        self, column: str, century_from: int | None = None, *, worded: bool = False
+    ) -> ParsedDates:
+        """`century_from` is the first year that two digits may mean, unless the case says.
+
+        With `worded`, a period such as "before 1950" is no fault, and is read as NaT.
+        """
+        dialect, text = self.source(column).section, self.text(column)
         first = dialect.century_from or century_from
-        found = parse_dates(self.text(column), dialect.date_order, first)
+        found = by_part(partial(parse_dates, order=dialect.date_order, century_from=first), text)
+        if worded and found.bad.any():
+            periods = np.flatnonzero(found.bad)[~np.isnan(parse_periods(text[found.bad])[:, 0])]
+            found.bad[periods] = found.no_century[periods] = False
+        if dialect.swapped_dates:
+            rows = swapped_rows(text, found, evident=False)
+            found.values[rows] = swapped_back(found.values[rows])
+        elif dialect.swapped_dates is None:
+            remedy = (
+                "Every date cell has a day of 12 or less, and no date left as text has: a "
+                "spreadsheet has probably swapped days and months. Set "
+                f"{dialect.key('swapped_dates')} to true to swap them back, or to false."
+            )
+            rows = swapped_rows(text, found, evident=True)
+            self.reject(rows, column, "seems to have its day and month swapped", remedy, shown=1)
         order, century = dialect.key("date_order"), dialect.key("century_from")
         remedy = f"Write it like 1987-06-30 or 1987, or in the order of the others ({order})."
         self.reject(found.bad, column, "is not a date", remedy)
@@ -158,7 +188,7 @@ class Table:
             return
         table = self.source(column)
         faults = self.faults or Faults()
-        faults.add(table.path.name, table.text(column)[bad], problem, remedy, shown)
+        faults.add(table.parts, table.text(column)[bad], problem, remedy, shown)
         if self.faults is None:
             raise InputError(*faults.messages)
 
@@ -172,20 +202,20 @@ class Table:
             else pd.Series("", self.cells.index[rows])
         )
         actions = [action] * len(ids) if isinstance(action, str) else action
-        file = self.path.name
-        return [
-            DataIssue(file, row, name, problem, done)
-            for row, name, done in zip(ids.index.tolist(), ids.tolist(), actions, strict=True)
-        ]
+        parts, entries = self.parts, []
+        for index, name, done in zip(ids.index.tolist(), ids.tolist(), actions, strict=True):
+            file, sheet, _ = parts[index // PART_ROWS]
+            entries.append(DataIssue(file, index % PART_ROWS, name, problem, done, sheet))
+        return entries
 
     def keeping(
         self, keep: Mapping[str, Sequence[str]], section: str, id_column: str
     ) -> tuple[Self, list[DataIssue]]:
-        """The rows that pass a section's `keep`, and an entry for each that does not."""
+        """The rows that pass a section's `keep` and `drop`, and an entry for each of the others."""
         kept, issues = np.ones(len(self), dtype=bool), []
         for column, values in keep.items():
             self.require({f"{section}.keep": column})
-            passes = _among(self.text(column), values)
+            passes = among(self.text(column), values)
             if len(self) and not passes.any():
                 hint = suggest(values[0] if values else "", self.text(column).unique())
                 raise InputError(
@@ -194,23 +224,37 @@ class Table:
             problem = f"{column} not in {section}.keep"
             issues += self.issues(kept & ~passes, id_column, problem, "dropped")
             kept &= passes
+        for column, values in getattr(self.section, "drop", {}).items():
+            self.require({f"{section}.drop": column})
+            out = kept & among(self.text(column), values)
+            issues += self.issues(out, id_column, f"{column} in {section}.drop", "dropped")
+            kept &= ~out
         return self.take(kept), issues
 
 
-def _among(text: pd.Series, values: Sequence[str]) -> Bools:
-    wanted = {tidy(value).casefold().removesuffix(".0") for value in values}
-    found = [cell for cell in text.unique() if cell.casefold().removesuffix(".0") in wanted]
-    return np.asarray(text.isin(found))
+def read_table(path: Path | Sequence[Path], section: Dialect | None = None) -> Table:
+    """Read a text file, a workbook or a GIS layer, or stack several.
+
+    `section` settles what the files leave open.
+    """
+    paths, section = [path] if isinstance(path, Path) else path, section or Dialect()
+    return as_table(paths, stack(paths[0], read_sheets(paths, section), section), section)
 
 
-def read_table(path: Path, section: Dialect | None = None) -> Table:
-    """Read a text file, a workbook or a GIS layer. `section` settles what the file leaves open."""
-    section = section or Dialect()
-    grid = read_grid(path, section)
-    remarks = Remarks.of(grid.notes, grid.issues, [path, *grid.companions])
-    crs = section.crs or grid.crs
-    table = Table(path, grid.cells, section, remarks, grid.typed, grid.separator, grid.shapes, crs)
+def as_table(paths: Sequence[Path], grid: Grid, section: Dialect) -> Table:
+    table = Table(
+        paths[0],
+        grid.cells,
+        section,
+        Remarks.of(grid.notes, grid.issues, [*paths, *grid.companions]),
+        grid.typed,
+        grid.separator,
+        grid.shapes,
+        section.crs or grid.crs,
+        shortens_names=grid.shortens_names,
+        stacked=grid.parts,
+    )
     for column, values in section.missing.items():
         table.require({section.key("missing"): column})
-        table.cells.loc[_among(table.text(column), values), table.name(column)] = ""
+        table.cells.loc[among(table.text(column), values), table.name(column)] = ""
     return table

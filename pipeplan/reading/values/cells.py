@@ -3,15 +3,36 @@
 import re
 import unicodedata
 from collections.abc import Sequence
+from datetime import date
 
 import numpy as np
 import pandas as pd
 
-from pipeplan.reading.values.words import NULLS
+from pipeplan.reading.values.words import NULLS, plain
+from survival.arrays import Bools
 
+EXACT_BELOW = 10**15  # a spreadsheet keeps 15 digits, and a float little more
 _PADDING = " \t\r\n\x00\x1a\xa0\u2009\u200b\u202f\u3000\ufeff"
 _WHOLE = re.compile(r"(?m)^(-?\d+)[.,]00?$")
 _FRACTION = re.compile(r"(?m)^-?\d+[.,]\d*[1-9]|^-?\d+[.,]\d{3}")
+
+
+def as_text(value: object) -> str:
+    """A number or a date as a CSV file would hold it. One that may have lost digits shows it."""
+    if isinstance(value, float):
+        if abs(value) >= EXACT_BELOW and (value % 10 == 0 or abs(value) >= 2**53):
+            return f"{value:.14E}"
+        return str(int(value)) if value.is_integer() else repr(value)
+    if isinstance(value, date):
+        return value.isoformat()[:10]
+    return "" if value is None else str(value)
+
+
+def among(text: pd.Series, values: Sequence[str]) -> Bools:
+    """Whatever their case and accents, and a final ".0"."""
+    wanted = {plain(tidy(value)).removesuffix(".0") for value in values}
+    found = [cell for cell in text.unique() if plain(cell).removesuffix(".0") in wanted]
+    return np.asarray(text.isin(found))
 
 
 def tidy(cell: str) -> str:

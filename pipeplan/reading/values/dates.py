@@ -92,11 +92,12 @@ def _parts(cell: str) -> tuple[float, float, float, int, float]:
     if found := _MONTH_YEAR.fullmatch(cell):
         return int(found[2]), int(found[1]), 1, 0, nan
     if found := _NAMED.fullmatch(cell):
-        return int(found[4]), _month(found[2]), int(found[1] or found[3] or 1), _WORDED, nan
+        return int(found[4]), month_number(found[2]), int(found[1] or found[3] or 1), _WORDED, nan
     return nan, nan, nan, 0, nan
 
 
-def _month(name: str) -> float:
+def month_number(name: str) -> float:
+    """NaN unless it is the start of just one month's name."""
     start = fold(name)
     fits = [n for n, names in enumerate(_MONTHS, start=1) if f" {start}" in f" {names}"]
     return fits[0] if len(fits) == 1 else np.nan

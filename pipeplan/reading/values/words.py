@@ -13,6 +13,9 @@ NULLS = frozenset({"null", "<null>", "(null)", "#n/a", "n/a", "nan", "nat", "\\n
 UNKNOWNS = NULLS | {
     *("", "-", "--", "–", "—", "?", "??", ".", "na", "n.a.", "none", "unk", "unknown"),
     *("nc", "nr", "inconnu", "inconnue", "indéterminé", "non renseigné", "unbekannt", "k.a."),
+    *("indéterminée", "indetermine", "indeterminee", "non renseignée", "non renseigne", "???"),
+    *("non connu", "non connue", "non communiqué", "non défini", "n/c", "n.c.", "n/d", "n.d."),
+    *("not known", "not recorded", "not available", "undetermined", "unspecified", "tbd", "tbc"),
 }
 """What people write for a value they do not know."""
 _GROUPED = re.compile(r"[1-9]\d{0,2}([.,\s']\d{3})+")

@@ -172,4 +172,5 @@ def test_a_side_tables_geometry_serves_the_map_only(small_case):
         "2",
         "misplaced geometry",
         "left off the map",
+        "",
     ) in inventory.remarks.issues

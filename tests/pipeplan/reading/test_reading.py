@@ -41,7 +41,7 @@ def test_an_unknown_laying_year_is_imputed_and_the_pipe_stays(small_case, edit, 
     inventory = read(small_case)
     assert inventory.active["laid_imputed"].tolist() == [False, True, False, False, False]
     assert inventory.remarks.issues == (
-        ("pipes.csv", 3, "B", "unknown laying year", "imputed 1930"),
+        ("pipes.csv", 3, "B", "unknown laying year", "imputed 1930", ""),
     )
 
 
@@ -117,7 +117,7 @@ def test_a_unit_comes_from_the_cell_or_the_header(small_case):
     inventory = read(small_case, **{"pipes.columns.length": "length_ft"})
     assert inventory.pipes["length"].tolist() == pytest.approx([30.48, 12])
     assert inventory.pipes["diameter"].tolist() == pytest.approx([150, 152.4])
-    assert inventory.remarks.issues == (("pipes.csv", 4, "C", "no length", "dropped"),)
+    assert inventory.remarks.issues == (("pipes.csv", 4, "C", "no length", "dropped", ""),)
 
 
 @pytest.mark.parametrize("none", ["0", "-1", "9999", "9999-12-31", "1900-01-01", "NULL"])

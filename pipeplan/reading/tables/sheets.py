@@ -1,0 +1,117 @@
+"""Which sheets of which files make a table."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from fnmatch import fnmatchcase
+from pathlib import Path
+
+from pipeplan.case.tables import Dialect
+from pipeplan.errors import InputError, suggest
+from pipeplan.reading.tables.archive import TABLE_SUFFIXES
+from pipeplan.reading.tables.formats import open_sheets
+from pipeplan.reading.tables.grid import Grid, Part, Sheet
+from pipeplan.reading.values.dates import month_number
+from pipeplan.reading.values.words import fold, words
+
+
+class SheetError(InputError):
+    """The file holds several tables, and the case names none."""
+
+
+def expand(paths: Sequence[Path]) -> list[Path]:
+    """A folder stands for its tables, and a name with * or ? for the files that fit it."""
+    found = []
+    for path in paths:
+        if path.is_dir():
+            fits = [file for file in path.iterdir() if file.suffix.lower() in TABLE_SUFFIXES]
+        elif re.search(r"[*?]", path.name) and path.parent.is_dir():
+            fits = [file for file in path.parent.iterdir() if _fits(file.name, path.name)]
+        else:
+            found.append(path)
+            continue
+        if not (fits := [file for file in fits if not file.name.startswith((".", "~$"))]):
+            raise InputError(f"{path}: there is no such table. Paths start from the case file.")
+        found += sorted(fits)
+    return list(dict.fromkeys(found))
+
+
+def read_sheets(paths: Sequence[Path], dialect: Dialect) -> Iterator[Grid]:
+    """The chosen sheets of each file."""
+    for path in paths:
+        with open_sheets(path, dialect) as sheets:
+            chosen = _chosen(path, sheets, dialect, lenient=len(paths) > 1)
+            notes = _notes(path, [s.name for s in sheets], [s.name for s in chosen], dialect)
+            for sheet in chosen:
+                grid = _read(path, sheet, named=len(chosen) > 1)
+                yield replace(grid, notes=[*grid.notes, *notes])
+
+
+def _read(path: Path, sheet: Sheet, *, named: bool) -> Grid:
+    """With `named`, its messages and issues name the sheet."""
+    name = sheet.name if named else ""
+    try:
+        grid = sheet.read()
+    except InputError as error:
+        place = Part(path.name, name).label
+        raise InputError(*(text.replace(path.name, place, 1) for text in error.problems)) from None
+    issues = [issue._replace(sheet=name) for issue in grid.issues]
+    return replace(grid, issues=issues, parts=(Part(path.name, name),))
+
+
+def series_of(name: str) -> str:
+    """The same for the names of sheets that differ only by a year, a month or a number."""
+    return "".join(word for word in words(re.sub(r"\d", " ", name)) if not _is_month(word))
+
+
+def _is_month(word: str) -> bool:
+    return len(word) > 2 and month_number(word) > 0
+
+
+def _chosen(path: Path, sheets: list[Sheet], dialect: Dialect, *, lenient: bool) -> list[Sheet]:
+    """If `lenient`, the file need have only some of the sheets that the case names."""
+    key, names = dialect.key("sheet"), [sheet.name for sheet in sheets]
+    if names == [""]:
+        return sheets
+    if dialect.sheets:
+        found = {wanted: _named(names, wanted) for wanted in dialect.sheets}
+        absent = [wanted for wanted, same in found.items() if not same]
+        if absent and not (lenient and any(found.values())):
+            hint = suggest(absent[0], names)
+            raise InputError(f'{path.name} has no sheet or layer "{absent[0]}" ({key}). {hint}')
+        return [sheet for sheet in sheets if any(sheet.name in same for same in found.values())]
+    likely = [sheet for sheet in sheets if sheet.is_likely()]
+    if not likely:
+        raise InputError(f"{path.name} is empty. It needs a row that names the columns.")
+    if len(likely) == 1 or (dialect.is_log and len({series_of(s.name) for s in likely}) == 1):
+        return likely
+    raise SheetError(
+        f"{path.name} holds several tables: {', '.join(sheet.name for sheet in likely)}. "
+        f"Name one in {key}, or a list of those to be stacked."
+    )
+
+
+def _named(names: list[str], wanted: str) -> list[str]:
+    if wanted not in names and re.search(r"[*?]", wanted):
+        return [name for name in names if _fits(name, wanted)]
+    return [wanted] if wanted in names else [n for n in names if fold(n) == fold(wanted)][:1]
+
+
+def _fits(name: str, pattern: str) -> bool:
+    return fnmatchcase(name.casefold(), pattern.casefold().replace("[", "[[]"))
+
+
+def _notes(path: Path, names: list[str], chosen: list[str], dialect: Dialect) -> list[str]:
+    key, notes = dialect.key("sheet"), []
+    if not dialect.sheets and len(chosen) > 1:
+        notes.append(f"{path.name}: {len(chosen)} sheets are stacked: {', '.join(chosen)}.")
+    elif not dialect.sheets and len(set(names) - {"layer_styles"}) > 1:
+        notes.append(f'{path.name}: sheet "{chosen[0]}" is read. For another, set {key}.')
+    series = {series_of(name) for name in chosen} - {"sheet", "feuil", "tabelle"}
+    left = [name for name in names if name not in chosen and series_of(name) in series]
+    if left and dialect.is_log:
+        notes.append(
+            f"{path.name} has further sheets that are not read: {', '.join(left)}. "
+            f"If they hold failures, list them in {key}."
+        )
+    return notes
