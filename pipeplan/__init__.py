@@ -16,6 +16,8 @@ _HOMES = {
     "FrontierResult": "pipeplan.api.frontier",
     "InitResult": "pipeplan.api.init",
     "OutlookResult": "pipeplan.api.outlook",
+    "PlaceExplanation": "pipeplan.api.explain",
+    "ReviewResult": "pipeplan.api.review",
     "RunResult": "pipeplan.api.run",
     "SensitivityResult": "pipeplan.api.sensitivity",
     "check": "pipeplan.api.check",
@@ -27,6 +29,7 @@ _HOMES = {
     "frontier": "pipeplan.api.frontier",
     "init": "pipeplan.api.init",
     "outlook": "pipeplan.api.outlook",
+    "review": "pipeplan.api.review",
     "run": "pipeplan.api.run",
     "sensitivity": "pipeplan.api.sensitivity",
 }

@@ -1,12 +1,15 @@
-"""`pipeplan.explain`: why a pipe has its date."""
+"""`pipeplan.explain`: why a pipe, a street, a worksite or a job has its date."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
+from pipeplan.analysis.plan.run_data import RunData, run_data
 from pipeplan.analysis.reasons.one_more_failure import OneMoreFailure
 from pipeplan.analysis.reasons.pipe_facts import pipe_facts
+from pipeplan.analysis.reasons.place_facts import KINDS, find_place, place_facts, with_jobs
 from pipeplan.case import CaseSource, Overrides
 from pipeplan.errors import InputError, suggest
 from pipeplan.executor import open_executor
@@ -15,6 +18,10 @@ from pipeplan.progress import Progress, silent
 from pipeplan.reading.case_file import read_case
 from pipeplan.reading.inventory import Inventory
 from pipeplan.writing.text.explain import describe_pipe
+from pipeplan.writing.text.place import describe_place
+
+_MADE_NAME = re.compile(r", | and | phase |\(pipe |^(near|job|worksite) ", re.IGNORECASE)
+"""What may be the name of a job or a worksite that only the plan will make."""
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -35,6 +42,26 @@ class Explanation:
         return self.text
 
 
+@dataclass(frozen=True, repr=False, eq=False)
+class PlaceExplanation:
+    """kind: "street", "worksite" or "job".
+    pipes: its rows of `pipes.csv`, with `job`, `action`, `reason` and `failures_if_kept`.
+    jobs: the rows of `jobs.csv` that touch it.
+    years: for renewing all of it in each year, the `cost`, the `extra_cost` in the long run and
+        `extra_failures` against the plan, and whether that is `allowed` by the rules on dates.
+    """
+
+    kind: str
+    name: str
+    pipes: pd.DataFrame
+    jobs: pd.DataFrame
+    years: pd.DataFrame
+    text: str
+
+    def __str__(self) -> str:
+        return self.text
+
+
 def explain(
     case: CaseSource,
     pipe: str,
@@ -44,13 +71,15 @@ def explain(
     progress: Progress = silent,
     workers: int | None = None,
     scheduler: str | None = None,
-) -> Explanation:
-    """Plan a case and explain one pipe. For several, use `run(...).explain`."""
+) -> Explanation | PlaceExplanation:
+    """Plan a case and explain a pipe or a place. For several, use `run(...).explain`."""
     loaded = read_case(case, scenario, overrides)
     with open_executor(workers, scheduler) as executor:
         chain = Chain(loaded, progress, executor)
-        position = find_pipe(chain.inventory, pipe)  # fail before the long steps, not after
-        return explanation(chain.study(), position)
+        pipes, name = chain.inventory.active, str(pipe).strip()
+        if not (_MADE_NAME.search(name) or find_place(pipes, name)):
+            find_pipe(chain.inventory, name)  # fail before the long steps, not after
+        return explanation(chain.study(), name)
 
 
 def find_pipe(inventory: Inventory, pipe: str) -> int:
@@ -58,16 +87,28 @@ def find_pipe(inventory: Inventory, pipe: str) -> int:
     name, ids = str(pipe).strip(), inventory.active["id"]
     if len(found := np.flatnonzero(ids == name)):
         return int(found[0])
-    hint = suggest(name, ids)
+    hint = suggest(name, [*ids, *inventory.active.filter(KINDS).to_numpy().ravel()])
     if (inventory.pipes["id"] == name).any():
         hint = f"It was removed before {inventory.start_year}."
     for issue in inventory.remarks.issues:
         if (issue.file, issue.id, issue.action) == (inventory.table.path.name, name, "dropped"):
             hint = f"{issue.file} row {issue.row} was dropped: {issue.problem}."
-    raise InputError(f'No pipe in service has the id "{pipe}". {hint}')
+    raise InputError(
+        f'No pipe in service has the id "{pipe}", and no street or worksite has that name. {hint}'
+    )
 
 
-def explanation(study: Study, pipe: int) -> Explanation:
-    facts = pipe_facts(study, pipe)
+def explanation(
+    study: Study, name: str, run: RunData | None = None
+) -> Explanation | PlaceExplanation:
+    """A pipe's id comes before any place of the same name. `run` saves working it out again."""
+    if not (study.inventory.active["id"] == name).any():
+        run = run or run_data(study)
+        if place := find_place(with_jobs(run), name):
+            own = place_facts(study, run, place)
+            return PlaceExplanation(
+                own.kind, own.name, own.pipes, own.jobs, own.years, describe_place(own)
+            )
+    facts = pipe_facts(study, find_pipe(study.inventory, name))
     text = describe_pipe(facts)
     return Explanation(facts.row, facts.reason, facts.years, facts.one_more_failure, text)

@@ -9,7 +9,7 @@ import pandas as pd
 
 from optim.trees.tree import policy
 from pipeplan.analysis.plan.run_data import RunData, run_data
-from pipeplan.api.explain import Explanation, explanation, find_pipe
+from pipeplan.api.explain import Explanation, PlaceExplanation, explanation, find_pipe
 from pipeplan.case import CaseSource, Overrides
 from pipeplan.executor import open_executor
 from pipeplan.pipeline import Chain, Study
@@ -36,6 +36,10 @@ class RunResult:
     _data: RunData = field(kw_only=True)
 
     @property
+    def jobs(self) -> pd.DataFrame:
+        return self._data.jobs
+
+    @property
     def tables(self) -> dict[str, pd.DataFrame]:
         """The further CSV files that this run has, by name without `.csv`."""
         return {name: table for name, table in self._data.tables.items() if table is not None}
@@ -47,9 +51,9 @@ class RunResult:
         """Write the result files, whole or not at all."""
         return publish(folder, run_files(self._data), self._study.remarks.inputs)
 
-    def explain(self, pipe: str) -> Explanation:
-        """Why one pipe has its date, or has none."""
-        return explanation(self._study, find_pipe(self._study.inventory, pipe))
+    def explain(self, pipe: str) -> Explanation | PlaceExplanation:
+        """Why a pipe, a street, a worksite or a job has its date, or has none."""
+        return explanation(self._study, str(pipe).strip(), self._data)
 
     def policy(self, pipe: str) -> pd.DataFrame:
         """The tree's decision for one pipe, in each year and each state that it can reach."""

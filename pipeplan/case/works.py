@@ -95,6 +95,8 @@ class Replan(Section):
     """The next round of planning."""
 
     previous: File | None = None
-    """The last round's `programme.csv`."""
+    """The last round's `programme.csv` or `programme.xlsx`."""
     committed_until: Year | None = None
     """Its works up to this year keep their dates. Default: the new start year."""
+    edits: File | None = None
+    """An edited `programme.xlsx`. Its edits hold, and the rest is planned around them."""

@@ -108,7 +108,7 @@ def _works(run: RunData) -> str:
         )
         return f"{why} Expect {words.expected(failures)} failures in {period}."
     form = ",.1f" if abs(otherwise - failures) < 10 else ",.0f"
-    pipes, jobs = words.count(len(run.programme), "pipe"), words.count(summary["worksites"], "job")
+    pipes, jobs = words.count(len(run.programme), "pipe"), words.count(len(run.jobs), "job")
     return (
         f"Over {period}, the plan renews {pipes} in {jobs}, chosen for {aim}. Expect "
         f"{failures:{form}} failures in that time, against {otherwise:{form}} with no works."

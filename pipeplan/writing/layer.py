@@ -1,9 +1,11 @@
-"""A table and its geometries as a GeoPackage."""
+"""Tables and their geometries as a GeoPackage, made in memory: GDAL may hide a full disk."""
 
 import io
+import sqlite3
 import warnings
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import closing, contextmanager
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,17 +14,39 @@ import shapely
 _CLOCK, _NO_DATE = "OGR_CURRENT_DATE", "1980-01-01T00:00:00.000Z"
 
 
-def layer_bytes(name: str, table: pd.DataFrame, shapes: np.ndarray, crs: str | None) -> bytes:
-    """One feature a row, with a shape or without. Made in memory: GDAL may hide a full disk."""
+class Layer(NamedTuple):
+    """One feature a row, with a shape or None. With no `shapes` at all it is a plain table."""
+
+    name: str
+    table: pd.DataFrame
+    shapes: np.ndarray | None
+
+
+def geopackage(layers: Sequence[Layer], crs: str | None) -> bytes:
+    """GDAL cannot add to a file in memory, so later layers are copied in. They have no index."""
+    with closing(sqlite3.connect(":memory:", isolation_level=None)) as database:
+        database.deserialize(_alone(layers[0], crs, indexed=True))
+        database.execute("attach ':memory:' as other")
+        for layer in layers[1:]:
+            database.deserialize(_alone(layer, crs, indexed=False), name="other")
+            query = "select sql from other.sqlite_master where type = 'table' and name = ?"
+            database.execute(database.execute(query, [layer.name]).fetchall()[0][0])
+            for table in (layer.name, "gpkg_contents", "gpkg_geometry_columns"):
+                database.execute(f'insert into main."{table}" select * from other."{table}"')
+        return database.serialize()
+
+
+def _alone(layer: Layer, crs: str | None, *, indexed: bool) -> bytes:
     from pyogrio.raw import write
 
-    kind, content = _geometry_type(shapes), io.BytesIO()
+    name, table, shapes = layer
+    kind, content = None if shapes is None else _geometry_type(shapes), io.BytesIO()
     values, masks = zip(*(_field(column) for _, column in table.items()), strict=True)
     with _stopped_clock(), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "'crs' was not provided")
         write(
             content,
-            shapely.to_wkb(shapes, output_dimension=2),
+            None if shapes is None else shapely.to_wkb(shapes, output_dimension=2),
             list(values),
             _field_names(table.columns),
             field_mask=list(masks),
@@ -30,8 +54,9 @@ def layer_bytes(name: str, table: pd.DataFrame, shapes: np.ndarray, crs: str | N
             driver="GPKG",
             geometry_type=kind,
             promote_to_multi=kind == "MultiLineString",
-            crs=crs,
+            crs=None if shapes is None else crs,
             dataset_options={"VERSION": "1.2"},  # older GIS programs warn of later ones
+            layer_options={"SPATIAL_INDEX": "YES" if indexed else "NO"},
         )
     return content.getvalue()
 
@@ -39,7 +64,7 @@ def layer_bytes(name: str, table: pd.DataFrame, shapes: np.ndarray, crs: str | N
 def _geometry_type(shapes: np.ndarray) -> str:
     _, firsts = np.unique(shapely.get_type_id(shapes), return_index=True)
     kinds = {shape.geom_type for shape in shapes[firsts] if shape is not None}
-    if kinds == {"LineString", "MultiLineString"}:
+    if kinds in (set(), {"LineString", "MultiLineString"}):
         return "MultiLineString"
     return kinds.pop() if len(kinds) == 1 else "Unknown"
 

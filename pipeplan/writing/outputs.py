@@ -12,6 +12,7 @@ from pipeplan.writing.workbook.programme import workbook_bytes
 OUTPUTS: dict[str, Callable[[RunData], Writer | None]] = {
     "pipes.csv": lambda run: csv_file(run.pipes),
     "programme.csv": lambda run: csv_file(run.programme),
+    "jobs.csv": lambda run: csv_file(run.jobs),
     "years.csv": lambda run: csv_file(run.years),
     "tree_spend.csv": lambda run: csv_file(run.tree_spend),
     "data_issues.csv": lambda run: csv_file(run.data_issues),

@@ -1,12 +1,58 @@
-"""`plan.gpkg`: the plan for a GIS."""
+"""`plan.gpkg`: the pipes and the jobs for a GIS, styled for QGIS."""
+
+import numpy as np
+import pandas as pd
+import shapely
 
 from pipeplan.analysis.plan.run_data import RunData
-from pipeplan.writing.layer import layer_bytes
+from pipeplan.writing.layer import Layer, geopackage
+from pipeplan.writing.qgis_style import Stroke, line_style, style_table
+from pipeplan.writing.report import themes
+
+_FROM_PROGRAMME = ["cost", "failures_avoided"]
+_OF_THE_WORK = ["job", "action", "new_material", "new_diameter"]
+_PIPE, _PLANNED, _JOB = 0.25, 0.7, 1.4  # millimetres
 
 
 def plan_layers(run: RunData) -> bytes:
-    geometry = run.facts.geometry
+    """The pipes come first, for a reader that names no layer."""
+    geometry, works = run.facts.geometry, run.programme
     assert geometry
-    works = run.programme[["id", "cost", "failures_avoided"]]
-    table = run.pipes.merge(works, "left", "id").assign(reason=run.reasons)
-    return layer_bytes("pipes", table, geometry.shapes, geometry.crs)
+    pipes = run.pipes.merge(works[["id", *_FROM_PROGRAMME]], how="left", on="id")
+    pipes = pipes.assign(reason=run.reasons).merge(
+        works[["id", *_OF_THE_WORK]], how="left", on="id"
+    )
+    rows = pipes.groupby("job").indices
+    shapes = np.array([_joined(geometry.shapes[rows[job]]) for job in run.jobs["job"]], object)
+    layers = [Layer("pipes", pipes, geometry.shapes), Layer("jobs", run.jobs, shapes)]
+    if (shapely.get_dimensions(geometry.shapes) == 1).any():
+        layers.append(Layer("layer_styles", _styles(run), None))
+    return geopackage(layers, geometry.crs)
+
+
+def _joined(shapes: np.ndarray) -> shapely.Geometry | None:
+    """Pipes that share their street's line give it once."""
+    whole = shapely.union_all(shapes)
+    if whole.is_empty:
+        return None
+    return shapely.line_merge(whole) if whole.geom_type == "MultiLineString" else whole
+
+
+def _styles(run: RunData) -> pd.DataFrame:
+    """In the colours of the report's map."""
+    theme = themes.by_year(run.years, run.facts.start_year, run.facts.years)
+    colours = {
+        str(y): theme.shades[n].colour
+        for y, n in zip(run.years["year"], theme.classes, strict=True)
+    }
+    kept = theme.shades[-1]
+    pipes = {year: Stroke(year, colour, _PLANNED) for year, colour in colours.items()}
+    jobs = {year: Stroke(year, colour, _JOB) for year, colour in colours.items()}
+    return style_table(
+        {
+            "pipes": line_style(
+                "planned_year", {**pipes, "": Stroke(kept.label, kept.colour, _PIPE)}
+            ),
+            "jobs": line_style("year", jobs, label="job"),
+        }
+    )

@@ -12,14 +12,18 @@ from pipeplan.analysis.plan.changes import changes_since_last_round
 from pipeplan.analysis.plan.consequences import node_table
 from pipeplan.analysis.plan.facts import CaseFacts, case_facts
 from pipeplan.analysis.plan.findings import Findings
+from pipeplan.analysis.plan.jobs import job_table, name_jobs
 from pipeplan.analysis.plan.ranges import simulate_ranges
 from pipeplan.analysis.plan.renewal_rate import five_year_rate
 from pipeplan.analysis.plan.summary import summarise
+from pipeplan.analysis.plan.swept_in import young_pipes_swept_in
 from pipeplan.analysis.reasons.sentences import reasons
 from pipeplan.pipeline import Study
 from survival.arrays import Floats
 
 ANALYSES: tuple[Callable[[Study], Findings], ...] = (
+    name_jobs,
+    young_pipes_swept_in,
     simulate_ranges,
     changes_since_last_round,
     outlook_need,
@@ -32,11 +36,13 @@ class RunData:
     """Each table is the file of its name, as is each of `tables` that is not None.
 
     `reasons` is by pipe in service, and `five_year_rate` (P107.2) by programme year.
+    `edited` has the ids of the pipes that the planner's edits hold.
     """
 
     summary: dict[str, Any]
     pipes: pd.DataFrame
     programme: pd.DataFrame
+    jobs: pd.DataFrame
     years: pd.DataFrame
     tree_spend: pd.DataFrame
     data_issues: pd.DataFrame
@@ -44,16 +50,19 @@ class RunData:
     facts: CaseFacts
     reasons: list[str]
     five_year_rate: Floats
+    edited: frozenset[str]
 
 
 def run_data(study: Study) -> RunData:
     found = sum((analyse(study) for analyse in ANALYSES), Findings())
     summary, pipes, why = summarise(study), tables.pipe_table(study), reasons(study)
     by_pipe = pd.DataFrame({"id": pipes["id"], "reason": why, **found.programme})
+    programme = tables.programme_table(study, pipes).merge(by_pipe, how="left", on="id")
     return RunData(
         summary={**summary, **found.summary, "notes": [*summary["notes"], *found.notes]},
         pipes=pipes.assign(**found.pipes),
-        programme=tables.programme_table(study, pipes).merge(by_pipe, how="left", on="id"),
+        programme=programme,
+        jobs=job_table(study, programme),
         years=tables.year_table(study).assign(**found.years),
         tree_spend=tables.tree_spend_table(study).assign(**found.tree_spend),
         data_issues=study.remarks.issue_table(),
@@ -61,4 +70,5 @@ def run_data(study: Study) -> RunData:
         facts=case_facts(study),
         reasons=why,
         five_year_rate=five_year_rate(study.inventory, study.programme.outcome.length_renewed),
+        edited=study.programme.instance.last_round.edited,
     )

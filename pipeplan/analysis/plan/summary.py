@@ -68,6 +68,7 @@ def _figures(study: Study, outcome: Outcome) -> dict[str, float]:
         "length_renewed": float(outcome.length_renewed.sum()),
         "pipes_renewed": len(outcome.renewed),
         "worksites": len(np.unique(outcome.problem.worksite[outcome.renewed])),
+        "jobs": outcome.jobs,
         "expected_cost": outcome.expected_cost,
         "expected_failures": outcome.expected_failures,
     }

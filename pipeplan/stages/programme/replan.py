@@ -1,6 +1,6 @@
-"""The last round's programme: what is done, and what is committed."""
+"""What earlier rounds settle: works done or committed, and the planner's own edits."""
 
-import re
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -11,71 +11,98 @@ from optim.programme.problem import DEFERRED
 from optim.programme.rules.dates import NoDigging, RenewWithin
 from optim.programme.rules.rule import Rule
 from pipeplan.case.works import Replan
-from pipeplan.csv_text import unguarded
 from pipeplan.errors import need
 from pipeplan.reading.inventory import Inventory
-from pipeplan.reading.tables.table import Table, read_table
-from pipeplan.reading.values.words import match_ids
-from pipeplan.remarks import Remarks
-
-_ROUNDED = re.compile(r"\d([.,]\d+)?E\+\d+")
+from pipeplan.reading.programme.listing import Entry
+from pipeplan.reading.programme.workbook import read_programme
+from pipeplan.remarks import DataIssue, Remarks
+from pipeplan.stages.programme.edits import Calendar, held_edits
 
 
 @dataclass(frozen=True)
 class LastRound:
-    """`years` is the calendar year of each id. `committed` is a plan of the works held fixed."""
+    """years: the calendar year of each id, in the last programme or else in the edited one.
+    committed: a plan of the works held fixed.
+    edited: the ids of the pipes that the planner's edits hold.
+    """
 
     years: pd.Series | None
     committed: Ints
     rules: list[Rule] = field(default_factory=list)
     remarks: Remarks = field(default_factory=Remarks)
+    edited: frozenset[str] = frozenset()
 
 
-def read_last_round(replan: Replan, years: int, inventory: Inventory) -> LastRound:
-    pipes, start = inventory.active, inventory.start_year
+def read_last_round(
+    replan: Replan, years: int, inventory: Inventory, actions: Sequence[str] = ()
+) -> LastRound:
+    """`actions` names those besides renewal. An edit overrides a commitment."""
+    calendar = Calendar(inventory, years, actions)
+    if replan.edits is None:
+        return _previous(replan, calendar, frozenset())
+    listing = read_programme(replan.edits, inventory)
+    edits = held_edits(listing, replan.edits)
+    last, (pipes, plan, action) = _previous(replan, calendar, frozenset(edits)), calendar.of(edits)
+    due, committed = plan != DEFERRED, last.committed.copy()
+    committed[pipes] = plan
+    rules = [
+        RenewWithin(pipes[due], plan[due], plan[due], action[due], name="replan.edits"),
+        NoDigging(pipes[~due], 0, years - 1, name="replan.edits"),
+    ]
+    note = (
+        f"The plan keeps to the edits in {replan.edits.name}: {due.sum():,} pipe(s) in the year "
+        f"that they were given, and {(~due).sum():,} left out."
+    )
+    remarks = last.remarks + Remarks.of([note, *calendar.notes(edits)], inputs=[replan.edits])
+    before = _years(listing.entries) if last.years is None else last.years
+    return LastRound(before, committed, [*last.rules, *rules], remarks, frozenset(edits))
+
+
+def _previous(replan: Replan, calendar: Calendar, edited: frozenset[str]) -> LastRound:
+    pipes, start = calendar.inventory.active, calendar.inventory.start_year
     committed = np.full(len(pipes), DEFERRED)
     if replan.previous is None and replan.committed_until is None:
         return LastRound(None, committed)
-    path = need(replan.previous, "replan.previous", "the last round's programme.csv")
-    table = read_table(path)
-    table.require({"its header, as id": "id", "its header, as year": "year"})
-    ids, year = _ids(table, inventory), table.numbers("year")
-    table.reject(~(year >= 1800) | (year % 1 > 0), "year", "is not a year", "Correct it.")
-    table.reject(ids.duplicated(keep=False).to_numpy(), "id", "is listed twice", "Keep one row.")
-
-    year, pipe = year.astype(int), pd.Index(pipes["id"]).get_indexer(ids)
-    until = min(replan.committed_until or start, start + years - 1)
-    held = (pipe >= 0) & (year >= start) & (year <= until)
-    committed[pipe[held]] = when = year[held] - start
-    stale = (pipe >= 0) & (year < start) & (pipes["laid"].dt.year.to_numpy()[pipe] < year)
+    path = need(replan.previous, "replan.previous", "the last round's programme.csv or .xlsx")
+    listing = read_programme(path, calendar.inventory)
+    entries, by_id = listing.entries, _years(listing.entries)
+    ids, year = by_id.index, by_id.to_numpy()
+    pipe, free = pd.Index(pipes["id"]).get_indexer(ids), ~ids.isin(edited)
+    until = min(replan.committed_until or start, start + calendar.years - 1)
+    held = free & (pipe >= 0) & (year >= start) & (year <= until)
+    _, when, action = calendar.of({name: entries[name] for name in ids[held]})
+    committed[pipe[held]] = when
+    stale = free & (pipe >= 0) & (year < start) & (pipes["laid"].dt.year.to_numpy()[pipe] < year)
     lost = (pipe < 0) & (year >= start)
-    issues = [
-        *table.issues(lost, "id", "no longer in service", "dropped"),
-        *table.issues(stale, "id", "due before the start, but not laid anew", "not planned again"),
-    ]
-    notes = [
-        f"{stale.sum():,} pipes of the last programme are taken as renewed, but the inventory "
-        "still holds the old pipes, whose failures count. Update it, or delete their rows from "
-        f"{path.name} if the works were not done."
-    ] * bool(stale.any())
+
+    def issues(names: pd.Index, problem: str, done: str) -> list[DataIssue]:
+        return [
+            DataIssue(entries[n].file.rstrip(","), entries[n].row, n, problem, done) for n in names
+        ]
+
+    notes = [*listing.notes]
+    if stale.any():
+        notes.append(
+            f"{stale.sum():,} pipes of the last programme are taken as renewed, but the inventory "
+            "still holds the old pipes, whose failures count. Update it, or delete their rows from "
+            f"{path.name} if the works were not done."
+        )
     if lost.any():
         notes.append(
-            f'{lost.sum():,} pipe(s) still due in {path.name}, such as "{ids[lost].iloc[0]}", are '
+            f'{lost.sum():,} pipe(s) still due in {path.name}, such as "{ids[lost][0]}", are '
             "not in service, and are dropped. If a spreadsheet changed their ids, restore them."
         )
     rules = [
-        RenewWithin(pipe[held], when, when, name="replan.committed_until"),
-        NoDigging(pipe[stale], 0, years - 1, name="replan.previous"),
+        RenewWithin(pipe[held], when, when, action, name="replan.committed_until"),
+        NoDigging(pipe[stale], 0, calendar.years - 1, name="replan.previous"),
     ]
-    remarks = Remarks.of(notes, issues, [path])
-    return LastRound(pd.Series(year, index=ids.to_numpy()), committed, rules, remarks)
+    listed = [
+        *issues(ids[lost], "no longer in service", "dropped"),
+        *issues(ids[stale], "due before the start, but not laid anew", "not planned again"),
+    ]
+    return LastRound(by_id, committed, rules, Remarks.of(notes, listed, [path]))
 
 
-def _ids(table: Table, inventory: Inventory) -> pd.Series:
-    """As the inventory spells them, even if the file has been through a spreadsheet."""
-    written, known = table.text("id").map(unguarded), inventory.pipes["id"].drop_duplicates()
-    found = match_ids(known, written)
-    rounded = np.array([bool(_ROUNDED.fullmatch(name)) for name in written], dtype=bool)
-    remedy = "Use the file as it was written, or import its id column as text."
-    table.reject(rounded & (found < 0), "id", "was made a number by a spreadsheet", remedy)
-    return written.mask(found >= 0, known.to_numpy(object)[found])
+def _years(entries: Mapping[str, Entry]) -> pd.Series:
+    years = {pipe: entry.work.year for pipe, entry in entries.items() if entry.work}
+    return pd.Series(list(years.values()), pd.Index(list(years), dtype=object), dtype=int)

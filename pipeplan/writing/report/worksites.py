@@ -6,40 +6,37 @@ import pandas as pd
 
 from pipeplan.analysis.plan.facts import CaseFacts
 from pipeplan.analysis.plan.run_data import RunData
+from pipeplan.reading.programme.listing import RENEW
 from pipeplan.writing.report import words
 from pipeplan.writing.report.blocks import Column, Listing, Section, Table, Text
 from pipeplan.writing.text.variants import describe_worksites
 
 
-def worksite_table(programme: pd.DataFrame) -> pd.DataFrame:
-    """A row for each worksite and year."""
-    keys = ["year", "worksite"]
-    groups = programme.groupby(keys)
-    table = groups[["length", "cost", "past_failures", "failures_avoided"]].sum()
-    table["pipes"] = groups.size()
-    for name in programme.filter(["street", "zone", "material"]):
-        table[name] = _distinct(programme, keys, name)
-    return table.reset_index()
-
-
 def programme_section(run: RunData) -> Section:
-    if run.programme.empty:
-        return Section("worksites", "Worksites", [Text("The plan opens no worksite.")])
+    if run.jobs.empty:
+        return Section("worksites", "Jobs", [Text("The plan has no job.")])
+    jobs = run.jobs.drop(columns=["action"] if (run.jobs["action"] == RENEW).all() else [])
     layout = {
         "year": Column("Year", ".0f"),
+        "job": Column("Job"),
         "worksite": Column("Worksite"),
-        "street": Column("Streets"),
         "zone": Column("Zone"),
         "material": Column("Material"),
-        "pipes": Column("Pipes", ",.0f"),
+        "action": Column("Action"),
+        "new_diameter": Column("New diameter, mm"),
         "length": Column("Length, m", ",.0f"),
         "cost": Column(words.in_currency("Cost", run.facts.currency), ",.0f"),
         "past_failures": Column("Past failures", ",.0f"),
         "failures_avoided": Column("Failures avoided", ",.1f"),
+        "firmness": Column("Firmness", ".0%"),
     }
-    listing = Listing(worksite_table(run.programme), layout, "worksites", "programme.csv")
-    text = "Costs include the set-up. Choose a worksite to see its pipes and why they are renewed."
-    return Section("worksites", "Worksites", [Text(text), listing])
+    if jobs["job"].equals(jobs["worksite"]):
+        layout["worksite"] = layout.pop("job")
+    text = (
+        "A job is one run of pipe, built in one visit. Its cost includes the set-up. Choose a "
+        "worksite to see its pipes on the map, and why they are chosen."
+    )
+    return Section("worksites", "Jobs", [Text(text), Listing(jobs, layout, "jobs", "jobs.csv")])
 
 
 def plans_section(

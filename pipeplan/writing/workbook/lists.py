@@ -1,4 +1,4 @@
-"""The workbook's lists: each year's works, all worksites, and the changes since the last round."""
+"""The workbook's lists: each year's works, all jobs, and the changes since the last round."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -7,17 +7,34 @@ from typing import Any
 import pandas as pd
 
 from pipeplan.analysis.plan.run_data import RunData
-from pipeplan.writing.report.worksites import worksite_table
-from pipeplan.writing.workbook.sheet import DATE, HUNDREDTHS, TENTHS, WHOLE, YEAR, Column, Sheet
+from pipeplan.reading.programme import labels
+from pipeplan.reading.programme.listing import RENEW
+from pipeplan.writing.workbook.sheet import (
+    DATE,
+    HUNDREDTHS,
+    PERCENT,
+    TENTHS,
+    WHOLE,
+    YEAR,
+    Column,
+    Sheet,
+)
 from pipeplan.writing.workbook.summary import caption, in_currency
 
-_WORKSITE, _PIPE = Column("worksite", "Worksite", width=18), Column("id", "Pipe", width=18)
-_STREET, _ZONE = Column("street", "Street", width=24), Column("zone", "Zone", width=16)
+_JOB, _YEAR = Column("job", labels.JOB, width=34), Column("year", labels.YEAR, YEAR, 9)
+_WORKSITE, _PIPE = (
+    Column("worksite", labels.WORKSITE, width=18),
+    Column("id", labels.PIPE, width=18),
+)
+_STREET, _ZONE = Column("street", labels.STREET, width=24), Column("zone", "Zone", width=16)
+_ACTION = Column("action", labels.ACTION)
+_NEW_MATERIAL = Column("new_material", "New material", width=11)
 _LENGTH = Column("length", "Length (m)", TENTHS, 10, summed=True)
 _COST = Column("cost", "Cost{currency}", WHOLE, 12, summed=True)
 _AVOIDED = Column("failures_avoided", "Failures avoided", HUNDREDTHS, 9, summed=True)
 _YEAR_COLUMNS = (
     _WORKSITE,
+    _JOB,
     _STREET,
     _ZONE,
     _PIPE,
@@ -25,22 +42,34 @@ _YEAR_COLUMNS = (
     Column("diameter", "Diameter (mm)", WHOLE, 10),
     Column("laid", "Laid", YEAR, 9.5),
     Column("last_failure", "Last failure", DATE, 12),
+    _ACTION,
+    _NEW_MATERIAL,
+    Column("new_diameter", "New diameter (mm)", WHOLE, 10),
     _LENGTH,
     _COST,
     _AVOIDED,
     Column("reason", "Reason", width=50),
 )
-_WORKSITE_COLUMNS = (
-    Column("year", "Year", YEAR, 9),
+_JOB_COLUMNS = (
+    _YEAR,
+    _JOB,
     _WORKSITE,
-    replace(_STREET, label="Streets", width=48),
+    replace(_STREET, label=labels.STREETS),
     _ZONE,
-    Column("pipes", "Pipes", WHOLE, 9, summed=True),
+    Column("pipes", "Pipes", WHOLE, 8, summed=True),
     _LENGTH,
+    _ACTION,
+    _NEW_MATERIAL,
+    Column("new_diameter", "New diameter (mm)", width=11),
     _COST,
     Column("past_failures", "Past failures", WHOLE, 9, summed=True),
     _AVOIDED,
+    Column("firmness", "Firmness", "0%", 10),
+    Column("valves_to_shut", "Valves to shut", width=34),
+    Column("consumers_affected", "Consumers affected", width=22),
+    Column("cut_off_share", "Demand cut off", PERCENT, 9),
 )
+_RECORD_COLUMNS = (_PIPE, _YEAR, _ACTION, _JOB, Column("edited", labels.HELD))
 _CHANGE_COLUMNS = (
     Column("change", "Change"),
     _WORKSITE,
@@ -57,15 +86,30 @@ def write_years(book: Any, run: RunData) -> None:
     facts = run.facts.pipes[["id", "laid_imputed", "last_failure"]]
     works = run.programme.merge(facts, how="left", on="id")
     works["laid"] = works["laid"].astype(object).mask(works["laid_imputed"], "unknown")
+    works = _without_plain_action(works.sort_values(["year", "worksite", "job", "id"]))
     for year in run.years["year"].tolist():
         rows = works[works["year"] == year]
         title = f"Works in {year}" if len(rows) else f"No works in {year}"
-        write_list(book, run, str(year), title, _YEAR_COLUMNS, rows, banded_by="worksite")
+        write_list(book, run, str(year), title, _YEAR_COLUMNS, rows, banded_by="job")
 
 
-def write_worksites(book: Any, run: RunData) -> None:
-    sites = worksite_table(run.programme)
-    write_list(book, run, "Worksites", "All worksites", _WORKSITE_COLUMNS, sites, banded_by="year")
+def write_jobs(book: Any, run: RunData) -> None:
+    title = "All jobs. To edit the programme, change a year, delete a row or add one"
+    jobs = _without_plain_action(run.jobs)
+    write_list(book, run, labels.JOBS_SHEET, title, _JOB_COLUMNS, jobs, banded_by="year")
+
+
+def write_record(book: Any, run: RunData) -> None:
+    """Hidden. A pipe that an earlier edit struck out has a row with no year."""
+    edited = pd.DataFrame({"id": pd.Series(sorted(run.edited), dtype=object), "edited": "yes"})
+    table = run.programme[["id", "year", "action", "job"]].merge(edited, how="outer", on="id")
+    title = "The plan as issued. pipeplan finds your edits by it: leave it as it is"
+    write_list(book, run, labels.RECORD_SHEET, title, _RECORD_COLUMNS, table, banded_by="edited")
+    book.get_worksheet_by_name(labels.RECORD_SHEET).hide()
+
+
+def _without_plain_action(table: pd.DataFrame) -> pd.DataFrame:
+    return table.drop(columns="action") if (table["action"] == RENEW).all() else table
 
 
 def write_changes(book: Any, run: RunData) -> None:

@@ -12,8 +12,9 @@ from pipeplan.writing.workbook.summary import write_summary
 SHEETS: tuple[Callable[[Any, RunData], None], ...] = (
     write_summary,
     lists.write_years,
-    lists.write_worksites,
+    lists.write_jobs,
     lists.write_changes,
+    lists.write_record,
 )
 """In order, each adds its sheets, if any, to an XlsxWriter workbook."""
 _NO_DATE = datetime(1980, 1, 1)  # the clock would make each run's bytes differ

@@ -18,7 +18,7 @@ _WORKS = (
     Column("year", "Year", YEAR),
     Column("budget", "Budget{currency}", WHOLE, summed=True),
     _SPEND,
-    Column("worksites", "Worksites", WHOLE, summed=True),
+    Column("jobs", "Jobs", WHOLE, summed=True),
     Column("pipes", "Pipes", WHOLE, summed=True),
     Column("length_renewed", "Length (m)", WHOLE, summed=True),
     Column("renewal_rate", "Renewal rate", PERCENT),
@@ -89,7 +89,7 @@ def _unit(summary: Mapping[str, Any]) -> str:
 
 def _years(run: RunData) -> pd.DataFrame:
     years, works = run.years, run.programme.groupby("year")
-    counts = pd.DataFrame({"worksites": works["worksite"].nunique(), "pipes": works.size()})
+    counts = pd.DataFrame({"jobs": works["job"].nunique(), "pipes": works.size()})
     return years.join(counts.reindex(years["year"], fill_value=0), on="year").assign(
         five_year_rate=run.five_year_rate
     )

@@ -247,6 +247,7 @@ def test_baselines_borrow_what_they_need_and_no_more(plan):
     )
     oldest = plan(budget__annual=7000, finance__loan=loan).summary["baselines"]["oldest_first"]
     unlent = plan(budget__annual=7000).summary["baselines"]["oldest_first"]
+    del oldest["at_equal_spend"], unlent["at_equal_spend"]  # those follow each plan's own spend
     assert oldest == unlent  # E alone, which the budget covers
 
 

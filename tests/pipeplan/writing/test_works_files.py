@@ -6,6 +6,7 @@ import time
 from contextlib import closing
 from datetime import datetime
 from pathlib import Path
+from xml.etree import ElementTree
 
 import numpy as np
 import openpyxl
@@ -16,7 +17,7 @@ import shapely
 
 import pipeplan
 from pipeplan.writing.folder import publish
-from pipeplan.writing.layer import layer_bytes
+from pipeplan.writing.layer import Layer, geopackage
 from pipeplan.writing.outputs import OUTPUTS
 
 STREETS = ["=SUM(A1)", "<script>", "<r><t>x</t></r>", "http://example.org", "{=1}"]
@@ -53,7 +54,7 @@ def table_of(sheet, first_label, nth=0):
 
 def test_each_year_has_a_sheet_that_adds_up_to_its_spend(case):
     result, book = written(case, {"currency": "EUR"})
-    assert book.sheetnames == ["Summary", "2020", "2021", "2022", "Worksites"]
+    assert book.sheetnames == ["Summary", "2020", "2021", "2022", "Worksites", "As issued"]
     assert result.programme["year"].nunique() > 1
     for year, spend in zip(result.years["year"], result.years["spend"], strict=True):
         rows, planned = table_of(book[str(year)], "Worksite"), result.programme
@@ -72,9 +73,9 @@ def test_a_sheet_has_real_numbers_and_dates_a_filter_and_a_frozen_header(case, e
     assert rows.loc["A", ["Laid", "Length (m)", "Cost"]].tolist() == [1950, 100, 11_000]
     assert rows.loc["A", "Last failure"] == datetime(2015, 6, 7)
     assert rows.loc["E", "Laid"] == "unknown"
-    assert (sheet.freeze_panes, sheet.auto_filter.ref) == ("A3", "A2:K7")
+    assert (sheet.freeze_panes, sheet.auto_filter.ref) == ("A3", "A2:N7")
     assert sheet.print_title_rows == "$1:$2"
-    assert (sheet["A9"].value, sheet["I9"].value, sheet["I9"].number_format) == (
+    assert (sheet["A9"].value, sheet["L9"].value, sheet["L9"].number_format) == (
         "Total",
         450 * 100 + 4 * 1000,
         "#,##0",
@@ -133,11 +134,12 @@ def test_financing_and_changes_show_where_the_case_has_them(case):
 
 def test_the_layer_holds_every_pipe_in_the_inputs_reference_system(case):
     result, _ = written(case, {"pipes.crs": "EPSG:2154"})
-    meta, _, wkb, values = pyogrio.raw.read(case / "out" / "plan.gpkg")
+    meta, _, wkb, values = pyogrio.raw.read(case / "out" / "plan.gpkg", layer="pipes")
     assert (meta["crs"], meta["geometry_type"]) == ("EPSG:2154", "LineString")
     assert [line.wkt if line else "" for line in shapely.from_wkb(wkb)] == LINES
     layer = pd.DataFrame(dict(zip(meta["fields"], values, strict=True)))
-    assert list(layer) == [*result.pipes, "cost", "failures_avoided", "reason"]
+    works = ["job", "action", "new_material", "new_diameter"]
+    assert list(layer) == [*result.pipes, "cost", "failures_avoided", "reason", *works]
     assert layer["street"].tolist() == STREETS
     assert layer["tree_cost"].tolist() == result.pipes["tree_cost"].tolist()
     assert layer["reason"].tolist() == [result.explain(name).reason for name in "ABCDE"]
@@ -147,6 +149,31 @@ def test_the_layer_holds_every_pipe_in_the_inputs_reference_system(case):
     assert years == dict.fromkeys("ABCDE") | result.programme.set_index("id")["year"].to_dict()
 
 
+def test_the_jobs_have_a_layer_and_both_layers_a_default_style(case):
+    result, _ = written(case, {**ALL, "pipes.crs": "EPSG:2154"})
+    path = case / "out" / "plan.gpkg"
+    assert pyogrio.list_layers(path)[:, 0].tolist() == ["pipes", "jobs", "layer_styles"]
+    meta, _, wkb, values = pyogrio.raw.read(path, layer="jobs")
+    jobs = pd.DataFrame(dict(zip(meta["fields"], values, strict=True)))
+    assert (meta["crs"], jobs["job"].tolist()) == ("EPSG:2154", result.jobs["job"].tolist())
+    drawn = dict(zip(jobs["worksite"], shapely.from_wkb(wkb), strict=True))
+    assert drawn["east"] is None
+    assert drawn["south"].equals(shapely.LineString([(652100, 6861000), (652300, 6861000)]))
+    with closing(sqlite3.connect(path)) as database:
+        styles = (
+            "select f_table_name, f_geometry_column, styleQML from layer_styles where useAsDefault"
+        )
+        rows = database.execute(styles).fetchall()
+        assert [table for table, _, _ in rows] == ["pipes", "jobs"]
+        for table, geometry, qml in rows:
+            renderer = ElementTree.fromstring(qml).find("renderer-v2")
+            fields = {row[1] for row in database.execute(f"pragma table_info({table})")}
+            assert {renderer.get("attr"), geometry} <= fields
+            assert {"2020", "2021", "2022"} <= {
+                one.get("value") for one in renderer.iter("category")
+            }
+
+
 @pytest.mark.parametrize(
     ("other", "kind"),
     [("MULTILINESTRING ((0 0, 1 1))", "MultiLineString"), ("POINT (0 0)", "Unknown")],
@@ -154,7 +181,7 @@ def test_the_layer_holds_every_pipe_in_the_inputs_reference_system(case):
 def test_a_layer_takes_mixed_shapes_and_names_that_differ_by_case(tmp_path, other, kind):
     table = pd.DataFrame({"deprived_shop": [1.0, 2.0], "deprived_Shop": [3.0, 4.0]})
     path = tmp_path / "mixed.gpkg"
-    path.write_bytes(layer_bytes("pipes", table, shapely.from_wkt([LINES[0], other]), None))
+    path.write_bytes(geopackage([Layer("pipes", table, shapely.from_wkt([LINES[0], other]))], None))
     meta, _, _, values = pyogrio.raw.read(path)
     assert meta["geometry_type"] == kind
     assert np.array(values).tolist() == [[1, 2], [3, 4]]

@@ -1,0 +1,213 @@
+"""What a planner's edits cost, and which rules they break."""
+
+import re
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from optim.programme.audit import audit
+from optim.programme.financing import ledger
+from optim.programme.problem import Outcome
+from optim.solver.borrowing import with_least_loans
+from pipeplan.analysis.plan.jobs import name_jobs
+from pipeplan.pipeline import Study
+from pipeplan.reading.programme.listing import RENEW, Entry, Listing, Work
+from pipeplan.stages.programme.edits import Calendar
+from pipeplan.stages.programme.instance import Instance
+from pipeplan.stages.run_names import Streets
+
+Entries = Mapping[str, Entry]
+_EDIT_COLUMNS = [
+    *("edit", "job", "previous_year", "year", "action", "pipes", "length"),
+    *("extra_spend", "extra_cost", "extra_failures", "breaks", "found_in"),
+]
+_COMPARED = ("spend", "expected_cost", "expected_failures")
+_REOPENED = re.compile(r"worksite (\d+) is opened in \[(.*)\]")
+
+
+@dataclass(frozen=True)
+class Review:
+    """`figures` has the totals of the plan `issued` and of the plan `edited`."""
+
+    figures: dict[str, dict[str, float]]
+    edits: pd.DataFrame
+    breaches: pd.DataFrame
+    years: pd.DataFrame
+    notes: list[str]
+
+
+def review_edits(study: Study, listing: Listing) -> Review:
+    """A file with no record of the plan as issued is held against the study's own plan."""
+    own = _entries(study)
+    issued = own if listing.issued is None else listing.issued
+    valuer, edits = _Valuer(study, issued), listing.edits(issued)
+    before, after = valuer.outcome({}), valuer.outcome(edits)
+    known = set(valuer.breaches(before))
+    rows = []
+    for group in _grouped(edits, issued):
+        alone = valuer.outcome(group)
+        broken = {rule for rule, text in valuer.breaches(alone) if (rule, text) not in known}
+        extra = [totals(alone)[name] - totals(before)[name] for name in _COMPARED]
+        place = next(iter(group.values())).place
+        rows.append([*valuer.described(group), *extra, ", ".join(sorted(broken)), place])
+    breaches = [(*breach, breach in known) for breach in valuer.breaches(after)]
+    notes = valuer.calendar.notes(edits)
+    if listing.issued is None:
+        notes.append("The file is compared with the plan that the case gives today.")
+    elif Listing(own).edits(issued):
+        notes.append(
+            "The case no longer gives the plan that this workbook was issued with. The edits are "
+            "measured against the workbook's plan, with today's data and prices."
+        )
+    return Review(
+        figures={"issued": totals(before), "edited": totals(after)},
+        edits=pd.DataFrame(rows, columns=_EDIT_COLUMNS).astype(
+            {"previous_year": "Int64", "year": "Int64"}
+        ),
+        breaches=pd.DataFrame(breaches, columns=["rule", "breach", "before_the_edits"]),
+        years=_year_table(valuer.instance, before, after),
+        notes=notes,
+    )
+
+
+def totals(outcome: Outcome) -> dict[str, float]:
+    return {
+        "spend": float(outcome.spend.sum()),
+        "length_renewed": float(outcome.length_renewed.sum()),
+        "jobs": outcome.jobs,
+        "expected_cost": outcome.expected_cost,
+        "expected_failures": outcome.expected_failures,
+    }
+
+
+def _entries(study: Study) -> dict[str, Entry]:
+    outcome, ids = study.programme.outcome, study.inventory.active["id"].tolist()
+    columns, years = (
+        name_jobs(study).programme,
+        (outcome.plan + study.inventory.start_year).tolist(),
+    )
+    return {
+        ids[n]: Entry(Work(years[n], columns["action"][n]), columns["job"][n], "the plan", 0)
+        for n in outcome.planned.tolist()
+    }
+
+
+def _grouped(edits: Entries, issued: Entries) -> list[dict[str, Entry]]:
+    """One edit is the same change to pipes of one job, or what one added row names."""
+    groups: dict[object, dict[str, Entry]] = defaultdict(dict)
+    for pipe, entry in edits.items():
+        was = issued.get(pipe)
+        groups[was.job if was and was.work else entry.place, entry.work][pipe] = entry
+    return list(groups.values())
+
+
+def _year_table(instance: Instance, before: Outcome, after: Outcome) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "year": instance.problem.first_year + np.arange(instance.problem.years),
+            "budget": instance.financing.budget,
+            "issued_spend": before.spend,
+            "spend": after.spend,
+            "left": ledger(instance.financing, after).left.round(6) + 0,
+        }
+    )
+
+
+@dataclass(frozen=True)
+class _Valuer:
+    study: Study
+    issued: Entries
+
+    @property
+    def instance(self) -> Instance:
+        return self.study.programme.baseline_rules.instance
+
+    @cached_property
+    def calendar(self) -> Calendar:
+        problem = self.instance.problem
+        return Calendar(self.study.inventory, problem.years, [one.name for one in problem.actions])
+
+    def outcome(self, edits: Entries) -> Outcome:
+        """The plan as issued, with these edits. It borrows what it must, where the case may."""
+        problem, base = self.instance.problem, self._as_issued
+        pipes, years, actions = self.calendar.of(edits)
+        plan, action = base.plan.copy(), base.action.copy()
+        plan[pipes], action[pipes] = years, actions
+        outcome = replace(base, plan=plan, actions=action)
+        if problem.layout.is_formed and len(planned := outcome.planned):
+            visit, sites = (action * problem.years + plan)[planned], outcome.job.copy()
+            sites[planned] = problem.layout.joined(
+                planned, visit, sites[planned], problem.length[planned]
+            )
+            outcome = replace(outcome, sites=sites)
+        if not self.instance.financing.loan.ceiling:
+            return outcome
+        money = [
+            rule
+            for rule in self.instance.rules
+            if rule.name.startswith(("budget.annual", "finance.loan"))
+        ]
+        return replace(outcome, loans=with_least_loans(problem, money, plan).loans)
+
+    def breaches(self, outcome: Outcome) -> list[tuple[str, str]]:
+        """Each rule's name, and how it is broken."""
+        names = self.instance.worksite_names
+
+        def named(found: re.Match[str]) -> str:
+            return f'worksite "{names[int(found[1])]}" is dug in more than one year: {found[2]}'
+
+        parts = (breach.partition(": ") for breach in audit(outcome, self.instance.rules))
+        return [(rule, _REOPENED.sub(named, text)) for rule, _, text in parts]
+
+    def described(self, group: Entries) -> list[Any]:
+        """The first columns of the edit's row."""
+        first, entry = next(iter(group.items()))
+        issued, now = self.issued.get(first), entry.work
+        was, run = issued.work if issued else None, self.calendar.of(group).pipes.tolist()
+        kind = (
+            "added"
+            if not was
+            else "struck"
+            if not now
+            else "moved"
+            if was.year != now.year
+            else "changed"
+        )
+        street = self._streets.name(run)
+        job = (
+            issued.job
+            if issued and was
+            else f"{street} (pipe {first})"
+            if street and len(run) == 1
+            else street or first
+        )
+        length = float(self.instance.problem.length[run].sum())
+        years = [work.year if work else None for work in (was, now)]
+        return [kind, job, *years, (now or was or Work(0, RENEW)).action, len(group), length]
+
+    @cached_property
+    def _streets(self) -> Streets:
+        return Streets(self.study.inventory.active, self.study.worksites.ends)
+
+    @cached_property
+    def _as_issued(self) -> Outcome:
+        """Where worksites are formed, its jobs stay as they were drawn."""
+        problem, ids = self.instance.problem, set(self.study.inventory.active["id"])
+        entries = {pipe: entry for pipe, entry in self.issued.items() if entry.work and pipe in ids}
+        pipes, years, actions = self.calendar.of(entries)
+        plan, action, sites = (
+            problem.empty_plan(),
+            np.zeros(problem.pipes, int),
+            problem.worksite.copy(),
+        )
+        plan[pipes], action[pipes] = years, actions
+        jobs = pd.factorize(np.array([entry.job for entry in entries.values()], dtype=object))[0]
+        sites[pipes] = problem.worksites + jobs
+        return Outcome(
+            problem, plan, actions=action, sites=sites if problem.layout.is_formed else None
+        )

@@ -1,0 +1,88 @@
+"""All that is said of a street, a worksite or a job when it is explained."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from optim.arrays import Bools
+from optim.programme.actions import RENEW
+from optim.programme.rules.rule import allowed_by
+from pipeplan.analysis.plan.run_data import RunData
+from pipeplan.pipeline import Study
+from pipeplan.reading.values.names import match_names
+
+KINDS = ("worksite", "job", "street")
+
+
+class Place(NamedTuple):
+    """`pipes` is by pipe in service."""
+
+    kind: str
+    name: str
+    pipes: Bools
+
+
+@dataclass(frozen=True)
+class PlaceFacts:
+    """The tables are those of `pipeplan.PlaceExplanation`."""
+
+    kind: str
+    name: str
+    pipes: pd.DataFrame
+    jobs: pd.DataFrame
+    years: pd.DataFrame
+    currency: str
+
+
+def find_place(pipes: pd.DataFrame, name: str) -> Place | None:
+    """Among the columns of `KINDS` that `pipes` has. "street X" looks among streets alone."""
+    word, _, rest = name.strip().partition(" ")
+    tries = [(kind, name) for kind in KINDS] + [(word.lower(), rest)] * (word.lower() in KINDS)
+    for kind, wanted in tries:
+        if kind in pipes and wanted.strip():
+            known = pipes[kind].astype(object).fillna("")
+            if (rows := match_names(known, [wanted.strip()], unique=kind != "street").rows).any():
+                return Place(kind, known[rows].mode().iloc[0], rows)
+    return None
+
+
+def with_jobs(run: RunData) -> pd.DataFrame:
+    """`pipes.csv`, with each pipe's job, action and reason."""
+    works = run.programme[["id", "job", "action"]]
+    return run.pipes.merge(works, how="left", on="id").assign(reason=run.reasons)
+
+
+def place_facts(study: Study, run: RunData, place: Place) -> PlaceFacts:
+    failures = study.programme.outcome.problem.expectations.failures.sum(axis=1)
+    pipes = with_jobs(run).assign(failures_if_kept=failures)[place.pipes].reset_index(drop=True)
+    jobs = run.jobs[run.jobs["job"].isin(pipes["job"])].reset_index(drop=True)
+    years = _all_at_once(study, place.pipes)
+    return PlaceFacts(place.kind, place.name, pipes, jobs, years, run.facts.currency)
+
+
+def _all_at_once(study: Study, pipes: Bools) -> pd.DataFrame:
+    """The plan with the whole place renewed in each year, and nothing else changed."""
+    outcome, instance = study.programme.outcome, study.programme.baseline_rules.instance
+    problem, rows = instance.problem, []
+    allowed = allowed_by(instance.works_rules, problem)[pipes].all(axis=0)
+    sites = np.where(pipes, problem.worksite, problem.worksites + outcome.job)
+    for year in range(problem.years):
+        whole = replace(
+            outcome,
+            problem=problem,
+            plan=np.where(pipes, year, outcome.plan),
+            actions=np.where(pipes, RENEW, outcome.action),
+            sites=sites if problem.layout.is_formed else None,
+        )
+        rows.append(
+            {
+                "year": problem.first_year + year,
+                "cost": whole.cost[pipes[whole.planned]].sum(),
+                "extra_cost": whole.expected_cost - outcome.expected_cost,
+                "extra_failures": whole.expected_failures - outcome.expected_failures,
+                "allowed": allowed[year],
+            }
+        )
+    return pd.DataFrame(rows)

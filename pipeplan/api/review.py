@@ -1,0 +1,109 @@
+"""`pipeplan.review`: what the planner's edits to a programme cost, and the plan around them."""
+
+import os
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from pipeplan.analysis.plan.review import review_edits, totals
+from pipeplan.analysis.provenance import provenance
+from pipeplan.api.run import RunResult, result_of
+from pipeplan.case import Case, CaseSource, Overrides
+from pipeplan.errors import InfeasibleError
+from pipeplan.executor import open_executor
+from pipeplan.pipeline import Chain
+from pipeplan.progress import Progress, silent
+from pipeplan.reading.case_file import read_case
+from pipeplan.reading.programme.workbook import read_programme
+from pipeplan.remarks import Remarks
+from pipeplan.stages.programme.edits import held_edits
+from pipeplan.writing.files import csv_file, json_file
+from pipeplan.writing.folder import publish
+from pipeplan.writing.outputs import run_files
+from pipeplan.writing.text.review import describe_review
+
+_REPLANNED = "replanned"
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class ReviewResult:
+    """`summary` is `review.json`, and `years` is `review_years.csv`.
+
+    `run` is the plan made around the edits, if that was asked for.
+    """
+
+    summary: dict[str, Any]
+    edits: pd.DataFrame
+    breaches: pd.DataFrame
+    years: pd.DataFrame
+    run: RunResult | None
+    _inputs: tuple[Path, ...] = field(kw_only=True)
+
+    def __str__(self) -> str:
+        return describe_review(self.summary, self.edits, self.breaches, self.years)
+
+    def write(self, folder: str | os.PathLike[str]) -> Path:
+        """Write the result files, whole or not at all. The run's go in a folder, `replanned`."""
+        run = run_files(self.run._data) if self.run else {}
+        files = {
+            **{f"{_REPLANNED}/{name}": writer for name, writer in run.items()},
+            "edits.csv": csv_file(self.edits),
+            "breaches.csv": csv_file(self.breaches),
+            "review_years.csv": csv_file(self.years),
+            "review.json": json_file(self.summary),
+        }
+        return publish(folder, files, self._inputs)
+
+
+def review(
+    case: CaseSource,
+    programme: str | os.PathLike[str],
+    *,
+    replan: bool = False,
+    scenario: str | None = None,
+    overrides: Overrides | None = None,
+    progress: Progress = silent,
+    workers: int | None = None,
+    scheduler: str | None = None,
+) -> ReviewResult:
+    """Price and audit an edited `programme.xlsx`. With `replan`, plan the rest around the edits."""
+    loaded, path = read_case(case, scenario, overrides), Path(programme).resolve()
+    with open_executor(workers, scheduler) as executor:
+        chain = Chain(_with_edits(loaded, None), progress, executor)
+        listing = read_programme(path, chain.inventory)  # fail before the long steps, not after
+        if replan:
+            held_edits(listing, path)
+        study = chain.study()
+        found = review_edits(study, listing)
+        figures, run = found.figures, None
+        if replan:
+            try:
+                around = chain.for_case(_with_edits(loaded, path)).study()
+            except InfeasibleError as error:
+                raise InfeasibleError(
+                    f"No plan keeps all the edits in {path.name}. {error} Review it without "
+                    "replanning to see which edit breaks which rule."
+                ) from None
+            run, figures = (
+                result_of(around),
+                {**figures, _REPLANNED: totals(around.programme.outcome)},
+            )
+    remarks = Remarks.of([*listing.notes, *found.notes], inputs=[*study.remarks.inputs, path])
+    summary = {
+        "name": loaded.title,
+        "programme": path.name,
+        "currency": loaded.currency,
+        "start_year": study.inventory.start_year,
+        "years": loaded.years,
+        **figures,
+        **provenance(loaded, remarks),
+    }
+    return ReviewResult(
+        summary, found.edits, found.breaches, found.years, run, _inputs=remarks.inputs
+    )
+
+
+def _with_edits(case: Case, path: Path | None) -> Case:
+    return case.model_copy(update={"replan": case.replan.model_copy(update={"edits": path})})

@@ -1,0 +1,1 @@
+"""A programme that comes back: `programme.xlsx` or `programme.csv`, edited or not."""

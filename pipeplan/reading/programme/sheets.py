@@ -1,0 +1,79 @@
+"""The rows of a workbook's sheets as text, and which of them are struck through."""
+
+import warnings
+import zipfile
+import zlib
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from pipeplan.errors import InputError
+from pipeplan.reading.programme import labels
+from pipeplan.reading.tables.archive import open_archive
+from pipeplan.reading.values.cells import as_text, tidy
+from pipeplan.reading.values.words import fold
+
+_NAMING = (labels.PIPE, labels.JOB, labels.WORKSITE, labels.STREET, labels.STREETS)
+_READ = {fold(label): label for label in (*_NAMING, labels.YEAR, labels.ACTION, labels.HELD)}
+
+
+@dataclass(frozen=True)
+class Row:
+    """`cells` is by heading, and holds only those that are read back and filled."""
+
+    file: str
+    number: int
+    cells: Mapping[str, str]
+    struck: bool
+
+    def error(self, problem: str) -> InputError:
+        return InputError(f"{self}: {problem}")
+
+    def __str__(self) -> str:
+        return f"{self.file} row {self.number}"
+
+
+def read_sheets(path: Path) -> dict[str, list[Row] | None]:
+    """By name, the rows under each sheet's header. None for a sheet that has no such header."""
+    import openpyxl
+
+    try:
+        open_archive(path).close()  # it refuses what would fill the memory
+        with path.open("rb") as file, warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # of features that it would lose if it saved the file
+            book = openpyxl.load_workbook(file, read_only=True, data_only=True)
+            return {
+                tidy(sheet.title): _rows(f"{path.name}, sheet {sheet.title},", sheet)
+                for sheet in book.worksheets
+            }
+    except (zipfile.BadZipFile, zlib.error, EOFError, KeyError, SyntaxError, ValueError) as error:
+        raise InputError(
+            f"{path.name} cannot be opened as a workbook ({error}). "
+            "Save it again as .xlsx, with no password."
+        ) from None
+
+
+def _rows(file: str, sheet: Any) -> list[Row] | None:
+    sheet.reset_dimensions()  # some programs state them wrongly
+    header: dict[int, str] = {}
+    rows = []
+    for number, cells in enumerate(sheet.iter_rows(), start=1):
+        texts = [tidy(as_text(cell.value)) for cell in cells]
+        if not header:
+            header = _header(texts)
+            continue
+        filled = [place for place in header if place < len(texts) and texts[place]]
+        if filled and not _is_total(texts, [header[place] for place in filled]):
+            struck = any(cells[place].font.strike for place in filled)
+            rows.append(Row(file, number, {header[n]: texts[n] for n in filled}, struck))
+    return rows if header else None
+
+
+def _header(texts: Iterable[str]) -> dict[int, str]:
+    found = {place: _READ[fold(text)] for place, text in enumerate(texts) if fold(text) in _READ}
+    return found if {labels.PIPE, labels.JOB} & set(found.values()) else {}
+
+
+def _is_total(texts: list[str], filled: list[str]) -> bool:
+    return len(filled) == 1 and labels.TOTAL in texts and labels.PIPE not in filled
