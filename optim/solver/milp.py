@@ -1,6 +1,5 @@
 """The core as a Pyomo model, solved by HiGHS."""
 
-import logging
 import signal
 import threading
 from collections.abc import Iterator
@@ -9,15 +8,14 @@ from dataclasses import dataclass
 
 import numpy as np
 import pyomo.core as pyo
-from pyomo.common.log import LoggingIntercept
 from pyomo.contrib.solver.common.results import TerminationCondition as Stop
-from pyomo.contrib.solver.solvers.highs import Highs
 from pyomo.core.expr import LinearExpression
 from scipy import sparse
 
 from optim.arrays import Bools, Floats, Ints
 from optim.solver.borrowing import ROW_SCALE
 from optim.solver.core import Core
+from optim.solver.quiet import QuietHighs
 
 # A core is already reduced, and its LPs are tiny: restarts and strong branching do not pay.
 _OPTIONS = {"mip_allow_restart": False, "mip_pscost_minreliable": 0}
@@ -39,9 +37,8 @@ def solve_core(core: Core, gap: float, seconds: float, nodes: int | None) -> Ans
     unit = np.abs(np.r_[core.gain, core.money.gain]).max() / 1e4 or 1.0
     model = build_model(core, unit)
     options = _OPTIONS if nodes is None else {**_OPTIONS, "mip_max_nodes": nodes}
-    solver = Highs()
-    quiet = LoggingIntercept(module="pyomo.contrib.solver", level=logging.ERROR)
-    with quiet, _stopped_by_ctrl_c(solver) as pressed:
+    solver = QuietHighs()
+    with _stopped_by_ctrl_c(solver) as pressed:
         result = solver.solve(
             model,
             rel_gap=gap,
@@ -63,7 +60,7 @@ def solve_core(core: Core, gap: float, seconds: float, nodes: int | None) -> Ans
 
 
 @contextmanager
-def _stopped_by_ctrl_c(solver: Highs) -> Iterator[threading.Event]:
+def _stopped_by_ctrl_c(solver: QuietHighs) -> Iterator[threading.Event]:
     """HiGHS swallows a KeyboardInterrupt and carries on, so ask it to stop instead."""
     pressed = threading.Event()
 

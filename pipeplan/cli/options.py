@@ -21,6 +21,14 @@ Workers = Annotated[
 Scheduler = Annotated[
     str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Use this Dask cluster.")
 ]
+Csv = Annotated[
+    str,
+    typer.Option(
+        "--csv",
+        metavar="STYLE",
+        help="plain; excel, with this computer's separators; excel-comma; or excel-semicolon.",
+    ),
+]
 RESULTS = Path("results")
 
 

@@ -11,6 +11,7 @@ from pipeplan.cli.display import shown_progress
 from pipeplan.cli.options import (
     CASE_HELP,
     RESULTS,
+    Csv,
     Out,
     Scenario,
     Scheduler,
@@ -18,6 +19,7 @@ from pipeplan.cli.options import (
     Workers,
     overrides,
 )
+from pipeplan.writing.csv_style import csv_style
 
 PLAIN_COMMANDS = {
     "criticality": "Shut each pipe in turn, and find who loses water.",
@@ -40,20 +42,27 @@ def plain_command(name: str) -> Callable[..., None]:
         settings: Settings = None,
         workers: Workers = None,
         scheduler: Scheduler = None,
+        csv: Csv = "plain",
     ) -> None:
         options = {"scenario": scenario, "workers": workers, "scheduler": scheduler}
-        plan_and_write(name, case, out, settings, **options)
+        plan_and_write(name, case, out, settings, csv=csv, **options)
 
     command.__doc__ = PLAIN_COMMANDS[name]
     return command
 
 
 def plan_and_write(
-    name: str, case: Path, out: Path, settings: list[str] | None, **options: Any
+    name: str,
+    case: Path,
+    out: Path,
+    settings: list[str] | None,
+    *,
+    csv: str = "plain",
+    **options: Any,
 ) -> None:
     """Call the API's function of that name, write its result and print it."""
     plan = getattr(pipeplan, name)
-    with shown_progress() as progress:
+    with csv_style(csv), shown_progress() as progress:
         result = plan(case, overrides=overrides(settings), progress=progress, **options)
         progress("Writing results", None)
         result.write(out)

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 import pandas as pd
 
 from pipeplan.csv_text import csv_blocks
+from pipeplan.writing.csv_style import current_style
 
 Writer = Callable[[Path], object]
 Data = TypeVar("Data")
@@ -15,8 +16,9 @@ Data = TypeVar("Data")
 
 def csv_file(table: pd.DataFrame) -> Writer:
     def write(path: Path) -> None:
-        with path.open("w", encoding="utf-8", newline="") as file:
-            file.writelines(csv_blocks(table))
+        style = current_style()
+        with path.open("w", encoding=style.encoding, newline="") as file:
+            file.writelines(csv_blocks(table, style.separator, style.decimal, style.line_end))
 
     return write
 

@@ -2,6 +2,7 @@
 
 import io
 import sqlite3
+import threading
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
@@ -12,6 +13,7 @@ import pandas as pd
 import shapely
 
 _CLOCK, _NO_DATE = "OGR_CURRENT_DATE", "1980-01-01T00:00:00.000Z"
+_ONE_WRITER = threading.Lock()  # the clock and the warning filters are the whole process's
 
 
 class Layer(NamedTuple):
@@ -42,7 +44,7 @@ def _alone(layer: Layer, crs: str | None, *, indexed: bool) -> bytes:
     name, table, shapes = layer
     kind, content = None if shapes is None else _geometry_type(shapes), io.BytesIO()
     values, masks = zip(*(_field(column) for _, column in table.items()), strict=True)
-    with _stopped_clock(), warnings.catch_warnings():
+    with _ONE_WRITER, _stopped_clock(), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "'crs' was not provided")
         write(
             content,

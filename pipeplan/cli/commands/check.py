@@ -1,7 +1,8 @@
 """`pipeplan check`."""
 
 import pipeplan
-from pipeplan.cli.options import RESULTS, CaseArgument, Out, Scenario, Settings, overrides
+from pipeplan.cli.options import RESULTS, CaseArgument, Csv, Out, Scenario, Settings, overrides
+from pipeplan.writing.csv_style import csv_style
 
 
 def command(
@@ -9,12 +10,13 @@ def command(
     out: Out = RESULTS / "check",
     scenario: Scenario = None,
     settings: Settings = None,
+    csv: Csv = "plain",
 ) -> None:
     """Report every problem in a case's data, without planning."""
-    result = pipeplan.check(case, scenario=scenario, overrides=overrides(settings))
-    if result.summary or len(result.data_issues):
-        print(
-            f"{result}\nEach row is listed in {result.write(out) / 'data_issues.csv'}", flush=True
-        )
+    with csv_style(csv):
+        result = pipeplan.check(case, scenario=scenario, overrides=overrides(settings))
+        if result.summary or len(result.data_issues):
+            listed = result.write(out) / "data_issues.csv"
+            print(f"{result}\nEach row is listed in {listed}", flush=True)
     if result.errors:
         raise pipeplan.InputError(*result.errors)

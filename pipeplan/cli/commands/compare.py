@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from pipeplan.cli.options import RESULTS, CaseArgument, Out, Scheduler, Settings, Workers
+from pipeplan.cli.options import RESULTS, CaseArgument, Csv, Out, Scheduler, Settings, Workers
 from pipeplan.cli.planning import plan_and_write
 
 
@@ -18,8 +18,16 @@ def command(
     settings: Settings = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
+    csv: Csv = "plain",
 ) -> None:
     """Plan the base case and each scenario, and show how they differ."""
     plan_and_write(
-        "compare", case, out, settings, scenarios=scenarios, workers=workers, scheduler=scheduler
+        "compare",
+        case,
+        out,
+        settings,
+        csv=csv,
+        scenarios=scenarios,
+        workers=workers,
+        scheduler=scheduler,
     )

@@ -1,6 +1,6 @@
 """`pipeplan forecast`."""
 
-from pipeplan.cli.options import RESULTS, CaseArgument, Out, Scenario, Settings
+from pipeplan.cli.options import RESULTS, CaseArgument, Csv, Out, Scenario, Settings
 from pipeplan.cli.planning import plan_and_write
 
 
@@ -9,6 +9,7 @@ def command(
     out: Out = RESULTS / "forecast",
     scenario: Scenario = None,
     settings: Settings = None,
+    csv: Csv = "plain",
 ) -> None:
     """Fit, backtest and forecast failures."""
-    plan_and_write("forecast", case, out, settings, scenario=scenario)
+    plan_and_write("forecast", case, out, settings, csv=csv, scenario=scenario)

@@ -5,7 +5,16 @@ from typing import Annotated
 
 import typer
 
-from pipeplan.cli.options import RESULTS, CaseArgument, Out, Scenario, Scheduler, Settings, Workers
+from pipeplan.cli.options import (
+    RESULTS,
+    CaseArgument,
+    Csv,
+    Out,
+    Scenario,
+    Scheduler,
+    Settings,
+    Workers,
+)
 from pipeplan.cli.planning import plan_and_write
 
 
@@ -22,7 +31,10 @@ def command(
     settings: Settings = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
+    csv: Csv = "plain",
 ) -> None:
     """Say what your edits to programme.xlsx cost, and which rules they break."""
     options = {"scenario": scenario, "workers": workers, "scheduler": scheduler}
-    plan_and_write("review", case, out, settings, programme=programme, replan=replan, **options)
+    plan_and_write(
+        "review", case, out, settings, csv=csv, programme=programme, replan=replan, **options
+    )

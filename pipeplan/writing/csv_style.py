@@ -1,0 +1,70 @@
+"""How result tables are written as CSV: for programs, or for a double click in Excel."""
+
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import NamedTuple
+
+from pipeplan.errors import InputError, suggest
+
+# The languages, and the countries against their language's habit, that write a decimal point.
+_POINT = {"c", "posix", "en", "ga", "he", "hi", "ja", "ko", "ms", "th", "zh", "es_mx", "es_us"}
+
+
+class CsvStyle(NamedTuple):
+    """Excel takes a file for UTF-8 only if it starts with a byte-order mark."""
+
+    separator: str = ","
+    decimal: str = "."
+    encoding: str = "utf-8-sig"
+    line_end: str = "\r\n"
+
+
+_PLAIN, _COMMA, _SEMICOLON = (
+    CsvStyle(encoding="utf-8", line_end="\n"),
+    CsvStyle(),
+    CsvStyle(";", ","),
+)
+_current = ContextVar("csv_style", default=_PLAIN)
+
+
+def current_style() -> CsvStyle:
+    return _current.get()
+
+
+@contextmanager
+def csv_style(name: str) -> Iterator[None]:
+    """Within it, results are written in that style: plain, excel, excel-comma or excel-semicolon.
+
+    `excel` takes this computer's separators. It holds for the calling thread alone.
+    """
+    styles = {
+        "plain": _PLAIN,
+        "excel": _local(),
+        "excel-comma": _COMMA,
+        "excel-semicolon": _SEMICOLON,
+    }
+    if name not in styles:
+        raise InputError(f'There is no CSV style "{name}". {suggest(name, styles)}')
+    before = _current.set(styles[name])
+    try:
+        yield
+    finally:
+        _current.reset(before)
+
+
+def _local() -> CsvStyle:
+    if sys.platform == "win32":
+        import winreg
+
+        try:
+            with winreg.OpenKey(winreg.HKEY_CURRENT_USER, r"Control Panel\International") as key:
+                separator, decimal = (winreg.QueryValueEx(key, n)[0] for n in ("sList", "sDecimal"))
+        except OSError:
+            return _COMMA
+        return CsvStyle(";" if separator == decimal else separator, decimal)  # as Excel does
+    settings = (os.environ.get(name) for name in ("LC_ALL", "LC_NUMERIC", "LANG"))
+    place = next(filter(None, settings), "c").lower().partition(".")[0]
+    return _COMMA if {place, place.partition("_")[0]} & _POINT else _SEMICOLON
