@@ -8,7 +8,9 @@ from typing import Self, TypeVar
 from pipeplan.case import Case
 from pipeplan.case.outlook import Outlook
 from pipeplan.case.plausibility import price_remarks
+from pipeplan.case.priorities import PRIORITY_COLUMNS, selects_by_priority
 from pipeplan.case.tables import Pipes
+from pipeplan.errors import InputError
 from pipeplan.executor import Executor, Processes
 from pipeplan.progress import Progress, silent
 from pipeplan.reading.inventory import Inventory, Sources, read_sources, settle_inventory
@@ -19,6 +21,13 @@ from pipeplan.stages.costs import PipeCosts, price_pipes
 from pipeplan.stages.criticality import Criticality, assess_criticality
 from pipeplan.stages.forecast import Forecast, Modelling, forecast_failures, model_failures
 from pipeplan.stages.outlook import AssetBase, assess_assets, level_budget
+from pipeplan.stages.priorities import (
+    Evidence,
+    PipePriorities,
+    sort_pipes,
+    stages_needed,
+    with_priorities,
+)
 from pipeplan.stages.programme import AnnualBudget, Programme, ProgrammeSettings, schedule_works
 from pipeplan.stages.trees import Trees, grow_trees
 from pipeplan.stages.worksites import Worksites, form_worksites
@@ -43,7 +52,10 @@ def check_programme(case: Case) -> None:
 
 @dataclass(frozen=True)
 class PreparedCase:
-    """A case and the result of each stage that comes before the scheduling."""
+    """A case and the result of each stage that comes before the scheduling.
+
+    Where the case uses `priorities`, the inventory has their columns.
+    """
 
     case: Case
     inventory: Inventory
@@ -52,12 +64,14 @@ class PreparedCase:
     costs: PipeCosts
     worksites: Worksites
     trees: Trees
+    priorities: PipePriorities | None
 
     @cached_property
     def stage_remarks(self) -> Remarks:
         stages = (self.forecast, self.criticality, self.costs, self.worksites, self.trees)
         prices = price_remarks(self.case.costs, self.case.budget, self.case.currency)
-        return sum((stage.remarks for stage in stages), prices + self.inventory.remarks)
+        remarks = sum((stage.remarks for stage in stages), prices + self.inventory.remarks)
+        return remarks + self.priorities.remarks if self.priorities else remarks
 
     def priced_assets(self) -> AssetBase:
         """What the outlook projects from, at this case's prices."""
@@ -74,7 +88,7 @@ class PreparedCase:
     def schedule(self, progress: Progress = silent) -> Programme:
         stages = (self.inventory, self.forecast, self.costs, self.worksites, self.trees)
         with self.case.named_in_errors():
-            settings = programme_settings(self.case)
+            settings = replace(programme_settings(self.case), priorities=self.priorities)
             return schedule_works(settings, self.annual_budget(), *stages, progress=progress)
 
 
@@ -135,7 +149,8 @@ class Chain:
     @cached_property
     def costs(self) -> PipeCosts:
         prices, consumers = self.case.costs, self.case.network.consumers.file
-        return self._run(price_pipes, prices, consumers, self.inventory, self.criticality)
+        inventory = self.inventory_for(prices)
+        return self._run(price_pipes, prices, consumers, inventory, self.criticality)
 
     @cached_property
     def worksites(self) -> Worksites:
@@ -158,9 +173,47 @@ class Chain:
         self.progress("Estimating service life", None)
         return self._run(assess_assets, *_asset_parts(self.case), inventory)
 
+    @cached_property
+    def evidence(self) -> Evidence:
+        """Prices are asked for only if a criterion needs them. A default model may fail to fit."""
+        case, inventory = self.case, self.inventory
+        with case.named_in_errors():
+            needed = stages_needed(case.priorities, inventory, case.costs)
+        try:
+            forecast, why_not = self.forecast, ""
+        except InputError as error:
+            if case.model.model_fields_set:
+                raise
+            forecast, why_not = None, str(error)
+        costs, trees = self.costs if needed else None, self.trees if "trees" in needed else None
+        return Evidence(inventory, case.costs, self.criticality, forecast, why_not, costs, trees)
+
+    @cached_property
+    def sorted_pipes(self) -> PipePriorities:
+        evidence = self.evidence
+        self.progress("Sorting the pipes into classes", None)
+        return self._run(sort_pipes, self.case.priorities, evidence)
+
+    @property
+    def priorities(self) -> PipePriorities | None:
+        """None if the case makes no use of them."""
+        case = self.case
+        asked = "priorities" in case.model_fields_set or case.plan.objective in PRIORITY_COLUMNS
+        is_used = asked or selects_by_priority(case, self.inventory.table)
+        return self.sorted_pipes if is_used else None
+
+    def inventory_for(self, part: object) -> Inventory:
+        """With the classes and the score as columns, if a `where` in this part names them."""
+        if not selects_by_priority(part, self.inventory.table):
+            return self.inventory
+        return self._run(with_priorities, self.inventory, self.sorted_pipes)
+
     def prepare(self) -> PreparedCase:
         """Every stage before the scheduling."""
-        return PreparedCase(**{one.name: getattr(self, one.name) for one in fields(PreparedCase)})
+        stages = {one.name: getattr(self, one.name) for one in fields(PreparedCase)}
+        if priorities := self.priorities:
+            stages["inventory"] = self._run(with_priorities, self.inventory, priorities)
+        return PreparedCase(**stages)
 
     def study(self) -> Study:
         check_programme(self.case)  # fail before the long steps, not after

@@ -73,6 +73,13 @@ def fewest_failures(problem: Problem) -> Objective:
     return least_harm(problem, np.ones(problem.pipes))
 
 
+def most_urgent(problem: Problem, urgency: Floats) -> Objective:
+    """Metres renewed, each times its `urgency` and the share of the programme still to run."""
+    to_run = 1 - np.arange(problem.years) / problem.years
+    gains = np.outer(urgency * problem.length, to_run)
+    return Objective(gains, np.zeros_like(problem.setup), np.zeros(problem.years))
+
+
 def least_slack(problem: Problem) -> Objective:
     """With no negotiable rule, any plan that meets the rules is best."""
     zeros = np.zeros_like(problem.price), np.zeros_like(problem.setup), np.zeros(problem.years)

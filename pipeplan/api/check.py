@@ -12,6 +12,7 @@ import pandas as pd
 from pipeplan.case import Case, CaseSource, Overrides
 from pipeplan.case.costs import Band
 from pipeplan.case.plausibility import price_remarks
+from pipeplan.case.priorities import PRIORITY_COLUMNS
 from pipeplan.case.walk import sections_in
 from pipeplan.errors import InputError
 from pipeplan.pipeline import Chain
@@ -23,6 +24,7 @@ from pipeplan.reading.tables.faults import Faults
 from pipeplan.remarks import Remarks
 from pipeplan.stages.criticality.islands import find_islands
 from pipeplan.stages.prices import idle_values
+from pipeplan.stages.priorities import check_class_names, rating_faults
 from pipeplan.stages.selection import Selector
 from pipeplan.writing.files import csv_file
 from pipeplan.writing.folder import publish
@@ -118,10 +120,13 @@ def _names_in_rules(case: Case, inventory: Inventory, faults: Faults) -> Remarks
         for column, wanted in (getattr(section, "where", None) or {}).items():
             try:
                 with case.named_in_errors():
-                    if isinstance(section, Band):
+                    if column in PRIORITY_COLUMNS and column not in inventory.table:
+                        check_class_names(key, column, wanted, case.priorities.classes)
+                    elif isinstance(section, Band):
                         select.alerts.extend(idle_values(inventory, key.split("[")[0], [section]))
                     else:
                         select(key, {column: wanted})
             except InputError as error:
                 faults.messages += error.problems
+    faults.messages += rating_faults(case.priorities, inventory, case.costs)
     return select.remarks

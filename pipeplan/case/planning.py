@@ -38,8 +38,9 @@ class Budget(Section):
 class Plan(Section):
     """What the programme is to achieve, and how hard to look."""
 
-    objective: Literal["cost", "failures", "unserved"] = "cost"
-    """Least expected discounted cost; or, during the programme, fewest failures or unserved m³."""
+    objective: Literal["cost", "failures", "unserved", "priority", "score"] = "cost"
+    """Least expected discounted cost; or, during the programme, fewest failures or unserved m³; or
+    the most length renewed soonest, weighted by its class of `priority` or by its `score`."""
     gap: float = Field(default=0.005, ge=0, lt=1)
     """Stop once the plan's benefit is proven to be within this fraction of the best possible."""
     time_limit: Positive = 300

@@ -14,6 +14,7 @@ from pipeplan.case.model import Model
 from pipeplan.case.network import Network
 from pipeplan.case.outlook import Outlook
 from pipeplan.case.planning import Budget, Plan, Tree
+from pipeplan.case.priorities import Priorities
 from pipeplan.case.section import Section, Year
 from pipeplan.case.tables import Failures, Pipes
 from pipeplan.case.works import Replan, Works, Worksites
@@ -62,6 +63,7 @@ class Case(Section):
     replan: Replan = Replan()
     analysis: Analysis = Analysis()
     outlook: Outlook = Outlook()
+    priorities: Priorities = Priorities()
     scenarios: dict[str, dict[str, Any]] = Field(default_factory=dict)
     """Named sets of keys to lay over the case."""
 

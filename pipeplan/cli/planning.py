@@ -25,6 +25,7 @@ PLAIN_COMMANDS = {
     "criticality": "Shut each pipe in turn, and find who loses water.",
     "frontier": "Show cost, failures and service against the budget.",
     "outlook": "Estimate service lives, and project the long-term need for renewal.",
+    "priorities": "Sort the pipes into classes of priority, with no need for prices.",
     "run": "Plan a works programme within the budget.",
     "sensitivity": "Show which decisions change with costs, the discount rate and risk.",
 }

@@ -68,7 +68,7 @@ def case_facts(prepared: PreparedCase) -> CaseFacts:
         objective=case.plan.objective,
         budget_includes_repairs=case.budget.includes_repairs,
         pipes=_pipes(prepared),
-        geometry=_geometry(inventory),
+        geometry=geometry_of(inventory),
         failures_used=len(inventory.failure_pipe),
         recorded=None if first is None or end is None else (first, end - np.timedelta64(1, "D")),
         model_kind=prepared.forecast.kind,
@@ -98,6 +98,8 @@ def _pipes(prepared: PreparedCase) -> pd.DataFrame:
         failure_cost=prepared.costs.failure,
         renewal_cost=prepared.costs.renewal,
     )
+    if prepared.priorities:
+        table = table.join(prepared.priorities.columns[["priority", "score"]])
     if impact := prepared.criticality.impact:
         table["unserved_share"] = impact.table["unserved_share"].to_numpy()
     return table
@@ -111,7 +113,7 @@ def _last_failure(inventory: Inventory) -> pd.Series:
     return last.mask(last.isna() | (own > last), own)
 
 
-def _geometry(inventory: Inventory) -> Geometry | None:
+def geometry_of(inventory: Inventory) -> Geometry | None:
     pipes = inventory.active
     if "geometry" not in pipes or pipes["geometry"].isna().all():
         return None

@@ -17,6 +17,7 @@ from pipeplan.analysis.plan.ranges import simulate_ranges
 from pipeplan.analysis.plan.renewal_rate import five_year_rate
 from pipeplan.analysis.plan.summary import summarise
 from pipeplan.analysis.plan.swept_in import young_pipes_swept_in
+from pipeplan.analysis.priorities.matrix import planned_risk
 from pipeplan.analysis.reasons.sentences import reasons
 from pipeplan.pipeline import Study
 from survival.arrays import Floats
@@ -27,6 +28,7 @@ ANALYSES: tuple[Callable[[Study], Findings], ...] = (
     simulate_ranges,
     changes_since_last_round,
     outlook_need,
+    planned_risk,
     lambda study: Findings(tables={"node_reliability": node_table(study)}),
 )
 

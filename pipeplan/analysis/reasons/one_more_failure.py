@@ -65,6 +65,8 @@ def _earlier_year(study: Study, pipe: int) -> int | None:
 def _extra_gain(study: Study, pipe: int) -> Floats:
     """By year of renewal, what the failure adds to the benefit of renewing."""
     years, before = study.case.years, study.trees.expectations
+    if study.case.plan.objective in ("priority", "score"):
+        return np.zeros(years)  # the classes are those of today
     tree = study.trees.tree.take(np.array([pipe]))
     failing = replace(tree, process=FailsInFirstYear(tree.process))
     result = solve_tree(failing, max(study.trees.result.horizons[pipe], years), years)

@@ -11,6 +11,8 @@ _AIMS = {
     "cost": ("pays best", "repairing it and waiting costs less than fixing a date now"),
     "failures": ("avoids most failures", "renewing it would avoid no failures"),
     "unserved": ("avoids most unserved water", "renewing it would keep no more water flowing"),
+    "priority": ("counts for most", "it is in the lowest class of priority, or in none"),
+    "score": ("counts for most", "it has no score above 0"),
 }
 _NEGLIGIBLE = "the difference is within the solver's gap"
 

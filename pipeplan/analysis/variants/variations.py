@@ -12,6 +12,7 @@ from pipeplan.reading.inventory import Inventory
 from pipeplan.stages.costs import PipeCosts
 from pipeplan.stages.criticality import Criticality
 from pipeplan.stages.forecast import Forecast
+from pipeplan.stages.priorities import PipePriorities
 from pipeplan.stages.trees import grow_trees
 from pipeplan.stages.worksites import Worksites
 from survival.models.model import Process
@@ -27,6 +28,7 @@ class Premises:
     criticality: Criticality
     costs: PipeCosts
     worksites: Worksites
+    priorities: PipePriorities | None
 
     @classmethod
     def of(cls, prepared: PreparedCase) -> Self:

@@ -99,9 +99,12 @@ class Baselines:
     def _rankings(self) -> dict[str, Ranking]:
         funds, objective = self.instance.funds, self.instance.objective
         most = np.cumsum(funds) if self.instance.financing.carry_over else funds
+        priorities = self.instance.settings.priorities
+        orders = priorities.orders if priorities else {}
         return {
             "oldest_first": baselines.highest_first(self._net, self.age),
             "most_past_failures": baselines.highest_first(self._net, self.past_failures),
+            **{name: baselines.highest_first(self._net, order) for name, order in orders.items()},
             "best_benefit_per_cost": baselines.best_benefit_per_cost(self._net, objective, most),
         }
 

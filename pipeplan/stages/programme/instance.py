@@ -6,7 +6,13 @@ import numpy as np
 
 from optim.arrays import Floats
 from optim.programme.financing import Financing, ledger
-from optim.programme.objective import Objective, fewest_failures, least_cost, least_harm
+from optim.programme.objective import (
+    Objective,
+    fewest_failures,
+    least_cost,
+    least_harm,
+    most_urgent,
+)
 from optim.programme.problem import Expectations, Outcome, Problem
 from optim.programme.rules.rule import Rule
 from optim.programme.rules.water_price import Tariff
@@ -89,6 +95,9 @@ def build_instance(
 
 
 def _objective(settings: ProgrammeSettings, problem: Problem, costs: PipeCosts) -> Objective:
+    if settings.plan.objective in ("priority", "score"):
+        assert settings.priorities
+        return most_urgent(problem, settings.priorities.urgency(settings.plan.objective))
     if settings.plan.objective == "unserved":
         if costs.unserved_m3 is None:
             raise CaseError('plan.objective = "unserved" needs a network. Set network.file.')

@@ -9,11 +9,12 @@ from pipeplan.case.finance import Finance
 from pipeplan.case.planning import Budget, Plan
 from pipeplan.case.works import Replan, Works, Worksites
 from pipeplan.errors import CaseError, need
+from pipeplan.stages.priorities import PipePriorities
 
 
 @dataclass(frozen=True)
 class ProgrammeSettings:
-    """`setup` is `costs.worksite`."""
+    """`setup` is `costs.worksite`. `priorities` are the pipes' own, where the case uses them."""
 
     years: int
     discount_rate: float
@@ -24,6 +25,7 @@ class ProgrammeSettings:
     worksites: Worksites
     plan: Plan
     replan: Replan
+    priorities: PipePriorities | None = None
 
     @property
     def price_index(self) -> Floats:

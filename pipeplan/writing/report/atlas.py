@@ -19,6 +19,7 @@ _DECIMALS = {
     "failures_per_km": 3,
     "failure_cost": 0,
     "renewal_cost": 0,
+    "score": 1,
 }
 _LIKELIEST = ("worksite", "material", "laid", "length", "past_failures", "p_next_year")
 
@@ -81,6 +82,7 @@ def _themes(plan: MappedPlan, plans: Sequence[MappedPlan], reference: MappedPlan
         themes.by_year(plan.pipes, first, end - first),
         themes.by_risk(plan.pipes, plan.facts.start_year),
         themes.by_criticality(plan.pipes, reference.pipes, plan.facts.currency),
+        themes.by_priority("Class", plan.pipes["priority"]) if "priority" in plan.pipes else None,
         themes.by_change(plan.pipes, reference.pipes, reference.name) if len(plans) > 1 else None,
     ]
     return [theme for theme in found if theme]
@@ -118,6 +120,8 @@ def _card(currency: str) -> Layout:
         "diameter": Column("Diameter, mm", ",.0f"),
         "length": Column("Length, m", ",.1f"),
         "laid": Column("Laid"),
+        "priority": Column("Class of priority"),
+        "score": Column("Score", ",.1f"),
         "past_failures": Column("Past failures", ",.0f"),
         "p_next_year": Column("First-year chance of failing", ".2%"),
         "failures_per_km": Column("First-year failures per km", ",.2f"),

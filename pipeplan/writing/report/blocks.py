@@ -181,13 +181,31 @@ class Atlas:
     metres: float | None
     switch: str
     first: int
+    hint: str = "Click a pipe to see why it has its date."
 
     @property
     def is_drawn(self) -> bool:
         return any(layer.outlines for layer in self.layers)
 
 
-Block = Text | Bullets | Facts | Table | Listing | Charts | Atlas
+class Cell(NamedTuple):
+    value: str
+    detail: str
+    colour: str
+
+
+@dataclass(frozen=True)
+class Matrix:
+    """Coloured `cells` by (row, column), with a heading for each of both."""
+
+    row_title: str
+    column_title: str
+    rows: Sequence[str]
+    columns: Sequence[str]
+    cells: Sequence[Sequence[Cell]]
+
+
+Block = Text | Bullets | Facts | Table | Matrix | Listing | Charts | Atlas
 
 
 @dataclass(frozen=True)

@@ -35,7 +35,13 @@ from pipeplan.writing.text.variants import BENEFIT_UNITS
 
 _NEARLY_ALL = 0.9
 _MOST_COLUMNS = 6
-_GAINS = {"cost": "saving", "failures": "cut in failures", "unserved": "cut in unserved water"}
+_GAINS = {
+    "cost": "saving",
+    "failures": "cut in failures",
+    "unserved": "cut in unserved water",
+    "priority": "urgent length",
+    "score": "urgent length",
+}
 _FIGURES = {
     "budget": Column("Budget a year", ",.0f"),
     "spend": Column("Works", ",.0f"),

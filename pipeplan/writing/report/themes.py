@@ -9,7 +9,7 @@ import pandas as pd
 from pipeplan.writing.report import words
 from pipeplan.writing.report.blocks import BLUE, INK, PURPLE, SKY, VERMILION, Shade, Theme
 
-_FAINT, _UNKNOWN = "#c9d0d8", Shade("Not known", "#8793a0", 1.0)
+_FAINT, _UNKNOWN = "#c9d0d8", "#8793a0"
 _VIRIDIS = (  # van der Walt and Smith's scale, short of its palest yellow
     *("#440154", "#482475", "#414487", "#355f8d", "#2a788e"),
     *("#21918c", "#22a884", "#44bf70", "#7ad151", "#bddf26"),
@@ -55,6 +55,20 @@ def by_criticality(pipes: pd.DataFrame, reference: pd.DataFrame, currency: str) 
     return _graded("Criticality", title, pipes["failure_cost"], edges, labels)
 
 
+def by_priority(name: str, classes: pd.Series) -> Theme:
+    """`classes` is a categorical, least urgent first."""
+    labels = list(classes.cat.categories)
+    return _ordered(name, f"{name} of priority", labels, classes.cat.codes.to_numpy(), "No class")
+
+
+def by_score(scores: pd.Series) -> Theme | None:
+    if not len(higher := scores[scores > scores.min()]):
+        return None
+    tops = scores.quantile(_DEAREST, interpolation="lower").clip(lower=higher.min())
+    edges = tuple(sorted({float(f"{top:.3g}") for top in tops}))
+    return _graded("Score", "Score", scores, edges, [f"{edge:g}" for edge in edges])
+
+
 def by_change(pipes: pd.DataFrame, base: pd.DataFrame, name: str) -> Theme:
     before = pipes["id"].map(base.set_index("id")["year"]).to_numpy(float)
     after = pipes["year"].to_numpy(float)
@@ -76,9 +90,13 @@ def _graded(
     """The worst class comes first. A value on an edge goes in the class above it."""
     between = (f"{low} to {high}" for low, high in pairwise(labels))
     texts = [f"Under {labels[0]}", *between, f"{labels[-1]} or more"]
+    grades = np.searchsorted(edges, values.to_numpy(float), side="right")
+    return _ordered(name, title, texts, np.where(values.isna(), -1, grades), "Not known")
+
+
+def _ordered(name: str, title: str, texts: list[str], grades: np.ndarray, unknown: str) -> Theme:
+    """`grades` are places in `texts`, from the mildest; -1 is `unknown`."""
     heats = np.linspace(0, len(_HEAT) - 1, len(texts)).round().astype(int).tolist()
     shades = [Shade(text, _HEAT[n], 1 + n * 0.55) for text, n in zip(texts, heats, strict=True)]
-    classes = len(edges) - np.searchsorted(edges, values.to_numpy(float), side="right")
-    unknown = values.isna().to_numpy()
-    shades = shades[::-1] + [_UNKNOWN] * bool(unknown.any())
-    return Theme(name, title, shades, pd.Series(np.where(unknown, len(texts), classes)))
+    shades = shades[::-1] + [Shade(unknown, _UNKNOWN, 1.0)] * bool((grades < 0).any())
+    return Theme(name, title, shades, pd.Series(len(texts) - 1 - grades.astype(int)))

@@ -7,10 +7,14 @@ AIMS = {
     "cost": "the lowest long-run cost",
     "failures": "the fewest failures",
     "unserved": "the least unserved water",
+    "priority": "the highest classes of priority",
+    "score": "the highest scores",
 }
 RULES = {
     "oldest_first": "Oldest first",
     "most_past_failures": "Most failed first",
+    "highest_priority": "Highest class first",
+    "highest_score": "Highest score first",
     "best_benefit_per_cost": "Best benefit per cost",
 }
 """Each rule of thumb's label."""
@@ -27,6 +31,13 @@ def amount(value: float) -> str:
         if abs(rounded) >= size:
             return f"{rounded / size:,g} {word}"
     return f"{rounded:z,.0f}"
+
+
+def figure(value: float) -> str:
+    """A limit or a threshold of any size. Whole numbers, such as years, stay exact."""
+    if value == round(value) or abs(value) >= 1000:
+        return f"{value:z,.0f}" if abs(value) >= 10_000 else f"{value:z.0f}"
+    return f"{value:.3g}" if abs(value) < 100 else f"{value:.1f}"
 
 
 def money(value: float, currency: str) -> str:

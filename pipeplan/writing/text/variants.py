@@ -16,6 +16,8 @@ BENEFIT_UNITS = {
     "cost": "saved, net of the works",
     "failures": "failures avoided",
     "unserved": "m³ of unserved water avoided",
+    "priority": "metres renewed, weighted by class and by how soon",
+    "score": "metres renewed, weighted by score and by how soon",
 }
 _PER = 1_000_000
 _FIGURES = {

@@ -74,7 +74,7 @@ class Atlas {
 
   // An exact id comes first, then the earliest renewals, then the likeliest to fail.
   reveal(test, title, id) {
-    const { id: ids, year, p_next_year: risk } = this.layer.pipes;
+    const { id: ids, year = [], score = [], p_next_year: risk = score } = this.layer.pipes;
     const found = [...ids.keys()].filter(test);
     const exact = found.find((pipe) => ids[pipe].toLowerCase() === id);
     found.sort((a, b) => (b === exact) - (a === exact) || (year[a] ?? 1e4) - (year[b] ?? 1e4) || risk[b] - risk[a]);
@@ -86,7 +86,7 @@ class Atlas {
     if (!query) return this.select([]);
     const pipes = this.layer.pipes;
     if (!this.texts.has(pipes)) {
-      this.texts.set(pipes, pipes.id.map((id, n) => folded([id, pipes.street?.[n], pipes.worksite[n]].join(" "))));
+      this.texts.set(pipes, pipes.id.map((id, n) => folded([id, pipes.street?.[n], pipes.worksite?.[n]].join(" "))));
     }
     const [texts, matches] = [this.texts.get(pipes), matcher(query)];
     this.reveal((pipe) => matches(texts[pipe]), `found for “${query}”`, query.toLowerCase());

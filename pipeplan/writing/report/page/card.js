@@ -5,7 +5,7 @@ const MOST_LISTED = 60;
 
 function pipeStory(pipes, pipe, facts) {
   const street = pipes.street?.[pipe];
-  const year = pipes.year[pipe];
+  const year = pipes.year?.[pipe];
   const rows = Object.entries(facts)
     .filter(([name]) => (pipes[name]?.[pipe] ?? "") !== "")
     .map(([name, { heading, form }]) => (
@@ -13,7 +13,7 @@ function pipeStory(pipes, pipe, facts) {
     ));
   return [
     element("h3", {}, `Pipe ${pipes.id[pipe]}${street ? `, ${street}` : ""}`),
-    element("p", { class: "verdict" }, year == null ? "Not in the programme" : `Renew in ${year}`),
+    element("p", { class: "verdict" }, pipes.verdict?.[pipe] ?? (year == null ? "Not in the programme" : `Renew in ${year}`)),
     element("p", { class: "reason" }, pipes.reason?.[pipe] ?? ""),
     element("dl", {}, ...rows),
   ];
@@ -24,7 +24,7 @@ function pipeChoices(pipes, found, current, title, choose) {
     "li",
     {},
     button(pipes.id[pipe], { class: "link", "aria-current": pipe === current }, () => choose(pipe)),
-    element("small", {}, ` ${[pipes.street?.[pipe], pipes.year[pipe] ?? "not renewed"].filter(Boolean).join(", ")}`),
+    element("small", {}, ` ${[pipes.street?.[pipe], pipes.verdict?.[pipe] ?? pipes.year[pipe] ?? "not renewed"].filter(Boolean).join(", ")}`),
   ));
   const cut = found.length > MOST_LISTED ? ` (the first ${MOST_LISTED})` : "";
   return [element("h3", {}, `${formatter(",.0f")(found.length)} pipes ${title}${cut}`), element("ul", {}, ...items)];

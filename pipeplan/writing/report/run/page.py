@@ -15,6 +15,7 @@ from pipeplan.writing.report.blocks import (
     Page,
     Section,
 )
+from pipeplan.writing.report.priorities.matrix import matrix_section
 from pipeplan.writing.report.run.baselines import baselines_section
 from pipeplan.writing.report.run.lead import run_lead
 from pipeplan.writing.report.run.years import years_section
@@ -41,6 +42,7 @@ SECTIONS: tuple[Callable[[RunData], Section | None], ...] = (
     lambda run: map_section([MappedPlan.of(run.summary["scenario"], run)]),
     years_section,
     baselines_section,
+    lambda run: matrix_section(run.tables["risk_matrix"], run.summary["risk_matrix"]),
     programme_section,
     changes_section,
     lambda run: backtest_section(run.facts),

@@ -1,0 +1,1 @@
+"""Sorting pipes into classes of priority, with no prices."""

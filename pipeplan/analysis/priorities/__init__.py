@@ -1,0 +1,1 @@
+"""From the priorities to tables: reasons, other weights, and the risk matrix."""

@@ -1,0 +1,1 @@
+"""The report of `priorities`, and the risk matrix that `run` shares."""

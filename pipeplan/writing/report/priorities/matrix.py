@@ -1,0 +1,62 @@
+"""The risk matrix."""
+
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
+from typing import Any
+
+import pandas as pd
+
+from pipeplan.writing.report import words
+from pipeplan.writing.report.blocks import Block, Cell, Matrix, Section, Text
+
+_RISKS = {15: "#ef9a9a", 10: "#f9c58d", 5: "#fdf0b8", 1: "#dcecf5"}
+"""A cell's colour, by the least product of its two grades."""
+
+
+def matrix_section(cells: pd.DataFrame, summary: Mapping[str, Any]) -> Section:
+    """`cells` is `risk_matrix.csv`, and `summary` the entry of that name."""
+    rows = [
+        [_cell(cell) for cell in row.to_dict("records")] for _, row in cells.groupby("likelihood")
+    ]
+    likelihood, consequence = summary["likelihood"], summary["consequence"]
+    matrix = Matrix(
+        row_title=f"Likelihood: {likelihood['of']}",
+        column_title=f"Consequence: {consequence['of']}",
+        rows=_grades(likelihood["limits"])[::-1],
+        columns=_grades(consequence["limits"]),
+        cells=rows[::-1],
+    )
+    worst = cells[cells["likelihood"] * cells["consequence"] >= max(_RISKS)]
+    text = (
+        f"The length of pipe at each grade. {words.distance(worst['length'].sum())} is in the red "
+        f"cells, where the two grades multiply to {max(_RISKS)} or more."
+    )
+    if "length_renewed" in cells and worst["length"].any():
+        text += f" The plan renews {words.distance(worst['length_renewed'].sum())} of that."
+    blocks: list[Block] = [Text(text), matrix]
+    if unknown := summary["length_not_graded"]:
+        blocks.append(Text(f"{words.distance(unknown)} is left out, as a value is empty."))
+    return Section("matrix", "Risk matrix", blocks)
+
+
+def _cell(cell: Mapping[str, Any]) -> Cell:
+    risk, planned = cell["likelihood"] * cell["consequence"], cell.get("length_renewed")
+    return Cell(
+        value=words.distance(cell["length"]) if cell["pipes"] else "–",
+        detail=f"{words.distance(planned)} planned" if planned else "",
+        colour=next(colour for least, colour in _RISKS.items() if risk >= least),
+    )
+
+
+def _grades(limits: Sequence[float]) -> list[str]:
+    """Limits fall where lower is worse. A grade past the last limit holds no pipe."""
+    edges = [words.figure(limit) for limit in limits]
+    between = [f"{first} to {last}" for first, last in pairwise(edges)]
+    if not edges:
+        spans = ["all"]
+    elif limits[0] <= limits[-1]:
+        spans = [f"under {edges[0]}", *between, f"{edges[-1]} or more"]
+    else:
+        spans = [f"over {edges[0]}", *between, f"{edges[-1]} or less"]
+    spans += ["not used"] * (5 - len(spans))
+    return [f"{grade}: {span}" for grade, span in enumerate(spans, start=1)]
