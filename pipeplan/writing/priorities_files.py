@@ -40,7 +40,7 @@ def _style(data: PrioritiesData) -> pd.DataFrame:
     shades = themes.by_priority("Class", data.priorities["priority"]).shades
     values = [*data.summary["classes"][::-1], ""]
     strokes = {
-        value: Stroke(shade.label, shade.colour, shade.width * _MM_A_PIXEL)
+        value: Stroke(shade.label, shade.colour, shade.weight * _MM_A_PIXEL)
         for value, shade in zip(values, shades, strict=False)
     }
     table = style_table({"priorities": line_style("priority", strokes)})
