@@ -53,6 +53,6 @@ def _styles(run: RunData) -> pd.DataFrame:
             "pipes": line_style(
                 "planned_year", {**pipes, "": Stroke(kept.label, kept.colour, _PIPE)}
             ),
-            "jobs": line_style("year", jobs, label="job"),
+            "jobs": line_style("year", jobs, label="year"),
         }
     )

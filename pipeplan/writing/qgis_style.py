@@ -6,7 +6,7 @@ from xml.etree.ElementTree import Element, SubElement, tostring
 
 import pandas as pd
 
-_LABELS_FROM = "10000"  # the scale at which they appear
+_LABELS_FROM = "15000"  # the scale at which they appear
 
 
 class Stroke(NamedTuple):
@@ -64,7 +64,9 @@ def line_style(field: str, strokes: Mapping[str, Stroke], label: str | None = No
         SubElement(
             text, "text-buffer", bufferDraw="1", bufferSize="1", bufferColor=_rgba("#ffffff")
         )
-        SubElement(settings, "placement", placement="4")  # level, wherever there is room
+        SubElement(
+            settings, "placement", placement="2", placementFlags="10", dist="1"
+        )  # above the line
         SubElement(
             settings, "rendering", scaleVisibility="1", scaleMax=_LABELS_FROM, drawLabels="1"
         )

@@ -10,11 +10,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from optim.arrays import Ints
 from optim.programme.audit import audit
 from optim.programme.financing import ledger
-from optim.programme.problem import Outcome
+from optim.programme.problem import DEFERRED, Outcome
 from optim.solver.borrowing import with_least_loans
 from pipeplan.analysis.plan.jobs import name_jobs
+from pipeplan.analysis.plan.swept_in import swept_in_note, young_when_renewed
 from pipeplan.pipeline import Study
 from pipeplan.reading.programme.listing import RENEW, Entry, Listing, Work
 from pipeplan.stages.programme.edits import Calendar
@@ -48,15 +50,16 @@ def review_edits(study: Study, listing: Listing) -> Review:
     valuer, edits = _Valuer(study, issued), listing.edits(issued)
     before, after = valuer.outcome({}), valuer.outcome(edits)
     known = set(valuer.breaches(before))
-    rows = []
+    rows, notes = [], valuer.calendar.notes(edits)
     for group in _grouped(edits, issued):
         alone = valuer.outcome(group)
         broken = {rule for rule, text in valuer.breaches(alone) if (rule, text) not in known}
         extra = [totals(alone)[name] - totals(before)[name] for name in _COMPARED]
         place = next(iter(group.values())).place
         rows.append([*valuer.described(group), *extra, ", ".join(sorted(broken)), place])
+        if len(group) > 1:
+            notes += _young_note(study, alone, valuer.calendar.of(group).pipes, place, before)
     breaches = [(*breach, breach in known) for breach in valuer.breaches(after)]
-    notes = valuer.calendar.notes(edits)
     if listing.issued is None:
         notes.append("The file is compared with the plan that the case gives today.")
     elif Listing(own).edits(issued):
@@ -73,6 +76,14 @@ def review_edits(study: Study, listing: Listing) -> Review:
         years=_year_table(valuer.instance, before, after),
         notes=notes,
     )
+
+
+def _young_note(
+    study: Study, edited: Outcome, pipes: Ints, place: str, before: Outcome
+) -> list[str]:
+    added = np.isin(np.arange(edited.problem.pipes), pipes) & (before.plan == DEFERRED)
+    young = added & young_when_renewed(study, edited)
+    return [swept_in_note(study, edited, young, place)] if young.any() else []
 
 
 def totals(outcome: Outcome) -> dict[str, float]:
@@ -100,10 +111,14 @@ def _entries(study: Study) -> dict[str, Entry]:
 def _grouped(edits: Entries, issued: Entries) -> list[dict[str, Entry]]:
     """One edit is the same change to pipes of one job, or what one added row names."""
     groups: dict[object, dict[str, Entry]] = defaultdict(dict)
+    adding = {entry.place for pipe, entry in edits.items() if not _is_issued(pipe, issued)}
     for pipe, entry in edits.items():
-        was = issued.get(pipe)
-        groups[was.job if was and was.work else entry.place, entry.work][pipe] = entry
+        groups[entry.place if entry.place in adding else issued[pipe].job, entry.work][pipe] = entry
     return list(groups.values())
+
+
+def _is_issued(pipe: str, issued: Entries) -> bool:
+    return pipe in issued and issued[pipe].work is not None
 
 
 def _year_table(instance: Instance, before: Outcome, after: Outcome) -> pd.DataFrame:
@@ -166,26 +181,14 @@ class _Valuer:
 
     def described(self, group: Entries) -> list[Any]:
         """The first columns of the edit's row."""
-        first, entry = next(iter(group.items()))
-        issued, now = self.issued.get(first), entry.work
-        was, run = issued.work if issued else None, self.calendar.of(group).pipes.tolist()
-        kind = (
-            "added"
-            if not was
-            else "struck"
-            if not now
-            else "moved"
-            if was.year != now.year
-            else "changed"
-        )
-        street = self._streets.name(run)
-        job = (
-            issued.job
-            if issued and was
-            else f"{street} (pipe {first})"
-            if street and len(run) == 1
-            else street or first
-        )
+        first = min(group, key=lambda pipe: _is_issued(pipe, self.issued))
+        run, now = self.calendar.of(group).pipes.tolist(), group[first].work
+        if was := self.issued[first].work if first in self.issued else None:
+            kind = "struck" if not now else "moved" if was.year != now.year else "changed"
+            job = self.issued[first].job
+        else:
+            kind, street = "added", self._streets.name(run)
+            job = f"{street} (pipe {first})" if street and len(run) == 1 else street or first
         length = float(self.instance.problem.length[run].sum())
         years = [work.year if work else None for work in (was, now)]
         return [kind, job, *years, (now or was or Work(0, RENEW)).action, len(group), length]

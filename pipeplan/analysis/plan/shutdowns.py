@@ -49,6 +49,7 @@ def _with_consumers(table: pd.DataFrame) -> pd.DataFrame:
     kinds = [str(name).removeprefix(AFFECTED) for name in counts]
     texts = [
         ", ".join(f"{kind}: {n:,.0f}" for kind, n in zip(kinds, row, strict=True) if n > 0)
+        or ("" if np.isnan(row).all() else "none")
         for row in counts.to_numpy(float).tolist()
     ]
     return table.assign(consumers_affected=texts)

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from optim.programme.problem import DEFERRED
+from optim.arrays import Bools
+from optim.programme.problem import Outcome
 from pipeplan.analysis.plan.findings import Findings
 from pipeplan.case.selection import named
 from pipeplan.pipeline import Study
@@ -15,25 +16,34 @@ _NAMED = 5
 
 def young_pipes_swept_in(study: Study) -> Findings:
     """A rule that picks its pipes by id or by age means them all, so it gets no note."""
-    pipes, outcome, works = study.inventory.active, study.programme.outcome, study.case.works
-    laid, cost = pipes["laid"].dt.year.to_numpy(), np.zeros(len(pipes))
-    cost[outcome.planned] = outcome.cost
-    age = study.inventory.start_year + outcome.plan - laid
-    is_young = (outcome.plan != DEFERRED) & (age < YOUNG) & ~pipes["laid_imputed"].to_numpy(bool)
-    select, notes = Selector(study.inventory), []
-    rules = [*named("works.force", works.force), *named("works.deadline", works.deadline)]
-    for name, rule in rules:
-        if (
-            rule.where.keys() & {"id", "laid"}
-            or not (young := is_young & select(name, rule.where)).any()
-        ):
+    outcome, works, notes = study.programme.outcome, study.case.works, []
+    select, is_young = Selector(study.inventory), young_when_renewed(study, outcome)
+    for name, rule in [
+        *named("works.force", works.force),
+        *named("works.deadline", works.deadline),
+    ]:
+        if rule.where.keys() & {"id", "laid"}:
             continue
-        ids = pipes["id"][young].tolist()
-        shown = ", ".join(ids[:_NAMED]) + ", ..." * (len(ids) > _NAMED)
-        money = f"{cost[young].sum():,.0f} {study.case.currency}".rstrip()
-        notes.append(
-            f"{name} sweeps in {len(ids):,} young pipe(s), less than {YOUNG} years old when "
-            f"renewed ({shown}): {pipes['length'][young].sum():,.0f} m, for {money}. "
-            f"To spare them, add laid = {{ max = {laid[young].min() - 1} }} to its where."
-        )
+        if (young := is_young & select(name, rule.where)).any():
+            latest = study.inventory.active["laid"][young].min().year - 1
+            remedy = f"To spare them, add laid = {{ max = {latest} }} to its where."
+            notes.append(f"{swept_in_note(study, outcome, young, name)} {remedy}")
     return Findings(notes=tuple(notes))
+
+
+def young_when_renewed(study: Study, outcome: Outcome) -> Bools:
+    """A pipe whose laying year was filled in is not known to be young."""
+    pipes = study.inventory.active
+    age = study.inventory.start_year + outcome.plan - pipes["laid"].dt.year.to_numpy()
+    is_renewed = np.isin(np.arange(len(pipes)), outcome.renewed)
+    return is_renewed & (age < YOUNG) & ~pipes["laid_imputed"].to_numpy(bool)
+
+
+def swept_in_note(study: Study, outcome: Outcome, young: Bools, cause: str) -> str:
+    pipes = study.inventory.active[young]
+    shown = ", ".join(pipes["id"][:_NAMED]) + ", ..." * (len(pipes) > _NAMED)
+    money = f"{outcome.cost[young[outcome.planned]].sum():,.0f} {study.case.currency}".rstrip()
+    return (
+        f"{cause} sweeps in {len(pipes):,} young pipe(s), less than {YOUNG} years old when "
+        f"renewed ({shown}): {pipes['length'].sum():,.0f} m, for {money}."
+    )

@@ -6,3 +6,5 @@ RECORD_SHEET = "As issued"
 
 YEAR, PIPE, JOB, ACTION, HELD = "Year", "Pipe", "Job", "Action", "Edited before"
 WORKSITE, STREET, STREETS, TOTAL = "Worksite", "Street", "Streets", "Total"
+NAMING = (PIPE, JOB, WORKSITE, STREET, STREETS)
+"""The headings under which a row may name its pipes, the most precise first."""

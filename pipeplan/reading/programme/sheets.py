@@ -14,8 +14,7 @@ from pipeplan.reading.tables.archive import open_archive
 from pipeplan.reading.values.cells import as_text, tidy
 from pipeplan.reading.values.words import fold
 
-_NAMING = (labels.PIPE, labels.JOB, labels.WORKSITE, labels.STREET, labels.STREETS)
-_READ = {fold(label): label for label in (*_NAMING, labels.YEAR, labels.ACTION, labels.HELD)}
+_READ = {fold(label): label for label in (*labels.NAMING, labels.YEAR, labels.ACTION, labels.HELD)}
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,6 @@ from pipeplan.reading.values.names import name_key
 from pipeplan.reading.values.words import match_ids
 
 _YEAR = re.compile(r"(?:1[89]|2\d)\d\d")
-_PLACES = (labels.JOB, labels.WORKSITE, labels.STREET, labels.STREETS)
 
 
 def read_programme(path: Path, inventory: Inventory) -> Listing:
@@ -133,18 +132,16 @@ class _Reader:
             entries[pipe] = entry
 
     def _named(self, row: Row) -> list[str]:
-        """The pipes of an added row: from the first of its cells that names any."""
-        headings = [labels.PIPE] if labels.PIPE in row.cells else _PLACES
-        names = [row.cells[heading] for heading in headings if heading in row.cells]
-        for name in names:
-            if pipes := next(filter(None, self._meanings(name)), None):
-                return pipes
-        if not names:
+        """The pipes of an added row. Only its first name counts, as the row may be a copy."""
+        name = next(filter(None, map(row.cells.get, labels.NAMING)), None)
+        if name is None:
             raise row.error(f'the row names nothing. Fill in "{labels.JOB}", or delete the row.')
+        if pipes := next(filter(None, self._meanings(name)), None):
+            return pipes
         choices = self.inventory.active.filter(["id", "worksite", "street"]).to_numpy().ravel()
         raise row.error(
-            f'"{names[0]}" is no pipe, worksite or street in service. '
-            f"{suggest(names[0], dict.fromkeys(map(str, choices)))}"
+            f'"{name}" is no job of the plan, and no pipe, worksite or street in service. '
+            f"{suggest(name, dict.fromkeys([*self._jobs, *map(str, choices)]))}"
         )
 
     def _meanings(self, name: str) -> Iterator[list[str]]:

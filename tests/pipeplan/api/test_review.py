@@ -109,6 +109,17 @@ def test_an_edit_costs_what_the_same_plan_costs_when_forced(book, change, kind, 
     assert extra > 0
 
 
+def test_an_added_street_is_one_edit_and_its_young_pipes_are_noted(book, edit):
+    edit(book.case / "pipes.csv", "C,1970", "C,2010")
+    book.add("Worksites", Year=2022, Job="south rd")
+    result = book.review()
+    assert result.edits[["edit", "pipes", "breaks"]].to_numpy().tolist() == [
+        ["added", 2, "budget.annual"]
+    ]
+    assert result.edits["extra_spend"][0] == 80 * 100
+    assert any("sweeps in 1 young pipe(s)" in note for note in result.summary["notes"])
+
+
 def test_an_untouched_workbook_has_no_edit(book, cli):
     result = book.review()
     assert result.edits.empty
@@ -150,10 +161,11 @@ def test_edits_that_cannot_all_be_kept_name_the_conflict(book):
 @pytest.mark.parametrize(
     ("sheet", "cells", "message"),
     [
-        ("2022", {"Pipe": "Z9"}, r'sheet 2022, row \d+: "Z9" is no pipe'),
+        ("2022", {"Pipe": "Z9"}, r'sheet 2022, row \d+: "Z9" is no job of the plan, and no pipe'),
         ("2022", {"Pipe": "A"}, r'pipe "A" is in mine.xlsx, sheet 2020, row 3 too'),
         ("Worksites", {"Year": "soon", "Job": "east"}, r'row \d+: "soon" is not a year'),
         ("Worksites", {"Year": 2019, "Job": "east"}, "2019 is before the programme starts"),
+        ("Worksites", {"Year": 2022, "Job": "Typo", "Worksite": "east"}, '"Typo" is no job'),
         ("Worksites", {"Job": "east"}, "has no year"),
         ("Worksites", {"Year": 2022, "Job": "Est Lame"}, 'Did you mean "East Lane"'),
     ],
