@@ -145,6 +145,24 @@ class PipeColumns(Section):
     """Replaces the whole priced cost of a failure, where filled in."""
 
 
+class EarlierExport(TableFile):
+    """An older export of the inventory. What has left it since was removed, unless it lives on
+    under other ids. Keys left out are those of `[pipes]`."""
+
+    file: File
+    """The export, in any format that `[pipes]` takes."""
+    date: LastDay
+    """The day on which it was made. A bare year means 31 December."""
+    columns: PipeColumns = PipeColumns()
+    """The names that differ from today's."""
+    out_of_service: dict[str, Texts] = Field(default_factory=dict)
+    """As in `[pipes]`."""
+    length_unit: Literal["m", "km", "ft", "mi"] | None = None
+    """As in `[pipes]`."""
+    diameter_unit: Literal["mm", "cm", "m", "in"] | None = None
+    """As in `[pipes]`."""
+
+
 class Pipes(TableFile):
     """The pipe inventory."""
 
@@ -164,6 +182,10 @@ class Pipes(TableFile):
     """Whether families replace the material codes, in the model, the prices and the rules."""
     join: Annotated[tuple[Join, ...], BeforeValidator(listed)] = ()
     """Side tables, joined in order."""
+    earlier: Annotated[tuple[EarlierExport, ...], BeforeValidator(listed)] = ()
+    """Older exports, which give back the removed pipes and their failures."""
+    date: LastDay | None = None
+    """With `earlier`: the day of this export. Default: the last of the failure records."""
 
 
 class FailureColumns(Section):

@@ -40,6 +40,7 @@ class Inventory:
     failure_pipe: positions in `pipes`.
     lines: the pipes' own lines. A side table's geometry is not here: it serves the map only.
     listed: the id and length of every row of the pipe file, by row number, kept or not.
+    exported: the days of the oldest export and of today's, where there are several.
     """
 
     pipes: pd.DataFrame
@@ -53,6 +54,7 @@ class Inventory:
     crs: str | None = None
     lines: Shapes | None = None
     listed: pd.DataFrame = field(default_factory=pd.DataFrame)
+    exported: tuple[np.datetime64, np.datetime64] | None = None
 
     @property
     def columns(self) -> PipeColumns:
@@ -109,7 +111,7 @@ def settle_inventory(sources: Sources, start_year: int | None) -> Inventory:
     year = need(start_year or after_records, "start_year", "the programme's first year")
     start = np.datetime64(f"{year:04d}-01-01")
 
-    cleaner = Cleaner(rows.table, rows.pipes.copy(), section.columns, start)
+    cleaner = Cleaner(rows.table, _as_of(sources, start), section.columns, start)
     cleaner.clean(_recorded_failures(log, records))
     table, pipes = cleaner.table, cleaner.pipes.reset_index(drop=True)
     lines = rows.lines and rows.lines.take(rows.pipes.index.isin(cleaner.pipes.index))
@@ -135,10 +137,21 @@ def settle_inventory(sources: Sources, start_year: int | None) -> Inventory:
         crs=rows.crs,
         lines=lines,
         listed=rows.listed,
+        exported=sources.exported,
     )
     if not inventory.in_service.any():
         raise CaseError(f"no pipe is in service in {year}. Check pipes.columns.removed.")
     return inventory
+
+
+def _as_of(sources: Sources, start: np.datetime64) -> pd.DataFrame:
+    """A copy of the pipes. One that has left today's export is gone from 1 January of its year."""
+    pipes = sources.rows.pipes.copy()
+    if sources.exported and "removed" in pipes:
+        today = sources.exported[1]
+        if calendar_year(today) == calendar_year(start):
+            pipes.loc[pipes["removed"].between(start, today), "removed"] = start
+    return pipes
 
 
 def _recorded_failures(log: Log | None, records: Records) -> pd.Series:

@@ -44,8 +44,12 @@ class PipeRows:
 
 def read_pipes(section: Pipes, faults: Faults) -> PipeRows:
     """Bad cells go to `faults`, and are read as empty."""
-    columns = section.columns
     own = read_table(need(section.file, "pipes.file", "the pipe inventory"), section)
+    return pipe_rows(own, section, faults)
+
+
+def pipe_rows(own: Table, section: Pipes, faults: Faults) -> PipeRows:
+    columns = section.columns
     if not len(own):
         raise InputError(f"{own.path.name} holds no pipe. Add a row for each below the header.")
     lines = read_shapes(own, columns.id, columns.geometry)

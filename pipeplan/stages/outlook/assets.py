@@ -89,7 +89,7 @@ def assess_assets(
         raise CaseError("outlook.unknown_years leaves no pipe with a laying year. List fewer.")
     material = replacement_material or inventory.most_laid_lately
     strata = form_strata(settings, inventory, register, material)
-    window, remarks = removal_window(settings, register, start)
+    window, remarks = removal_window(settings, register, start, inventory.exported)
     sample, life, stock = _treat(
         settings, inventory, register, strata, window, settings.laying_dates
     )

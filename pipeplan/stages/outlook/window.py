@@ -6,23 +6,34 @@ from pipeplan.case.outlook import Outlook
 from pipeplan.remarks import Remarks
 from pipeplan.stages.outlook.register import Register
 from pipeplan.stages.outlook.removed import PLACEHOLDER_YEARS
-from survival.arrays import Ints
+from survival.arrays import Ints, calendar_year
 
 Window = tuple[int, int]
 _LONGEST_GAP = 10  # years with no removal, before which records are strays
+_NEARLY = np.timedelta64(45, "D")  # a year that lacks no more counts as whole
 _USUAL_COUNT = 5  # removals a year, from which a year with none is suspect
 
 
 def removal_window(
-    settings: Outlook, register: Register, start: int
+    settings: Outlook,
+    register: Register,
+    start: int,
+    exported: tuple[np.datetime64, np.datetime64] | None,
 ) -> tuple[Window | None, Remarks]:
-    """None where no removal falls in it."""
+    """None where no removal falls in it. `exported` holds the first and last exports' days."""
     removed, notes = register.removed, []
     years = removed[(removed > max(PLACEHOLDER_YEARS)) & (removed < start)].astype(np.int64)
     first, last = settings.removals_from, settings.removals_to
     if last is not None and last >= start:
         last = start - 1
         notes.append(f"Removals count up to {last}, the year before the outlook starts.")
+    if exported and (between := _between(*exported, years, start)):
+        if first is None or last is None:
+            notes.append(
+                f"Removals are taken from the exports, and count from {first or between[0]} to "
+                f"{last or between[1]}. A pipe both laid and removed between two exports is missed."
+            )
+        first, last = first or between[0], last or between[1]
     years = years[(years >= (first or 0)) & (years <= (last or start))]
     if not len(years):
         if first or last or np.isfinite(removed).any():
@@ -48,6 +59,16 @@ def removal_window(
     issues = register.issues(removed < window[0], "removed before the window", "left out of curves")
     issues += register.issues(late, "removed after the window", "in service until it closes")
     return window, Remarks.of(notes, issues)
+
+
+def _between(oldest: np.datetime64, today: np.datetime64, years: Ints, start: int) -> Window | None:
+    """The whole years between the exports. None if many removals are known from before them."""
+    first, last = int(calendar_year(oldest - _NEARLY)) + 1, int(calendar_year(today + _NEARLY)) - 1
+    if last < first:
+        first, last = int(calendar_year(oldest + _NEARLY)), int(calendar_year(today))
+    if np.sum(years < calendar_year(oldest)) > len(years) / 4:
+        return None
+    return (first, min(last, start - 1)) if first <= min(last, start - 1) else None
 
 
 def _after_strays(years: Ints) -> int:

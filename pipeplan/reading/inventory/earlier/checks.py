@@ -1,0 +1,67 @@
+"""Signs that two exports are not of one network at two dates, so that their difference misleads."""
+
+import numpy as np
+import pandas as pd
+
+from pipeplan.errors import InputError
+from pipeplan.reading.inventory.earlier.export import Export
+from pipeplan.reading.inventory.earlier.fates import strangers
+from pipeplan.remarks import Remarks
+from survival.arrays import years_between
+
+_MOST_A_YEAR = 0.04  # of the length: few utilities renew half as fast
+_MOST_IN_ALL = 0.6
+_FEW = 10  # pipes, below which shares tell nothing
+_FOR_MODELS = ("diameter", "material")
+
+
+def check_dates(old: Export, new: Export) -> None:
+    key, laid = old.section.key("date"), old.rows.pipes["laid"]
+    if old.day >= new.day:
+        raise InputError(
+            f"{key} is {old.day}, but the next export, {new.name}, is taken to be of {new.day}. "
+            f"Correct it, or set {new.section.key('date')}."
+        )
+    later = laid[(laid > old.day + np.timedelta64(366, "D")) & (laid.dt.year < 2200)]
+    if len(later) > max(_FEW, len(laid) / 100):
+        raise InputError(
+            f"{key} is {old.day}, but {old.name} holds {len(later):,} pipes laid well after that, "
+            f"up to {later.max().year}. Give the day on which the file was exported."
+        )
+
+
+def check_ids(old: Export, new: Export, before: pd.DataFrame, after: pd.DataFrame) -> None:
+    shared, unlike = strangers(before, after)
+    if unlike > max(_FEW, shared / 3):
+        raise InputError(
+            f"Of {shared:,} ids that {old.name} shares with {new.name}, {unlike:,} have another "
+            "length and laying year there, as if they were row numbers. Name a lasting id in "
+            f"pipes.columns.id, or in {old.section.key('columns.id')}."
+        )
+
+
+def check_removals(old: Export, new: Export, removed: pd.Series) -> Remarks:
+    """`removed` holds the metres of each pipe that left between the two."""
+    share = removed.sum() / old.rows.pipes["length"].sum()
+    years = max(float(years_between(old.day, new.day)), 1)
+    if len(removed) > _FEW and share > max(_MOST_IN_ALL, years * _MOST_A_YEAR / 2):
+        raise InputError(
+            f"{share:.0%} of the length in {old.name} is nowhere in {new.name}. Check that they "
+            f"cover the same network in the same units, and {old.section.key('columns.id')}."
+        )
+    alerts, notes = [], []
+    if len(removed) > _FEW and share > years * _MOST_A_YEAR:
+        alerts.append(
+            f"Since {old.name}, {share / years:.1%} of the network would have been removed each "
+            "year, which is implausible. If the exports cover different areas or kinds of pipe, "
+            f"service lives come out too short: set {old.section.key('keep')}."
+        )
+    lacking = [
+        name for name in _FOR_MODELS if name in new.rows.pipes and name not in old.rows.pipes
+    ]
+    if lacking and len(removed):
+        notes.append(
+            f"{old.name} gives no {' or '.join(lacking)} for its removed pipes, which blurs the "
+            f"forecasts. If it has such a column, name it in {old.section.key('columns')}."
+        )
+    return Remarks.of(notes, alerts=alerts)
