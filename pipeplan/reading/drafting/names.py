@@ -7,7 +7,7 @@ from pipeplan.reading.values.words import fold
 
 _PIPE = "(w|wat|water|wtr)?(pipe|main|line|segment|asset|facility|link)s?"
 _FRENCH = "(du|dela|de)?(cana|canalisation|troncon|conduite)"
-_NUMBER = "(id|ident|identifier|identifiant|no|nr|num|number|numero|code|ref|reference|key)"
+_NUMBER = "(id|ident|identifier|identifiant|n|no|nr|num|number|numero|code|ref|reference|key)"
 _PIPE_ID = (
     f"{_PIPE}{_NUMBER}|{_NUMBER}{_FRENCH}|{_NUMBER}{_PIPE}|(leitungs?|rohr){_NUMBER}",
     f"{_PIPE}|{_FRENCH}|leitung",

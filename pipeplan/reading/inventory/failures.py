@@ -143,8 +143,8 @@ def losses(log: Log, used: int, dropped: list[DataIssue]) -> Remarks:
     notes, alerts = [], []
     if lost > _MOST_UNPLACED * (used + lost):
         alerts.append(
-            f"{lost:,} failures could not be put on any pipe, so forecasts are too low, by about "
-            f"{lost / (used + lost):.0%}. data_issues.csv gives the cause for each."
+            f"Of {used + lost:,} failures, {lost:,} could not be put on any pipe, so forecasts are "
+            f"too low, by about {lost / (used + lost):.0%}. data_issues.csv gives each cause."
         )
     if len(dropped) > _MOST_DROPPED * len(log.table) and len(dropped) > lost * bool(alerts):
         notes.append(

@@ -18,7 +18,7 @@ from pipeplan.reading.inventory.failures import (
     clean_log,
     losses,
 )
-from pipeplan.reading.inventory.plausibility import odd_units
+from pipeplan.reading.inventory.plausibility import lost_pipes, odd_units
 from pipeplan.reading.inventory.sources import Sources
 from pipeplan.reading.inventory.window import log_gaps
 from pipeplan.reading.places.geometry import Shapes
@@ -116,6 +116,7 @@ def settle_inventory(sources: Sources, start_year: int | None) -> Inventory:
     table, pipes = cleaner.table, cleaner.pipes.reset_index(drop=True)
     lines = rows.lines and rows.lines.take(rows.pipes.index.isin(cleaner.pipes.index))
     remarks = Remarks.of(records.notes, cleaner.issues, [sources.case_file]) + rows.remarks
+    remarks += Remarks.of(alerts=lost_pipes(cleaner.issues, len(pipes)))
     remarks += add_families(section, table, pipes)
     if lines is not None and not {"from_node", "to_node"} <= set(pipes):
         remarks += add_nodes(section, table, pipes, lines, ~(pipes["removed"] <= start).to_numpy())

@@ -1,10 +1,25 @@
 """Columns whose figures, taken together, suggest a wrong unit."""
 
+from collections.abc import Sequence
+
 import pandas as pd
 
 from pipeplan.case.tables import Pipes
+from pipeplan.remarks import DataIssue
 
+_MOST_LOST = 0.05
 _YEARS_AS_DAYS = ("1905-01-23", "1905-08-11")  # the serial numbers 1850 and 2050
+
+
+def lost_pipes(issues: Sequence[DataIssue], kept: int) -> list[str]:
+    """A sentence if cleaning dropped enough pipes to change every total."""
+    dropped = sum(issue.action == "dropped" and issue.problem == "no length" for issue in issues)
+    if dropped <= _MOST_LOST * (kept + dropped):
+        return []
+    return [
+        f"Of {kept + dropped:,} pipes, {dropped:,} have no length and are left out, with their "
+        "failures. Give their lengths or their lines."
+    ]
 
 
 def odd_units(section: Pipes, pipes: pd.DataFrame) -> list[str]:

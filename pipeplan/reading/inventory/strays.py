@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from pipeplan.case.tables import TableFile
-from pipeplan.reading.tables.status import RuledOut, not_breaks, not_mains
+from pipeplan.reading.tables.status import RuledOut, not_breaks, not_mains, unclear_kinds
 from pipeplan.reading.tables.table import Table
 from pipeplan.reading.values.assets import Asset, asset_in_sentence
 from pipeplan.reading.values.cells import among
@@ -29,7 +29,11 @@ def stray_failures(whole: Table, kept: Table, section: TableFile) -> Remarks:
         "failures.drop, or in failures.keep if they are main breaks."
         for column, values, rows in _undecided(kept, section, not_breaks(kept))
     ]
-    notes = []
+    notes = [
+        f'{rows:,} rows of {kept.path.name} whose "{column}" is {values} count as main breaks. '
+        "List those values in failures.drop if they are not, or in failures.keep if they are."
+        for column, values, rows in _undecided(kept, section, unclear_kinds(kept))
+    ]
     for column, wanted in section.keep.items():
         text = whole.text(column)
         left = text[~among(text, wanted)].value_counts().head(100)

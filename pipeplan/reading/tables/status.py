@@ -80,6 +80,16 @@ def not_breaks(table: Table) -> RuledOut:
     return found
 
 
+def unclear_kinds(table: Table) -> RuledOut:
+    """In a list that names mains, the values that name nothing known."""
+    found = {}
+    for column, values in _text_columns(table, _MOST_STATUSES):
+        assets = {value: asset_in_label(value) for value in values}
+        if re.search(_KIND, fold(column)) and Asset.MAIN in assets.values():
+            found[column] = [value for value, asset in assets.items() if asset is None]
+    return {column: values for column, values in found.items() if values}
+
+
 def _marked(table: Table, markers: dict[str, str]) -> Iterator[tuple[str, list[str]]]:
     """`markers` holds patterns for a column's folded name, and for its folded values."""
     for column in table.cells:

@@ -12,11 +12,15 @@ from functools import partial
 from pathlib import Path
 from xml.etree import ElementTree
 
+import numpy as np
+
 from pipeplan.errors import InputError
 from pipeplan.reading.tables import limits
 
-_COLUMN = re.compile(rb"""\sr=["']([A-Z]{1,7})\d""")
-_ROW = re.compile(rb"""\sr=["'][A-Z]*(\d{1,12})["']""")
+# Of cells that hold something: an empty one, which is only formatted, closes itself.
+_COLUMN = re.compile(rb"""\sr=["']([A-Z]{1,7})\d[^<>]*+(?<!/)>""")
+_ROW = re.compile(rb"""\sr=["'][A-Z]+(\d{1,12})["'][^<>]*+(?<!/)>""")
+_CELL_BYTES = 64  # that calamine takes for each cell of a sheet's rectangle, even an empty one
 _DIMENSION = re.compile(rb"""dimension ref=["']\w+:([A-Z]{1,7})(\d{1,12})""")
 _SLOW_TO_SCAN = 100_000_000  # bytes, past which a sheet's stated extent is believed
 _MOST_STYLE_BYTES = 100_000_000
@@ -34,6 +38,7 @@ def readable_copy(path: Path, archive: zipfile.ZipFile, folder: Path) -> Path:
             if "sheet" in member.filename.lower():
                 extent.add(block)
                 found = found or bool(odd and re.search(b"v>" + _ODD, block) and odd.search(block))
+        extent.require_memory()
     if not (odd and found):
         return path
     settings = _part(path, archive, "workbook.xml")
@@ -76,6 +81,17 @@ class _Extent:
                 f"{self.path.name} has a sheet past the limit of {limits.SHEET_CELLS:,} cells. "
                 "Delete the empty rows and columns around the table, or save it as CSV."
             )
+
+    def require_memory(self) -> None:
+        """Ask for it here: where calamine is refused memory, it ends the whole process."""
+        try:
+            np.empty(self.rows * self.columns * _CELL_BYTES, dtype=np.uint8)
+        except MemoryError:
+            raise InputError(
+                f"{self.path.name} has a sheet of {self.rows:,} rows and {self.columns:,} columns, "
+                "too large for this computer's memory. Delete any stray cell far from the table, "
+                "or save it as CSV."
+            ) from None
 
 
 def _part(path: Path, archive: zipfile.ZipFile, name: str) -> bytes:

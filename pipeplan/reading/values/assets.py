@@ -6,17 +6,18 @@ from enum import Enum
 from pipeplan.reading.values.words import words
 
 _MAIN = r"conduites?|canalisations?|cana|cdte|reseau|troncon|feeder|(?:water)?mains?|pipe|pipeline"
-_MAIN += r"|trunk|distribution|adduction|hauptleitung|versorgungsleitung"
+_MAIN += r"|trunk|transmission|antenne|distribution|adduction|hauptleitung|versorgungsleitung"
 _SERVICE = (
     r"(?:conduite|canalisation|tuyau|pipe) (?:de |du |of )?(?:branchement|brt|service)"
     r"|branch(?:ements?|emnt|mt|t)|b(?:r|rch|ch|cht|rc|rm)ts?|bcht|entree de service"
     r"|(?<!\bin )(?<!\ben )(?<!hors )(?<!\bof )(?<!customer )(?<!\bto )(?:services?|svc)"
     r"(?! (?:des?|d|eau|techniques?|clients?|road|rd|request|call|area|restored|reservoir)\b)"
     r"|laterals?|(?:comms?|communication|supply|customer) (?:pipe|side|line)|house connection"
-    r"|hausanschluss"
+    r"|hausanschluss|branch$|wsl|(?:chez l|cote|partie) (?:abonne|usager|client|particulier)"
 )
 _FITTING = (
-    r"compteurs?|cptr?|comptage|prise en charge|collier de prise|robinets?|vannes?|ventouses?"
+    r"rpc|presse etoupes?|blow ?offs?"
+    r"|compteurs?|cptr?|comptage|prise en charge|collier de prise|robinets?|vannes?|ventouses?"
     r"|poteaux?|bouches? (?:d |a |de )?(?:incendie|cle|clef|lavage)"
     r"|borne (?:d )?(?:incendie|fontaine)"
     r"|hydrants?|valves?|(?<!\d )meters?|curb ?(?:stop|box)|stop ?(?:tap|cock)|ferrules?"
@@ -26,6 +27,7 @@ _FITTING = (
 _NO_LEAK = r"(?:no|not a|pas de|sans|aucune) (?:leak|break|fuite)|fausse alerte|false alarm"
 # These can as well describe a main's break, so they count only beside plain mentions of mains.
 _VAGUE = r"priv(?:ate|ees?|es?|atif|ative)|pi|bi|br|reservoir|connections?|vidanges?|appareils?"
+_VAGUE += r"|abonnes?|particuliers?|usagers?|customers?|taps?|saddles?|ras|prv"
 _ROUTINE = r"purge|flushing|recherche|detection|survey|inspection|controle|renouvellement|renewal"
 _ROUTINE += r"|creation|extension|raccordement|releve|nettoyage|cleaning"
 _LEAK = r"fuites?|casses?|cassee?|rupture|fuyarde?|bris|leak(?:s|ing|age)?|breaks?|broken|burst"

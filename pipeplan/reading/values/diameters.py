@@ -11,10 +11,13 @@ _UNIT = r"""(mm|cm|in|inch(?:es)?|po|pouces?|"|'')?"""
 _CLASS = re.compile(r"\b(?:pn|sdr|dr|class(?:e)?|sch|k|c) ?\d+(?:[.,]\d+)?\b|\b\d+ ?bars?\b")
 _GRADE = re.compile(r"(?<=pe) ?(?:80|100)\b(?=.*\d)")
 _LABELS = re.compile(
-    r"(?<![a-z])(?:dn|de|od|id|d|diam(?:etre|eter)?|dia|ext|int|en)(?![a-z])\.?|[ø⌀φ()]"
+    r"(?<![a-z])(?:dn|de|od|id|d|diam(?:etre|eter)?|dia|phi|ext|int|en)(?![a-z])\.?|[ø⌀φ()]"
 )
 _FRACTION = re.compile(rf"(?:(\d+)[ -])?([1357])/([248]) ?{_UNIT}")
 _PAIR = re.compile(rf"({_NUMBER}) ?([/x×*]) ?({_NUMBER}) ?{_UNIT}")
+_BOTH = re.compile(
+    r'(\d+) ?(?:mm)? ?\([\d. /]+(?:"|in|po)\)|[\d. /]+(?:"|in|po) ?\((\d+) ?(?:mm)?\)'
+)
 _ONE = re.compile(rf"({_NUMBER}) ?{_UNIT}")
 
 
@@ -22,8 +25,11 @@ def worded_diameter(cell: str) -> tuple[float, str | None] | None:
     """The figure, and its unit if the cell tells. Of an inner and an outer one, the outer."""
     spaced = "".join(f" {c}" if unicodedata.category(c) == "No" else c for c in cell[:60])
     text = plain(spaced).replace("⁄", "/").replace("”", '"')
-    if re.fullmatch(r"pe(80|100)", text):  # a grade of polyethylene
+    if re.fullmatch(r"pe ?(80|100)", text):  # a grade of polyethylene
         return None
+    if both := _BOTH.fullmatch(text):
+        return _value(both[1] or both[2]), "mm"
+    text = re.sub(r"^f(?= ?\d)", "fonte ", text.replace("-in", " in"))
     text = _LABELS.sub(" ", _CLASS.sub(" ", _GRADE.sub(" ", text)))
     named = re.fullmatch(r"([a-z][a-z. -]*)?(\d.*?)( (?!mm|cm|in|po)[a-z][a-z -]+)?", text.strip())
     if not named or any(name and not family_of(name, {}) for name in (named[1], named[3])):

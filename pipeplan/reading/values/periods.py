@@ -11,15 +11,20 @@ from survival.arrays import Floats
 
 _ABOUT = 5  # years either side of an approximate date
 _YEAR = r"(1[89]\d\d|20\d\d)"
+_DAY = (
+    r"(?=(?P<new_year>0?1[-/.]0?1[-/.]|\d{4}-01-01)?)"
+    r"(?:\d\d?[-/.]\d\d?[-/.](?P<last>\d{4})|(?P<first>\d{4})-\d\d-\d\d)"
+)
 _TENS = "vingt|twenties trente|thirties quarante|forties cinquante|fifties soixante|sixties "
 _TENS += (
     "soixante.dix|septante|seventies quatre.vingts?|eighties quatre.vingts?.dix|nonante|nineties"
 )
 _PREAMBLE = re.compile(r"^(?:(?:posee?|laid|installed|built|en|in|dans les|the) )+")
-_BEFORE = r"avant|avt|av|ante|anterieure?(?: a)?|before|bef|pre|prior to|earlier than|older than|<"
-_UP_TO = r"<=|=<|≤|jusqu'? ?(?:a|en)|au plus tard(?: en)?|up to|until|by|no later than"
-_AFTER = r"apres|apr|ap|posterieure?(?: a)?|after|post|later than|>"
-_SINCE = r">=|=>|≥|depuis|a partir de|since|from"
+_BEFORE = r"avant|avt|av|ante?|(?:anterieure?|inferieure?|inf\.?)(?: a)?|<"
+_BEFORE += r"|before|bef|pre|prior to|earlier than|older than"
+_UP_TO = r"< ?=|=<|≤|jusqu'? ?(?:a|en)|au plus tard(?: en)?|up to|until|by|no later than"
+_AFTER = r"apres|apr|ap|(?:posterieure?|superieure?|sup\.?)(?: a)?|after|post|later than|>"
+_SINCE = r"> ?=|=>|≥|depuis|a partir de|since|from"
 _NEAR = (
     r"vers|env(?:iron)?|autour de|circa|ca|c|about|around|approx(?:imately)?|est(?:imated|imee?)?"
 )
@@ -55,7 +60,18 @@ def parse_period(cell: str) -> Period | None:
     for words, (earliest, latest) in _WORDS.items():
         if re.fullmatch(words, text):
             return Period(earliest, latest)
-    return _bound(text) or _range(text) or _decade(text) or _century(text)
+    if dated := re.fullmatch(rf"(\D+?) ?(?:le )?(?:{_DAY})", text):
+        period = _bound(f"{dated[1]} {dated['last'] or dated['first']}")
+        if period is None or (dated["new_year"] and period.earliest == -np.inf):
+            return period
+        year = int(dated["last"] or dated["first"])  # a part of that year is within the bound
+        return period._replace(earliest=min(period.earliest, year), latest=max(period.latest, year))
+    text = re.sub(rf"^({_BEFORE}|{_AFTER}) ?([3-9]\d)$", r"\1 19\2", text)
+    firm = re.sub(rf"^(?:{_NEAR})[ .]*|[ (]*(?:{_NEAR})[.)]*$", "", text)
+    for form in (text, firm):
+        if period := _bound(form) or _range(form) or _decade(form) or _century(form):
+            return period
+    return None
 
 
 def _bound(text: str) -> Period | None:
@@ -67,7 +83,7 @@ def _bound(text: str) -> Period | None:
         return Period(-np.inf, limit)
     if limit := year(_BEFORE, "(?!)"):
         return Period(-np.inf, limit - 1)
-    if limit := year(_SINCE, r"\+|onwards?|(?:et|ou) (?:apres|plus)|(?:and|or) (?:after|later)"):
+    if limit := year(_SINCE, r"[+-]|onwards?|(?:et|ou) (?:apres|plus)|(?:and|or) (?:after|later)"):
         return Period(limit, np.inf)
     if limit := year(_AFTER, "(?!)"):
         return Period(limit + 1, np.inf)
@@ -77,7 +93,10 @@ def _bound(text: str) -> Period | None:
 
 
 def _range(text: str) -> Period | None:
-    between = r"(?:[-/_>;]+|\.\.+|a|et|ou|to|and|or)"
+    text = re.sub(
+        r"^(?:>=?|apres|after) ?(\d{4}) ?(?:et|and|&) ?(?:<=?|avant|before)", r"\1-", text
+    )
+    between = r"(?:[-/_>;]+|<=? ?[a-z]* ?<=?|\.\.+|a|et|ou|to|and|or)"
     found = re.fullmatch(
         rf"(?:entre |de |between |from |annees )?\[?{_YEAR} ?{between} ?(\d{{4}}|\d\d)[\]\[]?", text
     )
