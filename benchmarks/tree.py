@@ -9,7 +9,8 @@ import pandas as pd
 
 from benchmarks.measure import Figure, timed
 from optim.trees.induction import TreeCosts
-from optim.trees.tree import Tree, decide
+from optim.trees.result import decide
+from optim.trees.tree import Tree
 from survival.models.weibull import Stratum, Weibull
 from survival.records.history import History
 from survival.records.terms import Term

@@ -163,7 +163,7 @@ class Chain:
 
     @cached_property
     def trees(self) -> Trees:
-        terms = self.case.tree, self.case.discount_rate, self.case.years
+        terms = self.case.tree, self.case.discount_rate, self.case.years, self.case.costs.worksite
         stages = self.forecast, self.costs, self.worksites
         return self._run(grow_trees, *terms, *stages, progress=self.progress)
 

@@ -6,8 +6,9 @@ from typing import Self
 import numpy as np
 
 from optim.arrays import Floats
+from optim.programme.later import LaterMoney
 from optim.trees.induction import TreeCosts
-from optim.trees.tree import TreeResult
+from optim.trees.result import TreeResult
 
 
 @dataclass(frozen=True)
@@ -17,6 +18,7 @@ class Expectations:
     committed_cost: if renewed in that year; everything but the works themselves.
     deferred_cost: if kept through the programme, then left to its best policy.
     failures, new_failures: of the unrenewed pipe by year, and of its successor by age.
+    later: the money after the programme, whose prices are then part of `deferred_cost`.
     """
 
     committed_cost: Floats
@@ -24,6 +26,7 @@ class Expectations:
     failures: Floats
     new_failures: Floats
     discount: Floats
+    later: LaterMoney | None = None
 
     @classmethod
     def from_tree(cls, tree: TreeResult, costs: TreeCosts) -> Self:

@@ -53,7 +53,9 @@ def least_cost(problem: Problem) -> Objective:
     saved = problem.expectations.deferred_cost[:, None] - problem.committed_costs
     worth = -problem.cash_discount
     gains = np.where(problem.suits[..., None], saved + problem.prices * worth, 0)
-    return Objective.by_action(gains, problem.setups * worth, -problem.borrowing_cost)
+    later = problem.expectations.later
+    borrowing = problem.borrowing_cost + (0 if later is None else later.loan_cost)
+    return Objective.by_action(gains, problem.setups * worth, -borrowing)
 
 
 def least_spend(problem: Problem) -> Objective:

@@ -106,6 +106,11 @@ class Problem:
     def years(self) -> int:
         return self.price.shape[1]
 
+    @property
+    def deferral_cost(self) -> float:
+        """The expected cost of no works until the programme is over."""
+        return Outcome(self, self.empty_plan()).expected_cost
+
     def empty_plan(self) -> Ints:
         return np.full(self.pipes, DEFERRED)
 
@@ -227,7 +232,10 @@ class Outcome:
     def expected_cost(self) -> float:
         """Works, failures and everything after the programme, discounted to its start."""
         committed = self.problem.committed_costs[self.works].sum()
-        deferred = self.problem.expectations.deferred_cost[self.plan == DEFERRED].sum()
+        expectations, left_out = self.problem.expectations, self.plan == DEFERRED
+        deferred = expectations.deferred_cost[left_out].sum()
+        if expectations.later is not None:
+            deferred += expectations.later.cost(left_out, self.borrowed)
         return float(committed + deferred + self.works_cost)
 
     @property

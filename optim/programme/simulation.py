@@ -25,7 +25,7 @@ class Futures:
     unrenewed: Floats
 
 
-class _Failures(NamedTuple):
+class Failures(NamedTuple):
     """The pipes that fail in one year: in which run, and how many times."""
 
     year: int
@@ -54,14 +54,16 @@ def simulate(
     def totals(pipe: Ints, run: Ints, times: Ints) -> Floats:
         return np.array([np.bincount(run, weight[pipe] * times, runs) for weight in weights])
 
-    for year, pipe, run, times in _draw(process, years, runs, old):
+    for year, pipe, run, times in draw_failures(process, years, runs, old):
         unrenewed[..., year] += totals(pipe, run, times)
         gone = np.flatnonzero(renewal[pipe] <= year)
         change[..., year] -= totals(pipe[gone], run[gone], times[gone])
     if replacement is not None:
         for laid in np.unique(plan[plan != DEFERRED]).tolist():
             pipes = np.flatnonzero(plan == laid)
-            for age, pipe, run, times in _draw(replacement.take(pipes), years - laid, runs, new):
+            for age, pipe, run, times in draw_failures(
+                replacement.take(pipes), years - laid, runs, new
+            ):
                 change[..., laid + age] += totals(pipes[pipe], run, times)
     return Futures((unrenewed + change).clip(0), unrenewed)
 
@@ -73,9 +75,9 @@ def shortfalls(excess: Floats, headroom: Floats, carry_over: bool) -> Floats:
     return ((excess.cumsum(axis=1) if carry_over else excess) - headroom).clip(0)
 
 
-def _draw(
+def draw_failures(
     process: FailureProcess, years: int, runs: int, random: np.random.Generator
-) -> Iterator[_Failures]:
+) -> Iterator[Failures]:
     """A few pipes at a time, so that memory stays flat."""
     tops = process.top_count(years) * _FINER_COUNTS
     for top in np.unique(tops).tolist():
@@ -90,7 +92,7 @@ def _draw(
 
 def _draw_block(
     risks: Sequence[YearRisk], has_clock: bool, runs: int, random: np.random.Generator
-) -> Iterator[_Failures]:
+) -> Iterator[Failures]:
     """Most pipes never fail, so one draw dates the first failure. Only then is a state followed.
 
     The arrays below have an entry for each (pipe, run) that ever fails, in order of first failure.
@@ -115,7 +117,7 @@ def _draw_block(
         wanted = expected.ravel()[state] / probability.ravel()[state] - 1
         drawn = (np.arange(len(jumps)) @ jumps)[column]
         times = 1 + _with_mean(further, drawn, wanted.clip(0), random)
-        yield _Failures(year, pipe[failing], run[failing], times)
+        yield Failures(year, pipe[failing], run[failing], times)
 
 
 def _first_failures(

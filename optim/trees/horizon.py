@@ -5,11 +5,18 @@ from collections.abc import Callable
 import numpy as np
 
 from optim.arrays import Ints
-from optim.trees.tree import Tree, TreeResult, decide, solve_tree
+from optim.trees.result import TreeResult, decide, solve_tree
+from optim.trees.tree import Tree
 
 LONGEST_HORIZON = 400
 _FIRST_DISCOUNT = 0.1
 _LONGEST_FIRST_TRY = 100
+
+
+def first_horizon(discount_rate: float, years: int) -> int:
+    """Where discounting has shrunk costs tenfold, and at least twice the programme."""
+    to_tenth = -np.log(_FIRST_DISCOUNT) / max(np.log1p(discount_rate), 1e-9)
+    return max(min(int(np.ceil(to_tenth)), _LONGEST_FIRST_TRY), 2 * years)
 
 
 def solve_settled(
@@ -17,11 +24,9 @@ def solve_settled(
 ) -> tuple[TreeResult, int]:
     """The settled tree, and how many decisions `LONGEST_HORIZON` leaves unsettled.
 
-    The first try ends where discounting has shrunk costs tenfold. Only the pipes whose decision
-    doubling would change get a longer one.
+    Only the pipes whose decision doubling would change get more than the `first_horizon`.
     """
-    to_tenth = -np.log(_FIRST_DISCOUNT) / max(np.log1p(tree.costs.discount_rate), 1e-9)
-    horizon = max(min(int(np.ceil(to_tenth)), _LONGEST_FIRST_TRY), 2 * years)
+    horizon = first_horizon(tree.costs.discount_rate, years)
     result = latest = solve_tree(tree, horizon, years, progress)
     pipes = np.arange(len(tree.process))
     while len(changed := _changed_by_doubling(tree, latest)):

@@ -41,30 +41,30 @@ class TreeCosts:
         return cost + self.running * mid_year if self.running.any() else cost
 
 
-def forced_renewal(last: YearRisk, costs: TreeCosts, has_clock: bool) -> Floats:
-    """C*(Ω) = R in every state."""
-    counts, clocks, pipes = last.probability.shape
-    return np.broadcast_to(costs.renewal, (counts, clocks + has_clock, pipes))
-
-
-def open_end(last: YearRisk, costs: TreeCosts, has_clock: bool) -> Floats:
-    """C*(Ω) is the lesser of renewal and failing for ever at the last year's rate."""
+def for_ever(last: YearRisk, costs: TreeCosts, has_clock: bool, *, forced: bool = False) -> Floats:
+    """By state, the cost of keeping a pipe at the horizon: failing for ever at the last year's
+    rate, or else the renewal that is `forced` on it.
+    """
     expected = last.expected
     if has_clock:
         expected = np.concatenate([expected, expected[:, -1:]], axis=1)
-    return np.minimum(costs.renewal, costs.upkeep(expected) / (1 - costs.discount))
+    if forced:
+        return np.broadcast_to(costs.renewal, expected.shape)
+    return costs.upkeep(expected) / (1 - costs.discount)
 
 
-def waiting_costs(risks: Sequence[YearRisk], costs: TreeCosts, at_end: Floats) -> list[Floats]:
+def waiting_costs(
+    risks: Sequence[YearRisk], costs: TreeCosts, renewal: Floats, at_end: Floats
+) -> list[Floats]:
     """For each year, by (count, clock, pipe): the cost of keeping the pipe, then acting best.
 
-    C* is the lesser of this and renewal. The list ends with `at_end`, which is C*(Ω).
+    C* is the lesser of this and `renewal`, which is by (year, pipe). The list ends with `at_end`.
     """
     by_year = [at_end]
-    for risk in reversed(risks):
-        waiting = expectation(np.minimum(by_year[-1], costs.renewal), risk)
+    for year in reversed(range(len(risks))):
+        waiting = expectation(np.minimum(by_year[-1], renewal[year + 1]), risks[year])
         waiting *= costs.discount
-        waiting += costs.upkeep(risk.expected)
+        waiting += costs.upkeep(risks[year].expected)
         by_year.append(waiting)
     return by_year[::-1]
 
@@ -82,7 +82,8 @@ def new_pipe_cost(risks: Sequence[YearRisk], costs: TreeCosts, has_clock: bool) 
         part = risks
         if len(pipes) < len(costs.renewal):
             part = [Risk.of_pipes(risk, pipes) for risk in risks]
-        return waiting_costs(part, some, open_end(part[-1], some, has_clock))[0][0, 0]
+        renewal = np.broadcast_to(some.renewal, (len(risks) + 1, len(pipes)))
+        return waiting_costs(part, some, renewal, for_ever(part[-1], some, has_clock))[0][0, 0]
 
     pipes = np.arange(len(costs.renewal))
     value = best_cost(np.full(len(pipes), np.inf), pipes)

@@ -97,14 +97,28 @@ class OneFailureAYear(Altered):
         return [Risk(risk.probability, risk.probability, one) for risk in risks]
 
 
+@dataclass(frozen=True)
+class Counted(Altered):
+    """A process that tells counts apart up to `top`, whatever the tree would need."""
+
+    top: int
+
+    def top_count(self, horizon: int) -> Ints:
+        return np.full(len(self), self.top)
+
+
+def pipes_per_block(process: FailureProcess, horizon: int, top: int) -> int:
+    values = horizon * (top + 1) * (top + (horizon if process.has_clock else 2))
+    return max(_BLOCK_VALUES // values, 1)
+
+
 def blocks(process: FailureProcess, horizon: int) -> Iterator[tuple[Ints, Sequence[YearRisk]]]:
     """Pipes and their risks, a few at a time so that memory stays flat."""
     tops = process.top_count(horizon)
     for top in np.unique(tops).tolist():
         pipes = np.flatnonzero(tops == top)
-        per_pipe = horizon * (top + 1) * (top + (horizon if process.has_clock else 2))
         for block in np.array_split(
-            pipes, min(len(pipes), 1 + len(pipes) * per_pipe // _BLOCK_VALUES)
+            pipes, -(-len(pipes) // pipes_per_block(process, horizon, top))
         ):
             yield block, process.take(block).risks(horizon, top)
 
@@ -130,6 +144,14 @@ def advance(state: Floats, risk: YearRisk, has_clock: bool) -> Floats:
     later[:, -1] += arrived[:counts]
     later[-1, -1] += arrived[counts:].sum(axis=0)
     return later
+
+
+def kept_states(risks: Sequence[YearRisk], has_clock: bool) -> list[Floats]:
+    """The probability of each state by year, for a pipe that is never renewed."""
+    states = [initial_state(risks[0])]
+    for risk in risks:
+        states.append(advance(states[-1], risk, has_clock))
+    return states
 
 
 def expectation(later: Floats, risk: YearRisk) -> Floats:

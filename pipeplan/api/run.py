@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from optim.trees.tree import policy
+from optim.trees.result import policy
 from pipeplan.analysis.plan.run_data import RunData, run_data
 from pipeplan.api.explain import Explanation, PlaceExplanation, explanation, find_pipe
 from pipeplan.case import CaseSource, Overrides
@@ -43,6 +43,11 @@ class RunResult:
     def tables(self) -> dict[str, pd.DataFrame]:
         """The further CSV files that this run has, by name without `.csv`."""
         return {name: table for name, table in self._data.tables.items() if table is not None}
+
+    @property
+    def watch_list(self) -> pd.DataFrame:
+        """The pipes that one or two more failures would bring into the programme."""
+        return self.tables["watch_list"]
 
     def __str__(self) -> str:
         return describe_run(self._data)

@@ -108,7 +108,7 @@ def _against(study: Study, base_plan: Ints, base_renew_now: Bools) -> PlanSummar
     first = outcome.problem.length * (base_plan == 0)
     figures = {
         "base_plan_spend": kept.spend.sum(),
-        "base_plan_saving": outcome.problem.expectations.deferred_cost.sum() - kept.expected_cost,
+        "base_plan_saving": outcome.problem.deferral_cost - kept.expected_cost,
         "base_plan_failures": kept.expected_failures,
         "first_year_kept": first[outcome.plan == 0].sum() / first.sum() if first.any() else np.nan,
         "tree_decisions_changed": np.sum(study.trees.result.renew_now != base_renew_now),

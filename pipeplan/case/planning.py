@@ -7,6 +7,8 @@ from pydantic import Field
 from pipeplan.case.section import Money, Positive, Section
 from pipeplan.case.selection import ByYear
 
+After = Money | Literal["unlimited"]
+
 
 class Tree(Section):
     """The renewal tree."""
@@ -25,6 +27,9 @@ class Budget(Section):
     annual: ByYear | Literal["least", "outlook"] | None = None
     """One figure, or one for each year. `least` is the least level budget that meets the rules in
     [works]; `outlook` is the long-term financing need."""
+    after: After | None = None
+    """A year after the programme, at the start year's prices, or `unlimited`. It sets what waiting
+    is worth. Default: the last year's budget; under the `rencana` convention, `unlimited`."""
     carry_over: bool = False
     """Whether unspent money passes to the next year."""
     includes_repairs: bool = False

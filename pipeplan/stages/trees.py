@@ -4,10 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from optim.programme.problem import Expectations
-from optim.trees.horizon import solve_settled
+from optim.arrays import Floats
+from optim.programme.expectations import Expectations
+from optim.trees.horizon import first_horizon, solve_settled
 from optim.trees.induction import TreeCosts
-from optim.trees.tree import Tree, TreeResult, solve_tree
+from optim.trees.result import TreeResult, solve_tree
+from optim.trees.setup import setup_shares
+from optim.trees.tree import Tree
 from pipeplan.case import planning
 from pipeplan.errors import CaseError
 from pipeplan.progress import Progress, silent
@@ -19,8 +22,14 @@ from pipeplan.stages.worksites import Worksites
 
 @dataclass(frozen=True)
 class Trees:
+    """setup_share: the part of its worksite's set-up that each pipe's renewal bears in `tree`.
+    for_programme: `result`, unless the programme outlasts the tree's horizon.
+    """
+
     tree: Tree
+    setup_share: Floats
     result: TreeResult
+    for_programme: TreeResult
     expectations: Expectations
     remarks: Remarks
 
@@ -29,15 +38,14 @@ def grow_trees(
     settings: planning.Tree,
     discount_rate: float,
     years: int,
+    setup: float,
     forecast: Forecast,
     costs: PipeCosts,
     worksites: Worksites,
     *,
     progress: Progress = silent,
 ) -> Trees:
-    """In the tree, a renewal bears the pipe's share of its worksite's set-up."""
-    renewal = costs.renewal + worksites.setup_share
-    tree_costs = TreeCosts(renewal, costs.failure, costs.running, discount_rate)
+    tree_costs = TreeCosts(costs.renewal, costs.failure, costs.running, discount_rate)
     if settings.convention == "rencana":
         tree = Tree.rencana(forecast.process, tree_costs)
     elif discount_rate > 0:
@@ -49,10 +57,13 @@ def grow_trees(
         )
 
     def report(done: int) -> None:
-        progress("Solving renewal trees", done / len(renewal))
+        progress("Solving renewal trees", done / len(costs.renewal))
 
     report(0)
     horizon, notes = settings.horizon, []
+    first = first_horizon(discount_rate, years) if horizon == "auto" else horizon
+    share = setup_shares(tree, worksites.index, setup, first)
+    tree = tree.plus(share)
     if horizon == "auto":
         result, unsettled = solve_settled(tree, years, report)
         if unsettled:
@@ -66,4 +77,5 @@ def grow_trees(
         notes.append(f"The programme outlasts tree.horizon, so it uses a {years}-year tree.")
     if not np.isfinite(result.wait_cost).all():
         raise CaseError("the model gives some pipes an infinite failure rate. Check its effects.")
-    return Trees(tree, result, Expectations.from_tree(for_programme, tree_costs), Remarks.of(notes))
+    expectations = Expectations.from_tree(for_programme, tree.costs)
+    return Trees(tree, share, result, for_programme, expectations, Remarks.of(notes))

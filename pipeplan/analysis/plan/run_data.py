@@ -13,6 +13,7 @@ from pipeplan.analysis.plan.consequences import node_table
 from pipeplan.analysis.plan.facts import CaseFacts, case_facts
 from pipeplan.analysis.plan.findings import Findings
 from pipeplan.analysis.plan.jobs import job_table, name_jobs
+from pipeplan.analysis.plan.outlays import expected_outlays
 from pipeplan.analysis.plan.ranges import simulate_ranges
 from pipeplan.analysis.plan.renewal_rate import five_year_rate
 from pipeplan.analysis.plan.summary import summarise
@@ -26,6 +27,7 @@ ANALYSES: tuple[Callable[[Study], Findings], ...] = (
     name_jobs,
     young_pipes_swept_in,
     simulate_ranges,
+    expected_outlays,
     changes_since_last_round,
     outlook_need,
     planned_risk,

@@ -25,7 +25,7 @@ def summarise(study: Study) -> dict[str, Any]:
         "failures_used": len(study.inventory.failure_pipe),
         "data_issues": len(study.remarks.issues),
         **_figures(study, outcome),
-        "deferral_cost": float(outcome.problem.expectations.deferred_cost.sum()),
+        "deferral_cost": outcome.problem.deferral_cost,
         "deferral_failures": float(outcome.problem.expectations.failures.sum()),
         "benefit": programme.schedule.benefit,
         "benefit_bound": programme.schedule.bound,

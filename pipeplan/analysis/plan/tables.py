@@ -21,7 +21,7 @@ def pipe_table(study: Study) -> pd.DataFrame:
         failures_next_year=tree.failures[:, 0],
         failure_cost=study.costs.failure,
         renewal_cost=study.costs.renewal,
-        setup_share=study.worksites.setup_share,
+        setup_share=study.trees.setup_share,
         new_pipe_cost=tree.new_pipe_cost,
         tree_cost=tree.tree_cost,
         wait_cost=tree.wait_cost,

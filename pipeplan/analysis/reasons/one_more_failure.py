@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from optim.arrays import Floats
-from optim.programme.problem import DEFERRED, Expectations
+from optim.programme.problem import DEFERRED
 from optim.programme.rules.rule import allowed_by
-from optim.trees.tree import policy, solve_tree
+from optim.trees.result import policy
 from optim.trees.what_if import FailsInFirstYear
 from pipeplan.pipeline import Study
 
@@ -64,16 +64,14 @@ def _earlier_year(study: Study, pipe: int) -> int | None:
 
 def _extra_gain(study: Study, pipe: int) -> Floats:
     """By year of renewal, what the failure adds to the benefit of renewing."""
-    years, before = study.case.years, study.trees.expectations
     if study.case.plan.objective in ("priority", "score"):
-        return np.zeros(years)  # the classes are those of today
+        return np.zeros(study.case.years)  # the classes are those of today
     tree = study.trees.tree.take(np.array([pipe]))
     failing = replace(tree, process=FailsInFirstYear(tree.process))
-    result = solve_tree(failing, max(study.trees.result.horizons[pipe], years), years)
-    after = Expectations.from_tree(result, tree.costs)
+    before, after = map(study.programme.priced_budget.expectations_of, (tree, failing))
     if study.case.plan.objective == "cost":
         saved = after.deferred_cost[0] - after.committed_cost[0]
-        return saved - (before.deferred_cost[pipe] - before.committed_cost[pipe])
+        return saved - (before.deferred_cost[0] - before.committed_cost[0])
     unserved = study.costs.unserved_m3
     harm = 1 if study.case.plan.objective == "failures" or unserved is None else unserved[pipe]
-    return harm * (after.failures_avoided[0] - before.failures_avoided[pipe])
+    return harm * (after.failures_avoided[0] - before.failures_avoided[0])

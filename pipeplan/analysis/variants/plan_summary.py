@@ -57,7 +57,7 @@ class PlanSummary:
             "unserved_m3": np.nan if unserved is None else (unserved @ outcome.failures).sum(),
             "pipes_renewed": len(renewed),
             "worksites": len(np.unique(problem.worksite[renewed])),
-            "saving": problem.expectations.deferred_cost.sum() - outcome.expected_cost,
+            "saving": problem.deferral_cost - outcome.expected_cost,
             "failures_avoided": problem.expectations.failures.sum() - outcome.expected_failures,
             "benefit": programme.schedule.benefit,
             "benefit_bound": programme.schedule.bound,

@@ -35,7 +35,7 @@ class Premises:
         return cls(**{field.name: getattr(prepared, field.name) for field in fields(cls)})
 
     def grown(self) -> PreparedCase:
-        terms = self.case.tree, self.case.discount_rate, self.case.years
+        terms = self.case.tree, self.case.discount_rate, self.case.years, self.case.costs.worksite
         with self.case.named_in_errors():
             trees = grow_trees(*terms, self.forecast, self.costs, self.worksites)
         return PreparedCase(**vars(self), trees=trees)

@@ -2,14 +2,14 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from optim.arrays import Floats
 from optim.programme.audit import audit
 from optim.programme.financing import Ledger, ledger
-from optim.programme.problem import Outcome
+from optim.programme.problem import DEFERRED, Outcome
 from optim.programme.rules.rule import rounded_up
 from optim.solver.formulation import NoPlanError
 from optim.solver.schedule import Schedule, schedule
@@ -17,6 +17,7 @@ from optim.solver.slack import ease_least
 from pipeplan.progress import Progress, silent
 from pipeplan.reading.inventory import Inventory
 from pipeplan.remarks import Remarks
+from pipeplan.stages.budget_prices import PricedBudget, price_budget
 from pipeplan.stages.costs import PipeCosts
 from pipeplan.stages.forecast import Forecast
 from pipeplan.stages.programme import money
@@ -26,9 +27,12 @@ from pipeplan.stages.programme.instance import Instance, build_instance
 from pipeplan.stages.programme.notes import plan_notes
 from pipeplan.stages.programme.phasing import phased
 from pipeplan.stages.programme.settings import ProgrammeSettings
+from pipeplan.stages.selection import Selector
 from pipeplan.stages.trees import Trees
 from pipeplan.stages.worksites import Worksites
 from survival.arrays import years_between
+
+_CAUTION = 0.95
 
 
 @dataclass(frozen=True)
@@ -44,6 +48,7 @@ class Programme:
     ledger: Ledger
     remarks: Remarks
     baseline_rules: Baselines
+    priced_budget: PricedBudget
 
     @cached_property
     def at_equal_spend(self) -> dict[str, Outcome]:
@@ -95,15 +100,18 @@ def schedule_works(
     *,
     progress: Progress = silent,
 ) -> Programme:
-    instance = build_instance(
-        settings, inventory, costs, worksites, trees.expectations, budget.by_year
-    )
-    remarks = budget.remarks
-    starts = []
+    build = partial(build_instance, settings, inventory, costs, worksites)
+    by_year, remarks, starts = budget.by_year, budget.remarks, []
     if settings.seeks_least_budget:
         progress("Seeking the least budget", None)
-        instance, start, note = _least_budget(instance, inventory)
-        starts, remarks = [start], Remarks.of([note])
+        instance, start, note = _least_budget(build(trees.expectations, by_year), inventory)
+        by_year, starts, remarks = instance.financing.budget, [start], Remarks.of([note])
+
+    progress("Pricing the budget", None)
+    financing = money.financing_of(settings, by_year, costs, Selector(inventory))
+    priced = price_budget(settings.budget.after, financing, settings.finance.inflation, trees)
+    instance = build(priced.expectations, by_year)
+    starts = [replace(start, problem=instance.problem) for start in starts]
 
     progress("Scheduling works", None)
     age = years_between(inventory.active["laid"].to_numpy(), inventory.start)
@@ -126,15 +134,47 @@ def schedule_works(
     winner = max([best.outcome, *rivals.values()], key=instance.objective.benefit)
     benefit = instance.objective.benefit(winner)
     best = replace(best, outcome=winner, benefit=benefit, bound=max(best.bound, benefit))
+    best, books = _with_backlog(best, settings), ledger(instance.financing, winner)
 
     stopped = "feasible" if settings.seeks_least_budget else "time_limit"
     status = "optimal" if best.within(settings.plan.gap) else stopped
     status = "interrupted" if best.interrupted else status
-    books = ledger(instance.financing, winner)
-    remarks += instance.remarks + Remarks.of(
-        plan_notes(status, instance, best, trees.result.renew_now)
+    remarks += (
+        priced.remarks
+        + instance.remarks
+        + Remarks.of(plan_notes(status, instance, best, trees.result.renew_now))
     )
-    return Programme(status, instance, best, rivals, books, remarks, baselines)
+    return Programme(status, instance, best, rivals, books, remarks, baselines, priced)
+
+
+def _backlog_cleared(rivals: Baselines) -> float:
+    """A cautious guess at what `_with_backlog` will add, from the best rule of thumb."""
+    instance = rivals.instance
+    later = instance.problem.expectations.later
+    if later is None or instance.settings.plan.objective != "cost":
+        return 0.0
+    idle, best = (
+        later.rationed(outcome.plan == DEFERRED, outcome.borrowed).excess
+        for outcome in (
+            rivals.followed["do_nothing"],
+            max(rivals.followed.values(), key=instance.objective.benefit),
+        )
+    )
+    return _CAUTION * (idle - best)
+
+
+def _with_backlog(best: Schedule, settings: ProgrammeSettings) -> Schedule:
+    """The solver takes the prices of later money as fixed. But deferring everything leaves a
+    backlog that costs more than they say, which adds alike to each benefit and to the bound.
+    """
+    outcome = best.outcome
+    if (later := outcome.problem.expectations.later) is None:
+        return best
+    later.choose(outcome.plan == DEFERRED, outcome.borrowed)
+    if settings.plan.objective != "cost":
+        return best
+    benefit = outcome.problem.deferral_cost - outcome.expected_cost
+    return replace(best, benefit=benefit, bound=benefit + (best.bound - best.benefit))
 
 
 def _least_budget(instance: Instance, inventory: Inventory) -> tuple[Instance, Outcome, str]:
@@ -177,6 +217,7 @@ def _best(
                 starts=[*starts, *option.followed.values()],
                 progress=report,
                 most_cores=1 if settings.seeks_least_budget else None,
+                base=_backlog_cleared(option),
             )
         except NoPlanError as error:
             cause = error

@@ -10,7 +10,8 @@ from optim.trees import horizon as horizons
 from optim.trees.horizon import solve_settled
 from optim.trees.induction import TreeCosts
 from optim.trees.process import Risk
-from optim.trees.tree import Tree, policy, solve_tree
+from optim.trees.result import policy, solve_tree
+from optim.trees.tree import Tree
 from survival.models.leyp import Leyp
 from survival.models.weibull import Stratum, Weibull
 from survival.records.terms import Term

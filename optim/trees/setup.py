@@ -1,0 +1,101 @@
+"""What a later job would really pay of its worksite's set-up.
+
+A pipe whose tree says "renew" starts a job. Neighbours that are due too share the set-up with it.
+Others join if they gain by it, and each can pay as much as it gains. The pipe pays the rest: all
+of it among sound pipes, and little in a street that is failing as a whole.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from optim.arrays import Floats, Ints
+from optim.trees.process import Counted, blocks, kept_states, mean_over, pipes_per_block
+from optim.trees.tree import Tree
+
+_ROUNDS = 6
+_TOP_COUNT = 12
+_SCREENING_COUNT = 4
+_NEGLIGIBLE = 1e-4  # of a renewal's price
+_LEAST_SHARE = 1e-3
+_TIMING = 1.15  # a later job is timed to suit the neighbours; this figure matches joint trees
+
+
+def setup_shares(tree: Tree, worksite: Ints, setup: float, horizon: int) -> Floats:
+    """By pipe. The renewal costs of `tree` leave the set-up out."""
+    shares = np.full(len(worksite), float(setup))
+    if not setup:
+        return shares
+    pipes = _in_company(np.arange(len(worksite)), worksite)
+    pipes = _in_company(pipes[_may_renew(tree.take(pipes), horizon)], worksite)
+    top = min(tree.process.take(pipes).top_count(horizon).max(initial=1), _TOP_COUNT)
+    for some in _whole_sites(pipes, worksite, pipes_per_block(tree.process, horizon, top)):
+        site = np.unique(worksite[some], return_inverse=True)[1]
+        shares[some] = _settled_shares(tree.take(some), site, setup, horizon, top)
+    return shares
+
+
+def _in_company(pipes: Ints, worksite: Ints) -> Ints:
+    return pipes[np.bincount(worksite[pipes])[worksite[pipes]] > 1]
+
+
+def _may_renew(tree: Tree, horizon: int) -> Ints:
+    """Renewal gains at most the upkeep in excess of the interest on its price, even with no
+    set-up. Werey's convention renews every pipe in the end.
+    """
+    if tree.forces_renewal:
+        return np.arange(len(tree.process))
+    excess = np.zeros(len(tree.process))
+    for pipes, risks in blocks(Counted(tree.process, _SCREENING_COUNT), horizon):
+        costs, states = tree.costs.take(pipes), kept_states(risks, tree.process.has_clock)
+        interest = costs.renewal * (1 - costs.discount)
+        for year, risk in enumerate(risks):
+            above = (costs.upkeep(risk.expected) - interest).clip(0)
+            excess[pipes] += costs.discount**year * mean_over(states[year], above)
+    return np.flatnonzero(excess > _NEGLIGIBLE * tree.costs.renewal)
+
+
+def _whole_sites(pipes: Ints, worksite: Ints, size: int) -> Iterator[Ints]:
+    """About `size` pipes at a time. Only a worksite of more than twice that is cut."""
+    pipes = pipes[np.argsort(worksite[pipes], kind="stable")]
+    sites, start = worksite[pipes], 0
+    while start < len(pipes):
+        end = int(np.searchsorted(sites, sites[min(start + size, len(pipes)) - 1], side="right"))
+        end = min(end, start + max(2 * size, 100))
+        yield pipes[start:end]
+        start = end
+
+
+def _settled_shares(tree: Tree, site: Ints, setup: float, horizon: int, top: int) -> Floats:
+    """Shares decide when pipes fall due, which decides the shares: start even, and repeat."""
+    risks, successors = tree.process.risks(horizon, top), tree.plus(setup).new_pipe_cost(horizon)
+    bare = tree.costs.renewal + successors
+    discount = tree.costs.discount ** np.arange(horizon + 1)[:, None]
+    share = setup / np.bincount(site)[site]
+    for done in range(_ROUNDS):
+        block = tree.plus(share).block(np.arange(len(site)), risks, successors)
+        due, offer, alive = np.empty((3, horizon + 1, len(site)))
+        for year, state in enumerate(block.followed()):
+            is_due = block.waiting[year] >= block.renewal[year]
+            alive[year], due[year] = state.sum(axis=(0, 1)), mean_over(state, is_due)
+            offer[year] = mean_over(state, (block.waiting[year] - bare).clip(0) * ~is_due)
+        offer[1:] *= _TIMING
+        weight = discount * (due + 1e-6 * alive)
+        paid = np.average(_paid(site, setup, share, due, offer), axis=0, weights=weight)
+        share = np.maximum((share + 2 * paid) / 3 if done % 2 else paid, _LEAST_SHARE * setup)
+    return share
+
+
+def _paid(site: Ints, setup: float, share: Floats, due: Floats, offer: Floats) -> Floats:
+    """By (year, pipe): what a pipe that falls due then can expect to pay.
+
+    due: the chance that a pipe falls due. offer: what it would give, otherwise, to join a job.
+    """
+    starts = np.flatnonzero(np.diff(site, prepend=-1))
+
+    def of_others(amounts: Floats) -> Floats:
+        return np.add.reduceat(amounts, starts, axis=1)[:, site] - amounts
+
+    company = -np.expm1(of_others(np.log1p(-due.clip(max=1 - 1e-12))))
+    theirs = of_others(due * share).clip(0) / np.maximum(company, 1e-12)
+    return (setup - of_others(offer)).clip(0) * (1 - company * theirs / (share + theirs))

@@ -1,0 +1,131 @@
+"""What will be spent on works besides those that the programme names."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from optim.arrays import Bools, Floats, Ints
+from optim.programme.financing import ledger
+from optim.programme.problem import DEFERRED, Outcome
+from optim.programme.replanning import Market, renewal_worth, replan
+from optim.programme.rules.dates import NoDigging, RenewWithin
+from optim.programme.rules.length import MostLength
+from optim.programme.rules.rule import allowed_by
+from optim.programme.simulation import draw_failures
+from optim.trees.budget_prices import budget_prices
+from optim.trees.tree import Tree
+from pipeplan.analysis.plan.break_even import break_even
+from pipeplan.analysis.plan.findings import Findings
+from pipeplan.analysis.plan.watch_list import watch_list
+from pipeplan.pipeline import Study
+from pipeplan.stages.programme import Programme
+
+_QUANTILES = (0.05, 0.95)
+_MOST_CELLS = 5_000_000  # years × futures × pipes
+_FEWEST_RUNS = 100
+
+
+def expected_outlays(study: Study) -> Findings:
+    programme, tree = study.programme, _replanning_tree(study)
+    spend = replanned_spend(study, tree)
+    low, high = np.quantile(spend, _QUANTILES, axis=0, method="inverted_cdf")
+    least, most = np.quantile(spend.sum(axis=1), _QUANTILES, method="inverted_cdf")
+    mean = np.where(np.ptp(spend, axis=0), spend.mean(axis=0), spend[0])
+    after = programme.priced_budget.after
+    return Findings(
+        summary={
+            "never_renew_cost": float(study.trees.for_programme.never_cost.sum()),
+            "budget_after": after if np.isfinite(after) else "unlimited",
+            "replanned_spend": float(mean.sum()),
+            "replanned_spend_low": float(least),
+            "replanned_spend_high": float(most),
+            **break_even(study, float(mean.sum())),
+        },
+        years={"replanned_spend": mean, "replanned_spend_low": low, "replanned_spend_high": high},
+        tree_spend={"within_budget_spend": _within_budget_spend(study)},
+        tables={"watch_list": watch_list(study, tree)},
+    )
+
+
+def _within_budget_spend(study: Study) -> Floats:
+    """At the start year's prices. The horizon stands for all later years, and shows one of them."""
+    outcome, priced = study.programme.outcome, study.programme.priced_budget
+    spend = np.zeros(study.trees.for_programme.horizon + 1)
+    spend[: study.case.years] = outcome.spend / study.programme.price_index
+    if (later := priced.expectations.later) is not None:
+        spend[later.years :] = later.rationed(outcome.plan == DEFERRED, outcome.borrowed).spend
+        if not study.trees.tree.forces_renewal:
+            spend[-1] = min(spend[-1], priced.after)
+    return spend[: len(study.trees.result.renewal_spend)]
+
+
+def _replanning_tree(study: Study) -> Tree:
+    """The trees at the prices that hold when every year's works follow the failures."""
+    priced = study.programme.priced_budget
+    if (later := priced.expectations.later) is None:
+        return replace(study.trees.tree, prices=priced.prices)
+    prices = budget_prices(later.sample, later.money, later.prices.dearest, fixed_years=0)
+    return replace(study.trees.tree, prices=prices)
+
+
+def replanned_spend(study: Study, tree: Tree) -> Floats:
+    """By (future, year), in each year's money."""
+    programme, result, years = study.programme, study.trees.for_programme, study.case.years
+    outcome = programme.outcome
+    held = replace(outcome, plan=np.where(_keeps_its_date(programme), outcome.plan, DEFERRED))
+    pipes = programme.priced_budget.contenders
+    pipes = pipes[held.plan[pipes] == DEFERRED]
+    if not len(pipes):
+        return held.spend[None]
+    runs = min(
+        study.case.analysis.simulations, max(_MOST_CELLS // (years * len(pipes)), _FEWEST_RUNS)
+    )
+    tree, successors = tree.take(pipes), result.new_pipe_cost[pipes]
+    failures = draw_failures(tree.process, years, runs, np.random.default_rng(study.case.seed))
+    worth = renewal_worth(
+        tree.solved(result.horizon, successors), failures, (years, runs, len(pipes))
+    )
+    worth -= successors
+    worth *= programme.price_index[:, None, None]
+    return held.spend + replan(worth, _market(programme, held, pipes))
+
+
+def _keeps_its_date(programme: Programme) -> Bools:
+    """The first year's works, and those that a rule or roadworks have dated. Where cost is not the
+    aim, or a rule binds the programme as a whole, all do, and only the money left is planned again.
+    """
+    instance, plan = programme.instance, programme.outcome.plan
+    problem, simple = instance.problem, RenewWithin | NoDigging | MostLength
+    by_cost = instance.settings.plan.objective == "cost"
+    if not by_cost or not all(isinstance(rule, simple) for rule in instance.rules[1:]):
+        return plan != DEFERRED
+    real = problem.price / problem.price_index
+    kept = (plan == 0) | (real[np.arange(len(plan)), plan] < real.max(axis=1) * (1 - 1e-9))
+    for rule in instance.rules:
+        kept |= rule.required(problem)
+    return kept
+
+
+def _market(programme: Programme, held: Outcome, pipes: Ints) -> Market:
+    instance = programme.instance
+    problem, financing = instance.problem, instance.financing
+    allowed = allowed_by(instance.works_rules, problem)[pipes]
+    allowed[:, 0] = False  # the programme is this year's plan
+    funds = ledger(financing, held).left
+    if financing.carry_over:
+        funds = np.minimum.accumulate(funds[::-1])[::-1]
+    metres = np.full(problem.years, np.inf)
+    for rule in instance.rules:
+        if isinstance(rule, MostLength):
+            metres = np.minimum(metres, rule.metres - held.length_renewed)
+    own_price = (problem.price * (1 - financing.grant_share))[pipes]
+    return Market(
+        worksite=problem.worksite[pipes],
+        length=problem.length[pipes],
+        price=np.where(allowed, problem.price[pipes], np.inf),
+        own_price=own_price,
+        setup=instance.settings.setup * problem.price_index,
+        funds=funds * (1 + 1e-12),
+        metres=metres,
+        carry_over=financing.carry_over,
+    )

@@ -1,0 +1,120 @@
+"""The trees with a price on each year's budget, so that waiting is worth only what later budgets
+can pay for. Only the pipes that ever renew take part, which keeps a new budget cheap.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from optim.arrays import Floats, Ints
+from optim.programme.expectations import Expectations
+from optim.programme.financing import Financing
+from optim.programme.later import LaterMoney
+from optim.trees.budget_prices import budget_prices
+from optim.trees.result import cost_after, solve_tree
+from optim.trees.sample import Sample
+from optim.trees.tree import BudgetPrices, Tree
+from pipeplan.case.planning import After
+from pipeplan.remarks import Remarks
+from pipeplan.stages.trees import Trees
+
+_NEGLIGIBLE = 1e-4  # a gain over never renewing, as a part of the renewal's price
+
+
+@dataclass(frozen=True)
+class PricedBudget:
+    """after: `budget.after` as a figure; infinite where unlimited.
+    contenders: the pipes that compete for money.
+    """
+
+    after: float
+    prices: BudgetPrices
+    contenders: Ints
+    expectations: Expectations
+    remarks: Remarks
+
+    def expectations_of(self, tree: Tree) -> Expectations:
+        """Those of some pipes, perhaps altered, with the budget's prices as they are."""
+        horizon, years = len(self.prices.price) - 1, len(self.expectations.discount)
+        result = solve_tree(replace(tree, prices=self.prices), horizon, years)
+        return Expectations.from_tree(result, tree.costs)
+
+
+def price_budget(
+    after: After | None, financing: Financing, inflation: float, trees: Trees
+) -> PricedBudget:
+    tree, result, years = trees.tree, trees.for_programme, len(financing.budget)
+    price_index = (1 + inflation) ** np.arange(result.horizon + 1.0)
+    if after is None:
+        after = (
+            "unlimited" if tree.forces_renewal else financing.budget[-1] / price_index[years - 1]
+        )
+    amount, cash = np.inf if after == "unlimited" else float(after), tree.costs.renewal
+    money, dearest = _money(amount, financing, price_index[:years], trees)
+    merit = (result.never_cost - result.tree_cost) / np.maximum(cash, 1e-100)
+    wanted = (merit > _NEGLIGIBLE) | tree.forces_renewal
+    contenders, too_dear = np.flatnonzero(wanted & (cash <= dearest.max())), cash > dearest[years]
+
+    unpriced, prices, later = trees.expectations, BudgetPrices(np.zeros(len(money)), dearest), None
+    deferred = np.where(too_dear, result.never_cost, unpriced.deferred_cost)
+    if len(contenders):
+        sample = Sample.of(tree, contenders, merit[contenders], result.horizon, years)
+        if np.isfinite(amount):
+            prices = budget_prices(sample, money, dearest, years)
+        later = LaterMoney(sample, prices, money, _repayments(financing, price_index))
+        if prices.price[years:].any() and len(pipes := contenders[~too_dear[contenders]]):
+            priced = replace(tree, prices=prices).take(pipes)
+            then = cost_after(priced, result.horizon, years, result.new_pipe_cost[pipes])
+            deferred[pipes] += tree.costs.discount**years * (then - result.cost_after[pipes]).clip(
+                0
+            )
+    notes = _notes(amount, money[years], int(np.sum(too_dear & (merit > _NEGLIGIBLE))), trees)
+    expectations = replace(unpriced, deferred_cost=deferred, later=later)
+    return PricedBudget(amount, prices, contenders, expectations, Remarks.of(notes))
+
+
+def _money(
+    after: float, financing: Financing, price_index: Floats, trees: Trees
+) -> tuple[Floats, Floats]:
+    """By year to the horizon, at the start year's prices: the money for works, and the dearest
+    renewal that it can pay for. After the programme, repairs are taken to stay at today's level.
+    """
+    repairs = financing.includes_repairs * (financing.repair @ trees.expectations.failures)
+    during = (financing.budget + financing.grants) / price_index - repairs
+    later = np.full(trees.for_programme.horizon + 1 - len(during), after - repairs[0])
+    money = np.r_[during, later].clip(0)
+    saves_up = financing.carry_over or financing.loan.ceiling > 0
+    dearest = np.where(saves_up & (money > 0), np.inf, money * (1 + 1e-12))
+    if trees.tree.forces_renewal:
+        money[-1] = dearest[-1] = np.inf
+    else:
+        money[-1] /= 1 - trees.tree.costs.discount
+    return money, dearest
+
+
+def _repayments(financing: Financing, price_index: Floats) -> Floats:
+    """By (year paid, year borrowed), at the start year's prices."""
+    since = np.arange(len(price_index))[:, None] - np.arange(len(financing.budget))
+    is_due = (since >= 1) & (since <= financing.loan.term)
+    return is_due * financing.loan.annuity / price_index[:, None]
+
+
+def _notes(after: float, for_works: float, too_dear: int, trees: Trees) -> list[str]:
+    notes = []
+    if not for_works:
+        notes.append(
+            f"budget.after, {after:,.0f} a year, leaves nothing for works after the programme, so "
+            "a pipe left out is costed as never renewed. Set budget.after if money will follow."
+        )
+    elif too_dear:
+        notes.append(
+            f"{too_dear:,} pipe(s) that may become worth renewing each cost more than a year can "
+            f"pay after the programme (budget.after is {after:,.0f}). If left out, they are costed "
+            "as never renewed. Raise budget.after, or set budget.carry_over to save up for them."
+        )
+    if trees.tree.forces_renewal and np.isfinite(after):
+        notes.append(
+            'tree.convention = "rencana" renews every pipe that is left at the horizon, whatever '
+            "budget.after is."
+        )
+    return notes
