@@ -1,4 +1,4 @@
-"""Rules of thumb, given the same budget and worksite rules as the optimiser."""
+"""The rankings of the rules of thumb."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -7,16 +7,21 @@ import numpy as np
 import pandas as pd
 
 from optim.arrays import Bools, Floats, Ints
+from optim.programme.layout import pieces
 from optim.programme.objective import Objective
 from optim.programme.problem import Problem
 
 
 @dataclass(frozen=True)
 class Queue:
-    """Pipes in order of priority. Neighbours with the same `lot` are renewed together or not."""
+    """Pipes in order of priority. Those of a `lot` that touch are renewed together or not.
+
+    With a `worth`, they are renewed only if that adds to it.
+    """
 
     pipes: Ints
     lot: Ints
+    worth: Objective | None = None
 
 
 Ranking = Callable[[int, Bools], Queue]
@@ -36,21 +41,20 @@ def highest_first(problem: Problem, priority: Floats) -> Ranking:
 
 
 def best_benefit_per_cost(problem: Problem, objective: Objective, caps: Floats) -> Ranking:
-    """Each worksite's best pipes as one lot that bears the set-up, then its others one by one."""
+    """Each run's best pipes as one lot that bears the set-up, then its others one by one."""
 
     def queue(year: int, available: Bools) -> Queue:
         pipes = np.flatnonzero(available & (objective.pipes[:, year] > 0))
         gain, price = objective.pipes[pipes, year], np.maximum(problem.price[pipes, year], 1e-9)
-        table = pd.DataFrame(
-            {"pipe": pipes, "site": problem.worksite[pipes], "gain": gain, "price": price}
-        )
+        run = pieces(problem.layout.nodes[pipes], problem.worksite[pipes])
+        table = pd.DataFrame({"pipe": pipes, "site": run, "gain": gain, "price": price})
         table = table.assign(ratio=gain / price).sort_values(
             "ratio", ascending=False, kind="stable"
         )
-        site = table["site"].to_numpy()
+        site, worksite = table["site"].to_numpy(), problem.worksite[table["pipe"]]
         so_far = table.groupby("site")[["gain", "price"]].cumsum()
-        cost = so_far["price"] + problem.setup[site, year]
-        together = (so_far["gain"] + objective.worksites[site, year]) / cost
+        cost = so_far["price"] + problem.setup[worksite, year]
+        together = (so_far["gain"] + objective.worksites[worksite, year]) / cost
         affordable = together.where(cost <= caps[year])
         best = affordable.groupby(site).transform("max")
         reached = (affordable == best).astype(int)
@@ -58,34 +62,9 @@ def best_benefit_per_cost(problem: Problem, objective: Objective, caps: Floats) 
         table["ratio"] = best.where(table["leads"], np.minimum(table["ratio"], best))
         table = table[best > 0].sort_values(["ratio", "site"], ascending=False, kind="stable")
         lot = np.where(table["leads"], -1 - table["site"], table["pipe"])
-        return Queue(table["pipe"].to_numpy(), lot)
+        return Queue(table["pipe"].to_numpy(), lot, objective)
 
     return queue
-
-
-def follow(
-    problem: Problem, ranking: Ranking, caps: Floats, allowed: Bools, carry_over: bool = False
-) -> Ints:
-    """Each year, go down the queue and renew every lot that the money left still covers."""
-    plan = problem.empty_plan()
-    opened = np.zeros(problem.worksites, dtype=bool)
-    left = 0.0
-    for year, cap in enumerate(caps.tolist()):
-        left = cap + (left if carry_over else 0)
-        queue = ranking(year, ~opened[problem.worksite] & allowed[:, year])
-        if not len(queue.pipes):
-            continue
-        starts = np.flatnonzero(np.r_[True, np.diff(queue.lot) != 0])
-        ends = np.r_[starts[1:], len(queue.pipes)]
-        price = np.add.reduceat(problem.price[queue.pipes, year], starts)
-        site = problem.worksite[queue.pipes[starts]]
-        for lot in np.flatnonzero(price <= left).tolist():
-            cost = price[lot] + (0 if opened[site[lot]] else problem.setup[site[lot], year])
-            if cost <= left:
-                left -= cost
-                opened[site[lot]] = True
-                plan[queue.pipes[starts[lot] : ends[lot]]] = year
-    return plan
 
 
 def preference(problem: Problem, ranking: Ranking, objective: Objective, funds: float) -> Objective:

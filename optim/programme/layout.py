@@ -15,20 +15,22 @@ from optim.arrays import Bools, Floats, Ints
 class Layout:
     """A job is one connected run of pipe, given one action in one year. It pays one set-up.
 
-    area: by pipe. The solver draws each job within one: a named worksite, or a line of pipes.
+    area: by pipe. No job crosses the border of one: a named worksite, or else the whole network.
     nodes: by (pipe, 2). Pipes touch where they share one.
     reopens: whether an area may be dug in more than one year.
     longest: where worksites are formed, the most metres in a job of several pipes.
+    street: by pipe, or -1. A long run keeps to its street at a junction, where it can.
     """
 
     area: Ints
     nodes: Ints
     reopens: bool = False
     longest: float | None = None
+    street: Ints | None = None
 
     @classmethod
     def of_worksites(cls, worksite: Ints, ends: Ints | None = None, phasing: bool = False) -> Self:
-        """No job crosses a worksite's border. `ends` is by (pipe, 2), with -1 for no node.
+        """`ends` is by (pipe, 2), with -1 for no node.
 
         A worksite with a pipe that is placed nowhere cannot be told to be in pieces, so all of
         its pipes count as touching.
@@ -40,9 +42,26 @@ class Layout:
         return cls(worksite, local.reshape(-1, 2), reopens=phasing)
 
     @classmethod
-    def of_lines(cls, line: Ints, ends: Ints, longest: float) -> Self:
-        """Each job is a worksite of its own, so a line may have jobs in any number of years."""
-        return cls(line, _own_dead_ends(ends), reopens=True, longest=longest)
+    def of_network(cls, ends: Ints, longest: float, street: Ints | None = None) -> Self:
+        """Each job is a worksite of its own, drawn anywhere."""
+        return cls(np.zeros(len(ends), np.int64), _own_dead_ends(ends), True, longest, street)
+
+    @cached_property
+    def incidence(self) -> sparse.csr_array:
+        """By (pipe, node): how many of its ends are there."""
+        pipes = np.arange(len(self.nodes)).repeat(2)
+        return sparse.csr_array((np.ones(len(pipes)), (pipes, self.nodes.ravel())))
+
+    def beside(self, pipe: int) -> list[int]:
+        """The pipes that share a node with this one, itself among them."""
+        starts, pipes = self._meeting
+        start, end = self.nodes[pipe].tolist()
+        return pipes[starts[start] : starts[start + 1]] + pipes[starts[end] : starts[end + 1]]
+
+    @cached_property
+    def _meeting(self) -> tuple[list[int], list[int]]:
+        by_node = self.incidence.tocsc()
+        return by_node.indptr.tolist(), by_node.indices.tolist()
 
     @property
     def is_formed(self) -> bool:

@@ -1,6 +1,6 @@
 """The scheduling problem, and what a plan for it comes to."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -173,9 +173,24 @@ class Outcome:
         job[pipes] = piece
         return job
 
+    def joined(self) -> "Outcome":
+        """Where worksites are formed: with the jobs that touch made one, as far as they may be."""
+        problem, (action, pipes, year), sites = self.problem, self.works, self.job.copy()
+        visit = action * problem.years + year
+        sites[pipes] = problem.layout.joined(pipes, visit, sites[pipes], problem.length[pipes])
+        return replace(self, sites=sites)
+
     @property
     def jobs(self) -> int:
         return int(self.job.max(initial=-1)) + 1
+
+    @property
+    def worksites_opened(self) -> int:
+        """Each formed job counts as one, and so does each year of a phased worksite."""
+        if self.problem.layout.is_formed:
+            return self.jobs
+        _, pipes, year = self.works
+        return len(np.unique(self.problem.worksite[pipes] * self.problem.years + year))
 
     @cached_property
     def openings(self) -> tuple[Ints, Ints, Ints]:

@@ -1,4 +1,4 @@
-"""Forming worksites from adjacent pipes, and splitting those too large for one year."""
+"""Forming worksites from adjacent pipes."""
 
 import heapq
 from collections import defaultdict
@@ -52,23 +52,3 @@ def group_adjacent(ends: Ints, length: Floats, likeness: Floats, least: float, m
             members[seed] += members[other]
             members[other] = []
     return np.array(site)
-
-
-def phases(worksite: Ints, price: Floats, urgency: Floats, room: float) -> Ints:
-    """Each pipe's phase, from 1, where its worksite's pipes cost more than `room`; otherwise 0.
-
-    The most urgent pipes fill the first phase.
-    """
-    phase = np.zeros(len(worksite), dtype=np.int64)
-    large = np.flatnonzero(
-        ((np.bincount(worksite, price) > room) & (np.bincount(worksite) > 1))[worksite]
-    )
-    filled: dict[int, list[float]] = defaultdict(list)
-    for pipe in large[np.argsort(-urgency[large], kind="stable")].tolist():
-        costs = filled[worksite[pipe]]
-        fitting = (index for index, cost in enumerate(costs) if cost + price[pipe] <= room)
-        if (index := next(fitting, len(costs))) == len(costs):
-            costs.append(0.0)
-        costs[index] += price[pipe]
-        phase[pipe] = index + 1
-    return phase

@@ -1,16 +1,17 @@
 """The sums borrowed, carried over and eased, once the works are fixed."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from scipy import optimize
 
-from optim.arrays import Floats, Ints
+from optim.arrays import Floats
+from optim.programme import linear
 from optim.programme.objective import least_spend
-from optim.programme.problem import Outcome, Problem
-from optim.programme.rules.dates import RenewWithin
+from optim.programme.problem import Outcome
 from optim.programme.rules.rule import Rule
-from optim.solver.formulation import Formulation, Money
+from optim.solver.rule_rows import Money, RuleRows
 
 ROW_SCALE = 1e4
 """Rows are scaled up from a limit of 1, so that HiGHS's tolerance is far below the audit's."""
@@ -31,13 +32,12 @@ def settle_money(money: Money, room: Floats) -> Floats:
     return np.zeros(len(money.most))
 
 
-def with_least_loans(problem: Problem, rules: Sequence[Rule], plan: Ints) -> Outcome:
-    """The plan, borrowing only what it needs to meet the rules."""
-    renewed = Outcome(problem, plan).renewed
-    fixed = RenewWithin(renewed, plan[renewed], plan[renewed])
-    model = Formulation.of(problem, least_spend(problem), [*rules, fixed])
-    taken = plan[model.pipes, None] == np.arange(problem.years)
-    used = (
-        model.pipe_rows @ taken.ravel() + model.opening_rows @ model.any_at_worksite(taken).ravel()
-    )
-    return Outcome(problem, plan, settle_money(model.money, model.limit - used)[: problem.years])
+def with_least_loans(outcome: Outcome, rules: Sequence[Rule]) -> Outcome:
+    """The same works, borrowing only what they need to meet the rules."""
+    return financed(outcome, RuleRows.of(outcome.problem, least_spend(outcome.problem), rules))
+
+
+def financed(outcome: Outcome, rows: RuleRows) -> Outcome:
+    """With the best loans and slack for its works."""
+    money = settle_money(rows.money, rows.room(outcome))
+    return replace(outcome, loans=money[: outcome.problem.years], slack=float(money[linear.SLACK]))

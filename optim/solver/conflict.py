@@ -52,8 +52,9 @@ def find_conflict(problem: Problem, rules: Sequence[Rule], time_limit: float) ->
 
 def _stuck(problem: Problem, rules: Sequence[Rule]) -> Ints:
     required = np.flatnonzero(np.any([rule.required(problem) for rule in rules], axis=0))
-    allowed = allowed_by(rules, problem)[required]
-    if len(alone := required[allowed.sum(axis=1) == 0]):
+    actions = range(len(problem.prices))
+    allowed = np.any([allowed_by(rules, problem, action)[required] for action in actions], axis=0)
+    if len(alone := required[allowed.sum(axis=1) == 0]) or problem.layout.reopens:
         return alone
     shared = np.ones(problem.setup.shape, dtype=bool)
     np.logical_and.at(shared, problem.worksite[required], allowed)

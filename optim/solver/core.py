@@ -6,25 +6,27 @@ import numpy as np
 from scipy import sparse
 
 from optim.arrays import Bools, Floats, Ints
-from optim.programme.problem import DEFERRED
-from optim.solver.formulation import Formulation, Money, selector
+from optim.solver.formulation import Formulation
 from optim.solver.pricing import Priced
+from optim.solver.rule_rows import Money
+from optim.solver.runs import marks
 
 
 @dataclass(frozen=True)
 class Core:
-    """A MILP on binary columns: one per opening, then one per pipe that an opening may leave out.
+    """A MILP on binary columns: one per opening, then one per extra that an opening may leave out.
 
-    Pipes that an opening always takes are folded into its column. Any plan outside the core gains
+    Extras that an opening always takes are folded into its column. Any plan outside the core gains
     at most `bound_outside`.
 
+    rows, limit: the rules' first, then the ties that could be broken.
     year: of each column.
-    worksite: of each opening.
-    must_open: by worksite.
-    parent: for each optional pipe's column, its opening's column.
-    needs_a_pipe: openings that could ease a row while renewing nothing.
-    renewals, renewal_column: flat (pipe, year) indices, and the column that decides each.
-    start: the columns of the best plan so far, if there is one.
+    site: of each opening.
+    must_open: by site.
+    parent: for each extra's column, its opening's column.
+    needs_a_pipe: openings that could ease a row while doing nothing.
+    members: by (column of the formulation, column of the core).
+    start: the columns of the best plan so far, if the core holds it.
     """
 
     gain: Floats
@@ -32,30 +34,26 @@ class Core:
     money: Money
     limit: Floats
     year: Ints
-    worksite: Ints
+    site: Ints
     must_open: Bools
     parent: Ints
     needs_a_pipe: Ints
-    renewals: Ints
-    renewal_column: Ints
+    members: sparse.csc_array
     start: Bools | None
     bound_outside: float
 
-    def plan(self, model: Formulation, chosen: Bools) -> Ints:
-        """The year of each of the formulation's pipes."""
-        plan = np.full(len(model.pipes), DEFERRED)
-        pipes, years = np.divmod(self.renewals[chosen[self.renewal_column]], model.years)
-        plan[pipes] = years
-        return plan
+    def expanded(self, chosen: Bools) -> Bools:
+        """By column of the formulation."""
+        return self.members @ chosen > 0
 
 
 @dataclass(frozen=True)
 class Regrets:
     """The least that a plan falls short of the bound by, for making each choice.
 
-    opening: by (worksite, year), where there is a pipe worth taking; else infinite.
-    contrary: by (pipe, year), opening then and going against the sign of the pipe's gain.
-    ranked: of those, and of leaving a worksite shut, the ones above 0, in order.
+    opening: by opening, where it holds a pipe or has one worth taking; else infinite.
+    contrary: by extra, opening and then going against the sign of the extra's gain.
+    ranked: of those, and of leaving a site shut, the ones above 0, in order.
     """
 
     opening: Floats
@@ -64,11 +62,10 @@ class Regrets:
 
     @classmethod
     def of(cls, model: Formulation, priced: Priced) -> "Regrets":
-        opening = priced.best[:, None] - priced.opening
-        contrary = opening[model.worksite] + np.abs(priced.gain)
-        contrary[model.required] = np.inf
-        opening[~model.any_at_worksite((priced.gain > 0) | model.required[:, None])] = np.inf
-        every = np.concatenate([opening.ravel(), contrary.ravel(), priced.best[~model.must_open]])
+        opening, extra = priced.best[model.site] - priced.opening, priced.gain[model.openings :]
+        contrary = opening[model.parent] + np.abs(extra)
+        opening[model.is_bare & (model.over_extras(extra > 0) == 0)] = np.inf
+        every = np.concatenate([opening, contrary, priced.best[~model.must_open]])
         return cls(opening, contrary, np.sort(every[(every > 0) & np.isfinite(every)]))
 
     def count(self, cut: float) -> int:
@@ -79,44 +76,42 @@ class Regrets:
 
 
 def build_core(
-    model: Formulation, priced: Priced, regrets: Regrets, size: int, incumbent: Ints | None
+    model: Formulation, priced: Priced, regrets: Regrets, size: int, incumbent: Bools | None
 ) -> Core:
     """Keep the `size` choices of least regret, and the incumbent's own."""
     cut = regrets.at(min(size, len(regrets.ranked)) - 1) if size and len(regrets.ranked) else 0.0
-    possible = np.isfinite(model.gain)
-    held = np.zeros_like(possible)
-    if incumbent is not None:
-        held = possible & (incumbent[:, None] == np.arange(model.years))
-    held_open = model.any_at_worksite(held)
-    opens = (regrets.opening <= cut) | model.any_at_worksite(regrets.contrary <= cut) | held_open
-    within = opens[model.worksite] & possible
-    favoured = (priced.gain > 0) | model.required[:, None]
-    optional = within & ((regrets.contrary <= cut) | held_open[model.worksite] & (held != favoured))
-    stays_open = (priced.best > cut) & (held_open.any(axis=1) | (incumbent is None))
+    held = np.zeros(len(model.gain), bool) if incumbent is None else incumbent
+    held_open, held_extra = np.split(held, [model.openings])
+    opens = (regrets.opening <= cut) | (model.over_extras(regrets.contrary <= cut) > 0) | held_open
+    favoured = priced.gain[model.openings :] > 0
+    optional = (regrets.contrary <= cut) | held_open[model.parent] & (held_extra != favoured)
+    stays_open = (priced.best > cut) & (model.site_max(held_open) | (incumbent is None))
 
-    openings = np.flatnonzero(opens)
-    renewals = np.r_[np.flatnonzero(optional), np.flatnonzero(within & favoured & ~optional)]
-    pipe, year = np.divmod(renewals, model.years)
-    opening = np.searchsorted(openings, model.worksite[pipe] * model.years + year)
-    free = int(optional.sum())
-    column = np.r_[len(openings) + np.arange(free), opening[free:]]
-    of_renewals = selector(column, len(openings) + free)
-    of_openings = selector(np.arange(len(openings)), len(openings) + free)
-    opening_rows = model.opening_rows[:, openings]
-    gain = model.gain.flat[renewals] @ of_renewals + model.opening_gain.flat[openings] @ of_openings
-    start = np.r_[held_open.flat[openings], held.flat[renewals[:free]]]
+    openings, free = np.flatnonzero(opens), np.flatnonzero(optional)
+    folded = np.flatnonzero(opens[model.parent] & favoured & ~optional)
+    columns, place = np.r_[openings, model.openings + free], opens.cumsum() - 1
+    members = marks(
+        np.r_[columns, model.openings + folded],
+        np.r_[np.arange(len(columns)), place[model.parent[folded]]],
+        (len(model.gain), len(columns)),
+    ).tocsc()
+    rows = (model.rows @ members).tocsr()
+    kept = rows.maximum(0).sum(axis=1) > model.limit
+    kept[: model.rule_rows] = True
+    rows, limit = rows[kept], model.limit[kept]
+    is_bare = model.is_bare[openings] & (np.diff(members.indptr)[: len(openings)] == 1)
+    can_ease = (model.rows[:, openings] < 0).sum(axis=0) > 0
     return Core(
-        gain=gain,
-        rows=(model.pipe_rows[:, renewals] @ of_renewals + opening_rows @ of_openings).tocsr(),
+        gain=model.gain @ members,
+        rows=rows,
         money=model.money,
-        limit=model.limit,
-        year=np.r_[openings % model.years, year[:free]],
-        worksite=openings // model.years,
+        limit=limit,
+        year=model.year[columns],
+        site=model.site[openings],
         must_open=model.must_open | stays_open,
-        parent=opening[:free],
-        needs_a_pipe=np.setdiff1d(np.flatnonzero((opening_rows < 0).sum(axis=0)), opening[free:]),
-        renewals=renewals,
-        renewal_column=column,
-        start=None if incumbent is None else start,
+        parent=place[model.parent[free]],
+        needs_a_pipe=np.flatnonzero(is_bare & can_ease),
+        members=members,
+        start=None if incumbent is None else held[columns],
         bound_outside=priced.bound - regrets.at(regrets.count(cut)),
     )

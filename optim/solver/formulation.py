@@ -1,12 +1,11 @@
 """The whole MILP in matrix form.
 
-Maximise  gain·x + opening_gain·y + money_gain·u  over binary x[pipe, year] and y[worksite, year]
-and continuous u, subject to  x ≤ its worksite's y,  Σ_year y ≤ 1,  Σ_year x = 1 for a required
-pipe,  and the rules' rows.
+Maximise  gain·x + money_gain·u  over binary columns x and continuous u, subject to the rules' rows,
+the ties, at most one opening of each site, and no extra without its opening.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
@@ -14,110 +13,150 @@ import numpy as np
 from scipy import sparse
 
 from optim.arrays import Bools, Floats, Ints
-from optim.programme import linear
 from optim.programme.objective import Objective
-from optim.programme.problem import Problem
-from optim.programme.rules.rule import Rule, allowed_by
+from optim.programme.problem import Outcome, Problem
+from optim.programme.rules.rule import Rule, allowed_by, shortest_job
+from optim.solver.candidates import Candidates, Options
+from optim.solver.columns import Columns
+from optim.solver.rule_rows import Money, RuleRows, eases
+from optim.solver.runs import Cover
+from optim.solver.ties import Ties
 
 
 class NoPlanError(Exception):
-    """No plan meets the rules or, where that is not `proven`, none was found in time."""
+    """No plan meets the rules or, where that is not `proven`, none was found in time.
 
-    def __init__(self, proven: bool = True) -> None:
-        super().__init__(proven)
-        self.proven = proven
+    The proof holds for the jobs in `cover`, if there is one.
+    """
 
-
-@dataclass(frozen=True)
-class Money:
-    """The continuous variables, from 0 to `most`, each counted in its own `unit`."""
-
-    gain: Floats
-    rows: Floats
-    most: Floats
-    unit: Floats
+    def __init__(self, proven: bool = True, cover: Cover | None = None) -> None:
+        super().__init__(proven, cover)
+        self.proven, self.cover = proven, cover
 
 
 @dataclass(frozen=True)
 class Formulation:
-    """`pipes` lists those that might be renewed, and x covers only them.
+    """Its columns are the digs, which count as openings, and then `columns`.
 
-    A forbidden renewal has a gain of minus infinity. Each row has been multiplied by its `scale`,
-    which brings its limit to about 1.
+    gain, year: by column.
+    rows, limit: the rules' first, then the ties.
+    site: by opening, rising from 0. `must_open` is by site.
+    parent: by extra, its opening.
+    is_tied: by area.
     """
 
-    pipes: Ints
-    worksite: Ints
-    required: Bools
     gain: Floats
-    opening_gain: Floats
-    pipe_rows: sparse.csc_array
-    opening_rows: sparse.csc_array
-    money: Money
+    year: Ints
+    rows: sparse.csc_array
     limit: Floats
-    scale: Floats
+    site: Ints
+    must_open: Bools
+    parent: Ints
+    rules: RuleRows
+    columns: Columns
+    is_tied: Bools
+    cover: Cover | None
 
     @classmethod
     def of(cls, problem: Problem, objective: Objective, rules: Sequence[Rule]) -> Self:
-        years = problem.years
-        rows = linear.stack([linear.zeros(problem, 0), *(rule.rows(problem) for rule in rules)])
-        typical = abs(rows.pipes).sum(axis=1) / np.maximum(np.diff(rows.pipes.indptr), 1)
-        size = np.maximum(np.abs(rows.constant), typical)
-        scale = 1 / np.where(size > 0, size, 1)
+        rows, layout = RuleRows.of(problem, objective, rules), problem.layout
+        required = np.any([np.zeros(problem.pipes), *(r.required(problem) for r in rules)], axis=0)
+        allowed = np.array([allowed_by(rules, problem, a) for a in range(len(problem.prices))])
+        gains = objective.pipe_gains(problem), objective.opening_gains(problem)
+        # Works that gain nothing serve only to join others, unless they are required or ease a row.
+        setup_eases = eases(rows.jobs).reshape(problem.setups.shape)
+        wanted = eases(rows.works).reshape(allowed.shape) | setup_eases[:, problem.worksite]
+        wanted = (wanted | required[:, None]) & allowed
+        options = Options(allowed, wanted | allowed & (gains[0] > 0), required, shortest_job(rules))
+        candidates = Candidates.of(problem, options)
+        columns = Columns.of(candidates, options, gains, wanted, layout.reopens)
+        columns = columns.where(_fits(rows, columns))
+        is_tied = candidates.is_tied
+        due = np.unique(layout.area[required & ~is_tied[layout.area]])
+        if (required & ~allowed.any(axis=(0, 2))).any() or not np.isin(due, columns.site).all():
+            raise NoPlanError
 
-        # A renewal that gains nothing and eases no row is in no best plan, unless it is required
-        # or its worksite's opening eases one.
-        eases = _eases(rows.pipes, years) | _eases(rows.worksites, years)[problem.worksite]
-        required, most = np.zeros(problem.pipes, dtype=bool), linear.continuous(years)
-        for rule in rules:
-            required |= rule.required(problem)
-            most = np.maximum(most, rule.money(problem))
-        useful = ((objective.pipes > 0) | eases | required[:, None]) & allowed_by(rules, problem)
-        pipes = np.flatnonzero(useful.any(axis=1) | required)
-        columns = (pipes[:, None] * years + np.arange(years)).ravel()
-
-        money_rows = rows.money * scale[:, None]
-        largest = np.abs(money_rows).max(axis=0, initial=0)
-        unit = 1 / np.where(largest > 0, largest, 1)
-        money_gain = linear.continuous(years, objective.borrowed, slack=objective.slack)
-        scaled = sparse.diags_array(scale, shape=(len(scale), len(scale)))
+        spacings = [spacing for rule in rules for spacing in rule.spacings()]
+        ties = Ties.of(problem, columns, options, is_tied, spacings, setup_eases.any())
+        digs = len(ties.dig_site)
+        sites, site = np.unique(np.r_[ties.dig_site - digs, columns.site], return_inverse=True)
+        blocks = [
+            [sparse.csr_array((len(rows.limit), digs)), _use(rows, columns)],
+            [ties.dig_rows, ties.rows],
+        ]
         return cls(
-            pipes=pipes,
-            worksite=problem.worksite[pipes],
-            required=required[pipes],
-            gain=np.where(useful[pipes], objective.pipes[pipes], -np.inf),
-            opening_gain=objective.worksites,
-            pipe_rows=(scaled @ rows.pipes[:, columns]).tocsc(),
-            opening_rows=(scaled @ rows.worksites).tocsc(),
-            money=Money(money_gain * unit, money_rows * unit, most / unit, unit),
-            limit=-rows.constant * scale,
-            scale=scale,
+            gain=np.r_[np.zeros(digs), columns.gain],
+            year=np.r_[ties.dig_year, columns.year],
+            rows=sparse.block_array(blocks, format="csr").tocsc(),
+            limit=np.r_[rows.limit, ties.limit],
+            site=site,
+            must_open=np.isin(sites, due),
+            parent=digs + columns.parent,
+            rules=rows,
+            columns=columns,
+            is_tied=is_tied,
+            cover=candidates.cover,
         )
 
     @property
-    def years(self) -> int:
-        return self.gain.shape[1]
+    def money(self) -> Money:
+        return self.rules.money
+
+    @property
+    def openings(self) -> int:
+        return len(self.site)
+
+    @property
+    def digs(self) -> int:
+        return self.openings - self.columns.openings
+
+    @property
+    def rule_rows(self) -> int:
+        return len(self.rules.limit)
+
+    @property
+    def has_ties(self) -> bool:
+        return len(self.limit) > self.rule_rows
+
+    def without_ties(self) -> Self:
+        count = self.rule_rows
+        return replace(self, rows=self.rows[:count], limit=self.limit[:count])
 
     @cached_property
-    def by_worksite(self) -> sparse.csr_array:
-        """Adds up an array over the pipes of each worksite."""
-        return selector(self.worksite, len(self.opening_gain)).T.tocsr()
+    def is_bare(self) -> Bools:
+        """By opening: a set-up that holds no pipe but its extras."""
+        sizes = np.diff(self.columns.works.indptr)[: self.columns.openings]
+        return np.r_[np.zeros(self.digs, bool), sizes == 0]
 
     @cached_property
-    def must_open(self) -> Bools:
-        return self.any_at_worksite(self.required)
+    def _firsts(self) -> Ints:
+        return np.searchsorted(self.site, np.arange(len(self.must_open)))
 
-    def any_at_worksite(self, marked: Bools) -> Bools:
-        return self.by_worksite @ marked.astype(float) > 0
+    def site_max(self, values: Floats) -> Floats:
+        """By site, from values by opening."""
+        return np.maximum.reduceat(values, self._firsts) if len(values) else values
+
+    def over_extras(self, values: Floats | Bools) -> Floats:
+        """By opening, the sum of values by extra."""
+        return np.bincount(self.parent, values, self.openings).astype(float)
+
+    def outcome(self, problem: Problem, chosen: Bools) -> Outcome:
+        return self.columns.outcome(problem, np.flatnonzero(chosen[self.digs :]))
+
+    def matching(self, outcome: Outcome) -> Bools:
+        """The columns that make up as much of the plan as they can, and the digs they need."""
+        chosen = np.r_[np.zeros(self.digs, bool), self.columns.matching(outcome, self.is_tied)]
+        chosen[: self.digs] = (self.rows @ chosen > self.limit) @ self.rows[:, : self.digs] < 0
+        return chosen
 
 
-def selector(column: Ints, columns: int) -> sparse.csc_array:
-    """Row i has a single 1, in `column[i]`."""
-    entries = (np.ones(len(column)), (np.arange(len(column)), column))
-    return sparse.csc_array(entries, shape=(len(column), columns))
+def _use(rows: RuleRows, columns: Columns) -> sparse.csr_array:
+    return (columns.works @ rows.works.T + columns.jobs @ rows.jobs.T).T.tocsr()
 
 
-def _eases(rows: sparse.csr_array, years: int) -> Bools:
-    eases = np.zeros(rows.shape[1], dtype=bool)
-    eases[rows.indices[rows.data < 0]] = True
-    return eases.reshape(-1, years)
+def _fits(rows: RuleRows, columns: Columns) -> Bools:
+    """By column: false where it alone overruns a row in which nothing can make room."""
+    use = _use(rows, columns).tocoo()
+    room = rows.limit - rows.money.rows.clip(max=0) @ rows.money.most
+    room[use.row[use.data < 0]] = np.inf
+    return np.bincount(use.col, use.data > room[use.row] + 1e-9, len(columns.gain)) == 0

@@ -13,45 +13,48 @@ _CELLS = 4000  # of the budget. Costs are rounded down, so the best gain is an u
 
 @dataclass(frozen=True)
 class Knapsack:
-    """One year's openings, each with the columns of its optional pipes."""
+    """One year's openings by site, each with the columns of its extras."""
 
-    openings: dict[int, list[int]]
+    sites: list[dict[int, list[int]]]
     cells: list[int]
 
     @classmethod
     def of(cls, core: Core, year: int) -> "Knapsack":
-        pipes = defaultdict(list)
-        for column, parent in enumerate(core.parent.tolist(), start=len(core.worksite)):
-            pipes[parent].append(column)
-        openings = np.flatnonzero(core.year[: len(core.worksite)] == year).tolist()
+        extras, sites = defaultdict(list), defaultdict[int, dict[int, list[int]]](dict)
+        for column, parent in enumerate(core.parent.tolist(), start=len(core.site)):
+            extras[parent].append(column)
+        for opening in np.flatnonzero(core.year[: len(core.site)] == year).tolist():
+            sites[core.site[opening]][opening] = extras[opening]
         share = core.rows[[year]].toarray()[0] / core.limit[year]
         cells = np.floor(share * _CELLS * (1 - 1e-8)).astype(int).clip(max=_CELLS + 1)
-        return cls({opening: pipes[opening] for opening in openings}, cells.tolist())
+        return cls(list(sites.values()), cells.tolist())
 
     def best(self, gains: Floats) -> Ints:
         """The columns of greatest gain that fit, or overrun by no more than the rounding."""
         gain, value, steps = gains.tolist(), np.zeros(_CELLS + 1), []
-        for opening, pipes in self.openings.items():
-            pipes = [pipe for pipe in pipes if gain[pipe] > 0]
-            if gain[opening] + sum(gain[pipe] for pipe in pipes) <= 0:
-                continue
-            opened, taken = self._adding(opening, gain, value), []
-            for pipe in pipes:
-                more = self._adding(pipe, gain, opened)
-                taken.append((pipe, more > opened))
-                np.maximum(opened, more, out=opened)
-            steps.append((opening, opened > value, taken))
-            np.maximum(value, opened, out=value)
+        for site, openings in enumerate(self.sites):
+            shut = value
+            for opening, extras in openings.items():
+                extras = [extra for extra in extras if gain[extra] > 0]
+                if gain[opening] + sum(gain[extra] for extra in extras) <= 0:
+                    continue
+                opened, taken = self._adding(opening, gain, shut), []
+                for extra in extras:
+                    more = self._adding(extra, gain, opened)
+                    taken.append((extra, more > opened))
+                    np.maximum(opened, more, out=opened)
+                steps.append((site, opening, opened > value, taken))
+                value = np.maximum(value, opened, out=opened)
 
-        chosen, room = [], _CELLS
-        for opening, is_opened, taken in reversed(steps):
-            if is_opened[room]:
-                for pipe, is_taken in reversed(taken):
+        chosen, room, last_opened = [], _CELLS, -1
+        for site, opening, is_opened, taken in reversed(steps):
+            if is_opened[room] and site != last_opened:
+                for extra, is_taken in reversed(taken):
                     if is_taken[room]:
-                        chosen.append(pipe)
-                        room -= self.cells[pipe]
+                        chosen.append(extra)
+                        room -= self.cells[extra]
                 chosen.append(opening)
-                room -= self.cells[opening]
+                room, last_opened = room - self.cells[opening], site
         return np.array(chosen, dtype=np.int64)
 
     def _adding(self, column: int, gain: list[float], value: Floats) -> Floats:

@@ -32,7 +32,8 @@ class Answer:
 
 def solve_core(core: Core, gap: float, seconds: float, nodes: int | None) -> Answer:
     """Stop at the relative `gap`, or else after `seconds` or `nodes`, or at Ctrl-C."""
-    if (core.limit < -1e-9)[_empty_rows(core)].any():
+    rows = _rows(core)
+    if (core.limit < -1e-9)[np.diff(rows.indptr) == 0].any():
         return Answer(None, -np.inf)
     unit = np.abs(np.r_[core.gain, core.money.gain]).max() / 1e4 or 1.0
     model = build_model(core, unit)
@@ -91,33 +92,38 @@ def build_model(core: Core, unit: float) -> pyo.ConcreteModel:
     variables = [*model.take.values(), *model.money.values()]
 
     def total(columns: Ints, weights: Floats) -> LinearExpression:
-        chosen = [variables[column] for column in columns]
+        chosen = [variables[column] for column in columns.tolist()]
         return LinearExpression(linear_coefs=weights.tolist(), linear_vars=chosen)
 
     gains = np.r_[core.gain, core.money.gain] / unit
     model.benefit = pyo.Objective(expr=total(np.arange(len(gains)), gains), sense=pyo.maximize)
 
     model.one_opening = pyo.ConstraintList()
-    sites, firsts, counts = np.unique(core.worksite, return_index=True, return_counts=True)
+    sites, firsts, counts = np.unique(core.site, return_index=True, return_counts=True)
     for site, first, count in zip(sites, firsts, counts, strict=True):
-        opened = total(np.arange(first, first + count), np.ones(count))
-        model.one_opening.add((int(core.must_open[site]), opened, 1))
+        if count > 1 or core.must_open[site]:
+            opened = total(np.arange(first, first + count), np.ones(count))
+            model.one_opening.add((int(core.must_open[site]), opened, 1))
 
     model.within_opening = pyo.ConstraintList()
     children: dict[int, list[int]] = {opening: [] for opening in core.needs_a_pipe.tolist()}
-    for column, parent in enumerate(core.parent.tolist(), start=len(core.worksite)):
+    for column, parent in enumerate(core.parent.tolist(), start=len(core.site)):
         model.within_opening.add(variables[column] <= variables[parent])
         children.get(parent, []).append(column)
     for opening, columns in children.items():
         model.within_opening.add(variables[opening] <= sum(variables[i] for i in columns))
 
     model.rules = pyo.ConstraintList()
-    rows = sparse.hstack([core.rows, sparse.csr_array(core.money.rows)], format="csr") * ROW_SCALE
-    for index in np.flatnonzero(~_empty_rows(core)):
-        row = rows[[index]]
-        model.rules.add(total(row.indices, row.data) <= core.limit[index] * ROW_SCALE)
+    rows = _rows(core)
+    for index in np.flatnonzero(np.diff(rows.indptr)).tolist():
+        entries = slice(*rows.indptr[index : index + 2])
+        scale = ROW_SCALE if index < len(core.money.rows) else 1.0
+        used = total(rows.indices[entries], rows.data[entries] * scale)
+        model.rules.add(used <= core.limit[index] * scale)
     return model
 
 
-def _empty_rows(core: Core) -> Bools:
-    return (np.diff(core.rows.indptr) == 0) & ~core.money.rows.any(axis=1)
+def _rows(core: Core) -> sparse.csr_array:
+    """Over the columns, then the money."""
+    money = np.pad(core.money.rows, ((0, len(core.limit) - len(core.money.rows)), (0, 0)))
+    return sparse.hstack([core.rows, sparse.csr_array(money)], format="csr")

@@ -35,7 +35,7 @@ def is_packing(core: Core, few: int) -> bool:
     entries, years = core.rows.tocoo(), len(core.money.most) // 2
     return bool(
         core.start is not None
-        and entries.data.sum() * few >= len(core.worksite)
+        and entries.data.sum() * few >= len(core.site)
         and 0 < len(core.gain) <= _MOST_COLUMNS
         and len(core.limit) == years
         and not core.money.most.any()
@@ -94,7 +94,7 @@ class _Master:
     """The LP that mixes fillings, using each year and each worksite once at most."""
 
     def __init__(self, core: Core, tolerance: float, deadline: float) -> None:
-        self.sites, self._site = np.unique(core.worksite, return_inverse=True)
+        self.sites, self._site = np.unique(core.site, return_inverse=True)
         self.unit = np.abs(core.gain).max() or 1.0
         self._core, self._tolerance, self._deadline = core, tolerance, deadline
         self._knapsacks = [Knapsack.of(core, year) for year in range(len(core.limit))]

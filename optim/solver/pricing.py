@@ -1,4 +1,4 @@
-"""The Lagrangian dual: with a price on each row, every worksite picks its year and pipes alone."""
+"""The Lagrangian dual: with a price on each row, every site picks its opening and extras alone."""
 
 from dataclasses import dataclass
 
@@ -6,21 +6,22 @@ import highspy
 import numpy as np
 from scipy import sparse
 
-from optim.arrays import Floats
-from optim.solver.formulation import Formulation, NoPlanError, selector
+from optim.arrays import Bools, Floats
+from optim.solver.formulation import Formulation, NoPlanError
+from optim.solver.runs import marks
 
 _GROUPS = 32
 _MOST_ROUNDS = 300
-_NO_EXCESS = 1e-7
+NO_EXCESS = 1e-7
 
 
 @dataclass(frozen=True)
 class Priced:
     """Gains net of the rows' prices, and the bound they prove: no plan gains more than `bound`.
 
-    A plan falls short of `bound` by at least the sum of its regrets: for each worksite, `best`
-    less the `opening` it takes (0 if none), and for each optional pipe taken against the sign of
-    its `gain`, the size of that gain.
+    A plan falls short of `bound` by at least the sum of its regrets: for each site, `best` less
+    the `opening` it takes (0 if none), and for each extra taken against the sign of its `gain`,
+    the size of that gain. `gain` is by column, and `opening` counts the extras that gain.
     """
 
     prices: Floats
@@ -32,35 +33,39 @@ class Priced:
 
 def at_prices(model: Formulation, prices: Floats, with_gains: bool = True) -> Priced:
     """Without gains, a bound below 0 proves that no plan meets the rules."""
-    own = model.gain if with_gains else np.where(np.isfinite(model.gain), 0, -np.inf)
-    gain = own - (prices @ model.pipe_rows).reshape(own.shape)
-    opening = model.by_worksite @ np.maximum(gain, np.where(model.required, -np.inf, 0)[:, None])
-    opening += with_gains * model.opening_gain - (prices @ model.opening_rows).reshape(
-        opening.shape
-    )
-    best = np.maximum(opening.max(axis=1), np.where(model.must_open, -np.inf, 0))
-    money = np.maximum(with_gains * model.money.gain - prices @ model.money.rows, 0)
-    bound = best.sum() + money @ model.money.most + prices @ model.limit
+    gain = with_gains * model.gain - prices @ model.rows
+    opening = gain[: model.openings] + model.over_extras(gain[model.openings :].clip(0))
+    best = np.maximum(model.site_max(opening), np.where(model.must_open, -np.inf, 0))
+    money = with_gains * model.money.gain - prices[: model.rule_rows] @ model.money.rows
+    bound = best.sum() + money.clip(0) @ model.money.most + prices @ model.limit
     return Priced(prices, gain, opening, best, float(bound))
 
 
-def best_prices(model: Formulation, tolerance: float) -> Priced:
-    """The prices of the tightest bound, by Dantzig-Wolfe column generation.
+def favourites(model: Formulation, priced: Priced) -> Bools:
+    """By column: what each site does at these prices."""
+    tops = np.flatnonzero(priced.opening == priced.best[model.site])
+    tops = tops[np.diff(model.site[tops], prepend=-1) > 0]
+    opens = np.zeros(model.openings, bool)
+    opens[tops] = (priced.opening[tops] > 0) | model.must_open[model.site[tops]]
+    return np.r_[opens, opens[model.parent] & (priced.gain[model.openings :] > 0)]
+
+
+def rule_prices(whole: Formulation, tolerance: float) -> Priced:
+    """The prices of the tightest bound that ignores the ties, by Dantzig-Wolfe column generation.
 
     The bound is computed from the prices directly, so it holds however early the search stops.
     """
+    model = whole.without_ties()
     free = np.zeros(len(model.limit))
     best = latest = at_prices(model, free)
-    if best.bound == -np.inf:
-        raise NoPlanError
     master = _Master(model)
     master.offer(at_prices(model, free, with_gains=False))
     for _ in range(_MOST_ROUNDS):
         value, prices = master.solve()
-        if value > -_NO_EXCESS:
+        if value > -NO_EXCESS:
             break
-        if (search := at_prices(model, prices, with_gains=False)).bound < -_NO_EXCESS:
-            raise NoPlanError
+        if (search := at_prices(model, prices, with_gains=False)).bound < -NO_EXCESS:
+            raise NoPlanError(cover=model.cover)
         master.offer(search)
 
     master.seek_gain(best.bound)
@@ -72,17 +77,18 @@ def best_prices(model: Formulation, tolerance: float) -> Priced:
         # Prices halfway to the best so far swing less, and so converge in fewer rounds.
         latest = at_prices(model, (prices + best.prices) / 2)
         best = min(best, latest, key=lambda priced: priced.bound)
-    return best
+    return at_prices(whole, np.pad(best.prices, (0, len(whole.limit) - len(model.limit))))
 
 
 class _Master:
-    """The LP that mixes what each group of worksites has offered.
+    """The LP that mixes what each group of sites has offered.
 
     It first minimises the rows' excess. After `seek_gain`, it maximises gain.
     """
 
     def __init__(self, model: Formulation) -> None:
         self._model, self._seeks_gain, self.unit = model, False, 1.0
+        self._group = np.r_[model.site, model.site[model.parent]] % _GROUPS
         self._highs = highspy.Highs()
         self._highs.silent()
         self._highs.setMaximize()
@@ -105,18 +111,10 @@ class _Master:
 
     def offer(self, priced: Priced) -> None:
         """Add what each group would do at these prices."""
-        model, year = self._model, priced.opening.argmax(axis=1)
-        opens = (priced.best > 0) | model.must_open
-        sites, pipes = np.flatnonzero(opens), np.flatnonzero(opens[model.worksite])
-        pipes = pipes[(priced.gain[pipes, year[model.worksite[pipes]]] > 0) | model.required[pipes]]
-        gains, use = np.zeros(_GROUPS), np.zeros((len(model.limit), _GROUPS))
-        for chosen, site, gain, rows in (
-            (sites, sites, model.opening_gain, model.opening_rows),
-            (pipes, model.worksite[pipes], model.gain, model.pipe_rows),
-        ):
-            flat, group = chosen * model.years + year[site], selector(site % _GROUPS, _GROUPS)
-            gains += gain.ravel()[flat] @ group
-            use += (rows[:, flat] @ group).toarray()
+        model = self._model
+        chosen = np.flatnonzero(favourites(model, priced))
+        group = marks(np.arange(len(chosen)), self._group[chosen], (len(chosen), _GROUPS))
+        gains, use = model.gain[chosen] @ group, (model.rows[:, chosen] @ group).toarray()
         self._add(gains, np.vstack([use, np.eye(_GROUPS)]), np.inf)
 
     def solve(self) -> tuple[float, Floats]:

@@ -8,17 +8,18 @@ from itertools import count
 import numpy as np
 
 from optim.arrays import Bools, Floats, Ints
-from optim.programme import linear
 from optim.programme.audit import audit
 from optim.programme.objective import Objective
 from optim.programme.problem import Outcome, Problem
 from optim.programme.rules.rule import Rule
-from optim.solver.borrowing import settle_money
+from optim.solver.borrowing import financed
 from optim.solver.core import Core, Regrets, build_core
 from optim.solver.formulation import Formulation, NoPlanError
 from optim.solver.milp import solve_core
 from optim.solver.packing import is_packing, pack
-from optim.solver.pricing import best_prices
+from optim.solver.pricing import rule_prices
+from optim.solver.relaxation import Relaxation
+from optim.solver.runs import Cover
 
 _FIRST_CORE = 600
 _PACKED_CORE = 3000
@@ -33,6 +34,7 @@ class Schedule:
     """A plan, its benefit over deferring everything, and the most that any plan could bring.
 
     `prices` is the benefit of easing each of the rules' rows by one unit, at the margin.
+    `cover` says which jobs the bound holds for, where that is not all of them.
     """
 
     outcome: Outcome
@@ -40,6 +42,7 @@ class Schedule:
     bound: float
     prices: Floats
     interrupted: bool = False
+    cover: Cover | None = None
 
     @property
     def plan(self) -> Ints:
@@ -74,7 +77,7 @@ def schedule(
     `base` is a benefit that the caller will add to the plan's, and that `gap` is a part of too.
     """
     deadline = time.monotonic() + time_limit
-    search = _Search(problem, objective, rules, gap)
+    search = _Search(problem, objective, rules, gap, deadline)
     search.consider([Outcome(problem, problem.empty_plan()), *starts])
     search.count_in(base)
     try:
@@ -90,7 +93,7 @@ def schedule(
             raise
         return replace(search.best, interrupted=True)
     if search.best is None:
-        raise NoPlanError(proven=search.bound == -np.inf)
+        raise NoPlanError(proven=search.bound == -np.inf, cover=search.cover)
     return search.best
 
 
@@ -98,11 +101,20 @@ class _Search:
     """The best plan and the lowest bound so far."""
 
     def __init__(
-        self, problem: Problem, objective: Objective, rules: Sequence[Rule], gap: float
+        self,
+        problem: Problem,
+        objective: Objective,
+        rules: Sequence[Rule],
+        gap: float,
+        deadline: float,
     ) -> None:
         self._problem, self._objective, self._rules, self._gap = problem, objective, rules, gap
         self._model = model = Formulation.of(problem, objective, rules)
-        self._priced = priced = best_prices(model, tolerance=max(gap / 50, 1e-7))
+        tolerance = max(gap / 50, 1e-7)
+        priced = rule_prices(model, 0.01 if model.has_ties else tolerance)
+        if model.has_ties:
+            priced = Relaxation(model).best_prices(priced, tolerance, deadline)
+        self._priced, self.cover = priced, model.cover
         self._regrets = Regrets.of(model, priced)
         self._rounding = 1e-9 * np.abs(np.r_[priced.best, priced.prices, model.money.gain]).sum()
         self._is_exhausted = False
@@ -122,10 +134,11 @@ class _Search:
         if sound := [self.best.outcome, *sound] if self.best else sound:
             outcome = max(sound, key=self._objective.benefit)
             benefit = self._objective.benefit(outcome)
-            if benefit > self.bound + 1000 * self._rounding + 1e-6:
+            if benefit > self.bound + 1000 * self._rounding + 1e-6 and self.cover is None:
                 raise ArithmeticError(f"a plan gains {benefit}, above its bound of {self.bound}")
             bound = self.bound if self.bound > benefit + self._rounding else benefit
-            self.best = Schedule(outcome, benefit, bound, self._priced.prices * self._model.scale)
+            prices = self._priced.prices[: self._model.rule_rows] * self._model.rules.scale
+            self.best = Schedule(outcome, benefit, bound, prices, cover=self.cover)
 
     def solve(self, size: int, deadline: float) -> None:
         """Search a core of `size` choices, or as many as could still matter."""
@@ -150,12 +163,14 @@ class _Search:
         """The core, and whether it holds every plan that could beat the best one by the gap."""
         model, priced, regrets = self._model, self._priced, self._regrets
         needed = regrets.count(priced.bound - _enough(self.best, self._gap))
-        incumbent = None if self.best is None else self.best.plan[model.pipes]
+        incumbent = None if self.best is None else model.matching(self.best.outcome)
         return build_core(model, priced, regrets, min(size, needed), incumbent), needed <= size
 
     def _learn(self, core: Core, bound: float, plans: Iterable[Bools]) -> None:
         self.bound = min(self.bound, max(bound, core.bound_outside))
-        self.consider(_outcome(self._problem, self._model, core, chosen) for chosen in plans)
+        drawn = [self._model.outcome(self._problem, core.expanded(chosen)) for chosen in plans]
+        joined = [plan.joined() for plan in drawn if plan.sites is not None]
+        self.consider(financed(plan, self._model.rules) for plan in [*joined, *drawn])
 
 
 def _enough(best: Schedule | None, gap: float) -> float:
@@ -163,10 +178,3 @@ def _enough(best: Schedule | None, gap: float) -> float:
     if best is None:
         return -np.inf
     return best.benefit / (1 - gap) if best.benefit > 0 else best.benefit * (1 - gap)
-
-
-def _outcome(problem: Problem, model: Formulation, core: Core, chosen: Bools) -> Outcome:
-    plan = problem.empty_plan()
-    money = settle_money(core.money, core.limit - core.rows @ chosen.astype(float))
-    plan[model.pipes] = core.plan(model, chosen)
-    return Outcome(problem, plan, money[: problem.years], float(money[linear.SLACK]))

@@ -10,7 +10,7 @@ from optim.programme.problem import Problem
 from optim.programme.rules.negotiable import Negotiable
 from optim.programme.rules.rule import Limit, Rule
 from optim.solver.formulation import Formulation, NoPlanError
-from optim.solver.pricing import best_prices
+from optim.solver.pricing import rule_prices
 from optim.solver.schedule import Schedule, schedule
 
 _FIRST_MARGIN = 1.1
@@ -62,7 +62,7 @@ def _lower_bound(problem: Problem, limit: Limit, others: Sequence[Rule]) -> floa
 
     def bound(rule: Rule) -> float:
         model = Formulation.of(problem, least_slack(problem), [rule, *others])
-        return -best_prices(model, 1e-4).bound
+        return -rule_prices(model, 1e-4).bound
 
     low = max(bound(Negotiable(limit)), 0)
     step, halvings = low / 8, 0

@@ -1,8 +1,8 @@
 """The [works], [worksites] and [replan] sections."""
 
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import NonNegativeInt, model_validator
+from pydantic import Field, NonNegativeInt, model_validator
 
 from pipeplan.case.section import File, Positive, Section, Year
 from pipeplan.case.selection import ByYear, Fraction, Selection
@@ -73,14 +73,20 @@ class Works(Section):
 
 
 class Worksites(Section):
-    """How worksites are formed from adjacent pipes where no column names them, and phased."""
+    """How pipes make jobs. A job is one connected run of pipe, and pays one set-up."""
 
+    formed: bool = False
+    """Form worksites from adjacent pipes even where a column names them."""
     min_length: Positive = 200
-    """A worksite takes in neighbours until it is this long, in metres."""
+    """Where worksites are formed, neighbours share a later job's set-up up to this many metres."""
     max_length: Positive = 600
     """No formed worksite is longer, unless a single pipe is."""
     phasing: bool = False
-    """Split a worksite that costs more than a year's budget into phases, each with a set-up."""
+    """Let a named worksite be dug in several years, with a set-up each time."""
+    min_job: Annotated[float, Field(ge=0, strict=True)] = 0
+    """No job is shorter, in metres."""
+    street_moratorium: NonNegativeInt = 0
+    """Two different years of digging in one street lie at least this many years apart."""
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:

@@ -6,11 +6,13 @@ import numpy as np
 import pandas as pd
 
 from optim.arrays import Floats, Ints
+from optim.programme.layout import Layout
 from optim.programme.worksites import group_adjacent
 from pipeplan.case import works
 from pipeplan.case.network import Network
 from pipeplan.errors import CaseError
 from pipeplan.reading.inventory import Inventory
+from pipeplan.reading.values.names import name_key
 from pipeplan.remarks import Remarks
 from pipeplan.stages.criticality import link_ends
 
@@ -20,6 +22,7 @@ class Worksites:
     """`index` and `setup_share` are by pipe in service; `names` is by worksite.
 
     ends: by (pipe, 2), its nodes or -1; None where the case does not say which pipes touch.
+    are_formed: if so, these only share out later set-ups. The plan draws its jobs anywhere.
     """
 
     index: Ints
@@ -27,6 +30,12 @@ class Worksites:
     setup_share: Floats
     remarks: Remarks
     ends: Ints | None = None
+    are_formed: bool = False
+
+    def layout(self, settings: works.Worksites, inventory: Inventory) -> Layout:
+        if self.are_formed and self.ends is not None:
+            return Layout.of_network(self.ends, settings.max_length, streets_of(inventory)[0])
+        return Layout.of_worksites(self.index, self.ends, settings.phasing)
 
 
 def form_worksites(
@@ -38,14 +47,23 @@ def form_worksites(
     """
     pipes, notes, ends = inventory.active, [], _ends(links, inventory)
     named = pipes.get("worksite", pd.Series("", pipes.index))
-    asked = bool({"min_length", "max_length"} & settings.model_fields_set)
-    if "worksite" in pipes:
-        notes += ["The worksite column is used, not the lengths in [worksites]."] * asked
-    elif (asked or setup) and ends is not None:
-        named = _formed(settings, pipes, ends)
+    asked = bool({"min_length", "max_length"} & settings.model_fields_set) or settings.formed
+    are_formed = False
+    if "worksite" in pipes and not settings.formed:
+        notes += [
+            "The worksite column is used, not the lengths in [worksites]. "
+            "Set worksites.formed = true to use those instead."
+        ] * asked
+    elif (asked or setup or settings.min_job) and ends is not None:
+        if settings.min_job > settings.max_length:
+            raise CaseError(
+                f"worksites.min_job ({settings.min_job:g}) is above worksites.max_length "
+                f"({settings.max_length:g}). Lower the first, or raise the second."
+            )
+        named, are_formed = _formed(settings, pipes, ends), True
         notes.append(
-            f"Adjacent pipes were formed into {named.nunique():,} worksites, of "
-            f"{settings.min_length:g} to {settings.max_length:g} m where the network allows."
+            "Worksites are formed by the optimiser: each is a run of adjacent pipes, of up to "
+            f"{settings.max_length:g} m."
         )
     elif asked:
         raise CaseError("[worksites] needs to know which pipes touch. Give them a network.")
@@ -58,7 +76,16 @@ def form_worksites(
     share = setup * length / np.bincount(index, length)[index]
     if alone.any() and setup:
         notes.append(f"{alone.sum():,} pipes have no worksite, so each pays a whole set-up.")
-    return Worksites(index, np.asarray(names), share, Remarks.of(notes), ends)
+    return Worksites(index, np.asarray(names), share, Remarks.of(notes), ends, are_formed)
+
+
+def streets_of(inventory: Inventory) -> tuple[Ints, tuple[str, ...]]:
+    """Each pipe's street, however it is spelt, or -1; and the name of each street."""
+    pipes = inventory.active
+    written = pipes.get("street", pd.Series("", pipes.index)).astype(object).fillna("")
+    keys = written.map({name: name_key(name) or None for name in written.unique()})
+    street = pd.factorize(keys, sort=True)[0]
+    return street, tuple(written[street >= 0].groupby(street[street >= 0]).min())
 
 
 def _ends(network: Network, inventory: Inventory) -> Ints | None:

@@ -3,16 +3,26 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
-from optim.arrays import Bools, Floats
+from optim.arrays import Bools, Floats, Ints
 from optim.programme import linear
 from optim.programme.actions import RENEW
 from optim.programme.problem import Outcome, Problem
 
 _ROUNDING = 1e-9
+
+
+class Spacing(NamedTuple):
+    """Two different years of works in a group lie at least `years` apart.
+
+    `group` is by pipe, and -1 for none.
+    """
+
+    group: Ints
+    years: int
 
 
 @dataclass(frozen=True)
@@ -32,6 +42,13 @@ class Rule(ABC):
     def rows(self, problem: Problem) -> linear.Linear:
         """Quantities that must not exceed 0."""
         return linear.zeros(problem, 0)
+
+    def shortest_job(self) -> float:
+        """In metres."""
+        return 0.0
+
+    def spacings(self) -> list[Spacing]:
+        return []
 
     def money(self, problem: Problem) -> Floats:
         """The most that each continuous variable can usefully be, under this rule."""
@@ -60,6 +77,11 @@ def allowed_by(rules: Sequence[Rule], problem: Problem, action: int = RENEW) -> 
     for rule in rules:
         allowed &= rule.allowed(problem, action)
     return allowed
+
+
+def shortest_job(rules: Sequence[Rule]) -> float:
+    """The least metres in a job, less what rounding may take from a sum of lengths."""
+    return max((rule.shortest_job() for rule in rules), default=0.0) * (1 - _ROUNDING / 2)
 
 
 def excesses(outcome: Outcome, values: Floats, limits: Floats | float, text: str) -> list[str]:

@@ -7,21 +7,33 @@ from pipeplan.analysis.plan.findings import Findings
 from pipeplan.analysis.plan.shutdowns import shutdown_table
 from pipeplan.pipeline import Study
 from pipeplan.reading.programme.listing import RENEW
-from pipeplan.stages.run_names import Streets, members, told_apart
+from pipeplan.stages.run_names import Streets, members, run_names, told_apart
 
 _SUMMED = ["length", "cost", "past_failures", "failures_avoided"]
 _LISTED = ["street", "zone", "material", "diameter", "new_material", "new_diameter"]
 
 
+def worksite_names(study: Study) -> np.ndarray:
+    """By pipe. A formed job is a worksite of its own, and so is each phase of a named one."""
+    outcome, sites = study.programme.outcome, study.worksites
+    names, pipes = sites.names[sites.index].astype(object), outcome.planned
+    if sites.are_formed:
+        names[pipes] = run_names(study.inventory, sites.ends, outcome.job)[outcome.job[pipes]]
+    elif outcome.problem.layout.reopens:
+        years = pd.Series(outcome.plan[pipes], pipes).groupby(sites.index[pipes])
+        phase = years.rank("dense")[years.transform("nunique") > 1]
+        names[phase.index] += [f" phase {number:.0f}" for number in phase]
+    return names
+
+
 def name_jobs(study: Study) -> Findings:
     """Each pipe's job, and what is laid. With no street, a job goes by its worksite."""
-    pipes, outcome, instance = (
+    pipes, outcome, worksite = (
         study.inventory.active,
         study.programme.outcome,
-        study.programme.instance,
+        worksite_names(study),
     )
     streets, runs = Streets(pipes, study.worksites.ends), members(outcome.job)
-    worksite = instance.worksite_names[instance.problem.worksite]
     names = [streets.name(run) or str(worksite[run[0]]) for run in runs]
     job = np.array([*told_apart(names, [streets.longest(run) for run in runs]), None], dtype=object)
     action = np.array([RENEW, *(one.name for one in outcome.problem.actions)], dtype=object)[

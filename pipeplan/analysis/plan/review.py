@@ -154,12 +154,8 @@ class _Valuer:
         plan, action = base.plan.copy(), base.action.copy()
         plan[pipes], action[pipes] = years, actions
         outcome = replace(base, plan=plan, actions=action)
-        if problem.layout.is_formed and len(planned := outcome.planned):
-            visit, sites = (action * problem.years + plan)[planned], outcome.job.copy()
-            sites[planned] = problem.layout.joined(
-                planned, visit, sites[planned], problem.length[planned]
-            )
-            outcome = replace(outcome, sites=sites)
+        if problem.layout.is_formed:
+            outcome = outcome.joined()
         if not self.instance.financing.loan.ceiling:
             return outcome
         money = [
@@ -167,7 +163,7 @@ class _Valuer:
             for rule in self.instance.rules
             if rule.name.startswith(("budget.annual", "finance.loan"))
         ]
-        return replace(outcome, loans=with_least_loans(problem, money, plan).loans)
+        return with_least_loans(outcome, money)
 
     def breaches(self, outcome: Outcome) -> list[tuple[str, str]]:
         """Each rule's name, and how it is broken."""

@@ -2,12 +2,11 @@
 
 from typing import Any
 
-import numpy as np
-
 from optim.programme.problem import Outcome
 from pipeplan.analysis.plan.consequences import consequence_summary
 from pipeplan.analysis.provenance import provenance
 from pipeplan.pipeline import Study
+from pipeplan.stages.programme.notes import gap_covers
 
 
 def summarise(study: Study) -> dict[str, Any]:
@@ -30,7 +29,9 @@ def summarise(study: Study) -> dict[str, Any]:
         "benefit": programme.schedule.benefit,
         "benefit_bound": programme.schedule.bound,
         "gap": programme.schedule.gap,
-        "rules": ["one_opening", *(rule.name for rule in programme.instance.rules)],
+        "gap_covers": gap_covers(outcome.problem.layout, programme.schedule.cover),
+        "rules": ["one_opening"] * (not outcome.problem.layout.reopens)
+        + [rule.name for rule in programme.instance.rules],
         "finance": {
             "borrowed": float(outcome.borrowed.sum()),
             "annuities_after_programme": float(programme.ledger.annuities[case.years :].sum()),
@@ -67,7 +68,7 @@ def _figures(study: Study, outcome: Outcome) -> dict[str, float]:
         "spend": float(outcome.spend.sum()),
         "length_renewed": float(outcome.length_renewed.sum()),
         "pipes_renewed": len(outcome.renewed),
-        "worksites": len(np.unique(outcome.problem.worksite[outcome.renewed])),
+        "worksites": outcome.worksites_opened,
         "jobs": outcome.jobs,
         "expected_cost": outcome.expected_cost,
         "expected_failures": outcome.expected_failures,

@@ -5,17 +5,17 @@ import pandas as pd
 
 from optim.programme.problem import DEFERRED
 from pipeplan.analysis.plan.consequences import consequence_columns
+from pipeplan.analysis.plan.jobs import worksite_names
 from pipeplan.pipeline import Study
 from survival.arrays import calendar_year
 
 
 def pipe_table(study: Study) -> pd.DataFrame:
     pipes, tree, plan = study.inventory.active, study.trees.result, study.programme.outcome.plan
-    instance = study.programme.instance
     table = pipes.filter(["id", "length", "diameter", "material", "zone", "street"]).assign(
         laid=calendar_year(pipes["laid"].to_numpy()),
         laid_imputed=pipes["laid_imputed"],
-        worksite=instance.worksite_names[instance.problem.worksite],
+        worksite=worksite_names(study),
         past_failures=study.forecast.past_failures,
         p_next_year=tree.p_next_year,
         failures_next_year=tree.failures[:, 0],

@@ -56,7 +56,7 @@ class PlanSummary:
             "renewal_rate": outcome.length_renewed.mean() / problem.length.sum(),
             "unserved_m3": np.nan if unserved is None else (unserved @ outcome.failures).sum(),
             "pipes_renewed": len(renewed),
-            "worksites": len(np.unique(problem.worksite[renewed])),
+            "worksites": outcome.worksites_opened,
             "saving": problem.deferral_cost - outcome.expected_cost,
             "failures_avoided": problem.expectations.failures.sum() - outcome.expected_failures,
             "benefit": programme.schedule.benefit,

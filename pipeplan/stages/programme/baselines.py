@@ -10,9 +10,9 @@ from optim.programme import baselines
 from optim.programme.audit import audit
 from optim.programme.baselines import Ranking
 from optim.programme.financing import NO_LOAN, Financing, ledger
+from optim.programme.following import follow
 from optim.programme.objective import Objective, least_spend
 from optim.programme.problem import Outcome, Problem
-from optim.programme.rules.rule import allowed_by
 from optim.solver.borrowing import with_least_loans
 from optim.solver.schedule import schedule
 from pipeplan.stages.programme.instance import Instance
@@ -31,16 +31,14 @@ class Baselines:
     def followed(self) -> dict[str, Outcome]:
         """Going down each ranking with each year's money. That may break rules that ask more."""
         instance, funds = self.instance, self.instance.funds
-        allowed, carries = (
-            allowed_by(instance.rules, instance.problem),
-            instance.financing.carry_over,
-        )
+        problem, carries = instance.problem, instance.financing.carry_over
         plans = {
-            name: baselines.follow(self._net, ranking, funds, allowed, carries)
+            name: replace(
+                follow(self._net, ranking, funds, instance.rules, carries), problem=problem
+            )
             for name, ranking in self._rankings.items()
         }
-        plans = {"do_nothing": instance.problem.empty_plan(), **plans}
-        return {name: Outcome(instance.problem, plan) for name, plan in plans.items()}
+        return {"do_nothing": Outcome(problem, problem.empty_plan()), **plans}
 
     def compliant(self, plan: Outcome) -> dict[str, Outcome]:
         """Each made to meet the rules. Rankings may draw on the plan's loans."""
@@ -56,7 +54,7 @@ class Baselines:
         for name, ranking in lent._rankings.items():
             outcome = lent.followed[name]
             if lent is not self:
-                outcome = with_least_loans(problem, instance.rules, outcome.plan)
+                outcome = with_least_loans(outcome, instance.rules)
             if audit(outcome, instance.rules):
                 funds = float(instance.funds.sum())
                 preference = baselines.preference(self._net, ranking, instance.objective, funds)
@@ -70,11 +68,11 @@ class Baselines:
         What a ranking leaves rolls on to its next year. It is financed as the plan is, so only the
         rules on works bind it. Without `search`, one that cannot simply be followed is left out.
         """
-        problem, matched = self.instance.problem, self._with_spend_of(plan)
+        matched = self._with_spend_of(plan)
         found = matched.compliant(replace(plan, loans=None)) if search else matched.followed
         loans_per_unit = plan.borrowed / (plan.spend.sum() or 1)
         return {
-            name: Outcome(problem, rival.plan, loans_per_unit * rival.spend.sum())
+            name: replace(rival, loans=loans_per_unit * rival.spend.sum())
             for name, rival in found.items()
             if not audit(rival, matched.instance.rules)
         }

@@ -9,6 +9,7 @@ from optim.solver.conflict import find_conflict
 from optim.solver.formulation import NoPlanError
 from pipeplan.errors import InfeasibleError
 from pipeplan.stages.programme.instance import Instance
+from pipeplan.stages.programme.notes import jobs_searched
 
 _PIPES_SHOWN = 5
 
@@ -41,10 +42,12 @@ def infeasible(
         )
     aids = {
         "budget.carry_over": instance.financing.carry_over,
-        "worksites.phasing": instance.settings.worksites.phasing,
+        "worksites.phasing": instance.problem.layout.reopens,
     }
     if "budget.annual" in names and (unused := [key for key, used in aids.items() if not used]):
         lines.append(f"{' or '.join(unused)} may help where single works are large.")
+    if cause.cover is not None:
+        lines.append(jobs_searched(instance.problem.layout, cause.cover))
     if len(names) < len(rules):
         lines.append("Other rules may bind once these are reconciled.")
     return InfeasibleError("\n".join(lines))

@@ -30,7 +30,7 @@ from pipeplan.stages.worksites import Worksites
 
 @dataclass(frozen=True)
 class Instance:
-    """`worksite_names` follows the problem's worksites, in which each phase is one."""
+    """`worksite_names` follows the problem's worksites."""
 
     settings: ProgrammeSettings
     problem: Problem
@@ -80,6 +80,7 @@ def build_instance(
         borrowing_cost=financing.loan.cost(
             settings.discount_rate, settings.finance.inflation, settings.years
         ),
+        known_layout=worksites.layout(settings.worksites, inventory),
     )
     rules = [rule for family in FAMILIES for rule in family(settings, problem, select)]
     return Instance(

@@ -7,6 +7,8 @@ import numpy as np
 
 from optim.arrays import Bools
 from optim.programme.financing import ledger
+from optim.programme.layout import Layout
+from optim.solver.runs import Cover
 from optim.solver.schedule import Schedule
 from pipeplan.stages.programme.instance import Instance
 
@@ -25,18 +27,43 @@ def plan_notes(status: str, instance: Instance, best: Schedule, renew_now: Bools
         yield f"{too_dear:,} pipes worth renewing now cost more than any year's budget."
     wanted = np.bincount(problem.worksite, problem.price[:, 0] * (renew_now & affordable))
     too_large = np.sum(wanted + problem.setup[:, 0] > instance.funds.max(), where=wanted > 0)
-    if too_large and not (instance.settings.worksites.phasing or instance.financing.carry_over):
+    if too_large and not (problem.layout.reopens or instance.financing.carry_over):
         yield (
             f"{too_large:,} worksite(s) hold more that is worth renewing now than a year can pay "
             "for, and each opens only once. worksites.phasing = true lets them be split."
         )
     unspent = ledger(replace(instance.financing, carry_over=False), best.outcome).left.sum()
     if is_cost and status == "optimal" and unspent > (1 - _MOSTLY_SPENT) * instance.funds.sum():
-        others = "".join(f", {rule.name}" for rule in instance.rules[1:])
+        names = ["one opening a worksite"] * (not problem.layout.reopens)
+        names += [rule.name for rule in instance.rules[1:]]
         yield (
             "Part of the budget is unspent: no other renewal pays to be fixed today, within the "
-            f"rules (one opening a worksite{others}). Further failures will single out more "
+            f"rules ({', '.join(names)}). Further failures will single out more "
             "pipes, so plan again each year."
+            if names
+            else "Part of the budget is unspent: no other renewal pays to be fixed today. Further "
+            "failures will single out more pipes, so plan again each year."
         )
     if is_cost and best.benefit < 0:
         yield f"Meeting the rules costs {-best.benefit:,.0f} more than doing no works now."
+
+
+def gap_covers(layout: Layout, cover: Cover | None) -> str:
+    """The plans that the bound holds for."""
+    if cover is None:
+        return "The proof covers every plan that the case allows."
+    return f"{jobs_searched(layout, cover)} The proof covers every plan made of the jobs searched."
+
+
+def jobs_searched(layout: Layout, cover: Cover) -> str:
+    shape, line = cover.any_shape, cover.along_line
+    runs = (
+        f"Those are all connected runs of up to {shape} pipe(s), and all runs along one line of "
+        "pipes, with or without its stubs."
+        if line is None
+        else f"Those are all connected runs of up to {shape} pipe(s), and all runs of up to {line} "
+        "pipes along one line, with or without its stubs."
+    )
+    if layout.is_formed:
+        return f"Of the jobs of up to {layout.longest:,g} m, only some were searched. {runs}"
+    return f"In {len(cover.areas):,} large worksite(s), only some jobs were searched. {runs}"

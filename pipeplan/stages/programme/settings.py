@@ -38,8 +38,6 @@ class ProgrammeSettings:
     def stated_budget(self) -> Floats:
         """By year; 0 where the case leaves the budget to be worked out."""
         annual = need(self.budget.annual, "budget.annual", "the money for one year's works")
-        if self.seeks_least_budget and self.worksites.phasing:
-            raise CaseError('worksites.phasing needs a known budget, not budget.annual = "least".')
         return self.by_year("budget.annual", 0 if isinstance(annual, str) else annual)
 
     def by_year(self, key: str, figure: float | tuple[float, ...]) -> Floats:

@@ -25,7 +25,6 @@ from pipeplan.stages.programme.baselines import Baselines
 from pipeplan.stages.programme.infeasible import infeasible
 from pipeplan.stages.programme.instance import Instance, build_instance
 from pipeplan.stages.programme.notes import plan_notes
-from pipeplan.stages.programme.phasing import phased
 from pipeplan.stages.programme.settings import ProgrammeSettings
 from pipeplan.stages.selection import Selector
 from pipeplan.stages.trees import Trees
@@ -115,11 +114,8 @@ def schedule_works(
 
     progress("Scheduling works", None)
     age = years_between(inventory.active["laid"].to_numpy(), inventory.start)
-    split = phased(instance) if settings.worksites.phasing else None
-    instances = [instance] if split is None else [instance, split]
-    options = [Baselines(one, age, forecast.past_failures * 1.0) for one in instances]
-    baselines, best = _best(options, starts, inventory, progress)
-    instance, rivals = baselines.instance, baselines.followed
+    baselines = Baselines(instance, age, forecast.past_failures * 1.0)
+    best, rivals = _best(baselines, starts, inventory, progress), baselines.followed
     if not best.interrupted:
         progress("Applying the rules of thumb", None)
         try:
@@ -197,37 +193,24 @@ def _least_budget(instance: Instance, inventory: Inventory) -> tuple[Instance, O
 
 
 def _best(
-    options: list[Baselines], starts: list[Outcome], inventory: Inventory, progress: Progress
-) -> tuple[Baselines, Schedule]:
-    """Phases are kept only if they do better than whole worksites."""
-
+    baselines: Baselines, starts: list[Outcome], inventory: Inventory, progress: Progress
+) -> Schedule:
     def report(so_far: Schedule) -> None:
         progress(f"Scheduling works (gap {so_far.gap:.1%})", None)
 
-    solved, cause = [], NoPlanError()
-    for option in options:
-        instance, settings = option.instance, option.instance.settings
-        try:
-            found = schedule(
-                instance.problem,
-                instance.objective,
-                instance.rules,
-                gap=settings.plan.gap,
-                time_limit=settings.plan.time_limit,
-                starts=[*starts, *option.followed.values()],
-                progress=report,
-                most_cores=1 if settings.seeks_least_budget else None,
-                base=_backlog_cleared(option),
-            )
-        except NoPlanError as error:
-            cause = error
-            continue
-        solved.append((option, found))
-        if found.interrupted:
-            break
-    if not solved:
+    instance, settings = baselines.instance, baselines.instance.settings
+    try:
+        return schedule(
+            instance.problem,
+            instance.objective,
+            instance.rules,
+            gap=settings.plan.gap,
+            time_limit=settings.plan.time_limit,
+            starts=[*starts, *baselines.followed.values()],
+            progress=report,
+            most_cores=1 if settings.seeks_least_budget else None,
+            base=_backlog_cleared(baselines),
+        )
+    except NoPlanError as error:
         progress("Seeking the rules that conflict", None)
-        raise infeasible(instance, instance.rules, inventory.active["id"], cause)
-    option, best = max(solved, key=lambda pair: pair[1].benefit)
-    bound = max(found.bound for _, found in solved)
-    return option, replace(best, bound=bound, interrupted=solved[-1][1].interrupted)
+        raise infeasible(instance, instance.rules, inventory.active["id"], error) from None

@@ -67,7 +67,10 @@ def _baseline_lines(run: RunData) -> list[str]:
         for row in baseline_table(summary, at_equal_spend=True).to_dict("records")
     )
     proof = f"The plan's benefit is proven within {summary['gap']:.2%} of the best possible."
-    return [*columns([*shown, "Against the plan"], rows), *wrapped(f"{words.LONG_RUN} {proof}")]
+    return [
+        *columns([*shown, "Against the plan"], rows),
+        *wrapped(f"{words.LONG_RUN} {proof} {summary['gap_covers']}"),
+    ]
 
 
 def _remark_lines(run: RunData) -> list[str]:

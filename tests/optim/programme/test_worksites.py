@@ -3,7 +3,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from optim.programme.worksites import group_adjacent, phases
+from optim.programme.worksites import group_adjacent
 
 
 @given(seed=st.integers(0, 10**6))
@@ -17,8 +17,3 @@ def test_worksites_are_connected_and_as_near_the_limits_as_neighbours_allow(seed
         assert total[one] <= 400 or np.sum(site == one) == 1
         beside = set(site[np.isin(ends, ends[site == one]).any(axis=1)]) - {one}
         assert total[one] >= 150 or all(total[one] + total[other] > 400 for other in beside)
-
-
-def test_only_a_worksite_too_large_is_phased_and_its_urgent_pipes_go_first():
-    worksite, price = np.array([0, 0, 0, 1, 1]), np.array([60.0, 50, 30, 40, 40])
-    assert phases(worksite, price, np.array([1.0, 3, 2, 0, 0]), 100).tolist() == [2, 1, 1, 0, 0]

@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 
 from optim.programme import baselines
 from optim.programme.audit import audit
+from optim.programme.following import follow
 from optim.programme.objective import fewest_failures, least_cost
 from optim.programme.problem import DEFERRED, Outcome
 from optim.solver import schedule as scheduling
@@ -49,18 +50,16 @@ def test_the_bound_from_a_small_core_holds_for_the_whole_problem(seed, monkeypat
 def test_out_of_time_keeps_the_best_start_and_an_honest_gap():
     problem = random_problem(np.random.default_rng(0), pipes=60, worksites=25)
     caps, objective = np.full(3, 250.0), least_cost(problem)
-    start = baselines.follow(
-        problem, baselines.best_benefit_per_cost(problem, objective, caps), caps, problem.price > 0
-    )
+    start = follow(problem, baselines.best_benefit_per_cost(problem, objective, caps), caps)
     result = schedule(
         problem,
         objective,
         [capped(problem, caps)],
         gap=0,
         time_limit=0,
-        starts=[Outcome(problem, start)],
+        starts=[start],
     )
-    assert (result.plan == start).all()
+    assert (result.plan == start.plan).all()
     assert result.gap > 0
 
 
@@ -72,7 +71,7 @@ def test_baselines_pass_the_audit_and_are_valued_as_by_hand(seed):
         baselines.highest_first(problem, rng.random(30)),
         baselines.best_benefit_per_cost(problem, least_cost(problem), caps),
     ):
-        plan = baselines.follow(problem, ranking, caps, problem.price > 0)
+        plan = follow(problem, ranking, caps).plan
         assert audit(Outcome(problem, plan), [capped(problem, caps)]) == []
         outcome, (spend, cost, failures) = Outcome(problem, plan), figures(problem, plan)
         assert outcome.spend == pytest.approx(spend)
@@ -83,11 +82,7 @@ def test_a_ranking_is_followed_in_order():
     problem = random_problem(np.random.default_rng(0), pipes=3)
     problem.worksite[:], problem.price[:], problem.setup[:] = [0, 1, 2], 10, 5
     ranking = baselines.highest_first(problem, np.array([1.0, 0.0, 2.0]))
-    assert baselines.follow(problem, ranking, np.full(3, 29.0), problem.price > 0).tolist() == [
-        1,
-        DEFERRED,
-        0,
-    ]
+    assert follow(problem, ranking, np.full(3, 29.0)).plan.tolist() == [1, DEFERRED, 0]
 
 
 def test_the_audit_names_each_breach():

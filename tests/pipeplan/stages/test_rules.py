@@ -148,10 +148,7 @@ def test_the_least_budget_meets_a_target(plan):
 def test_worksites_are_formed_from_adjacent_pipes(plan, small_case, edit):
     edit(small_case / "pipes.csv", "worksite", "street")
     pipes = plan(worksites__min_length=150, worksites__max_length=300).pipes
-    assert sorted(pipes.groupby("worksite")["id"].sum()) == [
-        "AD",
-        "BCE",
-    ]  # E, the oldest, grows first
+    assert sorted(pipes.groupby("worksite")["id"].sum()) == ["A", "B", "CE", "D"]  # A, B are jobs
 
 
 def test_worksites_are_formed_from_the_epanet_model_too(plan, small_case, edit):
@@ -163,7 +160,7 @@ def test_worksites_are_formed_from_the_epanet_model_too(plan, small_case, edit):
     pipes = plan(
         network__file="net.inp", worksites__min_length=150, worksites__max_length=300
     ).pipes
-    assert sorted(pipes.groupby("worksite")["id"].sum()) == ["AD", "BCE"]
+    assert sorted(pipes.groupby("worksite")["id"].sum()) == ["A", "B", "CE", "D"]
 
 
 def test_the_unserved_objective_renews_what_cuts_consumers_off(plan):

@@ -32,7 +32,8 @@ def run_page(run: RunData) -> Page:
 
 def _assumptions_section(run: RunData) -> Section:
     summary = run.summary
-    proof = f"Its benefit is proven within {summary['gap']:.2%} of the best possible"
+    proof = f"Its benefit is proven within {summary['gap']:.2%} of the best possible."
+    proof += f" {summary['gap_covers']}"
     rules = [name.replace("one_opening", "one opening a worksite") for name in summary["rules"]]
     facts = planning_facts(run.facts) | {"Rules met": ", ".join(rules), "The plan": proof}
     return assumptions_section(facts, summary)

@@ -1,0 +1,31 @@
+"""An action with money of its own keeps within it, year by year."""
+
+from dataclasses import dataclass, field, replace
+from typing import Self
+
+import numpy as np
+
+from optim.arrays import Floats
+from optim.programme import linear
+from optim.programme.problem import Outcome, Problem
+from optim.programme.rules.rule import Limit, excesses, rounded_up
+
+
+@dataclass(frozen=True)
+class ActionBudget(Limit):
+    action: int
+    budget: Floats
+    name: str = field(default="action_budget", kw_only=True)
+
+    def rows(self, problem: Problem) -> linear.Linear:
+        return linear.spend(problem, np.arange(len(problem.prices)) == self.action) - self.budget
+
+    def violations(self, outcome: Outcome) -> list[str]:
+        text = "pays {value:,.2f} of {limit:,.2f}"
+        return excesses(outcome, outcome.spend_on(self.action), self.budget, text)
+
+    def eased(self, amount: float) -> Self:
+        return replace(self, budget=self.budget + amount)
+
+    def shortfall(self, amount: float) -> str:
+        return f"{rounded_up(amount):,.0f} more a year"

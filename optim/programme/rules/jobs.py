@@ -1,0 +1,50 @@
+"""What a crew and a street can bear: no job too short, and no street dug again too soon."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+import numpy as np
+
+from optim.arrays import Ints
+from optim.programme.problem import Outcome
+from optim.programme.rules.rule import Rule, Spacing, exceeds
+
+
+@dataclass(frozen=True)
+class LeastJob(Rule):
+    metres: float
+    name: str = field(default="least_job", kw_only=True)
+
+    def shortest_job(self) -> float:
+        return self.metres
+
+    def violations(self, outcome: Outcome) -> list[str]:
+        pipes = outcome.planned
+        lengths = np.bincount(outcome.job[pipes], outcome.problem.length[pipes])
+        short = sum(exceeds(self.metres, length) for length in lengths)
+        return [f"{short} job(s) are shorter than {self.metres:,g} m"] if short else []
+
+
+@dataclass(frozen=True)
+class StreetMoratorium(Rule):
+    """`street` is by pipe, as an index into `streets`, or -1 for none."""
+
+    street: Ints
+    streets: tuple[str, ...]
+    years: int
+    name: str = field(default="street_moratorium", kw_only=True)
+
+    def spacings(self) -> list[Spacing]:
+        return [Spacing(self.street, self.years)] if self.years > 1 else []
+
+    def violations(self, outcome: Outcome) -> list[str]:
+        dug = defaultdict(set)
+        for pipe in outcome.planned[self.street[outcome.planned] >= 0]:
+            dug[self.street[pipe]].add(outcome.problem.first_year + int(outcome.plan[pipe]))
+        return [
+            f"{self.streets[street]} is dug in {first} and again in {then}"
+            for street, years in dug.items()
+            for first, then in pairwise(sorted(years))
+            if then - first < self.years
+        ]

@@ -1,0 +1,47 @@
+"""The rules on jobs: their least length, and the years between two digs in a street."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from optim.programme.layout import pieces
+from optim.programme.problem import Problem
+from optim.programme.rules.jobs import LeastJob, StreetMoratorium
+from optim.programme.rules.rule import Rule, exceeds
+from pipeplan.errors import CaseError
+from pipeplan.stages.programme.settings import ProgrammeSettings
+from pipeplan.stages.selection import Selector
+from pipeplan.stages.worksites import streets_of
+
+MIN_JOB, MORATORIUM = "worksites.min_job", "worksites.street_moratorium"
+
+
+def least_job(settings: ProgrammeSettings, problem: Problem, select: Selector) -> Iterator[Rule]:
+    if not (least := settings.worksites.min_job):
+        return
+    layout = problem.layout
+    piece = pieces(layout.nodes, layout.area)
+    short = np.array([exceeds(least, metres) for metres in np.bincount(piece, problem.length)])
+    if count := short[piece].sum():
+        metres = problem.length[short[piece]].sum()
+        select.notes.append(
+            f"{MIN_JOB} rules out {count:,} pipe(s), of {metres:,.0f} m in all: each makes less "
+            f"than {least:,g} m with all the pipes that could join its job."
+        )
+    yield LeastJob(least, name=MIN_JOB)
+
+
+def moratorium(settings: ProgrammeSettings, problem: Problem, select: Selector) -> Iterator[Rule]:
+    if not (years := settings.worksites.street_moratorium):
+        return
+    street, names = streets_of(select.inventory)
+    if not names:
+        raise CaseError(
+            f"{MORATORIUM} needs each pipe's street, and no pipe has one. Name the column in "
+            "pipes.columns.street, or remove the rule."
+        )
+    if unnamed := np.sum(street < 0):
+        select.notes.append(
+            f"{unnamed:,} pipe(s) have no street, so {MORATORIUM} leaves them free."
+        )
+    yield StreetMoratorium(street, names, years, name=MORATORIUM)
