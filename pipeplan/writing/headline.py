@@ -7,40 +7,37 @@ import pandas as pd
 
 from pipeplan.analysis.plan.margins import Margin, margins
 from pipeplan.analysis.plan.run_data import RunData
+from pipeplan.reading.programme.listing import RENEW
 from pipeplan.writing.report import words
 from pipeplan.writing.text.need import need_sentence
 
 Summary = Mapping[str, Any]
 _LITTLE = 0.5  # of the money for works
-_ABOUT_ALL = 0.95  # of the plan's spend
+_ABOUT_ALL, _NOTICEABLE = 0.95, 0.05  # of the plan's spend
 
 
 def headline(run: RunData) -> str:
     """Measured against the closest rule of thumb, given the money that the plan spends."""
-    summary, currency = run.summary, run.facts.currency
+    summary = run.summary
     if not len(run.programme):
         period = words.period(summary["start_year"], summary["years"])
         return (
-            f"Renew nothing in {period}: no renewal pays"
+            f"Renew nothing in {period}: no renewal pays at these prices"
             if little_pays(run)
             else f"Renew nothing in {period}"
         )
-    length, spend = (
-        words.distance(summary["length_renewed"]),
-        words.money(summary["spend"], currency),
-    )
-    works = f"Renew {length} for {spend}"
+    works = _what_is_done(summary)
     if little_pays(run):
         budget = words.amount(run.years["budget"].sum())
-        return f"Little of the budget pays: renew {length} for {spend}, out of {budget}"
-    closest = next(iter(margins(summary)), None)
+        return f"Little renewal pays at these prices: {works}, out of a budget of {budget}"
+    closest, works = next(iter(margins(summary)), None), words.label(works)
     return works if closest is None else f"{works}: {_verdict(closest, summary)}"
 
 
 def findings(run: RunData) -> list[str]:
     """The paragraphs under the headline."""
     why_little = [_why_little(run), need_sentence(run.summary)] if little_pays(run) else []
-    paragraphs = [_works(run), *why_little, " ".join(_savings(run))]
+    paragraphs = [_works(run), " ".join(_savings(run)), _replanned(run), *why_little]
     return [paragraph for paragraph in paragraphs if paragraph]
 
 
@@ -49,9 +46,22 @@ def little_pays(run: RunData) -> bool:
     summary = run.summary
     if summary["objective"] != "cost" or summary["status"] != "optimal":
         return False
-    spend = max(summary["spend"], summary.get("replanned_spend", 0))
-    factor = summary.get("break_even_factor")
+    spend = max(summary["spend"], summary["replanned_spend"])
+    spend -= run.years["own_budget_spend"].sum() if "actions" in summary else 0
+    factor = summary["break_even_factor"]
     return spend < _LITTLE * _funds(run) and (factor is None or factor > 1)
+
+
+def replanning_matters(run: RunData) -> bool:
+    """Whether planning again each year would spend noticeably otherwise than the plan says."""
+    apart = (run.years["replanned_spend"] - run.years["spend"]).abs().sum()
+    return bool(apart > max(_NOTICEABLE * run.summary["spend"], 1))
+
+
+def proof(summary: Summary) -> str:
+    gap = f"{summary['gap']:.2%}"
+    proven = f"The plan's gain over no works is proven within {gap} of the best possible."
+    return f"{proven} {summary['gap_covers']}"
 
 
 def baseline_table(summary: Summary, *, at_equal_spend: bool) -> pd.DataFrame:
@@ -72,6 +82,16 @@ def against_rule(margin: Margin, summary: Summary) -> str:
         return f"Against “{rule}” at the same spend, it {difference}."
     used = words.money(margin.spend, summary["currency"])
     return f"Against “{rule}” given the same money, of which it can use {used}, it {difference}."
+
+
+def _what_is_done(summary: Summary) -> str:
+    renewed, treated = summary["length_renewed"], summary.get("length_treated", 0)
+    spend = words.money(summary["spend"], summary["currency"])
+    if renewed and treated:
+        return f"renew {words.distance(renewed)} and treat {words.distance(treated)} for {spend}"
+    if treated:
+        return f"treat {words.distance(treated)} for {spend}"
+    return f"renew {words.distance(renewed)} for {spend}"
 
 
 def _verdict(margin: Margin, summary: Summary) -> str:
@@ -109,19 +129,58 @@ def _works(run: RunData) -> str:
         return f"{why} Expect {words.expected(failures)} failures in {period}."
     form = ",.1f" if abs(otherwise - failures) < 10 else ",.0f"
     pipes, jobs = words.count(len(run.programme), "pipe"), words.count(len(run.jobs), "job")
-    return (
-        f"Over {period}, the plan renews {pipes} in {jobs}, chosen for {aim}. Expect "
-        f"{failures:{form}} failures in that time, against {otherwise:{form}} with no works."
-    )
+    sentences = [
+        f"Over {period}, the plan takes {pipes} in {jobs}, chosen for {aim}."
+        if summary.get("length_treated")
+        else f"Over {period}, the plan renews {pipes} in {jobs}, chosen for {aim}.",
+        *_other_works(run),
+        f"Expect {failures:{form}} failures in that time, against {otherwise:{form}} with no "
+        "works.",
+    ]
+    return " ".join(sentences)
+
+
+def _other_works(run: RunData) -> Iterator[str]:
+    for name, own in run.summary.get("actions", {}).items():
+        length, spend = words.distance(own["length"]), words.money(own["spend"], run.facts.currency)
+        if name != RENEW:
+            yield (
+                f"It gives “{name}” to {length}, for {spend}."
+                if own["pipes"]
+                else f"It makes no use of “{name}”."
+            )
+    works = run.programme
+    if "diameter" in works and (
+        larger := works["length"][works["new_diameter"] > works["diameter"]].sum()
+    ):
+        yield f"It lays {words.distance(larger)} at a larger diameter, to hold the pressure."
+
+
+def _replanned(run: RunData) -> str:
+    summary, watched, sentences = run.summary, run.tables["watch_list"], []
+    if replanning_matters(run):
+        spend = words.money(summary["replanned_spend"], summary["currency"])
+        span = words.span(summary["replanned_spend_low"], summary["replanned_spend_high"])
+        sentences.append(
+            "New failures will single out pipes that cannot be named today. If you plan again "
+            f"each year, expect to spend {spend} in all ({span}, nine times in ten)."
+        )
+    if watched is not None and len(watched):
+        pipes = words.count(len(watched), "pipe")
+        sentences.append(
+            f"The watch list has {pipes} that one or two more failures would bring in."
+        )
+    return " ".join(sentences)
 
 
 def _why_little(run: RunData) -> str:
     currency = run.facts.currency
-    today = words.money(run.facts.pipes["failure_cost"].mean(), currency)
-    text = (
-        f"At {today} a failure on average, repairing the other pipes costs less than renewing them."
+    needed, factor = (run.summary[f"break_even_{name}"] for name in ("failure_cost", "factor"))
+    today = words.money(
+        needed / factor if needed else run.facts.pipes["failure_cost"].mean(), currency
     )
-    if not (needed := run.summary.get("break_even_failure_cost")):
+    text = f"At {today} a failure on average, repairing most pipes costs less than renewing them."
+    if not needed:
         return text
     return (
         f"{text} The whole budget would be worth spending if a failure cost about "
@@ -140,6 +199,8 @@ def _savings(run: RunData) -> Iterator[str]:
         if net > 0
         else f"In the long run the plan costs {money} less than doing no works until {resumes}."
     )
-    yield from (against_rule(margin, summary) for margin in margins(summary))
+    yield from (against_rule(margin, summary) for margin in margins(summary)[:2])
+    if summary.get("length_treated"):
+        yield "The rules of thumb only renew."
     if owed := summary["finance"]["annuities_after_programme"]:
         yield f"Loans leave {words.money(owed, currency)} to repay after the programme."

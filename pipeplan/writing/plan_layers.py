@@ -11,6 +11,7 @@ from pipeplan.writing.report import themes
 
 _FROM_PROGRAMME = ["cost", "failures_avoided"]
 _OF_THE_WORK = ["job", "action", "new_material", "new_diameter"]
+_YEAR_AND_ACTION = """"year" || if("action" = 'renew', '', ' ' || "action")"""
 _PIPE, _PLANNED, _JOB = 0.25, 0.7, 1.4  # millimetres
 
 
@@ -53,6 +54,6 @@ def _styles(run: RunData) -> pd.DataFrame:
             "pipes": line_style(
                 "planned_year", {**pipes, "": Stroke(kept.label, kept.colour, _PIPE)}
             ),
-            "jobs": line_style("year", jobs, label="year"),
+            "jobs": line_style("year", jobs, label=_YEAR_AND_ACTION),
         }
     )

@@ -40,7 +40,7 @@ def style_table(styles: Mapping[str, str]) -> pd.DataFrame:
 
 
 def line_style(field: str, strokes: Mapping[str, Stroke], label: str | None = None) -> str:
-    """QML with a stroke for each value of `field`; "" is any other. `label` is a field too."""
+    """QML with a stroke for each value of `field`; "" is any other. `label` is an expression."""
     root = Element("qgis", version="3.22", labelsEnabled=str(int(label is not None)))
     renderer = SubElement(root, "renderer-v2", type="categorizedSymbol", attr=field)
     categories, symbols = SubElement(renderer, "categories"), SubElement(renderer, "symbols")
@@ -60,7 +60,7 @@ def line_style(field: str, strokes: Mapping[str, Stroke], label: str | None = No
             SubElement(options, "Option", type="QString", name=key, value=setting)
     if label is not None:
         settings = SubElement(SubElement(root, "labeling", type="simple"), "settings")
-        text = SubElement(settings, "text-style", fieldName=label, fontSize="8")
+        text = SubElement(settings, "text-style", fieldName=label, isExpression="1", fontSize="8")
         SubElement(
             text, "text-buffer", bufferDraw="1", bufferSize="1", bufferColor=_rgba("#ffffff")
         )

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from pipeplan.analysis.plan.actions import action_names
 from pipeplan.analysis.plan.findings import Findings
 from pipeplan.analysis.plan.shutdowns import shutdown_table
 from pipeplan.pipeline import Study
@@ -36,9 +37,7 @@ def name_jobs(study: Study) -> Findings:
     streets, runs = Streets(pipes, study.worksites.ends), members(outcome.job)
     names = [streets.name(run) or str(worksite[run[0]]) for run in runs]
     job = np.array([*told_apart(names, [streets.longest(run) for run in runs]), None], dtype=object)
-    action = np.array([RENEW, *(one.name for one in outcome.problem.actions)], dtype=object)[
-        outcome.action
-    ]
+    action = action_names(outcome)
     columns = {
         "job": job[outcome.job],
         "action": action,

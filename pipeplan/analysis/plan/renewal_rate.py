@@ -3,10 +3,27 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from pipeplan.analysis.plan.actions import action_names
+from pipeplan.pipeline import Study
 from pipeplan.reading.inventory import Inventory
+from pipeplan.reading.programme.listing import RENEW
 from survival.arrays import Floats
 
 _SPAN = 5
+_LASTING = 30  # years
+
+
+def rehabilitations(study: Study) -> list[str]:
+    """The actions that count with renewal."""
+    actions = study.programme.outcome.problem.actions
+    return [action.name for action in actions if action.lasts >= _LASTING]
+
+
+def length_counted(study: Study) -> Floats:
+    """By programme year, renewed or rehabilitated."""
+    outcome = study.programme.outcome
+    counts = np.isin(action_names(outcome), [RENEW, *rehabilitations(study)])
+    return outcome.by_year((counts * outcome.problem.length)[outcome.planned])
 
 
 def five_year_rate(inventory: Inventory, length_renewed: Floats) -> Floats:

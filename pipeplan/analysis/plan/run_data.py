@@ -8,6 +8,7 @@ import pandas as pd
 
 from pipeplan.analysis.outlook.need import outlook_need
 from pipeplan.analysis.plan import tables
+from pipeplan.analysis.plan.actions import other_actions
 from pipeplan.analysis.plan.changes import changes_since_last_round
 from pipeplan.analysis.plan.consequences import node_table
 from pipeplan.analysis.plan.facts import CaseFacts, case_facts
@@ -15,7 +16,7 @@ from pipeplan.analysis.plan.findings import Findings
 from pipeplan.analysis.plan.jobs import job_table, name_jobs
 from pipeplan.analysis.plan.outlays import expected_outlays
 from pipeplan.analysis.plan.ranges import simulate_ranges
-from pipeplan.analysis.plan.renewal_rate import five_year_rate
+from pipeplan.analysis.plan.renewal_rate import five_year_rate, length_counted, rehabilitations
 from pipeplan.analysis.plan.summary import summarise
 from pipeplan.analysis.plan.swept_in import young_pipes_swept_in
 from pipeplan.analysis.priorities.matrix import planned_risk
@@ -25,6 +26,7 @@ from survival.arrays import Floats
 
 ANALYSES: tuple[Callable[[Study], Findings], ...] = (
     name_jobs,
+    other_actions,
     young_pipes_swept_in,
     simulate_ranges,
     expected_outlays,
@@ -40,6 +42,7 @@ class RunData:
     """Each table is the file of its name, as is each of `tables` that is not None.
 
     `reasons` is by pipe in service, and `five_year_rate` (P107.2) by programme year.
+    `rehabilitations` names the actions that it counts.
     `edited` has the ids of the pipes that the planner's edits hold.
     """
 
@@ -54,6 +57,7 @@ class RunData:
     facts: CaseFacts
     reasons: list[str]
     five_year_rate: Floats
+    rehabilitations: list[str]
     edited: frozenset[str]
 
 
@@ -73,6 +77,7 @@ def run_data(study: Study) -> RunData:
         tables=dict(found.tables),
         facts=case_facts(study),
         reasons=why,
-        five_year_rate=five_year_rate(study.inventory, study.programme.outcome.length_renewed),
+        five_year_rate=five_year_rate(study.inventory, length_counted(study)),
+        rehabilitations=rehabilitations(study),
         edited=study.programme.instance.last_round.edited,
     )

@@ -3,6 +3,7 @@
 from typing import Any
 
 from optim.programme.problem import Outcome
+from pipeplan.analysis.plan.actions import length_treated
 from pipeplan.analysis.plan.consequences import consequence_summary
 from pipeplan.analysis.provenance import provenance
 from pipeplan.pipeline import Study
@@ -73,6 +74,8 @@ def _figures(study: Study, outcome: Outcome) -> dict[str, float]:
         "expected_cost": outcome.expected_cost,
         "expected_failures": outcome.expected_failures,
     }
+    if outcome.problem.actions:
+        figures["length_treated"] = length_treated(outcome)
     if study.costs.unserved_m3 is not None:
         figures["expected_unserved"] = float(study.costs.unserved_m3 @ outcome.failures.sum(axis=1))
     return figures

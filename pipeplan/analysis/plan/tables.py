@@ -36,12 +36,11 @@ def pipe_table(study: Study) -> pd.DataFrame:
 
 def programme_table(study: Study, pipes: pd.DataFrame) -> pd.DataFrame:
     outcome = study.programme.outcome
-    renewed = pipes.iloc[outcome.renewed]
-    avoided = outcome.problem.expectations.failures_avoided
-    table = renewed.assign(
-        year=renewed["planned_year"].astype(int),
+    planned = pipes.iloc[outcome.planned]
+    table = planned.assign(
+        year=planned["planned_year"].astype(int),
         cost=outcome.cost,
-        failures_avoided=avoided[outcome.renewed, outcome.plan[outcome.renewed]],
+        failures_avoided=outcome.problem.failures_avoided[outcome.works],
     )
     columns = [
         "year",

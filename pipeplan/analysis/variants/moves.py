@@ -28,7 +28,7 @@ def on_same_worksites(summaries: Mapping[str, PlanSummary], reference: PreparedC
 def move_table(plans: Plans, base: str, key: str) -> pd.DataFrame:
     """A row for each plan and worksite that differs from `base`. Empty if `base` has no plan.
 
-    A worksite's year is its first. It is `altered` if that stays, but not all of its pipes do.
+    A worksite's year is its first. It is `altered` if that stays, but not all of its works do.
     """
     if base not in plans:
         columns = ["worksite", "change", "base_year", "year", "base_length", "length"]
@@ -75,7 +75,7 @@ def _by_worksite(plan: pd.DataFrame) -> pd.DataFrame:
 
 def _moves(base: pd.DataFrame, plan: pd.DataFrame) -> pd.DataFrame:
     pipes = base.add_prefix("base_").join(plan, how="outer")
-    moved = pipes[pipes["base_year"] != pipes["year"]]
+    moved = pipes[(pipes["base_year"] != pipes["year"]) | (pipes["base_action"] != pipes["action"])]
     table = _by_worksite(base).add_prefix("base_").join(_by_worksite(plan), how="outer")
     table = table[table.index.isin([*moved["worksite"], *moved["base_worksite"]])]
     before, after = table["base_year"].astype(float), table["year"].astype(float)

@@ -7,6 +7,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
+from pipeplan.analysis.plan.actions import action_names, length_treated
 from pipeplan.analysis.variants.solving import Unsolved
 from pipeplan.pipeline import PreparedCase, Study
 from pipeplan.remarks import Remarks
@@ -18,7 +19,7 @@ _YEAR_COLUMNS = ["year", "budget", "spend", "length_renewed", "expected_failures
 class PlanSummary:
     """figures: one row of a comparison, by column.
     years: by programme year, with `budget_value`.
-    renewals: `worksite`, `year` and `length` of each renewed pipe, indexed by its id.
+    renewals: `worksite`, `year`, `length` and `action` of each planned pipe, indexed by its id.
     """
 
     status: str
@@ -30,7 +31,7 @@ class PlanSummary:
     @classmethod
     def of(cls, study: Study) -> Self:
         programme, outcome = study.programme, study.programme.outcome
-        problem, renewed, unserved = outcome.problem, outcome.renewed, study.costs.unserved_m3
+        problem, planned, unserved = outcome.problem, outcome.planned, study.costs.unserved_m3
         by_year = (
             problem.first_year + np.arange(problem.years),
             programme.budget,
@@ -41,11 +42,12 @@ class PlanSummary:
         years = pd.DataFrame(dict(zip(_YEAR_COLUMNS, by_year, strict=True)))
         renewals = pd.DataFrame(
             {
-                "worksite": study.worksites.names[study.worksites.index[renewed]],
-                "year": problem.first_year + outcome.plan[renewed],
-                "length": problem.length[renewed],
+                "worksite": study.worksites.names[study.worksites.index[planned]],
+                "year": problem.first_year + outcome.plan[planned],
+                "length": problem.length[planned],
+                "action": action_names(outcome)[planned],
             },
-            index=study.inventory.active["id"].to_numpy()[renewed],
+            index=study.inventory.active["id"].to_numpy()[planned],
         )
         figures = {
             "budget": programme.budget.mean(),
@@ -55,7 +57,7 @@ class PlanSummary:
             "length_renewed": outcome.length_renewed.sum(),
             "renewal_rate": outcome.length_renewed.mean() / problem.length.sum(),
             "unserved_m3": np.nan if unserved is None else (unserved @ outcome.failures).sum(),
-            "pipes_renewed": len(renewed),
+            "pipes_renewed": len(outcome.renewed),
             "worksites": outcome.worksites_opened,
             "saving": problem.deferral_cost - outcome.expected_cost,
             "failures_avoided": problem.expectations.failures.sum() - outcome.expected_failures,
@@ -63,6 +65,8 @@ class PlanSummary:
             "benefit_bound": programme.schedule.bound,
             "gap": programme.schedule.gap,
         }
+        if problem.actions:
+            figures["length_treated"] = length_treated(outcome)
         years["budget_value"] = programme.budget_value
         return cls(programme.status, pd.Series(figures), years, renewals, programme.remarks)
 
@@ -89,6 +93,8 @@ def common_remarks(variants: Variants) -> Remarks:
 def figure_table(variants: Variants) -> pd.DataFrame:
     """A row for each variant, indexed by name. One with no plan has a `note` and no figures."""
     figures = pd.DataFrame({name: one.figures for name, one in solved(variants).items()})
+    if "length_treated" in figures.index:
+        figures.loc["length_treated"] = figures.loc["length_treated"].fillna(0)
     table = figures.T.reindex(list(variants)).astype(
         {"pipes_renewed": "Int64", "worksites": "Int64"}
     )

@@ -47,14 +47,14 @@ def planning_facts(facts: CaseFacts) -> dict[str, str]:
         failures += ", recorded from {} to {}".format(*facts.recorded)
     renewal = f"{words.money(pipes['renewal_cost'].sum() / length, currency)} a metre on average"
     if prices.setup:
-        renewal += f", plus {words.money(prices.setup, currency)} a worksite"
+        renewal += f", plus {words.money(prices.setup, currency)} to set up each job"
     parts = [label for part, label in _PARTS.items() if part in prices.failure_parts]
     failure = f"{words.money(pipes['failure_cost'].mean(), currency)} on the average pipe"
     leakage = f"{words.money(prices.yearly_leakage, currency)} a year, with nothing renewed"
     return {
         "Network": f"{words.count(len(pipes), 'pipe')}, {words.distance(length)}",
         "Failures used": failures,
-        "Failure model": facts.model_kind,
+        "Failure model": words.MODELS.get(facts.model_kind, facts.model_kind),
         "New pipes": facts.replacement_material or "",
         "Aim": words.AIMS[facts.objective].capitalize(),
         "Price of renewal": renewal,

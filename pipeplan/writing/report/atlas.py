@@ -9,6 +9,7 @@ import pandas as pd
 
 from pipeplan.analysis.plan.facts import CaseFacts
 from pipeplan.analysis.plan.run_data import RunData
+from pipeplan.reading.programme.listing import RENEW
 from pipeplan.writing.report import themes, words
 from pipeplan.writing.report.blocks import Atlas, Column, Layer, Layout, Section, Table, Text, Theme
 from pipeplan.writing.report.outlines import trace
@@ -21,12 +22,13 @@ _DECIMALS = {
     "renewal_cost": 0,
     "score": 1,
 }
+_LARGER = "renew larger"
 _LIKELIEST = ("worksite", "material", "laid", "length", "past_failures", "p_next_year")
 
 
 @dataclass(frozen=True)
 class MappedPlan:
-    """`pipes` has a row for each pipe in service, with its `year`, `worksite` and `reason`."""
+    """`pipes` has a row for each pipe in service, with its `year`, `action` and `reason`."""
 
     name: str
     facts: CaseFacts
@@ -36,6 +38,9 @@ class MappedPlan:
     def of(cls, name: str, run: RunData) -> Self:
         year = run.pipes["planned_year"].to_numpy(float, na_value=np.nan)
         pipes = run.facts.pipes.assign(year=year, worksite=run.pipes["worksite"])
+        works = run.programme.set_index("id")
+        larger = works["new_diameter"].where(works["new_diameter"] > works.get("diameter", np.nan))
+        pipes = pipes.join(works[["job", "action"]].assign(new_diameter=larger), on="id")
         return cls(name, run.facts, pipes.assign(reason=run.reasons))
 
 
@@ -61,6 +66,13 @@ def _as_shown(pipes: pd.DataFrame) -> pd.DataFrame:
     """The page holds every column for every pipe, so no digit is kept that is not shown."""
     laid = pipes["laid"].astype(str)
     shown = pipes.assign(laid=laid.mask(pipes["laid_imputed"], laid + " (estimated)"))
+    if "new_diameter" in pipes:
+        shown["action"] = pipes["action"].mask(pipes["new_diameter"].notna(), _LARGER)
+    if (shown["action"].fillna(RENEW) != RENEW).any():
+        shown["verdict"] = [
+            "Not in the programme" if pd.isna(year) else f"{words.label(action)} in {year:.0f}"
+            for action, year in zip(shown["action"], pipes["year"], strict=True)
+        ]
     return shown.drop(columns=["laid_imputed", "last_failure"]).round(_DECIMALS)
 
 
@@ -69,7 +81,7 @@ def _likeliest(plan: MappedPlan, facts: Layout) -> Table:
         "id": Column("Pipe"),
         "street": Column("Street"),
         **{name: facts[name] for name in _LIKELIEST},
-        "year": Column("Renewed in", ".0f"),
+        "year": Column("Works in", ".0f"),
     }
     return Table.of(plan.pipes.nlargest(10, "p_next_year"), layout, "The likeliest to fail")
 
@@ -78,8 +90,10 @@ def _themes(plan: MappedPlan, plans: Sequence[MappedPlan], reference: MappedPlan
     """Every plan has the same years in its legend, so that a colour keeps its meaning."""
     spans = [(one.facts.start_year, one.facts.years) for one in plans]
     first, end = min(start for start, _ in spans), max(map(sum, spans))
+    actions = list(dict.fromkeys([RENEW, *(a for one in plans for a in _actions(one))]))
     found = [
         themes.by_year(plan.pipes, first, end - first),
+        themes.by_action(plan.pipes, actions) if len(actions) > 1 else None,
         themes.by_risk(plan.pipes, plan.facts.start_year),
         themes.by_criticality(plan.pipes, reference.pipes, plan.facts.currency),
         themes.by_priority("Class", plan.pipes["priority"]) if "priority" in plan.pipes else None,
@@ -88,10 +102,18 @@ def _themes(plan: MappedPlan, plans: Sequence[MappedPlan], reference: MappedPlan
     return [theme for theme in found if theme]
 
 
+def _actions(plan: MappedPlan) -> list[str]:
+    return sorted(plan.pipes["action"].dropna().unique())
+
+
 def _caption(plan: MappedPlan) -> str:
-    length = plan.facts.pipes["length"]
-    renewed = length[plan.pipes["year"].notna()]
-    return f"{words.count(len(renewed), 'pipe')} renewed, {words.distance(renewed.sum())}"
+    length, action = plan.facts.pipes["length"], plan.pipes["action"]
+    is_renewed = action.isin([RENEW, _LARGER])
+    renewed, treated = length[is_renewed], length[action.notna() & ~is_renewed]
+    text = f"{words.count(len(renewed), 'pipe')} renewed, {words.distance(renewed.sum())}"
+    if not len(treated):
+        return text
+    return f"{text}; {len(treated):,} treated, {words.distance(treated.sum())}"
 
 
 def _cautions(plan: MappedPlan, layer: Layer) -> list[str]:
@@ -114,10 +136,12 @@ def _cautions(plan: MappedPlan, layer: Layer) -> list[str]:
 
 def _card(currency: str) -> Layout:
     return {
+        "job": Column("Job"),
         "worksite": Column("Worksite"),
         "zone": Column("Zone"),
         "material": Column("Material"),
         "diameter": Column("Diameter, mm", ",.0f"),
+        "new_diameter": Column("New diameter, mm", ",.0f"),
         "length": Column("Length, m", ",.1f"),
         "laid": Column("Laid"),
         "priority": Column("Class of priority"),

@@ -46,6 +46,7 @@ _FIGURES = {
     "budget": Column("Budget a year", ",.0f"),
     "spend": Column("Works", ",.0f"),
     "length_renewed": Column("Renewed, m", ",.0f"),
+    "length_treated": Column("Treated, m", ",.0f"),
     "expected_failures": Column("Failures", ",.1f"),
     "unserved_m3": Column("Unserved, m³", ",.0f"),
     "saving": Column("Long-run saving", "z,.0f"),
@@ -56,7 +57,7 @@ _FIGURES = {
 
 @dataclass(frozen=True)
 class BudgetPlans:
-    """renewals: by budget that has a plan, the `year` of each renewed pipe.
+    """renewals: by budget that has a plan, the `year` and `action` of each planned pipe.
     own_budget: NaN where the case gives none in figures, and `analysis.budgets` stands in.
     """
 
@@ -90,11 +91,15 @@ def _mapped(plans: BudgetPlans) -> list[MappedPlan]:
     years = {float(name): pipes["id"].map(one["year"]) for name, one in plans.renewals.items()}
     chosen = pd.DataFrame(years).notna()
     times, least = chosen.sum(axis=1), chosen.idxmax(axis=1).map("{:,.0f}".format)
-    told = "Renewed at " + times.astype(str) + f" of {len(years)} budgets, the lowest being "
-    pipes["reason"] = (told + least + " a year.").where(times > 0, "Renewed at no budget tried.")
+    told = "Chosen at " + times.astype(str) + f" of {len(years)} budgets, the lowest being "
+    pipes["reason"] = (told + least + " a year.").where(times > 0, "Chosen at no budget tried.")
     return [
-        MappedPlan(f"{budget:,.0f} {facts.currency}".rstrip(), facts, pipes.assign(year=year))
-        for budget, year in years.items()
+        MappedPlan(
+            f"{float(name):,.0f} {facts.currency}".rstrip(),
+            facts,
+            pipes.join(one[["year", "action"]], on="id"),
+        )
+        for name, one in plans.renewals.items()
     ]
 
 
@@ -104,7 +109,7 @@ def _lead(
     currency, best = tables.summary["currency"], planned["benefit"].max()
     enough = planned[planned["benefit"] >= min(_NEARLY_ALL * best, best)].iloc[0]
     top, budget = planned.iloc[-1], words.money(enough["budget"], currency)
-    if not planned["length_renewed"].any():
+    if not planned["worksites"].any():
         headline = "No budget tried leads to any renewal"
     elif best <= 0 or len(planned) == 1:
         headline = f"What {words.count(len(planned), 'budget')} would buy"
@@ -140,7 +145,7 @@ def _lead(
 
 def _told(row: Any, summary: Mapping[str, Any]) -> str:
     opening = f"At {words.money(row.budget, summary['currency'])} a year, the plan"
-    if not row.length_renewed:
+    if not row.worksites:
         return f"{opening} renews nothing."
     return f"{opening} {words.difference(-row.saving, -row.failures_avoided, summary)}."
 

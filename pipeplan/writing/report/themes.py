@@ -1,7 +1,7 @@
 """The ways to colour a map. Lightness and width carry the order, so hue is never needed."""
 
 import math
-from itertools import pairwise
+from itertools import cycle, pairwise
 
 import numpy as np
 import pandas as pd
@@ -15,6 +15,8 @@ _VIRIDIS = (  # van der Walt and Smith's scale, short of its palest yellow
     *("#21918c", "#22a884", "#44bf70", "#7ad151", "#bddf26"),
 )
 _HEAT = (_FAINT, "#f6c35b", "#ec7f2b", "#bc3754", "#57106e")
+_ACTIONS = (BLUE, VERMILION, PURPLE, SKY, INK)
+_NO_WORKS = Shade("No works", _FAINT, 1)
 _FAILURES_PER_KM = (0.1, 0.25, 0.5, 1.0)
 _UNSERVED = (0.0001, 0.001, 0.01, 0.05)
 _DEAREST = (0.5, 0.75, 0.9, 0.98)
@@ -30,7 +32,20 @@ def by_year(pipes: pd.DataFrame, first: int, years: int) -> Theme:
         for start, n in zip(starts, colours.tolist(), strict=True)
     ]
     classes = ((pipes["year"] - first) // span).fillna(len(shades)).astype(int)
+    if "verdict" in pipes:  # not all of the works are renewals
+        return Theme("Year", "Works in", [*shades, _NO_WORKS], classes)
     return Theme("Renewal year", "Renewed in", [*shades, Shade("Not renewed", _FAINT, 1)], classes)
+
+
+def by_action(pipes: pd.DataFrame, actions: list[str]) -> Theme:
+    shades = [
+        Shade(words.label(action), colour, max(3.4 - 0.6 * n, 1.4))
+        for n, (action, colour) in enumerate(zip(actions, cycle(_ACTIONS), strict=False))
+    ]
+    classes = pipes["action"].map({action: n for n, action in enumerate(actions)})
+    return Theme(
+        "Action", "What is done", [*shades, _NO_WORKS], classes.fillna(len(shades)).astype(int)
+    )
 
 
 def by_risk(pipes: pd.DataFrame, first: int) -> Theme:
@@ -80,7 +95,7 @@ def by_change(pipes: pd.DataFrame, base: pd.DataFrame, name: str) -> Theme:
         Shade("Same year", INK, 1.6): after == before,
     }
     classes = np.select(list(kinds.values()), list(range(len(kinds))), len(kinds))
-    shades = [*kinds, Shade("Renewed in neither", _FAINT, 1)]
+    shades = [*kinds, Shade("In neither plan", _FAINT, 1)]
     return Theme("Change", f"Against {name}", shades, pd.Series(classes))
 
 

@@ -18,6 +18,13 @@ RULES = {
     "best_benefit_per_cost": "Best benefit per cost",
 }
 """Each rule of thumb's label."""
+MODELS = {
+    "leyp": "LEYP, in which risk grows with age and with each failure",
+    "nhpp": "Poisson, in which risk grows with age",
+    "weibull": "Weibull, on the time since the last failure",
+    "blend": "A blend of LEYP and a boosted model, which weighs recent and nearby failures",
+    "shamir_howard": "Shamir and Howard's, in which risk grows by a steady share each year",
+}
 LONG_RUN = (
     "Long-run cost is that of works and failures on the whole network, during the programme and "
     "ever after, discounted to its start. It includes the social cost of failures."
@@ -40,6 +47,13 @@ def figure(value: float) -> str:
     return f"{value:.3g}" if abs(value) < 100 else f"{value:.1f}"
 
 
+def span(low: float, high: float) -> str:
+    """Such as "8.64 to 9.49 million"."""
+    first, last = amount(low), amount(high)
+    unit = last.partition(" ")[2]
+    return first if first == last else f"{first.removesuffix(f' {unit}')} to {last}"
+
+
 def money(value: float, currency: str) -> str:
     return f"{amount(value)} {currency}".rstrip()
 
@@ -56,6 +70,11 @@ def count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
+def label(name: str) -> str:
+    """A name from the case, such as an action's, at the head of a phrase."""
+    return name[:1].upper() + name[1:].replace("_", " ")
+
+
 def period(first: int, years: int) -> str:
     return f"{first}–{first + years - 1}" if years > 1 else str(first)
 
@@ -69,6 +88,11 @@ def against_idle(summary: Mapping[str, Any]) -> str:
     """The caption of a long-run saving."""
     resumes = summary["start_year"] + summary["years"]
     return in_currency(f"Against no works until {resumes}, net of the works", summary["currency"])
+
+
+def rule(name: str) -> str:
+    """A rule goes by its key in the case file, if it has one."""
+    return name.replace("one_opening", "one opening a worksite")
 
 
 def listed(names: Sequence[str]) -> str:

@@ -16,6 +16,8 @@ def programme_section(run: RunData) -> Section:
     if run.jobs.empty:
         return Section("worksites", "Jobs", [Text("The plan has no job.")])
     jobs = run.jobs.drop(columns=["action"] if (run.jobs["action"] == RENEW).all() else [])
+    if "diameter" not in jobs or jobs["diameter"].equals(jobs["new_diameter"]):
+        jobs = jobs.drop(columns="new_diameter")
     layout = {
         "year": Column("Year", ".0f"),
         "job": Column("Job"),
@@ -23,7 +25,8 @@ def programme_section(run: RunData) -> Section:
         "zone": Column("Zone"),
         "material": Column("Material"),
         "action": Column("Action"),
-        "new_diameter": Column("New diameter, mm"),
+        "diameter": Column("Diameter, mm"),
+        "new_diameter": Column("New, mm"),
         "length": Column("Length, m", ",.0f"),
         "cost": Column(words.in_currency("Cost", run.facts.currency), ",.0f"),
         "past_failures": Column("Past failures", ",.0f"),

@@ -9,7 +9,7 @@ from pipeplan.analysis.reasons.place_facts import PlaceFacts
 from pipeplan.writing.report import words
 from pipeplan.writing.text.layout import columns, wrapped
 
-_MOST_PIPES = 25
+_MOST_PIPES = 15
 
 
 def describe_place(facts: PlaceFacts) -> str:

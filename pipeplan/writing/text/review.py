@@ -89,7 +89,7 @@ def _edit_lines(edits: pd.DataFrame) -> list[str]:
             f"  {_EDITS[row['edit']].format_map(row)}",
             f"      {size}. Spend {row['extra_spend']:+z,.0f}; long-run cost "
             f"{row['extra_cost']:+z,.0f}; failures {row['extra_failures']:+z,.1f}.",
-            *([f"      Breaks {row['breaks']}."] if row["breaks"] else []),
+            *([f"      Breaks {words.rule(row['breaks'])}."] if row["breaks"] else []),
         ]
     return lines + [f"  All {len(edits):,} are in edits.csv."] * (len(edits) > _MOST_SHOWN)
 
@@ -97,7 +97,7 @@ def _edit_lines(edits: pd.DataFrame) -> list[str]:
 def _breach_lines(breaches: pd.DataFrame) -> list[str]:
     lines = ["Rules broken, with all the edits:"] if len(breaches) else []
     for rule, breach, is_old in breaches.head(_MOST_SHOWN).itertuples(index=False):
-        lines.append(f"  {rule}: {breach}{' (before the edits too)' * is_old}")
+        lines.append(f"  {words.rule(rule)}: {breach}{' (before the edits too)' * is_old}")
     return lines + [f"  All {len(breaches):,} are in breaches.csv."] * (len(breaches) > _MOST_SHOWN)
 
 

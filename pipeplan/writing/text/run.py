@@ -5,7 +5,7 @@ from collections.abc import Callable
 import pandas as pd
 
 from pipeplan.analysis.plan.run_data import RunData
-from pipeplan.writing.headline import baseline_table, findings, headline
+from pipeplan.writing.headline import baseline_table, findings, headline, proof, replanning_matters
 from pipeplan.writing.report import words
 from pipeplan.writing.text.layout import alert_lines, columns, other_notes, remark_lines, wrapped
 from pipeplan.writing.text.ranges import range_lines
@@ -20,8 +20,7 @@ def _case_lines(run: RunData) -> list[str]:
     return [
         f"{summary['name']}, scenario {summary['scenario']}, {first}-{first + len(run.years) - 1}",
         f"{summary['pipes']:,} pipes, {summary['length'] / 1000:,.1f} km; "
-        f"{summary['failures_used']:,} failures used; {summary['model']['kind']} model; "
-        f"{summary['tree']['horizon']}-year {summary['tree']['convention']} tree.",
+        f"{summary['failures_used']:,} failures used.",
     ]
 
 
@@ -37,14 +36,22 @@ def _year_lines(run: RunData) -> list[str]:
     for name in ("carried_in", "grants", "borrowed", "annuities"):
         if years[name].any():
             shown[name.replace("_", " ").capitalize()] = f"{{{name}:,.0f}}"
-    shown |= {
-        "Spend": "{spend:,.0f}",
-        "km": "{km:,.2f}",
-        "Rate": "{renewal_rate:.2%}",
-        "Failures": "{expected_failures:,.1f}",
-    }
+    shown["Spend"] = "{spend:,.0f}"
+    if "actions" in run.summary and years["own_budget_spend"].any():
+        shown["On own budgets"] = "{own_budget_spend:,.0f}"
+    shown |= {"km renewed": "{km:,.2f}", "Rate": "{renewal_rate:.2%}"}
+    if "actions" in run.summary:
+        years, shown["km treated"] = (
+            years.assign(treated=years["length_treated"] / 1000),
+            "{treated:,.2f}",
+        )
+    shown["Failures"] = "{expected_failures:,.1f}"
     if "water_price" in years:
         shown["Per m³"] = "{water_price:.3f}"
+    if replanning_matters(run):
+        spans = map(words.span, years["replanned_spend_low"], years["replanned_spend_high"])
+        years = years.assign(replanned=years["replanned_spend"].map(words.amount), span=list(spans))
+        shown |= {"Spend if replanned": "{replanned}", "Nine times in ten": "{span}"}
     rows = years.assign(km=years["length_renewed"] / 1000).to_dict("records")
     return columns(list(shown), ([cell.format_map(row) for cell in shown.values()] for row in rows))
 
@@ -66,10 +73,9 @@ def _baseline_lines(run: RunData) -> list[str]:
         ]
         for row in baseline_table(summary, at_equal_spend=True).to_dict("records")
     )
-    proof = f"The plan's benefit is proven within {summary['gap']:.2%} of the best possible."
     return [
         *columns([*shown, "Against the plan"], rows),
-        *wrapped(f"{words.LONG_RUN} {proof} {summary['gap_covers']}"),
+        *wrapped(f"{words.LONG_RUN} {proof(summary)}"),
     ]
 
 

@@ -143,5 +143,9 @@ def _rows(table: pd.DataFrame, layout: Mapping[str, str]) -> list[str]:
         column = form[1:].partition("}")[0].partition(":")[0]
         return "-" if pd.isna(row[column]) else form.format(**row)
 
+    if "km" in layout and "length_treated" in table:
+        cells = [*layout.items()]
+        cells.insert([*layout].index("km") + 1, ("km treated", "{treated:,.2f}"))
+        layout, table = dict(cells), table.assign(treated=table["length_treated"] / 1000)
     rows = table.assign(km=table["length_renewed"] / 1000).to_dict("records")
     return columns(list(layout), ([cell(form, row) for form in layout.values()] for row in rows))

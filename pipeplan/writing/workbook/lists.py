@@ -8,7 +8,6 @@ import pandas as pd
 
 from pipeplan.analysis.plan.run_data import RunData
 from pipeplan.reading.programme import labels
-from pipeplan.reading.programme.listing import RENEW
 from pipeplan.writing.workbook.sheet import (
     DATE,
     HUNDREDTHS,
@@ -70,6 +69,17 @@ _JOB_COLUMNS = (
     Column("cut_off_share", "Demand cut off", PERCENT, 9),
 )
 _RECORD_COLUMNS = (_PIPE, _YEAR, _ACTION, _JOB, Column("edited", labels.HELD))
+_WATCH_COLUMNS = (
+    _PIPE,
+    _STREET,
+    Column("material", "Material", width=11),
+    Column("diameter", "Diameter (mm)", WHOLE, 10),
+    _LENGTH,
+    Column("past_failures", "Past failures", WHOLE, 9),
+    Column("more_failures", "Pays after so many more", WHOLE, 12),
+    Column("p_next_year", "Chance of failing in the first year", PERCENT, 14),
+    Column("renewal_cost", "Cost before set-up{currency}", WHOLE, 12, summed=True),
+)
 _CHANGE_COLUMNS = (
     Column("change", "Change"),
     _WORKSITE,
@@ -86,7 +96,7 @@ def write_years(book: Any, run: RunData) -> None:
     facts = run.facts.pipes[["id", "laid_imputed", "last_failure"]]
     works = run.programme.merge(facts, how="left", on="id")
     works["laid"] = works["laid"].astype(object).mask(works["laid_imputed"], "unknown")
-    works = _without_plain_action(works.sort_values(["year", "worksite", "job", "id"]))
+    works = _without_plain_action(works.sort_values(["year", "worksite", "job", "id"]), run)
     for year in run.years["year"].tolist():
         rows = works[works["year"] == year]
         title = f"Works in {year}" if len(rows) else f"No works in {year}"
@@ -95,8 +105,14 @@ def write_years(book: Any, run: RunData) -> None:
 
 def write_jobs(book: Any, run: RunData) -> None:
     title = "All jobs. To edit the programme, change a year, delete a row or add one"
-    jobs = _without_plain_action(run.jobs)
+    jobs = _without_plain_action(run.jobs, run)
     write_list(book, run, labels.JOBS_SHEET, title, _JOB_COLUMNS, jobs, banded_by="year")
+
+
+def write_watch_list(book: Any, run: RunData) -> None:
+    if (pipes := run.tables["watch_list"]) is not None and len(pipes):
+        title = "Pipes that one or two more failures would bring in"
+        write_list(book, run, "Watch list", title, _WATCH_COLUMNS, pipes, banded_by="more_failures")
 
 
 def write_record(book: Any, run: RunData) -> None:
@@ -108,8 +124,8 @@ def write_record(book: Any, run: RunData) -> None:
     book.get_worksheet_by_name(labels.RECORD_SHEET).hide()
 
 
-def _without_plain_action(table: pd.DataFrame) -> pd.DataFrame:
-    return table.drop(columns="action") if (table["action"] == RENEW).all() else table
+def _without_plain_action(table: pd.DataFrame, run: RunData) -> pd.DataFrame:
+    return table if "actions" in run.summary else table.drop(columns="action")
 
 
 def write_changes(book: Any, run: RunData) -> None:

@@ -13,6 +13,7 @@ SHEETS: tuple[Callable[[Any, RunData], None], ...] = (
     write_summary,
     lists.write_years,
     lists.write_jobs,
+    lists.write_watch_list,
     lists.write_changes,
     lists.write_record,
 )

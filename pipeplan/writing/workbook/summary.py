@@ -4,11 +4,13 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from pipeplan.analysis.plan.run_data import RunData
-from pipeplan.writing.headline import baseline_table, findings, headline
+from pipeplan.writing.headline import baseline_table, findings, headline, proof, replanning_matters
 from pipeplan.writing.report import words
+from pipeplan.writing.report.run.actions import action_totals
 from pipeplan.writing.text.layout import other_notes
 from pipeplan.writing.workbook.sheet import DATE, PERCENT, TENTHS, WHOLE, YEAR, Column, Sheet
 
@@ -18,15 +20,27 @@ _WORKS = (
     Column("year", "Year", YEAR),
     Column("budget", "Budget{currency}", WHOLE, summed=True),
     _SPEND,
+    Column("replanned_spend", "Spend if replanned{currency}", WHOLE, summed=True),
+    Column("replanned_spend_low", "Low (5%)", WHOLE),
+    Column("replanned_spend_high", "High (95%)", WHOLE),
     Column("jobs", "Jobs", WHOLE, summed=True),
     Column("pipes", "Pipes", WHOLE, summed=True),
     Column("length_renewed", "Length (m)", WHOLE, summed=True),
+    Column("length_treated", "Treated (m)", WHOLE, summed=True),
     Column("renewal_rate", "Renewal rate", PERCENT),
     Column("five_year_rate", "Five-year mean rate (P107.2)", PERCENT),
     Column("expected_failures", "Expected failures", TENTHS, summed=True),
     Column("failures_if_nothing_renewed", "With no works", TENTHS, summed=True),
 )
+_ACTIONS = (
+    Column("name", "Action"),
+    Column("jobs", "Jobs", WHOLE, summed=True),
+    Column("length", "Length (m)", WHOLE, summed=True),
+    _SPEND,
+    Column("failures_avoided", "Failures avoided", TENTHS, summed=True),
+)
 _FINANCING = (
+    Column("own_budget_spend", "Of which on own budgets{currency}", WHOLE, summed=True),
     Column("carried_in", "Carried in{currency}", WHOLE),
     Column("grants", "Grants{currency}", WHOLE, summed=True),
     Column("borrowed", "Borrowed{currency}", WHOLE, summed=True),
@@ -55,7 +69,8 @@ def in_currency(columns: Iterable[Column], summary: Mapping[str, Any]) -> list[C
 
 def write_summary(book: Any, run: RunData) -> None:
     summary, years = run.summary, _years(run)
-    widths = [_FIRST_WIDTH] + [_WIDTH] * (len(_WORKS) - 1)
+    works = [column for column in _WORKS if column.key in years]
+    widths = [_FIRST_WIDTH] + [_WIDTH] * (len(works) - 1)
     sheet = Sheet(book, "Summary", widths, caption(summary))
     sheet.title(f"Renewal programme {years['year'].min()}-{years['year'].max()}")
     for alert in summary["alerts"]:
@@ -67,8 +82,12 @@ def write_summary(book: Any, run: RunData) -> None:
     _figures(sheet, run)
     sheet.gap()
     sheet.heading("Year by year")
-    sheet.table(in_currency(_WORKS, summary), years)
-    sheet.paragraph(_rate_note(years))
+    sheet.table(in_currency(works, summary), years)
+    sheet.paragraph(_rate_note(run))
+    if "actions" in summary:
+        sheet.gap()
+        sheet.heading("By action")
+        sheet.table(in_currency(_ACTIONS, summary), action_totals(run))
     if financing := _financing(run):
         sheet.gap()
         sheet.heading("Financing")
@@ -89,6 +108,8 @@ def _unit(summary: Mapping[str, Any]) -> str:
 
 def _years(run: RunData) -> pd.DataFrame:
     years, works = run.years, run.programme.groupby("year")
+    if not replanning_matters(run):
+        years = years.drop(columns=years.filter(like="replanned_spend").columns)
     counts = pd.DataFrame({"jobs": works["job"].nunique(), "pipes": works.size()})
     return years.join(counts.reindex(years["year"], fill_value=0), on="year").assign(
         five_year_rate=run.five_year_rate
@@ -108,12 +129,14 @@ def _figures(sheet: Sheet, run: RunData) -> None:
         sheet.figure("Failures recorded up to", pd.Timestamp(recorded[1]), DATE)
 
 
-def _rate_note(years: pd.DataFrame) -> str:
+def _rate_note(run: RunData) -> str:
     note = (
         "P107.2 is the mean length renewed in the year and the four before it, over the network's "
         "length. Before the programme, the inventory's removed pipes count as renewed."
     )
-    if years["five_year_rate"].isna().any():
+    if run.rehabilitations:
+        note += f" So does rehabilitation: {words.listed(run.rehabilitations)}."
+    if np.isnan(run.five_year_rate).any():
         note += " It is left empty where it needs an earlier year with no removal on record."
     return note
 
@@ -128,9 +151,9 @@ def _financing(run: RunData) -> list[Column]:
 
 def _notes(summary: Mapping[str, Any]) -> list[str]:
     notes = [
-        f"The plan's benefit is proven within {summary['gap']:.2%} of the best possible.",
+        proof(summary),
         "Costs are in each year's money. A pipe's cost includes its share of the set-up.",
-        "Failures avoided are those expected between renewal and the end of the programme.",
+        "Failures avoided are those expected between the works and the end of the programme.",
         *other_notes(summary),
     ]
     if owed := summary["finance"]["annuities_after_programme"]:

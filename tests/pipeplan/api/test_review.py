@@ -1,5 +1,7 @@
 """The workbook, edited as a planner would and handed back."""
 
+import io
+
 import openpyxl
 import pandas as pd
 import pytest
@@ -31,14 +33,22 @@ class Book:
         return pipeplan.review(self.case, self.path, workers=1, **options)
 
 
+@pytest.fixture(scope="module")
+def issued():
+    """The workbook's bytes, once a test has made them."""
+    return []
+
+
 @pytest.fixture
-def book(small_case, tmp_path):
+def book(small_case, tmp_path, issued):
     streets = ["North Road", "South Road", "South Road", "Allée de l'Église", "East Lane"]
     pipes = pd.read_csv(small_case / "pipes.csv").assign(street=streets)
     pipes.to_csv(small_case / "pipes.csv", index=False)
-    run = pipeplan.run(small_case, workers=1)
-    assert years_of(run) == {"A": 2020, "B": 2021}
-    return Book(small_case, run.write(tmp_path / "out") / "programme.xlsx", tmp_path / "mine.xlsx")
+    if not issued:
+        run = pipeplan.run(small_case, workers=1)
+        assert years_of(run) == {"A": 2020, "B": 2021}
+        issued.append((run.write(tmp_path / "out") / "programme.xlsx").read_bytes())
+    return Book(small_case, io.BytesIO(issued[0]), tmp_path / "mine.xlsx")
 
 
 def years_of(run):

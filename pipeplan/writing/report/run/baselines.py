@@ -22,6 +22,7 @@ _LAYOUT = {
     "name": Column("Choice of pipes"),
     "spend": Column("Works", ",.0f"),
     "length_renewed": Column("Renewed, m", ",.0f"),
+    "length_treated": Column("Treated, m", ",.0f"),
     "expected_failures": Column("Failures", ",.1f"),
     "expected_unserved": Column("Unserved, m³", ",.0f"),
     "expected_cost": Column("Long-run cost", ",.0f"),
@@ -29,7 +30,8 @@ _LAYOUT = {
 }
 _METHOD = (
     "Each rule of thumb is given the money that this plan spends, in the same years, and must meet "
-    "the same rules on works. In every row, renewal goes on after the programme where it pays."
+    "the same rules on works. In every row, renewal goes on after the programme where it pays. "
+    "“Best benefit per cost” ranks by pipeplan's own forecast, and so shows what optimising adds."
 )
 
 

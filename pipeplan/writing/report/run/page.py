@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from pipeplan.analysis.plan.run_data import RunData
+from pipeplan.writing.headline import proof
 from pipeplan.writing.report import words
 from pipeplan.writing.report.assumptions import (
     assumptions_section,
@@ -16,8 +17,10 @@ from pipeplan.writing.report.blocks import (
     Section,
 )
 from pipeplan.writing.report.priorities.matrix import matrix_section
+from pipeplan.writing.report.run.actions import actions_section
 from pipeplan.writing.report.run.baselines import baselines_section
 from pipeplan.writing.report.run.lead import run_lead
+from pipeplan.writing.report.run.watch_list import watch_section
 from pipeplan.writing.report.run.years import years_section
 from pipeplan.writing.report.worksites import changes_section, programme_section
 
@@ -32,19 +35,19 @@ def run_page(run: RunData) -> Page:
 
 def _assumptions_section(run: RunData) -> Section:
     summary = run.summary
-    proof = f"Its benefit is proven within {summary['gap']:.2%} of the best possible."
-    proof += f" {summary['gap_covers']}"
-    rules = [name.replace("one_opening", "one opening a worksite") for name in summary["rules"]]
-    facts = planning_facts(run.facts) | {"Rules met": ", ".join(rules), "The plan": proof}
+    rules = map(words.rule, summary["rules"])
+    facts = planning_facts(run.facts) | {"Rules met": ", ".join(rules), "The plan": proof(summary)}
     return assumptions_section(facts, summary)
 
 
 SECTIONS: tuple[Callable[[RunData], Section | None], ...] = (
     lambda run: map_section([MappedPlan.of(run.summary["scenario"], run)]),
     years_section,
+    actions_section,
     baselines_section,
     lambda run: matrix_section(run.tables["risk_matrix"], run.summary["risk_matrix"]),
     programme_section,
+    watch_section,
     changes_section,
     lambda run: backtest_section(run.facts),
     _assumptions_section,
