@@ -7,6 +7,7 @@ from typing import Any, Literal, TypeVar
 
 from pydantic import Field, NonNegativeInt, PrivateAttr
 
+from pipeplan.case.actions import Actions
 from pipeplan.case.analysis import Analysis
 from pipeplan.case.costs import Costs
 from pipeplan.case.finance import Finance
@@ -54,6 +55,7 @@ class Case(Section):
     model: Model = Model()
     network: Network = Network()
     costs: Costs = Costs()
+    actions: Actions = ()
     tree: Tree = Tree()
     budget: Budget = Budget()
     finance: Finance = Finance()

@@ -10,13 +10,11 @@ from pipeplan.reading.programme.listing import RENEW
 from survival.arrays import Floats
 
 _SPAN = 5
-_LASTING = 30  # years
 
 
 def rehabilitations(study: Study) -> list[str]:
     """The actions that count with renewal."""
-    actions = study.programme.outcome.problem.actions
-    return [action.name for action in actions if action.lasts >= _LASTING]
+    return [action.name for action in study.case.actions if action.rehabilitates]
 
 
 def length_counted(study: Study) -> Floats:

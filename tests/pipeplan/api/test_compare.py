@@ -118,7 +118,9 @@ def test_folder_names_are_safe_and_distinct(names):
 @given(st.lists(st.lists(st.integers(0, 3), min_size=6, max_size=6), min_size=2, max_size=2))
 def test_moves_agree_with_a_plain_loop(years):
     """Six pipes on three worksites; year 0 stands for left out."""
-    pipes = pd.DataFrame({"worksite": list("aabbcc"), "length": 1.0}, index=list("uvwxyz"))
+    pipes = pd.DataFrame(
+        {"worksite": list("aabbcc"), "length": 1.0, "action": "renew"}, index=list("uvwxyz")
+    )
     plans = {n: pipes.assign(year=y).query("year > 0") for n, y in zip("BS", years, strict=True)}
     expected, always = {}, set()
     for site, at in zip("abc", (0, 2, 4), strict=True):

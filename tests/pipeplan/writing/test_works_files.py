@@ -54,7 +54,15 @@ def table_of(sheet, first_label, nth=0):
 
 def test_each_year_has_a_sheet_that_adds_up_to_its_spend(case):
     result, book = written(case, {"currency": "EUR"})
-    assert book.sheetnames == ["Summary", "2020", "2021", "2022", "Worksites", "As issued"]
+    assert book.sheetnames == [
+        "Summary",
+        "2020",
+        "2021",
+        "2022",
+        "Worksites",
+        "Watch list",
+        "As issued",
+    ]
     assert result.programme["year"].nunique() > 1
     for year, spend in zip(result.years["year"], result.years["spend"], strict=True):
         rows, planned = table_of(book[str(year)], "Worksite"), result.programme

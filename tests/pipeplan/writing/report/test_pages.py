@@ -71,9 +71,11 @@ def test_the_lead_gives_the_summarys_figures_at_equal_spend(town):
 def test_where_little_pays_the_lead_says_so_first(small_case):
     result = pipeplan.run(small_case, overrides={"budget.annual": 1e5}, workers=1)
     lead = run_page(result._data).lead
-    assert lead.headline.startswith("Little of the budget pays: renew 220\xa0m for 24,000")
-    assert "At 3,000 a failure" in lead.findings[1]
-    assert "outlook" in lead.findings[2]
+    assert lead.headline.startswith(
+        "Little renewal pays at these prices: renew 220\xa0m for 24,000"
+    )
+    assert "At 3,000 a failure" in lead.findings[-2]
+    assert "outlook" in lead.findings[-1]
     assert lead.headline in str(result)
 
 
