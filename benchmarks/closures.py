@@ -3,6 +3,7 @@
 import tempfile
 import warnings
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -11,8 +12,9 @@ from benchmarks.measure import SHARED_DATA, Figure, timed
 from hydraulics.epanet.closures import close_segments
 from hydraulics.epanet.inp import Inp
 from hydraulics.epanet.model import read_network
-from hydraulics.epanet.snapshot import Conditions, take_snapshot
-from hydraulics.epanet.toolkit import Code, opened, solves
+from hydraulics.epanet.simulation import Conditions
+from hydraulics.epanet.snapshot import take_snapshot
+from hydraulics.epanet.toolkit import Code, Verdict, opened, run
 from hydraulics.isolation import isolate
 from hydraulics.losses import Losses
 from hydraulics.network import Floats
@@ -35,12 +37,12 @@ def delivered(
     """The share of demand delivered with each pipe shut, on one core, from the file onwards."""
     inp = Inp.of(path.read_bytes())
     network, _ = read_network(inp, 0)
-    isolation, pipes = isolate(network), np.flatnonzero(network.is_pipe)[::every]
+    snapshot = take_snapshot(inp, network, Conditions(outage_hours=0))
+    network = replace(network, is_open=snapshot.can_carry)
+    isolation, pipes = isolate(network), np.flatnonzero(network.pipes)[::every]
     segments = isolation.segment[len(network.node_ids) + pipes]
-    found = close_segments(
-        take_snapshot(inp, Conditions()), network, isolation, segments, progress=progress
-    )
-    losses = Losses(network, isolation, found)
+    found = close_segments(snapshot, isolation, segments, progress=progress)
+    losses = Losses(network, isolation, found.at_closing)
     shares = losses.served_share() - losses.unserved_share()[segments]
     return {network.link_ids[pipe]: share for pipe, share in zip(pipes, shares, strict=True)}
 
@@ -105,7 +107,7 @@ def _bare_loop(path: Path, pipes: Sequence[str]) -> Floats:
             if toolkit.getlinktype(link) != Code.EN_CVPIPE:
                 toolkit.initH(Code.EN_INITFLOW)
                 toolkit.setlinkvalue(link, Code.EN_STATUS, 0)
-                if solves(toolkit):
+                if run(toolkit) is not Verdict.FAILED:
                     shares[at] = np.maximum(toolkit.getnodevalues(Code.EN_DEMANDFLOW), 0).sum()
         return shares / np.maximum(toolkit.getnodevalues(Code.EN_FULLDEMAND), 0).sum()
 

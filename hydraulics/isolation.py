@@ -23,6 +23,7 @@ class Isolation:
     segment: Ints
     fed: int
     spans: Ints
+    valves: Bools | None
 
     @cached_property
     def segments(self) -> int:
@@ -65,21 +66,21 @@ def isolate(network: Network, valves: Bools | None = None) -> Isolation:
     joints = np.column_stack([np.arange(links).repeat(2) + nodes, network.ends.ravel()])
     passes = np.column_stack([np.ones(links, dtype=bool), network.is_open]).ravel()
     has_valve = np.ones(2 * links, dtype=bool) if valves is None else valves.ravel()
-    segments, segment = connected_components(_graph(joints[passes & ~has_valve], network.places))
+    segments, segment = connected_components(adjacency(joints[passes & ~has_valve], network.places))
 
     root = segments
-    supplied = np.unique(segment[:nodes][network.is_source])
+    supplied = np.unique(segment[:nodes][network.supplies])
     feeds = np.column_stack([np.full(len(supplied), root), supplied])
     edges = np.vstack([segment[joints[passes & has_valve]], feeds])
-    order, parent = depth_first_order(_graph(edges, segments + 1), root)
+    order, parent = depth_first_order(adjacency(edges, segments + 1), root)
     rank = np.full(segments + 1, -1)
     rank[order] = np.arange(len(order))
     rank[rank < 0] = np.arange(len(order), segments + 1)
     spans = _spans(np.r_[0, rank[parent[order[1:]]]], rank[edges])
-    return Isolation(rank[segment] - 1, len(order) - 1, spans - 1)
+    return Isolation(rank[segment] - 1, len(order) - 1, spans - 1, valves)
 
 
-def _graph(edges: Ints, vertices: int) -> sparse.csr_array:
+def adjacency(edges: Ints, vertices: int) -> sparse.csr_array:
     both = np.vstack([edges, edges[:, ::-1]]).astype(np.int32)
     return sparse.csr_array((np.ones(len(both)), tuple(both.T)), shape=(vertices, vertices))
 

@@ -1,5 +1,6 @@
 """Who loses how much of their supply while each segment is shut."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import cached_property
@@ -10,7 +11,10 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from hydraulics.isolation import Isolation
-from hydraulics.network import Floats, Ints, Network
+from hydraulics.network import Bools, Floats, Ints, Network
+
+_SMALLEST_FRACTION = 1e-3  # a node's smaller changes count in the total, but are not listed
+_NOISE = 1e-7  # of total demand: less is the solver's rounding
 
 
 class Status(IntEnum):
@@ -20,6 +24,31 @@ class Status(IntEnum):
     SOLVED = 1
     TANK_EMPTIED = 2
     NOT_CONVERGED = 3
+
+
+class Loss(NamedTuple):
+    """One segment's entries in `Shortfalls`."""
+
+    status: Status
+    volume: float = 0.0
+    tank_hours: float = np.nan
+    node: np.ndarray = np.zeros(0, np.int32)
+    fraction: np.ndarray = np.zeros(0, np.float32)
+
+    @classmethod
+    def between(
+        cls, status: Status, before: Floats, after: Floats, dry: Bools, demand: Floats
+    ) -> "Loss":
+        """From each node's fraction served. The graph has already counted those that are `dry`."""
+        lost = np.where(dry, 0, before - after)
+        volume = float(lost @ demand)
+        listed = np.flatnonzero(np.abs(lost) >= _SMALLEST_FRACTION)
+        return cls(
+            status,
+            volume=volume if abs(volume) > _NOISE * demand.sum() else 0.0,
+            node=listed.astype(np.int32),
+            fraction=lost[listed].astype(np.float32),
+        )
 
 
 class Shortfalls(NamedTuple):
@@ -40,18 +69,29 @@ class Shortfalls(NamedTuple):
     fraction: Floats
 
     @classmethod
-    def none(cls, network: Network, isolation: Isolation, status: Status) -> "Shortfalls":
-        """The graph's answer alone."""
-        segments, nothing = isolation.segments, np.zeros(0, np.int32)
+    def gather(cls, served: Floats, segments: int, losses: Mapping[int, Loss]) -> "Shortfalls":
+        """A segment that is not among `losses` has the graph's answer."""
+        nothing = Loss(Status.CONNECTIVITY)
+        status, volume = np.full(segments, nothing.status), np.zeros(segments)
+        hours = np.full(segments, np.nan)
+        for segment, loss in losses.items():
+            status[segment], volume[segment] = loss.status, loss.volume
+            hours[segment] = loss.tank_hours
+        listed = [nothing, *losses.values()]
         return cls(
-            served=isolation.is_fed[: len(network.node_ids)].astype(float),
-            status=np.full(segments, status),
-            volume=np.zeros(segments),
-            tank_hours=np.full(segments, np.nan),
-            segment=nothing,
-            node=nothing,
-            fraction=np.zeros(0, np.float32),
+            served=served,
+            status=status,
+            volume=volume,
+            tank_hours=hours,
+            segment=np.repeat([0, *losses], [len(one.node) for one in listed]).astype(np.int32),
+            node=np.concatenate([one.node for one in listed]),
+            fraction=np.concatenate([one.fraction for one in listed]),
         )
+
+    def of(self, segment: int) -> Loss:
+        rows, status = self.segment == segment, Status(self.status[segment])
+        volume, hours = self.volume[segment], self.tank_hours[segment]
+        return Loss(status, volume, hours, self.node[rows], self.fraction[rows])
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,8 @@ class Network:
     """Demand is in m³/h: `demand` by node at the hour studied, `mean_demand` in all over a day.
 
     `ends` holds each link's two node indices. A link that is not `is_open` carries no water.
-    `is_pipe` tells pipes from pumps and valves; None means that all are pipes.
+    `inflow` is what wells and plants put in at each node, besides the reservoirs and tanks that
+    are `is_source`. `is_pipe` tells pipes from pumps and valves; None means that all are pipes.
     """
 
     node_ids: tuple[str, ...]
@@ -30,6 +31,7 @@ class Network:
     ends: Ints
     is_open: Bools
     is_pipe: Bools | None = None
+    inflow: Floats | None = None
 
     def __post_init__(self) -> None:
         if not self.is_source.any():
@@ -38,6 +40,19 @@ class Network:
             raise NetworkError("a demand, or a factor of its pattern, is not a finite number")
         if not self.demand.sum() > 0:
             raise NetworkError("the network has no demand: give its nodes their consumption")
+
+    @property
+    def pipes(self) -> Bools:
+        return np.ones_like(self.is_open) if self.is_pipe is None else self.is_pipe
+
+    @property
+    def inflows(self) -> Floats:
+        return np.zeros_like(self.demand) if self.inflow is None else self.inflow
+
+    @property
+    def supplies(self) -> Bools:
+        """By node: a source or an inflow."""
+        return self.is_source | (self.inflows > 0)
 
     @property
     def places(self) -> int:

@@ -76,6 +76,6 @@ class Shutdowns:
         """By segment, the fewest valves between it and a source."""
         size, pairs = self.isolation.segments, self._edges[:, :2].astype(np.int32)
         graph = sparse.csr_array((np.ones(len(pairs)), tuple(pairs.T)), shape=(size, size))
-        sources = np.unique(self.isolation.segment[np.flatnonzero(self.network.is_source)])
+        sources = np.unique(self.isolation.segment[np.flatnonzero(self.network.supplies)])
         depth = dijkstra(graph, directed=False, indices=sources, unweighted=True, min_only=True)
         return list(depth.tolist())

@@ -1,12 +1,15 @@
 """Small synthetic EPANET models, and their closures."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy.optimize import brentq
 
 from hydraulics.epanet.closures import close_segments
 from hydraulics.epanet.inp import Inp
 from hydraulics.epanet.model import read_network
-from hydraulics.epanet.snapshot import Conditions, take_snapshot
+from hydraulics.epanet.simulation import Conditions
+from hydraulics.epanet.snapshot import take_snapshot
 from hydraulics.isolation import isolate
 from hydraulics.losses import Losses, Status
 
@@ -38,14 +41,21 @@ def with_nodes(text, nodes):
     return text.replace("[RESERVOIRS]", nodes + "\n[RESERVOIRS]")
 
 
-def losses_of(text, valves=None, order=None, **conditions):
+def closed(text, valves=None, order=None, **conditions):
+    """The network as it stands at the hour, its segments, and their closures."""
     inp = Inp.of(text.encode())
     network, _ = read_network(inp, conditions.get("hour", 0))
+    snapshot = take_snapshot(inp, network, Conditions(**conditions))
+    network = replace(network, is_open=snapshot.can_carry)
     isolation = isolate(network, valves)
     segments = np.unique(isolation.segment[len(network.node_ids) :])
-    snapshot = take_snapshot(inp, Conditions(**conditions))
-    found = close_segments(snapshot, network, isolation, order(segments) if order else segments)
-    return Losses(network, isolation, found)
+    found = close_segments(snapshot, isolation, order(segments) if order else segments)
+    return network, isolation, found
+
+
+def losses_of(text, **options):
+    network, isolation, found = closed(text, **options)
+    return Losses(network, isolation, found.at_closing)
 
 
 def shares(text, **options):

@@ -5,21 +5,24 @@ and writes wherever the file tells it to. So it is only ever handed a plain ASCI
 """
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from itertools import count
 
+from hydraulics.epanet.encoding import guess_encoding
+from hydraulics.epanet.legacy import modernised, section_name
 from hydraulics.network import NetworkError
 
 _LONGEST_LINE = 1000  # EPANET splits lines of 1,024 characters
 _COMMENT = re.compile(rb";[^\n]*")
 _SECTION = re.compile(rb"^(?=[ \t]*\[)", re.MULTILINE)
 _UNUSED = (b"[TITL", b"[COOR", b"[VERT", b"[LABE", b"[BACK", b"[TAGS", b"[REPO")
-_FILE_OPTION = re.compile(rb"^[ \t]*(HYDR|MAP).*", re.MULTILINE | re.IGNORECASE)
+_UNUSED += (b"[ENER", b"[QUAL", b"[SOUR", b"[REAC", b"[MIXI")
+_UNUSED_OPTION = re.compile(rb"^[ \t]*(HYDR|MAP|QUAL).*", re.MULTILINE | re.IGNORECASE)
 _UNSAFE_WORD = re.compile(rb'"[^"\n]*"|(?<!\S)(?:\S{101,}|[!-~]*+[^\s!-~]\S*)')
 _SAFE_QUOTE = re.compile(rb'"[!-~]{1,31}"')
-_ACCENTS_IN_A_WORD = re.compile(rb"[a-z][\xc0-\xff]{2}[a-z]")
-_TWO_BYTE_TEXT = re.compile(rb"(?:[\x00-\x7f]|[\x81-\xfe][\x80-\xfe])*+")
+# With EPANET's least gradient of 1e-7, idle pipes beside closed ones make the system singular.
+_OWN_OPTIONS = b"\n[OPTIONS]\nRQTOL 1e-5\n"
 
 
 @dataclass(frozen=True)
@@ -31,19 +34,20 @@ class Inp:
     guessed_encoding: str | None = None
 
     @classmethod
-    def of(cls, content: bytes) -> "Inp":
-        text = _hydraulic_part(_unmarked(content))
-        unsafe = list(dict.fromkeys(_UNSAFE_WORD.findall(text)))
-        if not unsafe:
-            return cls(text, {})
+    def of(cls, content: bytes, known_ids: Collection[str] = ()) -> "Inp":
+        """`known_ids` are ids that the file should hold, which can show its code page."""
+        text = b"".join(_hydraulic_part(_unmarked(content)))
+        unsafe = [word for word in dict.fromkeys(_UNSAFE_WORD.findall(text)) if word != b'""']
         prefix = next(mark for n in count() if (mark := b"~%d~" % n) not in text)
         bare = list(dict.fromkeys(word.strip(b'"') for word in unsafe))
         alias = {word: prefix + b"%d" % number for number, word in enumerate(bare)}
         alias |= {word[1:-1]: word[1:-1] for word in unsafe if _SAFE_QUOTE.fullmatch(word)}
-        encoding = _encoding(b" ".join(bare))
+        alias[b""] = b'""'
+        encoding = guess_encoding(bare, known_ids)
+        text = _UNSAFE_WORD.sub(lambda found: b" %s " % alias[found[0].strip(b'"')], text)
         return cls(
-            _UNSAFE_WORD.sub(lambda found: b" %s " % alias[found[0].strip(b'"')], text),
-            {new.decode(): old.decode(encoding) for old, new in alias.items()},
+            b"".join(modernised(_SECTION.split(text))) + _OWN_OPTIONS,
+            {new.decode(): old.decode(encoding) for old, new in alias.items() if old},
             None if encoding == "utf-8" else encoding,
         )
 
@@ -54,6 +58,14 @@ class Inp:
 
     def original(self, word: str) -> str:
         return self.words.get(word, word)
+
+    def opening_controls(self) -> set[int]:
+        """The controls, from 1, that say OPEN. The toolkit does not tell for every valve."""
+        sections = (part for part in _SECTION.split(self.text) if section_name(part) == b"[CONT")
+        lines = [
+            words for part in sections for words in map(bytes.split, part.split(b"\n")[1:]) if words
+        ]
+        return {at + 1 for at, words in enumerate(lines) if words[2].upper().startswith(b"OPEN")}
 
     def line_number(self, line: str, section: str) -> int | None:
         """Where a line that EPANET quotes stands. Of equal lines, the last is the one at fault."""
@@ -74,29 +86,16 @@ def _unmarked(content: bytes) -> bytes:
     return re.sub(rb"\r+\n?", b"\n", content).translate(bytes.maketrans(b"\0\v\f", b"   "))
 
 
-def _hydraulic_part(text: bytes) -> bytes:
-    """Comments, drawings and the names of other files are left blank."""
+def _hydraulic_part(text: bytes) -> list[bytes]:
+    """By section. Comments, drawings, energy, quality and other files' names are left blank."""
     sections = []
     for section in _SECTION.split(_COMMENT.sub(b"", text)):
-        name = section.lstrip()[:5].upper()
+        name = section_name(section)
         if name == b"[END]":
             break
         if name in _UNUSED or not name.startswith(b"["):
             section = b"\n" * section.count(b"\n")
-        sections.append(_FILE_OPTION.sub(b"", section) if name == b"[OPTI" else section)
+        sections.append(_UNUSED_OPTION.sub(b"", section) if name == b"[OPTI" else section)
     if not any(map(bytes.strip, sections)):
         raise NetworkError("this is not an EPANET input file: it has no [JUNCTIONS] or [PIPES]")
-    return b"".join(sections) + b"\n"
-
-
-def _encoding(words: bytes) -> str:
-    """Chinese takes two high bytes a character; western accents mostly stand alone."""
-    paired = _TWO_BYTE_TEXT.fullmatch(words) and not _ACCENTS_IN_A_WORD.search(words)
-    chinese = ["gb18030"] if paired else []
-    for encoding in ("utf-8", *chinese, "cp1252"):
-        try:
-            words.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-        return encoding
-    return "latin-1"
+    return sections

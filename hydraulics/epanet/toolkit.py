@@ -4,6 +4,7 @@ import re
 import tempfile
 from collections.abc import Iterator
 from contextlib import chdir, contextmanager, nullcontext
+from enum import Enum, auto
 from pathlib import Path
 
 from epanet_plus import EpanetAPI as Toolkit
@@ -12,7 +13,7 @@ from epanet_plus import EpanetConstants as Code
 from hydraulics.epanet.inp import Inp
 from hydraulics.network import NetworkError
 
-__all__ = ["Code", "Toolkit", "m3_per_hour", "m3_per_volume", "opened", "rejection", "solves"]
+__all__ = ["Code", "Toolkit"]
 
 _CUBIC_FOOT, _US_GALLON = 0.3048**3, 3.785411784e-3
 _M3_PER_HOUR = {
@@ -28,9 +29,22 @@ _M3_PER_HOUR = {
     Code.EN_CMD: 1 / 24,
     Code.EN_CMS: 3600.0,
 }
-_HARMLESS = [3, 4, 5, 6]  # warnings of cut-off nodes, and of pumps and valves at their limits
+_UNSTABLE = 2
+_HARMLESS = (3, 4, 5, 6)  # warnings of cut-off nodes, and of pumps and valves at their limits
 _COMPLAINTS_SHOWN = 5
 _COMPLAINT = re.compile(r"(Error (?!200)\d+:.*?)(?: in (\S+) section:\n(.*)|:\n(.*))?$", re.M)
+
+
+class Verdict(Enum):
+    """EPANET's word on a solution. Unstable flows balance, but some other test of its never passed.
+
+    A warning about a pump or a valve replaces that word, so it may hide the same.
+    """
+
+    SOLVED = auto()
+    WARNED = auto()
+    UNSTABLE = auto()
+    FAILED = auto()
 
 
 @contextmanager
@@ -41,7 +55,7 @@ def opened(inp: Inp) -> Iterator[Toolkit]:
     """
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "network.inp").write_bytes(inp.text)
-        toolkit = Toolkit(use_project=True, ignore_error_codes=_HARMLESS)
+        toolkit = Toolkit(use_project=True)
         toolkit.createproject()
         try:
             try:
@@ -63,13 +77,15 @@ def rejection(inp: Inp, folder: str, otherwise: str) -> NetworkError:
     return NetworkError(f"EPANET rejects the file: {complaint or otherwise}")
 
 
-def solves(toolkit: Toolkit) -> bool:
-    """Solve the present moment. False if EPANET finds it unbalanced, unstable or singular."""
+def run(toolkit: Toolkit) -> Verdict:
+    """Solve the present moment."""
     try:
         toolkit.runH()
     except RuntimeError:
-        return False
-    return True
+        if (code := toolkit.get_last_error_code()) == _UNSTABLE:
+            return Verdict.UNSTABLE
+        return Verdict.WARNED if code in _HARMLESS else Verdict.FAILED
+    return Verdict.SOLVED
 
 
 def m3_per_hour(toolkit: Toolkit) -> float:
@@ -77,9 +93,13 @@ def m3_per_hour(toolkit: Toolkit) -> float:
     return _M3_PER_HOUR[toolkit.getflowunits()]
 
 
-def m3_per_volume(toolkit: Toolkit) -> float:
-    """The model's unit of volume."""
-    return _CUBIC_FOOT if toolkit.getflowunits() <= Code.EN_AFD else 1.0
+def metres_per_length(toolkit: Toolkit) -> float:
+    """The model's unit of length and height."""
+    return 0.3048 if toolkit.getflowunits() <= Code.EN_AFD else 1.0
+
+
+def millimetres_per_diameter(toolkit: Toolkit) -> float:
+    return 25.4 if toolkit.getflowunits() <= Code.EN_AFD else 1.0
 
 
 def _open(toolkit: Toolkit, folder: str) -> None:

@@ -14,8 +14,8 @@ def closure_table(criticality: Criticality) -> pd.DataFrame:
     """`criticality.csv`."""
     impact = criticality.impact
     assert impact
-    unserved = criticality.unserved_m3(impact.outage_hours)
-    return impact.table.assign(unserved_m3=unserved, **consumer_columns(criticality))
+    table = impact.table.assign(unserved_m3=impact.unserved_m3, **consumer_columns(criticality))
+    return table.assign(hours_followed=impact.hours_followed) if impact.closed.in_time else table
 
 
 def consumer_columns(criticality: Criticality) -> dict[str, Floats]:
@@ -35,5 +35,6 @@ def network_summary(impact: Impact) -> dict[str, Any]:
         "mean_demand": network.mean_demand,
         "served_share": impact.losses.served_share(),
         "outage_hours": impact.outage_hours,
+        "outages_followed": int((impact.hours_followed > 0).sum()),
         "statuses": impact.table["status"].value_counts().sort_index().to_dict(),
     }

@@ -3,11 +3,12 @@
 import os
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from pipeplan.analysis.criticality import closure_table, network_summary
+from pipeplan.analysis.graph import network_graph
 from pipeplan.analysis.provenance import provenance
 from pipeplan.case import Case, CaseSource, Overrides
 from pipeplan.case.load import network_case
@@ -18,9 +19,14 @@ from pipeplan.progress import Progress, silent
 from pipeplan.reading.case_file import read_case
 from pipeplan.remarks import Remarks
 from pipeplan.stages.criticality import Criticality, assess_criticality
+from pipeplan.stages.criticality.impact import Impact
 from pipeplan.writing.files import csv_file, json_file
 from pipeplan.writing.folder import publish
+from pipeplan.writing.graphml import graphml_file
 from pipeplan.writing.text.criticality import describe_criticality
+
+if TYPE_CHECKING:
+    import networkx as nx
 
 _LAST_YEAR = 2500
 
@@ -33,15 +39,21 @@ class CriticalityResult:
     pipes: pd.DataFrame
     data_issues: pd.DataFrame
     _remarks: Remarks = field(kw_only=True)
+    _impact: Impact = field(kw_only=True)
 
     def __str__(self) -> str:
         return describe_criticality(self.summary, self.pipes, self.data_issues)
+
+    def graph(self) -> "nx.MultiGraph[str]":
+        """The network in networkx. Each pipe is an edge, keyed by its id, with its results."""
+        return network_graph(self._impact, self.pipes).to_networkx()
 
     def write(self, folder: str | os.PathLike[str]) -> Path:
         """Write the result files, whole or not at all."""
         files = {
             "criticality.csv": csv_file(self.pipes),
             "criticality.json": json_file(self.summary),
+            "network.graphml": graphml_file(network_graph(self._impact, self.pipes)),
             "data_issues.csv": csv_file(self.data_issues),
         }
         return publish(folder, files, self._remarks.inputs)
@@ -72,7 +84,9 @@ def criticality(
         **network_summary(found.impact),
         **provenance(loaded, remarks),
     }
-    return CriticalityResult(summary, pipes, remarks.issue_table(), _remarks=remarks)
+    return CriticalityResult(
+        summary, pipes, remarks.issue_table(), _remarks=remarks, _impact=found.impact
+    )
 
 
 def _assess(case: Case, progress: Progress, executor: Executor) -> tuple[Criticality, Remarks]:

@@ -3,11 +3,12 @@
 import os
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from optim.trees.result import policy
+from pipeplan.analysis.graph import network_graph, pipe_graph
 from pipeplan.analysis.plan.run_data import RunData, run_data
 from pipeplan.api.explain import Explanation, PlaceExplanation, explanation, find_pipe
 from pipeplan.case import CaseSource, Overrides
@@ -18,6 +19,9 @@ from pipeplan.reading.case_file import read_case
 from pipeplan.writing.folder import publish
 from pipeplan.writing.outputs import run_files
 from pipeplan.writing.text.run import describe_run
+
+if TYPE_CHECKING:
+    import networkx as nx
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -59,6 +63,12 @@ class RunResult:
     def explain(self, pipe: str) -> Explanation | PlaceExplanation:
         """Why a pipe, a street, a worksite or a job has its date, or has none."""
         return explanation(self._study, str(pipe).strip(), self._data)
+
+    def graph(self) -> "nx.MultiGraph[str]":
+        """The network in networkx. Each pipe is an edge, keyed by its id, with its results."""
+        if impact := self._study.criticality.impact:
+            return network_graph(impact, self.pipes).to_networkx()
+        return pipe_graph(self._study.inventory.active, self.pipes).to_networkx()
 
     def policy(self, pipe: str) -> pd.DataFrame:
         """The tree's decision for one pipe, in each year and each state that it can reach."""

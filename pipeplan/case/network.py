@@ -70,7 +70,9 @@ class Network(PipeGraph):
     required_pressure: _NotNegative = 20
     """In metres. At or above it, a node gets all that it asks for."""
     tank_hours: _NotNegative = 0.25
-    """A tank that would run dry sooner than this counts as empty."""
+    """At the moment of closing, a tank that the closure drains sooner than this counts as empty."""
+    follow_outages: Annotated[bool, Field(strict=True)] = True
+    """Simulate each outage in which tanks may matter. `false` is quicker: tanks then last."""
     valves: Annotated[Valves, BeforeValidator(_as_table)] = Valves()
     consumers: Annotated[Consumers, BeforeValidator(_as_table)] = Consumers()
 

@@ -41,7 +41,7 @@ def price_pipes(
     prices: Costs, consumer_file: Path | None, inventory: Inventory, criticality: Criticality
 ) -> PipeCosts:
     pricer = _Pricer(prices, consumer_file, inventory)
-    unserved = criticality.unserved_m3(prices.outage_hours)
+    unserved = criticality.unserved_m3
     parts = pricer.failure_parts(unserved, criticality.consumers)
     own = pricer.own("failure_cost")
     return PipeCosts(

@@ -1,62 +1,127 @@
 """The closures: solved once for given inputs, then kept."""
 
-from dataclasses import astuple
+import json
+from dataclasses import astuple, replace
+from functools import cache
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from hydraulics.isolation import isolate
+from hydraulics.faults import Cause, Fault, islands, shortages
+from hydraulics.inflows import graph_shortfalls
+from hydraulics.isolation import Isolation, isolate
 from hydraulics.losses import Losses, Shortfalls, Status
-from hydraulics.network import Bools, Ints
+from hydraulics.network import Bools, Floats, Ints, Network
 from pipeplan.cache import Arrays, cached
 from pipeplan.case.network import Network as Settings
 from pipeplan.executor import Executor
 from pipeplan.progress import Progress
 from pipeplan.stages.criticality.model import Model, engine_version
 
+if TYPE_CHECKING:
+    from hydraulics.epanet.closures import Closures
+    from hydraulics.epanet.snapshot import Snapshot
+
 STEP = "Closing each pipe"
+
+
+class Closed(NamedTuple):
+    """at_closing: what is lost at the hour.
+    in_time: what is lost over the outage, with each node's mean demand during it. None where no
+        tank is simulated.
+    hours_followed: by segment; 0 where the moment of closing stands for the outage.
+    faults: what is wrong with nothing shut.
+    """
+
+    at_closing: Losses
+    in_time: Losses | None
+    hours_followed: Floats
+    faults: list[Fault]
 
 
 def close_links(
     settings: Settings,
+    outage_hours: float,
     model: Model,
     valves: Bools | None,
     links: Ints,
     progress: Progress,
     executor: Executor,
-) -> tuple[Losses, list[str]]:
-    """Shut the segment of each of `links`. The notes are about the simulation."""
-    network, inp = model.network, model.inp
+) -> Closed:
+    """Shut the segment of each of `links`."""
     progress(STEP, None)
-    isolation = isolate(network, valves)
-    if inp is None or settings.method == "connectivity":
-        none = Shortfalls.none(network, isolation, Status.CONNECTIVITY)
-        return Losses(network, isolation, none), []
+    if (inp := model.inp) is None:
+        return _by_graph(model.network, valves)
 
     from hydraulics.epanet.closures import close_segments
-    from hydraulics.epanet.snapshot import Conditions, take_snapshot
+    from hydraulics.epanet.simulation import Conditions
+    from hydraulics.epanet.snapshot import take_snapshot
 
-    conditions = Conditions(
-        hour=model.hour or 0.0,
-        minimum_pressure=settings.minimum_pressure,
-        required_pressure=settings.required_pressure,
-        tank_hours=settings.tank_hours,
-    )
-    segments = np.unique(isolation.segment[len(network.node_ids) + links])
+    outage_hours *= settings.follow_outages
+    pressures = settings.minimum_pressure, settings.required_pressure
+    conditions = Conditions(model.hour or 0.0, *pressures, settings.tank_hours, outage_hours)
+
+    @cache
+    def snapshot() -> "Snapshot":
+        return take_snapshot(inp, model.network, conditions)
+
+    def state() -> Arrays:
+        return {"can_carry": snapshot().can_carry, "levels": snapshot().levels}
+
+    timeless = np.array(astuple(replace(conditions, outage_hours=0)), float)
+    inputs = [inp.text, engine_version(), timeless.tobytes()]
+    at_hour = cached("state", inputs, state)
+    network = replace(model.network, is_open=at_hour["can_carry"])
+    if settings.method == "connectivity":
+        return _by_graph(network, valves)
+    isolation = isolate(network, valves)
+    segments = segments_to_solve(network, isolation, links)
 
     def solve() -> Arrays:
-        snapshot = take_snapshot(inp, conditions)
-        found = close_segments(
-            snapshot, network, isolation, segments, executor.map, lambda done: progress(STEP, done)
+        return _packed(
+            close_segments(
+                snapshot(), isolation, segments, executor.map, lambda done: progress(STEP, done)
+            )
         )
-        return {**found._asdict(), "converged": np.array(snapshot.converged)}
 
-    arrays = (np.array(astuple(conditions), float), isolation.segment, segments)
-    inputs = [inp.text, engine_version(), *(array.tobytes() for array in arrays)]
-    stored = dict(cached("closures", inputs, solve))
-    notes = []
-    if not stored.pop("converged"):
-        notes.append(
-            f"EPANET did not converge at every step up to hour {conditions.hour:.4g} with nothing "
-            "shut, so tank levels and pump states may be off. Check the model in EPANET."
-        )
-    return Losses(network, isolation, Shortfalls(**stored)), notes
+    followed = np.array(outage_hours if len(at_hour["levels"]) else 0, float)
+    inputs += [array.tobytes() for array in (followed, isolation.segment, segments)]
+    return _unpacked(cached("closures", inputs, solve), network, isolation)
+
+
+def segments_to_solve(network: Network, isolation: Isolation, links: Ints) -> Ints:
+    """The closures that EPANET is asked for. Any other keeps the graph's answer."""
+    return np.unique(isolation.segment[len(network.node_ids) + links])
+
+
+def _by_graph(network: Network, valves: Bools | None) -> Closed:
+    isolation = isolate(network, valves)
+    found = graph_shortfalls(network, isolation, Status.CONNECTIVITY)
+    is_fed, no_tanks = isolation.is_fed[: len(network.node_ids)], np.zeros(0, dtype=np.int64)
+    faults = islands(network, is_fed)
+    faults += shortages(network, network.is_open, no_tanks, np.where(is_fed, found.served, 1), None)
+    return Closed(Losses(network, isolation, found), None, np.zeros(isolation.segments), faults)
+
+
+def _packed(found: "Closures") -> Arrays:
+    arrays = {"hours_followed": found.hours_followed, "faults": np.array(json.dumps(found.faults))}
+    arrays |= found.at_closing._asdict()
+    if found.in_time and found.demand is not None:
+        arrays |= {f"later_{name}": array for name, array in found.in_time._asdict().items()}
+        arrays["demand"] = found.demand
+    return arrays
+
+
+def _unpacked(arrays: Arrays, network: Network, isolation: Isolation) -> Closed:
+    def shortfalls(prefix: str) -> Shortfalls:
+        return Shortfalls(**{name: arrays[prefix + name] for name in Shortfalls._fields})
+
+    in_time = None
+    if "demand" in arrays:
+        in_time = Losses(replace(network, demand=arrays["demand"]), isolation, shortfalls("later_"))
+    faults = islands(network, isolation.is_fed[: len(network.node_ids)]) + [
+        Fault(Cause(cause), tuple(names), *figures)
+        for cause, names, *figures in json.loads(arrays["faults"].item())
+    ]
+    at_closing = Losses(network, isolation, shortfalls(""))
+    return Closed(at_closing, in_time, arrays["hours_followed"], faults)

@@ -12,23 +12,45 @@ from hydraulics.network import Floats, Ints
 from pipeplan.case.network import Network as Settings
 from pipeplan.reading.inventory import Inventory
 from pipeplan.remarks import DataIssue
+from pipeplan.stages.criticality.closures import Closed
 from pipeplan.stages.criticality.places import Places
 
 NOT_IN_NETWORK = "not_in_network"
 _DECIMALS = 12  # further ones depend on the order of sums
-_WORTH_A_NOTE = 0.0005
 
 
 @dataclass(frozen=True)
 class Impact:
     """`weights` is by node. A pipe that is not in the network gets the mean of those that are."""
 
-    losses: Losses
+    closed: Closed
     places: Places
     weights: Floats | None
     hour: float | None
     settings: Settings
     outage_hours: float
+
+    @property
+    def losses(self) -> Losses:
+        """At the moment of closing."""
+        return self.closed.at_closing
+
+    @property
+    def outage_losses(self) -> Losses:
+        """Over the whole outage."""
+        return self.closed.in_time or self.losses
+
+    @property
+    def hours_followed(self) -> Floats:
+        """By pipe; 0 where the moment of closing stands for the outage."""
+        return self._or(self.closed.hours_followed[self._segment], 0)
+
+    @cached_property
+    def unserved_m3(self) -> Floats:
+        """By pipe, for one failure. With no tank, it may come at any time of day."""
+        network = self.outage_losses.network
+        demand = network.demand.sum() if self.closed.in_time else network.mean_demand
+        return self._by_pipe(self.outage_losses.unserved_share()) * demand * self.outage_hours
 
     @cached_property
     def table(self) -> pd.DataFrame:
@@ -79,19 +101,7 @@ class Impact:
         )
 
     def notes(self) -> list[str]:
-        network, status = self.losses.network, self.table["status"]
-        fed = self.losses.isolation.is_fed[: len(network.node_ids)]
-        unfed = network.demand[~fed].sum() / network.demand.sum()
-        notes = []
-        if unfed:
-            notes.append(
-                f"{unfed:.1%} of demand is linked to no source; no closure counts against it."
-            )
-        if (short := 1 - self.losses.served_share() - unfed) > _WORTH_A_NOTE:
-            notes.append(
-                f"With nothing shut, {short:.1%} of demand already lacks pressure; closures count "
-                "only what they add. Check network.required_pressure."
-            )
+        status, notes = self.table["status"], []
         if count := (status == NOT_IN_NETWORK).sum():
             notes.append(
                 f"{count:,} pipe(s) are not in the network, and get the mean of the others."
@@ -101,12 +111,11 @@ class Impact:
                 f"EPANET did not converge for {count:,} pipe(s). They count only the demand that "
                 "they cut off, which may be too little."
             )
-        hours = self.outage_hours
-        if count := ((self.table["tank_hours"] > 0) & (self.table["tank_hours"] < hours)).sum():
+        followed, hours = self.hours_followed, self.outage_hours
+        if count := ((followed > 0) & (followed < hours - 1 / 3600)).sum():
             notes.append(
-                f"Shutting any of {count:,} pipe(s) would drain a tank within the {hours:g}-hour "
-                "outage (see tank_hours); their figures hold only until then. To count such tanks "
-                f"as empty, set network.tank_hours = {hours:g}."
+                f"EPANET could follow the outage of {count:,} pipe(s) for only a part of its "
+                f"{hours:g} hours (see hours_followed). The last state found stands for the rest."
             )
         return notes
 

@@ -25,7 +25,7 @@ def find_islands(settings: Settings, inventory: Inventory) -> tuple[list[DataWar
         if (link < 0).all():
             raise CaseError("no link of the network has a pipe's id. Set network.link_column.")
         absent, parts = link < 0, part[network.ends[link]]
-        apart = ~absent & ~np.isin(parts, part[network.is_source]).any(axis=1)
+        apart = ~absent & ~np.isin(parts, part[network.supplies]).any(axis=1)
         problem, island = "on an island with no source", parts[:, 0]
     elif {"from_node", "to_node"} <= set(pipes):
         names = pipes[["from_node", "to_node"]].to_numpy()

@@ -18,6 +18,8 @@ from pipeplan.reading.inventory.graph import read_graph
 from pipeplan.remarks import Remarks
 from pipeplan.stages.criticality.places import Places
 
+LARGEST_FILE = 250_000_000  # bytes: some two million pipes
+
 
 @dataclass(frozen=True)
 class Model:
@@ -34,7 +36,8 @@ def read_model(settings: Settings, inventory: Inventory | None) -> Model:
     """From `settings.file` if there is one, and else from the inventory."""
     if settings.file:
         with blaming(settings.file):
-            return _read_file(settings.file, None if settings.hour == "peak" else settings.hour)
+            hour = None if settings.hour == "peak" else settings.hour
+            return _read_file(settings.file, hour, _link_names(settings, inventory))
     assert inventory
     with blaming(inventory.table.path):
         return Model(inventory.table.path, *read_graph(settings, inventory))
@@ -61,12 +64,26 @@ def engine_version() -> bytes:
     return version("epanet-plus").encode()
 
 
-def _read_file(path: Path, hour: float | None) -> Model:
+def _link_names(settings: Settings, inventory: Inventory | None) -> list[str]:
+    """What the inventory calls the links, which can show the model's code page."""
+    if inventory is None:
+        return []
+    if (column := settings.link_column) and column in inventory.table:
+        return inventory.active_table.text(column).tolist()
+    return inventory.active["id"].tolist()
+
+
+def _read_file(path: Path, hour: float | None, link_names: list[str]) -> Model:
     from hydraulics.epanet.model import read_network
     from hydraulics.epanet.probe import check_readable
 
     try:
-        inp = Inp.of(path.read_bytes())
+        if path.stat().st_size > LARGEST_FILE:
+            raise InputError(
+                f"{path.name} is past the limit of {LARGEST_FILE:,} bytes for an EPANET file. "
+                "Export the model without its vertices and labels, or one region at a time."
+            )
+        inp = Inp.of(path.read_bytes(), link_names)
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}. Give an EPANET input file.") from None
 

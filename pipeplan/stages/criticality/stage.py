@@ -14,6 +14,7 @@ from pipeplan.remarks import Remarks
 from pipeplan.stages.criticality.closures import close_links
 from pipeplan.stages.criticality.consumers import Consumers, read_consumers
 from pipeplan.stages.criticality.impact import Impact
+from pipeplan.stages.criticality.intact import fault_remarks
 from pipeplan.stages.criticality.model import Model, blaming, read_model
 from pipeplan.stages.criticality.places import Places
 from pipeplan.stages.criticality.valves import read_valves
@@ -37,12 +38,10 @@ class Criticality:
     consumer_places: Consumers | None = None
     valve_names: dict[int, str] | None = None
 
-    def unserved_m3(self, outage_hours: float) -> Floats | None:
-        """For one failure, at whatever time of day it comes."""
-        if self.impact is None:
-            return None
-        share = self.impact.table["unserved_share"].to_numpy()
-        return share * self.impact.losses.network.mean_demand * outage_hours
+    @property
+    def unserved_m3(self) -> Floats | None:
+        """For one failure."""
+        return self.impact.unserved_m3 if self.impact else None
 
 
 def assess_criticality(
@@ -63,15 +62,16 @@ def assess_criticality(
     consumers, consumer_remarks = read_consumers(settings.consumers, places)
     links = places.pipe_link[places.matched]
     with blaming(model.path):
-        losses, notes = close_links(
-            settings, model, valves.at if valves else None, links, progress, executor
+        closed = close_links(
+            settings, outage_hours, model, valves.at if valves else None, links, progress, executor
         )
     weights = consumers.node_weights(network) if consumers else None
-    impact = Impact(losses, places, weights, model.hour, settings, outage_hours)
-    remarks = Remarks.of([*notes, *impact.notes()], impact.issues(inventory) if inventory else ())
+    impact = Impact(closed, places, weights, model.hour, settings, outage_hours)
+    remarks = fault_remarks(closed.faults)
+    remarks += Remarks.of(impact.notes(), impact.issues(inventory) if inventory else ())
     return Criticality(
         impact=impact,
-        consumers=consumers.deprived(places, losses) if consumers else pd.DataFrame(),
+        consumers=consumers.deprived(places, impact.outage_losses) if consumers else pd.DataFrame(),
         remarks=model.remarks + valve_remarks + consumer_remarks + remarks,
         consumer_places=consumers,
         valve_names=valves.names if valves else None,

@@ -69,7 +69,7 @@ class Evidence:
         return years_between(self.inventory.active["laid"].to_numpy(), self.inventory.start)
 
     def unserved_m3(self) -> Floats:
-        if (unserved := self.criticality.unserved_m3(self.prices.outage_hours)) is None:
+        if (unserved := self.criticality.unserved_m3) is None:
             raise NotInCaseError("Give the pipes a network: set network.file or network.sources.")
         return unserved
 

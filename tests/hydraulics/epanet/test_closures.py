@@ -139,7 +139,8 @@ def test_a_tank_has_the_level_that_the_simulation_reaches():
     text = TANK.format(level=2).replace("300 100\nout", "300 100 0 CLOSED\nout")
     text += "[TIMES]\nDURATION 24\n"
     assert losses_of(text, hour=4).served_share() == 1
-    assert losses_of(text, hour=4.3).served_share() == pytest.approx(0, abs=1e-3)
+    assert losses_of(text, hour=4.3).served_share() == 1  # 157 m³ last 4.36 h
+    assert losses_of(text, hour=4.4).served_share() == pytest.approx(0, abs=1e-3)
 
 
 def test_a_shortage_with_nothing_shut_is_not_blamed_on_a_closure():
@@ -150,7 +151,7 @@ def test_a_shortage_with_nothing_shut_is_not_blamed_on_a_closure():
 
 
 def test_an_intact_network_that_does_not_converge_gets_the_graphs_answer(monkeypatch):
-    monkeypatch.setattr("hydraulics.epanet.snapshot._TRIALS", 1)
+    monkeypatch.setattr("hydraulics.epanet.simulation._TRIALS", 1)
     losses = losses_of(with_nodes(TWIN, "B 0 10") + "[PIPES]\nend R B 1 300 100\n")
     assert set(losses.shortfalls.status) == {Status.NOT_CONVERGED}
     assert losses.unserved_share()[losses.link_segment].tolist() == [0, 0, 0.5]
@@ -158,13 +159,13 @@ def test_an_intact_network_that_does_not_converge_gets_the_graphs_answer(monkeyp
 
 def test_a_closure_that_does_not_converge_gets_the_graphs_answer(monkeypatch):
     """EPANET is given too few trials for any closure, and enough for the intact network."""
-    converges = Solver._converges
+    restart = Solver.restart
 
     def hurried(self, shut):
-        self._toolkit.setoption(Code.EN_TRIALS, 1 if shut else 200)
-        return converges(self, shut)
+        restart(self, shut)
+        self._simulation.toolkit.setoption(Code.EN_TRIALS, 1 if shut else 200)
 
-    monkeypatch.setattr(Solver, "_converges", hurried)
+    monkeypatch.setattr(Solver, "restart", hurried)
     losses = losses_of(with_nodes(TWIN, "hill 25 10") + "[PIPES]\nup R hill 1 300 100\n")
     assert set(losses.shortfalls.status[losses.link_segment]) == {Status.NOT_CONVERGED}
     assert losses.unserved_share()[losses.link_segment] == pytest.approx([0, 0, 0.25], abs=1e-3)
