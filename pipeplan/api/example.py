@@ -14,9 +14,17 @@ CASES = _PACKAGE / "cases" if (_PACKAGE / "cases").is_dir() else _PACKAGE.parent
 
 
 def example(
-    name: str, folder: str | os.PathLike[str], *, pipes: int | None = None, seed: int | None = None
+    name: str,
+    folder: str | os.PathLike[str],
+    *,
+    pipes: int | None = None,
+    seed: int | None = None,
+    truth: str | None = None,
 ) -> Path:
-    """Copy a shipped case. `pipes` or `seed` generates a new synthetic `town` instead."""
+    """Copy a shipped case. `pipes`, `seed` or `truth` generates a new synthetic `town` instead.
+
+    Its failures follow LEYP, or with `truth="rough"` no model that pipeplan fits.
+    """
     names = sorted(path.parent.name for path in CASES.glob("*/case.toml"))
     if name not in names:
         raise InputError(f'There is no example "{name}". {suggest(name, names)}')
@@ -25,13 +33,15 @@ def example(
         for path in sorted((CASES / name).iterdir())
         if path.is_file()
     }
-    if pipes is not None or seed is not None:
+    if pipes is not None or seed is not None or truth is not None:
         if name != "town":
-            raise InputError(f"Only town takes --pipes and --seed: {name} is real data.")
+            raise InputError(f"Only town takes --pipes, --seed and --truth: {name} is real data.")
         from pipeplan.synthetic.town import USUAL_SIZE, town_files
 
         usual = (CASES / name / "case.toml").read_text(encoding="utf-8")
-        files |= town_files(USUAL_SIZE if pipes is None else pipes, seed or 0, usual)
+        files |= town_files(
+            USUAL_SIZE if pipes is None else pipes, seed or 0, usual, truth or "leyp"
+        )
     if taken := [file for file in files if Path(folder, file).exists()]:
         raise InputError(f"{Path(folder, taken[0])} already exists. Choose another folder.")
     return publish(folder, files, inputs=())

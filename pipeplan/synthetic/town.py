@@ -5,14 +5,16 @@ import re
 import numpy as np
 import pandas as pd
 
-from pipeplan.errors import InputError
+from pipeplan.errors import InputError, suggest
 from pipeplan.synthetic.ageing import as_dates, failures_of, material_of, with_replacements
+from pipeplan.synthetic.rough import rough_failures
 from pipeplan.synthetic.streets import TRUNK_EVERY, Streets, lay_out
 from pipeplan.synthetic.supply import consumers_of, valves_of
 from pipeplan.writing.files import Writer, csv_file, text_file
 from survival.arrays import Floats
 
 USUAL_SIZE = 2000
+TRUTHS = ("leyp", "rough")
 _SIZES = (50, 2_000_000)
 _MOST_SOLVED = 10_000  # pipes; solving every closure of a larger town takes minutes or days
 _LARGE_USER = 25  # times an ordinary demand
@@ -23,14 +25,20 @@ _PATTERN = (
 )
 
 
-def town_files(size: int, seed: int, usual_case: str) -> dict[str, Writer]:
+def town_files(size: int, seed: int, usual_case: str, truth: str = "leyp") -> dict[str, Writer]:
     """About `size` pipes in service. The budgets in the text `usual_case` are scaled to match."""
     if not _SIZES[0] <= size <= _SIZES[1] or seed < 0:
         raise InputError(f"--pipes goes from {_SIZES[0]} to {_SIZES[1]:,}, and --seed from 0.")
+    if truth not in TRUTHS:
+        raise InputError(f'There is no --truth "{truth}". {suggest(truth, TRUTHS)}')
     rng = np.random.default_rng(seed)
     streets = lay_out(size, rng)
-    pipes = with_replacements(_first_pipes(streets, rng), rng)
-    failures = failures_of(pipes, rng)
+    pipes = with_replacements(first_pipes(streets, rng), rng)
+    if truth == "rough":
+        ends = pipes[["from_node", "to_node"]].map(lambda node: int(node[1:])).to_numpy()
+        failures = rough_failures(pipes, streets.position[ends].mean(axis=1), rng)
+    else:
+        failures = failures_of(pipes, rng)
     nodes = np.unique(streets.ends)
     demand = 0.075 * (1.5 - streets.reach[nodes]) * rng.lognormal(0, 0.5, len(nodes))
     is_large = rng.random(len(nodes)) < 0.004
@@ -58,7 +66,7 @@ def town_files(size: int, seed: int, usual_case: str) -> dict[str, Writer]:
     }
 
 
-def _first_pipes(streets: Streets, rng: np.random.Generator) -> pd.DataFrame:
+def first_pipes(streets: Streets, rng: np.random.Generator) -> pd.DataFrame:
     start, end = streets.position[streets.ends.T]
     middle, stretch = (start + end) / 2, streets.stretch
     stretches = stretch.max() + 1
