@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from optim.arrays import Floats, Ints
+from optim.programme.common_error import CommonError
 from optim.programme.problem import DEFERRED
 from optim.trees.process import FailureProcess, YearRisk
 
@@ -42,29 +43,34 @@ def simulate(
     years: int,
     runs: int,
     seed: int,
+    error: CommonError | None = None,
 ) -> Futures:
     """`weights` is by (weight, pipe). With no `replacement`, a new pipe never fails.
 
-    Pipes fail independently. The draws for today's pipes do not depend on the plan.
+    Pipes fail independently, and then each failure counts for its future's draw of `error`. The
+    draws for today's pipes do not depend on the plan.
     """
     old, new = np.random.default_rng(seed).spawn(2)
     unrenewed, change = np.zeros((2, len(weights), runs, years))
     renewal = np.where(plan == DEFERRED, years, plan)
+    drawn = (error or CommonError.none(len(plan), years)).draw(years, runs, seed)
 
-    def totals(pipe: Ints, run: Ints, times: Ints) -> Floats:
+    def totals(pipe: Ints, run: Ints, times: Floats) -> Floats:
         return np.array([np.bincount(run, weight[pipe] * times, runs) for weight in weights])
 
     for year, pipe, run, times in draw_failures(process, years, runs, old):
-        unrenewed[..., year] += totals(pipe, run, times)
+        counted = times * drawn.factor(year, pipe, run)
+        unrenewed[..., year] += totals(pipe, run, counted)
         gone = np.flatnonzero(renewal[pipe] <= year)
-        change[..., year] -= totals(pipe[gone], run[gone], times[gone])
+        change[..., year] -= totals(pipe[gone], run[gone], counted[gone])
     if replacement is not None:
         for laid in np.unique(plan[plan != DEFERRED]).tolist():
             pipes = np.flatnonzero(plan == laid)
             for age, pipe, run, times in draw_failures(
                 replacement.take(pipes), years - laid, runs, new
             ):
-                change[..., laid + age] += totals(pipes[pipe], run, times)
+                counted = times * drawn.shared[run, laid + age]
+                change[..., laid + age] += totals(pipes[pipe], run, counted)
     return Futures((unrenewed + change).clip(0), unrenewed)
 
 

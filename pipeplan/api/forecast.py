@@ -20,7 +20,7 @@ from pipeplan.reading.case_file import read_case
 from pipeplan.reading.inventory import Inventory
 from pipeplan.remarks import Remarks
 from pipeplan.stages.forecast import Modelling
-from pipeplan.stages.forecast.counts import count_intervals, level_variance, network_totals
+from pipeplan.stages.forecast.counts import count_intervals, network_totals
 from pipeplan.writing.files import csv_file, json_file
 from pipeplan.writing.folder import publish
 from pipeplan.writing.text.forecast import describe_forecast
@@ -110,9 +110,8 @@ def _failure_tables(
     case: Case, inventory: Inventory, modelling: Modelling
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """By pipe and year, and by year."""
-    model, history, active = modelling.model, modelling.history, inventory.in_service
+    process = modelling.process
     with np.errstate(over="ignore", invalid="ignore"):
-        process = model.model.process(history, inventory.start).take(np.flatnonzero(active))
         expected = expected_failures(process, case.years)
     if not (expected < 1e9).all():
         raise case.error("the model gives some pipes an infinite failure rate. Check its effects.")
@@ -128,9 +127,7 @@ def _failure_tables(
             "cumulative_upper": pd.array(upper.ravel(), dtype="Int64"),
         }
     )
-    own_rows = modelling.backtest[modelling.backtest["model"] == model.kind]
-    level = level_variance(model.failures_used, own_rows)
-    totals = network_totals(expected, history.past_failures[active], history, level)
+    totals = network_totals(expected, modelling.error)
     totals.insert(0, "year", years)
     return by_pipe, totals
 

@@ -6,18 +6,20 @@ few real years, so a second step sets the level and the effects on those years a
 
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from survival.arrays import DAYS_PER_YEAR, Dates, Ints, years_between
+from survival.arrays import DAYS_PER_YEAR, Dates, Floats, Ints, years_between
 from survival.models.general import SPREAD, General
 from survival.models.model import FEWEST_FAILURES, Fit, FitError
 from survival.models.weibull import Stratum, Weibull
 from survival.models.weibull_fit import fit_weibull
 from survival.records.design import build_design
 from survival.records.history import History
-from survival.records.terms import Term, sum_of_effects
+from survival.records.terms import Effects, Term, sum_of_effects
+from survival.statistics.likelihood import Redraw
 from survival.statistics.ridge import fit_ridge
 
 # Prior spreads, on the log of the failure rate, of how this network differs from the general one.
@@ -53,14 +55,20 @@ def fit_general(
     ]
     mean = expected * (counts.sum() + 1) / (expected.sum() + 1)
     peak = fit_ridge(design.matrix, counts, expected, spread, 1 / (1 + SPREAD * mean))
-    log_factor, *effects = estimates = design.to_effects @ peak.parameters
+    redraw = Redraw(peak, design.to_effects, design.terms, partial(_corrected, strata))
+    estimates = design.to_effects @ peak.parameters
     names = ["level", *(term.name for term in design.terms)]
     return Fit(
-        General(strata, log_factor, dict(zip(design.terms, effects, strict=True))),
+        redraw.at(peak.parameters),
         peak.table("correction", names, estimates, design.to_effects),
         np.nan,
         design.notes,
+        redraw,
     )
+
+
+def _corrected(strata: tuple[Stratum, ...], own: Floats, effects: Effects) -> General:
+    return General(strata, own[0], effects)
 
 
 def semi_local(

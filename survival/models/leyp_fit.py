@@ -4,14 +4,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.linalg import block_diag
 
 from survival.arrays import Floats, Ints
 from survival.models.leyp import Leyp, log_exposure
 from survival.models.model import Fit, require_failures
 from survival.records.design import build_design
 from survival.records.history import History
-from survival.records.terms import Term
-from survival.statistics.likelihood import maximise_by_row, rate_and_slope
+from survival.records.terms import Effects, Term
+from survival.statistics.likelihood import Redraw, maximise_by_row, rate_and_slope
 
 _AGE_UNIT = 50.0  # years; keeps the shape and the intercept from trading off during the search
 _ALPHA_SPREAD = 2.0  # of a weak normal prior on ln α, which short records would drive to −∞
@@ -39,15 +40,22 @@ def fit_leyp(history: History, covariates: Sequence[Term]) -> Fit:
     intercept, *effects = design.to_effects @ peak.parameters[2:]
     jacobian = np.diag(np.r_[alpha, shape, np.ones(len(effects) + 1)])
     jacobian[2:, 2:] = design.to_effects
+    redraw = Redraw(peak, block_diag(1, 1, design.to_effects), design.terms, _leyp)
     rate, slope = rate_and_slope(shape, intercept, jacobian[1], jacobian[2])
     rate, jacobian[2] = rate / _AGE_UNIT, slope / _AGE_UNIT
     names = ["alpha", "shape", "rate", *(term.name for term in design.terms)]
     return Fit(
-        Leyp(alpha, shape, rate, dict(zip(design.terms, effects, strict=True))),
+        redraw.at(peak.parameters),
         peak.table("all", names, np.r_[alpha, shape, rate, effects], jacobian),
         peak.log_likelihood - failures * np.log(_AGE_UNIT),
         design.notes,
+        redraw,
     )
+
+
+def _leyp(own: Floats, effects: Effects) -> Leyp:
+    alpha, shape = np.exp(own[:2])
+    return Leyp(alpha, shape, np.exp(own[2] / shape) / _AGE_UNIT, effects)
 
 
 @dataclass(frozen=True)

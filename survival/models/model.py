@@ -1,6 +1,6 @@
 """What every failure model provides."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol, Self
 
@@ -58,13 +58,15 @@ class FailureModel(Protocol):
 class Fit:
     """A fitted model. `parameters` has the columns stratum, name, estimate, standard_error.
 
-    `log_likelihood` is NaN for a model that does not maximise one.
+    `log_likelihood` is NaN for a model that does not maximise one. `redraw` gives the model with
+    its parameters drawn within their error, which stands for a refit at no cost.
     """
 
     model: FailureModel
     parameters: pd.DataFrame
     log_likelihood: float
     notes: tuple[str, ...] = ()
+    redraw: Callable[[np.random.Generator], FailureModel] | None = None
 
     @property
     def aic(self) -> float:

@@ -10,8 +10,8 @@ from survival.models.model import Fit, FitError, require_failures
 from survival.models.poisson import Nhpp, ShamirHoward
 from survival.records.design import Design, build_design
 from survival.records.history import History
-from survival.records.terms import Term
-from survival.statistics.likelihood import Maximum, maximise_by_row, rate_and_slope
+from survival.records.terms import Effects, Term
+from survival.statistics.likelihood import Maximum, Redraw, maximise_by_row, rate_and_slope
 
 _AGE_UNIT = 50.0  # years; keeps ageing and the intercept from trading off during the search
 
@@ -30,6 +30,7 @@ def fit_nhpp(history: History, covariates: Sequence[Term]) -> Fit:
 
     log_ages = np.log(history.failure_age / _AGE_UNIT).sum()
     design, peak, jacobian = _maximise(history, covariates, exposure, log_ages)
+    redraw = Redraw(peak, jacobian.copy(), design.terms, _nhpp)
     shape, intercept, *effects = jacobian @ peak.parameters
     rate, slope = rate_and_slope(
         shape, intercept - np.log(shape), jacobian[0], jacobian[1] - jacobian[0] / shape
@@ -37,10 +38,11 @@ def fit_nhpp(history: History, covariates: Sequence[Term]) -> Fit:
     rate, jacobian[1] = rate / _AGE_UNIT, slope / _AGE_UNIT
     names = ["shape", "rate", *(term.name for term in design.terms)]
     return Fit(
-        Nhpp(shape, rate, dict(zip(design.terms, effects, strict=True))),
+        redraw.at(peak.parameters),
         peak.table("all", names, np.r_[shape, rate, effects], jacobian),
         peak.log_likelihood - log_ages - failures * np.log(_AGE_UNIT),
         design.notes,
+        redraw,
     )
 
 
@@ -61,6 +63,7 @@ def fit_shamir_howard(history: History, covariates: Sequence[Term]) -> Fit:
     ages = history.failure_age.sum() / _AGE_UNIT
     design, peak, jacobian = _maximise(history, others, exposure, ages)
     jacobian[0] /= _AGE_UNIT
+    redraw = Redraw(peak, jacobian.copy(), design.terms, _shamir_howard)
     growth, intercept, *effects = jacobian @ peak.parameters
     if abs(intercept) > 300:
         raise FitError("the rate is out of range: subtract a typical value from large covariates")
@@ -68,11 +71,21 @@ def fit_shamir_howard(history: History, covariates: Sequence[Term]) -> Fit:
     jacobian[1] *= rate
     names = ["growth", "rate", *(term.name for term in design.terms)]
     return Fit(
-        ShamirHoward(growth, rate, dict(zip(design.terms, effects, strict=True))),
+        redraw.at(peak.parameters),
         peak.table("all", names, np.r_[growth, rate, effects], jacobian),
         peak.log_likelihood + float(history.logged @ np.log(history.kilometres)),
         design.notes,
+        redraw,
     )
+
+
+def _nhpp(own: Floats, effects: Effects) -> Nhpp:
+    shape = abs(own[0])  # a draw may stray below 0
+    return Nhpp(shape, np.exp((own[1] - np.log(shape)) / shape) / _AGE_UNIT, effects)
+
+
+def _shamir_howard(own: Floats, effects: Effects) -> ShamirHoward:
+    return ShamirHoward(own[0], np.exp(own[1]), effects)
 
 
 def _maximise(

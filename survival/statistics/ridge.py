@@ -16,6 +16,7 @@ def fit_ridge(
     exposure: Floats,
     spread: Floats,
     weight: Floats | float = 1.0,
+    start: Floats | None = None,
 ) -> Maximum:
     """Counts have the mean exposure·exp(matrix·β), and each β the prior N(0, spread²).
 
@@ -28,7 +29,7 @@ def fit_ridge(
             mean = exposure * np.exp(matrix @ at)
             return float(observed @ at - mean.sum() - precision @ at**2 / 2), mean
 
-    at = np.zeros(matrix.shape[1])
+    at = np.zeros(matrix.shape[1]) if start is None else start
     value, mean = posterior(at)
     for _ in range(100):
         slope = observed - mean @ matrix - precision * at

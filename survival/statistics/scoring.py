@@ -23,6 +23,11 @@ def capture(risk: Floats, length: Floats, observed: Ints) -> tuple[float, float,
     return top_1, top_5, top_10, float(np.trapezoid(failures, lengths))
 
 
+def on_top(risk: Floats, length: Floats, amount: Floats | Ints, share: float) -> float:
+    """How much of `amount` lies on the riskiest `share` of the length."""
+    return float(np.interp(share, *capture_curve(risk, length, amount)) * amount.sum())
+
+
 def calibration(risk: Floats, length: Floats, predicted: Floats, observed: Ints) -> pd.DataFrame:
     """Failures predicted and observed in each risk class. A pipe on a boundary is shared."""
     edges = np.r_[0, RISK_CLASSES]

@@ -10,10 +10,14 @@ from pipeplan.pipeline import Study
 
 _LOW, _HIGH = 0.05, 0.95
 _CENT = 0.01
-LEAVES_OUT = (
-    "The ranges cover chance alone, with each pipe failing independently. They leave out error in "
-    "the model, its parameters and the prices, and hard winters or droughts that strike many pipes "
-    "at once. The true ranges are wider."
+_LEAVES_OUT = (
+    "The ranges allow for chance, for hard and mild years, and for error in the model's level, "
+    "trend and ranking. They leave out error in the prices, and any change unlike those on record."
+)
+_CHANCE_ALONE = (
+    "The ranges cover chance alone, with each pipe failing independently, as no failure log tests "
+    "the given model. They leave out error in the model, its parameters and the prices, and hard "
+    "winters or droughts that strike many pipes at once. The true ranges are wider."
 )
 
 
@@ -22,8 +26,9 @@ def simulate_ranges(study: Study) -> Findings:
     case, programme, costs, tree = study.case, study.programme, study.costs, study.trees.tree
     outcome, index, runs = programme.outcome, programme.price_index, case.analysis.simulations
     weights = np.array([np.ones_like(costs.repair), costs.repair, costs.failure])
+    error = study.forecast.error
     futures = simulate(
-        tree.process, tree.replacement, outcome.plan, weights, case.years, runs, case.seed
+        tree.process, tree.replacement, outcome.plan, weights, case.years, runs, case.seed, error
     )
     kept = (outcome.plan[:, None] == DEFERRED) | (outcome.plan[:, None] > np.arange(case.years))
 
@@ -41,16 +46,16 @@ def simulate_ranges(study: Study) -> Findings:
     unrenewed = outcome.problem.expectations.failures
     years = total_costs(costs.failure @ outcome.failures, costs.failure @ unrenewed)
     for name, values in drawn.items():
-        years[f"{name}_low"], years[f"{name}_high"] = _bounds(values)
+        years[f"{name}_low"], years[f"{name}_high"] = _range(name, values)
     drawn["failures_avoided"] = futures.unrenewed[0] - futures.planned[0]
     years["overrun_chance"], overrun_chance, reserve = _overruns(study, futures.planned[1])
     summary = {
         "runs": runs,
         "quantiles": [_LOW, _HIGH],
-        **{name: _spread(values.sum(axis=1)) for name, values in drawn.items()},
+        **{name: _spread(name, values.sum(axis=1)) for name, values in drawn.items()},
         "overrun_chance": overrun_chance,
         "reserve": reserve,
-        "leaves_out": LEAVES_OUT,
+        "leaves_out": _CHANCE_ALONE if error.is_none else _LEAVES_OUT,
     }
     return Findings(summary={"simulation": summary}, years=years)
 
@@ -71,6 +76,11 @@ def _bounds(values: Floats) -> Floats:
     return np.quantile(values, [_LOW, _HIGH], axis=0, method="inverted_cdf")
 
 
-def _spread(totals: Floats) -> dict[str, float]:
-    low, high = _bounds(totals)
+def _range(name: str, values: Floats) -> Floats:
+    """Failures are whole numbers."""
+    return _bounds(values).round() if name.startswith("failures") else _bounds(values)
+
+
+def _spread(name: str, totals: Floats) -> dict[str, float]:
+    low, high = _range(name, totals)
     return {"mean": float(totals.mean()), "low": float(low), "high": float(high)}

@@ -7,20 +7,21 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from optim.trees.process import expected_failures
 from pipeplan.case.model import Kind, Model
 from pipeplan.errors import CaseError
 from pipeplan.progress import Progress
+from pipeplan.stages.forecast.counts import yearly_failures
 from pipeplan.stages.forecast.fitting import Fitting
 from pipeplan.stages.forecast.kinds import KINDS
 from survival.arrays import Bools, Floats, Ints, calendar_year, new_year, years_between
-from survival.models.mixed_poisson import MixedPoisson
-from survival.models.model import FEWEST_FAILURES, FitError, Process
+from survival.models.model import FEWEST_FAILURES, FitError
 from survival.records.history import History
-from survival.statistics.scoring import calibration, capture, log_score
+from survival.statistics.scoring import calibration, capture, log_score, on_top
 
 SCORES = ("predicted", "observed", "caught_1", "caught_5", "caught_10", "area", "log_score")
-COLUMNS = ("model", "cutoff", *SCORES, "years", "chosen")
+COLUMNS = ("model", "cutoff", *SCORES, "years", "chosen", "predicted_top", "observed_top")
+TOP_SHARE = 0.03
+"""The riskiest share of the length, which is where a few years' renewals go."""
 _CLASS_COLUMNS = ("model", "cutoff", "length_from", "length_to", "predicted", "observed")
 _YEARS, _CUTOFFS = 5, 3
 _CLEAR_LEAD = 2.5  # standard errors; several kinds challenge at once
@@ -59,17 +60,25 @@ class Backtests:
         winners = sorted((kind for kind in leads if leads[kind] > 0), key=lambda k: -leads[k])
         return list(dict.fromkeys([*winners, *preferred]))
 
+    def rivals_of(self, kind: Kind) -> tuple[Kind, ...]:
+        """The other kinds that were tested, and that `kind` did not clearly beat."""
+        tested = {name for t in self.trials if kind in t.predicted for name in t.predicted}
+        others = (other for other in KINDS if other in tested and other != kind)
+        return tuple(other for other in others if _lead(self.trials, kind, other) <= 0)
+
     def table(self) -> pd.DataFrame:
         rows = []
         for trial, name, source in self._entries():
             predicted = trial.predicted.get(source)
-            total = score = np.nan
+            total = score = top = np.nan
+            ranked = trial.risk[source], trial.length
             if predicted is not None:
-                total = predicted.sum()
+                total, top = predicted.sum(), on_top(*ranked, predicted, TOP_SHARE)
                 score = _gain_on_length_alone(trial, predicted)
-            caught = capture(trial.risk[source], trial.length, trial.observed)
+            caught = capture(*ranked, trial.observed)
             figures = (total, int(trial.observed.sum()), *caught, score, trial.years)
-            rows.append((name, trial.cutoff, *figures, source if name == "auto" else ""))
+            tops = top, on_top(*ranked, trial.observed, TOP_SHARE)
+            rows.append((name, trial.cutoff, *figures, source if name == "auto" else "", *tops))
         return pd.DataFrame(rows, columns=COLUMNS)
 
     def calibration(self) -> pd.DataFrame:
@@ -148,20 +157,13 @@ def _trial(fitting: Fitting, history: History, cutoff: int, years: int) -> tuple
             process = known.fit(kind).model.process(known.history, day).take(pipes)
         except FitError:
             continue
-        failures = _expected(process, years)
+        failures = yearly_failures(process, years)
         risk[kind], predicted[kind] = failures.sum(axis=1) / length, (failures * watched).sum(1)
     risk["age"] = years_between(history.laid, day)[pipes]
     risk["past_failures"] = _then_oldest(known.history.logged[pipes] / length, risk["age"])
     observed = history.failures_between(day, edges[-1])[pipes]
     trial = Trial(cutoff, years, length, observed, known.preferred, risk, predicted)
     return trial, ", ".join(kind for kind in KINDS if kind not in predicted)
-
-
-def _expected(process: Process, years: int) -> Floats:
-    """By (pipe, year). A mixed Poisson process knows its mean without running the chain."""
-    if isinstance(process, MixedPoisson):
-        return process.trend.expected(years).T
-    return expected_failures(process, years)
 
 
 def _then_oldest(rate: Floats, age: Floats) -> Floats:

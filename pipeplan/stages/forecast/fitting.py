@@ -1,14 +1,17 @@
 """Every kind of failure model, fitted to one history with the case's settings."""
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from pipeplan.case.model import Kind, Model
 from survival.models.factors import Factors, select_factors
 from survival.models.level import record_years
-from survival.models.model import Fit, FitError
+from survival.models.model import FailureModel, Fit, FitError
 from survival.models.weibull import CHANGING
 from survival.records.history import History
 from survival.records.terms import Term
@@ -38,12 +41,18 @@ class Fitting:
         """Raises `FitError` where the records do not support this kind."""
         if kind not in self._done:
             try:
-                self._done[kind] = self._with_ceiling(self.fitters[kind](self))
+                fit = self.fitters[kind](self)
+                self._done[kind] = replace(fit, model=self._with_ceiling(fit.model))
             except FitError as error:
                 self._done[kind] = error
         if isinstance(done := self._done[kind], FitError):
             raise done
         return done
+
+    def supports(self, kind: Kind) -> bool:
+        with suppress(FitError):
+            self.fit(kind)
+        return isinstance(self._done[kind], Fit)
 
     @cached_property
     def factors(self) -> Factors:
@@ -74,8 +83,12 @@ class Fitting:
             return ["general"]
         return ["blend", "leyp", "general"]
 
-    def _with_ceiling(self, fit: Fit) -> Fit:
-        model: Any = fit.model
+    def draw(self, kind: Kind, random: np.random.Generator) -> FailureModel:
+        """With its parameters drawn within their error, where the kind can."""
+        fit = self.fit(kind)
+        return self._with_ceiling(fit.redraw(random)) if fit.redraw else fit.model
+
+    def _with_ceiling(self, model: Any) -> Any:
         if hasattr(model, "ceiling_per_km"):  # the blend has its LEYP's
-            return replace(fit, model=replace(model, ceiling_per_km=self.settings.ceiling_per_km))
-        return fit
+            return replace(model, ceiling_per_km=self.settings.ceiling_per_km)
+        return model

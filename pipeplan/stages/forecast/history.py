@@ -4,12 +4,15 @@ from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
+import shapely
 
 from pipeplan.errors import CaseError, suggest
 from pipeplan.reading.inventory import Inventory
 from pipeplan.reading.inventory.failures import DAY
+from pipeplan.reading.places.geometry import Shapes
 from pipeplan.remarks import DataIssue
 from survival.arrays import calendar_year
+from survival.models.blend.evidence import PLACE
 from survival.models.general import FLAGS
 from survival.records.history import History
 from survival.records.terms import Term
@@ -41,6 +44,9 @@ def covariate_table(
     columns = pipes.filter(_OWN_COLUMNS).assign(laid=calendar_year(pipes["laid"].to_numpy()))
     if "street" in table and "street" not in columns:
         columns["street"] = table.text("street").to_numpy()
+    if "geometry" in pipes:
+        corners = shapely.bounds(Shapes(pipes["geometry"].to_numpy(), inventory.crs).in_metres())
+        columns[list(PLACE)] = (corners[:, :2] + corners[:, 2:]) / 2
     issues: list[DataIssue] = []
     for term in terms:
         name = term.column

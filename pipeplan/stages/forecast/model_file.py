@@ -16,7 +16,8 @@ from pipeplan.stages.forecast.schema import Entry
 from survival.models.model import FailureModel
 from survival.records.terms import Term
 
-FORMAT, VERSION = "pipeplan-model", 1
+FORMAT = "pipeplan-model"
+_VERSIONS = (1, 2)  # 2 added the blend's memory and calibration
 _REMEDY = "Name a model.json as pipeplan forecast wrote it, or remove model.file to fit anew."
 
 
@@ -41,15 +42,17 @@ class SavedModel:
         return list(dict.fromkeys(self._entry.terms()))
 
     def content(self) -> dict[str, Any]:
+        """Under the earliest version that can hold it, which more programs can open."""
+        model = self._entry.model_dump(mode="json", exclude_unset=True)
         return {
             "format": FORMAT,
-            "version": VERSION,
+            "version": 2 if "calibration" in model else 1,
             "kind": self.kind,
             "failures_used": self.failures_used,
             "notes": list(self.notes),
             "categories": {column: list(values) for column, values in self.categories.items()},
             "parameters": self.parameters.to_dict("records"),
-            "model": self._entry.model_dump(mode="json"),
+            "model": model,
         }
 
 
@@ -75,10 +78,10 @@ def read_model(path: Path) -> SavedModel:
     content = _parse(path)
     if not isinstance(content, dict) or content.get("format") != FORMAT:
         raise InputError(f"{path.name} is not a saved failure model. {_REMEDY}")
-    if content.get("version") != VERSION:
+    if content.get("version") not in _VERSIONS:
         raise InputError(
             f"{path.name} has format version {content.get('version')}, and this pipeplan reads "
-            f"version {VERSION}. Upgrade pipeplan, or remove model.file to fit anew."
+            f"up to version {_VERSIONS[-1]}. Upgrade pipeplan, or remove model.file to fit anew."
         )
     try:
         file = _File.model_validate(content)

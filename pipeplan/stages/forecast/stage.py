@@ -1,18 +1,20 @@
 """Failure probabilities: fit the case's model, or take it as given or saved."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from pipeplan.case.model import Model
+from optim.programme.common_error import CommonError
+from pipeplan.case.model import Kind, Model
 from pipeplan.errors import CaseError, suggest
 from pipeplan.progress import Progress, silent
 from pipeplan.reading.inventory import Inventory
 from pipeplan.remarks import Remarks
 from pipeplan.stages.forecast.backtest import Backtests, run_backtests
 from pipeplan.stages.forecast.choice import fitted_model, missed_level, unseen_categories
+from pipeplan.stages.forecast.error import common_error
 from pipeplan.stages.forecast.fitting import Fitting
 from pipeplan.stages.forecast.history import build_history, covariate_table, general_flags
 from pipeplan.stages.forecast.kinds import KINDS, module_of
@@ -30,33 +32,59 @@ _SURVIVORS = (
 
 
 @dataclass(frozen=True)
-class Forecast:
-    """The future failures of the pipes in service, and of the pipes that would replace them.
-
-    `parameters` is empty for a given model. `backtest` is the evidence behind `auto`, as in
-    backtest.csv, and is empty where none was made.
-    """
-
-    kind: str
-    process: Process
-    replacement: Process
-    replacement_material: str | None
-    past_failures: Ints
-    parameters: pd.DataFrame
-    remarks: Remarks
-    backtest: pd.DataFrame = field(default_factory=Backtests().table)
-
-
-@dataclass(frozen=True)
 class Modelling:
-    """The model of a case, the history that it forecasts from, and the evidence for it."""
+    """The model of a case, what it forecasts for the `active` pipes of `history`, and the evidence.
+
+    `backtest` is as in backtest.csv, and is empty where none was made.
+    """
 
     model: SavedModel
     history: History
+    start: np.datetime64
+    active: Ints
+    process: Process
+    error: CommonError
     backtests: Backtests
     backtest: pd.DataFrame
     fitting: Fitting | None
     remarks: Remarks
+
+
+@dataclass(frozen=True)
+class Forecast:
+    """The future failures of the pipes in service, and of the pipes that would replace them."""
+
+    process: Process
+    replacement: Process
+    replacement_material: str | None
+    modelling: Modelling
+    remarks: Remarks
+
+    @property
+    def kind(self) -> str:
+        return self.modelling.model.kind
+
+    @property
+    def parameters(self) -> pd.DataFrame:
+        """Empty for a given model."""
+        return self.modelling.model.parameters
+
+    @property
+    def past_failures(self) -> Ints:
+        return self.modelling.history.past_failures[self.modelling.active]
+
+    @property
+    def backtest(self) -> pd.DataFrame:
+        return self.modelling.backtest
+
+    @property
+    def error(self) -> CommonError:
+        return self.modelling.error
+
+    @property
+    def rival_kinds(self) -> tuple[Kind, ...]:
+        """Those that backtest about as well."""
+        return self.modelling.backtests.rivals_of(self.modelling.model.kind)
 
 
 def model_failures(
@@ -94,7 +122,7 @@ def model_failures(
             )
         fitters = {kind: module_of(kind).fit for kind in KINDS}
         fitting = Fitting(settings, history, terms, seed, fitters)
-        with threadpool_limits(1):  # so that sums, and with them the trees' splits, never vary
+        with threadpool_limits(1):  # so that sums never vary
             if backtest:
                 dated = ~inventory.pipes["laid_imputed"].to_numpy(dtype=bool)
                 backtests = run_backtests(fitting, dated, progress)
@@ -106,27 +134,27 @@ def model_failures(
     notes += unseen_categories(model, attributes[inventory.in_service])
     notes += missed_level(table, model.kind)
     remarks = Remarks.of([*model.notes, *notes], issues, filter(None, [settings.file]))
-    return Modelling(model, history, backtests, table, fitting, remarks)
+    start, active = inventory.start, np.flatnonzero(inventory.in_service)
+    used, own_rows = None if settings.given else model.failures_used, table["model"] == model.kind
+    with threadpool_limits(1), np.errstate(over="ignore", invalid="ignore"):
+        process = model.model.process(history, start).take(active)
+        error = common_error(process, history, active, start, used, table[own_rows])
+    return Modelling(
+        model, history, start, active, process, error, backtests, table, fitting, remarks
+    )
 
 
 def forecast_failures(
     modelling: Modelling, inventory: Inventory, replacement_material: str | None
 ) -> Forecast:
-    model, history, start = modelling.model, modelling.history, inventory.start
+    model, start = modelling.model, modelling.start
     material = _replacement_material(replacement_material, inventory, model)
-    active, renewed = np.flatnonzero(inventory.in_service), history.renewed(start, material)
+    renewed = modelling.history.renewed(start, material)
     unseen = unseen_categories(model, renewed.attributes.filter(["material"]))
     with threadpool_limits(1):
-        return Forecast(
-            kind=model.kind,
-            process=model.model.process(history, start).take(active),
-            replacement=model.model.process(renewed, start).take(active),
-            replacement_material=material,
-            past_failures=history.past_failures[active],
-            parameters=model.parameters,
-            remarks=modelling.remarks + Remarks.of(unseen),
-            backtest=modelling.backtest,
-        )
+        replacement = model.model.process(renewed, start).take(modelling.active)
+    remarks = modelling.remarks + Remarks.of(unseen)
+    return Forecast(modelling.process, replacement, material, modelling, remarks)
 
 
 def _replacement_material(

@@ -113,8 +113,7 @@ def _lead(tables: VariantTables, runs: Mapping[str, RunData]) -> Lead:
     ]
     sure = (
         f"Each plan's benefit is proven within {planned['gap'].max():.2%} of the best possible. "
-        "The ranges below cover chance alone: error in the model or the prices would widen "
-        f"them. {backtest_verdict(run.facts)}"
+        f"{run.summary['simulation']['leaves_out']} {backtest_verdict(run.facts)}"
     )
     return Lead(_headline(table), findings, sure, figures, warnings)
 

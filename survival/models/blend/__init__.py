@@ -1,1 +1,1 @@
-"""The blend: LEYP's ageing, corrected pipe by pipe."""
+"""The blend: cohorts, neighbours and a pipe's own record, calibrated on past forecasts."""

@@ -1,7 +1,8 @@
 """A pipe's failure rate from what it is: curves in laying year by material, length and diameter."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,7 @@ from survival.arrays import Floats
 from survival.records.design import build_design
 from survival.records.history import History
 from survival.records.terms import Effects, Term, sum_of_effects
+from survival.statistics.likelihood import Maximum
 from survival.statistics.ridge import FLAT, fit_ridge
 
 # Each curve is a random walk: its knots' spacing, and the prior spread of a step between two.
@@ -57,30 +59,70 @@ class Cohorts:
         return np.exp(self.intercept + sum_of_effects(self.effects, table) + bends)
 
 
-def fit_cohorts(history: History, covariates: Sequence[Term], shape: float) -> Cohorts:
-    """Every pipe of `history` must have been watched."""
-    table, counts = history.attributes, history.logged
+@dataclass(frozen=True)
+class CohortForm:
+    """What turns coefficients into `Cohorts`: first a design's, then the steps of each curve.
+
+    `level` is the mean of `Cohorts.scale`, from which they depart.
+    """
+
+    shape: float
+    level: float
+    terms: tuple[Term, ...]
+    to_effects: Floats
+    curves: tuple[Curve, ...]
+
+    def model(self, parameters: Floats) -> Cohorts:
+        sizes = [len(self.terms) + 1, *(len(curve.knots) - 1 for curve in self.curves)]
+        linear, *steps = np.split(parameters, np.cumsum(sizes)[:-1])
+        intercept, *effects = self.to_effects @ linear
+        curves = (
+            replace(curve, values=(0.0, *np.cumsum(step).tolist()))
+            for curve, step in zip(self.curves, steps, strict=True)
+        )
+        by_term = dict(zip(self.terms, effects, strict=True))
+        return Cohorts(self.shape, intercept + np.log(self.level), by_term, tuple(curves))
+
+
+@dataclass(frozen=True)
+class CohortFit:
+    """The cohorts' Poisson regression. `matrix` is by (pipe, coefficient)."""
+
+    form: CohortForm
+    matrix: Floats
+    spread: Floats
+    peak: Maximum
+
+    @classmethod
+    def of(cls, history: History, covariates: Sequence[Term], shape: float) -> Self:
+        """Every pipe of `history` must have been watched."""
+        table, counts, exposure = history.attributes, history.logged, _exposure(history, shape)
+        level = counts.sum() / exposure.sum()
+        design = build_design(covariates, table, counts.astype(float))
+        curves = tuple(_curves(history, covariates))
+        is_category = np.array([term.is_category for term in design.terms], dtype=bool)
+        steps = (
+            np.full(len(curve.knots) - 1, _LAID_SPREAD if curve.term == _LAID else _SIZE_SPREAD)
+            for curve in curves
+        )
+        spread = np.hstack([FLAT, np.where(is_category, design.scale, 1.0), *steps])
+        matrix = np.hstack([design.matrix, *(curve.ramps(table) for curve in curves)])
+        peak = fit_ridge(matrix, counts, exposure * level, spread)
+        form = CohortForm(shape, level, design.terms, design.to_effects, curves)
+        return cls(form, matrix, spread, peak)
+
+    def refit(self, known: History, near: Maximum) -> Maximum:
+        """On an earlier state of the same pipes' records."""
+        exposure = _exposure(known, self.form.shape) * self.form.level
+        return fit_ridge(self.matrix, known.logged, exposure, self.spread, start=near.parameters)
+
+    def scale(self, peak: Maximum) -> Floats:
+        return np.asarray(self.form.level * np.exp(self.matrix @ peak.parameters))
+
+
+def _exposure(history: History, shape: float) -> Floats:
     first, last = history.watched_ages
-    exposure = last**shape - first**shape
-    level = counts.sum() / exposure.sum()
-    design = build_design(covariates, table, counts.astype(float))
-    curves = list(_curves(history, covariates))
-    ramps = [curve.ramps(table) for curve in curves]
-    is_category = np.array([term.is_category for term in design.terms], dtype=bool)
-    spreads = [np.r_[FLAT, np.where(is_category, design.scale, 1.0)]] + [
-        np.full(len(curve.knots) - 1, _LAID_SPREAD if curve.term == _LAID else _SIZE_SPREAD)
-        for curve in curves
-    ]
-    matrix = np.hstack([design.matrix, *ramps])
-    peak = fit_ridge(matrix, counts, exposure * level, np.concatenate(spreads))
-    linear, *steps = np.split(peak.parameters, np.cumsum([len(part) for part in spreads])[:-1])
-    intercept, *effects = design.to_effects @ linear
-    fitted = (
-        Curve(curve.term, curve.material, curve.knots, (0.0, *np.cumsum(step).tolist()))
-        for curve, step in zip(curves, steps, strict=True)
-    )
-    by_term = dict(zip(design.terms, effects, strict=True))
-    return Cohorts(shape, intercept + np.log(level), by_term, tuple(fitted))
+    return np.asarray(last**shape - first**shape)
 
 
 def _curves(history: History, covariates: Sequence[Term]) -> Iterator[Curve]:

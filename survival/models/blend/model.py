@@ -1,68 +1,165 @@
-"""LEYP's ageing, corrected pipe by pipe from curves, recency and neighbours, at today's level."""
+"""A pipe's rate from its cohort, its neighbours and its own fading record; LEYP's ageing after."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from survival.arrays import ByPipe, Floats, years_between
 from survival.models.blend.cohorts import Cohorts
-from survival.models.blend.signals import NAMES, RATES, Signals
+from survival.models.blend.evidence import HALF_LIVES, NEIGHBOURHOODS, Evidence, neighbours
 from survival.models.ceiling import bounded
 from survival.models.level import Level
 from survival.models.leyp import Leyp, LeypTrend
 from survival.models.mixed_poisson import MixedPoisson
 from survival.records.history import History
-from survival.statistics.boosting import Tree, boosted
 
-_HALF_LIFE = 25.0  # years, of a pipe's departure from LEYP
+REACH = 10
+"""The years ahead for which the records calibrate a forecast."""
+_FADES_FOR = 25  # years; what is left of a record's weight by then stays
+_USUAL_LOG_RATE = -4.0  # of a pipe whose cohort counts for one failure of weight 1
+_LEAST_EVIDENCE, _MOST_EVIDENCE = 0.05, 20.0
+_USUAL_LOG_SIZE = -2.0
+_INFANT, _GROWN = 5.0, 50.0  # years added to an age before its log; and their sum when youth ends
+SIGNALS = (*(group.name for group in NEIGHBOURHOODS), "size", "youth")
 
 
 @dataclass(frozen=True)
 class Correction:
-    """The log of a pipe's rate over LEYP's: a weighted sum of its signals, plus boosted trees."""
+    """The log of a pipe's rate over its cohort's, with a weight for each of `SIGNALS`."""
 
     intercept: float
     weights: Mapping[str, float]
-    trees: tuple[Tree, ...]
 
-    def of(self, signals: Floats) -> Floats:
-        linear = signals[:, : len(RATES)] @ np.array([self.weights[name] for name in RATES])
-        return self.intercept + linear + boosted(self.trees, NAMES, signals)
+    def of(self, evidence: Evidence) -> Floats:
+        *around, size, youth = (self.weights[name] for name in SIGNALS)
+        traits = size * (evidence.log_size - _USUAL_LOG_SIZE) + youth * _youth(evidence.age)
+        return np.asarray(np.array(around) @ evidence.around + traits)
+
+    def outgrown(self, age: Floats, years: Floats) -> Floats:
+        """How it changes in so many `years`, as a young pipe loses what youth gave it."""
+        return self.weights["youth"] * (_youth(age + years) - _youth(age))
+
+
+def _youth(age: Floats) -> Floats:
+    return np.log(np.minimum(age + _INFANT, _GROWN) / _GROWN)
+
+
+@dataclass(frozen=True)
+class Memory:
+    """A pipe's own record multiplies its rate by (k + Σ w·seen) / (k + Σ w·expected).
+
+    Each w is one of `weights`, fading with its half-life. k is the rate to the power `scaling`.
+    At 0, a failure multiplies every pipe's rate alike, as in LEYP. At 1 it adds as much to a short
+    pipe as to a long one, as if it had found one weak spot.
+    """
+
+    weights: tuple[float, ...]
+    scaling: float
+
+    def log_rate(self, evidence: Evidence, around: Floats, fading: Floats) -> Floats:
+        """`around` is the `Correction`, and `fading` is from `fading_after`."""
+        weights, usual = np.array(self.weights), evidence.cohort + around
+        seen, expected = (
+            np.einsum("h,h...,h...->...", weights, fading, part)
+            for part in (evidence.seen, evidence.expected)
+        )
+        prior = np.exp(self.scaling * (usual - _USUAL_LOG_RATE))
+        return np.asarray(usual + np.log((prior + seen) / (prior + np.exp(around) * expected)))
+
+
+def fading_after(years: Floats) -> Floats:
+    """What is left of each part of a record's weight, by (half-life, *the axes of `years`)."""
+    return np.array([0.5 ** (years / half_life) for half_life in HALF_LIVES])
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """The log of real over forecast failures in past forecasts, by risk: the log rate per km.
+
+    It is straight between `knots` and level beyond. With each year ahead, up to `REACH`, it moves
+    by `top_drift` for each unit of risk above `top`. `levels`, by year, keeps the total LEYP's.
+    """
+
+    knots: tuple[float, ...]
+    values: tuple[float, ...]
+    top: float
+    top_drift: float
+    levels: tuple[float, ...]
+
+    def at(self, risk: Floats, years: Floats) -> Floats:
+        drift = self.top_drift * (risk - self.top).clip(0) * (years.clip(max=REACH) - REACH / 4)
+        level = np.interp(years, np.arange(len(self.levels)), self.levels)
+        return np.asarray(np.interp(risk, self.knots, self.values) + drift + level)
 
 
 @dataclass(frozen=True)
 class Blend:
     """Records say much about the next years and little about the next century.
 
-    So the correction fades and the drift dies out, leaving LEYP's ageing under its ceiling.
+    So the network's drift dies out, leaving LEYP's ageing under its ceiling.
     """
 
     leyp: Leyp
     cohorts: Cohorts
     correction: Correction
+    memory: Memory
+    calibration: Calibration
     level: Level
 
     def process(self, history: History, start: np.datetime64) -> MixedPoisson:
-        signals = Signals.of(history.attributes, self.leyp, self.cohorts).on(history, start)
-        trend = BlendTrend(
-            self.leyp.trend(history, start),
-            self.correction.of(signals),
-            self.level,
-            float(years_between(self.level.day, start)),
+        """From each of the next two failures, the chain learns what the blend would still hold
+        of it halfway through its reach.
+        """
+        trend, halfway = self.trend(history, start), np.array([REACH / 2])
+        failed = self.log_rate(trend.evidence.after(2), halfway)
+        gain = np.expm1(failed - self.log_rate(trend.evidence, halfway))[0] / 2
+        return MixedPoisson(trend, 1 / gain.clip(1 / _MOST_EVIDENCE, 1 / _LEAST_EVIDENCE))
+
+    def trend(self, history: History, start: np.datetime64) -> "BlendTrend":
+        table, cohorts = history.attributes, self.cohorts
+        evidence = Evidence.on(
+            start, history, cohorts.scale(table), cohorts.shape, neighbours(table)
         )
-        return MixedPoisson(trend, 1 / self.leyp.alpha + history.past_failures)
+        since_fit = float(years_between(self.level.day, start))
+        return BlendTrend(self, evidence, self.leyp.trend(history, start), since_fit)
+
+    def log_rate(self, evidence: Evidence, years: Floats) -> Floats:
+        """By (year, pipe), so many `years` ahead, before ageing and the network's level."""
+        around, ahead = self.correction.of(evidence), np.r_[0, years][:, None]
+        rates = self.memory.log_rate(evidence, around, fading_after(ahead))
+        calibration = self.calibration.at(rates[0] - evidence.log_size, ahead[1:])
+        return self.correction.intercept + rates[1:] + calibration
+
+    def with_totals_of_leyp(self, history: History, day: np.datetime64) -> "Blend":
+        """The level is set against LEYP's totals on the pipes then watched, so keep to them."""
+        trend = self.trend(history, day).take(np.flatnonzero(history.watched_to >= day))
+        own, leyp = trend.log_expected(REACH), trend.leyp.log_expected(REACH)
+        shift = np.logaddexp.reduce(leyp, axis=1) - np.logaddexp.reduce(own, axis=1)
+        levels = np.array(self.calibration.levels) + shift - shift[0]
+        intercept = float(self.correction.intercept + shift[0])
+        return replace(
+            self,
+            correction=replace(self.correction, intercept=intercept),
+            calibration=replace(self.calibration, levels=tuple(levels.tolist())),
+        )
 
 
 @dataclass(frozen=True)
 class BlendTrend(ByPipe):
+    model: Blend
+    evidence: Evidence
     leyp: LeypTrend
-    correction: Floats
-    level: Level
     years_since_fit: float
 
+    def log_expected(self, horizon: int) -> Floats:
+        """By (year, pipe), before the network's level and the ceiling."""
+        own = self.model.log_rate(self.evidence, np.arange(float(min(horizon, _FADES_FOR))))
+        leyp = self.leyp.log_expected(horizon)
+        years = np.arange(horizon)
+        ageing = leyp - leyp[0] + self.model.correction.outgrown(self.evidence.age, years[:, None])
+        return np.asarray(own[years.clip(max=len(own) - 1)] + ageing)
+
     def expected(self, horizon: int) -> Floats:
-        years = np.arange(horizon, dtype=float)[:, None]
-        own = self.correction * 0.5 ** (years / _HALF_LIFE)
-        shared = self.level.at(self.years_since_fit + years + 0.5)
-        return bounded(self.leyp.log_expected(horizon) + own + shared, self.leyp.ceiling)
+        shared = self.model.level.at(self.years_since_fit + np.arange(horizon)[:, None] + 0.5)
+        return bounded(self.log_expected(horizon) + shared, self.leyp.ceiling)

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from scipy.stats import nbinom, poisson
 
+from optim.programme.common_error import CommonError
 from pipeplan.stages.forecast.counts import count_intervals, network_totals
 from survival.models.leyp import Leyp
 from survival.models.poisson import Nhpp
@@ -43,9 +44,10 @@ def test_weibull_counts_match_simulation():
 
 def test_the_interval_on_the_total_covers_nine_simulated_futures_in_ten():
     rng, expected = np.random.default_rng(2), np.full((200, 3), 0.3)
-    history = history_of(pd.DataFrame({"length": np.ones(200)}), [50] * 200, 10)
-    last = network_totals(expected, np.zeros(200, dtype=int), history, 0.01).iloc[-1]
-    means = rng.gamma(1, 1, (4000, 200)).sum(axis=1) * 0.9 * rng.gamma(100, 0.01, 4000)
-    totals = pd.Series(rng.poisson(means))
-    covered = totals.between(last["cumulative_lower"], last["cumulative_upper"]).mean()
-    assert covered == pytest.approx(0.9, abs=0.02)
+    error = CommonError(0.01 + 0.04 * np.eye(3), 0.04, 0.0, np.zeros(200), np.ones(200))
+    totals = network_totals(expected, error)
+    shared = rng.lognormal(-0.005, 0.1, (4000, 1)) * rng.lognormal(-0.02, 0.2, (4000, 3))
+    counts = rng.poisson(rng.gamma(1, 0.3, (4000, 200)).sum(axis=1, keepdims=True) * shared)
+    for drawn, name in ((counts, ""), (counts.cumsum(axis=1), "cumulative_")):
+        low, high = totals[[f"{name}lower", f"{name}upper"]].to_numpy().T
+        assert ((low <= drawn) & (drawn <= high)).mean(axis=0) == pytest.approx(0.9, abs=0.025)

@@ -1,7 +1,9 @@
 """The blend and its parts, on networks simulated with what LEYP cannot see."""
 
 import numpy as np
+import pandas as pd
 import pytest
+import statsmodels.api as sm
 from hypothesis import given
 from hypothesis import strategies as st
 from sklearn.metrics import roc_auc_score
@@ -9,13 +11,14 @@ from sklearn.metrics import roc_auc_score
 from optim.trees.process import expected_failures
 from survival.arrays import new_year
 from survival.models.blend.fit import fit_blend
-from survival.models.level import fit_level
+from survival.models.level import Level, fit_level
 from survival.models.leyp_fit import fit_leyp
+from survival.records.history import History
 from survival.records.terms import Term
-from survival.statistics.boosting import boosted, fit_trees
 from survival.statistics.ridge import fit_ridge
-from survival.statistics.scoring import calibration, capture, log_score
-from tests.simulation import START, random_pipes, split_at_start
+from survival.statistics.scoring import calibration, capture, log_score, on_top
+from survival.statistics.shares import Counts, fit_shares
+from tests.simulation import START, history_of, random_pipes, split_at_start
 
 TERMS = [Term.parse("log(length)"), Term("material")]
 
@@ -55,13 +58,65 @@ def test_a_century_stays_under_the_ceiling_and_new_pipes_fail_less(fitted):
     assert (new.sum(axis=1) < old.sum(axis=1)).all()
 
 
-def test_trees_find_an_interaction():
-    rng = np.random.default_rng(9)
-    matrix = rng.random((6000, 3))
-    corner = (matrix[:, 0] > 0.5) & (matrix[:, 2] < 0.5)
-    counts = rng.poisson(np.where(corner, 3.0, 1.0)).astype(float)
-    rates = np.exp(boosted(fit_trees("abc", matrix, counts, np.ones(6000)), "abc", matrix))
-    assert np.mean(np.abs(rates / np.where(corner, 3, 1) - 1)) < 0.08
+def with_frailty(draw, count=3000, years=20):
+    """The blend's fit where `draw(length, year)` gives a year's factor on 0.2 a km."""
+    rng = np.random.default_rng(3)
+    pipes = pd.DataFrame({"length": rng.lognormal(4.8, 0.8, count), "laid": 1960})
+    length = pipes["length"].to_numpy()
+    counts = [rng.poisson(2e-4 * length * draw(length, year)) for year in range(years)]
+    year, pipe = np.divmod(np.repeat(np.arange(years * count), np.ravel(counts)), count)
+    age = np.full(count, 60.0)
+    history = history_of(pipes, age, years, pipe, year + rng.uniform(0.01, 0.99, len(year)))
+    return history, fit_blend(history, TERMS[:1], fit_leyp(history, TERMS[:1])).model
+
+
+def gamma_factors(shape, seed):
+    return np.random.default_rng(seed).gamma(shape, 1 / shape)
+
+
+def test_it_learns_whether_a_failure_marks_a_spot_or_a_whole_pipe():
+    _, whole = with_frailty(lambda length, _: gamma_factors(np.full(len(length), 0.7), 0))
+    _, spots = with_frailty(lambda length, _: gamma_factors(length / 200, 0), count=9000)
+    assert (whole.memory.scaling, spots.memory.scaling) == pytest.approx((0, 1), abs=0.25)
+
+
+@pytest.mark.parametrize(("spell", "least", "most"), [(20, 0.7, 1.1), (4, -0.1, 0.35)])
+def test_it_learns_how_long_a_pipe_stays_bad(spell, least, most):
+    """Each pipe's frailty is drawn anew every `spell` years, in a year of its own."""
+
+    def factor(length, year):
+        spells = (year + np.arange(len(length)) % spell * (spell < 20)) // spell
+        return gamma_factors(np.full((7, len(length)), 0.4), 0)[spells, np.arange(len(length))]
+
+    history, blend = with_frailty(factor)
+    expected = blend.process(history, START).trend.expected(8)
+    lately = history.failures_between(new_year(2018), START) > 0
+    excess = (expected[:, lately] / history.kilometres[lately]).mean(axis=1) / 0.2 - 1
+    assert excess[0] > 0.8
+    assert least < excess[-1] / excess[0] < most
+
+
+def test_the_order_of_the_pipes_hardly_changes_the_fit(fitted):
+    history, _, _, blend = fitted
+    order = np.random.default_rng(0).permutation(len(history))
+    dates = (part[order] for part in (history.laid, history.watched_from, history.watched_to))
+    log = np.argsort(order)[history.failure_pipe], history.failure_date
+    shuffled = History.from_log(history.attributes.iloc[order], *dates, *log)
+    other = fit_blend(shuffled, TERMS, fit_leyp(shuffled, TERMS)).model
+    first = blend.process(history, START).trend.expected(5)[:, order]
+    assert other.process(shuffled, START).trend.expected(5) == pytest.approx(first, rel=1e-3)
+
+
+def test_shares_are_a_poisson_regression_with_a_level_for_each_period():
+    rng, period = np.random.default_rng(9), np.repeat(np.arange(4), 300)
+    columns, exposure = rng.normal(size=(1200, 2)) + period[:, None] / 3, rng.uniform(1, 2, 1200)
+    seen = rng.poisson(exposure * np.exp(columns @ [0.5, -0.3] - period / 2))
+    counts = Counts(seen * 1.0, exposure, period, np.ones(1200))
+    ours = fit_shares(lambda at: columns @ at, counts, np.zeros(2), np.full(2, 1e3))
+    matrix = np.hstack([columns, np.eye(4)[period]])
+    theirs = sm.GLM(seen, matrix, sm.families.Poisson(), exposure=exposure).fit()
+    assert ours.parameters == pytest.approx(theirs.params[:2], abs=1e-3)
+    assert np.sqrt(np.diag(ours.covariance)) == pytest.approx(theirs.bse[:2], rel=1e-2)
 
 
 def test_a_flat_prior_gives_the_rates_of_each_group():
@@ -73,15 +128,29 @@ def test_a_flat_prior_gives_the_rates_of_each_group():
 
 def test_the_level_follows_a_steady_drift_which_then_dies_out():
     observed = np.round(5000 * np.exp(-0.02 * (np.arange(20) - 19.5))).astype(int)
-    level = fit_level(new_year(2020), observed, np.full(20, 10_000.0))
+    fit = fit_level(observed, np.full(20, 10_000.0))
+    level = Level(new_year(2020), fit.log_factor, fit.drift)
     assert (level.log_factor, level.drift) == pytest.approx((np.log(0.5), -0.02), rel=0.01)
     century, longer = level.at(np.array([100.0, 400.0]))
     assert century == pytest.approx(longer, abs=1e-3)
 
 
+def test_winters_are_told_from_chance_and_do_not_pass_for_a_level():
+    rng, expected = np.random.default_rng(4), np.full(20, 300.0)
+    fits = [
+        fit_level(rng.poisson(expected * rng.lognormal(-(0.25**2) / 2, 0.25, 20)), expected)
+        for _ in range(30)
+    ]
+    assert np.mean([fit.winter for fit in fits]) == pytest.approx(0.25**2, rel=0.2)
+    errors = [fit.log_factor / np.sqrt(fit.covariance[0, 0]) for fit in fits]
+    assert abs(np.mean(errors)) < 0.4 < np.std(errors) < 1.2
+    assert fit_level(rng.poisson(expected), expected).winter < 0.07**2
+
+
 def test_capture_by_hand():
     risk, length, observed = np.array([1.0, 3, 2]), np.array([80.0, 5, 15]), np.array([1, 2, 1])
     area = 0.05 * 0.25 + 0.15 * 0.625 + 0.8 * 0.875
+    assert on_top(risk, length, observed, 0.1) == pytest.approx(2 + 1 / 3)
     assert capture(risk, length, observed) == pytest.approx((0.1, 0.5, 0.5 + 0.25 / 3, area))
 
 

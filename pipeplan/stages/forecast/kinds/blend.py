@@ -1,4 +1,4 @@
-"""LEYP, corrected pipe by pipe."""
+"""Cohorts, neighbours and a pipe's own record, calibrated on past forecasts."""
 
 from collections.abc import Iterator
 from datetime import date
@@ -16,18 +16,18 @@ from pipeplan.stages.forecast.schema import (
     effects_of,
     require,
 )
+from survival.models.blend.boosted import RATES, TRAITS, BoostedBlend, BoostedCorrection, Tree
 from survival.models.blend.cohorts import Cohorts, Curve
+from survival.models.blend.evidence import HALF_LIVES
 from survival.models.blend.fit import fit_blend
-from survival.models.blend.model import Blend, Correction
-from survival.models.blend.signals import NAMES, RATES
+from survival.models.blend.model import SIGNALS, Blend, Calibration, Correction, Memory
 from survival.models.level import Level
 from survival.models.model import Fit
 from survival.records.terms import Term
-from survival.statistics.boosting import Tree
 
 
 def fit(fitting: Fitting) -> Fit:
-    return fit_blend(fitting.history, fitting.fixed, fitting.fit("leyp"), fitting.seed)
+    return fit_blend(fitting.history, fitting.fixed, fitting.fit("leyp"))
 
 
 class _Curve(Entry):
@@ -65,7 +65,8 @@ class _Tree(Entry):
 
     @model_validator(mode="after")
     def _whole(self) -> Self:
-        require(set(self.columns) <= set(NAMES), f"columns must be among {', '.join(NAMES)}")
+        names = (*RATES, *TRAITS)
+        require(set(self.columns) <= set(names), f"columns must be among {', '.join(names)}")
         require(len(self.limits) == len(self.columns), "each column needs one limit")
         require(len(self.leaves) == 2 ** len(self.columns), "a tree has lost or gained leaves")
         return self
@@ -74,16 +75,27 @@ class _Tree(Entry):
 class _Correction(Entry):
     intercept: float
     weights: dict[str, float]
-    trees: tuple[_Tree, ...]
+    trees: tuple[_Tree, ...] = ()
+
+
+class _Memory(Entry):
+    weights: tuple[PositiveFloat, ...] = Field(
+        min_length=len(HALF_LIVES), max_length=len(HALF_LIVES)
+    )
+    scaling: float
+
+
+class _Calibration(Entry):
+    knots: tuple[float, ...] = Field(min_length=1)
+    values: tuple[float, ...]
+    top: float
+    top_drift: float
+    levels: tuple[float, ...] = Field(min_length=1)
 
     @model_validator(mode="after")
-    def _whole(self) -> Self:
-        require(set(self.weights) == set(RATES), f"weights must be those of {', '.join(RATES)}")
+    def _paired(self) -> Self:
+        require(len(self.knots) == len(self.values), "each knot needs one value")
         return self
-
-    def build(self) -> Correction:
-        trees = tuple(Tree(tree.columns, tree.limits, tree.leaves) for tree in self.trees)
-        return Correction(self.intercept, self.weights, trees)
 
 
 class _Level(Entry):
@@ -93,11 +105,30 @@ class _Level(Entry):
 
 
 class Saved(Entry):
+    """Version 1 had trees, and neither `memory` nor `calibration`."""
+
     leyp: SavedLeyp
     cohorts: _Cohorts
     correction: _Correction
     level: _Level
+    memory: _Memory | None = None
+    calibration: _Calibration | None = None
 
-    def build(self) -> Blend:
+    @model_validator(mode="after")
+    def _whole(self) -> Self:
+        require((self.memory is None) == (self.calibration is None), "a part is missing")
+        require(not (self.memory and self.correction.trees), "it has both trees and a memory")
+        names = SIGNALS if self.memory else RATES
+        problem = f"weights must be those of {', '.join(names)}"
+        require(set(self.correction.weights) == set(names), problem)
+        return self
+
+    def build(self) -> Blend | BoostedBlend:
         level = Level(np.datetime64(self.level.day), self.level.log_factor, self.level.drift)
-        return Blend(self.leyp.build(), self.cohorts.build(), self.correction.build(), level)
+        leyp, cohorts = self.leyp.build(), self.cohorts.build()
+        intercept, weights = self.correction.intercept, self.correction.weights
+        if self.memory is None or self.calibration is None:
+            trees = tuple(Tree(**dict(tree)) for tree in self.correction.trees)
+            return BoostedBlend(leyp, cohorts, BoostedCorrection(intercept, weights, trees), level)
+        learnt = Memory(**dict(self.memory)), Calibration(**dict(self.calibration))
+        return Blend(leyp, cohorts, Correction(intercept, weights), *learnt, level)

@@ -22,10 +22,7 @@ def _confidence(run: RunData) -> str:
         if len(run.programme)
         else f"Nine simulated futures out of ten have between {low} and {high} failures."
     )
-    return (
-        f"{told} That covers chance alone: error in the model or the prices would widen it. "
-        f"{backtest_verdict(run.facts)}"
-    )
+    return f"{told} {simulation['leaves_out']} {backtest_verdict(run.facts)}"
 
 
 def _figures(run: RunData) -> list[Figure]:
