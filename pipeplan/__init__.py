@@ -19,6 +19,7 @@ _HOMES = {
     "PlaceExplanation": "pipeplan.api.explain",
     "PrioritiesResult": "pipeplan.api.priorities",
     "ReviewResult": "pipeplan.api.review",
+    "ReplayResult": "pipeplan.api.replay",
     "RunResult": "pipeplan.api.run",
     "SensitivityResult": "pipeplan.api.sensitivity",
     "check": "pipeplan.api.check",
@@ -32,6 +33,7 @@ _HOMES = {
     "outlook": "pipeplan.api.outlook",
     "priorities": "pipeplan.api.priorities",
     "review": "pipeplan.api.review",
+    "replay": "pipeplan.api.replay",
     "run": "pipeplan.api.run",
     "sensitivity": "pipeplan.api.sensitivity",
 }

@@ -38,11 +38,12 @@ class Processes:
         from loky import ProcessPoolExecutor
 
         pool = ProcessPoolExecutor(min(self.workers, len(tasks)), env={"OMP_NUM_THREADS": "1"})
+        futures = []
         try:
-            futures = [pool.submit(function, task) for task in tasks]
+            futures += [pool.submit(function, task) for task in tasks]
             yield from (future.result() for future in futures)
         finally:
-            pool.shutdown(kill_workers=True)
+            pool.shutdown(kill_workers=not all(future.done() for future in futures))
 
 
 @dataclass(frozen=True)

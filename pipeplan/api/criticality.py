@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from pipeplan.analysis.criticality import closure_table, network_summary
-from pipeplan.analysis.graph import network_graph
+from pipeplan.analysis.graph import GraphTables, network_graph
 from pipeplan.analysis.provenance import provenance
 from pipeplan.case import Case, CaseSource, Overrides
 from pipeplan.case.load import network_case
@@ -19,11 +19,11 @@ from pipeplan.progress import Progress, silent
 from pipeplan.reading.case_file import read_case
 from pipeplan.remarks import Remarks
 from pipeplan.stages.criticality import Criticality, assess_criticality
-from pipeplan.stages.criticality.impact import Impact
 from pipeplan.writing.files import csv_file, json_file
 from pipeplan.writing.folder import publish
 from pipeplan.writing.graphml import graphml_file
 from pipeplan.writing.text.criticality import describe_criticality
+from survival.arrays import Ints
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -39,21 +39,21 @@ class CriticalityResult:
     pipes: pd.DataFrame
     data_issues: pd.DataFrame
     _remarks: Remarks = field(kw_only=True)
-    _impact: Impact = field(kw_only=True)
+    _graph: GraphTables = field(kw_only=True)
 
     def __str__(self) -> str:
         return describe_criticality(self.summary, self.pipes, self.data_issues)
 
     def graph(self) -> "nx.MultiGraph[str]":
         """The network in networkx. Each pipe is an edge, keyed by its id, with its results."""
-        return network_graph(self._impact, self.pipes).to_networkx()
+        return self._graph.to_networkx()
 
     def write(self, folder: str | os.PathLike[str]) -> Path:
         """Write the result files, whole or not at all."""
         files = {
             "criticality.csv": csv_file(self.pipes),
             "criticality.json": json_file(self.summary),
-            "network.graphml": graphml_file(network_graph(self._impact, self.pipes)),
+            "network.graphml": graphml_file(self._graph),
             "data_issues.csv": csv_file(self.data_issues),
         }
         return publish(folder, files, self._remarks.inputs)
@@ -75,7 +75,7 @@ def criticality(
     else:
         loaded = read_case(case, scenario, overrides)
     with open_executor(workers, scheduler) as executor, loaded.named_in_errors():
-        found, remarks = _assess(loaded, progress, executor)
+        found, remarks, order = _assess(loaded, progress, executor)
     assert found.impact
     pipes = closure_table(found)
     summary = {
@@ -85,11 +85,18 @@ def criticality(
         **provenance(loaded, remarks),
     }
     return CriticalityResult(
-        summary, pipes, remarks.issue_table(), _remarks=remarks, _impact=found.impact
+        summary,
+        pipes.iloc[order].reset_index(drop=True),
+        remarks.issue_table(),
+        _remarks=remarks,
+        _graph=network_graph(found.impact, pipes),
     )
 
 
-def _assess(case: Case, progress: Progress, executor: Executor) -> tuple[Criticality, Remarks]:
+def _assess(
+    case: Case, progress: Progress, executor: Executor
+) -> tuple[Criticality, Remarks, Ints | slice]:
+    """With the order in which the user's file lists the pipes."""
     settings = case.network
     if not settings.has_graph:
         what = "an EPANET file, or give the pipes node columns and set network.sources"
@@ -97,8 +104,9 @@ def _assess(case: Case, progress: Progress, executor: Executor) -> tuple[Critica
         if case.pipes.file is None:
             hours = case.costs.outage_hours
             found = assess_criticality(settings, hours, None, progress=progress, executor=executor)
-            return found, Remarks.of(inputs=[case.origin.path]) + found.remarks
+            return found, Remarks.of(inputs=[case.origin.path]) + found.remarks, slice(None)
     if not (case.start_year or case.failures.file or case.failures.observed_to):
         case = case.model_copy(update={"start_year": _LAST_YEAR})  # every pipe not removed
     chain = Chain(case, progress, executor)
-    return chain.criticality, chain.inventory.remarks + chain.criticality.remarks
+    found, inventory = chain.criticality, chain.inventory
+    return found, inventory.remarks + found.remarks, inventory.file_order

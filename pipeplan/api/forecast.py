@@ -115,11 +115,13 @@ def _failure_tables(
         expected = expected_failures(process, case.years)
     if not (expected < 1e9).all():
         raise case.error("the model gives some pipes an infinite failure rate. Check its effects.")
-    lower, upper = count_intervals(process, case.years)
+    totals, order = network_totals(expected, modelling.error), inventory.file_order
+    lower, upper = (bound[order] for bound in count_intervals(process, case.years))
+    expected = expected[order]
     years = inventory.start_year + np.arange(case.years)
     by_pipe = pd.DataFrame(
         {
-            "id": np.repeat(inventory.active["id"].to_numpy(), case.years),
+            "id": np.repeat(inventory.active["id"].to_numpy()[order], case.years),
             "year": np.tile(years, len(expected)),
             "expected_failures": expected.ravel(),
             "cumulative_failures": expected.cumsum(axis=1).ravel(),
@@ -127,7 +129,6 @@ def _failure_tables(
             "cumulative_upper": pd.array(upper.ravel(), dtype="Int64"),
         }
     )
-    totals = network_totals(expected, modelling.error)
     totals.insert(0, "year", years)
     return by_pipe, totals
 
@@ -162,4 +163,5 @@ def _shamir_howard(chain: Chain, modelling: Modelling) -> tuple[pd.DataFrame, tu
     wait = years_to_renewal(rate, model.growth, costs.renewal, costs.failure, case.discount_rate)
     year = np.where(wait < _FURTHEST_RENEWAL, inventory.start_year + np.floor(wait), np.nan)
     columns = (inventory.active["id"], rate, pd.array(year, dtype="Int64"))
-    return pd.DataFrame(dict(zip(empty.columns, columns, strict=True))), ()
+    table = pd.DataFrame(dict(zip(empty.columns, columns, strict=True)))
+    return table.iloc[inventory.file_order].reset_index(drop=True), ()

@@ -67,8 +67,8 @@ class RunResult:
     def graph(self) -> "nx.MultiGraph[str]":
         """The network in networkx. Each pipe is an edge, keyed by its id, with its results."""
         if impact := self._study.criticality.impact:
-            return network_graph(impact, self.pipes).to_networkx()
-        return pipe_graph(self._study.inventory.active, self.pipes).to_networkx()
+            return network_graph(impact, self._data.pipes).to_networkx()
+        return pipe_graph(self._study.inventory.active, self._data.pipes).to_networkx()
 
     def policy(self, pipe: str) -> pd.DataFrame:
         """The tree's decision for one pipe, in each year and each state that it can reach."""
@@ -98,7 +98,7 @@ def result_of(study: Study) -> RunResult:
     data = run_data(study)
     return RunResult(
         summary=data.summary,
-        pipes=data.pipes,
+        pipes=data.listed_pipes,
         programme=data.programme,
         years=data.years,
         tree_spend=data.tree_spend,

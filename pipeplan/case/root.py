@@ -16,6 +16,7 @@ from pipeplan.case.network import Network
 from pipeplan.case.outlook import Outlook
 from pipeplan.case.planning import Budget, Plan, Tree
 from pipeplan.case.priorities import Priorities
+from pipeplan.case.replay import Replay
 from pipeplan.case.section import Section, Year
 from pipeplan.case.tables import Failures, Pipes
 from pipeplan.case.works import Replan, Works, Worksites
@@ -64,6 +65,7 @@ class Case(Section):
     plan: Plan = Plan()
     replan: Replan = Replan()
     analysis: Analysis = Analysis()
+    replay: Replay = Replay()
     outlook: Outlook = Outlook()
     priorities: Priorities = Priorities()
     scenarios: dict[str, dict[str, Any]] = Field(default_factory=dict)

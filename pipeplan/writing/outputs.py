@@ -10,7 +10,7 @@ from pipeplan.writing.report.run.page import run_page
 from pipeplan.writing.workbook.programme import workbook_bytes
 
 OUTPUTS: dict[str, Callable[[RunData], Writer | None]] = {
-    "pipes.csv": lambda run: csv_file(run.pipes),
+    "pipes.csv": lambda run: csv_file(run.listed_pipes),
     "programme.csv": lambda run: csv_file(run.programme),
     "jobs.csv": lambda run: csv_file(run.jobs),
     "years.csv": lambda run: csv_file(run.years),

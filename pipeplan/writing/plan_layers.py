@@ -25,7 +25,8 @@ def plan_layers(run: RunData) -> bytes:
     )
     rows = pipes.groupby("job").indices
     shapes = np.array([_joined(geometry.shapes[rows[job]]) for job in run.jobs["job"]], object)
-    layers = [Layer("pipes", pipes, geometry.shapes), Layer("jobs", run.jobs, shapes)]
+    listed = Layer("pipes", pipes.iloc[run.file_order], geometry.shapes[run.file_order])
+    layers = [listed, Layer("jobs", run.jobs, shapes)]
     if (shapely.get_dimensions(geometry.shapes) == 1).any():
         layers.append(Layer("layer_styles", _styles(run), None))
     return geopackage(layers, geometry.crs)

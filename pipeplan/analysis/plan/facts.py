@@ -1,6 +1,6 @@
 """What is true of a case whatever the plan, as plain data for the writers."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -21,6 +21,9 @@ class Geometry:
     crs: str | None
     length: np.ndarray
     own_lines: bool = True
+
+    def take(self, pipes: np.ndarray) -> "Geometry":
+        return replace(self, shapes=self.shapes[pipes], length=self.length[pipes])
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ from pipeplan.analysis.plan.changes import changes_since_last_round
 from pipeplan.analysis.plan.consequences import node_table
 from pipeplan.analysis.plan.facts import CaseFacts, case_facts
 from pipeplan.analysis.plan.findings import Findings
+from pipeplan.analysis.plan.firmness import firmness
 from pipeplan.analysis.plan.jobs import job_table, name_jobs
 from pipeplan.analysis.plan.outlays import expected_outlays
 from pipeplan.analysis.plan.ranges import simulate_ranges
@@ -21,14 +22,17 @@ from pipeplan.analysis.plan.summary import summarise
 from pipeplan.analysis.plan.swept_in import young_pipes_swept_in
 from pipeplan.analysis.priorities.matrix import planned_risk
 from pipeplan.analysis.reasons.sentences import reasons
+from pipeplan.analysis.replay.quick import quick_replay
 from pipeplan.pipeline import Study
-from survival.arrays import Floats
+from survival.arrays import Floats, Ints
 
 ANALYSES: tuple[Callable[[Study], Findings], ...] = (
     name_jobs,
     other_actions,
     young_pipes_swept_in,
     simulate_ranges,
+    firmness,
+    quick_replay,
     expected_outlays,
     changes_since_last_round,
     outlook_need,
@@ -41,7 +45,8 @@ ANALYSES: tuple[Callable[[Study], Findings], ...] = (
 class RunData:
     """Each table is the file of its name, as is each of `tables` that is not None.
 
-    `reasons` is by pipe in service, and `five_year_rate` (P107.2) by programme year.
+    `pipes` and `reasons` are by pipe in service, which `file_order` puts as the file lists them.
+    `five_year_rate` (P107.2) is by programme year.
     `rehabilitations` names the actions that it counts.
     `edited` has the ids of the pipes that the planner's edits hold.
     """
@@ -59,6 +64,12 @@ class RunData:
     five_year_rate: Floats
     rehabilitations: list[str]
     edited: frozenset[str]
+    file_order: Ints
+
+    @property
+    def listed_pipes(self) -> pd.DataFrame:
+        """`pipes.csv`."""
+        return self.pipes.iloc[self.file_order].reset_index(drop=True)
 
 
 def run_data(study: Study) -> RunData:
@@ -80,4 +91,5 @@ def run_data(study: Study) -> RunData:
         five_year_rate=five_year_rate(study.inventory, length_counted(study)),
         rehabilitations=rehabilitations(study),
         edited=study.programme.instance.last_round.edited,
+        file_order=study.inventory.file_order,
     )

@@ -48,7 +48,7 @@ def priorities_data(chain: Chain) -> PrioritiesData:
         **dict(found.points.add_prefix("points_")),
         reason=class_reasons(found),
     )
-    remarks = found.remarks + _evidence_remarks(evidence)
+    remarks, geometry = found.remarks + _evidence_remarks(evidence), geometry_of(inventory)
     summary = {
         "name": case.title,
         "start_year": inventory.start_year,
@@ -70,11 +70,11 @@ def priorities_data(chain: Chain) -> PrioritiesData:
     }
     return PrioritiesData(
         summary=summary,
-        priorities=table,
+        priorities=table.iloc[inventory.file_order].reset_index(drop=True),
         classes=_class_table(found, evidence),
         criteria=_criterion_table(found).join(others.by_criterion),
         risk_matrix=matrix.table(),
-        geometry=geometry_of(inventory),
+        geometry=geometry and geometry.take(inventory.file_order),
         remarks=remarks,
     )
 

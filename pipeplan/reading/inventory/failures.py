@@ -133,7 +133,8 @@ def clean_log(
     for fault, rows in faults.items():
         issues += log.table.issues(rows & kept, log.id_column, f"failure {fault}", "dropped")
         kept &= ~rows
-    return pipe[kept], date[kept], issues
+    order = np.flatnonzero(kept)[np.lexsort((date[kept], pipe[kept]))]
+    return pipe[order], date[order], issues
 
 
 def losses(log: Log, used: int, dropped: list[DataIssue]) -> Remarks:

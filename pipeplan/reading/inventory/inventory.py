@@ -31,10 +31,11 @@ from survival.arrays import Bools, Dates, Ints, calendar_year
 class Inventory:
     """Pipes in service and removed, with the failures that befell them before `start`.
 
-    pipes: under pipeplan's column names, indexed from 0. Always has id, laid, laid_imputed,
-        length, removed, past_failures and last_failure; the last two are the file's own. With
-        a laying date in words come the bounds laid_from and laid_until, in years; with
-        `material` comes `family`. `geometry` holds shapely geometries in `crs`, or None.
+    pipes: under pipeplan's column names, indexed from 0, and sorted by id so that the order of a
+        file's rows changes no result. Always has id, laid, laid_imputed, length, removed,
+        past_failures and last_failure; the last two are the file's own. With a laying date in
+        words come the bounds laid_from and laid_until, in years; with `material` comes `family`.
+        `geometry` holds shapely geometries in `crs`, or None.
     table: the same rows as written, with the side tables' columns, for any other column.
     section: how the case says to read the pipes.
     failure_pipe: positions in `pipes`.
@@ -82,6 +83,11 @@ class Inventory:
     def active_table(self) -> Table:
         return self.table.take(self.in_service)
 
+    @cached_property
+    def file_order(self) -> Ints:
+        """The positions in `active` of the file's rows. Results by pipe are given in this order."""
+        return np.argsort(self.active_table.cells.index.to_numpy(), kind="stable")
+
     @property
     def summary(self) -> dict[str, Any]:
         first, end = self.records.first, self.records.end
@@ -113,8 +119,10 @@ def settle_inventory(sources: Sources, start_year: int | None) -> Inventory:
 
     cleaner = Cleaner(rows.table, _as_of(sources, start), section.columns, start)
     cleaner.clean(_recorded_failures(log, records))
-    table, pipes = cleaner.table, cleaner.pipes.reset_index(drop=True)
-    lines = rows.lines and rows.lines.take(rows.pipes.index.isin(cleaner.pipes.index))
+    ids = cleaner.pipes["id"].tolist()
+    by_id = np.array(sorted(range(len(ids)), key=lambda row: (len(ids[row]), ids[row])))
+    table, pipes = cleaner.table.take(by_id), cleaner.pipes.iloc[by_id].reset_index(drop=True)
+    lines = rows.lines and rows.lines.take(rows.pipes.index.isin(cleaner.pipes.index)).take(by_id)
     remarks = Remarks.of(records.notes, cleaner.issues, [sources.case_file]) + rows.remarks
     remarks += Remarks.of(alerts=lost_pipes(cleaner.issues, len(pipes)))
     remarks += add_families(section, table, pipes)

@@ -22,7 +22,7 @@ from pipeplan.reading.values.periods import parse_periods
 from pipeplan.reading.values.swapped import swapped_back
 from pipeplan.reading.values.words import UNKNOWNS, fold
 from pipeplan.remarks import DataIssue, Remarks
-from survival.arrays import Bools, Dates, Floats
+from survival.arrays import Bools, Dates, Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -78,7 +78,7 @@ class Table:
             raise InputError(f'{self.path.name} has two columns named "{column}". Rename one.')
         return names[0]
 
-    def take(self, rows: Bools) -> Self:
+    def take(self, rows: Bools | Ints) -> Self:
         if rows.dtype == bool and rows.all():
             return self
         return replace(

@@ -9,6 +9,7 @@ from pipeplan.writing.headline import baseline_table, findings, headline, proof,
 from pipeplan.writing.report import words
 from pipeplan.writing.text.layout import alert_lines, columns, other_notes, remark_lines, wrapped
 from pipeplan.writing.text.ranges import range_lines
+from pipeplan.writing.text.sureness import firmness_lines, replay_lines
 
 
 def describe_run(run: RunData) -> str:
@@ -90,6 +91,8 @@ PARTS: tuple[Callable[[RunData], list[str]], ...] = (
     _year_lines,
     _baseline_lines,
     range_lines,
+    lambda run: firmness_lines(run.summary),
+    lambda run: replay_lines(run.summary),
     _remark_lines,
 )
 """The paragraphs, in order. One with no lines is left out."""

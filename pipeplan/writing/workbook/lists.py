@@ -8,6 +8,7 @@ import pandas as pd
 
 from pipeplan.analysis.plan.run_data import RunData
 from pipeplan.reading.programme import labels
+from pipeplan.writing.text.sureness import firmness_names
 from pipeplan.writing.workbook.sheet import (
     DATE,
     HUNDREDTHS,
@@ -31,6 +32,7 @@ _NEW_MATERIAL = Column("new_material", "New material", width=11)
 _LENGTH = Column("length", "Length (m)", TENTHS, 10, summed=True)
 _COST = Column("cost", "Cost{currency}", WHOLE, 12, summed=True)
 _AVOIDED = Column("failures_avoided", "Failures avoided", HUNDREDTHS, 9, summed=True)
+_FIRMNESS = (Column("firmness", "Firmness", "0%", 10), Column("firm", "Firm or marginal", width=10))
 _YEAR_COLUMNS = (
     _WORKSITE,
     _JOB,
@@ -47,6 +49,7 @@ _YEAR_COLUMNS = (
     _LENGTH,
     _COST,
     _AVOIDED,
+    *_FIRMNESS,
     Column("reason", "Reason", width=50),
 )
 _JOB_COLUMNS = (
@@ -63,7 +66,7 @@ _JOB_COLUMNS = (
     _COST,
     Column("past_failures", "Past failures", WHOLE, 9, summed=True),
     _AVOIDED,
-    Column("firmness", "Firmness", "0%", 10),
+    *_FIRMNESS,
     Column("valves_to_shut", "Valves to shut", width=34),
     Column("consumers_affected", "Consumers affected", width=22),
     Column("cut_off_share", "Demand cut off", PERCENT, 9),
@@ -96,6 +99,7 @@ def write_years(book: Any, run: RunData) -> None:
     facts = run.facts.pipes[["id", "laid_imputed", "last_failure"]]
     works = run.programme.merge(facts, how="left", on="id")
     works["laid"] = works["laid"].astype(object).mask(works["laid_imputed"], "unknown")
+    works["firm"] = firmness_names(works["firmness"], run.summary)
     works = _without_plain_action(works.sort_values(["year", "worksite", "job", "id"]), run)
     for year in run.years["year"].tolist():
         rows = works[works["year"] == year]
@@ -106,6 +110,7 @@ def write_years(book: Any, run: RunData) -> None:
 def write_jobs(book: Any, run: RunData) -> None:
     title = "All jobs. To edit the programme, change a year, delete a row or add one"
     jobs = _without_plain_action(run.jobs, run)
+    jobs = jobs.assign(firm=firmness_names(jobs["firmness"], run.summary))
     write_list(book, run, labels.JOBS_SHEET, title, _JOB_COLUMNS, jobs, banded_by="year")
 
 

@@ -12,6 +12,7 @@ from pipeplan.writing.headline import baseline_table, findings, headline, proof,
 from pipeplan.writing.report import words
 from pipeplan.writing.report.run.actions import action_totals
 from pipeplan.writing.text.layout import other_notes
+from pipeplan.writing.text.sureness import firmness_sentence, firmness_table, replay_sentence
 from pipeplan.writing.workbook.sheet import DATE, PERCENT, TENTHS, WHOLE, YEAR, Column, Sheet
 
 _WIDTH, _FIRST_WIDTH = 13, 34
@@ -57,6 +58,13 @@ _BASELINES = (
     Column("expected_cost", "Long-run cost{currency}", WHOLE),
     Column("excess", "More than this plan{currency}", WHOLE),
 )
+_FIRMNESS = (
+    Column("name", "Works"),
+    Column("pipes", "Pipes", WHOLE),
+    Column("length", "Length (m)", WHOLE),
+    Column("spend", "Spend{currency}", WHOLE),
+    Column("failures_avoided", "Failures avoided", TENTHS),
+)
 
 
 def caption(summary: Mapping[str, Any]) -> str:
@@ -96,6 +104,12 @@ def write_summary(book: Any, run: RunData) -> None:
     sheet.heading("Against the usual rules, given the money that this plan spends")
     sheet.table(in_currency(_BASELINES, summary), baseline_table(summary, at_equal_spend=True))
     sheet.paragraph(words.LONG_RUN)
+    sheet.gap()
+    sheet.heading("How sure it is")
+    if len(run.programme):
+        sheet.table(in_currency(_FIRMNESS, summary), firmness_table(summary))
+        sheet.paragraph(firmness_sentence(summary))
+    sheet.paragraph(replay_sentence(summary))
     sheet.gap()
     sheet.heading("Notes")
     for note in _notes(summary):

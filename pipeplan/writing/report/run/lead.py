@@ -6,6 +6,7 @@ from pipeplan.writing.headline import Summary, findings, headline
 from pipeplan.writing.report import words
 from pipeplan.writing.report.backtest import backtest_verdict
 from pipeplan.writing.report.blocks import Figure, Lead
+from pipeplan.writing.text.sureness import replay_sentence
 
 
 def run_lead(run: RunData) -> Lead:
@@ -22,7 +23,8 @@ def _confidence(run: RunData) -> str:
         if len(run.programme)
         else f"Nine simulated futures out of ten have between {low} and {high} failures."
     )
-    return f"{told} {simulation['leaves_out']} {backtest_verdict(run.facts)}"
+    tests = f"{backtest_verdict(run.facts)} {replay_sentence(run.summary)}"
+    return f"{told} {simulation['leaves_out']} {tests}"
 
 
 def _figures(run: RunData) -> list[Figure]:

@@ -1,0 +1,1 @@
+"""Plans made in past years with what was known then, against the failures that followed."""
