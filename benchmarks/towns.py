@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pipeplan
 from pipeplan.case import load_case
-from pipeplan.pipeline import Chain, PreparedCase, programme_settings
+from pipeplan.pipeline import Chain, PreparedCase
 from pipeplan.stages.programme.instance import Instance, build_instance
 
 
@@ -27,4 +27,4 @@ def prepared(pipes: int) -> PreparedCase:
 def instance(pipes: int) -> Instance:
     ground = prepared(pipes)
     stages = ground.inventory, ground.costs, ground.worksites, ground.trees.expectations
-    return build_instance(programme_settings(ground.case), *stages, ground.annual_budget().by_year)
+    return build_instance(ground.settings, *stages, ground.annual_budget().by_year)

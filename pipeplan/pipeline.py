@@ -17,6 +17,7 @@ from pipeplan.reading.inventory import Inventory, Sources, read_sources, settle_
 from pipeplan.reading.tables.faults import Faults
 from pipeplan.remarks import Remarks
 from pipeplan.stage_cache import StageCache
+from pipeplan.stages.actions import Measures, price_actions
 from pipeplan.stages.costs import PipeCosts, price_pipes
 from pipeplan.stages.criticality import Criticality, assess_criticality
 from pipeplan.stages.forecast import Forecast, Modelling, forecast_failures, model_failures
@@ -47,7 +48,10 @@ def _asset_parts(case: Case) -> tuple[Outlook, Pipes, str | None]:
 def check_programme(case: Case) -> None:
     """Fail on a bad budget."""
     with case.named_in_errors():
-        programme_settings(case).stated_budget()
+        settings = programme_settings(case)
+        settings.stated_budget()
+        for number, action in enumerate(case.actions, start=1):
+            settings.by_year(f"actions[{number}].budget", action.budget or 0)
 
 
 @dataclass(frozen=True)
@@ -63,15 +67,28 @@ class PreparedCase:
     criticality: Criticality
     costs: PipeCosts
     worksites: Worksites
+    measures: Measures
     trees: Trees
     priorities: PipePriorities | None
 
     @cached_property
     def stage_remarks(self) -> Remarks:
-        stages = (self.forecast, self.criticality, self.costs, self.worksites, self.trees)
+        stages = (
+            self.forecast,
+            self.criticality,
+            self.costs,
+            self.worksites,
+            self.measures,
+            self.trees,
+        )
         prices = price_remarks(self.case.costs, self.case.budget, self.case.currency)
         remarks = sum((stage.remarks for stage in stages), prices + self.inventory.remarks)
         return remarks + self.priorities.remarks if self.priorities else remarks
+
+    @property
+    def settings(self) -> ProgrammeSettings:
+        settings = programme_settings(self.case)
+        return replace(settings, priorities=self.priorities, measures=self.measures)
 
     def priced_assets(self) -> AssetBase:
         """What the outlook projects from, at this case's prices."""
@@ -88,8 +105,7 @@ class PreparedCase:
     def schedule(self, progress: Progress = silent) -> Programme:
         stages = (self.inventory, self.forecast, self.costs, self.worksites, self.trees)
         with self.case.named_in_errors():
-            settings = replace(programme_settings(self.case), priorities=self.priorities)
-            return schedule_works(settings, self.annual_budget(), *stages, progress=progress)
+            return schedule_works(self.settings, self.annual_budget(), *stages, progress=progress)
 
 
 @dataclass(frozen=True)
@@ -162,9 +178,14 @@ class Chain:
         return self._run(form_worksites, *parts, self.inventory)
 
     @cached_property
+    def measures(self) -> Measures:
+        actions, setup = self.case.actions, self.case.costs.worksite
+        return self._run(price_actions, actions, setup, self.inventory_for(actions))
+
+    @cached_property
     def trees(self) -> Trees:
         terms = self.case.tree, self.case.discount_rate, self.case.years, self.case.costs.worksite
-        stages = self.forecast, self.costs, self.worksites
+        stages = self.forecast, self.costs, self.worksites, self.measures
         return self._run(grow_trees, *terms, *stages, progress=self.progress)
 
     @cached_property

@@ -136,7 +136,8 @@ def close_batch(batch: Batch) -> Done:
 def _intact(
     snapshot: Snapshot, isolation: Isolation
 ) -> tuple[Solution | None, Baseline | None, tuple[Fault, ...]]:
-    network, faults = snapshot.network, []
+    network = snapshot.network
+    faults: list[Fault] = []
     dry = ~isolation.is_fed[: len(network.node_ids)]
     with snapshot.restored() as simulation:
         solver, tanks = Solver(simulation, snapshot), simulation.tanks

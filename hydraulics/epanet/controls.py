@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -77,7 +78,7 @@ class Controls:
         for control in self._controls.get(link, ()):
             if self._is_switch(control):  # merely disabled, it would still act
                 toolkit.setcontrol(*control._replace(link=0))
-                undo.callback(toolkit.setcontrol, *control)
+                undo.callback(partial(toolkit.setcontrol, *control))
             else:
                 toolkit.setcontrolenabled(control.number, 0)
                 undo.callback(toolkit.setcontrolenabled, control.number, 1)
@@ -119,4 +120,5 @@ def _actions(toolkit: Toolkit) -> Iterator[_Action]:
             (elses, toolkit.getelseaction, toolkit.setelseaction),
         ):
             for number in range(1, count + 1):
-                yield _Action(rewrite, rule, number, *read(rule, number), responds=responds)
+                link, status, setting = read(rule, number)
+                yield _Action(rewrite, rule, number, link, status, setting, responds)

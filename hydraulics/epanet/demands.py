@@ -49,7 +49,7 @@ class Demands:
         """By node. A negative demand is an inflow: a well or a plant."""
         period = (second + self.start) // self.step
         factor = np.array([pattern[period % len(pattern)] for pattern in self.factors])
-        return np.bincount(self.node, self.base * factor[self.pattern], self.nodes)
+        return np.bincount(self.node, self.base * factor[self.pattern], self.nodes).astype(float)
 
     def ever_inflow(self) -> Bools:
         """By node: whether one of its demands is negative at some time."""

@@ -16,7 +16,7 @@ from hydraulics.network import NetworkError
 _LONGEST_LINE = 1000  # EPANET splits lines of 1,024 characters
 _COMMENT = re.compile(rb";[^\n]*")
 _SECTION = re.compile(rb"^(?=[ \t]*\[)", re.MULTILINE)
-_UNUSED = (b"[TITL", b"[COOR", b"[VERT", b"[LABE", b"[BACK", b"[TAGS", b"[REPO")
+_UNUSED: tuple[bytes, ...] = (b"[TITL", b"[COOR", b"[VERT", b"[LABE", b"[BACK", b"[TAGS", b"[REPO")
 _UNUSED += (b"[ENER", b"[QUAL", b"[SOUR", b"[REAC", b"[MIXI")
 _UNUSED_OPTION = re.compile(rb"^[ \t]*(HYDR|MAP|QUAL).*", re.MULTILINE | re.IGNORECASE)
 _UNSAFE_WORD = re.compile(rb'"[^"\n]*"|(?<!\S)(?:\S{101,}|[!-~]*+[^\s!-~]\S*)')

@@ -175,7 +175,8 @@ class Follower:
     def _total(self, steps: Iterator[tuple[int, Floats]], dry: Bools) -> Outage | None:
         """A node's supply is weighted by its demand at each step; with none, by time."""
         simulation, starts, served = self._simulation, [], []
-        dry_after, had_water = np.full(len(simulation.tanks), np.inf), False
+        dry_after = np.full(len(simulation.tanks), np.inf)
+        had_water = np.zeros(len(dry_after), dtype=bool)
         dry = dry & ~self.may_revive(dry)
         for start, pressure in steps:
             starts.append(start)

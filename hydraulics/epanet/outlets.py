@@ -36,4 +36,4 @@ def add_outlets(toolkit: Toolkit, network: Network, inflow: Bools) -> Bools:
             link = toolkit.addlink(f"{_OUTLET}{node}", Code.EN_CVPIPE, start, _OUTLET)
             toolkit.setlinkvalue(link, Code.EN_DIAMETER, 300 / millimetres_per_diameter(toolkit))
             toolkit.setlinkvalue(link, Code.EN_LENGTH, 100 * metre)
-    return ~np.isin(part[network.ends], part[supplies]).any(axis=1)
+    return np.asarray(~np.isin(part[network.ends], part[supplies]).any(axis=1))

@@ -22,7 +22,8 @@ def audit(outcome: Outcome, rules: Sequence[Rule]) -> list[str]:
 
 def _unsuited(outcome: Outcome) -> Iterator[str]:
     for number, action in enumerate(outcome.problem.actions, start=1):
-        if unsuited := np.sum((outcome.action == number) & ~action.suits):
+        too_soon = outcome.plan < (0 if action.first_year is None else action.first_year)
+        if unsuited := np.sum((outcome.action == number) & (~action.suits | too_soon)):
             yield f"actions: {action.name} is given to {unsuited} pipe(s) that it does not suit"
 
 

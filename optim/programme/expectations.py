@@ -18,6 +18,7 @@ class Expectations:
     committed_cost: if renewed in that year; everything but the works themselves.
     deferred_cost: if kept through the programme, then left to its best policy.
     failures, new_failures: of the unrenewed pipe by year, and of its successor by age.
+    treated_cost: by (pipe, treatment, year), as `committed_cost`; None with no treatments.
     later: the money after the programme, whose prices are then part of `deferred_cost`.
     """
 
@@ -27,18 +28,25 @@ class Expectations:
     new_failures: Floats
     discount: Floats
     later: LaterMoney | None = None
+    treated_cost: Floats | None = None
 
     @classmethod
     def from_tree(cls, tree: TreeResult, costs: TreeCosts) -> Self:
         years = tree.failures.shape[1]
         discount = costs.discount ** np.arange(years)
         upkeep = costs.upkeep(tree.failures.T).T * discount
+        treated = upkeep.sum(axis=1)[:, None, None] + costs.discount**years * tree.treated_after
+        since = np.arange(years)[:, None] - np.arange(years)
+        for number, one in enumerate(costs.treatments):
+            saved = upkeep - costs.under(one).upkeep(tree.failures.T).T * discount
+            treated[:, number] -= saved @ ((since >= 0) & (since < one.lasts))
         return cls(
             committed_cost=upkeep.cumsum(axis=1) - upkeep + np.outer(tree.new_pipe_cost, discount),
             deferred_cost=upkeep.sum(axis=1) + costs.discount**years * tree.cost_after,
             failures=tree.failures,
             new_failures=tree.new_failures,
             discount=discount,
+            treated_cost=treated if costs.treatments else None,
         )
 
     @property

@@ -1,5 +1,6 @@
 """The scheduling problem, and what a plan for it comes to."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -8,6 +9,7 @@ import numpy as np
 from optim.arrays import Bools, Floats, Ints
 from optim.programme.actions import RENEW, Action
 from optim.programme.expectations import Expectations
+from optim.programme.later import Legacy
 from optim.programme.layout import Layout, pieces
 
 DEFERRED = -1
@@ -232,12 +234,35 @@ class Outcome:
         age = years - self.plan[self.renewed, None]
         new = expectations.new_failures[self.renewed[:, None], age.clip(0)]
         failures[self.renewed] = np.where(age >= 0, new, failures[self.renewed])
+        return failures * self.failure_factors if self.problem.actions else failures
+
+    @property
+    def failure_factors(self) -> Floats:
+        """By (pipe, year), what treatments leave of a pipe's failures."""
+        return self._while_treated([action.failure_factor for action in self.problem.actions])
+
+    @property
+    def leakage_factors(self) -> Floats:
+        """By (pipe, year), what the works leave of its running costs."""
+        factors = self._while_treated([action.leakage_factor for action in self.problem.actions])
+        factors[self.renewed] = np.arange(self.problem.years) < self.plan[self.renewed, None]
+        return factors
+
+    def _while_treated(self, by_action: Sequence[Floats | float]) -> Floats:
+        factors = np.ones(self.problem.price.shape)
         for number, action in enumerate(self.problem.actions, start=1):
             treated = np.flatnonzero(self.action == number)
-            age = years - self.plan[treated, None]
-            in_force = (age >= 0) & (age < action.lasts)
-            failures[treated] *= np.where(in_force, action.failure_factor[treated, None], 1)
-        return failures
+            own = np.broadcast_to(by_action[number - 1], self.plan.shape)[treated, None]
+            age = np.arange(self.problem.years) - self.plan[treated, None]
+            factors[treated] = np.where((age >= 0) & (age < action.lasts), own, 1)
+        return factors
+
+    @property
+    def legacy(self) -> Legacy:
+        lasts = np.array([0, *(action.lasts for action in self.problem.actions)])
+        left = lasts[self.action] + self.plan - self.problem.years
+        kept = (self.plan == DEFERRED) | (self.action != RENEW)
+        return Legacy(kept, self.action, left, self.borrowed)
 
     @property
     def expected_failures(self) -> float:
@@ -250,7 +275,7 @@ class Outcome:
         expectations, left_out = self.problem.expectations, self.plan == DEFERRED
         deferred = expectations.deferred_cost[left_out].sum()
         if expectations.later is not None:
-            deferred += expectations.later.cost(left_out, self.borrowed)
+            deferred += expectations.later.cost(self.legacy)
         return float(committed + deferred + self.works_cost)
 
     @property

@@ -15,11 +15,13 @@ _QUEUE = 10  # a year looks no further down its list than this many times its mo
 
 @dataclass(frozen=True)
 class Market:
-    """The renewals on offer and the means to pay for them, in each year's money.
+    """The works on offer and the means to pay for them, in each year's money.
 
-    price, own_price: by (pipe, year), whole and net of grants. Infinite where a rule forbids it.
-    funds, metres: by year, the most that can be spent and laid. With `carry_over`, `funds` is the
-        most by the end of that year, since the start.
+    price, own_price: by (action, pipe, year), whole and net of grants. Infinite where forbidden.
+    setup, scarcity: by (action, year). The second is what a unit of cash costs beyond itself.
+    purse: by action, its row of `funds`.
+    funds, metres: by (purse, year) and by year, the most that can be spent and renewed. With
+        `carry_over`, the first row of `funds` is the most by the end of that year, since the start.
     """
 
     worksite: Ints
@@ -27,15 +29,20 @@ class Market:
     price: Floats
     own_price: Floats
     setup: Floats
+    scarcity: Floats
+    purse: Ints
     funds: Floats
     metres: Floats
     carry_over: bool = False
 
 
 class _Lots(NamedTuple):
-    """What can be taken or left. A job's first lot bears its set-up; each other is one pipe."""
+    """What can be taken or left. A job's first lot bears its set-up; each other is one pipe.
 
-    run: Ints
+    An account is one purse in one run.
+    """
+
+    account: Ints
     job: Ints
     leads: Bools
     ratio: Floats
@@ -43,14 +50,15 @@ class _Lots(NamedTuple):
     length: Floats
 
 
-def renewal_worth(
-    blocks: Iterable[Block], failures: Iterable[Failures], shape: tuple[int, int, int]
+def works_worth(
+    blocks: Iterable[Block], failures: Iterable[Failures], shape: tuple[int, int, int, int]
 ) -> Floats:
-    """By (year, run, pipe): the cost of keeping the pipe in the state that the `failures` have
-    brought it to by 1 January. Renewal is worth that, less the cost of the new pipe's own life.
+    """By (year, action, run, pipe): the cost of waiting, in the state that the `failures` have
+    brought the pipe to by 1 January, less that of its future after a treatment. That of a new pipe
+    is left to deduct.
     """
-    years = shape[0]
-    count, clock = np.zeros((2, *shape), dtype=np.int16)
+    years, _, runs, pipes = shape
+    count, clock = np.zeros((2, years, runs, pipes), dtype=np.int16)
     for year, pipe, run, times in failures:
         if year + 1 < years:
             np.add.at(count[year + 1], (run, pipe), times.clip(max=100).astype(np.int16))
@@ -58,43 +66,61 @@ def renewal_worth(
     count, clock = count.cumsum(axis=0, dtype=np.int16), np.maximum.accumulate(clock, axis=0)
     worth = np.empty(shape, dtype=np.float32)
     for block in blocks:
-        pipes = block.pipes
-        for year, waiting in enumerate(block.waiting[:years]):
-            counted = count[year][:, pipes].clip(max=len(waiting) - 1)
-            timed = clock[year][:, pipes] if block.has_clock else 0
-            worth[year][:, pipes] = waiting[counted, timed, np.arange(len(pipes))]
+        own = block.pipes
+        for year in range(years):
+            saved = block.untreated(year)[None]
+            if block.branches:
+                saved = np.vstack([saved, (saved - block.branches.treated[year]).clip(0)])
+            counted = count[year][:, own].clip(max=saved.shape[1] - 1)
+            timed = clock[year][:, own] if block.has_clock else 0
+            worth[year][..., own] = saved[:, counted, timed, np.arange(len(own))]
     return worth
 
 
 def replan(worth: Floats, market: Market) -> Floats:
     """Spend by (run, year). Each year takes the jobs that gain most for their cost, while they gain
-    anything and still fit. `worth` is what each renewal saves, by (year, run, pipe).
+    anything and still fit. `worth` is by (year, action, run, pipe). A pipe is offered the action
+    that gains most at the price of money, and gets one at most.
     """
-    years, runs, _ = worth.shape
-    kept = np.ones(worth.shape[1:], dtype=bool)
-    spend, used = np.zeros((runs, years)), np.zeros(runs)
+    (years, actions, runs, pipes), purses = worth.shape, len(market.funds)
+    kept = np.ones((runs, pipes), dtype=bool)
+    spend, used = np.zeros((runs, years)), np.zeros((runs, purses))
+    carries = market.carry_over * np.eye(purses)[0]
     for year in range(years):
-        money = market.funds[year] - used * market.carry_over
-        price, own, setup = market.price[:, year], market.own_price[:, year], market.setup[year]
-        run, pipe = np.nonzero(kept & (worth[year] > price) & (own + setup <= money[:, None]))
+        money, setup = market.funds[:, year] - used * carries, market.setup[:, year]
+        price, own = market.price[..., year], market.own_price[..., year]
+        fits = (own + setup[:, None])[:, None] <= money[:, market.purse].T[..., None]
+        gains = np.where(fits, worth[year] - price[:, None], 0)
+        run, pipe = np.nonzero(kept & (gains > 0).any(axis=0))
         if not len(run):
             continue
-        gain = worth[year, run, pipe] - price[pipe]
-        job = run * (market.worksite.max() + 1) + market.worksite[pipe]
-        order = np.lexsort((-gain / np.maximum(own[pipe], 1e-9), job))
-        run, pipe, gain, job = run[order], pipe[order], gain[order], job[order]
-        lot, lots = _lots(run, job, gain, own[pipe], market.length[pipe], setup, money)
-        taken = _take(lots, money, np.full(runs, market.metres[year]))
+        net = gains[:, run, pipe] - market.scarcity[:, [year]] * own[:, pipe]
+        action = np.where(gains[:, run, pipe] > 0, net, -np.inf).argmax(axis=0)
+        gain, cost = gains[action, run, pipe], own[action, pipe]
+        job = (run * actions + action) * (market.worksite.max() + 1) + market.worksite[pipe]
+        order = np.lexsort((-gain / np.maximum(cost, 1e-9), job))
+        run, pipe, action, job = run[order], pipe[order], action[order], job[order]
+        gain, cost = gain[order], cost[order]
+        account, length = run * purses + market.purse[action], market.length[pipe] * (action == 0)
+        lot, lots = _lots(account, job, gain, cost, length, setup[action], money.ravel())
+        taken = _take(lots, money.ravel(), np.full(money.size, market.metres[year]))
         done = taken[lot]
         kept[run[done], pipe[done]] = False
-        used += np.bincount(lots.run[taken], lots.cost[taken], runs)
-        spend[:, year] = np.bincount(run[done], price[pipe[done]], runs)
-        spend[:, year] += setup * np.bincount(lots.run[taken & lots.leads], minlength=runs)
+        paid = np.bincount(lots.account[taken], lots.cost[taken], money.size).reshape(money.shape)
+        used += paid
+        granted = price[action[done], pipe[done]] - cost[done]
+        spend[:, year] = paid.sum(axis=1) + np.bincount(run[done], granted, runs)
     return spend
 
 
 def _lots(
-    run: Ints, job: Ints, gain: Floats, cost: Floats, length: Floats, setup: float, money: Floats
+    account: Ints,
+    job: Ints,
+    gain: Floats,
+    cost: Floats,
+    length: Floats,
+    setup: Floats,
+    money: Floats,
 ) -> tuple[Ints, _Lots]:
     """Each pipe's lot, and the lots. The pipes come job by job, the best for its cost first; the
     first lot is as many of them as gain most for their cost with the set-up.
@@ -107,34 +133,39 @@ def _lots(
         return total - (total - amounts)[starts][job]
 
     outlay = so_far(cost) + setup
-    fits = is_first | (outlay <= money[run])
+    fits = is_first | (outlay <= money[account])
     together = np.where(fits, (so_far(gain) - setup) / np.maximum(outlay, 1e-9), -np.inf)
     best = np.maximum.reduceat(together, starts)[job]
     reached = (together == best).astype(float)
     opens = is_first | (so_far(reached) > reached)
     first, lot = np.flatnonzero(opens), np.cumsum(opens) - 1
     ratio = np.where(is_first, best, np.minimum(best, gain / np.maximum(cost, 1e-9)))[first]
-    outlays = np.bincount(lot, cost) + setup * is_first[first]
+    outlays = np.bincount(lot, cost) + (setup * is_first)[first]
     return lot, _Lots(
-        run[first], job[first], is_first[first], ratio, outlays, np.bincount(lot, length)
+        account[first],
+        job[first],
+        is_first[first],
+        ratio,
+        outlays,
+        np.bincount(lot, length).astype(float),
     )
 
 
 def _take(lots: _Lots, money: Floats, metres: Floats) -> Bools:
-    """Go down every run's list at once, a place at a time."""
+    """Go down every account's list at once, a place at a time."""
     queue = np.flatnonzero(lots.ratio > 0)
-    queue = queue[np.lexsort((-lots.ratio[queue], lots.run[queue]))]
-    run, cost = lots.run[queue], lots.cost[queue]
-    first, before = np.searchsorted(run, run), np.cumsum(cost) - cost
-    near = before - before[first] <= _QUEUE * money[run]
+    queue = queue[np.lexsort((-lots.ratio[queue], lots.account[queue]))]
+    account, cost = lots.account[queue], lots.cost[queue]
+    first, before = np.searchsorted(account, account), np.cumsum(cost) - cost
+    near = before - before[first] <= _QUEUE * money[account]
     queue, place = queue[near], (np.arange(len(queue)) - first)[near]
-    taken, is_open = np.zeros((2, len(lots.run)), dtype=bool)
+    taken, is_open = np.zeros((2, len(lots.account)), dtype=bool)
     money, metres = money.copy(), metres.copy()
     for lot in np.split(queue[np.argsort(place, kind="stable")], np.cumsum(np.bincount(place))):
-        run = lots.run[lot]
-        fits = (lots.cost[lot] <= money[run]) & (lots.length[lot] <= metres[run])
+        account = lots.account[lot]
+        fits = (lots.cost[lot] <= money[account]) & (lots.length[lot] <= metres[account])
         chosen = lot[fits & (lots.leads[lot] | is_open[lots.job[lot]])]
         taken[chosen] = is_open[lots.job[chosen]] = True
-        money[lots.run[chosen]] -= lots.cost[chosen]
-        metres[lots.run[chosen]] -= lots.length[chosen]
+        money[lots.account[chosen]] -= lots.cost[chosen]
+        metres[lots.account[chosen]] -= lots.length[chosen]
     return taken

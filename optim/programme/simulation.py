@@ -35,6 +35,13 @@ class Failures(NamedTuple):
     times: Ints
 
 
+class Protection(NamedTuple):
+    """By (pipe, year), the chance that a failure gets past an earlier treatment, or the plan's."""
+
+    already: Floats
+    planned: Floats
+
+
 def simulate(
     process: FailureProcess,
     replacement: FailureProcess | None,
@@ -44,13 +51,15 @@ def simulate(
     runs: int,
     seed: int,
     error: CommonError | None = None,
+    protection: Protection | None = None,
 ) -> Futures:
-    """`weights` is by (weight, pipe). With no `replacement`, a new pipe never fails.
+    """`plan` has the renewals alone, and `weights` is by (weight, pipe). With no `replacement`, a
+    new pipe never fails.
 
     Pipes fail independently, and then each failure counts for its future's draw of `error`. The
     draws for today's pipes do not depend on the plan.
     """
-    old, new = np.random.default_rng(seed).spawn(2)
+    old, new, before, treated = np.random.default_rng(seed).spawn(4)
     unrenewed, change = np.zeros((2, len(weights), runs, years))
     renewal = np.where(plan == DEFERRED, years, plan)
     drawn = (error or CommonError.none(len(plan), years)).draw(years, runs, seed)
@@ -59,10 +68,14 @@ def simulate(
         return np.array([np.bincount(run, weight[pipe] * times, runs) for weight in weights])
 
     for year, pipe, run, times in draw_failures(process, years, runs, old):
-        counted = times * drawn.factor(year, pipe, run)
-        unrenewed[..., year] += totals(pipe, run, counted)
-        gone = np.flatnonzero(renewal[pipe] <= year)
-        change[..., year] -= totals(pipe[gone], run[gone], counted[gone])
+        factor, left = drawn.factor(year, pipe, run), times
+        if protection:
+            times = before.binomial(times, protection.already[pipe, year])
+            left = treated.binomial(times, protection.planned[pipe, year])
+        unrenewed[..., year] += totals(pipe, run, times * factor)
+        avoided = times - left * (renewal[pipe] > year)
+        gone = np.flatnonzero(avoided)
+        change[..., year] -= totals(pipe[gone], run[gone], avoided[gone] * factor[gone])
     if replacement is not None:
         for laid in np.unique(plan[plan != DEFERRED]).tolist():
             pipes = np.flatnonzero(plan == laid)

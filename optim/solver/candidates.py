@@ -60,7 +60,7 @@ class Candidates:
     @classmethod
     def of(cls, problem: Problem, options: Options) -> Self:
         layout, area, areas = problem.layout, problem.layout.area, problem.layout.area.max() + 1
-        useful = options.useful.any(axis=2)
+        useful = np.asarray(options.useful.any(axis=2))
         offered = np.array([np.bincount(area, row, areas) > 0 for row in useful])
         as_hubs = layout.all_touch & (not layout.is_formed)
         fills = ~as_hubs[area] | (options.shortest > 0)
@@ -89,15 +89,15 @@ class Candidates:
         hubs = _hubs(problem, in_hubs, held)
         before = sum(len(part.area) for part in parts)
         parts.append(hubs)
-        action, pipe = np.nonzero(in_hubs & ~held)
-        hub = np.searchsorted(hubs.hub_action * areas + hubs.area, action * areas + area[pipe])
+        kind, pipe = np.nonzero(in_hubs & ~held)
+        hub = np.searchsorted(hubs.hub_action * areas + hubs.area, kind * areas + area[pipe])
         shape = before + len(hubs.area), possible.size
         return cls(
             works=sparse.vstack([part.works for part in parts], format="csr"),
             jobs=sparse.vstack([part.jobs for part in parts], format="csr"),
             area=np.concatenate([part.area for part in parts]),
             hub_action=np.concatenate([np.full(len(p.area), p.hub_action) for p in parts]),
-            extras=marks(before + hub, action * problem.pipes + pipe, shape),
+            extras=marks(before + hub, kind * problem.pipes + pipe, shape),
             is_tied=is_tied,
             cover=cover,
         )

@@ -43,8 +43,9 @@ class Columns:
         """`gains` are of the pipes and the set-ups. Works that are `wanted` need not gain."""
         years = wanted.shape[2]
         works, extras = candidates.works, candidates.extras
-        pipe_gain, job_gain, allowed, useful, wanted = (
-            array.reshape(-1, years) for array in (*gains, options.allowed, options.useful, wanted)
+        pipe_gain, job_gain = (array.reshape(-1, years) for array in gains)
+        allowed, useful, wanted = (
+            array.reshape(-1, years) for array in (options.allowed, options.useful, wanted)
         )
         gain = works @ pipe_gain + candidates.jobs @ job_gain
         pays = gain + extras @ np.where(useful, pipe_gain.clip(0), 0) > 0

@@ -77,7 +77,7 @@ class Formulation:
             raise NoPlanError
 
         spacings = [spacing for rule in rules for spacing in rule.spacings()]
-        ties = Ties.of(problem, columns, options, is_tied, spacings, setup_eases.any())
+        ties = Ties.of(problem, columns, options, is_tied, spacings, bool(setup_eases.any()))
         digs = len(ties.dig_site)
         sites, site = np.unique(np.r_[ties.dig_site - digs, columns.site], return_inverse=True)
         blocks = [
@@ -132,7 +132,7 @@ class Formulation:
     def _firsts(self) -> Ints:
         return np.searchsorted(self.site, np.arange(len(self.must_open)))
 
-    def site_max(self, values: Floats) -> Floats:
+    def site_max(self, values: np.ndarray) -> np.ndarray:
         """By site, from values by opening."""
         return np.maximum.reduceat(values, self._firsts) if len(values) else values
 

@@ -63,7 +63,8 @@ class Relaxation:
         costs = np.r_[np.full(self._excesses, -1e7), gains]
         self._highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
         for _ in range(_MOST_ROUNDS):
-            value, prices, rents = (part / self._worth for part in self._solve(deadline))
+            value, prices, rents = self._solve(deadline)
+            value, prices, rents = value / self._worth, prices / self._worth, rents / self._worth
             latest = at_prices(model, prices)
             best = min(best, latest, key=lambda priced: priced.bound)
             is_near = best.bound - value <= tolerance * abs(best.bound)
@@ -118,4 +119,4 @@ class Relaxation:
     def _add(self, costs: Floats, columns: sparse.csc_array, most: Floats | float) -> None:
         bounds = np.zeros(len(costs)), np.full(len(costs), most, float)
         entries = columns.nnz, columns.indptr[:-1], columns.indices, columns.data
-        self._highs.addCols(len(costs), costs, *bounds, *entries)
+        self._highs.addCols(len(costs), costs.astype(float), *bounds, *entries)

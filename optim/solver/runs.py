@@ -171,7 +171,8 @@ class Runs:
 
     def _lengthened(self, pipes: Bools) -> sparse.csr_array:
         """For each, a run that takes in its shortest neighbours until it is long enough."""
-        rows, columns = [], []
+        rows: list[int] = []
+        columns: list[int] = []
         for row, pipe in enumerate(np.flatnonzero(pipes).tolist()):
             run, beside, metres = {pipe}, set(), self.length[pipe]
             while metres < self.shortest:
@@ -183,7 +184,9 @@ class Runs:
                 metres += self.length[pipe]
             rows += [row] * len(run)
             columns += run
-        return marks(np.array(rows, int), np.array(columns, int), (pipes.sum(), len(pipes)))
+        return marks(
+            np.array(rows, np.int64), np.array(columns, np.int64), (pipes.sum(), len(pipes))
+        )
 
 
 def marks(rows: Ints, columns: Ints, shape: tuple[int, int]) -> sparse.csr_array:

@@ -42,7 +42,9 @@ class Ties:
         layout, tied = problem.layout, is_tied[problem.layout.area]
         if not layout.reopens:
             spacings = [*spacings, Spacing(np.where(tied, layout.area, -1), problem.years)]
-        uses = _Uses.of(problem, columns, tied.any() or any(s.group.max() >= 0 for s in spacings))
+        uses = _Uses.of(
+            problem, columns, bool(tied.any()) or any(s.group.max() >= 0 for s in spacings)
+        )
         plain = [*_once(uses, tied, options.required), _long_enough(problem, columns, options)]
         if exact_setups and not layout.is_formed:
             plain.append(_not_touching(problem, uses, tied & ~layout.all_touch[layout.area]))

@@ -11,16 +11,38 @@ from optim.trees.process import Risk, YearRisk, expectation
 
 
 @dataclass(frozen=True)
+class Treatment:
+    """A measure that multiplies a pipe's failures and running costs for `lasts` years.
+
+    cash: by pipe, with its set-up; infinite where it does not suit.
+    first_year: by pipe, the earliest in which it may start.
+    purse: the budget that pays for it. That of renewals is 0.
+    """
+
+    cash: Floats
+    first_year: Ints
+    failure_factor: float
+    running_factor: float
+    lasts: int
+    purse: int = 0
+
+    def take(self, pipes: Ints) -> Self:
+        return replace(self, cash=self.cash[pipes], first_year=self.first_year[pipes])
+
+
+@dataclass(frozen=True)
 class TreeCosts:
     """Each pipe's costs. Renewal falls on 1 January; failures and running costs at mid-year.
 
     `renewal` is all that renewing entails. `running` is a yearly cost that renewal removes.
+    `treatments` are for today's pipes, and not for their successors.
     """
 
     renewal: Floats
     failure: Floats
     running: Floats
     discount_rate: float
+    treatments: tuple[Treatment, ...] = ()
 
     def take(self, pipes: Ints) -> Self:
         return replace(
@@ -28,6 +50,15 @@ class TreeCosts:
             renewal=self.renewal[pipes],
             failure=self.failure[pipes],
             running=self.running[pipes],
+            treatments=tuple(one.take(pipes) for one in self.treatments),
+        )
+
+    def under(self, treatment: Treatment) -> Self:
+        """The costs while it lasts."""
+        return replace(
+            self,
+            failure=self.failure * treatment.failure_factor,
+            running=self.running * treatment.running_factor,
         )
 
     @property

@@ -132,17 +132,17 @@ def initial_state(risk: YearRisk) -> Floats:
 
 def advance(state: Floats, risk: YearRisk, has_clock: bool) -> Floats:
     """The probability of each (count, clock, pipe) a year later. A pipe that does not fail keeps
-    its state; one that does moves up by a jump, to the newest clock.
+    its state; one that does moves up by a jump, to the newest clock. Axes may be put in front.
     """
     failing, jumps = state * risk.probability, risk.jumps
-    counts, clocks, pipes = state.shape
-    later = np.zeros((counts, clocks + has_clock, pipes))
-    later[:, :clocks] = state - failing
-    arrived = np.zeros((counts + len(jumps), pipes))
-    for more, moving in enumerate(jumps * failing.sum(axis=1), start=1):
-        arrived[more : more + counts] += moving
-    later[:, -1] += arrived[:counts]
-    later[-1, -1] += arrived[counts:].sum(axis=0)
+    *stacked, counts, clocks, pipes = state.shape
+    later = np.zeros((*stacked, counts, clocks + has_clock, pipes))
+    later[..., :clocks, :] = state - failing
+    arrived, failed = np.zeros((*stacked, counts + len(jumps), pipes)), failing.sum(axis=-2)
+    for more, jump in enumerate(jumps, start=1):
+        arrived[..., more : more + counts, :] += jump * failed
+    later[..., -1, :] += arrived[..., :counts, :]
+    later[..., -1, -1, :] += arrived[..., counts:, :].sum(axis=-2)
     return later
 
 
@@ -159,9 +159,9 @@ def expectation(later: Floats, risk: YearRisk) -> Floats:
     probability, jumps = risk.probability, risk.jumps
     counts, clocks, _ = probability.shape
     reached = np.minimum(np.arange(1, len(jumps) + 1)[:, None] + np.arange(counts), counts - 1)
-    after_failure = np.einsum("kcp,kcp->cp", jumps, later[:, -1][reached])
-    quiet = later[:, :clocks]
-    mean = after_failure[:, None] - quiet
+    after_failure = np.einsum("kcp,...kcp->...cp", jumps, later[..., -1, :][..., reached, :])
+    quiet = later[..., :clocks, :]
+    mean = after_failure[..., None, :] - quiet
     mean *= probability
     mean += quiet
     return mean
@@ -169,7 +169,7 @@ def expectation(later: Floats, risk: YearRisk) -> Floats:
 
 def mean_over(state: Floats, values: Floats) -> Floats:
     """For each pipe, `values` weighted by the probability of each state."""
-    return np.einsum("csp,csp->p", state, values)
+    return np.einsum("csp,...csp->...p", state, values)
 
 
 def expected_failures(process: FailureProcess, years: int) -> Floats:

@@ -24,14 +24,16 @@ class TreeResult:
     tree_cost: C*, under the best policy.
     wait_cost: C, with no renewal before the horizon.
     never_cost: with no renewal even then, unless the convention forces it.
-    keep_cost: keeping the pipe this year, then following the best policy.
+    keep_cost: keeping the pipe this year, treated if that is best, then following the best policy.
+    treat_now: the treatment that it is best to start now, numbered from 1; or 0.
     keep_cost_next_year: the same a year on, valued then, after 0, 1 or 2 failures in this one.
     new_pipe_cost: failures and renewals of the pipe's successors, valued on the day it is renewed.
     stopping_horizon: the shortest horizon at which C exceeds C* (Werey 6.4); 0 if there is none.
     failures, new_failures: expected of the unrenewed pipe by year, and of its successor by age.
     cost_after: expected C* at the end of those years for a pipe kept throughout, valued then.
+    treated_after: the same by (pipe, treatment, year of it).
     renewal_spend: for all pipes together, by year up to the horizon itself, undiscounted. It
-        counts the renewal of today's pipes, not of their successors.
+        counts the renewal of today's pipes, but not after a treatment, nor of their successors.
     """
 
     horizon: int
@@ -43,11 +45,13 @@ class TreeResult:
     keep_cost_next_year: Floats
     new_pipe_cost: Floats
     renew_now: Bools
+    treat_now: Ints
     p_next_year: Floats
     stopping_horizon: Ints
     failures: Floats
     new_failures: Floats
     cost_after: Floats
+    treated_after: Floats
     renewal_spend: Floats
 
     def with_pipes(self, pipes: Ints, theirs: "TreeResult") -> Self:
@@ -67,12 +71,13 @@ def solve_tree(
         raise ValueError(f"cannot detail {years} years of a {horizon}-year tree")
     count, successors = len(tree.process), tree.new_pipe_cost(horizon)
     keep_cost, renew_cost, wait_cost, never_cost, after, p_next_year = np.empty((6, count))
-    stopping_horizon = np.empty(count, dtype=np.int64)
+    stopping_horizon, treat_now = np.empty((2, count), dtype=np.int64)
+    treated_after = np.empty((count, len(tree.costs.treatments), years))
     failures, next_year = np.empty((count, years)), np.empty((count, WATCHED_FAILURES + 1))
     spend, discount = np.zeros(horizon + 1), tree.costs.discount ** np.arange(horizon + 1)
 
     done = 0
-    for block in tree.solved(horizon, successors):
+    for block in tree.solved(horizon, successors, years):
         pipes, risks, waiting = block.pipes, block.risks, block.waiting
         kept = kept_states(risks, block.has_clock)
         by_year = np.array([mean_over(kept[t], risks[t].expected) for t in range(horizon)])
@@ -80,7 +85,8 @@ def solve_tree(
         wait_cost[pipes] = upkeep + discount[-1] * mean_over(kept[-1], block.best(horizon))
         never_cost[pipes] = upkeep + discount[-1] * mean_over(kept[-1], waiting[-1])
         keep_cost[pipes], renew_cost[pipes] = waiting[0][0, 0], block.renewal[0]
-        after[pipes] = mean_over(kept[years], block.best(years))
+        after[pipes], treated_after[pipes] = block.costs_after(kept[years], years)
+        treat_now[pipes] = block.treatment(0)[0, 0]
         p_next_year[pipes] = risks[0].probability[0, 0]
         failures[pipes] = by_year[:years].T
         next_year[pipes] = keep_cost_next_year(block)
@@ -101,11 +107,13 @@ def solve_tree(
         keep_cost_next_year=next_year,
         new_pipe_cost=successors,
         renew_now=keep_cost >= renew_cost,
+        treat_now=treat_now,
         p_next_year=p_next_year,
         stopping_horizon=stopping_horizon,
         failures=failures,
         new_failures=np.zeros_like(failures) if new is None else expected_failures(new, years),
         cost_after=after,
+        treated_after=treated_after,
         renewal_spend=spend,
     )
 
@@ -124,25 +132,27 @@ def decide(tree: Tree, horizon: int) -> tuple[Floats, Bools]:
     return np.minimum(keep_cost, renew_cost), keep_cost >= renew_cost
 
 
-def cost_after(tree: Tree, horizon: int, years: int, successors: Floats) -> Floats:
-    """`TreeResult.cost_after` alone."""
+def costs_after(tree: Tree, horizon: int, years: int, successors: Floats) -> tuple[Floats, Floats]:
+    """`cost_after` and `treated_after` of a `TreeResult`, alone."""
     cost = np.empty(len(tree.process))
-    for block in tree.solved(horizon, successors):
+    treated = np.empty((len(cost), len(tree.costs.treatments), years))
+    for block in tree.solved(horizon, successors, years):
         kept = kept_states(block.risks[:years], block.has_clock)
-        cost[block.pipes] = mean_over(kept[-1], block.best(years))
-    return cost
+        cost[block.pipes], treated[block.pipes] = block.costs_after(kept[-1], years)
+    return cost, treated
 
 
-def policy(tree: Tree, pipe: int, horizon: int) -> pd.DataFrame:
-    """One pipe's best decision in each state it can reach unrenewed. Years count from 0.
+def policy(tree: Tree, pipe: int, horizon: int, names: Sequence[str] = ()) -> pd.DataFrame:
+    """One pipe's best decision in each state it can reach with no works. Years count from 0.
 
+    `names` are those of the treatments.
     `last_failure` is -1 before any failure, and throughout for a model with no clock.
     `probability` is that of reaching the state under the best policy.
     """
     tree = tree.take(np.array([pipe]))
     (block,) = tree.solved(horizon, tree.new_pipe_cost(horizon))
     kept, followed = kept_states(block.risks, block.has_clock), block.followed()
-    tables = []
+    tables, otherwise = [], np.array(["wait", *names])
     for year in range(horizon):
         count, clock, _ = reached = np.nonzero(kept[year] > 0)
         cost, renewal = block.waiting[year][reached], block.renewal[year, 0]
@@ -154,7 +164,9 @@ def policy(tree: Tree, pipe: int, horizon: int) -> pd.DataFrame:
             "p_failure": block.risks[year].probability[reached],
             "keep_cost": cost,
             "renew_cost": renewal,
-            "decision": np.where(cost >= renewal, "renew", "wait"),
+            "decision": np.where(
+                cost >= renewal, "renew", otherwise[block.treatment(year)[reached]]
+            ),
         }
         tables.append(pd.DataFrame(columns))
     return pd.concat(tables, ignore_index=True)

@@ -8,11 +8,13 @@ import numpy as np
 
 from optim.arrays import Floats, Ints
 from optim.trees.process import YearRisk, kept_states, pipes_per_block
-from optim.trees.tree import Block, BudgetPrices, Tree
+from optim.trees.tree import Block, Tree
 
 _TOP_COUNT = 12
 _BLOCKS = 2
 _FEWEST = 200
+STAGES = 3
+"""Into which the life of a treatment is cut."""
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,8 @@ class Sample:
         is worth renewing.
         """
         top = min(tree.process.take(pipes).top_count(horizon).max(), _TOP_COUNT)
-        size = max(_BLOCKS * pipes_per_block(tree.process, horizon, top), _FEWEST)
+        slots = 1 + STAGES * len(tree.costs.treatments)
+        size = max(_BLOCKS * pipes_per_block(tree.process, horizon, top) // slots, _FEWEST)
         chosen, weight = _systematic(tree.costs.renewal[pipes], merit, size)
         some = tree.take(pipes[chosen])
         risks = some.process.risks(horizon, top)
@@ -46,9 +49,11 @@ class Sample:
     def cash(self) -> Floats:
         return self.tree.costs.renewal
 
-    def solved(self, prices: BudgetPrices | None) -> Block:
-        priced = replace(self.tree, prices=prices)
-        return priced.block(np.arange(len(self.pipes)), self.risks, self.successors)
+    def solved(self) -> Block:
+        """With no budget."""
+        return replace(self.tree, prices=None).block(
+            np.arange(len(self.pipes)), self.risks, self.successors
+        )
 
 
 def _systematic(cash: Floats, merit: Floats, count: int) -> tuple[Ints, Floats]:

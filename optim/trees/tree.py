@@ -7,7 +7,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from optim.arrays import Floats, Ints
-from optim.trees.induction import TreeCosts, for_ever, new_pipe_cost, waiting_costs
+from optim.trees.induction import Treatment, TreeCosts, for_ever, new_pipe_cost, waiting_costs
 from optim.trees.process import (
     FailureProcess,
     OneFailureAYear,
@@ -15,22 +15,25 @@ from optim.trees.process import (
     advance,
     blocks,
     initial_state,
+    mean_over,
 )
+from optim.trees.treatments import Branches, treated_costs
 
 
 class BudgetPrices(NamedTuple):
-    """By year, up to and including the horizon.
+    """By (purse, year), up to and including the horizon.
 
     price: what each unit of cash costs beyond itself, for the other works that it crowds out.
-    dearest: the most that one renewal can cost and still be paid for.
+    dearest: the most that the works on one pipe can cost and still be paid for.
     """
 
     price: Floats
     dearest: Floats
 
-    def surcharge(self, cash: Floats) -> Floats:
+    def surcharge(self, cash: Floats, purse: int = 0) -> Floats:
         """By (year, pipe)."""
-        return np.where(cash <= self.dearest[:, None], self.price[:, None] * cash, np.inf)
+        extra = np.outer(self.price[purse], np.nan_to_num(cash, posinf=0))
+        return np.where(cash <= self.dearest[purse, :, None], extra, np.inf)
 
 
 @dataclass(frozen=True)
@@ -40,6 +43,9 @@ class Block:
     costs: `renewal` includes the successors.
     renewal: by (year, pipe), with the price of the budget.
     waiting: for each year, by (count, clock, pipe), the cost of keeping the pipe, then acting best.
+        Keeping it may begin with a treatment.
+    treatments: by (treatment, year, pipe), each one's price with that of its budget.
+    branches: the detail of `waiting`, where there are treatments.
     """
 
     pipes: Ints
@@ -48,16 +54,42 @@ class Block:
     costs: TreeCosts
     renewal: Floats
     waiting: list[Floats]
+    treatments: Floats | None = None
+    branches: Branches | None = None
 
     def best(self, year: int) -> Floats:
         """C*, by (count, clock, pipe)."""
         return np.minimum(self.waiting[year], self.renewal[year])
 
+    def untreated(self, year: int) -> Floats:
+        """The cost of doing nothing this year, by (count, clock, pipe)."""
+        return (self.branches.untreated if self.branches else self.waiting)[year]
+
+    def treatment(self, year: int) -> Ints:
+        """By (count, clock, pipe): the one to start, numbered from 1; or 0."""
+        if self.branches is None or self.treatments is None:
+            return np.zeros(self.waiting[year].shape, dtype=np.int64)
+        paid = self.branches.treated[year] + self.treatments[:, year, None, None]
+        return np.where(self.best(year) < self.untreated(year), paid.argmin(axis=0) + 1, 0) * (
+            self.waiting[year] < self.renewal[year]
+        )
+
+    def costs_after(self, kept: Floats, year: int) -> tuple[Floats, Floats]:
+        """Expected C* in the year after those dated, for pipes then in the states `kept`: by pipe
+        if untreated, and by (pipe, treatment, year of it).
+        """
+        after = self.branches.after if self.branches else np.zeros((0, year, *kept.shape))
+        treated = mean_over(kept, after)
+        return mean_over(kept, self.best(year)), treated.transpose(2, 0, 1)
+
     def followed(self) -> list[Floats]:
-        """The probability of being still unrenewed in each state by year, under the best policy."""
+        """The probability of having had no works, by year and state, under the best policy."""
         states = [initial_state(self.risks[0])]
-        for risk, waiting, renewal in zip(self.risks, self.waiting, self.renewal, strict=False):
-            states.append(advance(states[-1] * (waiting < renewal), risk, self.has_clock))
+        for year, risk in enumerate(self.risks):
+            is_left = self.waiting[year] < self.renewal[year]
+            if self.branches:
+                is_left &= self.waiting[year] >= self.untreated(year)
+            states.append(advance(states[-1] * is_left, risk, self.has_clock))
         return states
 
 
@@ -109,17 +141,34 @@ class Tree:
                 cost[pipes] = new_pipe_cost(risks, self.costs.take(pipes), new.has_clock)
         return cost
 
-    def solved(self, horizon: int, successors: Floats) -> Iterator[Block]:
-        """Every pipe, a few at a time. `successors` is the `new_pipe_cost`."""
+    def solved(self, horizon: int, successors: Floats, dated: int = 1) -> Iterator[Block]:
+        """Every pipe, a few at a time. `successors` is the `new_pipe_cost`, and `dated` the length
+        of the programme.
+        """
         for pipes, risks in blocks(self.process, horizon):
-            yield self.block(pipes, risks, successors[pipes])
+            yield self.block(pipes, risks, successors[pipes], dated)
 
-    def block(self, pipes: Ints, risks: Sequence[YearRisk], successors: Floats) -> Block:
+    def block(
+        self, pipes: Ints, risks: Sequence[YearRisk], successors: Floats, dated: int = 1
+    ) -> Block:
         own, has_clock = self.costs.take(pipes), self.process.has_clock
         costs = replace(own, renewal=own.renewal + successors)
         renewal = np.broadcast_to(costs.renewal, (len(risks) + 1, len(pipes)))
         if self.prices is not None:
             renewal = renewal + self.prices.surcharge(own.renewal)
-        at_end = for_ever(risks[-1], costs, has_clock, forced=self.forces_renewal)
-        waiting = waiting_costs(risks, costs, renewal, at_end)
-        return Block(pipes, risks, has_clock, costs, renewal, waiting)
+        at_end = [
+            for_ever(risks[-1], one, has_clock, forced=self.forces_renewal)
+            for one in (costs, *map(costs.under, costs.treatments))
+        ]
+        if not costs.treatments:
+            waiting = waiting_costs(risks, costs, renewal, at_end[0])
+            return Block(pipes, risks, has_clock, costs, renewal, waiting)
+        prices = np.array([self._price(one, len(risks)) for one in costs.treatments])
+        branches = treated_costs(risks, costs, renewal, prices, at_end, dated)
+        return Block(pipes, risks, has_clock, costs, renewal, branches.waiting, prices, branches)
+
+    def _price(self, treatment: Treatment, horizon: int) -> Floats:
+        """By (year, pipe)."""
+        cash, years = treatment.cash, np.arange(horizon + 1)[:, None]
+        extra = 0 if self.prices is None else self.prices.surcharge(cash, treatment.purse)
+        return np.where(years >= treatment.first_year, cash + extra, np.inf)

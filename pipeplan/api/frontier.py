@@ -32,12 +32,18 @@ from pipeplan.executor import open_executor
 from pipeplan.pipeline import Chain, PreparedCase, check_programme
 from pipeplan.progress import Progress, silent
 from pipeplan.reading.case_file import read_case
+from pipeplan.remarks import Remarks
 from pipeplan.writing.files import Writer
 from pipeplan.writing.report.files import report_file
 from pipeplan.writing.report.frontier_page import BudgetPlans, frontier_page
 from pipeplan.writing.text.variants import describe_frontier
 
 _TENTHS = np.arange(1, 21)
+_LASTING = (
+    "Each budget is taken to go on after the programme. So a saving, and each step in it, is that "
+    "of having the budget for good, against never renewing. Set budget.after to vary these years "
+    "alone."
+)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -48,7 +54,7 @@ class FrontierResult(SideBySide):
     _plans: BudgetPlans = field(kw_only=True)
 
     def __str__(self) -> str:
-        return describe_frontier(self._tables)
+        return describe_frontier(self._tables, lasting=self._plans.lasting)
 
     def _files(self) -> dict[str, Writer]:
         page = partial(frontier_page, plans=self._plans)
@@ -82,14 +88,16 @@ def frontier(
         )
     names = [f"{mean:.15g}" for mean in means]
     need_a_plan(answers, [f"Budget {name}" for name in names])
-    variants = never_worse(dict(zip(names, answers, strict=True)))
+    variants: Variants = dict(zip(names, answers, strict=True))
+    lasting = loaded.budget.after is None and not prepared.trees.tree.forces_renewal
+    variants = never_worse(_against_never(variants, prepared) if lasting else variants)
 
     table = figure_table(variants).drop(columns="budget").reset_index(drop=True)
     table.insert(0, "budget", means)
     steps = table.dropna(subset="benefit")
     table["step_value"] = steps["benefit"].diff() / (steps["budget"].diff() * loaded.years)
     labelled = {f"Budget {name}": one for name, one in variants.items()}
-    remarks = prepared.stage_remarks + common_remarks(variants)
+    remarks = prepared.stage_remarks + common_remarks(variants) + Remarks.of([_LASTING] * lasting)
     return FrontierResult(
         summary=summarise_variants(prepared, labelled, remarks),
         table=table,
@@ -100,9 +108,22 @@ def frontier(
             facts=case_facts(prepared),
             data_issues=prepared.stage_remarks.issue_table(),
             renewals={name: one.renewals for name, one in solved(variants).items()},
+            lasting=lasting,
             own_budget=np.nan if stand_in else float(own.mean()),
         ),
     )
+
+
+def _against_never(variants: Variants, prepared: PreparedCase) -> Variants:
+    """What waiting costs depends on the budget that follows, so it is no common yardstick."""
+    never, moved = prepared.trees.for_programme.never_cost.sum(), dict(variants)
+    is_aim = prepared.case.plan.objective == "cost"
+    for name, summary in solved(variants).items():
+        figures = summary.figures.copy()
+        shift = never - figures["expected_cost"] - figures["saving"]
+        figures[["saving", *["benefit", "benefit_bound"] * is_aim]] += shift
+        moved[name] = replace(summary, figures=figures)
+    return moved
 
 
 def never_worse(variants: Variants) -> Variants:

@@ -1,6 +1,7 @@
 """`pipeplan.sensitivity`: which decisions change when an uncertain input does."""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -42,12 +43,20 @@ class SensitivityResult(SideBySide):
         return {**super()._files(), "sensitivity_moves.csv": csv_file(self.moves)}
 
 
+class _Works(NamedTuple):
+    """An `Outcome` without its problem, which each variant has anew."""
+
+    plan: Ints
+    actions: Ints | None
+    sites: Ints | None
+
+
 @dataclass(frozen=True)
 class _Task:
     premises: Premises
     input: str
     factor: float
-    base_plan: Ints
+    base_plan: _Works
     base_renew_now: Bools
 
 
@@ -65,7 +74,8 @@ def sensitivity(
     factors = {"low": 1 - loaded.analysis.variation, "high": 1 + loaded.analysis.variation}
     with open_executor(workers, scheduler) as executor:
         base = Chain(loaded, progress, executor).study()
-        decided = base.programme.outcome.plan, base.trees.result.renew_now
+        done = base.programme.outcome
+        decided = _Works(done.plan, done.actions, done.sites), base.trees.result.renew_now
         premises = Premises.of(base)
         if loaded.budget.annual == "outlook":  # it would move with the prices
             premises = replace(premises, case=funded(loaded, base.programme.budget))
@@ -101,11 +111,11 @@ def _solve(task: _Task) -> PlanSummary:
     return _against(study, task.base_plan, task.base_renew_now)
 
 
-def _against(study: Study, base_plan: Ints, base_renew_now: Bools) -> PlanSummary:
+def _against(study: Study, base: _Works, base_renew_now: Bools) -> PlanSummary:
     """The study's summary, with what the base plan would come to under the study's inputs."""
     summary, outcome = PlanSummary.of(study), study.programme.outcome
-    kept = replace(outcome, plan=base_plan)
-    first = outcome.problem.length * (base_plan == 0)
+    kept = replace(outcome, **base._asdict())
+    first = outcome.problem.length * (base.plan == 0)
     figures = {
         "base_plan_spend": kept.spend.sum(),
         "base_plan_saving": outcome.problem.deferral_cost - kept.expected_cost,

@@ -1,7 +1,8 @@
 """The trees with a price on each year's budget, so that waiting is worth only what later budgets
-can pay for. Only the pipes that ever renew take part, which keeps a new budget cheap.
+can pay for. Only the pipes that ever gain by works take part, which keeps a new budget cheap.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,7 +12,7 @@ from optim.programme.expectations import Expectations
 from optim.programme.financing import Financing
 from optim.programme.later import LaterMoney
 from optim.trees.budget_prices import budget_prices
-from optim.trees.result import cost_after, solve_tree
+from optim.trees.result import costs_after, solve_tree
 from optim.trees.sample import Sample
 from optim.trees.tree import BudgetPrices, Tree
 from pipeplan.case.planning import After
@@ -35,14 +36,15 @@ class PricedBudget:
 
     def expectations_of(self, tree: Tree) -> Expectations:
         """Those of some pipes, perhaps altered, with the budget's prices as they are."""
-        horizon, years = len(self.prices.price) - 1, len(self.expectations.discount)
+        horizon, years = self.prices.price.shape[1] - 1, len(self.expectations.discount)
         result = solve_tree(replace(tree, prices=self.prices), horizon, years)
         return Expectations.from_tree(result, tree.costs)
 
 
 def price_budget(
-    after: After | None, financing: Financing, inflation: float, trees: Trees
+    after: After | None, financing: Financing, own: Sequence[Floats], inflation: float, trees: Trees
 ) -> PricedBudget:
+    """`own` has the budgets, by year, of the treatments with a purse of their own."""
     tree, result, years = trees.tree, trees.for_programme, len(financing.budget)
     price_index = (1 + inflation) ** np.arange(result.horizon + 1.0)
     if after is None:
@@ -50,45 +52,66 @@ def price_budget(
             "unlimited" if tree.forces_renewal else financing.budget[-1] / price_index[years - 1]
         )
     amount, cash = np.inf if after == "unlimited" else float(after), tree.costs.renewal
-    money, dearest = _money(amount, financing, price_index[:years], trees)
+    money, dearest = _money(amount, financing, own, price_index[:years], trees)
     merit = (result.never_cost - result.tree_cost) / np.maximum(cash, 1e-100)
     wanted = (merit > _NEGLIGIBLE) | tree.forces_renewal
-    contenders, too_dear = np.flatnonzero(wanted & (cash <= dearest.max())), cash > dearest[years]
+    too_dear, treatable = cash > dearest[0, years], np.zeros(len(cash), dtype=bool)
+    limited = too_dear.copy()
+    for one in tree.costs.treatments:
+        treatable |= np.isfinite(one.cash)
+        limited |= np.isfinite(one.cash) & (one.cash > dearest[one.purse, years])
+    contenders = np.flatnonzero(wanted & ((cash <= dearest[0].max()) | treatable))
 
-    unpriced, prices, later = trees.expectations, BudgetPrices(np.zeros(len(money)), dearest), None
-    deferred = np.where(too_dear, result.never_cost, unpriced.deferred_cost)
+    prices, later = BudgetPrices(np.zeros(money.shape), dearest), None
     if len(contenders):
         sample = Sample.of(tree, contenders, merit[contenders], result.horizon, years)
         if np.isfinite(amount):
             prices = budget_prices(sample, money, dearest, years)
         later = LaterMoney(sample, prices, money, _repayments(financing, price_index))
-        if prices.price[years:].any() and len(pipes := contenders[~too_dear[contenders]]):
-            priced = replace(tree, prices=prices).take(pipes)
-            then = cost_after(priced, result.horizon, years, result.new_pipe_cost[pipes])
-            deferred[pipes] += tree.costs.discount**years * (then - result.cost_after[pipes]).clip(
-                0
-            )
-    notes = _notes(amount, money[years], int(np.sum(too_dear & (merit > _NEGLIGIBLE))), trees)
-    expectations = replace(unpriced, deferred_cost=deferred, later=later)
+    changed = limited | prices.price[:, years:].any()
+    solved = wanted & changed & (treatable | ~too_dear)
+    expectations = _at_prices(trees, prices, np.flatnonzero(solved))
+    deferred = np.where(too_dear & ~treatable, result.never_cost, expectations.deferred_cost)
+    expectations = replace(expectations, deferred_cost=deferred, later=later)
+    notes = _notes(
+        amount, money[0, years], int(np.sum(too_dear & (merit > _NEGLIGIBLE) & ~treatable)), trees
+    )
     return PricedBudget(amount, prices, contenders, expectations, Remarks.of(notes))
 
 
+def _at_prices(trees: Trees, prices: BudgetPrices, pipes: Ints) -> Expectations:
+    """With the trees of `pipes` solved again after the programme."""
+    if not len(pipes):
+        return trees.expectations
+    result, years = trees.for_programme, len(trees.expectations.discount)
+    priced = replace(trees.tree, prices=prices).take(pipes)
+    theirs = costs_after(priced, result.horizon, years, result.new_pipe_cost[pipes])
+    kept, treated = result.cost_after.copy(), result.treated_after.copy()
+    kept[pipes], treated[pipes] = map(np.maximum, theirs, (kept[pipes], treated[pipes]))
+    result = replace(result, cost_after=kept, treated_after=treated)
+    return Expectations.from_tree(result, trees.tree.costs)
+
+
 def _money(
-    after: float, financing: Financing, price_index: Floats, trees: Trees
+    after: float, financing: Financing, own: Sequence[Floats], price_index: Floats, trees: Trees
 ) -> tuple[Floats, Floats]:
-    """By year to the horizon, at the start year's prices: the money for works, and the dearest
-    renewal that it can pay for. After the programme, repairs are taken to stay at today's level.
+    """By (purse, year to the horizon), at the start year's prices: the money for works, and the
+    dearest pipe that it can pay for. After the programme, repairs are taken to stay at today's
+    level, and an action's own budget at its last, unless `after` is unlimited.
     """
     repairs = financing.includes_repairs * (financing.repair @ trees.expectations.failures)
-    during = (financing.budget + financing.grants) / price_index - repairs
-    later = np.full(trees.for_programme.horizon + 1 - len(during), after - repairs[0])
-    money = np.r_[during, later].clip(0)
-    saves_up = financing.carry_over or financing.loan.ceiling > 0
-    dearest = np.where(saves_up & (money > 0), np.inf, money * (1 + 1e-12))
+    during = np.array([financing.budget + financing.grants, *own]) / price_index
+    later = during[:, -1] + (0 if np.isfinite(after) else np.inf)
+    during[0], later[0] = during[0] - repairs, after - repairs[0]
+    beyond = trees.for_programme.horizon + 1 - len(price_index)
+    money = np.hstack([during, later[:, None].repeat(beyond, axis=1)]).clip(0)
+    dearest = money * (1 + 1e-12)
+    if financing.carry_over or financing.loan.ceiling > 0:
+        dearest[0, money[0] > 0] = np.inf
     if trees.tree.forces_renewal:
-        money[-1] = dearest[-1] = np.inf
+        money[:, -1] = dearest[:, -1] = np.inf
     else:
-        money[-1] /= 1 - trees.tree.costs.discount
+        money[:, -1] /= 1 - trees.tree.costs.discount
     return money, dearest
 
 

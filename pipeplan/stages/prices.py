@@ -12,13 +12,15 @@ from pipeplan.reading.inventory import Inventory
 from pipeplan.reading.values.names import NameMatch, match_names
 
 
-def banded(inventory: Inventory, key: str, bands: Sequence[Band]) -> Floats:
-    """Every pipe must fall in a band, and in no two of equal rank that differ in price."""
+def banded(
+    inventory: Inventory, key: str, bands: Sequence[Band], among: Bools | bool = True
+) -> Floats:
+    """Each pipe `among` them must fall in a band, and in no two of equal rank that differ."""
     table = inventory.active_table
     price, rank = np.full(len(table), np.nan), np.full(len(table), -1)
     ranks = sorted({_rank(band) for band in bands})
     for number, band in sorted(enumerate(bands, start=1), key=lambda item: _rank(item[1])):
-        covered, own = _covers(inventory, key, band), ranks.index(_rank(band))
+        covered, own = _covers(inventory, key, band) & among, ranks.index(_rank(band))
         if (clash := covered & (rank == own) & (price != band.price)).any():
             pipe = inventory.active["id"][clash].iloc[0]
             raise CaseError(
@@ -29,10 +31,10 @@ def banded(inventory: Inventory, key: str, bands: Sequence[Band]) -> Floats:
         price[taken], rank[taken] = band.price, own
     if any(band.where or not band.up_to_diameter for band in bands) or not bands:
         remedy = f"End {key} with a band that has only a price."
-        table.reject(rank < 0, inventory.id_column, "has no price", remedy)
+        table.reject((rank < 0) & among, inventory.id_column, "has no price", remedy)
     else:
         remedy = f"End {key} with a band that has no up_to_diameter."
-        table.reject(rank < 0, inventory.columns.diameter, "has no price", remedy)
+        table.reject((rank < 0) & among, inventory.columns.diameter, "has no price", remedy)
     return price
 
 

@@ -1,20 +1,22 @@
 """Each pipe's renewal tree, as if money were no limit."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from optim.arrays import Floats
 from optim.programme.expectations import Expectations
 from optim.trees.horizon import first_horizon, solve_settled
-from optim.trees.induction import TreeCosts
+from optim.trees.induction import Treatment, TreeCosts
 from optim.trees.result import TreeResult, solve_tree
 from optim.trees.setup import setup_shares
+from optim.trees.treatments import Protected
 from optim.trees.tree import Tree
 from pipeplan.case import planning
 from pipeplan.errors import CaseError
 from pipeplan.progress import Progress, silent
 from pipeplan.remarks import Remarks
+from pipeplan.stages.actions import Measures
 from pipeplan.stages.costs import PipeCosts
 from pipeplan.stages.forecast import Forecast
 from pipeplan.stages.worksites import Worksites
@@ -33,6 +35,11 @@ class Trees:
     expectations: Expectations
     remarks: Remarks
 
+    @property
+    def protected(self) -> Protected | None:
+        """The process, where some pipes were treated before the start."""
+        return self.tree.process if isinstance(self.tree.process, Protected) else None
+
 
 def grow_trees(
     settings: planning.Tree,
@@ -42,6 +49,7 @@ def grow_trees(
     forecast: Forecast,
     costs: PipeCosts,
     worksites: Worksites,
+    measures: Measures,
     *,
     progress: Progress = silent,
 ) -> Trees:
@@ -55,6 +63,8 @@ def grow_trees(
             "discount_rate = 0 makes an endless life cycle cost without limit. Raise it, or set "
             'tree.convention = "rencana".'
         )
+    if measures.years_left.any():
+        tree = replace(tree, process=Protected(tree.process, measures.factor, measures.years_left))
 
     def report(done: int) -> None:
         progress("Solving renewal trees", done / len(costs.renewal))
@@ -63,7 +73,8 @@ def grow_trees(
     horizon, notes = settings.horizon, []
     first = first_horizon(discount_rate, years) if horizon == "auto" else horizon
     share = setup_shares(tree, worksites.index, setup, first)
-    tree = tree.plus(share)
+    treatments = _treatments(measures, share / setup if setup else 1.0)
+    tree = replace(tree, costs=replace(tree.costs, treatments=treatments)).plus(share)
     if horizon == "auto":
         result, unsettled = solve_settled(tree, years, report)
         if unsettled:
@@ -77,5 +88,23 @@ def grow_trees(
         notes.append(f"The programme outlasts tree.horizon, so it uses a {years}-year tree.")
     if not np.isfinite(result.wait_cost).all():
         raise CaseError("the model gives some pipes an infinite failure rate. Check its effects.")
+    if measures.years_left.any():
+        result = replace(result, p_next_year=1 - (1 - result.p_next_year) ** measures.factor)
     expectations = Expectations.from_tree(for_programme, tree.costs)
     return Trees(tree, share, result, for_programme, expectations, Remarks.of(notes))
+
+
+def _treatments(measures: Measures, setup_part: Floats | float) -> tuple[Treatment, ...]:
+    """A later treatment bears the same part of its set-up as a later renewal would."""
+    has_own = np.array([one.section.budget is not None for one in measures.offered])
+    return tuple(
+        Treatment(
+            cash=np.where(one.suits, one.price + one.setup * setup_part, np.inf),
+            first_year=measures.years_left,
+            failure_factor=one.section.failure_factor,
+            running_factor=one.section.leakage_factor,
+            lasts=one.section.lasts,
+            purse=int(purse),
+        )
+        for one, purse in zip(measures.offered, has_own * has_own.cumsum(), strict=True)
+    )

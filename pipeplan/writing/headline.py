@@ -12,6 +12,7 @@ from pipeplan.writing.report import words
 from pipeplan.writing.text.need import need_sentence
 
 Summary = Mapping[str, Any]
+_OWN_METHODS = ("highest_priority", "highest_score")
 _LITTLE = 0.5  # of the money for works
 _ABOUT_ALL, _NOTICEABLE = 0.95, 0.05  # of the plan's spend
 
@@ -199,7 +200,9 @@ def _savings(run: RunData) -> Iterator[str]:
         if net > 0
         else f"In the long run the plan costs {money} less than doing no works until {resumes}."
     )
-    yield from (against_rule(margin, summary) for margin in margins(summary)[:2])
+    for place, margin in enumerate(margins(summary)):
+        if place < 2 or margin.rule in _OWN_METHODS:
+            yield against_rule(margin, summary)
     if summary.get("length_treated"):
         yield "The rules of thumb only renew."
     if owed := summary["finance"]["annuities_after_programme"]:

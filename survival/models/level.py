@@ -91,7 +91,8 @@ def fit_level(observed: Ints, expected: Floats, growth: float | None = None) -> 
     covariance = np.tensordot(weights, covariances, 1) + np.cov(
         np.transpose(means), aweights=weights, ddof=0
     )
-    return LevelFit(*(weights @ means).tolist(), covariance, *(weights @ sizes).tolist())
+    (log_factor, drift), (winter, walk) = (weights @ means).tolist(), (weights @ sizes).tolist()
+    return LevelFit(log_factor, drift, covariance, winter, walk)
 
 
 def assumed_level() -> LevelFit:

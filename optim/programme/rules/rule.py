@@ -74,6 +74,8 @@ class Limit(Rule):
 def allowed_by(rules: Sequence[Rule], problem: Problem, action: int = RENEW) -> Bools:
     """By (pipe, year): where the action suits, and no rule forbids it on its own."""
     allowed = problem.suits[action, :, None].repeat(problem.years, axis=1)
+    if action != RENEW and (first := problem.actions[action - 1].first_year) is not None:
+        allowed &= np.arange(problem.years) >= first[:, None]
     for rule in rules:
         allowed &= rule.allowed(problem, action)
     return allowed

@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from hydraulics.indices import log_non_satisfaction
-from optim.programme.problem import DEFERRED
 from pipeplan.analysis.criticality import consumer_columns, network_summary
 from pipeplan.pipeline import Study
 
@@ -36,7 +35,7 @@ def consequence_summary(study: Study) -> dict[str, Any]:
     """Costs are expected totals over the programme's years, under the plan and not discounted."""
     costs, impact, outcome = study.costs, study.criticality.impact, study.programme.outcome
     failures, next_year = outcome.failures.sum(axis=1), study.trees.result.failures[:, 0]
-    years_leaking = np.where(outcome.plan == DEFERRED, study.case.years, outcome.plan)
+    years_leaking = outcome.leakage_factors.sum(axis=1)
     summary = {
         "repair_cost": float(failures @ costs.repair),
         "leakage_cost": float(years_leaking @ costs.running),

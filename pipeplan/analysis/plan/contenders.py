@@ -66,7 +66,7 @@ class Contenders:
             programme.outcome.problem,
         )
         flows = outcome.borrowed - programme.ledger.annuities[: problem.years]
-        funds = [instance.funds + flows]
+        funds: list[Floats] = [instance.funds + flows]
         funds += [funds[0] if one.budget is None else one.budget for one in problem.actions]
         action = self.action[self._leaders]
         granted = np.broadcast_to(instance.financing.grant_share, problem.price.shape)[self.pipes]

@@ -41,9 +41,9 @@ def name_jobs(study: Study) -> Findings:
     columns = {
         "job": job[outcome.job],
         "action": action,
-        "new_material": np.where(
-            action == RENEW, np.array(study.forecast.replacement_material, dtype=object), None
-        ),
+        "new_material": np.array([None, study.forecast.replacement_material])[
+            (action == RENEW) * 1
+        ],
         "new_diameter": pipes.get("diameter", np.nan),
     }
     return Findings(programme=columns)

@@ -5,10 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from optim.arrays import Bools, Floats, Ints
+from optim.programme.actions import RENEW
 from optim.programme.financing import ledger
 from optim.programme.problem import DEFERRED, Outcome
-from optim.programme.replanning import Market, renewal_worth, replan
+from optim.programme.replanning import Market, replan, works_worth
+from optim.programme.rules.action_budget import ActionBudget
 from optim.programme.rules.dates import NoDigging, RenewWithin
+from optim.programme.rules.jobs import LeastJob, StreetMoratorium
 from optim.programme.rules.length import MostLength
 from optim.programme.rules.rule import allowed_by
 from optim.programme.simulation import draw_failures
@@ -21,7 +24,7 @@ from pipeplan.pipeline import Study
 from pipeplan.stages.programme import Programme
 
 _QUANTILES = (0.05, 0.95)
-_MOST_CELLS = 5_000_000  # years × futures × pipes
+_MOST_CELLS = 5_000_000  # years × actions × futures × pipes
 _FEWEST_RUNS = 100
 
 
@@ -48,12 +51,12 @@ def expected_outlays(study: Study) -> Findings:
 
 
 def _within_budget_spend(study: Study) -> Floats:
-    """At the start year's prices. The horizon stands for all later years, and shows one of them."""
+    """From the main budget, at the start year's prices. The horizon shows one of its many years."""
     outcome, priced = study.programme.outcome, study.programme.priced_budget
     spend = np.zeros(study.trees.for_programme.horizon + 1)
-    spend[: study.case.years] = outcome.spend / study.programme.price_index
+    spend[: study.case.years] = outcome.budgeted_spend / study.programme.price_index
     if (later := priced.expectations.later) is not None:
-        spend[later.years :] = later.rationed(outcome.plan == DEFERRED, outcome.borrowed).spend
+        spend[later.years :] = later.rationed(outcome.legacy).spend[0]
         if not study.trees.tree.forces_renewal:
             spend[-1] = min(spend[-1], priced.after)
     return spend[: len(study.trees.result.renewal_spend)]
@@ -77,17 +80,16 @@ def replanned_spend(study: Study, tree: Tree) -> Floats:
     pipes = pipes[held.plan[pipes] == DEFERRED]
     if not len(pipes):
         return held.spend[None]
-    runs = min(
-        study.case.analysis.simulations, max(_MOST_CELLS // (years * len(pipes)), _FEWEST_RUNS)
-    )
+    actions = len(outcome.problem.prices)
+    most = max(_MOST_CELLS // (years * actions * len(pipes)), _FEWEST_RUNS)
+    runs = min(study.case.analysis.simulations, most)
     tree, successors = tree.take(pipes), result.new_pipe_cost[pipes]
     failures = draw_failures(tree.process, years, runs, np.random.default_rng(study.case.seed))
-    worth = renewal_worth(
-        tree.solved(result.horizon, successors), failures, (years, runs, len(pipes))
-    )
-    worth -= successors
-    worth *= programme.price_index[:, None, None]
-    return held.spend + replan(worth, _market(programme, held, pipes))
+    shape = years, actions, runs, len(pipes)
+    worth = works_worth(tree.solved(result.horizon, successors), failures, shape)
+    worth[:, RENEW] -= successors
+    worth *= programme.price_index[:, None, None, None]
+    return held.spend + replan(worth, _market(programme, held, pipes, tree))
 
 
 def _keeps_its_date(programme: Programme) -> Bools:
@@ -95,7 +97,10 @@ def _keeps_its_date(programme: Programme) -> Bools:
     aim, or a rule binds the programme as a whole, all do, and only the money left is planned again.
     """
     instance, plan = programme.instance, programme.outcome.plan
-    problem, simple = instance.problem, RenewWithin | NoDigging | MostLength
+    problem, simple = (
+        instance.problem,
+        RenewWithin | NoDigging | MostLength | ActionBudget | LeastJob | StreetMoratorium,
+    )
     by_cost = instance.settings.plan.objective == "cost"
     if not by_cost or not all(isinstance(rule, simple) for rule in instance.rules[1:]):
         return plan != DEFERRED
@@ -106,11 +111,12 @@ def _keeps_its_date(programme: Programme) -> Bools:
     return kept
 
 
-def _market(programme: Programme, held: Outcome, pipes: Ints) -> Market:
+def _market(programme: Programme, held: Outcome, pipes: Ints, tree: Tree) -> Market:
     instance = programme.instance
     problem, financing = instance.problem, instance.financing
-    allowed = allowed_by(instance.works_rules, problem)[pipes]
-    allowed[:, 0] = False  # the programme is this year's plan
+    actions = range(len(problem.prices))
+    allowed = np.array([allowed_by(instance.works_rules, problem, n)[pipes] for n in actions])
+    allowed[..., 0] = False  # the programme is this year's plan
     funds = ledger(financing, held).left
     if financing.carry_over:
         funds = np.minimum.accumulate(funds[::-1])[::-1]
@@ -118,14 +124,22 @@ def _market(programme: Programme, held: Outcome, pipes: Ints) -> Market:
     for rule in instance.rules:
         if isinstance(rule, MostLength):
             metres = np.minimum(metres, rule.metres - held.length_renewed)
-    own_price = (problem.price * (1 - financing.grant_share))[pipes]
+    own_price = problem.prices[:, pipes]
+    own_price[RENEW] = (problem.price * (1 - financing.grant_share))[pipes]
+    purses = [
+        funds if one.budget is None else one.budget - held.spend_on(number)
+        for number, one in enumerate(problem.actions, start=1)
+    ]
+    assert tree.prices
     return Market(
         worksite=problem.worksite[pipes],
         length=problem.length[pipes],
-        price=np.where(allowed, problem.price[pipes], np.inf),
+        price=np.where(allowed, problem.prices[:, pipes], np.inf),
         own_price=own_price,
-        setup=instance.settings.setup * problem.price_index,
-        funds=funds * (1 + 1e-12),
+        setup=problem.setups[:, 0],
+        scarcity=tree.prices.price[[0, *(one.purse for one in tree.costs.treatments)]],
+        purse=np.where(problem.shares_budget, 0, actions),
+        funds=np.array([funds, *purses]) * (1 + 1e-12),
         metres=metres,
         carry_over=financing.carry_over,
     )

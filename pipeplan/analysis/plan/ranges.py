@@ -3,8 +3,9 @@
 import numpy as np
 
 from optim.arrays import Floats
+from optim.programme.actions import RENEW
 from optim.programme.problem import DEFERRED
-from optim.programme.simulation import shortfalls, simulate
+from optim.programme.simulation import Protection, shortfalls, simulate
 from pipeplan.analysis.plan.findings import Findings
 from pipeplan.pipeline import Study
 
@@ -26,11 +27,17 @@ def simulate_ranges(study: Study) -> Findings:
     case, programme, costs, tree = study.case, study.programme, study.costs, study.trees.tree
     outcome, index, runs = programme.outcome, programme.price_index, case.analysis.simulations
     weights = np.array([np.ones_like(costs.repair), costs.repair, costs.failure])
-    error = study.forecast.error
+    error, process, protection = study.forecast.error, tree.process, None
+    if outcome.problem.actions:
+        already: Floats = np.ones(outcome.problem.price.shape)
+        if protected := study.trees.protected:
+            process, already = protected.process, protected.factors(case.years)
+        protection = Protection(already, outcome.failure_factors)
+    renewals = np.where(outcome.action == RENEW, outcome.plan, DEFERRED)
     futures = simulate(
-        tree.process, tree.replacement, outcome.plan, weights, case.years, runs, case.seed, error
+        process, tree.replacement, renewals, weights, case.years, runs, case.seed, error, protection
     )
-    kept = (outcome.plan[:, None] == DEFERRED) | (outcome.plan[:, None] > np.arange(case.years))
+    kept = outcome.leakage_factors
 
     def total_costs(planned: Floats, unrenewed: Floats) -> dict[str, Floats]:
         return {

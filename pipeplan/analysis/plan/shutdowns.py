@@ -28,7 +28,7 @@ def shutdown_table(criticality: Criticality, jobs: Sequence[Sequence[int]]) -> p
         for code, kind in enumerate(consumers.kinds):
             rows = (consumers.kind == code) & (consumers.place >= 0)
             counts = np.bincount(consumers.place[rows], consumers.count[rows], network.places)
-            by_place[AFFECTED + kind] = counts
+            by_place[AFFECTED + kind] = counts.astype(float)
     by_segment = np.array([np.bincount(isolation.segment, one) for one in by_place.values()]).T
     shutdowns, links = Shutdowns(network, isolation), [places.pipe_link[list(j)] for j in jobs]
     found = {job: shutdowns.of(own) for job, own in enumerate(links) if own.min() >= 0}

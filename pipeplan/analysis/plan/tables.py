@@ -12,6 +12,7 @@ from survival.arrays import calendar_year
 
 def pipe_table(study: Study) -> pd.DataFrame:
     pipes, tree, plan = study.inventory.active, study.trees.result, study.programme.outcome.plan
+    otherwise = np.array(["wait", *study.measures.names])
     table = pipes.filter(["id", "length", "diameter", "material", "zone", "street"]).assign(
         laid=calendar_year(pipes["laid"].to_numpy()),
         laid_imputed=pipes["laid_imputed"],
@@ -25,7 +26,7 @@ def pipe_table(study: Study) -> pd.DataFrame:
         new_pipe_cost=tree.new_pipe_cost,
         tree_cost=tree.tree_cost,
         wait_cost=tree.wait_cost,
-        tree_decision=np.where(tree.renew_now, "renew", "wait"),
+        tree_decision=np.where(tree.renew_now, "renew", otherwise[tree.treat_now]),
         stopping_horizon=pd.Series(tree.stopping_horizon, dtype="Int64").replace(0, pd.NA),
         planned_year=pd.Series(plan + study.inventory.start_year, dtype="Int64").mask(
             plan == DEFERRED

@@ -35,7 +35,7 @@ def failures_needed(study: Study, tree: Tree) -> Ints:
     programme, problem = study.programme, study.programme.instance.problem
     left_out = programme.outcome.plan == DEFERRED
     allowed = allowed_by(programme.instance.rules, problem)[:, min(1, problem.years - 1) :]
-    scarcity = 1.0 if tree.prices is None else 1 + tree.prices.price[1]
+    scarcity = 1.0 if tree.prices is None else 1 + tree.prices.price[0, 1]
     gain = _worth(study, tree) - scarcity * study.costs.renewal[:, None]
     offer = gain[:, 0].clip(0) * left_out * allowed[:, 0]
     site = study.worksites.index
@@ -50,7 +50,7 @@ def _worth(study: Study, tree: Tree) -> Floats:
     worth = result.keep_cost_next_year - result.new_pipe_cost[:, None]
     if tree.prices is not None:
         near = worth.max(axis=1) > _NEAR * study.costs.renewal
-        limited = tree.prices.price.any() | (tree.costs.renewal > tree.prices.dearest.min())
+        limited = tree.prices.price.any() | (tree.costs.renewal > tree.prices.dearest[0].min())
         pipes = np.flatnonzero(near & limited)
         for block in tree.take(pipes).solved(result.horizon, result.new_pipe_cost[pipes]):
             own = pipes[block.pipes]

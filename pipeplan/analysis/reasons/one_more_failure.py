@@ -30,7 +30,7 @@ class OneMoreFailure(NamedTuple):
 
 def one_more_failure(study: Study, pipe: int) -> OneMoreFailure:
     first, horizon = study.inventory.start_year, max(study.trees.result.horizons[pipe], 2)
-    states = policy(study.trees.tree, pipe, horizon).query("year >= 1")
+    states = policy(study.trees.tree, pipe, horizon, study.measures.names).query("year >= 1")
     quiet = states[states["failures"] == 0]
     failed = states[(states["failures"] == 1) & (states["last_failure"] <= 0)]
     risks = [float(path["p_failure"].iloc[0]) if len(path) else np.nan for path in (failed, quiet)]
@@ -46,7 +46,7 @@ def _earlier_year(study: Study, pipe: int) -> int | None:
     problem, planned = instance.problem, programme.outcome.plan[pipe]
     site = problem.worksite[pipe]
     mates = np.flatnonzero(problem.worksite == site)
-    if (programme.outcome.plan[mates] == 0).any():
+    if not problem.layout.reopens and (programme.outcome.plan[mates] == 0).any():
         return None  # the worksite will have had its one opening
     allowed = allowed_by(instance.rules, problem)[mates]
     extra = _extra_gain(study, pipe)

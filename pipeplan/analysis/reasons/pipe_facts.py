@@ -16,6 +16,7 @@ from pipeplan.pipeline import Study
 @dataclass(frozen=True)
 class PipeFacts:
     """row, years: `pipe` and `years` of `pipeplan.Explanation`.
+    action: the name of its treatment, which `years` is then about; or None.
     planned: its programme year, counted from 0, or `DEFERRED`.
     riskier_than: the percentage of the network's length that fails less, metre for metre.
     unproven_gap: the gap at which the search stopped, if it stopped early.
@@ -25,6 +26,7 @@ class PipeFacts:
     reason: str
     years: pd.DataFrame
     one_more_failure: OneMoreFailure
+    action: str | None
     planned: int
     riskier_than: float
     failure_parts: pd.Series
@@ -41,6 +43,7 @@ def pipe_facts(study: Study, pipe: int) -> PipeFacts:
         reason=reasons(study)[pipe],
         years=_by_year(programme.outcome, pipe),
         one_more_failure=one_more_failure(study, pipe),
+        action=[None, *study.measures.names][programme.outcome.action[pipe]],
         planned=int(programme.outcome.plan[pipe]),
         riskier_than=np.floor(100 * length[per_metre < per_metre[pipe]].sum() / length.sum()),
         failure_parts=study.costs.failure_parts.iloc[pipe],
@@ -50,23 +53,28 @@ def pipe_facts(study: Study, pipe: int) -> PipeFacts:
 
 
 def _by_year(outcome: Outcome, pipe: int) -> pd.DataFrame:
-    """The pipe shares the set-up by length: with those renewed beside it, else with them all."""
-    problem, plan = outcome.problem, outcome.plan
+    """The pipe shares the set-up by length: with its job, or the works on its worksite, or else
+    with all the pipes there.
+    """
+    problem, plan, action = outcome.problem, outcome.plan, outcome.action[pipe]
     site = problem.worksite[pipe]
     sharing = problem.worksite == site
-    if np.any(plan[sharing] != DEFERRED):
+    if plan[pipe] != DEFERRED:
+        sharing = outcome.job == outcome.job[pipe]
+    elif np.any(plan[sharing] != DEFERRED):
         sharing &= (plan != DEFERRED) | (np.arange(problem.pipes) == pipe)
     share = problem.length[pipe] / problem.length[sharing].sum()
     money = least_cost(problem)
-    saving = money.pipes[pipe] + share * money.worksites[site]
+    own = money.pipe_gains(problem)[action, pipe]
+    saving = own + share * money.opening_gains(problem)[action, site]
     return pd.DataFrame(
         {
             "year": problem.first_year + np.arange(problem.years),
             "expected_failures": problem.expectations.failures[pipe],
-            "cost": problem.price[pipe] + share * problem.setup[site],
+            "cost": problem.prices[action, pipe] + share * problem.setups[action, site],
             "saving": saving,
-            "saving_before_setup": money.pipes[pipe],
-            "failures_avoided": problem.expectations.failures_avoided[pipe],
+            "saving_before_setup": own,
+            "failures_avoided": problem.failures_avoided[action, pipe],
             "waiting_cost": -np.diff(saving, append=0),
         }
     )

@@ -66,7 +66,7 @@ def _all_at_once(study: Study, pipes: Bools) -> pd.DataFrame:
     """The plan with the whole place renewed in each year, and nothing else changed."""
     outcome, instance = study.programme.outcome, study.programme.baseline_rules.instance
     problem, rows = instance.problem, []
-    allowed = allowed_by(instance.works_rules, problem)[pipes].all(axis=0)
+    allowed = np.asarray(allowed_by(instance.works_rules, problem)[pipes].all(axis=0))
     sites = np.where(pipes, problem.worksite, problem.worksites + outcome.job)
     for year in range(problem.years):
         whole = replace(

@@ -24,7 +24,7 @@ def reasons(study: Study) -> list[str]:
     """By pipe in service."""
     view, first = Diagnosis(study.programme), study.inventory.start_year
     planned = view.plan != DEFERRED
-    verdicts = [(planned & holds, "renewed in {year}" + text) for holds, text in _why_then(view)]
+    verdicts = [(planned & holds, text) for holds, text in _why_then(view)]
     verdicts += [(holds, f"left out, as {text}") for holds, text in _why_not(view)]
     chosen = np.argmax([holds for holds, _ in verdicts], axis=0)
     best, pointless = _AIMS[study.case.plan.objective]
@@ -36,6 +36,9 @@ def reasons(study: Study) -> list[str]:
         "site_year": first + view.site_year,
         "requiring": view.requiring,
         "barring": view.barring,
+        "good_years": _good_years(view, first),
+        "deed": np.where(planned, _deeds(study)[view.action], ""),
+        "measure": np.where(view.action, "it", "renewal"),
     }
     words = {"best": best, "pointless": pointless, "pushing": view.pushing, "limits": view.limits}
     rows = (
@@ -44,7 +47,7 @@ def reasons(study: Study) -> list[str]:
     )
     return [
         f"{counted(row['past'], 'past failure').capitalize()} and a risk of {percent(row['risk'])} "
-        f"in {first}: {verdicts[verdict][1].format(**row, **words)}."
+        f"in {first}: {(row['deed'] + verdicts[verdict][1]).format(**row, **words)}."
         for verdict, row in zip(chosen.tolist(), rows, strict=True)
     ]
 
@@ -71,17 +74,19 @@ def _why_then(view: Diagnosis) -> Verdicts:
             ", as {requiring} requires, though it would not be chosen on its merits",
         ),
         (required, ", as {requiring} requires"),
+        (~pays & view.job_pays & view.joins, " with its job, since stopping would cost a set-up"),
+        (~pays & view.lengthens, " with its job, to make up worksites.min_job"),
         (~pays & bool(view.pushing), " to meet {pushing}, rather than on its own merits"),
         (~pays, " with its worksite, though it brings no benefit: " + _NEGLIGIBLE),
         (
             (year == view.own_year) & view.at(view.discounted, year),
             ", when roadworks cut its price",
         ),
-        (year == view.own_year, ", the year in which renewal {best}"),
+        (year == view.own_year, ", the year in which {measure} {best}"),
         ((year == view.site_year) & barred, "; it {best} in {own_year}, which {barring} forbids"),
         (year == view.site_year, " with its worksite; by itself it {best} in {own_year}"),
         (
-            ~view.at(view.lot_fits, view.site_year),
+            view.at(view.lot_cost > view.headroom, view.site_year),
             instead + "that year's budget has no room for it",
         ),
         (
@@ -94,29 +99,55 @@ def _why_then(view: Diagnosis) -> Verdicts:
 
 
 def _why_not(view: Diagnosis) -> Verdicts:
-    useful, is_open = view.allowed & (view.gain > 0), view.opened != DEFERRED
-    fits = np.where(
-        is_open,
-        view.at(view.price <= view.headroom, view.opened),
-        (view.lot_fits & (view.lot_gain > 0)).any(axis=1),
-    )
+    is_open, outlay = view.opened != DEFERRED, view.least_outlay
+    fits = (outlay <= view.headroom).any(axis=1)
     return [
         (~view.allowed.any(axis=1), "{barring} forbids renewing it"),
         (~(view.gain > 0).any(axis=1), "{pointless}"),
-        (~useful.any(axis=1), "{barring} forbids the years in which it is worth renewing"),
-        (~(useful & view.affordable).any(axis=1), "it costs more than any year's budget allows"),
+        (~view.useful.any(axis=1), "{barring} forbids the years in which it is worth renewing"),
         (
-            is_open & ~view.at(useful, view.opened),
-            "its worksite is opened only once, in {year}, which is not a year to renew this pipe",
+            ~(view.useful & view.affordable).any(axis=1),
+            "it costs more than any year's budget allows",
         ),
-        (~is_open & ~(view.lot_gain > 0).any(axis=1), "the saving does not cover the set-up"),
+        (
+            is_open & ~view.at(view.useful, view.opened),
+            "its worksite is opened only once, in {year}, which is not a year for this pipe",
+        ),
+        (np.isinf(outlay).all(axis=1), "the saving does not cover the set-up"),
+        (view.too_short, "it would make a job shorter than worksites.min_job"),
         (
             is_open & ~fits,
             "its worksite is opened only once, in {year}, when the budget has no room for it",
         ),
-        (~fits, "the budget goes to other works, though its worksite is worth it"),
         (
-            np.ones(len(fits), dtype=bool),
+            ~(outlay <= view.funds).any(axis=1),
+            "a job that pays would cost more than the budget of the years in which it does",
+        ),
+        (~fits, "the budget goes to other works in the years in which it pays, {good_years}"),
+        (
+            np.ones(len(outlay), dtype=bool),
             "it would strain {limits}, or gain little" if view.limits else _NEGLIGIBLE,
         ),
     ]
+
+
+def _good_years(view: Diagnosis, first: int) -> np.ndarray:
+    """By pipe left out, the span of the years in which it would pay and could be paid for."""
+    good, years = view.least_outlay <= view.funds, view.problem.years
+    spans = [
+        [f"{first + a}" if a == b else f"{first + a} to {first + b}" for b in range(years)]
+        for a in range(years)
+    ]
+    return np.array(spans, dtype=object)[good.argmax(1), years - 1 - good[:, ::-1].argmax(1)]
+
+
+def _deeds(study: Study) -> np.ndarray:
+    """By action: what is done in `{year}`, and for a treatment what it brings."""
+    deeds = ["renewed in {year}"]
+    for one in (measure.section for measure in study.measures.offered):
+        effects = {"failures": one.failure_factor, "leakage": one.leakage_factor}
+        cuts = [f"{what} by {1 - factor:.0%}" for what, factor in effects.items() if factor < 1]
+        since = f" (since that cuts its {' and its '.join(cuts)} for {counted(one.lasts, 'year')})"
+        name = one.name.replace("{", "{{").replace("}", "}}")
+        deeds.append(f"given “{name}” in {{year}}{since if cuts else ''}")
+    return np.array(deeds, dtype=object)

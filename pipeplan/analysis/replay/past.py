@@ -46,7 +46,7 @@ class PastCase:
             "years": years,
             "model": model,
             "budget": budget.model_copy(update={"annual": _level_budget(chain)}),
-            "works": Works(**lasting, exclude=by_priority),
+            "works": Works(exclude=by_priority).model_copy(update=lasting),
         }
         dropped = [
             *_stated(case, "", _OF_TODAY),

@@ -45,7 +45,7 @@ def replay_case(chain: Chain) -> ReplayData:
     case, sources = chain.case, chain.sources
     check_programme(case)
     with case.named_in_errors():
-        windows = sources.log and choose_windows(case.replay, case.years, sources.records)
+        windows = choose_windows(case.replay, case.years, sources.records) if sources.log else None
         if not windows or not windows.starts:
             return _data(chain, windows, chain.inventory, [], [], [], Remarks())
         assert sources.records.end is not None
@@ -62,7 +62,8 @@ def replay_case(chain: Chain) -> ReplayData:
             "Raise plan.time_limit to go on."
         )
 
-    record, scored, years, utility = Record(today), [], [], []
+    record, years, utility = Record(today), [], []
+    scored: list[scores.Score] = []
     for task, plans in zip(tasks, answers, strict=True):
         if plans.fixed:
             scored += scores.score_plans(plans, task.prepared[0], task.window, record)
@@ -163,7 +164,8 @@ def _stacked(tables: Sequence[pd.DataFrame], columns: list[str]) -> pd.DataFrame
 def _survivors(chain: Chain, today: Inventory, years: set[int]) -> dict[str, int | None]:
     """How much of the years replayed the inventory cannot show."""
     log, removed = chain.sources.log, today.pipes["removed"].dropna().dt.year
-    dates = today.failure_date[:0] if log is None else log.dates[log.dates < today.records.end]
+    end = today.records.end
+    dates = today.failure_date[:0] if log is None or end is None else log.dates[log.dates < end]
     return {
         "first_known_removal": int(removed.min()) if len(removed) else None,
         "failures_logged": int(np.isin(calendar_year(dates), [*years]).sum()),

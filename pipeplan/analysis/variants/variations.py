@@ -9,6 +9,7 @@ from optim.trees.what_if import ScaledRisk
 from pipeplan.case import Case
 from pipeplan.pipeline import PreparedCase
 from pipeplan.reading.inventory import Inventory
+from pipeplan.stages.actions import Measures
 from pipeplan.stages.costs import PipeCosts
 from pipeplan.stages.criticality import Criticality
 from pipeplan.stages.forecast import Forecast
@@ -28,6 +29,7 @@ class Premises:
     criticality: Criticality
     costs: PipeCosts
     worksites: Worksites
+    measures: Measures
     priorities: PipePriorities | None
 
     @classmethod
@@ -37,7 +39,7 @@ class Premises:
     def grown(self) -> PreparedCase:
         terms = self.case.tree, self.case.discount_rate, self.case.years, self.case.costs.worksite
         with self.case.named_in_errors():
-            trees = grow_trees(*terms, self.forecast, self.costs, self.worksites)
+            trees = grow_trees(*terms, self.forecast, self.costs, self.worksites, self.measures)
         return PreparedCase(**vars(self), trees=trees)
 
 
@@ -54,6 +56,7 @@ def _renewal_cost(base: Premises, factor: float) -> Premises:
         case=base.case.model_copy(update={"costs": prices}),
         costs=replace(base.costs, renewal=base.costs.renewal * factor),
         worksites=replace(base.worksites, setup_share=base.worksites.setup_share * factor),
+        measures=base.measures.dearer(factor),
     )
 
 

@@ -28,7 +28,8 @@ def read_shapefile(path: Path, dialect: Dialect, folder: Path) -> Grid:
     for suffix, part in {".shp": path, **parts}.items():
         limits.within(path, part.stat().st_size, limits.FILE_BYTES, "bytes")
         shutil.copyfile(part, folder / f"layer{suffix}")
-    encoding, notes = dialect.encoding, []
+    encoding = dialect.encoding
+    notes: list[str] = []
     if encoding is None:
         encoding, notes = _encoding(path, parts, header[29], dialect)
     # Without adjust_type, GDAL reads a wide column of integers as floats.

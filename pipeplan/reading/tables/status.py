@@ -56,7 +56,8 @@ def not_mains(table: Table) -> RuledOut:
 
 def not_breaks(table: Table) -> RuledOut:
     """Cancelled jobs, and leaks on anything but a main. Free text counts where no list says."""
-    found, unsure = dict([*_marked(table, _NO_BREAK), *_flagged(table)]), {}
+    found = dict([*_marked(table, _NO_BREAK), *_flagged(table)])
+    unsure: dict[str, list[str]] = {}
     is_labelled = False
     for column, values in _text_columns(table, _MOST_LABELS):
         name, assets = fold(column), {value: asset_in_label(value) for value in values}

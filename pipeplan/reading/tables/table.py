@@ -58,8 +58,8 @@ class Table:
     def __len__(self) -> int:
         return len(self.cells)
 
-    def __contains__(self, column: str) -> bool:
-        return bool(self._named(column))
+    def __contains__(self, column: object) -> bool:
+        return isinstance(column, str) and bool(self._named(column))
 
     def _named(self, column: str) -> list[str]:
         if column in self.cells:

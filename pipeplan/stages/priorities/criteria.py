@@ -100,7 +100,7 @@ def _own(rater: Rater, key: str, criterion: Criterion) -> SortingCriterion:
 
 def _ready(rater: Rater, name: str, rated: Rated, weight: float) -> SortingCriterion:
     (label, values), limits = rated, _limits(rater, rated.values, None)
-    thresholds = (np.abs(limits) * part for part in (_INDIFFERENCE, _PREFERENCE))
+    thresholds = np.abs(limits) * _INDIFFERENCE, np.abs(limits) * _PREFERENCE
     no_veto = np.full(len(limits), np.inf)
     return SortingCriterion(name, label, weight, values, 1, limits, *thresholds, no_veto)
 

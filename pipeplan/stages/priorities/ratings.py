@@ -234,7 +234,8 @@ class Rater:
         worth = {_value_key(value): number for value, number in points.items()}
         codes, values = pd.factorize(cells.to_numpy())
         blank = (blank_unknowns(pd.Series(values, dtype=object)) == "").to_numpy()
-        unnamed = np.where(blank, worth.get("", np.nan), rating.otherwise).astype(float)
+        otherwise = np.nan if rating.otherwise is None else rating.otherwise
+        unnamed = np.where(blank, worth.get("", np.nan), otherwise)
         found = np.array(
             [worth.get(_value_key(v), u) for v, u in zip(values, unnamed, strict=True)]
         )

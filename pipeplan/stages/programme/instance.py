@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from optim.arrays import Floats
+from optim.programme.actions import Action
 from optim.programme.financing import Financing, ledger
 from optim.programme.objective import (
     Objective,
@@ -68,7 +69,9 @@ def build_instance(
 ) -> Instance:
     select, index = Selector(inventory), settings.price_index
     financing = money.financing_of(settings, budget, costs, select)
-    last_round = read_last_round(settings.replan, settings.years, inventory)
+    actions = _actions(settings, expectations)
+    names = [action.name for action in actions]
+    last_round = read_last_round(settings.replan, settings.years, inventory, names)
     problem = Problem(
         first_year=inventory.start_year,
         worksite=worksites.index,
@@ -81,6 +84,7 @@ def build_instance(
             settings.discount_rate, settings.finance.inflation, settings.years
         ),
         known_layout=worksites.layout(settings.worksites, inventory),
+        actions=actions,
     )
     rules = [rule for family in FAMILIES for rule in family(settings, problem, select)]
     return Instance(
@@ -92,6 +96,29 @@ def build_instance(
         worksite_names=worksites.names,
         last_round=last_round,
         remarks=last_round.remarks + select.remarks,
+    )
+
+
+def _actions(settings: ProgrammeSettings, expectations: Expectations) -> tuple[Action, ...]:
+    if settings.measures is None or expectations.treated_cost is None:
+        return ()
+    costs, index = expectations.treated_cost.swapaxes(0, 1), settings.price_index
+    return tuple(
+        Action(
+            name=one.section.name,
+            suits=one.suits,
+            price=np.outer(one.price, index),
+            setup=one.setup * index,
+            committed_cost=cost,
+            failure_factor=np.full(len(cost), one.section.failure_factor),
+            lasts=one.section.lasts,
+            budget=budget,
+            leakage_factor=one.section.leakage_factor,
+            first_year=settings.measures.years_left,
+        )
+        for one, cost, budget in zip(
+            settings.measures.offered, costs, settings.own_budgets, strict=True
+        )
     )
 
 

@@ -9,6 +9,7 @@ from pipeplan.case.finance import Finance
 from pipeplan.case.planning import Budget, Plan
 from pipeplan.case.works import Replan, Works, Worksites
 from pipeplan.errors import CaseError, need
+from pipeplan.stages.actions import Measures
 from pipeplan.stages.priorities import PipePriorities
 
 
@@ -26,6 +27,16 @@ class ProgrammeSettings:
     plan: Plan
     replan: Replan
     priorities: PipePriorities | None = None
+    measures: Measures | None = None
+
+    @property
+    def own_budgets(self) -> list[Floats | None]:
+        """By year, for each of the `measures`; None for one that shares the main budget."""
+        actions = [one.section for one in self.measures.offered] if self.measures else []
+        return [
+            None if action.budget is None else self.by_year(f"actions[{n}].budget", action.budget)
+            for n, action in enumerate(actions, start=1)
+        ]
 
     @property
     def price_index(self) -> Floats:

@@ -9,7 +9,7 @@ import numpy as np
 from optim.arrays import Floats
 from optim.programme.audit import audit
 from optim.programme.financing import Ledger, ledger
-from optim.programme.problem import DEFERRED, Outcome
+from optim.programme.problem import Outcome
 from optim.programme.rules.rule import rounded_up
 from optim.solver.formulation import NoPlanError
 from optim.solver.schedule import Schedule, schedule
@@ -108,7 +108,8 @@ def schedule_works(
 
     progress("Pricing the budget", None)
     financing = money.financing_of(settings, by_year, costs, Selector(inventory))
-    priced = price_budget(settings.budget.after, financing, settings.finance.inflation, trees)
+    own = [budget for budget in settings.own_budgets if budget is not None]
+    priced = price_budget(settings.budget.after, financing, own, settings.finance.inflation, trees)
     instance = build(priced.expectations, by_year)
     starts = [replace(start, problem=instance.problem) for start in starts]
 
@@ -150,7 +151,7 @@ def _backlog_cleared(rivals: Baselines) -> float:
     if later is None or instance.settings.plan.objective != "cost":
         return 0.0
     idle, best = (
-        later.rationed(outcome.plan == DEFERRED, outcome.borrowed).excess
+        later.rationed(outcome.legacy).excess
         for outcome in (
             rivals.followed["do_nothing"],
             max(rivals.followed.values(), key=instance.objective.benefit),
@@ -166,7 +167,7 @@ def _with_backlog(best: Schedule, settings: ProgrammeSettings) -> Schedule:
     outcome = best.outcome
     if (later := outcome.problem.expectations.later) is None:
         return best
-    later.choose(outcome.plan == DEFERRED, outcome.borrowed)
+    later.choose(outcome.legacy)
     if settings.plan.objective != "cost":
         return best
     benefit = outcome.problem.deferral_cost - outcome.expected_cost

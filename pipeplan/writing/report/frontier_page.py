@@ -33,6 +33,7 @@ from pipeplan.writing.report.variants import plan_figure, unfinished, variants_p
 from pipeplan.writing.report.worksites import plans_section
 from pipeplan.writing.text.variants import BENEFIT_UNITS
 
+_LASTING = "Kept up for good, against never renewing:"
 _NEARLY_ALL = 0.9
 _MOST_COLUMNS = 6
 _GAINS = {
@@ -59,12 +60,14 @@ _FIGURES = {
 class BudgetPlans:
     """renewals: by budget that has a plan, the `year` and `action` of each planned pipe.
     own_budget: NaN where the case gives none in figures, and `analysis.budgets` stands in.
+    lasting: whether each budget goes on for good, so that savings are against never renewing.
     """
 
     facts: CaseFacts
     data_issues: pd.DataFrame
     renewals: Mapping[str, pd.DataFrame]
     own_budget: float
+    lasting: bool
 
 
 def frontier_page(tables: VariantTables, plans: BudgetPlans) -> Page:
@@ -75,7 +78,7 @@ def frontier_page(tables: VariantTables, plans: BudgetPlans) -> Page:
     if len(headings) > _MOST_COLUMNS:
         headings = {name: headings[name] for name in np.array(list(headings))[is_own]}
     sections = [
-        _curves_section(tables, own),
+        _curves_section(tables, own, lasting=plans.lasting),
         map_section(_mapped(plans), "Budget a year", int(is_own.argmax())),
         plans_section(tables.worksites, headings, facts, "frontier_worksites.csv"),
         backtest_section(facts),
@@ -83,7 +86,7 @@ def frontier_page(tables: VariantTables, plans: BudgetPlans) -> Page:
         problems_section(plans.data_issues, "what pipeplan check writes"),
     ]
     subject = f"what each budget buys, scenario {tables.summary['scenario']}"
-    return variants_page(tables, subject, _lead(tables, facts, planned, own), sections)
+    return variants_page(tables, subject, _lead(tables, plans, planned, own), sections)
 
 
 def _mapped(plans: BudgetPlans) -> list[MappedPlan]:
@@ -104,7 +107,7 @@ def _mapped(plans: BudgetPlans) -> list[MappedPlan]:
 
 
 def _lead(
-    tables: VariantTables, facts: CaseFacts, planned: pd.DataFrame, own: pd.DataFrame
+    tables: VariantTables, plans: BudgetPlans, planned: pd.DataFrame, own: pd.DataFrame
 ) -> Lead:
     currency, best = tables.summary["currency"], planned["benefit"].max()
     enough = planned[planned["benefit"] >= min(_NEARLY_ALL * best, best)].iloc[0]
@@ -125,7 +128,7 @@ def _lead(
     sure = (
         f"Each plan's benefit is proven within {planned['gap'].max():.1%} of the "
         "best possible. Failures are expected values, and carry any error in the model. "
-        + backtest_verdict(facts)
+        + backtest_verdict(plans.facts)
     )
     figures = [
         plan_figure(
@@ -136,9 +139,8 @@ def _lead(
         for row in rows.itertuples()
     ]
     names = [words.money(one, currency) for one in tables.table["budget"]]
-    aim = (
-        f"Each budget is spent for {words.AIMS[tables.summary['objective']]}. "
-        "Against doing no works in these years:"
+    aim = f"Each budget is spent for {words.AIMS[tables.summary['objective']]}. " + (
+        _LASTING if plans.lasting else "Against doing no works in these years:"
     )
     return Lead(headline, [aim, *told], sure, figures, unfinished(tables.table, names))
 
@@ -146,11 +148,11 @@ def _lead(
 def _told(row: Any, summary: Mapping[str, Any]) -> str:
     opening = f"At {words.money(row.budget, summary['currency'])} a year, the plan"
     if not row.worksites:
-        return f"{opening} renews nothing."
+        return f"{opening} renews nothing in these years."
     return f"{opening} {words.difference(-row.saving, -row.failures_avoided, summary)}."
 
 
-def _curves_section(tables: VariantTables, own: pd.DataFrame) -> Section:
+def _curves_section(tables: VariantTables, own: pd.DataFrame, *, lasting: bool) -> Section:
     table, currency, aim = tables.table, tables.summary["currency"], tables.summary["objective"]
     planned, axis = table.dropna(subset="spend"), words.in_currency("Budget a year", currency)
 
@@ -160,7 +162,8 @@ def _curves_section(tables: VariantTables, own: pd.DataFrame) -> Section:
             series.append(Series("Present budget", own["budget"], own[column], "dots", VERMILION))
         return Chart(title, unit, series, kind="amounts", x_title=axis)
 
-    net = words.against_idle(tables.summary)
+    never = words.in_currency("Against never renewing, net of the works", currency)
+    net = never if lasting else words.against_idle(tables.summary)
     charts = [
         curve("saving", "Long-run saving", net),
         curve("expected_failures", "Failures", "Expected during the programme"),

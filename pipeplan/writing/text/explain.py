@@ -28,7 +28,14 @@ def describe_pipe(facts: PipeFacts) -> str:
         lines += textwrap.wrap(
             text, 96, initial_indent=title.ljust(_INDENT), subsequent_indent=" " * _INDENT
         )
-    header = ["Renewed in", "Cost", "Saving", "Before set-up", "Failures avoided", ""]
+    header = [
+        "Treated in" if facts.action else "Renewed in",
+        "Cost",
+        "Saving",
+        "Before set-up",
+        "Failures avoided",
+        "",
+    ]
     rows = (
         [
             str(year.year),
@@ -80,8 +87,9 @@ def _costs(facts: PipeFacts) -> str:
         if amount >= 0.005
     ]
     text = (
-        f"Renewal in {year['year']:.0f} costs {_money(facts, year['cost'])}, with its share of the "
-        f"worksite's set-up. Each failure costs {_money(facts, row['failure_cost'])}"
+        f"{'Treatment' if facts.action else 'Renewal'} in {year['year']:.0f} costs "
+        f"{_money(facts, year['cost'])}, with its share of the worksite's set-up. Each failure "
+        f"costs {_money(facts, row['failure_cost'])}"
         + (f": {', '.join(parts)}." if len(parts) > 1 else ".")
     )
     if row["leakage_cost"]:
@@ -92,10 +100,12 @@ def _costs(facts: PipeFacts) -> str:
 def _waiting(facts: PipeFacts) -> str:
     year = max(facts.planned, 0)
     now, is_last = facts.years.iloc[year], year == len(facts.years) - 1
-    later = "Leaving it to a later programme" if is_last else f"Renewing in {now['year'] + 1:.0f}"
+    doing = "treating" if facts.action else "renewing"
+    later = f"{doing.capitalize()} in {now['year'] + 1:.0f}"
+    later = "Leaving it to a later programme" if is_last else later
     verb = "costs" if now["waiting_cost"] > 0 else "saves"
     return (
-        f"{later} rather than {'renewing ' if is_last else ''}in {now['year']:.0f} {verb} "
+        f"{later} rather than {doing + ' ' if is_last else ''}in {now['year']:.0f} {verb} "
         f"{_money(facts, abs(now['waiting_cost']))} at today's value. That weighs the "
         f"{now['expected_failures']:.3g} failures expected in {now['year']:.0f} against paying for "
         "the works later."
@@ -106,7 +116,9 @@ def _one_more(facts: PipeFacts) -> str:
     first, planned, after = facts.years["year"].iloc[0], facts.planned, facts.one_more_failure
     if planned == 0:
         return "It would change nothing: the pipe is already in the first year."
-    if after.planned_year is not None:
+    if after.planned_year is not None and facts.action:
+        answer = f"would probably make it worth renewing in {after.planned_year}"
+    elif after.planned_year is not None:
         move = "into the programme, in" if planned == DEFERRED else "forward, to"
         answer = f"would probably bring it {move} {after.planned_year}"
     elif planned == DEFERRED:

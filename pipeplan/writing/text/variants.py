@@ -83,13 +83,15 @@ def describe_comparison(tables: VariantTables, objectives: Mapping[str, str]) ->
     return _page(tables, f"{len(tables.table)} scenario(s)", *blocks)
 
 
-def describe_frontier(tables: VariantTables) -> str:
+def describe_frontier(tables: VariantTables, *, lasting: bool) -> str:
+    """`lasting` says whether each budget goes on for good."""
+    against = "never renewing" if lasting else "no works during the programme"
     table, aim = tables.table, tables.summary["objective"]
     layout = _BUDGETS | ({"Step buys": "{step:z,.0f}"} if aim == "cost" else {})
     if table["unserved_m3"].isna().all():
         del layout["Unserved m³"]
     text = (
-        "Saving is against no works during the programme, in long-run cost. "
+        f"Saving is against {against}, in long-run cost. "
         "Step buys is what each budget adds "
         f"to the one before: {BENEFIT_UNITS[aim]}. Within the gaps, a step may be off by up "
         f"to {(table['benefit_bound'] - table['benefit']).max():,.0f}; "

@@ -157,7 +157,8 @@ class BlendTrend(ByPipe):
         own = self.model.log_rate(self.evidence, np.arange(float(min(horizon, _FADES_FOR))))
         leyp = self.leyp.log_expected(horizon)
         years = np.arange(horizon)
-        ageing = leyp - leyp[0] + self.model.correction.outgrown(self.evidence.age, years[:, None])
+        outgrown = self.model.correction.outgrown(self.evidence.age, years[:, None].astype(float))
+        ageing = leyp - leyp[0] + outgrown
         return np.asarray(own[years.clip(max=len(own) - 1)] + ageing)
 
     def expected(self, horizon: int) -> Floats:

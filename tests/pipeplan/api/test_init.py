@@ -138,6 +138,7 @@ def test_the_raw_kitchener_files_give_a_plan(shared_data, tmp_path):
     assert dict(ours.pipes.columns) == dict(theirs.pipes.columns)
     for key in ("observed_from", "observed_to", "keep"):
         assert getattr(ours.failures, key) == getattr(theirs.failures, key)
-    summary = pipeplan.run(tmp_path, overrides={"tree.horizon": 30}).summary  # short, for speed
+    keys = {"tree.horizon": 30, "plan.objective": "failures"}  # at these prices, no renewal pays
+    summary = pipeplan.run(tmp_path, overrides=keys).summary
     assert (summary["pipes"], summary["failures_used"]) == (15_551, 1975)
     assert summary["pipes_renewed"] > 0

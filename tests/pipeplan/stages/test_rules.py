@@ -242,8 +242,9 @@ def test_baselines_borrow_what_they_need_and_no_more(plan):
     assert summary["baselines"]["best_benefit_per_cost"]["expected_cost"] == pytest.approx(
         summary["expected_cost"]
     )
-    oldest = plan(budget__annual=7000, finance__loan=loan).summary["baselines"]["oldest_first"]
-    unlent = plan(budget__annual=7000).summary["baselines"]["oldest_first"]
+    money = {"budget__annual": 7000, "budget__after": "unlimited"}  # so a loan adds nothing later
+    oldest = plan(**money, finance__loan=loan).summary["baselines"]["oldest_first"]
+    unlent = plan(**money).summary["baselines"]["oldest_first"]
     del oldest["at_equal_spend"], unlent["at_equal_spend"]  # those follow each plan's own spend
     assert oldest == unlent  # E alone, which the budget covers
 

@@ -48,8 +48,8 @@ def test_a_file_held_open_leaves_earlier_results(tmp_path, monkeypatch):
 
 KILLED = """
 import os, pathlib, sys
-from pipeplan.results.files import text_file
-from pipeplan.results.folder import publish
+from pipeplan.writing.files import text_file
+from pipeplan.writing.folder import publish
 
 replace, moves = pathlib.Path.replace, iter(range(99))
 pathlib.Path.replace = lambda *paths: os._exit(9) if next(moves) == {moves} else replace(*paths)

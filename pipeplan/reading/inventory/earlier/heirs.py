@@ -105,11 +105,13 @@ def _places(both: pd.DataFrame) -> Iterator[pd.Series | None]:
 
 def _by_length(old: dict[int, float], new: dict[int, float], *, located: bool) -> dict[int, Heirs]:
     """Among like pipes: one for one, one for several or several for one, the closest sums first."""
+    options: list[tuple[float, tuple[int, ...], tuple[int, ...]]]
     options = [(error, (one,), parts) for one, parts, error in _sums(old, new, 1)]
     options += [(error, parts, (one,)) for one, parts, error in _sums(new, old, 2)]
     options.sort(key=lambda option: (option[0], len(option[1]) + len(option[2])))
     ties = Counter((error, before) for error, before, _ in options)
-    old, new, found = dict(old), dict(new), {}
+    old, new = dict(old), dict(new)
+    found: dict[int, Heirs] = {}
     for error, before, after in options:
         if old.keys() >= set(before) and new.keys() >= set(after):
             found |= _share(old, new, before, after, sure=ties[error, before] == 1)

@@ -162,7 +162,7 @@ def _removal_dates(
     known = gone["removed"].to_numpy().astype("datetime64[D]")
     seen = np.fmax(failed, old.day)
     rank = np.argsort(np.argsort(gone["id"].to_numpy(dtype=str)))
-    days = np.maximum((new.day - seen) / DAY, 0) * ((0.5 + rank * _GOLDEN) % 1)
+    days = np.maximum(np.divide(new.day - seen, DAY), 0) * ((0.5 + rank * _GOLDEN) % 1)
     spread = seen + np.ceil(days).astype("timedelta64[D]")
     unknown = np.isnat(known)
     dated = np.where(np.isnat(old.removed[gone.index]), np.fmax(known, failed), known)

@@ -144,8 +144,8 @@ def _classes_section(data: PrioritiesData) -> Section:
         "is kept out of the class. Where its criteria disagree, a pipe's optimistic class is "
         "higher than its class."
     )
-    blocks = [Table.of(classes, _CLASSES), Table.of(shown, layout, "Criteria"), Text(about)]
-    return Section("classes", "Classes and criteria", blocks)
+    tables = Table.of(classes, _CLASSES), Table.of(shown, layout, "Criteria")
+    return Section("classes", "Classes and criteria", [*tables, Text(about)])
 
 
 def _pipes_section(data: PrioritiesData) -> Section:

@@ -65,7 +65,8 @@ def find(page, query):
 def test_the_town_shows_its_results_sorts_searches_and_prints(show, town):
     page, years = show(town), town.years
     spend = plotted(page, "Spend against the budget")
-    assert spend == {"Works": pytest.approx(list(years["spend"])), "Budget": [500_000] * 10}
+    works = pytest.approx(list(years["spend"]))
+    assert spend == {"Works named today": works, "Budget": [500_000] * 10}
     failures = page.locator('.chart[aria-label^="Failures with"]').evaluate(
         "c => c.data.map(t => t.y)"
     )
@@ -174,7 +175,7 @@ def test_an_outlook_on_assumed_lives_says_so_first(show, small_case):
 
 def test_with_no_geometry_and_no_plan_a_pipe_is_still_explained(show, small_case):
     page = show(pipeplan.run(small_case, overrides={"budget.annual": 0}, workers=1))
-    assert page.text_content("#answer h2") == "The plan renews nothing in 2020–2022"
+    assert page.text_content("#answer h2") == "Renew nothing in 2020–2022"
     assert page.is_hidden("canvas")
     assert column(page, "map", "Pipe")[:2] == ["A", "B"]
     assert "costs more than any year's budget" in find(page, "north")
