@@ -82,7 +82,9 @@ class PreparedCase:
             self.trees,
         )
         prices = price_remarks(self.case.costs, self.case.budget, self.case.currency)
-        remarks = sum((stage.remarks for stage in stages), prices + self.inventory.remarks)
+        remarks = sum(
+            (stage.remarks for stage in stages), prices + self.case.remarks + self.inventory.remarks
+        )
         return remarks + self.priorities.remarks if self.priorities else remarks
 
     @property

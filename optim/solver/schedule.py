@@ -14,6 +14,7 @@ from optim.programme.problem import Outcome, Problem
 from optim.programme.rules.rule import Rule
 from optim.solver.borrowing import financed
 from optim.solver.core import Core, Regrets, build_core
+from optim.solver.diving import dive
 from optim.solver.formulation import Formulation, NoPlanError
 from optim.solver.milp import solve_core
 from optim.solver.packing import is_packing, pack
@@ -24,6 +25,7 @@ from optim.solver.runs import Cover
 _FIRST_CORE = 600
 _PACKED_CORE = 3000
 _FEW_A_YEAR = 6  # worksites; with more, the MILP alone is tried first
+_COLUMNS_A_DIG = 4
 _GROWTH = 3
 _NODES_IN_A_PARTIAL_CORE = 200
 _EXACT = 1e-8
@@ -69,18 +71,23 @@ def schedule(
     progress: Callable[[Schedule], None] = lambda best: None,
     most_cores: int | None = None,
     base: float = 0.0,
+    brief: bool = False,
 ) -> Schedule:
     """Price the rules, then solve ever wider cores until the gap is proven, or time or Ctrl-C.
 
     `most_cores` limits the search for a better plan too, and repeatably. The result passes the
     audit, and is no worse than any of `starts` that does. Raises `NoPlanError` if there is none.
     `base` is a benefit that the caller will add to the plan's, and that `gap` is a part of too.
+    If `brief`, a large problem whose streets must rest ends at its first good plan.
     """
     deadline = time.monotonic() + time_limit
     search = _Search(problem, objective, rules, gap, deadline)
     search.consider([Outcome(problem, problem.empty_plan()), *starts])
     search.count_in(base)
     try:
+        if any(rule.spacings() for rule in rules) and not search.is_done:
+            is_large = search.dive(deadline)
+            most_cores = 0 if is_large and (brief or most_cores) else most_cores
         for tried in count():
             enough_tried = search.best and most_cores is not None and tried >= most_cores
             if search.is_done or enough_tried or time.monotonic() >= deadline:
@@ -158,6 +165,17 @@ class _Search:
             self._is_exhausted = decisive
             if answer.interrupted:
                 raise KeyboardInterrupt
+
+    def dive(self, deadline: float) -> bool:
+        """Seek a good plan with no proof. False if the core is too small to need that."""
+        size = max(_PACKED_CORE, _COLUMNS_A_DIG * self._model.digs)
+        core, _ = self._core(size)
+        if len(core.gain) < _FIRST_CORE:
+            return False
+        digs = core.members[: self._model.digs].nnz
+        if (chosen := dive(core, digs, self._gap, deadline)) is not None:
+            self._learn(core, np.inf, [chosen])
+        return chosen is not None
 
     def _core(self, size: int) -> tuple[Core, bool]:
         """The core, and whether it holds every plan that could beat the best one by the gap."""

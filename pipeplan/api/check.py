@@ -68,7 +68,7 @@ def check(
     faults, inventory = Faults(), None
     named = (loaded.pipes.file, *loaded.failures.files, loaded.network.nodes)
     remarks = Remarks.of(inputs=filter(None, [*named, *(join.file for join in loaded.pipes.join)]))
-    remarks += price_remarks(loaded.costs, loaded.budget, loaded.currency)
+    remarks += loaded.remarks + price_remarks(loaded.costs, loaded.budget, loaded.currency)
     try:
         inventory = Chain(loaded, faults=faults).inventory
         remarks += inventory.remarks + _warnings(loaded, inventory, faults)
@@ -125,7 +125,7 @@ def _names_in_rules(case: Case, inventory: Inventory, faults: Faults) -> Remarks
                     elif isinstance(section, Band):
                         select.alerts.extend(idle_values(inventory, key.split("[")[0], [section]))
                     else:
-                        select(key, {column: wanted})
+                        select(key, {column: wanted}, optional=getattr(section, "optional", False))
             except InputError as error:
                 faults.messages += error.problems
     faults.messages += rating_faults(case.priorities, inventory, case.costs)

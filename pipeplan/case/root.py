@@ -5,12 +5,13 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Literal, TypeVar
 
-from pydantic import Field, NonNegativeInt, PrivateAttr
+from pydantic import Field, NonNegativeInt, PrivateAttr, model_validator
 
 from pipeplan.case.actions import Actions
 from pipeplan.case.analysis import Analysis
 from pipeplan.case.costs import Costs
 from pipeplan.case.finance import Finance
+from pipeplan.case.lists import ListFile, with_lists_apart
 from pipeplan.case.model import Model
 from pipeplan.case.network import Network
 from pipeplan.case.outlook import Outlook
@@ -21,6 +22,7 @@ from pipeplan.case.section import Section, Year
 from pipeplan.case.tables import Failures, Pipes
 from pipeplan.case.works import Replan, Works, Worksites
 from pipeplan.errors import CaseError, InputError
+from pipeplan.remarks import Remarks
 
 BASE = "base"
 Value = TypeVar("Value")
@@ -68,10 +70,22 @@ class Case(Section):
     replay: Replay = Replay()
     outlook: Outlook = Outlook()
     priorities: Priorities = Priorities()
+    lists: tuple[ListFile, ...] = ()
     scenarios: dict[str, dict[str, Any]] = Field(default_factory=dict)
     """Named sets of keys to lay over the case."""
 
     _origin: Origin = PrivateAttr(default_factory=Origin)
+    _remarks: Remarks = PrivateAttr(default_factory=Remarks)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _lists_apart(cls, keys: Any) -> Any:
+        return with_lists_apart(keys)
+
+    @property
+    def remarks(self) -> Remarks:
+        """Those of reading its `lists`."""
+        return self._remarks
 
     @property
     def origin(self) -> Origin:

@@ -35,6 +35,8 @@ class Roadworks(Selection):
     """The part of the renewal price saved in that year."""
     moratorium: NonNegativeInt = 0
     """Years after it in which digging is forbidden."""
+    optional: bool = False
+    """Whether a place with no pipe is a warning rather than an error. True for a file's rows."""
 
 
 class Share(Selection):

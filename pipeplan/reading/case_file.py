@@ -1,9 +1,48 @@
-"""A case as the commands read it."""
+"""A case as the commands read it: with the lists that it keeps in spreadsheets."""
+
+import re
+from collections.abc import Sequence
+from typing import Any
 
 from pipeplan.case import Case, CaseSource, Overrides, load_case
+from pipeplan.case.lists import ENTRY_KEYS, PRICE_KEYS, ListFile
+from pipeplan.errors import InputError
+from pipeplan.reading.lists.entries import read_entries
+from pipeplan.reading.lists.figures import read_bands, read_by_year
+from pipeplan.reading.tables.table import read_table
+from pipeplan.remarks import Remarks
 
 
 def read_case(
     source: CaseSource, scenario: str | None = None, overrides: Overrides | None = None
 ) -> Case:
-    return load_case(source, scenario, overrides)
+    case, remarks = load_case(source, scenario, overrides), Remarks()
+    for listed in case.lists:
+        rows, more = _read(listed, case)
+        case, remarks = _extended(case, re.findall(r"\w+", listed.of), rows), remarks + more
+    case._remarks = remarks
+    return case
+
+
+def _read(source: ListFile, case: Case) -> tuple[Sequence[Any], Remarks]:
+    table, issues = read_table(source.file, source).keeping(source.keep, source.of, "")
+    rows: Sequence[Any]
+    if re.fullmatch(ENTRY_KEYS, source.of):
+        rows, remarks = read_entries(table, source)
+    elif re.fullmatch(PRICE_KEYS, source.of):
+        rows, remarks = read_bands(table, source)
+    else:
+        rows, remarks = read_by_year(table, source, case.start_year, case.years)
+    return rows, table.remarks + Remarks.of(issues=issues) + remarks
+
+
+def _extended(value: Any, path: Sequence[str], rows: Sequence[Any]) -> Any:
+    """With `rows` added to the list at `path`."""
+    if not path:
+        return (*value, *rows) if isinstance(value, tuple) else tuple(rows)
+    name, rest = path[0], path[1:]
+    if not name.isdigit():
+        return value.model_copy(update={name: _extended(getattr(value, name), rest, rows)})
+    if not 0 < (number := int(name)) <= len(value):
+        raise InputError(f"lists: there is no actions[{number}]. They are numbered from 1.")
+    return (*value[: number - 1], _extended(value[number - 1], rest, rows), *value[number:])

@@ -10,7 +10,7 @@ from pipeplan.case.actions import Action, Actions
 from pipeplan.case.costs import Band
 from pipeplan.reading.inventory import Inventory
 from pipeplan.remarks import Remarks
-from pipeplan.stages.prices import banded, idle_values
+from pipeplan.stages.prices import priced
 from pipeplan.stages.selection import Selector
 from survival.arrays import calendar_year
 
@@ -50,8 +50,8 @@ def price_actions(actions: Actions, setup: float, inventory: Inventory) -> Measu
         key = f"actions[{number}]"
         suits = select(key, action.where) if action.where else np.ones(len(length), dtype=bool)
         bands = action.per_m if isinstance(action.per_m, tuple) else (Band(price=action.per_m),)
-        per_m = banded(inventory, f"{key}.per_m", bands, among=suits)
-        select.alerts.extend(idle_values(inventory, f"{key}.per_m", bands))
+        per_m, alerts = priced(inventory, f"{key}.per_m", bands, among=suits)
+        select.alerts.extend(alerts)
         own_setup = setup if action.setup is None else action.setup
         offered.append(Measure(action, suits, np.where(suits, per_m * length, 0), own_setup))
         if action.done_column is not None:

@@ -12,7 +12,7 @@ from pipeplan.errors import CaseError, need, suggest
 from pipeplan.reading.inventory import Inventory
 from pipeplan.remarks import DataIssue, Remarks
 from pipeplan.stages.criticality import Criticality
-from pipeplan.stages.prices import banded, idle_values
+from pipeplan.stages.prices import priced
 
 FAILURE_PARTS = ("repair", "unserved_water", "consumers", "traffic", "other_social")
 
@@ -155,8 +155,9 @@ class _Pricer:
         """0 where the case has no such key."""
         if not isinstance(bands := getattr(self.prices, name), tuple):
             return np.full(len(self.inventory.active), bands or 0.0)
-        self.alerts += idle_values(self.inventory, f"costs.{name}", bands)
-        return banded(self.inventory, f"costs.{name}", bands)
+        price, alerts = priced(self.inventory, f"costs.{name}", bands)
+        self.alerts += alerts
+        return price
 
     def _numbers(self, name: str) -> Floats:
         table, column = self.inventory.active_table, getattr(self.prices.columns, name)

@@ -5,16 +5,74 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from optim.arrays import Bools, Floats
+from optim.arrays import Bools, Floats, Ints
 from pipeplan.case.costs import Band
+from pipeplan.case.lists import HeadedBand
 from pipeplan.errors import CaseError
 from pipeplan.reading.inventory import Inventory
 from pipeplan.reading.values.names import NameMatch, match_names
+from pipeplan.reading.values.words import words
+
+_MOST_KINDS = 200
+_FILLERS = {
+    *("sous", "en", "de", "la", "le", "par", "prix", "pu", "tarif", "cout", "ht", "ml", "m"),
+    *("under", "in", "the", "per", "price", "cost", "rate", "metre", "meter", "ft", "foot"),
+    *("eur", "cad", "usd", "gbp", "chf"),
+}
 
 
-def banded(
+def priced(
     inventory: Inventory, key: str, bands: Sequence[Band], among: Bools | bool = True
-) -> Floats:
+) -> tuple[Floats, list[str]]:
+    """The price of each pipe `among` them, and the warnings that go with it."""
+    alerts = idle_values(inventory, key, bands)
+    if not (headed := [band for band in bands if isinstance(band, HeadedBand)]):
+        return _banded(inventory, key, bands, among), alerts
+    plain = [band for band in bands if not isinstance(band, HeadedBand)]
+    headings = list(dict.fromkeys(band.heading for band in headed))
+    prices = np.array(
+        [
+            _banded(inventory, key, [*plain, *(b for b in headed if b.heading == one)], among)
+            for one in headings
+        ]
+    )
+    column, chosen = _headings_of_pipes(inventory, key, headings, headed[0].by)
+    if unknown := np.sum((chosen < 0) & among):
+        listed = " or ".join(f'"{one}"' for one in headings)
+        cause = f'have a "{column}" that' if column else "have no column that"
+        alerts.append(
+            f"{key}: {unknown:,} pipe(s) {cause} says which price is theirs, {listed}, so they "
+            "take the dearest. To change that, give each pipe its kind in a column of the "
+            "inventory, in the words of those headings."
+        )
+    return np.where(chosen < 0, prices.max(axis=0), prices[chosen, np.arange(len(chosen))]), alerts
+
+
+def _headings_of_pipes(
+    inventory: Inventory, key: str, headings: list[str], by: str | None
+) -> tuple[str | None, Ints]:
+    """The column that tells most pipes' heading, and each one's place in `headings`, or -1."""
+    table, kinds = inventory.active_table, [set(words(one)) - _FILLERS for one in headings]
+
+    def place(value: str) -> int:
+        own = set(words(value)) - _FILLERS
+        fits = [n for n, kind in enumerate(kinds) if own and kind and (own <= kind or kind <= own)]
+        return kinds.index(own) if own and own in kinds else fits[0] if len(fits) == 1 else -1
+
+    if by:
+        table.require({f"by, for {key}": by})
+    columns = [by] if by else [c for c in table.cells if table.cells[c].nunique() <= _MOST_KINDS]
+    found = {
+        name: table.text(name).map({v: place(v) for v in table.text(name).unique()}).to_numpy(int)
+        for name in columns
+    }
+    best = max(found, key=lambda name: np.sum(found[name] >= 0), default=None)
+    if best is None or not (by or (found[best] >= 0).any()):
+        return None, np.full(len(table), -1)
+    return best, found[best]
+
+
+def _banded(inventory: Inventory, key: str, bands: Sequence[Band], among: Bools | bool) -> Floats:
     """Each pipe `among` them must fall in a band, and in no two of equal rank that differ."""
     table = inventory.active_table
     price, rank = np.full(len(table), np.nan), np.full(len(table), -1)

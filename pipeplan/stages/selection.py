@@ -25,16 +25,19 @@ class Selector:
     def remarks(self) -> Remarks:
         return Remarks.of(self.notes, alerts=self.alerts)
 
-    def __call__(self, key: str, where: Where) -> Bools:
+    def __call__(self, key: str, where: Where, *, optional: bool = False) -> Bools:
+        """With `optional`, no name need match."""
         chosen = np.ones(len(self.inventory.pipes), dtype=bool)
         for name, wanted in where.items():
-            chosen &= self._matches(f"{key}.where.{name}", name, wanted)
+            chosen &= self._matches(f"{key}.where.{name}", name, wanted, optional)
         chosen = chosen[self.inventory.in_service]
-        if not chosen.any():
+        if not chosen.any() and not optional:
             self.alerts.append(f"{key} matches no pipe in service.")
         return chosen
 
-    def _matches(self, key: str, name: str, wanted: Range | tuple[str, ...]) -> Bools:
+    def _matches(
+        self, key: str, name: str, wanted: Range | tuple[str, ...], optional: bool
+    ) -> Bools:
         column = self._column(key, name)
         is_number = pd.api.types.is_numeric_dtype(column)
         if isinstance(wanted, Range):
@@ -48,7 +51,7 @@ class Selector:
         else:
             found = match_names(column, wanted, unique=name == "id")
         sentences = [absent.sentence(key, name) for absent in found.unmatched]
-        if sentences and (name == "id" or not found.rows.any()):
+        if sentences and not optional and (name == "id" or not found.rows.any()):
             raise CaseError(*sentences)
         self.alerts.extend(sentences)
         if name == "material":

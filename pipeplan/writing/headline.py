@@ -9,10 +9,15 @@ from pipeplan.analysis.plan.margins import Margin, margins
 from pipeplan.analysis.plan.run_data import RunData
 from pipeplan.reading.programme.listing import RENEW
 from pipeplan.writing.report import words
+from pipeplan.writing.report.run.roadworks import roadworks_sentence
 from pipeplan.writing.text.need import need_sentence
 
 Summary = Mapping[str, Any]
 _OWN_METHODS = ("highest_priority", "highest_score")
+_JOB_RULES = {
+    "worksites.min_job": "the least length of a job",
+    "worksites.street_moratorium": "the moratorium on digging a street again",
+}
 _LITTLE = 0.5  # of the money for works
 _ABOUT_ALL, _NOTICEABLE = 0.95, 0.05  # of the plan's spend
 
@@ -39,6 +44,7 @@ def findings(run: RunData) -> list[str]:
     """The paragraphs under the headline."""
     why_little = [_why_little(run), need_sentence(run.summary)] if little_pays(run) else []
     paragraphs = [_works(run), " ".join(_savings(run)), _replanned(run), *why_little]
+    paragraphs += [_job_rules(run), roadworks_sentence(run)]
     return [paragraph for paragraph in paragraphs if paragraph]
 
 
@@ -172,6 +178,26 @@ def _replanned(run: RunData) -> str:
             f"The watch list has {pipes} that one or two more failures would bring in."
         )
     return " ".join(sentences)
+
+
+def _job_rules(run: RunData) -> str:
+    if (figures := run.summary["job_rules"]) is None or not figures["jobs_without"]:
+        return ""
+    rules = words.listed([_JOB_RULES[name] for name in figures["rules"]])
+    aim, cost = run.summary["objective"], figures["cost"]
+    if round(figures["cost_high"], 1) == 0:
+        return f"Keeping to {rules} costs nothing."
+    if aim == "cost":
+        size = f"{words.money(cost, run.facts.currency)} in the long run"
+        limits = words.span(figures["cost_low"], figures["cost_high"])
+    else:
+        whole = max(cost + run.summary["benefit"], 1e-9)
+        size = f"{cost / whole:.1%} of what the plan could gain"
+        limits = f"{figures['cost_low'] / whole:.1%} to {figures['cost_high'] / whole:.1%}"
+    return (
+        f"Keeping to {rules} costs about {size} ({limits}, within the proven gaps). Without, the "
+        f"plan would have {words.count(figures['jobs_without'], 'job')}."
+    )
 
 
 def _why_little(run: RunData) -> str:

@@ -14,10 +14,12 @@ from pipeplan.analysis.plan.consequences import node_table
 from pipeplan.analysis.plan.facts import CaseFacts, case_facts
 from pipeplan.analysis.plan.findings import Findings
 from pipeplan.analysis.plan.firmness import firmness
+from pipeplan.analysis.plan.job_rules import cost_of_job_rules
 from pipeplan.analysis.plan.jobs import job_table, name_jobs
 from pipeplan.analysis.plan.outlays import expected_outlays
 from pipeplan.analysis.plan.ranges import simulate_ranges
 from pipeplan.analysis.plan.renewal_rate import five_year_rate, length_counted, rehabilitations
+from pipeplan.analysis.plan.roadworks import roadworks_taken
 from pipeplan.analysis.plan.summary import summarise
 from pipeplan.analysis.plan.swept_in import young_pipes_swept_in
 from pipeplan.analysis.priorities.matrix import planned_risk
@@ -30,6 +32,8 @@ ANALYSES: tuple[Callable[[Study], Findings], ...] = (
     name_jobs,
     other_actions,
     young_pipes_swept_in,
+    cost_of_job_rules,
+    roadworks_taken,
     simulate_ranges,
     firmness,
     quick_replay,

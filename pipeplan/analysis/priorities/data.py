@@ -48,7 +48,10 @@ def priorities_data(chain: Chain) -> PrioritiesData:
         **dict(found.points.add_prefix("points_")),
         reason=class_reasons(found),
     )
-    remarks, geometry = found.remarks + _evidence_remarks(evidence), geometry_of(inventory)
+    remarks, geometry = (
+        found.remarks + _evidence_remarks(evidence) + case.remarks,
+        geometry_of(inventory),
+    )
     summary = {
         "name": case.title,
         "start_year": inventory.start_year,

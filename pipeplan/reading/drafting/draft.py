@@ -16,7 +16,7 @@ from pipeplan.case.tables import Failures, Pipes
 from pipeplan.reading.tables.table import Table
 
 GUESS, ASSUMED = "GUESS", "ASSUMED"
-_ORDER = ("", "pipes", "failures", "model", "network", "costs", "budget")
+_ORDER = ("", "pipes", "failures", "model", "network", "costs", "budget", "worksites")
 _PREAMBLE = f"""\
 # A first case, drafted by `pipeplan init`. It runs as it stands. Before trusting its plan:
 #   {GUESS} marks what was inferred from your files. Confirm each.

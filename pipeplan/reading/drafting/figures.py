@@ -7,6 +7,7 @@ from pipeplan.reading.drafting.draft import ASSUMED, Draft
 from pipeplan.reading.inventory import Inventory
 
 _RENEWAL_RATE = 0.01
+_LEAST_JOB, _MORATORIUM = 50, 5
 _FEWEST_FAILURES = 30
 
 
@@ -34,6 +35,12 @@ def draft_figures(draft: Draft, inventory: Inventory) -> None:
     budget = int(float(f"{_RENEWAL_RATE * (pipes['length'] @ prices):.2g}"))
     reason = f"{_RENEWAL_RATE:.0%} of the network a year, at the assumed prices"
     draft.set("budget.annual", budget, ASSUMED, reason)
+
+    if {"from_node", "to_node"} <= set(pipes):
+        draft.set("worksites.min_job", _LEAST_JOB, ASSUMED, "no crew comes for fewer metres")
+    if "street" in pipes:
+        reason = "the years before a street may be dug again"
+        draft.set("worksites.street_moratorium", _MORATORIUM, ASSUMED, reason)
 
     if (count := len(inventory.failure_pipe)) < _FEWEST_FAILURES:
         model = {"shape": 2, "rate": 0.0011, "alpha": 1, "effects": {"log(length)": 1}}

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import pandas as pd
 
@@ -48,6 +48,17 @@ def name_key(name: str) -> str:
     return re.sub(r"(?<!\d) | (?!\d)", "", " ".join(name_words(name))) or name.strip()
 
 
+class ListedName(str):
+    """A name from a spreadsheet, which knows its file and row."""
+
+    place: str
+
+    def __new__(cls, name: str, place: str = "") -> Self:
+        listed = super().__new__(cls, name)
+        listed.place = place
+        return listed
+
+
 class Unmatched(NamedTuple):
     """A name that matches nothing. `nearest` is None if there is nothing to match."""
 
@@ -55,6 +66,7 @@ class Unmatched(NamedTuple):
     nearest: str | None
 
     def sentence(self, key: str, column: str) -> str:
+        key = self.name.place if isinstance(self.name, ListedName) else key
         if self.nearest is None:
             return f'{key}: no pipe has the {column} "{self.name}", or any other.'
         return f'{key}: no pipe has the {column} "{self.name}". Did you mean "{self.nearest}"?'

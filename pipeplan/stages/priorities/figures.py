@@ -15,7 +15,7 @@ from pipeplan.reading.inventory import Inventory
 from pipeplan.stages.costs import PipeCosts
 from pipeplan.stages.criticality import Criticality
 from pipeplan.stages.forecast import Forecast
-from pipeplan.stages.prices import banded
+from pipeplan.stages.prices import priced
 from pipeplan.stages.trees import Trees
 from survival.arrays import years_between
 
@@ -88,7 +88,7 @@ class Evidence:
         if (price := self.prices.repair) is None:
             raise NotInCaseError("Set costs.repair.")
         if isinstance(price, tuple):
-            return banded(self.inventory, "costs.repair", price)
+            return priced(self.inventory, "costs.repair", price)[0]
         return np.full(len(self.inventory.active), price)
 
     def priced(self) -> PipeCosts:

@@ -20,7 +20,7 @@ def works_prices(settings: ProgrammeSettings, costs: PipeCosts, select: Selector
     discount = np.zeros((len(costs.renewal), settings.years))
     for name, roadworks in named("works.roadworks", settings.works.roadworks):
         if 0 <= (year := roadworks.year - select.inventory.start_year) < settings.years:
-            pipes = select(name, roadworks.where)
+            pipes = select(name, roadworks.where, optional=roadworks.optional)
             discount[pipes, year] = np.maximum(discount[pipes, year], roadworks.discount)
     return np.outer(costs.renewal, settings.price_index) * (1 - discount)
 

@@ -19,6 +19,11 @@ def plan_notes(status: str, instance: Instance, best: Schedule, renew_now: Bools
     """`renew_now` is the tree's decision for each pipe."""
     if status == "time_limit":
         yield f"Time ran out at a gap of {best.gap:.2%}. Raise plan.time_limit to go on."
+    if status == "feasible" and instance.settings.searches_briefly:
+        yield (
+            f"Under worksites.street_moratorium the search is brief, and stopped at a gap of "
+            f"{best.gap:.2%}. Set plan.time_limit to search on for that long."
+        )
     if status == "interrupted":
         yield f"Interrupted: this is the best plan found so far, at a gap of {best.gap:.2%}."
     problem, is_cost = instance.problem, instance.settings.plan.objective == "cost"

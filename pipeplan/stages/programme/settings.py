@@ -46,6 +46,12 @@ class ProgrammeSettings:
     def seeks_least_budget(self) -> bool:
         return self.budget.annual == "least"
 
+    @property
+    def searches_briefly(self) -> bool:
+        """Under a moratorium, the last percent of a proof takes minutes. A case may ask for it."""
+        asks = {"gap", "time_limit"} & self.plan.model_fields_set
+        return self.worksites.street_moratorium > 1 and not asks
+
     def stated_budget(self) -> Floats:
         """By year; 0 where the case leaves the budget to be worked out."""
         annual = need(self.budget.annual, "budget.annual", "the money for one year's works")

@@ -37,7 +37,7 @@ _CAUTION = 0.95
 @dataclass(frozen=True)
 class Programme:
     """`status` is "optimal" once the case's gap is proven. Short of it, it is "time_limit",
-    "interrupted", or "feasible" after the brief search that a least budget leaves room for.
+    "interrupted", or "feasible" after a brief search: for a least budget, or under a moratorium.
     """
 
     status: str
@@ -133,7 +133,8 @@ def schedule_works(
     best = replace(best, outcome=winner, benefit=benefit, bound=max(best.bound, benefit))
     best, books = _with_backlog(best, settings), ledger(instance.financing, winner)
 
-    stopped = "feasible" if settings.seeks_least_budget else "time_limit"
+    is_brief = settings.seeks_least_budget or settings.searches_briefly
+    stopped = "feasible" if is_brief else "time_limit"
     status = "optimal" if best.within(settings.plan.gap) else stopped
     status = "interrupted" if best.interrupted else status
     remarks += (
@@ -210,6 +211,7 @@ def _best(
             starts=[*starts, *baselines.followed.values()],
             progress=report,
             most_cores=1 if settings.seeks_least_budget else None,
+            brief=settings.searches_briefly,
             base=_backlog_cleared(baselines),
         )
     except NoPlanError as error:

@@ -38,6 +38,6 @@ def exclusions(settings: ProgrammeSettings, problem: Problem, select: Selector) 
         )
     for name, road in named("works.roadworks", settings.works.roadworks):
         year = road.year - problem.first_year
-        pipes = np.flatnonzero(select(name, road.where))
+        pipes = np.flatnonzero(select(name, road.where, optional=road.optional))
         if road.moratorium:
             yield NoDigging(pipes, year + 1, year + road.moratorium, name=name)

@@ -21,6 +21,7 @@ from pipeplan.writing.report.run.actions import actions_section
 from pipeplan.writing.report.run.baselines import baselines_section
 from pipeplan.writing.report.run.firmness import firmness_section
 from pipeplan.writing.report.run.lead import run_lead
+from pipeplan.writing.report.run.roadworks import roadworks_section
 from pipeplan.writing.report.run.watch_list import watch_section
 from pipeplan.writing.report.run.years import years_section
 from pipeplan.writing.report.worksites import changes_section, programme_section
@@ -49,6 +50,7 @@ SECTIONS: tuple[Callable[[RunData], Section | None], ...] = (
     lambda run: matrix_section(run.tables["risk_matrix"], run.summary["risk_matrix"]),
     programme_section,
     firmness_section,
+    roadworks_section,
     watch_section,
     changes_section,
     lambda run: backtest_section(run.facts),

@@ -1,0 +1,1 @@
+"""Prices, rules and yearly figures that a case keeps in spreadsheets."""

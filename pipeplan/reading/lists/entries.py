@@ -1,0 +1,109 @@
+"""Rules from the rows of a table."""
+
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from pydantic import ValidationError
+
+from pipeplan.case.actions import Action
+from pipeplan.case.finance import Grant
+from pipeplan.case.lists import ListFile
+from pipeplan.case.messages import explain
+from pipeplan.case.section import Section
+from pipeplan.case.works import Deadline, Exclude, Force, Roadworks, Share
+from pipeplan.errors import InputError
+from pipeplan.reading.lists import headings
+from pipeplan.reading.tables.grid import PART_ROWS
+from pipeplan.reading.tables.table import Table
+from pipeplan.reading.values.names import ListedName
+from pipeplan.remarks import Remarks
+
+MODELS: dict[str, type[Section]] = {
+    "works.deadline": Deadline,
+    "works.force": Force,
+    "works.exclude": Exclude,
+    "works.roadworks": Roadworks,
+    "works.share": Share,
+    "finance.grant": Grant,
+    "actions": Action,
+}
+_MERGED = (Deadline, Force, Exclude)
+_YEARS = ("year", "by", "first_year", "last_year")
+_FRACTIONS = ("discount", "share", "min", "max", "failure_factor", "leakage_factor")
+_TEXTS = ("name", "label", "done_column", "rehabilitation")
+_MOST_SHOWN = 5
+
+
+def read_entries(table: Table, source: ListFile) -> tuple[list[Section], Remarks]:
+    """A row is an entry. Rows of dated or excluded works that differ only by name make one."""
+    model = MODELS[source.of]
+    keys = [name for name in model.model_fields if name not in ("where", "optional")]
+    found = headings.find_columns(table, source, [*keys, *headings.PIPE_COLUMNS])
+    for name in keys:
+        if model.model_fields[name].is_required() and name not in source.values:
+            headings.need_column(table, source, found, name)
+    places = {name: table.text(column) for name, column in found.items() if name not in keys}
+    if not places and model.model_fields["where"].is_required():
+        headings.need_column(table, source, found, "street")
+    values = {name: _values(table, name, found[name]) for name in keys if name in found}
+
+    rows: dict[object, list[tuple[dict[str, Any], dict[str, str], str]]] = defaultdict(list)
+    for row, index in enumerate(table.cells.index.tolist()):
+        place = f"{table.parts[index // PART_ROWS].label} row {index % PART_ROWS}"
+        own = {name: one[row] for name, one in values.items() if one[row] is not None}
+        where = {
+            name: ListedName(one.iat[row], place) for name, one in places.items() if one.iat[row]
+        }
+        alike = model in _MERGED and len(where) == 1
+        rows[(*own.items(), *where) if alike else place].append((own, where, place))
+    entries, problems = [], []
+    for same in rows.values():
+        try:
+            entries.append(_entry(model, source, same))
+        except InputError as error:
+            problems += error.problems
+    if problems:
+        more = [f"And {len(problems) - _MOST_SHOWN:,} more."] * (len(problems) > _MOST_SHOWN)
+        raise InputError(*problems[:_MOST_SHOWN], *more)
+    notes = headings.unused(table, found.values())
+    return entries, Remarks.of(notes, alerts=_idle_roadworks(table, entries))
+
+
+def _values(table: Table, name: str, column: str) -> list[Any]:
+    """None for an empty cell."""
+    if name in _TEXTS:
+        return [text or None for text in table.text(column)]
+    read = headings.years if name in _YEARS else headings.amounts
+    numbers = (headings.fractions if name in _FRACTIONS else read)(table, column)
+    return [None if np.isnan(n) else int(n) if n.is_integer() else n for n in numbers.tolist()]
+
+
+def _entry(
+    model: type[Section], source: ListFile, rows: list[tuple[dict[str, Any], dict[str, str], str]]
+) -> Section:
+    own, first, place = rows[0]
+    if not first and model.model_fields["where"].is_required():
+        raise InputError(f"{place} names no pipe or place. Fill it in, or delete the row.")
+    keys = {**source.values, **own}
+    where = {name: tuple(row[1][name] for row in rows) for name in first}
+    if "label" in model.model_fields:
+        keys.setdefault("label", place if len(rows) == 1 else f"{place} and {len(rows) - 1} more")
+    if model is Roadworks:
+        keys.setdefault("optional", True)
+    try:
+        entry: Any = model.model_validate({**keys, "where": {**keys.get("where", {}), **where}})
+    except ValidationError as error:
+        raise InputError(*(f"{place}: {text}" for text in explain(error, model))) from None
+    return entry.model_copy(update={"where": {**entry.where, **where}})  # with each name's row
+
+
+def _idle_roadworks(table: Table, entries: list[Section]) -> list[str]:
+    roads = pd.DataFrame([dict(entry) for entry in entries if isinstance(entry, Roadworks)])
+    if roads.empty or roads[["discount", "moratorium"]].to_numpy().any():
+        return []
+    return [
+        f"{table.path.name} gives no discount and no moratorium, so it changes nothing. Add those "
+        f'columns, or write roadworks = {{ file = "{table.path.name}", discount = 0.2 }}.'
+    ]
