@@ -18,6 +18,7 @@ from pipeplan.reading.tables.faults import Faults
 from pipeplan.remarks import Remarks
 from pipeplan.stage_cache import StageCache
 from pipeplan.stages.actions import Measures, price_actions
+from pipeplan.stages.capacity.model import PressureModel, model_pressure
 from pipeplan.stages.costs import PipeCosts, price_pipes
 from pipeplan.stages.criticality import Criticality, assess_criticality
 from pipeplan.stages.forecast import Forecast, Modelling, forecast_failures, model_failures
@@ -68,6 +69,7 @@ class PreparedCase:
     costs: PipeCosts
     worksites: Worksites
     measures: Measures
+    capacity: PressureModel | None
     trees: Trees
     priorities: PipePriorities | None
 
@@ -85,7 +87,7 @@ class PreparedCase:
         remarks = sum(
             (stage.remarks for stage in stages), prices + self.case.remarks + self.inventory.remarks
         )
-        return remarks + self.priorities.remarks if self.priorities else remarks
+        return sum((one.remarks for one in (self.capacity, self.priorities) if one), remarks)
 
     @property
     def settings(self) -> ProgrammeSettings:
@@ -107,7 +109,9 @@ class PreparedCase:
     def schedule(self, progress: Progress = silent) -> Programme:
         stages = (self.inventory, self.forecast, self.costs, self.worksites, self.trees)
         with self.case.named_in_errors():
-            return schedule_works(self.settings, self.annual_budget(), *stages, progress=progress)
+            return schedule_works(
+                self.settings, self.annual_budget(), *stages, self.capacity, progress=progress
+            )
 
 
 @dataclass(frozen=True)
@@ -183,6 +187,12 @@ class Chain:
     def measures(self) -> Measures:
         actions, setup = self.case.actions, self.case.costs.worksite
         return self._run(price_actions, actions, setup, self.inventory_for(actions))
+
+    @cached_property
+    def capacity(self) -> PressureModel | None:
+        case = self.case
+        parts = case.capacity, case.network, case.costs.renewal_per_m
+        return self._run(model_pressure, *parts, self.inventory_for(parts))
 
     @cached_property
     def trees(self) -> Trees:

@@ -24,7 +24,9 @@ class StageCache:
     def run(self, stage: Callable[..., Result], *arguments: object, **aids: object) -> Result:
         key = (stage, *map(self._key, arguments))
         result = self._results[key] if key in self._results else stage(*arguments, **aids)
-        self._results[key], self._keys[id(result)] = result, key
+        self._results[key] = result
+        if result is not None:
+            self._keys[id(result)] = key
         return result
 
     def adopt(self, result: Result) -> Result:

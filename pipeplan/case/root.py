@@ -9,6 +9,7 @@ from pydantic import Field, NonNegativeInt, PrivateAttr, model_validator
 
 from pipeplan.case.actions import Actions
 from pipeplan.case.analysis import Analysis
+from pipeplan.case.capacity import Capacity
 from pipeplan.case.costs import Costs
 from pipeplan.case.finance import Finance
 from pipeplan.case.lists import ListFile, with_lists_apart
@@ -59,6 +60,7 @@ class Case(Section):
     network: Network = Network()
     costs: Costs = Costs()
     actions: Actions = ()
+    capacity: Capacity = Capacity()
     tree: Tree = Tree()
     budget: Budget = Budget()
     finance: Finance = Finance()

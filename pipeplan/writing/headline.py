@@ -9,6 +9,7 @@ from pipeplan.analysis.plan.margins import Margin, margins
 from pipeplan.analysis.plan.run_data import RunData
 from pipeplan.reading.programme.listing import RENEW
 from pipeplan.writing.report import words
+from pipeplan.writing.report.run.pressure import pressure_sentence
 from pipeplan.writing.report.run.roadworks import roadworks_sentence
 from pipeplan.writing.text.need import need_sentence
 
@@ -44,7 +45,7 @@ def findings(run: RunData) -> list[str]:
     """The paragraphs under the headline."""
     why_little = [_why_little(run), need_sentence(run.summary)] if little_pays(run) else []
     paragraphs = [_works(run), " ".join(_savings(run)), _replanned(run), *why_little]
-    paragraphs += [_job_rules(run), roadworks_sentence(run)]
+    paragraphs += [pressure_sentence(run), _job_rules(run), roadworks_sentence(run)]
     return [paragraph for paragraph in paragraphs if paragraph]
 
 
@@ -52,6 +53,8 @@ def little_pays(run: RunData) -> bool:
     """Whether most of the money is left for want of works that pay, and not because of a rule."""
     summary = run.summary
     if summary["objective"] != "cost" or summary["status"] != "optimal":
+        return False
+    if summary.get("capacity", {}).get("pipes_required"):
         return False
     spend = max(summary["spend"], summary["replanned_spend"])
     spend -= run.years["own_budget_spend"].sum() if "actions" in summary else 0

@@ -37,14 +37,14 @@ def name_jobs(study: Study) -> Findings:
     streets, runs = Streets(pipes, study.worksites.ends), members(outcome.job)
     names = [streets.name(run) or str(worksite[run[0]]) for run in runs]
     job = np.array([*told_apart(names, [streets.longest(run) for run in runs]), None], dtype=object)
-    action = action_names(outcome)
+    action, held = action_names(outcome), study.programme.pressure
     columns = {
         "job": job[outcome.job],
         "action": action,
         "new_material": np.array([None, study.forecast.replacement_material])[
             (action == RENEW) * 1
         ],
-        "new_diameter": pipes.get("diameter", np.nan),
+        "new_diameter": held.size if held else pipes.get("diameter", np.nan),
     }
     return Findings(programme=columns)
 

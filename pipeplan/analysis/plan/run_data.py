@@ -17,6 +17,7 @@ from pipeplan.analysis.plan.firmness import firmness
 from pipeplan.analysis.plan.job_rules import cost_of_job_rules
 from pipeplan.analysis.plan.jobs import job_table, name_jobs
 from pipeplan.analysis.plan.outlays import expected_outlays
+from pipeplan.analysis.plan.pressure import pressure_held
 from pipeplan.analysis.plan.ranges import simulate_ranges
 from pipeplan.analysis.plan.renewal_rate import five_year_rate, length_counted, rehabilitations
 from pipeplan.analysis.plan.roadworks import roadworks_taken
@@ -34,6 +35,7 @@ ANALYSES: tuple[Callable[[Study], Findings], ...] = (
     young_pipes_swept_in,
     cost_of_job_rules,
     roadworks_taken,
+    pressure_held,
     simulate_ranges,
     firmness,
     quick_replay,

@@ -30,7 +30,7 @@ def summarise(study: Study) -> dict[str, Any]:
         "benefit": programme.schedule.benefit,
         "benefit_bound": programme.schedule.bound,
         "gap": programme.schedule.gap,
-        "gap_covers": gap_covers(outcome.problem.layout, programme.schedule.cover),
+        "gap_covers": _gap_covers(study),
         "rules": ["one_opening"] * (not outcome.problem.layout.reopens)
         + [rule.name for rule in programme.instance.rules],
         "finance": {
@@ -53,6 +53,17 @@ def summarise(study: Study) -> dict[str, Any]:
         },
         **provenance(case, study.remarks),
     }
+
+
+def _gap_covers(study: Study) -> str:
+    programme = study.programme
+    text = gap_covers(programme.outcome.problem.layout, programme.schedule.cover)
+    if programme.pressure is None or programme.pressure.sizing is None:
+        return text
+    return (
+        f"{text[:-1]}, given the sizes and deadlines chosen for the pressure. Those come from a "
+        "search that proves nothing, so cheaper ones may exist."
+    )
 
 
 def _baseline(study: Study, name: str) -> dict[str, Any]:

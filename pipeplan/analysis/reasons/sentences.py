@@ -37,7 +37,7 @@ def reasons(study: Study) -> list[str]:
         "requiring": view.requiring,
         "barring": view.barring,
         "good_years": _good_years(view, first),
-        "deed": np.where(planned, _deeds(study)[view.action], ""),
+        "deed": np.where(planned, _deeds(study)[view.action] + _enlarged(study), ""),
         "measure": np.where(view.action, "it", "renewal"),
     }
     words = {"best": best, "pointless": pointless, "pushing": view.pushing, "limits": view.limits}
@@ -139,6 +139,13 @@ def _good_years(view: Diagnosis, first: int) -> np.ndarray:
         for a in range(years)
     ]
     return np.array(spans, dtype=object)[good.argmax(1), years - 1 - good[:, ::-1].argmax(1)]
+
+
+def _enlarged(study: Study) -> np.ndarray | str:
+    if (held := study.programme.pressure) is None or study.capacity is None:
+        return ""
+    sizes = np.array([f" at {size:g} mm" for size in held.size.tolist()], dtype=object)
+    return np.where(held.size > study.capacity.size, sizes, "")
 
 
 def _deeds(study: Study) -> np.ndarray:

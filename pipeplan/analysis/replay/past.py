@@ -17,7 +17,7 @@ from pipeplan.reading.values.words import fold
 from pipeplan.stages.forecast.model_file import read_model
 from pipeplan.stages.selection import Selector
 
-_OF_TODAY = ("finance", "replan", "actions")
+_OF_TODAY = ("finance", "replan", "actions", "capacity")
 _LASTING_WORKS = ("min_length", "max_length", "min_rate", "max_rate")
 _HISTORY = ("past_failures", "last_failure", "removed")
 _SPEND_RULES = ("max_change", "previous_spend")

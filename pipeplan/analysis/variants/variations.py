@@ -10,6 +10,7 @@ from pipeplan.case import Case
 from pipeplan.pipeline import PreparedCase
 from pipeplan.reading.inventory import Inventory
 from pipeplan.stages.actions import Measures
+from pipeplan.stages.capacity.model import PressureModel
 from pipeplan.stages.costs import PipeCosts
 from pipeplan.stages.criticality import Criticality
 from pipeplan.stages.forecast import Forecast
@@ -30,6 +31,7 @@ class Premises:
     costs: PipeCosts
     worksites: Worksites
     measures: Measures
+    capacity: PressureModel | None
     priorities: PipePriorities | None
 
     @classmethod
@@ -57,6 +59,7 @@ def _renewal_cost(base: Premises, factor: float) -> Premises:
         costs=replace(base.costs, renewal=base.costs.renewal * factor),
         worksites=replace(base.worksites, setup_share=base.worksites.setup_share * factor),
         measures=base.measures.dearer(factor),
+        capacity=base.capacity and base.capacity.dearer(factor),
     )
 
 

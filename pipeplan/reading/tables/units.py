@@ -106,6 +106,8 @@ def likely_diameter_unit(diameters: Floats) -> str:
     known = diameters[diameters > 0]
     if not len(known) or (middle := np.median(known)) > max(_INCH_SIZES):
         return "mm"
+    if np.isin((known / 25.4).round(3), [1, *_INCH_SIZES]).all():  # already converted from inches
+        return "mm"
     if middle < 1.5:
         return "m"
     in_mm = np.isin(known.round(3), _MM_SIZES).mean()

@@ -41,6 +41,13 @@ class Instance:
     worksite_names: np.ndarray
     last_round: LastRound
     remarks: Remarks
+    unserved_m3: Floats | None
+
+    def with_problem(self, problem: Problem, rule: Rule) -> "Instance":
+        """At other prices, and with one more rule."""
+        objective = _objective(self.settings, problem, self.unserved_m3)
+        rules = [*self.works_rules, rule]
+        return replace(self, problem=problem, objective=objective, works_rules=rules)
 
     @property
     def rules(self) -> list[Rule]:
@@ -90,12 +97,13 @@ def build_instance(
     return Instance(
         settings=settings,
         problem=problem,
-        objective=_objective(settings, problem, costs),
+        objective=_objective(settings, problem, costs.unserved_m3),
         financing=financing,
         works_rules=[*rules, *last_round.rules],
         worksite_names=worksites.names,
         last_round=last_round,
         remarks=last_round.remarks + select.remarks,
+        unserved_m3=costs.unserved_m3,
     )
 
 
@@ -122,12 +130,12 @@ def _actions(settings: ProgrammeSettings, expectations: Expectations) -> tuple[A
     )
 
 
-def _objective(settings: ProgrammeSettings, problem: Problem, costs: PipeCosts) -> Objective:
+def _objective(settings: ProgrammeSettings, problem: Problem, unserved: Floats | None) -> Objective:
     if settings.plan.objective in ("priority", "score"):
         assert settings.priorities
         return most_urgent(problem, settings.priorities.urgency(settings.plan.objective))
     if settings.plan.objective == "unserved":
-        if costs.unserved_m3 is None:
+        if unserved is None:
             raise CaseError('plan.objective = "unserved" needs a network. Set network.file.')
-        return least_harm(problem, costs.unserved_m3)
+        return least_harm(problem, unserved)
     return least_cost(problem) if settings.plan.objective == "cost" else fewest_failures(problem)

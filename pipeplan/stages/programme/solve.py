@@ -14,10 +14,12 @@ from optim.programme.rules.rule import rounded_up
 from optim.solver.formulation import NoPlanError
 from optim.solver.schedule import Schedule, schedule
 from optim.solver.slack import ease_least
+from pipeplan.errors import CaseError
 from pipeplan.progress import Progress, silent
 from pipeplan.reading.inventory import Inventory
 from pipeplan.remarks import Remarks
 from pipeplan.stages.budget_prices import PricedBudget, price_budget
+from pipeplan.stages.capacity.model import PressureModel
 from pipeplan.stages.costs import PipeCosts
 from pipeplan.stages.forecast import Forecast
 from pipeplan.stages.programme import money
@@ -25,6 +27,7 @@ from pipeplan.stages.programme.baselines import Baselines
 from pipeplan.stages.programme.infeasible import infeasible
 from pipeplan.stages.programme.instance import Instance, build_instance
 from pipeplan.stages.programme.notes import plan_notes
+from pipeplan.stages.programme.pressure import HeldPressure, hold_pressure
 from pipeplan.stages.programme.settings import ProgrammeSettings
 from pipeplan.stages.selection import Selector
 from pipeplan.stages.trees import Trees
@@ -48,6 +51,7 @@ class Programme:
     remarks: Remarks
     baseline_rules: Baselines
     priced_budget: PricedBudget
+    pressure: HeldPressure | None
 
     @cached_property
     def at_equal_spend(self) -> dict[str, Outcome]:
@@ -96,11 +100,14 @@ def schedule_works(
     costs: PipeCosts,
     worksites: Worksites,
     trees: Trees,
+    capacity: PressureModel | None,
     *,
     progress: Progress = silent,
 ) -> Programme:
     build = partial(build_instance, settings, inventory, costs, worksites)
     by_year, remarks, starts = budget.by_year, budget.remarks, []
+    if settings.seeks_least_budget and capacity:
+        raise CaseError('budget.annual = "least" cannot be sought under [capacity]. Give a figure.')
     if settings.seeks_least_budget:
         progress("Seeking the least budget", None)
         instance, start, note = _least_budget(build(trees.expectations, by_year), inventory)
@@ -115,8 +122,18 @@ def schedule_works(
 
     progress("Scheduling works", None)
     age = years_between(inventory.active["laid"].to_numpy(), inventory.start)
-    baselines = Baselines(instance, age, forecast.past_failures * 1.0)
-    best, rivals = _best(baselines, starts, inventory, progress), baselines.followed
+    baselines, pressure = Baselines(instance, age, forecast.past_failures * 1.0), None
+    best = _best(baselines, starts, inventory, progress)
+    if capacity:
+        instance, best, pressure = hold_pressure(
+            capacity,
+            instance,
+            best,
+            lambda sized: _best(replace(baselines, instance=sized), [], inventory, progress),
+            progress,
+        )
+        baselines = replace(baselines, instance=instance)
+    rivals = baselines.followed
     if not best.interrupted:
         progress("Applying the rules of thumb", None)
         try:
@@ -128,7 +145,8 @@ def schedule_works(
         remarks += Remarks.of(
             [f"Ctrl-C came before {', '.join(unsound)} could be fitted to the rules."]
         )
-    winner = max([best.outcome, *rivals.values()], key=instance.objective.benefit)
+    others = () if capacity else rivals.values()  # whose pressure is not checked
+    winner = max([best.outcome, *others], key=instance.objective.benefit)
     benefit = instance.objective.benefit(winner)
     best = replace(best, outcome=winner, benefit=benefit, bound=max(best.bound, benefit))
     best, books = _with_backlog(best, settings), ledger(instance.financing, winner)
@@ -142,7 +160,7 @@ def schedule_works(
         + instance.remarks
         + Remarks.of(plan_notes(status, instance, best, trees.result.renew_now))
     )
-    return Programme(status, instance, best, rivals, books, remarks, baselines, priced)
+    return Programme(status, instance, best, rivals, books, remarks, baselines, priced, pressure)
 
 
 def _backlog_cleared(rivals: Baselines) -> float:
