@@ -11,7 +11,7 @@ from pipeplan.case.model import Kind, Model
 from pipeplan.stages.forecast.counts import network_totals, yearly_failures
 from pipeplan.stages.forecast.error import common_error
 from pipeplan.stages.forecast.fitting import Fitting
-from pipeplan.stages.forecast.kinds import KINDS, module_of
+from pipeplan.stages.forecast.kinds import Fitter
 from pipeplan.synthetic.ageing import RECORDS, as_dates
 from pipeplan.synthetic.rough import rough_failures
 from pipeplan.synthetic.streets import lay_out
@@ -41,7 +41,7 @@ def trial(history: History, kind: Kind) -> dict[str, float]:
     """Forecast the last years from those before, and renew the riskiest pipes."""
     start, everyone = new_year(_START), np.arange(len(history))
     known = history.before(start)
-    fitting = Fitting(Model(), known, _TERMS, 0, {one: module_of(one).fit for one in KINDS})
+    fitting = Fitting(Model(), known, _TERMS, 0, Fitter())
     process = fitting.fit(kind).model.process(known, start)
     error = common_error(process, known, everyone, start, len(known.failure_pipe), pd.DataFrame())
     expected = yearly_failures(process, _YEARS)

@@ -9,11 +9,17 @@ from pipeplan.case import Case
 from pipeplan.case.outlook import Outlook
 from pipeplan.case.plausibility import price_remarks
 from pipeplan.case.priorities import PRIORITY_COLUMNS, selects_by_priority
-from pipeplan.case.tables import Pipes
+from pipeplan.case.tables import Failures, Pipes
 from pipeplan.errors import InputError
 from pipeplan.executor import Executor, Processes
 from pipeplan.progress import Progress, silent
-from pipeplan.reading.inventory import Inventory, Sources, read_sources, settle_inventory
+from pipeplan.reading.inventory import (
+    Inventory,
+    Sources,
+    read_inventory,
+    read_sources,
+    settle_inventory,
+)
 from pipeplan.reading.tables.faults import Faults
 from pipeplan.remarks import Remarks
 from pipeplan.stage_cache import StageCache
@@ -59,7 +65,8 @@ def check_programme(case: Case) -> None:
 class PreparedCase:
     """A case and the result of each stage that comes before the scheduling.
 
-    Where the case uses `priorities`, the inventory has their columns.
+    Where the case uses `priorities`, the inventory has their columns. `cache` runs further stages
+    on these results.
     """
 
     case: Case
@@ -72,6 +79,7 @@ class PreparedCase:
     capacity: PressureModel | None
     trees: Trees
     priorities: PipePriorities | None
+    cache: StageCache
 
     @cached_property
     def stage_remarks(self) -> Remarks:
@@ -96,7 +104,7 @@ class PreparedCase:
 
     def priced_assets(self) -> AssetBase:
         """What the outlook projects from, at this case's prices."""
-        assets = assess_assets(*_asset_parts(self.case), self.inventory)
+        assets = self.cache.run(assess_assets, *_asset_parts(self.case), self.inventory)
         return assets.priced(self.costs.renewal, self.worksites)
 
     def annual_budget(self) -> AnnualBudget:
@@ -144,13 +152,19 @@ class Chain:
 
     @cached_property
     def sources(self) -> Sources:
-        self.progress("Reading pipes and failures", None)
-        parts = self.case.pipes, self.case.failures, self.case.origin.path
-        return self._run(read_sources, *parts, faults=self.faults)
+        with self.case.named_in_errors():
+            return read_sources(*self._files, faults=self.faults)
 
     @cached_property
     def inventory(self) -> Inventory:
-        return self._run(settle_inventory, self.sources, self.case.start_year)
+        self.progress("Reading pipes and failures", None)
+        if self.faults is None:
+            return self._run(read_inventory, *self._files, self.case.start_year)
+        return self._run(settle_inventory, self.cache.adopt(self.sources), self.case.start_year)
+
+    @property
+    def _files(self) -> tuple[Pipes, Failures, str]:
+        return self.case.pipes, self.case.failures, str(self.case.origin.path)
 
     def modelling(self, *, backtest: bool) -> Modelling:
         case = self.case
@@ -246,7 +260,7 @@ class Chain:
         stages = {one.name: getattr(self, one.name) for one in fields(PreparedCase)}
         if priorities := self.priorities:
             stages["inventory"] = self._run(with_priorities, self.inventory, priorities)
-        return PreparedCase(**stages)
+        return PreparedCase(**{**stages, "cache": self.cache.only(stages.values())})
 
     def study(self) -> Study:
         check_programme(self.case)  # fail before the long steps, not after

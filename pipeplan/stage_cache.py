@@ -1,57 +1,114 @@
-"""Running a stage once for all the cases that give it the same arguments."""
+"""Running a stage once for all the cases, and all the runs, that give it the same arguments."""
 
-from collections.abc import Callable, Hashable, Mapping
+import hashlib
+import json
+import secrets
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import fields, is_dataclass
 from datetime import date
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from pydantic import BaseModel
 
+from pipeplan.cache import store
+from pipeplan.cache.plain import NotPlainError, from_arrays, to_arrays
+from pipeplan.reading.tables.sheets import files_behind
+
 Result = TypeVar("Result")
+_LARGEST_HASHED = 1_000_000_000  # bytes
+_THIS_RUN = "only-in-this-run"  # marks the key of what must stay off the disk
+
+
+class _Done(NamedTuple):
+    key: str
+    result: Any
 
 
 class StageCache:
-    """A stage's positional arguments are all that it reads, so they are its key.
+    """A stage's positional arguments are all that it reads, so they are its key. A path among them
+    stands for the content of its files.
 
     Its keyword arguments, such as `progress` and `executor`, must not change its result.
     """
 
-    def __init__(self) -> None:
-        self._results: dict[Hashable, Any] = {}
-        self._keys: dict[int, Hashable] = {}
+    def __init__(self, done: Iterable[_Done] = ()) -> None:
+        self._by_key: dict[str, Any] = {}
+        self._by_id: dict[int, _Done] = {}
+        for one in done:
+            self._remember(*one)
+
+    def __reduce__(self) -> tuple[type, tuple[list[_Done]]]:
+        return StageCache, (list(self._by_id.values()),)
 
     def run(self, stage: Callable[..., Result], *arguments: object, **aids: object) -> Result:
-        key = (stage, *map(self._key, arguments))
-        result = self._results[key] if key in self._results else stage(*arguments, **aids)
-        self._results[key] = result
-        if result is not None:
-            self._keys[id(result)] = key
-        return result
+        key = self._key(stage, arguments)
+        if key in self._by_key:
+            return self._by_key[key]
+        on_disk = store.size_limit() > 0 and _THIS_RUN not in key
+        earlier = [one for one in arguments if id(one) in self._by_id]
+        if on_disk and (arrays := store.fetch(key)) is not None:
+            with suppress(NotPlainError):
+                return self._remember(key, from_arrays(arrays, earlier))
+        result = stage(*arguments, **aids)
+        if self._key(stage, arguments) != key:  # a file changed while it was read
+            return self.adopt(result)
+        if on_disk and result is not None:
+            with suppress(NotPlainError):
+                store.keep(key, to_arrays(result, earlier))
+        return self._remember(key, result)
 
     def adopt(self, result: Result) -> Result:
         """Let a result that was made elsewhere be a stage's argument."""
-        key = object()
-        self._results[key], self._keys[id(result)] = result, key
+        return self._remember(f"{_THIS_RUN}-{secrets.token_hex()}", result)
+
+    def only(self, results: Iterable[object]) -> "StageCache":
+        """A cache that holds no more than these in memory."""
+        return StageCache(self._by_id[id(one)] for one in results if id(one) in self._by_id)
+
+    def _remember(self, key: str, result: Result) -> Result:
+        self._by_key[key] = result
+        if result is not None:
+            self._by_id[id(result)] = _Done(key, result)
         return result
 
-    def _key(self, value: object) -> Hashable:
+    def _key(self, stage: Callable[..., object], arguments: tuple[object, ...]) -> str:
+        text = json.dumps([stage.__module__, self._plain(arguments)])
+        name = store.entry_name(stage.__name__, [text.encode()])
+        return f"{_THIS_RUN}-{name}" if _THIS_RUN in text else name
+
+    def _plain(self, value: object) -> Any:
         """An earlier stage's result stands for the arguments that it came from.
 
         A default differs from the same value written out: stages remark on what they assume.
         """
-        if id(value) in self._keys:
-            return self._keys[id(value)]
-        if value is None or isinstance(value, str | int | float | date | Path):
-            return type(value).__name__, value
+        if id(value) in self._by_id:
+            return self._by_id[id(value)].key
+        if value is None or isinstance(value, str | int | float | date):
+            return type(value).__name__, repr(value), getattr(value, "__dict__", None)
+        if isinstance(value, Path):
+            return str(value), [(str(file), _content(file)) for file in files_behind(value)]
         if isinstance(value, BaseModel):
-            return type(value).__name__, frozenset(value.model_fields_set), self._key(dict(value))
+            parts = sorted(value.model_fields_set), dict(value), value.__pydantic_private__
+            return type(value).__name__, self._plain(parts)
         if isinstance(value, Mapping):
-            return tuple((name, self._key(inner)) for name, inner in value.items())
+            return self._plain(list(value.items()))
         if isinstance(value, tuple | list):
-            return tuple(map(self._key, value))
+            return list(map(self._plain, value))
         if is_dataclass(value):
-            return type(value).__name__, self._key(
-                [getattr(value, one.name) for one in fields(value)]
-            )
+            parts = tuple(getattr(value, one.name) for one in fields(value))
+            return type(value).__name__, self._plain(parts)
         raise TypeError(f"a stage takes parts of the case and earlier results, not {type(value)}")
+
+
+def _content(path: Path) -> str:
+    """Its hash. Times of change would be quicker, but a copy or a quick edit can keep them."""
+    try:
+        status = path.stat()
+        if not path.is_file() or status.st_size > _LARGEST_HASHED:
+            return f"{_THIS_RUN} {status.st_size} {status.st_mtime_ns}"
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except (OSError, ValueError) as error:
+        return type(error).__name__

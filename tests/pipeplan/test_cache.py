@@ -1,7 +1,21 @@
-import numpy as np
-import pytest
+import json
+import os
+from datetime import date
+from pathlib import Path
 
-from pipeplan.cache import cached
+import numpy as np
+import pandas as pd
+import pytest
+import shapely
+from hypothesis import given
+from hypothesis import strategies as st
+
+from hydraulics.losses import Status
+from pipeplan import InputError
+from pipeplan.cache import cached, store
+from pipeplan.cache.plain import NotPlainError, from_arrays, to_arrays
+from pipeplan.case.costs import Costs
+from pipeplan.remarks import DataIssue, Remarks
 
 
 @pytest.fixture
@@ -42,3 +56,74 @@ def test_a_cache_that_cannot_be_written_only_costs_time(calls, tmp_path):
     fetch(calls, b"x")
     fetch(calls, b"x")
     assert len(calls) == 2
+
+
+def test_other_code_shares_no_entry(calls, monkeypatch):
+    fetch(calls, b"x")
+    monkeypatch.setattr(store, "code_version", lambda: b"after an edit")
+    fetch(calls, b"x")
+    assert len(calls) == 2
+
+
+def test_the_entries_longest_unused_go_when_it_is_full(calls, tmp_path, monkeypatch):
+    monkeypatch.setenv("PIPEPLAN_CACHE_MB", "0.003")
+    (tmp_path / "cache").mkdir()
+    (tmp_path / "cache" / "notes.txt").write_text("the user's own")
+    for number in range(20):
+        fetch(calls, b"often")
+        fetch(calls, bytes([number]))
+        for path in (tmp_path / "cache").glob("test-*"):  # as the clock may not have moved
+            os.utime(path, (path.stat().st_mtime - 10,) * 2)
+        assert sum(path.stat().st_size for path in (tmp_path / "cache").glob("test-*")) <= 3000
+    assert calls.count((b"often",)) == 1
+    assert (tmp_path / "cache" / "notes.txt").exists()
+
+
+def test_it_can_be_turned_off(calls, tmp_path, monkeypatch):
+    monkeypatch.setenv("PIPEPLAN_CACHE_MB", "0")
+    fetch(calls, b"x")
+    assert not (tmp_path / "cache").exists()
+    monkeypatch.setenv("PIPEPLAN_CACHE_MB", "2 GB")
+    with pytest.raises(InputError, match="Give megabytes"):
+        fetch(calls, b"x")
+
+
+ATOMS = st.none() | st.booleans() | st.integers() | st.floats(allow_nan=False) | st.text()
+NESTED = st.recursive(
+    ATOMS | st.dates() | st.binary() | st.frozensets(st.integers(), max_size=1),
+    lambda inner: st.lists(inner) | st.tuples(inner, inner) | st.dictionaries(ATOMS, inner),
+)
+
+
+@given(NESTED, st.lists(st.none() | st.text(st.characters())))
+def test_values_come_back_as_they_were(value, texts):
+    back, array = from_arrays(to_arrays((value, np.array(texts, dtype=object))))
+    assert (repr(back), array.tolist()) == (repr(value), texts)
+
+
+def test_tables_and_records_come_back_as_they_were():
+    table = pd.DataFrame(
+        {
+            "text": ["a", None],
+            "raw": pd.Series(["a\0b", "a\0c"], dtype=object),
+            "kind": pd.Categorical(["x", None], ["y", "x"], ordered=True),
+            "laid": np.array(["1885-01-01", "NaT"], "datetime64[s]"),
+            "year": pd.array([2030, None], "Int64"),
+            "shape": [shapely.LineString([(0.1, 0, 3), (1 / 3, 2, 4)]), None],
+        }
+    ).set_axis([7, 3])
+    remarks = Remarks.of(["note"], [DataIssue("f", 2, "A", "p", "a")], [Path("f")])
+    others = remarks, Costs(worksite=0), Status.SOLVED, np.datetime64("2020"), date(2020, 2, 29)
+    back, *rest = from_arrays(to_arrays((table, *others)))
+    pd.testing.assert_frame_equal(back, table, check_exact=True)
+    assert repr(rest) == repr(list(others))
+    assert rest[1].model_fields_set == {"worksite"}
+
+
+@pytest.mark.parametrize(
+    "name", ["os:system", "pathlib:Path", "pipeplan.remarks:Path", "pipeplan.api.run:run"]
+)
+def test_an_entry_can_name_nothing_but_the_projects_records(name):
+    nodes = json.dumps([[0], [["own", name, "text"]]]).encode()
+    with pytest.raises(NotPlainError):
+        from_arrays({"nodes": np.frombuffer(nodes, np.uint8)})

@@ -24,7 +24,7 @@ def firmness(study: Study) -> Findings:
     outcome, case = study.programme.outcome, study.case
     share, notes = np.full(outcome.problem.pipes, np.nan), []
     if len(outcome.planned):
-        forecasts = plausible_factors(study.forecast, _FORECASTS, case.seed)
+        forecasts = study.cache.run(plausible_factors, study.forecast, _FORECASTS, case.seed)
         field = Contenders.of(study, np.quantile(forecasts, 0.9, axis=0))
         failures = forecasts[np.arange(_VERSIONS) % _FORECASTS][:, field.pipes]
         stays = stay_in_plan(field, failures, *price_factors(_VERSIONS, case.analysis.variation))

@@ -9,6 +9,7 @@ from optim.trees.what_if import ScaledRisk
 from pipeplan.case import Case
 from pipeplan.pipeline import PreparedCase
 from pipeplan.reading.inventory import Inventory
+from pipeplan.stage_cache import StageCache
 from pipeplan.stages.actions import Measures
 from pipeplan.stages.capacity.model import PressureModel
 from pipeplan.stages.costs import PipeCosts
@@ -33,6 +34,7 @@ class Premises:
     measures: Measures
     capacity: PressureModel | None
     priorities: PipePriorities | None
+    cache: StageCache
 
     @classmethod
     def of(cls, prepared: PreparedCase) -> Self:

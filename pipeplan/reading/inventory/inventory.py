@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pipeplan.case.tables import PipeColumns, Pipes
+from pipeplan.case.tables import Failures, PipeColumns, Pipes
 from pipeplan.errors import CaseError, need
 from pipeplan.reading.inventory.cleaning import Cleaner
 from pipeplan.reading.inventory.derived import add_families, add_nodes
@@ -19,7 +19,7 @@ from pipeplan.reading.inventory.failures import (
     losses,
 )
 from pipeplan.reading.inventory.plausibility import lost_pipes, odd_units
-from pipeplan.reading.inventory.sources import Sources
+from pipeplan.reading.inventory.sources import Sources, read_sources
 from pipeplan.reading.inventory.window import log_gaps
 from pipeplan.reading.places.geometry import Shapes
 from pipeplan.reading.tables.table import Table
@@ -108,6 +108,12 @@ class Inventory:
         year = self.pipes["laid"].dt.year
         recent = self.pipes[year > year.max() - 20]
         return str(recent.groupby("material")["length"].sum().idxmax())
+
+
+def read_inventory(
+    section: Pipes, failures: Failures, case_file: str, start_year: int | None
+) -> Inventory:
+    return settle_inventory(read_sources(section, failures, case_file), start_year)
 
 
 def settle_inventory(sources: Sources, start_year: int | None) -> Inventory:

@@ -26,9 +26,12 @@ class Sources:
 
 
 def read_sources(
-    section: Pipes, failures: Failures, case_file: Path, *, faults: Faults | None = None
+    section: Pipes, failures: Failures, case_file: str, *, faults: Faults | None = None
 ) -> Sources:
-    """Every bad cell of both files is reported at once; or, given `faults`, listed and passed."""
+    """Every bad cell of both files is reported at once; or, given `faults`, listed and passed.
+
+    `case_file` is only named among the inputs, and is not read.
+    """
     found = faults or Faults()
     fatal: list[str] = []
     rows = sources = None
@@ -39,7 +42,7 @@ def read_sources(
     try:
         log = read_log(failures, found)
         if rows is not None:
-            sources = Sources(section, rows, log, record_window(failures, log), case_file)
+            sources = Sources(section, rows, log, record_window(failures, log), Path(case_file))
             sources = _named(_with_earlier(sources, found), failures)
     except InputError as error:
         fatal += error.problems

@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from fnmatch import fnmatchcase
 from pathlib import Path
 
 from pipeplan.case.tables import Dialect
 from pipeplan.errors import InputError, suggest
-from pipeplan.reading.tables.archive import TABLE_SUFFIXES
+from pipeplan.reading.tables.archive import SHAPEFILE_PARTS, TABLE_SUFFIXES
 from pipeplan.reading.tables.formats import open_sheets
 from pipeplan.reading.tables.grid import Grid, Part, Sheet
 from pipeplan.reading.values.dates import month_number
@@ -34,6 +35,21 @@ def expand(paths: Sequence[Path]) -> list[Path]:
             raise InputError(f"{path}: there is no such table. Paths start from the case file.")
         found += sorted(fits)
     return list(dict.fromkeys(found))
+
+
+def files_behind(path: Path) -> list[Path]:
+    """Every file that reading `path` may open, if it is there: a Shapefile has several parts, and
+    a database that is still open keeps its latest edits beside it.
+    """
+    found = [path]
+    with suppress(InputError, OSError, ValueError):
+        found = expand(found)
+        for file in list(found):
+            found.append(Path(f"{file}-wal"))
+            if file.suffix.lower() in (".shp", *SHAPEFILE_PARTS):
+                alike = (o for o in file.parent.iterdir() if o.stem.lower() == file.stem.lower())
+                found += sorted(o for o in alike if o.suffix.lower() in (".shp", *SHAPEFILE_PARTS))
+    return found
 
 
 def read_sheets(paths: Sequence[Path], dialect: Dialect) -> Iterator[Grid]:

@@ -1,6 +1,6 @@
 """Every kind of failure model, fitted to one history with the case's settings."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -34,14 +34,14 @@ class Fitting:
     history: History
     covariates: Sequence[Term]
     seed: int
-    fitters: Mapping[Kind, Callable[["Fitting"], Fit]]
+    fitter: Callable[[Kind, "Fitting"], Fit]
     _done: dict[Kind, Fit | FitError] = field(default_factory=dict, init=False)
 
     def fit(self, kind: Kind) -> Fit:
         """Raises `FitError` where the records do not support this kind."""
         if kind not in self._done:
             try:
-                fit = self.fitters[kind](self)
+                fit = self.fitter(kind, self)
                 self._done[kind] = replace(fit, model=self._with_ceiling(fit.model))
             except FitError as error:
                 self._done[kind] = error

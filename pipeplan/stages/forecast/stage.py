@@ -17,7 +17,7 @@ from pipeplan.stages.forecast.choice import fitted_model, missed_level, unseen_c
 from pipeplan.stages.forecast.error import common_error
 from pipeplan.stages.forecast.fitting import Fitting
 from pipeplan.stages.forecast.history import build_history, covariate_table, general_flags
-from pipeplan.stages.forecast.kinds import KINDS, module_of
+from pipeplan.stages.forecast.kinds import Fitter
 from pipeplan.stages.forecast.model_file import SavedModel
 from pipeplan.stages.forecast.source import covariates_to_fit, given_notes, ready_model
 from survival.arrays import Ints
@@ -120,8 +120,7 @@ def model_failures(
             raise CaseError(
                 'failures.file is missing. Set it to the failure log, or set kind = "auto".'
             )
-        fitters = {kind: module_of(kind).fit for kind in KINDS}
-        fitting = Fitting(settings, history, terms, seed, fitters)
+        fitting = Fitting(settings, history, terms, seed, Fitter())
         with threadpool_limits(1):  # so that sums never vary
             if backtest:
                 dated = ~inventory.pipes["laid_imputed"].to_numpy(dtype=bool)
