@@ -94,7 +94,8 @@ class _Programme:
         for name, value in {**_QUICK, **heuristics, "mip_rel_gap": gap}.items():
             highs.setOptionValue(name, value)
         if not first:
-            highs.setSolution(len(columns), np.arange(len(columns), dtype=np.int32), held[columns])
+            start = held[columns].astype(np.float64)
+            highs.setSolution(len(columns), np.arange(len(columns), dtype=np.int32), start)
         self._value(highs)
         if highs.getInfo().primal_solution_status != highspy.kSolutionStatusFeasible:
             return None

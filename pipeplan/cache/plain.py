@@ -145,7 +145,8 @@ class _Reader:
         if kind == "texts":
             return _objects(stored[1:])[self.part(stored[0])]
         parts = list(map(self.part, stored))
-        match kind, *parts:
+        node: list[Any] = [kind, *parts]
+        match node:
             case _ if kind in _COLLECTIONS:
                 return _COLLECTIONS[kind](parts)
             case "dict", keys, values:

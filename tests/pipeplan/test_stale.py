@@ -54,6 +54,7 @@ def stages(folder, keys):
         found["inventory"].pipes.to_csv(),
         found["inventory"].table.cells.to_csv(),
         found["criticality"].impact and found["criticality"].impact.table.to_csv(),
+        found["criticality"].consumers.to_csv(),
         prepared.stage_remarks,
     ]
     parts = found["costs"], found["worksites"].index, found["measures"], found["trees"].result
@@ -99,7 +100,7 @@ def another(folder, key, value, kind):
             loaded = load_case(folder, None, KEYS | {key: other})
         except InputError:
             continue
-        if next(now for name, now, _ in leaves(loaded) if name == key) != value:
+        if {name: now for name, now, _ in leaves(loaded)}.get(key, other) != value:
             return {key: other}
     return None
 

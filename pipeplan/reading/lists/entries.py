@@ -53,12 +53,13 @@ def read_entries(table: Table, source: ListFile) -> tuple[list[Section], Remarks
     for row, index in enumerate(table.cells.index.tolist()):
         place = f"{table.parts[index // PART_ROWS].label} row {index % PART_ROWS}"
         own = {name: one[row] for name, one in values.items() if one[row] is not None}
-        where = {
+        where: dict[str, str] = {
             name: ListedName(one.iat[row], place) for name, one in places.items() if one.iat[row]
         }
         alike = model in _MERGED and len(where) == 1
         rows[(*own.items(), *where) if alike else place].append((own, where, place))
-    entries, problems = [], []
+    entries = []
+    problems: list[str] = []
     for same in rows.values():
         try:
             entries.append(_entry(model, source, same))

@@ -38,9 +38,10 @@ def read_bands(table: Table, source: ListFile) -> tuple[list[Band], Remarks]:
     bands: list[Band] = []
     for column in prices:
         for size, where, price in zip(sizes, wheres, _prices(table, column), strict=True):
-            keys = {"up_to_diameter": size, "where": where, "price": float(price)}
-            headed = {"heading": column, "by": source.by}
-            bands.append(HeadedBand(**keys, **headed) if len(prices) > 1 else Band(**keys))
+            band = Band(up_to_diameter=size, where=where, price=float(price))
+            if len(prices) > 1:
+                band = HeadedBand(**dict(band), heading=column, by=source.by)
+            bands.append(band)
     return bands, Remarks.of(headings.unused(table, [*found.values(), *kinds.values(), *prices]))
 
 

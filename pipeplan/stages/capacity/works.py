@@ -78,6 +78,7 @@ class Designer:
             return np.bincount(row, by_pipe[pipes]).clip(0) + _NUDGE
 
         today, roughness = model.diameter[links], model.roughness_in(self.years - 1)[links]
+        offers: list[tuple[int, float, Floats, Floats, Floats]]
         offers = [(RENEW, 0.0, today, roughness, np.zeros(len(links)))]
         for number, one in enumerate(self.checker.measures, start=1):
             if one.section.roughness is not None and one.section.lasts >= self.years:

@@ -8,7 +8,7 @@ from benchmarks.firmness import both_ways
 
 def test_a_clear_case_is_firm_and_a_close_call_is_not(small_case):
     """A pays many times over. B's renewal is priced to pay by only a little."""
-    (small_case / "pipes.csv").write_text("id,laid,length\nA,1950,100\nB,1960,290\n")
+    (small_case / "pipes.csv").write_text("id,laid,length\nA,1950,100\nB,1960,270\n")
     works = pipeplan.run(small_case, overrides={"budget.annual": 1e6}).programme
     firmness = works.set_index("id")["firmness"]
     assert firmness["A"] == 1

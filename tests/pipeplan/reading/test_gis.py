@@ -134,7 +134,9 @@ def test_a_failure_goes_to_the_nearest_pipe_in_the_ground_that_day(small_case):
     )
     log.to_csv(small_case / "failures.csv", index=False)
     inventory = read(small_case, {"pipes.file": "p.gpkg"})
-    assert inventory.pipes["id"][inventory.failure_pipe].tolist() == ["A", "D", "C", "E"]
+    placed = inventory.pipes["id"][inventory.failure_pipe]
+    years = dict(zip(placed, pd.DatetimeIndex(inventory.failure_date).year, strict=True))
+    assert years == {"A": 2010, "D": 2010, "C": 2001, "E": 2011}
     assert [issue.action for issue in inventory.remarks.issues] == [
         *(f"placed on this pipe, {metres}.0 m away" for metres in (4, 2, 10)),
         "dropped",

@@ -210,5 +210,6 @@ def test_the_shipped_kitchener_case_gets_streets_and_a_map(shared_data, tmp_path
     assert (len(inventory.active), len(inventory.failure_pipe)) == (15_551, 1975)
     mains, streets = (pd.read_csv(tmp_path / name) for name in ("Water_Mains.csv", "streets.csv"))
     merged = mains.merge(streets, on="ROADSEGMENTID", how="left")
-    assert inventory.pipes["street"].tolist() == merged["STREET"].fillna("").tolist()
+    named = dict(zip(merged["WATMAINID"].astype(str), merged["STREET"].fillna(""), strict=True))
+    assert inventory.pipes.set_index("id")["street"].to_dict() == named
     assert inventory.pipes["geometry"].notna().mean() > 0.99

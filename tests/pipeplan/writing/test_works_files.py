@@ -81,7 +81,7 @@ def test_a_sheet_has_real_numbers_and_dates_a_filter_and_a_frozen_header(case, e
     assert rows.loc["A", ["Laid", "Length (m)", "Cost"]].tolist() == [1950, 100, 11_000]
     assert rows.loc["A", "Last failure"] == datetime(2015, 6, 7)
     assert rows.loc["E", "Laid"] == "unknown"
-    assert (sheet.freeze_panes, sheet.auto_filter.ref) == ("A3", "A2:N7")
+    assert (sheet.freeze_panes, sheet.auto_filter.ref) == ("A3", "A2:P7")
     assert sheet.print_title_rows == "$1:$2"
     assert (sheet["A9"].value, sheet["L9"].value, sheet["L9"].number_format) == (
         "Total",

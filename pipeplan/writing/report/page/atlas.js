@@ -88,7 +88,8 @@ class Atlas {
     if (!this.texts.has(pipes)) {
       this.texts.set(pipes, pipes.id.map((id, n) => folded([id, pipes.street?.[n], pipes.worksite?.[n]].join(" "))));
     }
-    const [texts, matches] = [this.texts.get(pipes), matcher(query)];
+    const texts = this.texts.get(pipes);
+    const matches = matcher(query, texts);
     this.reveal((pipe) => matches(texts[pipe]), `found for “${query}”`, query.toLowerCase());
   }
 

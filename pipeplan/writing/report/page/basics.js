@@ -35,8 +35,10 @@ function folded(text) {
   return text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
 }
 
-function matcher(query) {
-  const terms = folded(query).split(/\s+/);
+// The words in any order, unless some of `texts` hold them as typed.
+function matcher(query, texts) {
+  const phrase = folded(query).trim();
+  const terms = texts.some((text) => text.includes(phrase)) ? [phrase] : phrase.split(/\s+/);
   return (text) => terms.every((term) => text.includes(term));
 }
 

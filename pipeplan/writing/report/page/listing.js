@@ -44,7 +44,7 @@ class Listing {
     if (!this.search.value) return this.order;
     const searched = this.columns.filter(({ name, align }) => align === "words" || name.includes("year"));
     this.texts ??= this.columns[0].values.map((_, row) => folded(searched.map(({ values }) => values[row]).join(" ")));
-    const matches = matcher(this.search.value);
+    const matches = matcher(this.search.value, this.texts);
     return this.order.filter((row) => matches(this.texts[row]));
   }
 
