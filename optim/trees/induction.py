@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from optim.arrays import Floats, Ints
-from optim.trees.process import Risk, YearRisk, expectation
+from optim.trees.process import PartOfRisk, YearRisk, expectation
 
 
 @dataclass(frozen=True)
@@ -112,7 +112,7 @@ def new_pipe_cost(risks: Sequence[YearRisk], costs: TreeCosts, has_clock: bool) 
         some = replace(some, renewal=some.renewal + value, running=np.zeros(len(pipes)))
         part = risks
         if len(pipes) < len(costs.renewal):
-            part = [Risk.of_pipes(risk, pipes) for risk in risks]
+            part = [PartOfRisk(risk, pipes) for risk in risks]
         renewal = np.broadcast_to(some.renewal, (len(risks) + 1, len(pipes)))
         return waiting_costs(part, some, renewal, for_ever(part[-1], some, has_clock))[0][0, 0]
 

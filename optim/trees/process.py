@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cache, cached_property
+from math import factorial
 from typing import NamedTuple, Protocol, Self
 
 import numpy as np
@@ -26,6 +28,12 @@ class YearRisk(Protocol):
     def jumps(self) -> Floats:
         """By (k, count, pipe): the chance of k + 1 failures, given one or more. Sums to 1."""
 
+    @property
+    def ladder(self) -> Floats | None:
+        """The same moves in a quicker form, if they have it and there is no clock. By (2, count
+        below the top, pipe): c leads to n ≥ c with the chance ladder[0, c]·ladder[1, n]/(n - c)!.
+        """
+
 
 class Risk(NamedTuple):
     """A `YearRisk` made here, rather than by a model."""
@@ -33,10 +41,32 @@ class Risk(NamedTuple):
     probability: Floats
     expected: Floats
     jumps: Floats
+    ladder: None = None
 
-    @classmethod
-    def of_pipes(cls, risk: YearRisk, pipes: Ints) -> Self:
-        return cls(risk.probability[..., pipes], risk.expected[..., pipes], risk.jumps[..., pipes])
+
+@dataclass(frozen=True)
+class PartOfRisk:
+    """The `YearRisk` of some pipes, of whose failures only a `share` may occur."""
+
+    whole: YearRisk
+    pipes: Ints | slice
+    share: Floats | float = 1.0
+
+    @cached_property
+    def probability(self) -> Floats:
+        return self.whole.probability[..., self.pipes]
+
+    @cached_property
+    def expected(self) -> Floats:
+        return self.whole.expected[..., self.pipes] * self.share
+
+    @cached_property
+    def jumps(self) -> Floats:
+        return self.whole.jumps[..., self.pipes]
+
+    @cached_property
+    def ladder(self) -> Floats | None:
+        return None if (ladder := self.whole.ladder) is None else ladder[..., self.pipes]
 
 
 class FailureProcess(Protocol):
@@ -108,7 +138,7 @@ class Counted(Altered):
 
 
 def pipes_per_block(process: FailureProcess, horizon: int, top: int) -> int:
-    values = horizon * (top + 1) * (top + (horizon if process.has_clock else 2))
+    values = horizon * (top + 1) * (top + horizon if process.has_clock else min(top + 2, 6))
     return max(_BLOCK_VALUES // values, 1)
 
 
@@ -125,7 +155,7 @@ def blocks(process: FailureProcess, horizon: int) -> Iterator[tuple[Ints, Sequen
 
 def initial_state(risk: YearRisk) -> Floats:
     """The probability of each (count, clock, pipe) at the start."""
-    state = np.zeros_like(risk.probability)
+    state = np.zeros(risk.expected.shape)
     state[0, 0] = 1
     return state
 
@@ -134,6 +164,12 @@ def advance(state: Floats, risk: YearRisk, has_clock: bool) -> Floats:
     """The probability of each (count, clock, pipe) a year later. A pipe that does not fail keeps
     its state; one that does moves up by a jump, to the newest clock. Axes may be put in front.
     """
+    if (ladder := risk.ladder) is not None:
+        later, (leaving, reaching) = np.empty(state.shape), ladder
+        below = later[..., :-1, 0, :]
+        np.multiply(_rungs(len(leaving)).T @ (state[..., :-1, 0, :] * leaving), reaching, out=below)
+        later[..., -1, 0, :] = (state.sum(axis=(-3, -2)) - below.sum(axis=-2)).clip(0)
+        return later
     failing, jumps = state * risk.probability, risk.jumps
     *stacked, counts, clocks, pipes = state.shape
     later = np.zeros((*stacked, counts, clocks + has_clock, pipes))
@@ -156,6 +192,15 @@ def kept_states(risks: Sequence[YearRisk], has_clock: bool) -> list[Floats]:
 
 def expectation(later: Floats, risk: YearRisk) -> Floats:
     """For each state, the mean of `later` over next year's states. The transpose of `advance`."""
+    if (ladder := risk.ladder) is not None:
+        mean, (leaving, reaching) = np.empty(later.shape), ladder
+        at_top, below = later[..., -1:, 0, :], mean[..., :-1, 0, :]
+        beyond = later[..., :-1, 0, :] - at_top
+        beyond *= reaching
+        np.multiply(_rungs(len(leaving)) @ beyond, leaving, out=below)
+        below += at_top
+        mean[..., -1:, 0, :] = at_top
+        return mean
     probability, jumps = risk.probability, risk.jumps
     counts, clocks, _ = probability.shape
     reached = np.minimum(np.arange(1, len(jumps) + 1)[:, None] + np.arange(counts), counts - 1)
@@ -165,6 +210,24 @@ def expectation(later: Floats, risk: YearRisk) -> Floats:
     mean *= probability
     mean += quiet
     return mean
+
+
+def moves_of(risk: YearRisk) -> Floats:
+    """By (pipe, count, count a year later), where there is no clock."""
+    counts, _, pipes = risk.expected.shape
+    if (ladder := risk.ladder) is None:
+        return expectation(np.eye(counts)[..., None, None].repeat(pipes, -1), risk)[:, :, 0].T
+    moves = np.zeros((pipes, counts, counts))
+    moves[:, :-1, :-1] = ladder[0].T[:, :, None] * _rungs(counts - 1) * ladder[1].T[:, None]
+    moves[:, :, -1] = 1 - moves.sum(axis=2)
+    return moves
+
+
+@cache
+def _rungs(counts: int) -> Floats:
+    """By (c, n): 1/(n - c)!, or 0 below the diagonal."""
+    steps = range(counts)
+    return np.array([[1 / factorial(n - c) if n >= c else 0 for n in steps] for c in steps])
 
 
 def mean_over(state: Floats, values: Floats) -> Floats:

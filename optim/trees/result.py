@@ -92,7 +92,7 @@ def solve_tree(
         next_year[pipes] = keep_cost_next_year(block)
         stopping_horizon[pipes] = _stopping_horizon(risks, kept, block.costs)
         for year, state in enumerate(block.followed()):
-            renewed = np.sum(state, axis=(0, 1), where=waiting[year] >= block.renewal[year])
+            renewed = mean_over(state, waiting[year] >= block.renewal[year])
             spend[year] += renewed @ tree.costs.renewal[pipes]
         progress(done := done + len(pipes))
 
@@ -177,7 +177,7 @@ def _stopping_horizon(risks: Sequence[YearRisk], kept: Sequence[Floats], costs: 
     interest = costs.renewal * (1 - costs.discount)
     stops = np.array(
         [
-            np.sum(state, axis=(0, 1), where=costs.upkeep(risk.expected) > interest) > _NEGLIGIBLE
+            mean_over(state, costs.upkeep(risk.expected) > interest) > _NEGLIGIBLE
             for risk, state in zip(risks, kept, strict=False)
         ]
     )

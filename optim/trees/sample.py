@@ -11,7 +11,6 @@ from optim.trees.process import YearRisk, kept_states, pipes_per_block
 from optim.trees.tree import Block, Tree
 
 _TOP_COUNT = 12
-_BLOCKS = 2
 _FEWEST = 200
 STAGES = 3
 """Into which the life of a treatment is cut."""
@@ -38,7 +37,7 @@ class Sample:
         """
         top = min(tree.process.take(pipes).top_count(horizon).max(), _TOP_COUNT)
         slots = 1 + STAGES * len(tree.costs.treatments)
-        size = max(_BLOCKS * pipes_per_block(tree.process, horizon, top) // slots, _FEWEST)
+        size = max(pipes_per_block(tree.process, horizon, top) // slots, _FEWEST)
         chosen, weight = _systematic(tree.costs.renewal[pipes], merit, size)
         some = tree.take(pipes[chosen])
         risks = some.process.risks(horizon, top)

@@ -13,7 +13,7 @@ import numpy as np
 
 from optim.arrays import Floats, Ints
 from optim.trees.induction import Treatment, TreeCosts
-from optim.trees.process import Altered, Risk, YearRisk, expectation
+from optim.trees.process import Altered, PartOfRisk, YearRisk, expectation, moves_of
 
 
 class Branches(NamedTuple):
@@ -45,7 +45,7 @@ class Protected(Altered):
 
     def risks(self, horizon: int, top_count: int) -> Sequence[YearRisk]:
         risks = zip(self.process.risks(horizon, top_count), self.factors(horizon).T, strict=True)
-        return [Risk(risk.probability, risk.expected * part, risk.jumps) for risk, part in risks]
+        return [PartOfRisk(risk, slice(None), part) for risk, part in risks]
 
 
 def treated_costs(
@@ -108,17 +108,15 @@ class _Stack:
 
     def step_back(self, year: int, risk: YearRisk) -> Floats:
         """The cost of keeping a pipe just treated, by (count, clock, pipe)."""
-        risk = Risk.of_pipes(risk, self.pipes)
-        counts, clocks, pipes = risk.probability.shape
-        later, chance = self._values, risk.probability.transpose(2, 0, 1)
-        moves, count = np.zeros((pipes, counts, counts)), np.arange(counts)
-        for more, jump in enumerate(risk.jumps, start=1):
-            moves[:, count, np.minimum(count + more, counts - 1)] += jump.T
+        risk, later = PartOfRisk(risk, self.pipes), self._values
         if later.shape[2] == 1:  # with no clock, a whole year is one matrix
-            moves *= chance
-            moves[:, count, count] += 1 - chance[..., 0]
-            values = ((moves * self._costs.discount) @ later[:, :, 0])[:, :, None]
+            values = ((moves_of(risk) * self._costs.discount) @ later[:, :, 0])[:, :, None]
         else:
+            counts, clocks, pipes = risk.probability.shape
+            moves, count = np.zeros((pipes, counts, counts)), np.arange(counts)
+            for more, jump in enumerate(risk.jumps, start=1):
+                moves[:, count, np.minimum(count + more, counts - 1)] += jump.T
+            chance = risk.probability.transpose(2, 0, 1)
             quiet, failed = later[:, :, :clocks], (moves @ later[:, :, -1])[:, :, None]
             values = (quiet + chance[..., None] * (failed - quiet)) * self._costs.discount
         values += self._costs.upkeep(risk.expected).transpose(2, 0, 1)[..., None]

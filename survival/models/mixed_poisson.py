@@ -1,6 +1,7 @@
 """Poisson failures at a rate that each pipe's own record reveals, as in LEYP's forecasts."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Protocol, Self
 
 import numpy as np
@@ -12,6 +13,7 @@ from survival.models.model import YearRisk
 _TOP_COUNTS = (3, 6, 12, 24)
 _BEYOND_TOP = 0.02
 _CERTAIN = 1e12
+_SMALLEST = 1e-280  # of a ladder's products, so that none underflows
 
 
 class Trend(Protocol):
@@ -22,6 +24,30 @@ class Trend(Protocol):
     def expected(self, horizon: int) -> Floats:
         """By (year, pipe)."""
         ...
+
+
+@dataclass(frozen=True)
+class _NegativeBinomial:
+    """A `YearRisk` whose tables are made only if asked for. `odds` is by pipe."""
+
+    expected: Floats
+    ladder: Floats
+    odds: Floats
+
+    @cached_property
+    def probability(self) -> Floats:
+        return np.asarray(-np.expm1(self.expected * (-np.log1p(self.odds) / self.odds)))
+
+    @cached_property
+    def jumps(self) -> Floats:
+        """Each mass is the one before times (size + k)·step/(k + 1)."""
+        size, step = self.expected[:, 0] / self.odds, self.odds / (1 + self.odds)
+        jumps, probability = np.empty((len(size) - 1, *size.shape)), self.probability[:, 0]
+        jumps[0] = (1 - probability) / probability * size * step
+        for more in range(1, len(jumps) - 1):
+            np.multiply(jumps[more - 1], (size + more) * (step / (more + 1)), out=jumps[more])
+        jumps[-1] = (1 - jumps[:-1].sum(axis=0)).clip(0)
+        return jumps
 
 
 @dataclass(frozen=True)
@@ -53,28 +79,31 @@ class MixedPoisson:
         return top
 
     def risks(self, horizon: int, top_count: int) -> list[YearRisk]:
-        """`trend`, `before` and `pooled` are by (year, pipe), and `size` by (count, pipe).
-
-        Each negative binomial mass is the one before times (size + k)·step/(k + 1).
-        """
+        """`trend`, `before` and `odds` are by (year, pipe), and `size` by (year, count, pipe)."""
         trend = self.trend.expected(horizon) + 1e-100
         before = np.cumsum(trend, axis=0) - trend
-        pooled = self._mean_from(top_count, before)
-        size = self.evidence + np.arange(top_count + 1.0)[:, None]
+        odds = trend / (self.evidence + before)
+        size = np.empty((horizon, top_count + 1, len(self)))
+        size[:] = self.evidence + np.arange(top_count + 1.0)[:, None]
+        size[:, -1] = self.evidence + self._mean_from(top_count, before)
+        size *= odds[:, None]
+        by_year = zip(size[:, :, None], self._ladders(odds, top_count), odds, strict=True)
+        return [_NegativeBinomial(*year) for year in by_year]
 
-        risks = []
-        for year in range(horizon):
-            size[-1] = self.evidence + pooled[year]
-            odds = trend[year] / (self.evidence + before[year])
-            probability = -np.expm1(-size * np.log1p(odds))
-            step = odds / (1 + odds)
-            jumps = np.empty((top_count, *size.shape))
-            jumps[0] = (1 - probability) / probability * size * step
-            for more in range(1, top_count - 1):
-                np.multiply(jumps[more - 1], (size + more) * (step / (more + 1)), out=jumps[more])
-            jumps[-1] = (1 - jumps[:-1].sum(axis=0)).clip(0)
-            risks.append(YearRisk(probability[:, None], (size * odds)[:, None], jumps))
-        return risks
+    def _ladders(self, odds: Floats, top: int) -> Floats:
+        """By (year, 2, count, pipe). With step = odds/(1 + odds), the chance of going from c
+        failures to n is (1 - step)^(evidence + c) · G(n)/G(c)/(n - c)!, where G(n) is the product
+        of (evidence + i)·step for i below n.
+        """
+        odds = np.maximum(odds, _SMALLEST ** (1 / top) / (self.evidence + 1))
+        ladders, step = np.empty((len(odds), 2, top, len(self))), odds / (1 + odds)
+        leaving, reaching = ladders[:, 0], ladders[:, 1]
+        leaving[:, 0], reaching[:, 0] = np.exp(-self.evidence * np.log1p(odds)), 1
+        for count in range(1, top):
+            size = self.evidence + (count - 1)
+            np.multiply(reaching[:, count - 1], step * size, out=reaching[:, count])
+            np.divide(leaving[:, count - 1], odds * size, out=leaving[:, count])
+        return ladders
 
     def _mean_from(self, count: int, mean: Floats) -> Floats:
         """E[N | N ≥ count] for the negative binomial N of this mean."""

@@ -25,12 +25,27 @@ def require_failures(history: History) -> int:
     return failures
 
 
-class YearRisk(NamedTuple):
-    """One year's risk in every state; `optim.trees.process.FailureProcess` defines the axes."""
+class YearRisk(Protocol):
+    """One year's risk in every state, as `optim.trees.process.YearRisk` documents it."""
 
+    @property
+    def probability(self) -> Floats: ...
+
+    @property
+    def expected(self) -> Floats: ...
+
+    @property
+    def jumps(self) -> Floats: ...
+
+    @property
+    def ladder(self) -> Floats | None: ...
+
+
+class TabledRisk(NamedTuple):
     probability: Floats
     expected: Floats
     jumps: Floats
+    ladder: None = None
 
 
 class Process(Protocol):

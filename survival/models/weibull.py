@@ -7,7 +7,7 @@ from scipy.special import factorial
 
 from survival.arrays import DAYS_PER_YEAR, ByPipe, Floats, Ints, calendar_year, years_between
 from survival.models.ceiling import ceiling_of
-from survival.models.model import YearRisk
+from survival.models.model import TabledRisk, YearRisk
 from survival.records.history import History
 from survival.records.terms import Effects, sum_of_effects
 
@@ -119,7 +119,7 @@ class WeibullProcess(ByPipe):
                 later, jumps = _year(scale[:, 1:] * steps, repeats), _jumps(repeats[:, 0])
             probability, expected = (part[:, -year - 1 :].copy() for part in later)
             probability[0], expected[0] = first_probability[year], first_expected[year]
-            risks.append(YearRisk(probability, expected, jumps))
+            risks.append(TabledRisk(probability, expected, jumps))
         return risks
 
     def _by_state(self, horizon: int, top_count: int) -> tuple[Floats, Floats]:
