@@ -1,7 +1,9 @@
-"""Where independent tasks run: in local processes, or on a Dask cluster."""
+"""Where independent tasks run: in local processes or threads, or on a Dask cluster."""
 
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from contextvars import copy_context
 from dataclasses import dataclass
 from typing import Any, Protocol, TypeVar
 
@@ -23,6 +25,21 @@ class Executor(Protocol):
         A task may run twice, and on another machine: it must carry its data, not a path to them.
         """
         ...
+
+
+def in_threads(
+    function: Callable[[Task], Result], tasks: Sequence[Task], threads: int
+) -> Iterator[Result]:
+    """As `Executor.map`, for work on long arrays. Once given up, it waits for no task."""
+    if min(threads, len(tasks)) <= 1:
+        yield from map(function, tasks)
+        return
+    pool = ThreadPoolExecutor(threads)
+    try:
+        futures = [pool.submit(copy_context().run, function, task) for task in tasks]
+        yield from (future.result() for future in futures)
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
 
 
 @dataclass(frozen=True)

@@ -169,7 +169,9 @@ class Chain:
     def modelling(self, *, backtest: bool) -> Modelling:
         case = self.case
         parts = case.model, self.inventory, case.failures.file is not None, case.seed, backtest
-        return self._run(model_failures, *parts, progress=self.progress)
+        return self._run(
+            model_failures, *parts, progress=self.progress, threads=self.executor.workers
+        )
 
     @cached_property
     def forecast(self) -> Forecast:
@@ -212,7 +214,9 @@ class Chain:
     def trees(self) -> Trees:
         terms = self.case.tree, self.case.discount_rate, self.case.years, self.case.costs.worksite
         stages = self.forecast, self.costs, self.worksites, self.measures
-        return self._run(grow_trees, *terms, *stages, progress=self.progress)
+        return self._run(
+            grow_trees, *terms, *stages, progress=self.progress, executor=self.executor
+        )
 
     @cached_property
     def assets(self) -> AssetBase:

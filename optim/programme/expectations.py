@@ -32,19 +32,33 @@ class Expectations:
 
     @classmethod
     def from_tree(cls, tree: TreeResult, costs: TreeCosts) -> Self:
-        years = tree.failures.shape[1]
+        after = tree.cost_after, tree.treated_after
+        return cls.of(costs, tree.failures, tree.new_failures, tree.new_pipe_cost, *after)
+
+    @classmethod
+    def of(
+        cls,
+        costs: TreeCosts,
+        failures: Floats,
+        new_failures: Floats,
+        new_pipe_cost: Floats,
+        cost_after: Floats,
+        treated_after: Floats,
+    ) -> Self:
+        """From the fields of a `TreeResult` that have these names."""
+        years = failures.shape[1]
         discount = costs.discount ** np.arange(years)
-        upkeep = costs.upkeep(tree.failures.T).T * discount
-        treated = upkeep.sum(axis=1)[:, None, None] + costs.discount**years * tree.treated_after
+        upkeep = costs.upkeep(failures.T).T * discount
+        treated = upkeep.sum(axis=1)[:, None, None] + costs.discount**years * treated_after
         since = np.arange(years)[:, None] - np.arange(years)
         for number, one in enumerate(costs.treatments):
-            saved = upkeep - costs.under(one).upkeep(tree.failures.T).T * discount
+            saved = upkeep - costs.under(one).upkeep(failures.T).T * discount
             treated[:, number] -= saved @ ((since >= 0) & (since < one.lasts))
         return cls(
-            committed_cost=upkeep.cumsum(axis=1) - upkeep + np.outer(tree.new_pipe_cost, discount),
-            deferred_cost=upkeep.sum(axis=1) + costs.discount**years * tree.cost_after,
-            failures=tree.failures,
-            new_failures=tree.new_failures,
+            committed_cost=upkeep.cumsum(axis=1) - upkeep + np.outer(new_pipe_cost, discount),
+            deferred_cost=upkeep.sum(axis=1) + costs.discount**years * cost_after,
+            failures=failures,
+            new_failures=new_failures,
             discount=discount,
             treated_cost=treated if costs.treatments else None,
         )

@@ -1,6 +1,7 @@
 """Many versions of one scheduling problem, each planned greedily, all at once."""
 
 from dataclasses import dataclass
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -95,7 +96,7 @@ def benefits(market: Market, plans: Ints, gain: Floats, setup_gain: Floats) -> F
 
 
 def _lots(market: Market, gain: Floats, setup_gain: Floats, funds: Floats) -> _Lots:
-    own_ratio = (gain / np.maximum(market.price, 1e-9)).max(axis=2)
+    own_ratio = _in_best_year(gain / np.maximum(market.price, 1e-9))
     pipe = np.lexsort((-own_ratio, np.broadcast_to(market.job, own_ratio.shape)))
     job = np.sort(market.job)
     starts, place = np.searchsorted(job, np.arange(len(market.setup))), np.arange(len(job))
@@ -113,7 +114,7 @@ def _lots(market: Market, gain: Floats, setup_gain: Floats, funds: Floats) -> _L
     possible = (running(barred * 1.0) == 0) & (run_price <= most)
     possible &= (run_length * _ROUNDING >= market.shortest_job)[..., None]
     run_gain = np.where(possible, run_gain, -np.inf)
-    run_ratio = (run_gain / np.maximum(run_price, 1e-9)).max(axis=2)
+    run_ratio = _in_best_year(run_gain / np.maximum(run_price, 1e-9))
     worthwhile = _worthwhile(market.scarcity, run_gain, run_price, job, funds.sum(axis=(1, 2)))
     last = np.maximum(_best_place(run_ratio, job), worthwhile)[:, job]
     best = np.take_along_axis(run_ratio, last, axis=1)
@@ -135,15 +136,23 @@ def _worthwhile(scarcity: Floats, gain: Floats, cost: Floats, job: Ints, money: 
     """
     charge = cost * (scarcity / scarcity.max() if scarcity.max() > 0 else 1)
     high = np.log((gain / np.maximum(cost, 1e-9)).max(axis=(1, 2)).clip(1e-100))
+    by_year = [np.moveaxis(values, 2, 0).copy() for values in (gain, charge)]
     low, version = high + np.log(_LEAST_PRICE), np.arange(len(gain))[:, None]
     for _ in range(_HALVINGS):
         middle = (low + high) / 2
-        net = gain - np.exp(middle)[:, None, None] * charge
-        last = _best_place(net.max(axis=2), job)
-        at = version, last, net[version, last].argmax(axis=2)
-        too_cheap = (cost[at] * (net[at] > 0)).sum(axis=1) > money
+        price = np.exp(middle)[:, None]
+        best = reduce(np.maximum, (g - price * c for g, c in zip(*by_year, strict=True)))
+        last = _best_place(best, job)
+        year = (gain[version, last] - price[..., None] * charge[version, last]).argmax(axis=2)
+        gains = best[version, last] > 0
+        too_cheap = (cost[version, last, year] * gains).sum(axis=1) > money
         low, high = np.where(too_cheap, middle, low), np.where(too_cheap, high, middle)
-    return np.where(net[at] > 0, last, -1)
+    return np.where(gains, last, -1)
+
+
+def _in_best_year(values: Floats) -> Floats:
+    """The highest along the last axis, which is too short for numpy's own `max` to be quick."""
+    return reduce(np.maximum, np.moveaxis(values, -1, 0))
 
 
 def _best_place(values: Floats, job: Ints) -> Ints:

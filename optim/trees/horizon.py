@@ -1,7 +1,5 @@
 """Choosing the tree's horizon: long enough that doubling it changes no decision."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from optim.arrays import Ints
@@ -19,15 +17,13 @@ def first_horizon(discount_rate: float, years: int) -> int:
     return max(min(int(np.ceil(to_tenth)), _LONGEST_FIRST_TRY), 2 * years)
 
 
-def solve_settled(
-    tree: Tree, years: int, progress: Callable[[int], None] = lambda done: None
-) -> tuple[TreeResult, int]:
+def solve_settled(tree: Tree, years: int) -> tuple[TreeResult, int]:
     """The settled tree, and how many decisions `LONGEST_HORIZON` leaves unsettled.
 
     Only the pipes whose decision doubling would change get more than the `first_horizon`.
     """
     horizon = first_horizon(tree.costs.discount_rate, years)
-    result = latest = solve_tree(tree, horizon, years, progress)
+    result = latest = solve_tree(tree, horizon, years)
     pipes = np.arange(len(tree.process))
     while len(changed := _changed_by_doubling(tree, latest)):
         if (horizon := 2 * horizon) > LONGEST_HORIZON:

@@ -11,6 +11,7 @@ import numpy as np
 from optim.arrays import Floats, Ints
 
 _BLOCK_VALUES = 4_000_000
+_LONGEST_LADDER = 24
 
 
 class YearRisk(Protocol):
@@ -138,7 +139,8 @@ class Counted(Altered):
 
 
 def pipes_per_block(process: FailureProcess, horizon: int, top: int) -> int:
-    values = horizon * (top + 1) * (top + horizon if process.has_clock else min(top + 2, 6))
+    by_state = min(top + 2, 6) if top <= _LONGEST_LADDER else top + 2
+    values = horizon * (top + 1) * (top + horizon if process.has_clock else by_state)
     return max(_BLOCK_VALUES // values, 1)
 
 

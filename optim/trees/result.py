@@ -1,6 +1,6 @@
 """What solved trees come to: costs, decisions, and the spend that follows."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -62,11 +62,20 @@ class TreeResult:
             merged[name][pipes] = getattr(theirs, name)
         return replace(self, **merged)
 
+    @classmethod
+    def gathered(cls, parts: Sequence[Ints], results: Sequence[Self]) -> Self:
+        """Of all pipes, from the result for each of their `parts`."""
+        order, first = np.argsort(np.concatenate(parts)), results[0]
+        merged = {
+            name: np.concatenate([getattr(one, name) for one in results])[order]
+            for name in vars(first).keys() - {"horizon", "renewal_spend"}
+        }
+        spend = np.sum([one.renewal_spend for one in results], axis=0)
+        return replace(first, renewal_spend=spend, **merged)
 
-def solve_tree(
-    tree: Tree, horizon: int, years: int = 1, progress: Callable[[int], None] = lambda done: None
-) -> TreeResult:
-    """Solve over `horizon` years and detail the first `years`. `progress` hears of pipes done."""
+
+def solve_tree(tree: Tree, horizon: int, years: int = 1) -> TreeResult:
+    """Solve over `horizon` years and detail the first `years`."""
     if not 1 <= years <= horizon:
         raise ValueError(f"cannot detail {years} years of a {horizon}-year tree")
     count, successors = len(tree.process), tree.new_pipe_cost(horizon)
@@ -76,7 +85,6 @@ def solve_tree(
     failures, next_year = np.empty((count, years)), np.empty((count, WATCHED_FAILURES + 1))
     spend, discount = np.zeros(horizon + 1), tree.costs.discount ** np.arange(horizon + 1)
 
-    done = 0
     for block in tree.solved(horizon, successors, years):
         pipes, risks, waiting = block.pipes, block.risks, block.waiting
         kept = kept_states(risks, block.has_clock)
@@ -94,7 +102,6 @@ def solve_tree(
         for year, state in enumerate(block.followed()):
             renewed = mean_over(state, waiting[year] >= block.renewal[year])
             spend[year] += renewed @ tree.costs.renewal[pipes]
-        progress(done := done + len(pipes))
 
     new = tree.replacement
     return TreeResult(

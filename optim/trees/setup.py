@@ -29,7 +29,7 @@ def setup_shares(tree: Tree, worksite: Ints, setup: float, horizon: int) -> Floa
     pipes = _in_company(np.arange(len(worksite)), worksite)
     pipes = _in_company(pipes[_may_renew(tree.take(pipes), horizon)], worksite)
     top = min(tree.process.take(pipes).top_count(horizon).max(initial=1), _TOP_COUNT)
-    for some in _whole_sites(pipes, worksite, pipes_per_block(tree.process, horizon, top)):
+    for some in whole_sites(pipes, worksite, pipes_per_block(tree.process, horizon, top)):
         site = np.unique(worksite[some], return_inverse=True)[1]
         shares[some] = _settled_shares(tree.take(some), site, setup, horizon, top)
     return shares
@@ -55,7 +55,7 @@ def _may_renew(tree: Tree, horizon: int) -> Ints:
     return np.flatnonzero(excess > _NEGLIGIBLE * tree.costs.renewal)
 
 
-def _whole_sites(pipes: Ints, worksite: Ints, size: int) -> Iterator[Ints]:
+def whole_sites(pipes: Ints, worksite: Ints, size: int) -> Iterator[Ints]:
     """About `size` pipes at a time. Only a worksite of more than twice that is cut."""
     pipes = pipes[np.argsort(worksite[pipes], kind="stable")]
     sites, start = worksite[pipes], 0

@@ -91,11 +91,13 @@ def run(
 ) -> RunResult:
     """Plan a case, given as a `case.toml` or its folder. Nothing is written until `write`."""
     with open_executor(workers, scheduler) as executor:
-        return result_of(Chain(read_case(case, scenario, overrides), progress, executor).study())
+        study = Chain(read_case(case, scenario, overrides), progress, executor).study()
+        progress("Weighing the plan against other futures", None)
+        return result_of(study, executor.workers)
 
 
-def result_of(study: Study) -> RunResult:
-    data = run_data(study)
+def result_of(study: Study, threads: int = 1) -> RunResult:
+    data = run_data(study, threads)
     return RunResult(
         summary=data.summary,
         pipes=data.listed_pipes,

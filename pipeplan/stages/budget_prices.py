@@ -12,7 +12,8 @@ from optim.programme.expectations import Expectations
 from optim.programme.financing import Financing
 from optim.programme.later import LaterMoney
 from optim.trees.budget_prices import budget_prices
-from optim.trees.result import costs_after, solve_tree
+from optim.trees.process import expected_failures
+from optim.trees.result import costs_after
 from optim.trees.sample import Sample
 from optim.trees.tree import BudgetPrices, Tree
 from pipeplan.case.planning import After
@@ -34,11 +35,18 @@ class PricedBudget:
     expectations: Expectations
     remarks: Remarks
 
-    def expectations_of(self, tree: Tree) -> Expectations:
-        """Those of some pipes, perhaps altered, with the budget's prices as they are."""
+    def expectations_of(self, tree: Tree, failures: Floats | None = None) -> Expectations:
+        """Those of some pipes, perhaps altered, with the budget's prices as they are. Their
+        `failures` by (pipe, year) may be given, if known; their successors' are then left at 0.
+        """
         horizon, years = self.prices.price.shape[1] - 1, len(self.expectations.discount)
-        result = solve_tree(replace(tree, prices=self.prices), horizon, years)
-        return Expectations.from_tree(result, tree.costs)
+        new = np.zeros((len(tree.process), years))
+        if failures is None:
+            failures = expected_failures(tree.process, years)
+            new = new if tree.replacement is None else expected_failures(tree.replacement, years)
+        successors = tree.new_pipe_cost(horizon)
+        after = costs_after(replace(tree, prices=self.prices), horizon, years, successors)
+        return Expectations.of(tree.costs, failures, new, successors, *after)
 
 
 def price_budget(

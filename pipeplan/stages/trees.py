@@ -1,25 +1,29 @@
 """Each pipe's renewal tree, as if money were no limit."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from optim.arrays import Floats
 from optim.programme.expectations import Expectations
-from optim.trees.horizon import first_horizon, solve_settled
+from optim.trees.districts import District
 from optim.trees.induction import Treatment, TreeCosts
 from optim.trees.result import TreeResult, solve_tree
-from optim.trees.setup import setup_shares
 from optim.trees.treatments import Protected
 from optim.trees.tree import Tree
 from pipeplan.case import planning
 from pipeplan.errors import CaseError
+from pipeplan.executor import Executor, Processes
 from pipeplan.progress import Progress, silent
 from pipeplan.remarks import Remarks
 from pipeplan.stages.actions import Measures
 from pipeplan.stages.costs import PipeCosts
 from pipeplan.stages.forecast import Forecast
 from pipeplan.stages.worksites import Worksites
+
+_HERE = Processes()
+_STEP = "Solving renewal trees"
 
 
 @dataclass(frozen=True)
@@ -52,6 +56,7 @@ def grow_trees(
     measures: Measures,
     *,
     progress: Progress = silent,
+    executor: Executor = _HERE,
 ) -> Trees:
     tree_costs = TreeCosts(costs.renewal, costs.failure, costs.running, discount_rate)
     if settings.convention == "rencana":
@@ -66,22 +71,19 @@ def grow_trees(
     if measures.years_left.any():
         tree = replace(tree, process=Protected(tree.process, measures.factor, measures.years_left))
 
-    def report(done: int) -> None:
-        progress("Solving renewal trees", done / len(costs.renewal))
-
-    report(0)
-    horizon, notes = settings.horizon, []
-    first = first_horizon(discount_rate, years) if horizon == "auto" else horizon
-    share = setup_shares(tree, worksites.index, setup, first)
-    treatments = _treatments(measures, share / setup if setup else 1.0)
-    tree = replace(tree, costs=replace(tree.costs, treatments=treatments)).plus(share)
-    if horizon == "auto":
-        result, unsettled = solve_settled(tree, years, report)
-        if unsettled:
-            longest = result.horizons.max()
-            notes.append(f"{unsettled:,} tree decisions still change past {longest} years.")
-    else:
-        result = solve_tree(tree, horizon, min(horizon, years), report)
+    progress(_STEP, 0)
+    whole = District(tree, worksites.index, setup, *_treatments(measures))
+    parts, solved, notes = whole.parts(), [], []
+    solve = partial(District.solve, horizon=settings.horizon, years=years)
+    for answer in executor.map(solve, [whole.take(pipes) for pipes in parts]):
+        solved.append(answer)
+        progress(_STEP, len(solved) / len(parts))
+    shares, results, unsettled = zip(*solved, strict=True)
+    share = np.concatenate(shares)[np.argsort(np.concatenate(parts))]
+    tree, result = whole.bearing(share), TreeResult.gathered(parts, results)
+    if sum(unsettled):
+        longest = result.horizons.max()
+        notes.append(f"{sum(unsettled):,} tree decisions still change past {longest} years.")
     for_programme = result
     if result.horizon < years:
         for_programme = solve_tree(tree, years, years)
@@ -94,12 +96,12 @@ def grow_trees(
     return Trees(tree, share, result, for_programme, expectations, Remarks.of(notes))
 
 
-def _treatments(measures: Measures, setup_part: Floats | float) -> tuple[Treatment, ...]:
-    """A later treatment bears the same part of its set-up as a later renewal would."""
+def _treatments(measures: Measures) -> tuple[tuple[Treatment, ...], tuple[float, ...]]:
+    """And the set-up of each."""
     has_own = np.array([one.section.budget is not None for one in measures.offered])
-    return tuple(
+    treatments = tuple(
         Treatment(
-            cash=np.where(one.suits, one.price + one.setup * setup_part, np.inf),
+            cash=np.where(one.suits, one.price, np.inf),
             first_year=measures.years_left,
             failure_factor=one.section.failure_factor,
             running_factor=one.section.leakage_factor,
@@ -108,3 +110,4 @@ def _treatments(measures: Measures, setup_part: Floats | float) -> tuple[Treatme
         )
         for one, purse in zip(measures.offered, has_own * has_own.cumsum(), strict=True)
     )
+    return treatments, tuple(one.setup for one in measures.offered)

@@ -13,7 +13,7 @@ from survival.models.model import YearRisk
 _TOP_COUNTS = (3, 6, 12, 24)
 _BEYOND_TOP = 0.02
 _CERTAIN = 1e12
-_SMALLEST = 1e-280  # of a ladder's products, so that none underflows
+_SMALLEST = 1e-280  # of a ladder's products, so that none underflows; a higher top has no ladder
 
 
 class Trend(Protocol):
@@ -31,7 +31,7 @@ class _NegativeBinomial:
     """A `YearRisk` whose tables are made only if asked for. `odds` is by pipe."""
 
     expected: Floats
-    ladder: Floats
+    ladder: Floats | None
     odds: Floats
 
     @cached_property
@@ -87,8 +87,11 @@ class MixedPoisson:
         size[:] = self.evidence + np.arange(top_count + 1.0)[:, None]
         size[:, -1] = self.evidence + self._mean_from(top_count, before)
         size *= odds[:, None]
-        by_year = zip(size[:, :, None], self._ladders(odds, top_count), odds, strict=True)
-        return [_NegativeBinomial(*year) for year in by_year]
+        ladders = self._ladders(odds, top_count) if top_count <= _TOP_COUNTS[-1] else None
+        return [
+            _NegativeBinomial(size[year, :, None], None if ladders is None else ladders[year], own)
+            for year, own in enumerate(odds)
+        ]
 
     def _ladders(self, odds: Floats, top: int) -> Floats:
         """By (year, 2, count, pipe). With step = odds/(1 + odds), the chance of going from c

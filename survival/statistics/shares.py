@@ -8,7 +8,6 @@ import numpy as np
 from survival.arrays import Floats, Ints
 from survival.statistics.likelihood import Maximum
 
-_NUDGE = 1e-6
 _MOST_STEPS, _CLOSE = 50, 1e-3
 
 
@@ -24,6 +23,7 @@ class Counts:
 
 def fit_shares(
     log_rate: Callable[[Floats], Floats],
+    slopes_at: Callable[[Floats], Floats],
     counts: Counts,
     prior: Floats,
     spread: Floats,
@@ -33,25 +33,25 @@ def fit_shares(
 
     So a hard winter, which moves every row of a period alike, tells nothing of θ. Each θ has the
     prior N(prior, spread²). The peak is reached by Fisher's scoring, with halved steps.
+    `slopes_at` gives the derivatives of `log_rate`, by (θ, row).
     """
     seen, precision = counts.weight * counts.seen, spread**-2.0
     is_first = np.diff(counts.period, prepend=-1) > 0
     starts, period = np.flatnonzero(is_first), np.cumsum(is_first) - 1
     totals = np.add.reduceat(seen, starts)
 
-    def posterior(at: Floats) -> tuple[float, Floats, Floats]:
+    def posterior(at: Floats) -> tuple[float, Floats]:
         with np.errstate(all="ignore"):
             logs = log_rate(at)
             rate = counts.exposure * np.exp(logs)
             whole = np.add.reduceat(rate, starts)
             value = seen @ logs - totals @ np.log(whole) - precision @ (at - prior) ** 2 / 2
-            return float(value), logs, rate * (totals / whole)[period]
+            return float(value), rate * (totals / whole)[period]
 
     at = prior if start is None else start
-    value, logs, mean = posterior(at)
+    value, mean = posterior(at)
     for _ in range(_MOST_STEPS):
-        slopes = np.array([log_rate(at + nudge) - logs for nudge in _NUDGE * np.eye(len(at))])
-        slopes /= _NUDGE  # by (θ, row)
+        slopes = slopes_at(at)
         weighted = slopes * mean
         by_period = np.add.reduceat(weighted, starts, axis=1)
         information = weighted @ slopes.T - (by_period / totals) @ by_period.T
@@ -62,5 +62,5 @@ def fit_shares(
             step /= 2
         if not slope @ step > _CLOSE:
             break
-        at, (value, logs, mean) = at + step, reached
+        at, (value, mean) = at + step, reached
     return Maximum(at, covariance, value)

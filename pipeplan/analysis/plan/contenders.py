@@ -120,7 +120,10 @@ class Contenders:
         count, factors = len(self.pipes), np.array([_LOWER, _HIGHER])
         tree = tree.take(np.tile(self.pipes, 2))
         costs = replace(tree.costs, failure=tree.costs.failure * factors.repeat(count))
-        varied = self.study.programme.priced_budget.expectations_of(replace(tree, costs=costs))
+        failures = self.study.trees.expectations.failures[np.tile(self.pipes, 2)]
+        varied = self.study.programme.priced_budget.expectations_of(
+            replace(tree, costs=costs), failures
+        )
         saved = (varied.deferred_cost[:, None] - varied.committed_cost).reshape(2, count, -1)
         own = self.gain + problem.prices[self.action, self.pipes] * problem.cash_discount
         slopes = (saved - own) / (factors - 1)[:, None, None]

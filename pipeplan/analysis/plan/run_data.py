@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
+from threadpoolctl import threadpool_limits
 
 from pipeplan.analysis.outlook.need import outlook_need
 from pipeplan.analysis.plan import tables
@@ -26,6 +27,7 @@ from pipeplan.analysis.plan.swept_in import young_pipes_swept_in
 from pipeplan.analysis.priorities.matrix import planned_risk
 from pipeplan.analysis.reasons.sentences import reasons
 from pipeplan.analysis.replay.quick import quick_replay
+from pipeplan.executor import in_threads
 from pipeplan.pipeline import Study
 from survival.arrays import Floats, Ints
 
@@ -45,6 +47,7 @@ ANALYSES: tuple[Callable[[Study], Findings], ...] = (
     planned_risk,
     lambda study: Findings(tables={"node_reliability": node_table(study)}),
 )
+_IN_THREADS: tuple[Callable[[Study], Findings], ...] = (firmness, expected_outlays, simulate_ranges)
 
 
 @dataclass(frozen=True)
@@ -78,8 +81,11 @@ class RunData:
         return self.pipes.iloc[self.file_order].reset_index(drop=True)
 
 
-def run_data(study: Study) -> RunData:
-    found = sum((analyse(study) for analyse in ANALYSES), Findings())
+def run_data(study: Study, threads: int = 1) -> RunData:
+    with threadpool_limits(1):
+        answers = in_threads(lambda analyse: analyse(study), _IN_THREADS, threads)
+        done = dict(zip(_IN_THREADS, answers, strict=True))
+    found = sum((done.get(analyse) or analyse(study) for analyse in ANALYSES), Findings())
     summary, pipes, why = summarise(study), tables.pipe_table(study), reasons(study)
     by_pipe = pd.DataFrame({"id": pipes["id"], "reason": why, **found.programme})
     programme = tables.programme_table(study, pipes).merge(by_pipe, how="left", on="id")

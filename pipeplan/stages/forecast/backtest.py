@@ -9,6 +9,7 @@ import pandas as pd
 
 from pipeplan.case.model import Kind, Model
 from pipeplan.errors import CaseError
+from pipeplan.executor import in_threads
 from pipeplan.progress import Progress
 from pipeplan.stages.forecast.counts import yearly_failures
 from pipeplan.stages.forecast.fitting import Fitting
@@ -23,6 +24,7 @@ COLUMNS = ("model", "cutoff", *SCORES, "years", "chosen", "predicted_top", "obse
 TOP_SHARE = 0.03
 """The riskiest share of the length, which is where a few years' renewals go."""
 _CLASS_COLUMNS = ("model", "cutoff", "length_from", "length_to", "predicted", "observed")
+_STEP = "Backtesting failure models"
 _YEARS, _CUTOFFS = 5, 3
 _CLEAR_LEAD = 2.5  # standard errors; several kinds challenge at once
 _HALF_YEAR = np.timedelta64(183, "D")
@@ -101,25 +103,31 @@ class Backtests:
             yield from ((trial, name, name) for name in trial.risk)
 
 
-def run_backtests(fitting: Fitting, dated: Bools, progress: Progress) -> Backtests:
+def run_backtests(fitting: Fitting, dated: Bools, progress: Progress, threads: int) -> Backtests:
     """Only `dated` pipes take part: an imputed laying year may rest on a later failure."""
     history = fitting.history.only(dated & fitting.history.watched)
     if len(history.failure_pipe) < FEWEST_FAILURES:
         return Backtests()
     years, cutoffs = _windows(fitting.settings, history)
-    trials, notes = [], []
-    for done, cutoff in enumerate(cutoffs):
-        progress("Backtesting failure models", done / len(cutoffs))
+    trials, notes, cutoffs = [], [], cutoffs[::-1]  # the longest fits first
+
+    def attempt(cutoff: int) -> tuple[Trial, str] | None:
         day = new_year(cutoff)
         observed = history.failures_between(day, new_year(cutoff + years))
         if observed[history.watched_from < day].sum() < FEWEST_FAILURES:
-            notes.append(f"Too few failures follow {cutoff} to score a backtest on.")
+            return None
+        return _trial(fitting, history.only(history.watched_from < day), cutoff, years)
+
+    progress(_STEP, 0)
+    for done, found in enumerate(in_threads(attempt, cutoffs, threads)):
+        progress(_STEP, (done + 1) / len(cutoffs))
+        if found is None:
+            notes.append(f"Too few failures follow {cutoffs[done]} to score a backtest on.")
             continue
-        trial, left_out = _trial(fitting, history.only(history.watched_from < day), cutoff, years)
-        trials.append(trial)
-        if left_out:
-            notes.append(f"The records before {cutoff} support no backtest of {left_out}.")
-    return Backtests(tuple(trials), tuple(notes))
+        trials.append(found[0])
+        if found[1]:
+            notes.append(f"The records before {cutoffs[done]} support no backtest of {found[1]}.")
+    return Backtests(tuple(trials[::-1]), tuple(notes[::-1]))
 
 
 def _windows(settings: Model, history: History) -> tuple[int, list[int]]:

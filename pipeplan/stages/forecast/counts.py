@@ -1,33 +1,21 @@
 """How many failures to expect over any horizon, with 90 % intervals: by pipe, and in all."""
 
-from dataclasses import dataclass
-
 import numpy as np
 import pandas as pd
 
 from optim.programme.common_error import TAILS, CommonError, claim_interval
 from optim.trees.process import (
-    Altered,
+    Counted,
     FailureProcess,
     advance,
     blocks,
     expected_failures,
     initial_state,
 )
-from survival.arrays import Floats, Ints
+from survival.arrays import Floats
 from survival.models.mixed_poisson import MixedPoisson
 
 _TOP_COUNTS = (3, 10, 40, 160)
-
-
-@dataclass(frozen=True)
-class _Counted(Altered):
-    """A process that tells counts apart up to `top`, whatever the tree would need."""
-
-    top: int
-
-    def top_count(self, horizon: int) -> Ints:
-        return np.full(len(self), self.top)
 
 
 def count_intervals(process: FailureProcess, years: int) -> Floats:
@@ -40,7 +28,7 @@ def count_intervals(process: FailureProcess, years: int) -> Floats:
     for top in _TOP_COUNTS:
         if not len(pending):
             break
-        for pipes, risks in blocks(_Counted(process.take(pending), top), years):
+        for pipes, risks in blocks(Counted(process.take(pending), top), years):
             state = initial_state(risks[0])
             for year, risk in enumerate(risks):
                 state = advance(state, risk, process.has_clock)

@@ -56,7 +56,7 @@ class Lessons:
         """In the calibration, which is linear in its parameters, recent periods count most."""
         counts, log_rate = past.counts, _log_rate(past, past.ahead)
         _, prior, spread = map(np.array, zip(*_PRIORS, strict=True))
-        weights = fit_shares(log_rate, counts, prior, spread, start)
+        weights = fit_shares(log_rate, _slopes(past), counts, prior, spread, start)
 
         recent = 0.5 ** ((past.made - past.ahead) / _HALF_LIFE)
         recent /= np.average(recent, weights=counts.seen)
@@ -64,7 +64,9 @@ class Lessons:
         plain, risk = log_rate(weights.parameters), _risk(past, weights.parameters)
         spread = np.r_[_STEP_SPREAD * np.sqrt(np.diff(_KNOTS)), _TOP_DRIFT_SPREAD]
         basis = np.array([_curve(one, usual).at(risk, past.ahead) for one in np.eye(len(spread))])
-        curve = fit_shares(lambda at: plain + at @ basis, counts, np.zeros(len(spread)), spread)
+        curve = fit_shares(
+            lambda at: plain + at @ basis, lambda _: basis, counts, np.zeros(len(spread)), spread
+        )
         return cls(usual, weights, curve)
 
     def miss_at_top(self, past: PastForecasts) -> Maximum:
@@ -91,7 +93,7 @@ class Lessons:
             on_top[rows] = np.interp(risk, self.usual + _KNOTS, _ON_TOP)
         counts = replace(tried.counts, weight=np.full(len(logs), _TRIED_EVERY / _TRIED_FOR))
         prior = np.array([_MISS]), np.array([_MISS_SPREAD])
-        return fit_shares(lambda at: logs + at * on_top, counts, *prior)
+        return fit_shares(lambda at: logs + at * on_top, lambda _: on_top[None], counts, *prior)
 
     def allowing_for(self, miss: Maximum) -> Self:
         moved = self.curve.parameters + miss.parameters * np.r_[np.diff(_ON_TOP), 0]
@@ -100,8 +102,7 @@ class Lessons:
 
 def evidence_weights(parameters: Floats) -> tuple[Correction, Memory]:
     plain, youth, own, scaling = np.split(parameters, [len(SIGNALS) - 1, len(SIGNALS), -1])
-    signals = np.r_[plain, np.exp(youth)].tolist()
-    correction = Correction(0.0, dict(zip(SIGNALS, signals, strict=True)))
+    correction = _correction(np.r_[plain, np.exp(youth)])
     return correction, Memory(tuple(np.exp(own).tolist()), float(scaling[0]))
 
 
@@ -128,6 +129,27 @@ def _log_rate(past: PastForecasts, ahead: Floats) -> Callable[[Floats], Floats]:
         return own + correction.weights["youth"] * outgrown
 
     return at
+
+
+def _slopes(past: PastForecasts) -> Callable[[Floats], Floats]:
+    """Of `_log_rate` at the years ahead of each forecast, by (parameter, row)."""
+    evidence, fading = past.evidence, fading_after(past.ahead)
+    outgrown = Correction(0.0, {"youth": 1.0}).outgrown(evidence.age, past.ahead)
+    signals = np.array([_correction(unit).of(evidence) for unit in np.eye(len(SIGNALS))])
+
+    def at(parameters: Floats) -> Floats:
+        correction, memory = evidence_weights(parameters)
+        by_around, by_own = memory.slopes(evidence, correction.of(evidence), fading)
+        slopes = np.vstack([signals * by_around, by_own])
+        slopes[len(SIGNALS) - 1] += outgrown
+        slopes[len(SIGNALS) - 1] *= correction.weights["youth"]
+        return slopes
+
+    return at
+
+
+def _correction(weights: Floats) -> Correction:
+    return Correction(0.0, dict(zip(SIGNALS, weights.tolist(), strict=True)))
 
 
 def _risk(past: PastForecasts, parameters: Floats) -> Floats:

@@ -67,6 +67,17 @@ class Memory:
         prior = np.exp(self.scaling * (usual - _USUAL_LOG_RATE))
         return np.asarray(usual + np.log((prior + seen) / (prior + np.exp(around) * expected)))
 
+    def slopes(self, evidence: Evidence, around: Floats, fading: Floats) -> tuple[Floats, Floats]:
+        """Of `log_rate`: against `around`; and against the log of each weight, then `scaling`."""
+        weights = np.array(self.weights)[:, None] * fading
+        seen, expected = weights * evidence.seen, weights * evidence.expected * np.exp(around)
+        excess = evidence.cohort + around - _USUAL_LOG_RATE
+        prior = np.exp(self.scaling * excess)
+        above, below = 1 / (prior + seen.sum(axis=0)), 1 / (prior + expected.sum(axis=0))
+        by_prior = prior * (above - below)
+        by_around = prior * below + self.scaling * by_prior
+        return by_around, np.vstack([seen * above - expected * below, excess * by_prior])
+
 
 def fading_after(years: Floats) -> Floats:
     """What is left of each part of a record's weight, by (half-life, *the axes of `years`)."""

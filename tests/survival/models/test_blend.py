@@ -112,7 +112,9 @@ def test_shares_are_a_poisson_regression_with_a_level_for_each_period():
     columns, exposure = rng.normal(size=(1200, 2)) + period[:, None] / 3, rng.uniform(1, 2, 1200)
     seen = rng.poisson(exposure * np.exp(columns @ [0.5, -0.3] - period / 2))
     counts = Counts(seen * 1.0, exposure, period, np.ones(1200))
-    ours = fit_shares(lambda at: columns @ at, counts, np.zeros(2), np.full(2, 1e3))
+    ours = fit_shares(
+        lambda at: columns @ at, lambda _: columns.T, counts, np.zeros(2), np.full(2, 1e3)
+    )
     matrix = np.hstack([columns, np.eye(4)[period]])
     theirs = sm.GLM(seen, matrix, sm.families.Poisson(), exposure=exposure).fit()
     assert ours.parameters == pytest.approx(theirs.params[:2], abs=1e-3)

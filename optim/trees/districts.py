@@ -1,0 +1,63 @@
+"""The trees of whole worksites, which can be solved apart from all others."""
+
+from dataclasses import dataclass, replace
+from typing import Literal, Self
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from optim.arrays import Floats, Ints
+from optim.trees.horizon import first_horizon, solve_settled
+from optim.trees.induction import Treatment
+from optim.trees.result import TreeResult, solve_tree
+from optim.trees.setup import setup_shares, whole_sites
+from optim.trees.tree import Tree
+
+_WORTH_SHARING = 30_000  # plain trees: they take a few times as long as starting a process
+_HEAVY = 3  # plain trees that a treatment, or a clock, adds to each
+
+
+@dataclass(frozen=True)
+class District:
+    """`worksite` is by pipe. `tree` and `treatments` leave every set-up out."""
+
+    tree: Tree
+    worksite: Ints
+    setup: float
+    treatments: tuple[Treatment, ...]
+    treatment_setups: tuple[float, ...]
+
+    def take(self, pipes: Ints) -> Self:
+        treatments = tuple(one.take(pipes) for one in self.treatments)
+        tree, worksite = self.tree.take(pipes), self.worksite[pipes]
+        return replace(self, tree=tree, worksite=worksite, treatments=treatments)
+
+    def parts(self) -> list[Ints]:
+        """The pipes of smaller districts, where the work is worth sharing out. They do not depend
+        on the number of workers, which therefore changes no result.
+        """
+        pipes = np.arange(len(self.worksite))
+        weight = 1 + _HEAVY * (len(self.treatments) + self.tree.process.has_clock)
+        if len(pipes) * weight < _WORTH_SHARING:
+            return [pipes]
+        count = 2 * -(-len(pipes) * weight // _WORTH_SHARING)
+        return list(whole_sites(pipes, self.worksite, -(-len(pipes) // count)))
+
+    def bearing(self, share: Floats) -> Tree:
+        """A later treatment bears the same part of its set-up as a later renewal would."""
+        part = share / self.setup if self.setup else 1.0
+        treatments = tuple(
+            replace(one, cash=one.cash + own * part)
+            for one, own in zip(self.treatments, self.treatment_setups, strict=True)
+        )
+        return replace(self.tree, costs=replace(self.tree.costs, treatments=treatments)).plus(share)
+
+    def solve(self, horizon: int | Literal["auto"], years: int) -> tuple[Floats, TreeResult, int]:
+        """The shares of set-up, the result, and how many decisions are left unsettled."""
+        rate = self.tree.costs.discount_rate
+        first = first_horizon(rate, years) if horizon == "auto" else horizon
+        with threadpool_limits(1):  # the products are too small for threads to pay
+            share = setup_shares(self.tree, self.worksite, self.setup, first)
+            if horizon == "auto":
+                return share, *solve_settled(self.bearing(share), years)
+            return share, solve_tree(self.bearing(share), horizon, min(horizon, years)), 0
