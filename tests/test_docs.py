@@ -138,7 +138,7 @@ def test_every_file_and_column_of_a_run_is_documented(cases, tmp_path):
         assert f"`{path.name}`" in page
         if path.suffix in (".csv", ".json"):
             names = result.summary if path.suffix == ".json" else pd.read_csv(path, nrows=0)
-            written = {re.sub(r"^deprived_.*", "deprived_<kind>", name) for name in names}
+            written = {re.sub(r"^(deprived|affected)_.*", r"\1_<kind>", name) for name in names}
             first_cells = "".join(re.findall(r"(?m)^\|[^|]*", parts[path.name]))
             assert written == set(re.findall(r"`(\S+)`", first_cells)), path.name
 

@@ -40,7 +40,7 @@ class PricedBudget:
         `failures` by (pipe, year) may be given, if known; their successors' are then left at 0.
         """
         horizon, years = self.prices.price.shape[1] - 1, len(self.expectations.discount)
-        new = np.zeros((len(tree.process), years))
+        new: Floats = np.zeros((len(tree.process), years))
         if failures is None:
             failures = expected_failures(tree.process, years)
             new = new if tree.replacement is None else expected_failures(tree.replacement, years)

@@ -83,8 +83,9 @@ def test_the_town_shows_its_results_sorts_searches_and_prints(show, town):
     assert column(page, "worksites", "Cost, EUR") == [f"{cost:,.0f}" for cost in costs[:15]]
     street = town.programme["street"].iloc[0]
     page.fill(".listing input", street.upper())
-    on_it = set(town.programme["worksite"][town.programme["street"].str.contains(street)])
-    assert set(column(page, "worksites", "Worksite")) == on_it
+    on_it, up_to_it = (town.programme[name].str.contains(street) for name in ("street", "job"))
+    found = set(town.programme["worksite"][on_it | up_to_it])
+    assert set(column(page, "worksites", "Worksite")) == found
     page.fill(".listing input", "")
     page.click(f'#worksites button:text-is("{costs.index[0]}")')
     reasons = town.programme["reason"][town.programme["worksite"] == costs.index[0]]
