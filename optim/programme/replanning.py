@@ -80,37 +80,43 @@ def works_worth(
 def replan(worth: Floats, market: Market) -> Floats:
     """Spend by (run, year). Each year takes the jobs that gain most for their cost, while they gain
     anything and still fit. `worth` is by (year, action, run, pipe). A pipe is offered the action
-    that gains most at the price of money, and gets one at most.
+    that gains most at the price of money, then the next while any is left, and gets one at most.
     """
-    (years, actions, runs, pipes), purses = worth.shape, len(market.funds)
+    (years, _, runs, pipes), purses = worth.shape, len(market.funds)
     kept = np.ones((runs, pipes), dtype=bool)
     spend, used = np.zeros((runs, years)), np.zeros((runs, purses))
     carries = market.carry_over * np.eye(purses)[0]
     for year in range(years):
-        money, setup = market.funds[:, year] - used * carries, market.setup[:, year]
+        funds, setup = market.funds[:, year] - used * carries, market.setup[:, year]
         price, own = market.price[..., year], market.own_price[..., year]
-        fits = (own + setup[:, None])[:, None] <= money[:, market.purse].T[..., None]
-        gains = np.where(fits, worth[year] - price[:, None], 0)
-        run, pipe = np.nonzero(kept & (gains > 0).any(axis=0))
-        if not len(run):
-            continue
-        net = gains[:, run, pipe] - market.scarcity[:, [year]] * own[:, pipe]
-        action = np.where(gains[:, run, pipe] > 0, net, -np.inf).argmax(axis=0)
-        gain, cost = gains[action, run, pipe], own[action, pipe]
-        job = (run * actions + action) * (market.worksite.max() + 1) + market.worksite[pipe]
-        order = np.lexsort((-gain / np.maximum(cost, 1e-9), job))
-        run, pipe, action, job = run[order], pipe[order], action[order], job[order]
-        gain, cost = gain[order], cost[order]
-        account, length = run * purses + market.purse[action], market.length[pipe] * (action == 0)
-        lot, lots = _lots(account, job, gain, cost, length, setup[action], money.ravel())
-        taken = _take(lots, money.ravel(), np.full(money.size, market.metres[year]))
-        done = taken[lot]
-        kept[run[done], pipe[done]] = False
-        paid = np.bincount(lots.account[taken], lots.cost[taken], money.size).reshape(money.shape)
+        money, metres = funds.flatten(), np.full(funds.size, market.metres[year])
+        fits = (own + setup[:, None])[:, None] <= funds[:, market.purse].T[..., None]
+        gains = np.where(fits & kept, worth[year] - price[:, None], 0)
+        while (wanted := (gains > 0).any(axis=0)).any():
+            run, pipe, action, job = _offers(gains, wanted, market, year)
+            gain, cost = gains[action, run, pipe], own[action, pipe]
+            account = run * purses + market.purse[action]
+            length = market.length[pipe] * (action == 0)
+            lot, lots = _lots(account, job, gain, cost, length, setup[action], money)
+            done = _take(lots, money, metres)[lot]
+            kept[run[done], pipe[done]] = False
+            gains[action, run, pipe] = gains[:, run[done], pipe[done]] = 0
+            granted = price[action[done], pipe[done]] - cost[done]
+            spend[:, year] += np.bincount(run[done], granted, runs)
+        paid = funds - money.reshape(funds.shape)
         used += paid
-        granted = price[action[done], pipe[done]] - cost[done]
-        spend[:, year] = paid.sum(axis=1) + np.bincount(run[done], granted, runs)
+        spend[:, year] += paid.sum(axis=1)
     return spend
+
+
+def _offers(gains: Floats, wanted: Bools, market: Market, year: int) -> tuple[Ints, ...]:
+    """Each one's run, pipe, action and job: job by job, and the best for its cost first."""
+    (run, pipe), own = np.nonzero(wanted), market.own_price[..., year]
+    net = gains[:, run, pipe] - market.scarcity[:, [year]] * own[:, pipe]
+    action = np.where(gains[:, run, pipe] > 0, net, -np.inf).argmax(axis=0)
+    job = (run * len(gains) + action) * (market.worksite.max() + 1) + market.worksite[pipe]
+    order = np.lexsort((-gains[action, run, pipe] / np.maximum(own[action, pipe], 1e-9), job))
+    return run[order], pipe[order], action[order], job[order]
 
 
 def _lots(
@@ -152,7 +158,7 @@ def _lots(
 
 
 def _take(lots: _Lots, money: Floats, metres: Floats) -> Bools:
-    """Go down every account's list at once, a place at a time."""
+    """Go down every account's list at once, a place at a time, using up `money` and `metres`."""
     queue = np.flatnonzero(lots.ratio > 0)
     queue = queue[np.lexsort((-lots.ratio[queue], lots.account[queue]))]
     account, cost = lots.account[queue], lots.cost[queue]
@@ -160,7 +166,6 @@ def _take(lots: _Lots, money: Floats, metres: Floats) -> Bools:
     near = before - before[first] <= _QUEUE * money[account]
     queue, place = queue[near], (np.arange(len(queue)) - first)[near]
     taken, is_open = np.zeros((2, len(lots.account)), dtype=bool)
-    money, metres = money.copy(), metres.copy()
     for lot in np.split(queue[np.argsort(place, kind="stable")], np.cumsum(np.bincount(place))):
         account = lots.account[lot]
         fits = (lots.cost[lot] <= money[account]) & (lots.length[lot] <= metres[account])

@@ -10,7 +10,7 @@ from optim.arrays import Floats, Ints
 from optim.trees.horizon import first_horizon, solve_settled
 from optim.trees.induction import Treatment
 from optim.trees.result import TreeResult, solve_tree
-from optim.trees.setup import setup_shares, whole_sites
+from optim.trees.setup import setup_shares, treatment_shares, whole_sites
 from optim.trees.tree import Tree
 
 _WORTH_SHARING = 30_000  # plain trees: they take a few times as long as starting a process
@@ -43,21 +43,24 @@ class District:
         count = 2 * -(-len(pipes) * weight // _WORTH_SHARING)
         return list(whole_sites(pipes, self.worksite, -(-len(pipes) // count)))
 
-    def bearing(self, share: Floats) -> Tree:
-        """A later treatment bears the same part of its set-up as a later renewal would."""
-        part = share / self.setup if self.setup else 1.0
+    def bearing(self, shares: Floats) -> Tree:
+        """With the set-up that each later job bears, by (pipe, renewal and each treatment)."""
         treatments = tuple(
-            replace(one, cash=one.cash + own * part)
-            for one, own in zip(self.treatments, self.treatment_setups, strict=True)
+            replace(one, cash=one.cash + own)
+            for one, own in zip(self.treatments, shares.T[1:], strict=True)
         )
-        return replace(self.tree, costs=replace(self.tree.costs, treatments=treatments)).plus(share)
+        tree = replace(self.tree, costs=replace(self.tree.costs, treatments=treatments))
+        return tree.plus(shares[:, 0])
 
     def solve(self, horizon: int | Literal["auto"], years: int) -> tuple[Floats, TreeResult, int]:
         """The shares of set-up, the result, and how many decisions are left unsettled."""
         rate = self.tree.costs.discount_rate
         first = first_horizon(rate, years) if horizon == "auto" else horizon
         with threadpool_limits(1):  # the products are too small for threads to pay
-            share = setup_shares(self.tree, self.worksite, self.setup, first)
+            columns = [setup_shares(self.tree, self.worksite, self.setup, first)]
+            for one, setup in zip(self.treatments, self.treatment_setups, strict=True):
+                columns.append(treatment_shares(self.tree, one, self.worksite, setup, first))
+            share = np.column_stack(columns)
             if horizon == "auto":
                 return share, *solve_settled(self.bearing(share), years)
             return share, solve_tree(self.bearing(share), horizon, min(horizon, years)), 0

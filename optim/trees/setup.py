@@ -6,10 +6,12 @@ of it among sound pipes, and little in a street that is failing as a whole.
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from optim.arrays import Floats, Ints
+from optim.trees.induction import Treatment
 from optim.trees.process import Counted, blocks, kept_states, mean_over, pipes_per_block
 from optim.trees.tree import Tree
 
@@ -33,6 +35,37 @@ def setup_shares(tree: Tree, worksite: Ints, setup: float, horizon: int) -> Floa
         site = np.unique(worksite[some], return_inverse=True)[1]
         shares[some] = _settled_shares(tree.take(some), site, setup, horizon, top)
     return shares
+
+
+def treatment_shares(
+    tree: Tree, treatment: Treatment, worksite: Ints, setup: float, horizon: int
+) -> Floats:
+    """The same for a treatment, whose `cash` leaves the set-up out.
+
+    Repeated whenever it ends, it is like a renewal that removes a part of the upkeep for good.
+    """
+    shares, pipes = np.full(len(worksite), float(setup)), np.flatnonzero(treatment.cash < np.inf)
+    own = tree.take(pipes).costs
+    repeats = np.sum(own.discount ** np.arange(0, 2 * horizon, treatment.lasts))
+    costs = replace(
+        own,
+        renewal=treatment.cash[pipes] * repeats,
+        failure=own.failure * (1 - treatment.failure_factor),
+        running=own.running * (1 - treatment.running_factor),
+        treatments=(),
+    )
+    if len(pipes):
+        lasting = _ForGood(tree.process.take(pipes), None, costs)
+        shares[pipes] = setup_shares(lasting, worksite[pipes], setup * repeats, horizon) / repeats
+    return shares
+
+
+class _ForGood(Tree):
+    """Works that leave no cost behind, and that nothing forces."""
+
+    @property
+    def forces_renewal(self) -> bool:
+        return False
 
 
 def _in_company(pipes: Ints, worksite: Ints) -> Ints:

@@ -93,7 +93,7 @@ def grow_trees(
     if measures.years_left.any():
         result = replace(result, p_next_year=1 - (1 - result.p_next_year) ** measures.factor)
     expectations = Expectations.from_tree(for_programme, tree.costs)
-    return Trees(tree, share, result, for_programme, expectations, Remarks.of(notes))
+    return Trees(tree, share[:, 0], result, for_programme, expectations, Remarks.of(notes))
 
 
 def _treatments(measures: Measures) -> tuple[tuple[Treatment, ...], tuple[float, ...]]:

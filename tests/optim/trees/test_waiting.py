@@ -7,11 +7,11 @@ import pandas as pd
 import pytest
 
 from optim.trees.budget_prices import budget_prices
-from optim.trees.induction import TreeCosts
+from optim.trees.induction import Treatment, TreeCosts
 from optim.trees.process import Counted
 from optim.trees.result import solve_tree
 from optim.trees.sample import Sample
-from optim.trees.setup import setup_shares
+from optim.trees.setup import setup_shares, treatment_shares
 from optim.trees.tree import Tree
 from survival.models.leyp import Leyp
 from survival.models.mixed_poisson import Poisson
@@ -60,6 +60,13 @@ def test_shared_set_ups_come_within_2_percent_of_the_joint_tree(count):
             found.append(solve_tree(tree.plus(share), HORIZON).tree_cost.sum() / exact - 1)
     assert np.abs(errors).max() < 0.02
     assert min(by_length) < -0.02
+
+
+def test_pipes_that_are_treated_together_share_its_set_up_though_none_is_ever_renewed():
+    four = few_pipes(0, 2).take(np.zeros(4, dtype=int)).plus(1e9)
+    site, cheap = np.array([0, 0, 0, 1]), Treatment(np.full(4, 10.0), np.zeros(4, int), 0.2, 1, 20)
+    assert list(setup_shares(four, site, 30, HORIZON)) == [30] * 4
+    assert treatment_shares(four, cheap, site, 30, HORIZON) == pytest.approx([10, 10, 10, 30])
 
 
 @pytest.mark.parametrize("seed", range(6))
