@@ -9,7 +9,7 @@ import pandas as pd
 
 from benchmarks.measure import Figure, timed
 from pipeplan.analysis.priorities.data import priorities_data
-from pipeplan.case.load import case_from
+from pipeplan.case import load_case
 from pipeplan.pipeline import Chain
 
 _CRITERION = {"limits": [3, 6], "indifference": 0.4, "preference": 1.3, "veto": 4.5}
@@ -20,14 +20,14 @@ def measure(size: int = 500_000) -> Iterator[Figure]:
     values = pd.DataFrame(rng.integers(0, 101, (size, 7)) / 10).add_prefix("c")
     pipes = values.assign(laid=rng.integers(1900, 2020, size), length=rng.integers(5, 300, size))
     with tempfile.TemporaryDirectory() as folder:
-        pipes.to_csv(file := Path(folder, "pipes.csv"), index_label="id")
+        pipes.to_csv(Path(folder, "pipes.csv"), index_label="id")
+        Path(folder, "case.toml").write_text('pipes.file = "pipes.csv"')
         keys = {
             "start_year": 2026,
-            "pipes.file": str(file),
             "model.given": [{"shape": 1.0, "rate": 0.01}],
             "priorities.criteria": [{"column": name, **_CRITERION} for name in values],
         }
-        chain = Chain(case_from(keys))
+        chain = Chain(load_case(folder, overrides=keys))
         _, reading = timed(lambda: chain.evidence)
         found, sorting = timed(lambda: chain.sorted_pipes)
         _, explaining = timed(lambda: priorities_data(chain))

@@ -6,11 +6,13 @@ import pytest
 import statsmodels.api as sm
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.stats import nbinom
 from sklearn.metrics import roc_auc_score
 
-from optim.trees.process import expected_failures
+from optim.trees.process import expected_failures, moves_of
 from survival.arrays import new_year
 from survival.models.blend.fit import fit_blend
+from survival.models.blend.model import Memory, fading_after
 from survival.models.level import Level, fit_level
 from survival.models.leyp_fit import fit_leyp
 from survival.records.history import History
@@ -166,3 +168,26 @@ def test_the_area_is_the_chance_that_a_failure_outranks_a_metre(rows):
     assert classes["observed"].sum() == pytest.approx(observed.sum())
     shares = classes["length_to"] - classes["length_from"]
     assert classes["predicted"].tolist() == pytest.approx((shares * length.sum()).tolist())
+
+
+def test_the_slopes_of_a_record_s_weight_are_those_of_its_rate(fitted):
+    history, *_, blend = fitted
+    evidence, fading = blend.trend(history, START).evidence, fading_after(np.full(len(history), 2))
+    start = np.r_[0.3, np.log(blend.memory.weights), blend.memory.scaling]
+
+    def rate(at):
+        return Memory(tuple(np.exp(at[1:-1])), at[-1]).log_rate(evidence, at[0], fading)
+
+    numeric = [(rate(start + step) - rate(start - step)) / 2e-6 for step in 1e-6 * np.eye(5)]
+    assert np.allclose(np.vstack(blend.memory.slopes(evidence, 0.3, fading)), numeric, atol=1e-6)
+
+
+def test_a_year_moves_the_count_of_failures_by_a_negative_binomial(fitted):
+    history, *_, blend = fitted
+    process = blend.process(history, START).take(np.arange(0, len(history), 50))
+    trend, count = process.trend.expected(8), np.arange(6)
+    odds = trend[7] / (process.evidence + trend[:7].sum(axis=0))
+    size, stays = process.evidence[:, None, None] + count[:, None], 1 / (1 + odds[:, None, None])
+    moves = moves_of(process.risks(8, 6)[7])[:, :-1]
+    assert np.allclose(moves[..., :-1], nbinom.pmf(count - count[:, None], size, stays))
+    assert np.allclose(moves[..., -1:], nbinom.sf(5 - count[:, None], size, stays))
