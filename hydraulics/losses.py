@@ -13,7 +13,7 @@ from scipy import sparse
 from hydraulics.isolation import Isolation
 from hydraulics.network import Bools, Floats, Ints, Network
 
-_SMALLEST_FRACTION = 1e-3  # a node's smaller changes count in the total, but are not listed
+SMALLEST_FRACTION = 1e-3  # a node's smaller changes count in the total, but are not listed
 _NOISE = 1e-7  # of total demand: less is the solver's rounding
 
 
@@ -24,6 +24,7 @@ class Status(IntEnum):
     SOLVED = 1
     TANK_EMPTIED = 2
     NOT_CONVERGED = 3
+    SCREENED = 4
 
 
 class Loss(NamedTuple):
@@ -42,7 +43,7 @@ class Loss(NamedTuple):
         """From each node's fraction served. The graph has already counted those that are `dry`."""
         lost = np.where(dry, 0, before - after)
         volume = float(lost @ demand)
-        listed = np.flatnonzero(np.abs(lost) >= _SMALLEST_FRACTION)
+        listed = np.flatnonzero(np.abs(lost) >= SMALLEST_FRACTION)
         return cls(
             status,
             volume=volume if abs(volume) > _NOISE * demand.sum() else 0.0,

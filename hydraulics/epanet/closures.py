@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hydraulics.epanet.outage import Baseline, Follower, Outage
+from hydraulics.epanet.screening import Screen
 from hydraulics.epanet.snapshot import Snapshot, steadied, unsettled_links
 from hydraulics.epanet.solver import DRAWN_DOWN, Solution, Solver
 from hydraulics.epanet.toolkit import Code
@@ -50,6 +51,7 @@ class Batch:
     intact: Solution
     baseline: Baseline | None
     segments: Ints
+    screens: bool
 
 
 Done = list[Closure | None]
@@ -62,8 +64,13 @@ def close_segments(
     segments: Ints,
     mapper: Mapper = map,
     progress: Callable[[float], object] = float,
+    *,
+    screens: bool = False,
 ) -> Closures:
-    """Solve the network with each of `segments` shut. `mapper` must keep the order of its tasks."""
+    """Solve the network with each of `segments` shut. `mapper` must keep the order of its tasks.
+
+    If it `screens`, those that plainly take no pressure from anyone are left unsolved.
+    """
     snapshot, network = steadied(snapshot), snapshot.network
     carrying = replace(network, is_open=snapshot.can_carry)
     by_graph = graph_shortfalls(carrying, isolation, Status.NOT_CONVERGED)
@@ -74,7 +81,7 @@ def close_segments(
 
     size = np.clip(_BATCH_NODES // len(network.node_ids), *_BATCH_SIZES)
     batches = [
-        Batch(snapshot, isolation, intact, baseline, some)
+        Batch(snapshot, isolation, intact, baseline, some, screens)
         for some in np.array_split(segments, -(-len(segments) // size))
     ]
     found: Done = []
@@ -111,21 +118,30 @@ def close_batch(batch: Batch) -> Done:
     with snapshot.restored() as simulation:
         solver = Solver(simulation, snapshot)
         follower = Follower(simulation, snapshot, solver)
+        screen = None
+        if batch.screens and not simulation.controls.has_switches and solver.solve([], ~is_fed):
+            screen = Screen(simulation, intact, solver.switched)
+
+        def needs_following(links: list[int], dry: Bools, solution: Solution) -> bool:
+            return baseline is not None and bool(
+                follower.may_revive(dry & is_fed).any()
+                or baseline.is_disturbed(links, dry, intact, solution, snapshot.conditions)
+            )
+
         for segment in batch.segments.tolist():
             links = np.flatnonzero(
                 (own == segment) | (start == segment) | (end == segment)
             ).tolist()
             dry = isolation.dry(segment, slice(nodes))
+            estimate = screen.harmless(links, dry) if screen else None
+            if estimate and not needs_following(links, dry, estimate):
+                closures.append(Closure(Loss(Status.SCREENED), Loss(Status.SCREENED)))
+                continue
             if (solution := solver.solve(links, dry, intact.tank_hours)) is None:
                 closures.append(None)
                 continue
             loss = _at_closing(intact, solution, dry, network.demand)
-            outage = None
-            if baseline and (
-                follower.may_revive(dry & is_fed).any()
-                or baseline.is_disturbed(links, dry, intact, solution, snapshot.conditions)
-            ):
-                outage = follower.follow(links, dry)
+            outage = follower.follow(links, dry) if needs_following(links, dry, solution) else None
             if baseline and outage:
                 closures.append(_followed(baseline.outage, outage, dry & is_fed, loss))
             else:

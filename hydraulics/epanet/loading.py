@@ -2,18 +2,16 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from hydraulics.epanet.simulation import Simulation
 from hydraulics.epanet.snapshot import Snapshot
-from hydraulics.epanet.toolkit import Code, metres_per_length, millimetres_per_diameter
+from hydraulics.epanet.toolkit import Code, friction_of, metres_per_length, millimetres_per_diameter
 from hydraulics.network import Floats
-from hydraulics.sizing.friction import Friction
 from hydraulics.sizing.response import Flows
 
-_FORMULAS: tuple[Literal["H-W", "D-W", "C-M"], ...] = ("H-W", "D-W", "C-M")
 _STEADY = "pipeplan-steady"
 _LEAST_LOSS, _LEAST_FLOW = 1e-5, 1e-3  # metres, m³/h
 _PUMP_SLOPE = 2 / 3  # of its head over its flow, as on EPANET's one-point curve
@@ -33,8 +31,7 @@ class Loaded:
     def __init__(self, simulation: Simulation, snapshot: Snapshot, fires: Sequence[int]) -> None:
         self._simulation, self._snapshot, toolkit = simulation, snapshot, simulation.toolkit
         self._mm, self._metres = millimetres_per_diameter(toolkit), metres_per_length(toolkit)
-        formula = _FORMULAS[int(toolkit.getoption(Code.EN_HEADLOSSFORM))]
-        self.friction = Friction(formula, self._metres)
+        self.friction = friction_of(toolkit)
         self.diameter = simulation.by_link(Code.EN_DIAMETER) * self._mm
         self.roughness = simulation.by_link(Code.EN_ROUGHNESS)
         self._kind = np.array([toolkit.getlinktype(n + 1) for n in range(len(self.diameter))])

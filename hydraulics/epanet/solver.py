@@ -36,7 +36,7 @@ class Solver:
         self._reserve = simulation.tanks.reserve()
         patterned = np.flatnonzero(simulation.by_link(Code.EN_LINKPATTERN)) + 1
         switched = sorted({*simulation.controls.links, *patterned.tolist()})
-        self._switched = switched if len(simulation.tanks) else []
+        self.switched = switched if len(simulation.tanks) else []
         # A pressure control could act on the false pressures of a demand that cannot be met.
         self._is_ample = not simulation.controls.has_switches and self._in_full(()) is not None
 
@@ -91,7 +91,7 @@ class Solver:
 
     def _switched_flow(self) -> Floats:
         flow = self._simulation.toolkit.getlinkvalue
-        flows = np.array([flow(link, Code.EN_FLOW) for link in self._switched])
+        flows = np.array([flow(link, Code.EN_FLOW) for link in self.switched])
         return flows * self._simulation.m3_per_hour
 
     def _settle(self, links: Sequence[int], dry: Bools) -> Floats | None:

@@ -6,12 +6,14 @@ from collections.abc import Iterator
 from contextlib import chdir, contextmanager, nullcontext
 from enum import Enum, auto
 from pathlib import Path
+from typing import Literal
 
 from epanet_plus import EpanetAPI as Toolkit
 from epanet_plus import EpanetConstants as Code
 
 from hydraulics.epanet.inp import Inp
 from hydraulics.network import NetworkError
+from hydraulics.sizing.friction import Friction
 
 __all__ = ["Code", "Toolkit"]
 
@@ -29,6 +31,7 @@ _M3_PER_HOUR = {
     Code.EN_CMD: 1 / 24,
     Code.EN_CMS: 3600.0,
 }
+_FORMULAS: tuple[Literal["H-W", "D-W", "C-M"], ...] = ("H-W", "D-W", "C-M")
 _UNSTABLE = 2
 _HARMLESS = (3, 4, 5, 6)  # warnings of cut-off nodes, and of pumps and valves at their limits
 _COMPLAINTS_SHOWN = 5
@@ -100,6 +103,11 @@ def metres_per_length(toolkit: Toolkit) -> float:
 
 def millimetres_per_diameter(toolkit: Toolkit) -> float:
     return 25.4 if toolkit.getflowunits() <= Code.EN_AFD else 1.0
+
+
+def friction_of(toolkit: Toolkit) -> Friction:
+    formula = _FORMULAS[int(toolkit.getoption(Code.EN_HEADLOSSFORM))]
+    return Friction(formula, metres_per_length(toolkit))
 
 
 def _open(toolkit: Toolkit, folder: str) -> None:

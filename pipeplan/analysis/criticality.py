@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from hydraulics.losses import Status
@@ -36,5 +37,6 @@ def network_summary(impact: Impact) -> dict[str, Any]:
         "served_share": impact.losses.served_share(),
         "outage_hours": impact.outage_hours,
         "outages_followed": int((impact.hours_followed > 0).sum()),
+        "screened": int(np.sum(impact.table.get("screened", 0))),
         "statuses": impact.table["status"].value_counts().sort_index().to_dict(),
     }

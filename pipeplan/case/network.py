@@ -73,6 +73,9 @@ class Network(PipeGraph):
     """At the moment of closing, a tank that the closure drains sooner than this counts as empty."""
     follow_outages: Annotated[bool, Field(strict=True)] = True
     """Simulate each outage in which tanks may matter. `false` is quicker: tanks then last."""
+    screening: Annotated[bool, Field(strict=True)] = True
+    """In a model of 3,000 nodes or more, leave unsolved the closures that plainly take no pressure
+    from anyone. `false` solves all."""
     valves: Annotated[Valves, BeforeValidator(_as_table)] = Valves()
     consumers: Annotated[Consumers, BeforeValidator(_as_table)] = Consumers()
 

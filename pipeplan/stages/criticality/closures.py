@@ -2,7 +2,7 @@
 
 import json
 from dataclasses import astuple, replace
-from functools import cache
+from functools import cache, partial
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from hydraulics.epanet.snapshot import Snapshot
 
 STEP = "Closing each pipe"
+_WORTH_SCREENING = 3000  # nodes
 
 
 class Closed(NamedTuple):
@@ -77,15 +78,16 @@ def close_links(
     isolation = isolate(network, valves)
     segments = segments_to_solve(network, isolation, links)
 
+    screens = settings.screening and len(network.node_ids) >= _WORTH_SCREENING
+
     def solve() -> Arrays:
-        return _packed(
-            close_segments(
-                snapshot(), isolation, segments, executor.map, lambda done: progress(STEP, done)
-            )
-        )
+        aids = executor.map, partial(progress, STEP)
+        return _packed(close_segments(snapshot(), isolation, segments, *aids, screens=screens))
 
     followed = np.array(outage_hours if len(at_hour["levels"]) else 0, float)
-    inputs += [array.tobytes() for array in (followed, isolation.segment, segments)]
+    inputs += [
+        array.tobytes() for array in (followed, np.array(screens), isolation.segment, segments)
+    ]
     return _unpacked(cached("closures", inputs, solve), network, isolation)
 
 

@@ -57,6 +57,7 @@ class Impact:
         """By pipe."""
         losses, places, found = self.losses, self.places, self.losses.shortfalls
         statuses = np.array([status.name.lower() for status in Status], dtype=object)
+        statuses[Status.SCREENED] = statuses[Status.SOLVED]
         weighted = self._by_pipe(losses.unserved_share(self.weights))
         table = pd.DataFrame(
             {
@@ -72,6 +73,8 @@ class Impact:
                 "tank_hours": self._or(found.tank_hours[self._segment], np.nan),
             }
         )
+        if (screened := found.status[self._segment] == Status.SCREENED).any():
+            table["screened"] = screened & places.matched
         if self.settings.valves.file:
             table["segment"] = self._or(self._segment_names(), "")
         return table

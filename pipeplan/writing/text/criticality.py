@@ -31,6 +31,11 @@ def describe_criticality(
         f"{(share > 0).sum():,} leave some demand unserved, and {(share > 0.01).sum():,} more "
         "than 1% of it.",
     ]
+    if screened := summary["screened"]:
+        lines.append(
+            f"{screened:,} were screened: an estimate shows that they take no pressure from "
+            "anyone. network.screening = false has EPANET solve them too."
+        )
     if followed := summary["outages_followed"]:
         later = ((share == 0) & (pipes["unserved_m3"] >= _LEAST_M3)).sum()
         lines.append(
