@@ -37,6 +37,7 @@ from pipeplan.stages.priorities import (
     with_priorities,
 )
 from pipeplan.stages.programme import AnnualBudget, Programme, ProgrammeSettings, schedule_works
+from pipeplan.stages.programme.solve import OnPlan
 from pipeplan.stages.trees import Trees, grow_trees
 from pipeplan.stages.worksites import Worksites, form_worksites
 
@@ -114,12 +115,11 @@ class PreparedCase:
         level = level_budget(self.priced_assets())
         return AnnualBudget(level.amount * settings.price_index, level.remarks)
 
-    def schedule(self, progress: Progress = silent) -> Programme:
+    def schedule(self, progress: Progress = silent, on_plan: OnPlan | None = None) -> Programme:
         stages = (self.inventory, self.forecast, self.costs, self.worksites, self.trees)
         with self.case.named_in_errors():
-            return schedule_works(
-                self.settings, self.annual_budget(), *stages, self.capacity, progress=progress
-            )
+            parts = self.settings, self.annual_budget(), *stages, self.capacity
+            return schedule_works(*parts, progress=progress, on_plan=on_plan)
 
 
 @dataclass(frozen=True)
@@ -266,10 +266,10 @@ class Chain:
             stages["inventory"] = self._run(with_priorities, self.inventory, priorities)
         return PreparedCase(**{**stages, "cache": self.cache.only(stages.values())})
 
-    def study(self) -> Study:
+    def study(self, on_plan: OnPlan | None = None) -> Study:
         check_programme(self.case)  # fail before the long steps, not after
         prepared = self.prepare()
-        return Study.of(prepared, prepared.schedule(self.progress))
+        return Study.of(prepared, prepared.schedule(self.progress, on_plan))
 
     def for_case(self, case: Case) -> Self:
         """The chain of another case, which shares the stages that the two have in common."""

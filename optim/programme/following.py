@@ -74,8 +74,11 @@ class _Crew:
         order = np.argsort(first[run], kind="stable")
         pipes, starts = pipes[order], np.flatnonzero(np.diff(run[order], prepend=-1))
         bounds, least = [*starts.tolist(), len(pipes)], np.add.reduceat(price[pipes], starts)
-        for index, at_least in enumerate(least.tolist()):
-            if at_least > left:
+        leaders, dug = pipes[starts], set[int]()
+        areas, setups = problem.layout.area[leaders], setup[problem.worksite[leaders]]
+        lots = zip(least.tolist(), areas.tolist(), setups.tolist(), strict=True)
+        for index, (at_least, area, to_open) in enumerate(lots):
+            if at_least + to_open * (area not in dug) > left:
                 continue
             lot = pipes[bounds[index] : bounds[index + 1]].tolist()
             site = problem.worksite[lot[0]]
@@ -83,6 +86,7 @@ class _Crew:
             cost = price[new].sum() + (1 - len(joined)) * setup[site]
             if new and cost <= left and self._pays(new, 1 - len(joined), site):
                 left -= cost
+                dug.add(area)
                 self._open([*new, *(pipe for job in joined for pipe in job.pipes)])
         return left
 

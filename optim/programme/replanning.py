@@ -92,8 +92,8 @@ def replan(worth: Floats, market: Market) -> Floats:
         money, metres = funds.flatten(), np.full(funds.size, market.metres[year])
         fits = (own + setup[:, None])[:, None] <= funds[:, market.purse].T[..., None]
         gains = np.where(fits & kept, worth[year] - price[:, None], 0)
-        while (wanted := (gains > 0).any(axis=0)).any():
-            run, pipe, action, job = _offers(gains, wanted, market, year)
+        while (gains > 0).any():
+            run, pipe, action, job = _offers(gains, market, year)
             gain, cost = gains[action, run, pipe], own[action, pipe]
             account = run * purses + market.purse[action]
             length = market.length[pipe] * (action == 0)
@@ -109,9 +109,9 @@ def replan(worth: Floats, market: Market) -> Floats:
     return spend
 
 
-def _offers(gains: Floats, wanted: Bools, market: Market, year: int) -> tuple[Ints, ...]:
+def _offers(gains: Floats, market: Market, year: int) -> tuple[Ints, ...]:
     """Each one's run, pipe, action and job: job by job, and the best for its cost first."""
-    (run, pipe), own = np.nonzero(wanted), market.own_price[..., year]
+    (run, pipe), own = np.nonzero((gains > 0).any(axis=0)), market.own_price[..., year]
     net = gains[:, run, pipe] - market.scarcity[:, [year]] * own[:, pipe]
     action = np.where(gains[:, run, pipe] > 0, net, -np.inf).argmax(axis=0)
     job = (run * len(gains) + action) * (market.worksite.max() + 1) + market.worksite[pipe]

@@ -8,7 +8,7 @@ from typing import NamedTuple, Protocol, Self
 
 import numpy as np
 
-from optim.arrays import Floats, Ints
+from optim.arrays import Bools, Floats, Ints
 
 _BLOCK_VALUES = 4_000_000
 _LONGEST_LADDER = 24
@@ -232,7 +232,7 @@ def _rungs(counts: int) -> Floats:
     return np.array([[1 / factorial(n - c) if n >= c else 0 for n in steps] for c in steps])
 
 
-def mean_over(state: Floats, values: Floats) -> Floats:
+def mean_over(state: Floats, values: Floats | Bools) -> Floats:
     """For each pipe, `values` weighted by the probability of each state."""
     return np.einsum("csp,...csp->...p", state, values)
 

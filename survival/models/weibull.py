@@ -110,7 +110,7 @@ class WeibullProcess(ByPipe):
         repeats = _repeats(scale[after, 1:], shape[after, None])
         first_probability, first_expected = _year(unfailed, repeats[0])
 
-        risks = []
+        risks: list[YearRisk] = []
         for year in range(horizon):
             if ages:  # otherwise, what the first year works out serves for all
                 later = _year(scale[:, : year + 1] * steps[:, -year - 1 :], repeats[:, [year]])

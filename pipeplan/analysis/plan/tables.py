@@ -3,10 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from optim.programme.problem import DEFERRED
+from optim.programme.problem import DEFERRED, Outcome
+from pipeplan.analysis.plan.actions import action_names
 from pipeplan.analysis.plan.consequences import consequence_columns
 from pipeplan.analysis.plan.jobs import worksite_names
 from pipeplan.pipeline import Study
+from pipeplan.reading.inventory import Inventory
 from survival.arrays import calendar_year
 
 
@@ -84,6 +86,22 @@ def year_table(study: Study) -> pd.DataFrame:
     )
     tariff = study.programme.instance.tariff
     return table if tariff is None else table.assign(water_price=tariff.prices(financing, outcome))
+
+
+def sketch_tables(inventory: Inventory, outcome: Outcome) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The main columns of the programme and of its years, from a plan alone."""
+    pipes, first = outcome.planned, outcome.problem.first_year
+    works = inventory.active.filter(["id", "length", "street"]).iloc[pipes]
+    works = works.assign(
+        year=first + outcome.plan[pipes], action=action_names(outcome)[pipes], cost=outcome.cost
+    )
+    years = {
+        "year": first + np.arange(outcome.problem.years),
+        "spend": outcome.spend,
+        "length_renewed": outcome.length_renewed,
+        "expected_failures": outcome.failures.sum(axis=0),
+    }
+    return works.sort_values(["year", "id"], ignore_index=True), pd.DataFrame(years)
 
 
 def tree_spend_table(study: Study) -> pd.DataFrame:

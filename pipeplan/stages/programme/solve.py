@@ -1,5 +1,6 @@
 """From the stages before to a solved, audited programme."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -35,6 +36,7 @@ from pipeplan.stages.worksites import Worksites
 from survival.arrays import years_between
 
 _CAUTION = 0.95
+OnPlan = Callable[[Schedule], object]
 
 
 @dataclass(frozen=True)
@@ -103,7 +105,9 @@ def schedule_works(
     capacity: PressureModel | None,
     *,
     progress: Progress = silent,
+    on_plan: OnPlan | None = None,
 ) -> Programme:
+    """`on_plan` gets the best plan so far, except where the pressure has yet to be checked."""
     build = partial(build_instance, settings, inventory, costs, worksites)
     by_year, remarks, starts = budget.by_year, budget.remarks, []
     if settings.seeks_least_budget and capacity:
@@ -123,7 +127,7 @@ def schedule_works(
     progress("Scheduling works", None)
     age = years_between(inventory.active["laid"].to_numpy(), inventory.start)
     baselines, pressure = Baselines(instance, age, forecast.past_failures * 1.0), None
-    best = _best(baselines, starts, inventory, progress)
+    best = _best(baselines, starts, inventory, progress, None if capacity else on_plan)
     if capacity:
         instance, best, pressure = hold_pressure(
             capacity,
@@ -213,10 +217,16 @@ def _least_budget(instance: Instance, inventory: Inventory) -> tuple[Instance, O
 
 
 def _best(
-    baselines: Baselines, starts: list[Outcome], inventory: Inventory, progress: Progress
+    baselines: Baselines,
+    starts: list[Outcome],
+    inventory: Inventory,
+    progress: Progress,
+    on_plan: OnPlan | None = None,
 ) -> Schedule:
     def report(so_far: Schedule) -> None:
         progress(f"Scheduling works (gap {so_far.gap:.1%})", None)
+        if on_plan:
+            on_plan(so_far)
 
     instance, settings = baselines.instance, baselines.instance.settings
     try:
