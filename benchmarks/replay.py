@@ -1,16 +1,13 @@
 """Five-year plans on Kitchener's own history: today's, and those of an earlier release."""
 
-import io
-import subprocess
-import sys
-import tempfile
-import zipfile
 from collections.abc import Iterator
+from itertools import product
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from benchmarks.commands import RELEASE, release
 from benchmarks.measure import SHARED_DATA, Figure
 from pipeplan.analysis.replay.ratio import Ratio, observed_over_claimed, observed_over_rival
 from pipeplan.analysis.replay.record import Record
@@ -19,7 +16,6 @@ from pipeplan.case import load_case
 from pipeplan.executor import open_executor
 from pipeplan.pipeline import Chain
 
-RELEASE = "f9c2a7a"
 KITCHENER = SHARED_DATA / "kitchener"
 STARTS, YEARS, BUDGETS = (2012, 2015, 2017), 5, (1_500_000, 5_000_000)
 
@@ -33,22 +29,13 @@ def replayed(budget: int, *, replanned: bool = False) -> ReplayData:
 
 def released(record: Record) -> pd.DataFrame:
     """A row a plan: the release's `run` on the records cut at its start. Empty without git."""
-    root, rows = Path(__file__).parents[1], []
-    try:
-        command = ["git", "archive", "--format=zip", RELEASE]
-        archive = subprocess.run(command, cwd=root, capture_output=True, check=True).stdout
-    except (OSError, subprocess.CalledProcessError):
-        return pd.DataFrame()
-    with tempfile.TemporaryDirectory() as folder:
-        zipfile.ZipFile(io.BytesIO(archive)).extractall(folder)
-        for start in STARTS:
-            for budget in BUDGETS:
-                keys = [f"start_year={start}", f"failures.observed_to={start - 1}-12-31"]
-                keys += [f"years={YEARS}", f"budget.annual={budget}", "plan.objective=failures"]
-                command = [sys.executable, "-m", "pipeplan", "run", str(KITCHENER), "--out", "out"]
-                command += [word for key in keys for word in ("--set", key)]
-                subprocess.run(command, cwd=folder, capture_output=True, check=True)
-                rows.append(_scored(Path(folder, "out"), range(start, start + YEARS), record))
+    rows = []
+    with release() as old:
+        for start, budget in product(STARTS, BUDGETS) if old else ():
+            keys = [f"start_year={start}", f"failures.observed_to={start - 1}-12-31"]
+            keys += [f"years={YEARS}", f"budget.annual={budget}", "plan.objective=failures"]
+            out = old.run("run", KITCHENER, *(f"--set={key}" for key in keys)).out
+            rows.append(_scored(out, range(start, start + YEARS), record))
     return pd.DataFrame(rows)
 
 

@@ -1,39 +1,31 @@
-"""`pipeplan run` from the command line, with graph criticality and every output."""
+"""`pipeplan run` on large synthetic towns, from the command line and with every output."""
 
-import json
-import os
-import subprocess
-import sys
-import time
 from collections.abc import Iterator
 
 from benchmarks import towns
+from benchmarks.commands import Finished, today
 from benchmarks.measure import Figure
 
 
-def run_town(pipes: int) -> tuple[float, float, str]:
-    """Seconds, peak GB of memory, and the outcome. It needs a POSIX system."""
-    with towns.town(pipes) as folder:
-        command = [sys.executable, "-m", "pipeplan", "run", folder, "--out", folder / "results"]
-        command += ["--set", "network.method=connectivity"]
-        environment = os.environ | {"PIPEPLAN_CACHE": str(folder / "cache")}
-        start, quiet = time.perf_counter(), subprocess.DEVNULL
-        process = subprocess.Popen(command, env=environment, stdout=quiet, stderr=quiet)
-        _, _, usage = os.wait4(process.pid, 0)
-        seconds = time.perf_counter() - start
-        summary = json.loads((folder / "results" / "summary.json").read_text(encoding="utf-8"))
+def run_town(pipes: int, *words: str) -> tuple[Finished, str]:
+    """From an empty cache. Also the outcome, in words."""
+    with towns.town(pipes) as folder, today() as version:
+        finished = version.run("run", folder, *words)
+        summary = finished.summary
     assert summary["status"] == "optimal"
-    gigabytes = usage.ru_maxrss / (1e9 if sys.platform == "darwin" else 1e9 / 1024)
-    return seconds, gigabytes, f"{summary['pipes']:,} pipes, gap {summary['gap']:.2%}"
+    return (
+        finished,
+        f"{finished.seconds:.0f} s, {finished.gigabytes:.1f} GB, gap {summary['gap']:.2%}",
+    )
 
 
 def measure() -> Iterator[Figure]:
-    city, memory, outcome = run_town(50_000)
-    yield Figure("Whole run, 50,000 pipes", f"{city:.0f} s, {memory:.1f} GB", "60 s, 2 GB", outcome)
-    seconds, memory, outcome = run_town(500_000)
-    yield Figure(
-        "Whole run, 500,000 pipes",
-        f"{seconds / city:.1f} times as long, {memory:.1f} GB",
-        "12 times, 8 GB",
-        f"{seconds:.0f} s; {outcome}",
-    )
+    plain, outcome = run_town(50_000)
+    yield Figure("50,000 pipes, closures on the graph", outcome, "60 s, 2 GB", "")
+    for name, target, pipes, words in (
+        ("With two actions", "3", 50_000, ["--scenario=treatments"]),
+        ("With full hydraulics", "none", 50_000, ["--set=network.method=hydraulic"]),
+        ("500,000 pipes", "11, in 4 GB", 500_000, []),
+    ):
+        other, outcome = run_town(pipes, *words)
+        yield Figure(name, f"{other.seconds / plain.seconds:.1f} times as long", target, outcome)
