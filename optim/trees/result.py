@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -56,7 +56,7 @@ class TreeResult:
 
     def with_pipes(self, pipes: Ints, theirs: "TreeResult") -> Self:
         """The result with some pipes' figures replaced. The total spend stays as it is."""
-        merged = {}
+        merged: dict[str, Any] = {}
         for name in vars(self).keys() - {"horizon", "renewal_spend"}:
             merged[name] = getattr(self, name).copy()
             merged[name][pipes] = getattr(theirs, name)
