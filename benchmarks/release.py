@@ -1,7 +1,7 @@
 """Whole commands beside those of an earlier release, on the same files.
 
 The two do not share a failure model or a value of waiting, so their plans are not the same. Both
-must prove their gap, and agree on the forecast and the spend to within a tenth.
+must prove their gap, and agree on the network exactly and on the forecast to within a tenth.
 """
 
 from collections.abc import Iterator
@@ -34,8 +34,8 @@ def measure() -> Iterator[Figure]:
 def _plans(name: str, target: float, old: Version, new: Version, *words: object) -> Figure:
     before, after = old.run("run", *words), new.run("run", *words)
     assert before.summary["status"] == after.summary["status"] == "optimal"
-    for key in ("deferral_failures", "spend"):
-        np.testing.assert_allclose(after.summary[key], before.summary[key], rtol=0.1, err_msg=key)
+    for key, apart in (("pipes", 0), ("length", 1e-9), ("deferral_failures", 0.1)):
+        np.testing.assert_allclose(after.summary[key], before.summary[key], apart, err_msg=key)
     return _figure(name, target, before, after, f"{after.gigabytes:.1f} GB")
 
 

@@ -56,7 +56,7 @@ class TreeResult:
 
     def with_pipes(self, pipes: Ints, theirs: "TreeResult") -> Self:
         """The result with some pipes' figures replaced. The total spend stays as it is."""
-        merged: dict[str, Any] = {}
+        merged = {}
         for name in vars(self).keys() - {"horizon", "renewal_spend"}:
             merged[name] = getattr(self, name).copy()
             merged[name][pipes] = getattr(theirs, name)
@@ -66,7 +66,7 @@ class TreeResult:
     def gathered(cls, parts: Sequence[Ints], results: Sequence[Self]) -> Self:
         """Of all pipes, from the result for each of their `parts`."""
         order, first = np.argsort(np.concatenate(parts)), results[0]
-        merged = {
+        merged: dict[str, Any] = {
             name: np.concatenate([getattr(one, name) for one in results])[order]
             for name in vars(first).keys() - {"horizon", "renewal_spend"}
         }
