@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import splu
 
+from hydraulics.graph import factorised
 from hydraulics.network import Bools, Floats, Ints
 
 _UNBALANCED = 1e-3  # m³/h that may be left with no way to go
@@ -56,7 +56,7 @@ class Rerouting:
         self._balances = sparse.csr_array(balances, shape=(nodes, nodes))
         matrix = self._balances @ self._leaving @ (self._along * state.conductance[:, None])
         held = sparse.diags_array(1 - free + 1e-12 * (1 + np.abs(matrix.diagonal())))
-        self._solve = splu((matrix * free + held).tocsc(), permc_spec="MMD_AT_PLUS_A").solve
+        self._solve = factorised((matrix * free + held).tocsc())
         self._taken, self._loss = -(self._leaving @ state.flow), self._losses(state.flow)
 
     def shutting(self, links: Ints, dry: Bools) -> Change | None:

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import splu
 
+from hydraulics.graph import factorised
 from hydraulics.network import Bools, Floats, Ints
 
 _PROBES, _DENSE_NODES = 40, 120
@@ -85,7 +85,7 @@ class Response:
         nodes = len(self._flows.pressure)
         if nodes > _DENSE_NODES:
             matrix = sparse.csc_array((self._values, self._places), shape=(nodes, nodes))
-            return splu(matrix, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0).solve
+            return factorised(matrix)
         dense = np.zeros((nodes, nodes))
         np.add.at(dense, self._places, self._values)
         return np.linalg.inv(dense).__matmul__
