@@ -23,7 +23,7 @@ def measure() -> Iterator[Figure]:
         yield _plans("First run, 50,000 pipes", 2.5, old, new, city)
         yield _plans("Another budget", 5, old, new, city, "--set=budget.annual=9e6")
         town = old.code / "cases" / "town"
-        yield _plans("Town, fewest failures", 3, old, new, town, "--scenario=fewest_failures")
+        yield _plans("Town, fewest failures", 3, old, new, town, "--set=plan.objective=failures")
         if _BWSN2.is_file():
             before = old.run("criticality", _BWSN2)
             for name, follows in (("", "true"), (", at the moment of closing alone", "false")):
