@@ -214,14 +214,18 @@ def expectation(later: Floats, risk: YearRisk) -> Floats:
     return mean
 
 
-def moves_of(risk: YearRisk) -> Floats:
-    """By (pipe, count, count a year later), where there is no clock."""
+def moves_of(risk: YearRisk, weight: float = 1.0) -> Floats:
+    """Their chances times `weight`, by (pipe, count, count a year later). With no clock only."""
     counts, _, pipes = risk.expected.shape
     if (ladder := risk.ladder) is None:
-        return expectation(np.eye(counts)[..., None, None].repeat(pipes, -1), risk)[:, :, 0].T
-    moves = np.zeros((pipes, counts, counts))
-    moves[:, :-1, :-1] = ladder[0].T[:, :, None] * _rungs(counts - 1) * ladder[1].T[:, None]
-    moves[:, :, -1] = 1 - moves.sum(axis=2)
+        return (
+            weight * expectation(np.eye(counts)[..., None, None].repeat(pipes, -1), risk)[:, :, 0].T
+        )
+    (leaving, reaching), rungs = np.zeros((2, pipes, counts)), _rungs(counts)
+    leaving[:, :-1], reaching[:, :-1] = ladder[0].T * weight, ladder[1].T
+    moves = np.einsum("pc,pn->pcn", leaving, reaching)
+    moves *= rungs
+    moves[:, :, -1] = weight - leaving * (reaching @ rungs.T)
     return moves
 
 

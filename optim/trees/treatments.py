@@ -110,7 +110,7 @@ class _Stack:
         """The cost of keeping a pipe just treated, by (count, clock, pipe)."""
         risk, later = PartOfRisk(risk, self.pipes), self._values
         if later.shape[2] == 1:  # with no clock, a whole year is one matrix
-            values = ((moves_of(risk) * self._costs.discount) @ later[:, :, 0])[:, :, None]
+            values = (moves_of(risk, self._costs.discount) @ later[:, :, 0])[:, :, None]
         else:
             counts, clocks, pipes = risk.probability.shape
             moves, count = np.zeros((pipes, counts, counts)), np.arange(counts)

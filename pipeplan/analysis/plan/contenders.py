@@ -116,19 +116,19 @@ class Contenders:
     @cached_property
     def _slopes(self) -> tuple[Floats, Floats]:
         """Of the gain against x, on either side of 1. Other actions save in proportion to x."""
-        problem, tree = self.study.programme.instance.problem, self.study.trees.tree
-        count, factors = len(self.pipes), np.array([_LOWER, _HIGHER])
-        tree = tree.take(np.tile(self.pipes, 2))
-        costs = replace(tree.costs, failure=tree.costs.failure * factors.repeat(count))
-        failures = self.study.trees.expectations.failures[np.tile(self.pipes, 2)]
-        varied = self.study.programme.priced_budget.expectations_of(
-            replace(tree, costs=costs), failures
-        )
-        saved = (varied.deferred_cost[:, None] - varied.committed_cost).reshape(2, count, -1)
+        problem, trees = self.study.programme.instance.problem, self.study.trees
         own = self.gain + problem.prices[self.action, self.pipes] * problem.cash_discount
-        slopes = (saved - own) / (factors - 1)[:, None, None]
-        below, above = np.where(self._renews[:, None], slopes, own)
-        return below, above
+        slopes, factors = np.array([own, own]), np.array([_LOWER, _HIGHER])
+        if count := np.count_nonzero(self._renews):
+            twice = np.tile(self.pipes[self._renews], 2)
+            tree = trees.tree.take(twice)
+            costs = replace(tree.costs, failure=tree.costs.failure * factors.repeat(count))
+            varied = self.study.programme.priced_budget.expectations_of(
+                replace(tree, costs=costs), trees.expectations.failures[twice]
+            )
+            saved = (varied.deferred_cost[:, None] - varied.committed_cost).reshape(2, count, -1)
+            slopes[:, self._renews] = (saved - own[self._renews]) / (factors - 1)[:, None, None]
+        return slopes[0], slopes[1]
 
     @property
     def _renews(self) -> Bools:

@@ -15,10 +15,10 @@ from optim.programme.rules.jobs import LeastJob, StreetMoratorium
 from optim.programme.rules.length import MostLength
 from optim.programme.rules.rule import allowed_by
 from optim.programme.simulation import draw_failures
-from optim.trees.budget_prices import budget_prices
 from optim.trees.tree import Tree
 from pipeplan.analysis.plan.break_even import break_even
 from pipeplan.analysis.plan.findings import Findings
+from pipeplan.analysis.plan.priced_trees import PricedTrees
 from pipeplan.analysis.plan.watch_list import watch_list
 from pipeplan.pipeline import Study
 from pipeplan.stages.programme import Programme
@@ -29,8 +29,8 @@ _FEWEST_RUNS = 100
 
 
 def expected_outlays(study: Study) -> Findings:
-    programme, tree = study.programme, _replanning_tree(study)
-    spend = replanned_spend(study, tree)
+    programme, trees = study.programme, PricedTrees(study)
+    spend = replanned_spend(study, trees)
     low, high = np.quantile(spend, _QUANTILES, axis=0, method="inverted_cdf")
     least, most = np.quantile(spend.sum(axis=1), _QUANTILES, method="inverted_cdf")
     mean = np.where(np.ptp(spend, axis=0), spend.mean(axis=0), spend[0])
@@ -46,7 +46,7 @@ def expected_outlays(study: Study) -> Findings:
         },
         years={"replanned_spend": mean, "replanned_spend_low": low, "replanned_spend_high": high},
         tree_spend={"within_budget_spend": _within_budget_spend(study)},
-        tables={"watch_list": watch_list(study, tree)},
+        tables={"watch_list": watch_list(study, trees)},
     )
 
 
@@ -62,16 +62,7 @@ def _within_budget_spend(study: Study) -> Floats:
     return spend[: len(study.trees.result.renewal_spend)]
 
 
-def _replanning_tree(study: Study) -> Tree:
-    """The trees at the prices that hold when every year's works follow the failures."""
-    priced = study.programme.priced_budget
-    if (later := priced.expectations.later) is None:
-        return replace(study.trees.tree, prices=priced.prices)
-    prices = budget_prices(later.sample, later.money, later.prices.dearest, fixed_years=0)
-    return replace(study.trees.tree, prices=prices)
-
-
-def replanned_spend(study: Study, tree: Tree) -> Floats:
+def replanned_spend(study: Study, trees: PricedTrees) -> Floats:
     """By (future, year), in each year's money."""
     programme, result, years = study.programme, study.trees.for_programme, study.case.years
     outcome = programme.outcome
@@ -83,10 +74,10 @@ def replanned_spend(study: Study, tree: Tree) -> Floats:
     actions = len(outcome.problem.prices)
     most = max(_MOST_CELLS // (years * actions * len(pipes)), _FEWEST_RUNS)
     runs = min(study.case.analysis.simulations, most)
-    tree, successors = tree.take(pipes), result.new_pipe_cost[pipes]
+    tree, successors = trees.tree.take(pipes), result.new_pipe_cost[pipes]
     failures = draw_failures(tree.process, years, runs, np.random.default_rng(study.case.seed))
     shape = years, actions, runs, len(pipes)
-    worth = works_worth(tree.solved(result.horizon, successors), failures, shape)
+    worth = works_worth(trees.solved(pipes), failures, shape)
     worth[:, RENEW] -= successors
     worth *= programme.price_index[:, None, None, None]
     return held.spend + replan(worth, _market(programme, held, pipes, tree))
