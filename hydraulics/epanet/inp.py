@@ -61,11 +61,18 @@ class Inp:
 
     def opening_controls(self) -> set[int]:
         """The controls, from 1, that say OPEN. The toolkit does not tell for every valve."""
-        sections = (part for part in _SECTION.split(self.text) if section_name(part) == b"[CONT")
-        lines = [
+        lines = self._lines(b"[CONT")
+        return {at + 1 for at, words in enumerate(lines) if words[2].upper().startswith(b"OPEN")}
+
+    def may_switch_links(self) -> bool:
+        """With no control, rule or pump, every link stays as the file sets it."""
+        return bool(self._lines(b"[CONT", b"[RULE", b"[PUMP"))
+
+    def _lines(self, *names: bytes) -> list[list[bytes]]:
+        sections = (part for part in _SECTION.split(self.text) if section_name(part) in names)
+        return [
             words for part in sections for words in map(bytes.split, part.split(b"\n")[1:]) if words
         ]
-        return {at + 1 for at, words in enumerate(lines) if words[2].upper().startswith(b"OPEN")}
 
     def line_number(self, line: str, section: str) -> int | None:
         """Where a line that EPANET quotes stands. Of equal lines, the last is the one at fault."""

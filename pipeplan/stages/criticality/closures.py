@@ -51,8 +51,9 @@ def close_links(
 ) -> Closed:
     """Shut the segment of each of `links`."""
     progress(STEP, None)
-    if (inp := model.inp) is None:
-        return _by_graph(model.network, valves)
+    inp, by_graph = model.inp, settings.method == "connectivity"
+    if inp is None or (by_graph and not inp.may_switch_links()):
+        return _by_graph(model.network, valves)  # EPANET takes minutes to set up a metropolis
 
     from hydraulics.epanet.closures import close_segments
     from hydraulics.epanet.simulation import Conditions
@@ -73,7 +74,7 @@ def close_links(
     inputs = [inp.text, engine_version(), timeless.tobytes()]
     at_hour = cached("state", inputs, state)
     network = replace(model.network, is_open=at_hour["can_carry"])
-    if settings.method == "connectivity":
+    if by_graph:
         return _by_graph(network, valves)
     isolation = isolate(network, valves)
     segments = segments_to_solve(network, isolation, links)

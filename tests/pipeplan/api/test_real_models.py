@@ -79,6 +79,14 @@ def test_shares_are_those_worked_out_by_hand(assess, name, method):
     assert set(pipes["status"]) <= {"solved", "connectivity"}
 
 
+def test_connectivity_solves_nothing_where_no_link_can_switch(assess, monkeypatch):
+    opens = SHUT + RULE.replace("IS CLOSED", "IS OPEN")
+    assert assess(opens, method="connectivity").pipes["unserved_share"].tolist() == [0] * 4
+    monkeypatch.delattr("hydraulics.epanet.snapshot.take_snapshot")
+    pipes = assess(SHUT + "[RULES]\n; none\n[CONTROLS]\n", method="connectivity").pipes
+    assert pipes["unserved_share"].tolist() == pytest.approx(CHAIN)
+
+
 @pytest.mark.parametrize("more", ["", "lonely 0 0\n"])
 def test_an_island_is_named_and_costs_no_closure_its_hydraulics(assess, more):
     result = assess(ISLAND.replace("[RESERVOIRS]", more + "[RESERVOIRS]"))
