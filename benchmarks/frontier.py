@@ -19,29 +19,30 @@ _RUNS, _YEARS = 1000, 10
 
 
 def measure() -> Iterator[Figure]:
-    for case in (SHARED_DATA / "kitchener", CASES / "town"):
+    for case, scenario in (SHARED_DATA / "kitchener", "fewest_failures"), (CASES / "town", None):
         if case.is_dir():
-            yield _frontier(case)
+            yield _frontier(case, scenario)
     yield _simulation()
 
 
-def _frontier(case: Path) -> Figure:
+def _frontier(case: Path, scenario: str | None) -> Figure:
     """Both write their results. A first run, not timed, loads the libraries and fills the cache."""
     with tempfile.TemporaryDirectory() as folder:
-        run = pipeplan.run(case)
-        _, one = timed(lambda: pipeplan.run(case).write(folder))
-        frontier, solving = timed(lambda: pipeplan.frontier(case))
+        run = pipeplan.run(case, scenario=scenario)
+        _, one = timed(lambda: pipeplan.run(case, scenario=scenario).write(folder))
+        frontier, solving = timed(lambda: pipeplan.frontier(case, scenario=scenario))
         many = solving + timed(lambda: frontier.write(folder))[1]
-    table = frontier.table
-    difference = table["benefit"][9] / run.summary["benefit"] - 1
+    table = frontier.table  # its benefits are against never renewing, so the aims are compared
+    aim = "expected_cost" if run.summary["objective"] == "cost" else "expected_failures"
+    difference = (table[aim][9] - run.summary[aim]) / run.summary["benefit"]
     if abs(difference) > 0.005 or not table["benefit"].is_monotonic_increasing:
         raise AssertionError(f"the frontier of {case.name} disagrees with its run, or falls")
     return Figure(
         f"Frontier of {len(table)} budgets over one run, {case.name}",
         f"{many / one:.1f}",
         "at most 4",
-        f"{many:.1f} s against {one:.1f} s; widest gap {table['gap'].max():.2%}; benefit at the "
-        f"case's budget differs by {difference:.2%}",
+        f"{many:.1f} s against {one:.1f} s; widest gap {table['gap'].max():.2%}; at the case's "
+        f"budget they differ by {difference:.2%} of the benefit",
     )
 
 

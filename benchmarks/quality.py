@@ -31,7 +31,11 @@ class Calendar(Search):
     def __init__(self, instance: Instance) -> None:
         problem, self.instance = instance.problem, instance
         self.gains = instance.objective.pipes > 0
-        gain, cost = instance.objective.worksites.copy(), problem.setup.copy()
+        jobs = np.zeros(problem.setup.shape)  # pipes that do not touch pay a set-up each
+        for year, gains in enumerate(self.gains.T):
+            opened = Outcome(problem, np.where(gains, year, DEFERRED), sites=problem.worksite)
+            np.add.at(jobs, opened.openings[1:], 1)
+        gain, cost = instance.objective.worksites * jobs, problem.setup * jobs
         np.add.at(gain, problem.worksite, instance.objective.pipes * self.gains)
         np.add.at(cost, problem.worksite, problem.price * self.gains)
         self.sites = np.flatnonzero(gain.max(axis=1) > 0)
@@ -59,7 +63,8 @@ class Calendar(Search):
         by_site[self.sites] = genes
         year = by_site[problem.worksite]
         taken = np.pad(self.gains, ((0, 0), (0, 1)))[np.arange(problem.pipes), year]
-        return Outcome(problem, np.where(taken, year, DEFERRED))
+        drawn = Outcome(problem, np.where(taken, year, DEFERRED), sites=problem.worksite)
+        return drawn.joined() if problem.layout.is_formed else drawn
 
 
 def nsga2(instance: Instance, seconds: float) -> Outcome:

@@ -26,6 +26,7 @@ def measure(size: int = 500_000) -> Iterator[Figure]:
         folder = pipeplan.example("town", name, pipes=size, seed=0)
         ours, seconds = timed(lambda: Chain(load_case(folder)).inventory.pipes)
         theirs, bare_seconds = timed(lambda: _bare(folder))
+    ours, theirs = (table.sort_values("id", ignore_index=True) for table in (ours, theirs))
     dated = theirs["laid"].notna()
     assert ours["id"].tolist() == theirs["id"].tolist()
     assert (ours["laid"][dated] == theirs["laid"][dated]).all()
