@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from pipeplan.analysis.plan.margins import Margin, margins
+from pipeplan.analysis.plan.margins import Margin, margins, rules_not_compared
 from pipeplan.analysis.plan.run_data import RunData
 from pipeplan.reading.programme.listing import RENEW
 from pipeplan.writing.report import words
@@ -232,6 +232,11 @@ def _savings(run: RunData) -> Iterator[str]:
     for place, margin in enumerate(margins(summary)):
         if place < 2 or margin.rule in _OWN_METHODS:
             yield against_rule(margin, summary)
+    if left_out := [f"“{words.RULES[name].lower()}”" for name in rules_not_compared(summary)]:
+        yield (
+            f"No saving is claimed against {words.listed(left_out)}: with the same money, no such "
+            "plan was found that meets the rules."
+        )
     if summary.get("length_treated"):
         yield "The rules of thumb only renew."
     if owed := summary["finance"]["annuities_after_programme"]:

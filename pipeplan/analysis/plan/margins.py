@@ -37,6 +37,15 @@ def margins(summary: Mapping[str, Any]) -> list[Margin]:
     return sorted(found, key=lambda one: getattr(one, aim.get(summary["objective"], "saving")))
 
 
+def rules_not_compared(summary: Mapping[str, Any]) -> list[str]:
+    """Those that have no figures at equal spend."""
+    return [
+        name
+        for name, figures in summary["baselines"].items()
+        if name not in _NO_RIVALS and "at_equal_spend" not in figures
+    ]
+
+
 def margin_table(summaries: Mapping[str, Mapping[str, Any]]) -> pd.DataFrame:
     """By plan, its margin over the closest rule."""
     rows = {

@@ -68,10 +68,7 @@ def _gap_covers(study: Study) -> str:
 
 def _baseline(study: Study, name: str) -> dict[str, Any]:
     """With the whole budget, and with only what the plan spends."""
-    figures, equal = (
-        _figures(study, study.programme.baselines[name]),
-        study.programme.at_equal_spend,
-    )
+    figures, equal = _figures(study, study.programme.baselines[name]), study.programme.rivals
     return {**figures, "at_equal_spend": _figures(study, equal[name])} if name in equal else figures
 
 

@@ -63,6 +63,15 @@ class Programme:
                 return self.baseline_rules.at_equal_spend(self.outcome)
         return self.baseline_rules.at_equal_spend(self.outcome, search=False)
 
+    @cached_property
+    def rivals(self) -> dict[str, Outcome]:
+        """The same, less any ranking whose search never left the plan: that is no comparison."""
+        found, plan = self.at_equal_spend, self.outcome
+        same = {name for name, rival in found.items() if np.array_equal(rival.plan, plan.plan)}
+        if same := same - {"do_nothing"}:
+            same -= self.baseline_rules.at_equal_spend(plan, search=False).keys()
+        return {name: rival for name, rival in found.items() if name not in same}
+
     @property
     def outcome(self) -> Outcome:
         return self.schedule.outcome

@@ -22,6 +22,16 @@ def test_a_rule_gets_the_plans_spend_and_not_the_budget(small_case):
         assert failed["at_equal_spend"][figure] == pytest.approx(result.summary[figure])
 
 
+def test_a_rule_that_could_only_copy_the_plan_is_not_called_its_equal(small_case, cli):
+    """A and B are due, and take all the money. Most failed first picks them; oldest first can't."""
+    with (small_case / "case.toml").open("a") as case:
+        case.write('[[works.deadline]]\nwhere = { id = ["A", "B"] }\nby = 2021\n')
+    said = " ".join(cli("run", small_case, "--workers", 1).out.split())
+    assert "no better than “most failed first”" in said
+    assert "No saving is claimed against “oldest first”: with the same money" in said
+    assert "Against “oldest first”" not in said
+
+
 @settings(max_examples=10)
 @given(
     budget=st.integers(13, 60),
