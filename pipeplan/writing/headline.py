@@ -218,6 +218,15 @@ def _why_little(run: RunData) -> str:
     )
 
 
+def unclaimed(summary: Summary) -> Iterator[str]:
+    """A sentence on the rules of thumb that have no plan at equal spend, if there are any."""
+    if left_out := [f"“{words.RULES[name].lower()}”" for name in rules_not_compared(summary)]:
+        yield (
+            f"No saving is claimed against {words.listed(left_out)}: with the same money, no such "
+            "plan was found that meets the rules."
+        )
+
+
 def _savings(run: RunData) -> Iterator[str]:
     summary, currency = run.summary, run.facts.currency
     if not len(run.programme):
@@ -232,11 +241,7 @@ def _savings(run: RunData) -> Iterator[str]:
     for place, margin in enumerate(margins(summary)):
         if place < 2 or margin.rule in _OWN_METHODS:
             yield against_rule(margin, summary)
-    if left_out := [f"“{words.RULES[name].lower()}”" for name in rules_not_compared(summary)]:
-        yield (
-            f"No saving is claimed against {words.listed(left_out)}: with the same money, no such "
-            "plan was found that meets the rules."
-        )
+    yield from unclaimed(summary)
     if summary.get("length_treated"):
         yield "The rules of thumb only renew."
     if owed := summary["finance"]["annuities_after_programme"]:

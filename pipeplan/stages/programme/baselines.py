@@ -77,6 +77,18 @@ class Baselines:
             if not audit(rival, matched.instance.rules)
         }
 
+    def contained_in(self, plan: Outcome) -> set[str]:
+        """The rankings whose every pick, with the plan's spend, is in the plan for that year.
+
+        One that picks nothing is contained only in a plan that does nothing.
+        """
+        return {
+            name
+            for name, picks in self._with_spend_of(plan).followed.items()
+            if (picks.planned.size or not plan.planned.size)
+            and (picks.plan == plan.plan)[picks.planned].all()
+        }
+
     def _with_spend_of(self, plan: Outcome) -> "Baselines":
         instance, settings = self.instance, self.instance.settings
         unbound = replace(

@@ -65,11 +65,11 @@ class Programme:
 
     @cached_property
     def rivals(self) -> dict[str, Outcome]:
-        """The same, less any ranking whose search never left the plan: that is no comparison."""
+        """The same, less any ranking that gave up picks of its own to end on the plan itself."""
         found, plan = self.at_equal_spend, self.outcome
         same = {name for name, rival in found.items() if np.array_equal(rival.plan, plan.plan)}
         if same := same - {"do_nothing"}:
-            same -= self.baseline_rules.at_equal_spend(plan, search=False).keys()
+            same -= self.baseline_rules.contained_in(plan)
         return {name: rival for name, rival in found.items() if name not in same}
 
     @property

@@ -11,7 +11,7 @@ from pipeplan.analysis.plan.margins import margins
 from pipeplan.analysis.plan.run_data import RunData
 from pipeplan.analysis.variants.tables import VariantTables
 from pipeplan.case.root import BASE
-from pipeplan.writing.headline import Summary, against_rule
+from pipeplan.writing.headline import Summary, against_rule, unclaimed
 from pipeplan.writing.report import words
 from pipeplan.writing.report.assumptions import (
     assumptions_section,
@@ -146,6 +146,7 @@ def _told(row: Any, summary: Summary) -> str:
         sentences.append(f"Against base, which spends {spend}, it {difference}.")
     if row.spend:
         sentences += [against_rule(closest, summary) for closest in margins(summary)[:1]]
+        sentences += unclaimed(summary)
     return " ".join(sentences)
 
 

@@ -32,6 +32,15 @@ def test_a_rule_that_could_only_copy_the_plan_is_not_called_its_equal(small_case
     assert "Against “oldest first”" not in said
 
 
+def test_a_rule_that_the_rules_top_up_to_the_plan_stays_its_closest_rival(small_case):
+    """Most failed first picks A and B, as the plan does. Only the least length adds E."""
+    keys = {"budget.annual": 3e4, "works.min_length": 50}
+    result = pipeplan.run(small_case, overrides=keys, workers=1)
+    assert result.programme["id"].tolist() == ["A", "B", "E"]
+    failed = result.summary["baselines"]["most_past_failures"]["at_equal_spend"]
+    assert failed["expected_cost"] == pytest.approx(result.summary["expected_cost"])
+
+
 @settings(max_examples=10)
 @given(
     budget=st.integers(13, 60),

@@ -125,6 +125,13 @@ def test_with_no_plan_for_base_the_others_are_told_against_the_rules(small_case,
     write_page(page, tmp_path / "report.html")
 
 
+def test_a_comparison_names_the_rule_that_it_claims_nothing_against(small_case):
+    with (small_case / "case.toml").open("a") as file:
+        file.write('[[works.deadline]]\nwhere = { id = ["A", "B"] }\nby = 2021\n')
+        file.write("[scenarios.more]\nbudget.annual = 16_000\n")
+    assert "No saving is claimed against “oldest first”" in compared(small_case).lead.findings[0]
+
+
 def test_a_fitted_outlook_carries_no_warning(town, tmp_path):
     keys = {"network.method": "connectivity", "model.kind": "nhpp", "outlook.until": 2040}
     result = pipeplan.outlook(town._study.case.origin.path, overrides=keys, workers=1)
