@@ -197,10 +197,10 @@ def _job_rules(run: RunData) -> str:
         whole = max(cost + run.summary["benefit"], 1e-9)
         size = f"{cost / whole:.1%} of what the plan could gain"
         limits = f"{figures['cost_low'] / whole:.1%} to {figures['cost_high'] / whole:.1%}"
-    return (
-        f"Keeping to {rules} costs about {size} ({limits}, within the proven gaps). Without, the "
-        f"plan would have {words.count(figures['jobs_without'], 'job')}."
-    )
+    text = f"Keeping to {rules} costs about {size} ({limits}, within the proven gaps)."
+    if figures["jobs_without"] == len(run.jobs):  # that search may never have left the plan
+        return text
+    return f"{text} The best plan found without has {words.count(figures['jobs_without'], 'job')}."
 
 
 def _why_little(run: RunData) -> str:

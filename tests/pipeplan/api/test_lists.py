@@ -1,5 +1,7 @@
 """Lists from the planner's own spreadsheets give the plan that typing them would."""
 
+import json
+
 import pandas as pd
 import pytest
 
@@ -119,6 +121,27 @@ def test_the_rules_on_jobs_cost_what_lifting_them_saves(case):
     extra = held.summary["expected_cost"] - free.summary["expected_cost"]
     assert held.summary["job_rules"]["cost"] == pytest.approx(extra)
     assert free.summary["job_rules"] is None
+
+
+def test_the_plans_own_jobs_are_not_given_as_those_without_the_rules(tmp_path, cli):
+    """With a wide gap, the search without the rule stops on the plan that it starts from."""
+    town = pipeplan.example("town", tmp_path / "town", pipes=300)
+    keys = ["worksites.min_job=100", "network.method=connectivity", "model.kind=nhpp"]
+
+    def told(gap):
+        out = tmp_path / str(gap)
+        flags = [part for key in [*keys, f"plan.gap={gap}"] for part in ("--set", key)]
+        said = " ".join(cli("run", town, "--out", out, "--workers", 1, *flags).out.split())
+        figures = json.loads((out / "summary.json").read_text())["job_rules"]
+        return said, figures["jobs_without"], len(pd.read_csv(out / "jobs.csv"))
+
+    said, without, own = told(0.5)
+    assert without == own
+    assert "Keeping to the least length of a job costs about" in said
+    assert "found without" not in said and "would have" not in said
+    said, without, own = told(0.005)
+    assert without != own
+    assert f"The best plan found without has {without} jobs." in said
 
 
 def test_a_town_under_the_rules_has_whole_jobs_and_rested_streets(tmp_path):
