@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Any, Protocol, TypeVar
 
 from pipeplan.errors import InputError
+from pipeplan.language import speaking, spoken
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -25,6 +26,11 @@ class Executor(Protocol):
         A task may run twice, and on another machine: it must carry its data, not a path to them.
         """
         ...
+
+
+def _task_in(language: str, function: Callable[[Task], Result], task: Task) -> Result:
+    with speaking(language):
+        return function(task)
 
 
 def in_threads(
@@ -57,7 +63,7 @@ class Processes:
         pool = ProcessPoolExecutor(min(self.workers, len(tasks)), env={"OMP_NUM_THREADS": "1"})
         futures = []
         try:
-            futures += [pool.submit(function, task) for task in tasks]
+            futures += [pool.submit(_task_in, spoken(), function, task) for task in tasks]
             yield from (future.result() for future in futures)
         finally:
             pool.shutdown(kill_workers=not all(future.done() for future in futures))
@@ -74,7 +80,8 @@ class Cluster:
         return max(len(self.client.nthreads()), 1)
 
     def map(self, function: Callable[[Task], Result], tasks: Sequence[Task]) -> Iterator[Result]:
-        futures = [self.client.submit(function, task, pure=False) for task in tasks]
+        submit = self.client.submit
+        futures = [submit(_task_in, spoken(), function, task, pure=False) for task in tasks]
         return (future.result() for future in futures)
 
 

@@ -14,6 +14,7 @@ from pydantic import BaseModel
 
 from pipeplan.cache import store
 from pipeplan.cache.plain import NotPlainError, from_arrays, to_arrays
+from pipeplan.language import spoken
 from pipeplan.reading.tables.sheets import files_behind
 
 Result = TypeVar("Result")
@@ -28,7 +29,7 @@ class _Done(NamedTuple):
 
 class StageCache:
     """A stage's positional arguments are all that it reads, so they are its key. A path among them
-    stands for the content of its files.
+    stands for the content of its files. The language is part of the key, as results hold sentences.
 
     Its keyword arguments, such as `progress` and `executor`, must not change its result.
     """
@@ -74,7 +75,7 @@ class StageCache:
         return result
 
     def _key(self, stage: Callable[..., object], arguments: tuple[object, ...]) -> str:
-        text = json.dumps([stage.__module__, self._plain(arguments)])
+        text = json.dumps([stage.__module__, spoken(), self._plain(arguments)])
         name = store.entry_name(stage.__name__, [text.encode()])
         return f"{_THIS_RUN}-{name}" if _THIS_RUN in text else name
 

@@ -5,6 +5,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from pipeplan.cli import main
+from pipeplan.language import ENGLISH, speaking
 
 settings.register_profile(
     "seeded",
@@ -62,6 +63,12 @@ SMALL_FAILURES = "pipe,date\nA,2010-03-04\nA,2015-06-07\nB,2018-01-02\n"
 def _own_cache(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("PIPEPLAN_CACHE", str(tmp_path_factory.mktemp("cache")))
+        yield
+
+
+@pytest.fixture(autouse=True)
+def _own_language():
+    with speaking(ENGLISH):
         yield
 
 

@@ -15,6 +15,7 @@ from pipeplan.case.plausibility import price_remarks
 from pipeplan.case.priorities import PRIORITY_COLUMNS
 from pipeplan.case.walk import sections_in
 from pipeplan.errors import InputError
+from pipeplan.language import keeps_language, own_language
 from pipeplan.pipeline import Chain
 from pipeplan.reading.case_file import read_case
 from pipeplan.reading.checking.problems import KEPT, group_issues, pipe_rows
@@ -31,6 +32,7 @@ from pipeplan.writing.folder import publish
 from pipeplan.writing.text.check import describe_check
 
 
+@keeps_language
 @dataclass(frozen=True, repr=False, eq=False)
 class CheckResult:
     """What is wrong with a case's data.
@@ -60,6 +62,7 @@ class CheckResult:
         return publish(folder, {"data_issues.csv": csv_file(self.data_issues)}, self._inputs)
 
 
+@own_language
 def check(
     case: CaseSource, *, scenario: str | None = None, overrides: Overrides | None = None
 ) -> CheckResult:

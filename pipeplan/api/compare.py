@@ -28,6 +28,7 @@ from pipeplan.api.side_by_side import SideBySide
 from pipeplan.case import CaseSource, Overrides
 from pipeplan.case.root import BASE
 from pipeplan.executor import open_executor
+from pipeplan.language import keeps_language, own_language
 from pipeplan.pipeline import Study
 from pipeplan.progress import Progress, silent
 from pipeplan.reading.case_file import read_case
@@ -40,6 +41,7 @@ from pipeplan.writing.report.files import report_file
 from pipeplan.writing.text.variants import describe_comparison
 
 
+@keeps_language
 @dataclass(frozen=True, repr=False, eq=False)
 class CompareResult(SideBySide):
     """`moves` lists the worksites that differ from base's. `runs` has each scenario with a plan."""
@@ -66,6 +68,7 @@ class CompareResult(SideBySide):
         return publish(folder, {**runs, **own, **self._files()}, self._inputs)
 
 
+@own_language
 def compare(
     case: CaseSource,
     *,

@@ -14,6 +14,7 @@ from pipeplan.case import Case, CaseSource, Overrides
 from pipeplan.case.load import network_case
 from pipeplan.errors import need
 from pipeplan.executor import Executor, open_executor
+from pipeplan.language import keeps_language, own_language
 from pipeplan.pipeline import Chain
 from pipeplan.progress import Progress, silent
 from pipeplan.reading.case_file import read_case
@@ -31,6 +32,7 @@ if TYPE_CHECKING:
 _LAST_YEAR = 2500
 
 
+@keeps_language
 @dataclass(frozen=True, repr=False, eq=False)
 class CriticalityResult:
     """`pipes` is `criticality.csv`, and `summary` is `criticality.json`."""
@@ -59,6 +61,7 @@ class CriticalityResult:
         return publish(folder, files, self._remarks.inputs)
 
 
+@own_language
 def criticality(
     case: CaseSource,
     *,

@@ -13,6 +13,7 @@ from pipeplan.analysis.reasons.place_facts import KINDS, find_place, place_facts
 from pipeplan.case import CaseSource, Overrides
 from pipeplan.errors import InputError, suggest
 from pipeplan.executor import open_executor
+from pipeplan.language import keeps_language, own_language
 from pipeplan.pipeline import Chain, Study
 from pipeplan.progress import Progress, silent
 from pipeplan.reading.case_file import read_case
@@ -24,6 +25,7 @@ _MADE_NAME = re.compile(r", | and | phase |\(pipe |^(near|job|worksite) ", re.IG
 """What may be the name of a job or a worksite that only the plan will make."""
 
 
+@keeps_language
 @dataclass(frozen=True, repr=False, eq=False)
 class Explanation:
     """pipe: its row of `pipes.csv`.
@@ -42,6 +44,7 @@ class Explanation:
         return self.text
 
 
+@keeps_language
 @dataclass(frozen=True, repr=False, eq=False)
 class PlaceExplanation:
     """kind: "street", "worksite" or "job".
@@ -62,6 +65,7 @@ class PlaceExplanation:
         return self.text
 
 
+@own_language
 def explain(
     case: CaseSource,
     pipe: str,

@@ -14,6 +14,7 @@ from pipeplan.analysis.provenance import provenance
 from pipeplan.case import Case, CaseSource, Overrides
 from pipeplan.case.network import Network
 from pipeplan.errors import InputError
+from pipeplan.language import keeps_language, own_language
 from pipeplan.pipeline import Chain
 from pipeplan.progress import Progress, silent
 from pipeplan.reading.case_file import read_case
@@ -32,6 +33,7 @@ _TABLES = ("forecast", "totals", "backtest", "calibration", "cox", "shamir_howar
 _FURTHEST_RENEWAL = 500  # years
 
 
+@keeps_language
 @dataclass(frozen=True, repr=False, eq=False)
 class ForecastResult:
     """Each attribute holds the content of the result file of the same name.
@@ -61,6 +63,7 @@ class ForecastResult:
         return publish(folder, files, self._inputs)
 
 
+@own_language
 def forecast(
     case: CaseSource,
     *,

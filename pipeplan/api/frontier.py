@@ -29,6 +29,7 @@ from pipeplan.analysis.variants.variations import funded
 from pipeplan.api.side_by_side import SideBySide
 from pipeplan.case import Case, CaseSource, Overrides
 from pipeplan.executor import open_executor
+from pipeplan.language import keeps_language, own_language
 from pipeplan.pipeline import Chain, PreparedCase, check_programme
 from pipeplan.progress import Progress, silent
 from pipeplan.reading.case_file import read_case
@@ -46,6 +47,7 @@ _LASTING = (
 )
 
 
+@keeps_language
 @dataclass(frozen=True, repr=False, eq=False)
 class FrontierResult(SideBySide):
     """A variant is a budget, known by its mean over the years."""
@@ -61,6 +63,7 @@ class FrontierResult(SideBySide):
         return {**report_file(page, self._tables), **super()._files()}
 
 
+@own_language
 def frontier(
     case: CaseSource,
     *,

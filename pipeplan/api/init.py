@@ -11,6 +11,7 @@ import pandas as pd
 from pipeplan.case import Overrides
 from pipeplan.case.load import case_from
 from pipeplan.errors import InputError
+from pipeplan.language import keeps_language, own_language
 from pipeplan.pipeline import Chain
 from pipeplan.reading.drafting.draft import GUESS, Draft
 from pipeplan.reading.drafting.failures import draft_failures
@@ -28,6 +29,7 @@ Logs = FileName | Sequence[FileName] | None
 _HOW_TO_SET = "With init, give a key as --set KEY=VALUE. It is then written into the case."
 
 
+@keeps_language
 @dataclass(frozen=True, repr=False, eq=False)
 class InitResult:
     """`keys` has a row for each `key`: its `value`, `mark` (GUESS, ASSUMED or "") and `reason`.
@@ -50,6 +52,7 @@ class InitResult:
         return publish(folder, {path.name: text_file(self._draft.text(Path(folder)))}, ())
 
 
+@own_language
 def init(
     pipes: FileName, failures: Logs = None, *, overrides: Overrides | None = None
 ) -> InitResult:
@@ -74,6 +77,7 @@ def init(
     return InitResult(keys, guesses=guesses, _draft=draft, _inventory=inventory)
 
 
+@own_language
 def guess(pipes: FileName, failures: Logs = None, *, overrides: Overrides | None = None) -> Guesses:
     """What `init` makes of the files, also where it would stop, and why it would."""
     draft = Draft(overrides or {})

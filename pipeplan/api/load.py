@@ -10,6 +10,7 @@ from pipeplan.analysis.plan.tables import sketch_tables
 from pipeplan.api.run import RunResult, result_of
 from pipeplan.case import CaseSource, Overrides
 from pipeplan.executor import open_executor
+from pipeplan.language import own_language
 from pipeplan.pipeline import Chain
 from pipeplan.progress import Progress, silent
 from pipeplan.reading.case_file import read_case
@@ -41,11 +42,13 @@ class LoadedCase:
         self._case, self._scenario, self._overrides = case, scenario, dict(overrides)
         self._workers, self._stages = workers, StageCache()
 
+    @own_language
     def sketch(self, overrides: Overrides | None = None, *, progress: Progress = silent) -> Sketch:
         """The first plan proven within 2 %, unless `overrides` sets `plan.gap`."""
         chain = self._chain({"plan.gap": _SKETCH_GAP, **(overrides or {})}, progress)
         return _sketch(chain, chain.study().programme.schedule)
 
+    @own_language
     def run(
         self,
         overrides: Overrides | None = None,
@@ -73,6 +76,7 @@ class LoadedCase:
             return Chain(case, progress, processes, self._stages)
 
 
+@own_language
 def load(
     case: CaseSource,
     *,

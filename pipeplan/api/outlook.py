@@ -16,6 +16,7 @@ from pipeplan.analysis.provenance import provenance
 from pipeplan.case import CaseSource, Overrides
 from pipeplan.case.outlook import STATUS_QUO
 from pipeplan.executor import open_executor
+from pipeplan.language import keeps_language, own_language
 from pipeplan.progress import Progress, silent
 from pipeplan.reading.case_file import read_case
 from pipeplan.remarks import Remarks
@@ -26,6 +27,7 @@ from pipeplan.writing.report.outlook_page import outlook_page
 from pipeplan.writing.text.outlook import describe_outlook
 
 
+@keeps_language
 @dataclass(frozen=True, repr=False, eq=False)
 class OutlookResult:
     """Each attribute holds the content of the result file of the same name."""
@@ -61,6 +63,7 @@ class OutlookResult:
         return files | report | {"outlook.json": json_file(self.summary)}
 
 
+@own_language
 def outlook(
     case: CaseSource,
     *,

@@ -11,6 +11,7 @@ import pandas as pd
 from pipeplan.analysis.priorities.data import PrioritiesData, priorities_data
 from pipeplan.case import CaseSource, Overrides
 from pipeplan.executor import open_executor
+from pipeplan.language import keeps_language, own_language
 from pipeplan.pipeline import Chain
 from pipeplan.progress import Progress, silent
 from pipeplan.reading.case_file import read_case
@@ -19,6 +20,7 @@ from pipeplan.writing.priorities_files import priorities_files
 from pipeplan.writing.text.priorities import describe_priorities
 
 
+@keeps_language
 @dataclass(frozen=True, repr=False, eq=False)
 class PrioritiesResult:
     """Each attribute holds the content of the result file of the same name."""
@@ -40,6 +42,7 @@ class PrioritiesResult:
         return publish(folder, priorities_files(self._data), self._data.remarks.inputs)
 
 
+@own_language
 def priorities(
     case: CaseSource,
     *,

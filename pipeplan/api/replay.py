@@ -11,6 +11,7 @@ import pandas as pd
 from pipeplan.analysis.replay.study import ReplayData, replay_case
 from pipeplan.case import CaseSource, Overrides
 from pipeplan.executor import open_executor
+from pipeplan.language import keeps_language, own_language
 from pipeplan.pipeline import Chain
 from pipeplan.progress import Progress, silent
 from pipeplan.reading.case_file import read_case
@@ -21,6 +22,7 @@ from pipeplan.writing.report.replay_page import replay_page
 from pipeplan.writing.text.replay import describe_replay
 
 
+@keeps_language
 @dataclass(frozen=True, repr=False, eq=False)
 class ReplayResult:
     """`table` is `replay.csv`; `pipes`, `years` and `utility` are `replay_pipes.csv` and so on."""
@@ -48,6 +50,7 @@ class ReplayResult:
         return publish(folder, files, self._data.remarks.inputs)
 
 
+@own_language
 def replay(
     case: CaseSource,
     *,

@@ -13,6 +13,7 @@ from pipeplan.api.run import RunResult, result_of
 from pipeplan.case import Case, CaseSource, Overrides
 from pipeplan.errors import InfeasibleError
 from pipeplan.executor import open_executor
+from pipeplan.language import keeps_language, own_language
 from pipeplan.pipeline import Chain
 from pipeplan.progress import Progress, silent
 from pipeplan.reading.case_file import read_case
@@ -27,6 +28,7 @@ from pipeplan.writing.text.review import describe_review
 _REPLANNED = "replanned"
 
 
+@keeps_language
 @dataclass(frozen=True, repr=False, eq=False)
 class ReviewResult:
     """`summary` is `review.json`, and `years` is `review_years.csv`.
@@ -57,6 +59,7 @@ class ReviewResult:
         return publish(folder, files, self._inputs)
 
 
+@own_language
 def review(
     case: CaseSource,
     programme: str | os.PathLike[str],

@@ -13,6 +13,7 @@ from pipeplan.analysis.plan.run_data import RunData, run_data
 from pipeplan.api.explain import Explanation, PlaceExplanation, explanation, find_pipe
 from pipeplan.case import CaseSource, Overrides
 from pipeplan.executor import open_executor
+from pipeplan.language import keeps_language, own_language
 from pipeplan.pipeline import Chain, Study
 from pipeplan.progress import Progress, silent
 from pipeplan.reading.case_file import read_case
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
     import networkx as nx
 
 
+@keeps_language
 @dataclass(frozen=True, repr=False, eq=False)
 class RunResult:
     """Each attribute holds the content of the result file of the same name."""
@@ -80,6 +82,7 @@ class RunResult:
         return table.assign(year=table["year"] + first, last_failure=last)
 
 
+@own_language
 def run(
     case: CaseSource,
     *,

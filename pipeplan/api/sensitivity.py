@@ -22,6 +22,7 @@ from pipeplan.api.side_by_side import SideBySide
 from pipeplan.case import CaseSource, Overrides
 from pipeplan.case.root import BASE
 from pipeplan.executor import open_executor
+from pipeplan.language import keeps_language, own_language
 from pipeplan.pipeline import Chain, Study
 from pipeplan.progress import Progress, silent
 from pipeplan.reading.case_file import read_case
@@ -29,6 +30,7 @@ from pipeplan.writing.files import Writer, csv_file
 from pipeplan.writing.text.variants import describe_sensitivity
 
 
+@keeps_language
 @dataclass(frozen=True, repr=False, eq=False)
 class SensitivityResult(SideBySide):
     """A variant is one input times a factor. `moves` lists the worksites that differ from base."""
@@ -60,6 +62,7 @@ class _Task:
     base_renew_now: Bools
 
 
+@own_language
 def sensitivity(
     case: CaseSource,
     *,

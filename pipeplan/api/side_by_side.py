@@ -8,10 +8,12 @@ from typing import Any, ClassVar
 import pandas as pd
 
 from pipeplan.analysis.variants.tables import VariantTables
+from pipeplan.language import keeps_language
 from pipeplan.writing.files import Writer, csv_file, json_file
 from pipeplan.writing.folder import publish
 
 
+@keeps_language
 @dataclass(frozen=True, repr=False, eq=False)
 class SideBySide:
     """`table` has a row for each variant, `years` one for each plan and year, and `worksites` one

@@ -27,12 +27,12 @@ _LIBRARIES = (
 
 @cache
 def code_version() -> bytes:
-    """A hash of the source, and of the versions of the libraries that the stages stand on."""
+    """A hash of the source and its catalogues, and of the versions of the stages' libraries."""
     versions = [__version__, platform.python_version(), *map(version, _LIBRARIES)]
     digest = hashlib.sha256(" ".join(versions).encode())
     for package in PACKAGES:
         spec = find_spec(package)
         assert spec and spec.origin
-        for path in sorted(Path(spec.origin).parent.rglob("*.py")):
+        for path in sorted(Path(spec.origin).parent.rglob("*.p[yo]")):
             digest.update(hashlib.sha256(path.read_bytes()).digest())
     return digest.digest()

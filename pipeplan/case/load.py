@@ -15,6 +15,7 @@ from pipeplan.case.tables import Dialect
 from pipeplan.case.text import parse, read_text
 from pipeplan.case.walk import sections_in
 from pipeplan.errors import InputError, suggest
+from pipeplan.language import ENGLISH, languages, speak
 
 CaseSource = str | os.PathLike[str]
 Overrides = Mapping[str, Any]
@@ -92,6 +93,9 @@ def _read(path: Path) -> dict[str, Any]:
 
 
 def _validate(keys: Mapping[str, Any], origin: Origin, where: str) -> Case:
+    """From here on, messages are in the case's language."""
+    language = origin.overrides.get("language", keys.get("language"))
+    speak(language if language in languages() else ENGLISH)
     try:
         case = Case.model_validate(keys, context={"folder": origin.path.parent})
     except ValidationError as error:

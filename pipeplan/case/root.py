@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Literal, TypeVar
 
-from pydantic import Field, NonNegativeInt, PrivateAttr, model_validator
+from pydantic import Field, NonNegativeInt, PrivateAttr, field_validator, model_validator
 
 from pipeplan.case.actions import Actions
 from pipeplan.case.analysis import Analysis
@@ -22,7 +22,8 @@ from pipeplan.case.replay import Replay
 from pipeplan.case.section import Section, Year
 from pipeplan.case.tables import Failures, Pipes
 from pipeplan.case.works import Replan, Works, Worksites
-from pipeplan.errors import CaseError, InputError
+from pipeplan.errors import CaseError, InputError, suggest
+from pipeplan.language import ENGLISH, languages, tr
 from pipeplan.remarks import Remarks
 
 BASE = "base"
@@ -44,6 +45,9 @@ class Case(Section):
     """The version of the case format."""
     name: str = ""
     """Shown on the results. Default: the name of the case's folder."""
+    language: str = ENGLISH
+    """That of the app, the reports and the messages: "en" or "fr". Keys, file names and CSV
+    headers never change."""
     currency: str = ""
     """A label for money; nothing is converted."""
     start_year: Year | None = None
@@ -83,6 +87,14 @@ class Case(Section):
     @classmethod
     def _lists_apart(cls, keys: Any) -> Any:
         return with_lists_apart(keys)
+
+    @field_validator("language")
+    @classmethod
+    def _has_catalogue(cls, language: str) -> str:
+        if language not in languages():
+            hint = suggest(language, languages())
+            raise ValueError(tr("there is no such language. {hint}", hint=hint))
+        return language
 
     @property
     def remarks(self) -> Remarks:

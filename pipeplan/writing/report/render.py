@@ -10,15 +10,29 @@ from typing import Any
 
 import pandas as pd
 
+from pipeplan.language import shown, spoken, tr, tr_in, tr_n
 from pipeplan.version import __version__
 from pipeplan.writing.report.blocks import Atlas, Chart, Listing, Page, filled
 
-_SCRIPTS = ("basics", "charts", "listing", "lines", "view", "gestures", "card", "atlas", "main")
+_SCRIPTS = (
+    "language",
+    "basics",
+    "charts",
+    "listing",
+    "lines",
+    "view",
+    "gestures",
+    "card",
+    "atlas",
+    "main",
+)
 _QUICK = 3  # of zlib's levels; the highest saves a tenth, in five times as long
 
 
 def write_page(page: Page, path: Path) -> None:
     from jinja2 import Environment, PackageLoader, StrictUndefined
+
+    from pipeplan.language.messages import for_scripts
 
     templates = Environment(
         loader=PackageLoader(__package__, "page"),
@@ -28,14 +42,17 @@ def write_page(page: Page, path: Path) -> None:
         lstrip_blocks=True,
     )
     templates.filters["kind"] = lambda block: type(block).__name__.lower()
+    templates.globals.update(tr=tr, tr_n=tr_n, tr_in=tr_in, shown=shown)
     own = files(__package__) / "page"
+    scripts = [(own / f"{name}.js").read_text("utf-8") for name in _SCRIPTS]
     html = templates.get_template("page.html").render(
         page=page,
         version=__version__,
         data=_Data(),
         style=(own / "page.css").read_text("utf-8"),
         plotly=(files("plotly") / "package_data" / "plotly.min.js").read_text("utf-8"),
-        scripts=[(own / f"{name}.js").read_text("utf-8") for name in _SCRIPTS],
+        scripts=scripts,
+        language=for_scripts("\n".join(scripts), spoken()),
     )
     path.write_bytes(html.encode(errors="replace"))
 

@@ -14,18 +14,6 @@ function button(label, attributes, act) {
   return made;
 }
 
-// `form` is empty for text, or one of Python's formats: ",.1f", ".0f", ".2%".
-function formatter(form) {
-  const digits = Number(form.at(-2));
-  const numbers = form && new Intl.NumberFormat("en", {
-    style: form.endsWith("%") ? "percent" : "decimal",
-    useGrouping: form.startsWith(","),
-    minimumFractionDigits: digits,
-    maximumFractionDigits: digits,
-  });
-  return (value) => (value == null ? "–" : numbers ? numbers.format(value) : String(value));
-}
-
 function distance(metres) {
   return metres < 999.5 ? `${Math.round(metres)} m` : `${formatter(",.1f")(metres / 1000)} km`;
 }
