@@ -1,57 +1,89 @@
-"""Figures and names as a reader would say them."""
+"""Figures and names as a reader would say them, in the case's language."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
+from pipeplan.language import listed, marked, shown, tr, tr_n
+
+__all__ = ["listed"]
+
 AIMS = {
-    "cost": "the lowest long-run cost",
-    "failures": "the fewest failures",
-    "unserved": "the least unserved water",
-    "priority": "the highest classes of priority",
-    "score": "the highest scores",
+    "cost": marked("the lowest long-run cost"),
+    "failures": marked("the fewest failures"),
+    "unserved": marked("the least unserved water"),
+    "priority": marked("the highest classes of priority"),
+    "score": marked("the highest scores"),
 }
 RULES = {
-    "oldest_first": "Oldest first",
-    "most_past_failures": "Most failed first",
-    "highest_priority": "Highest class first",
-    "highest_score": "Highest score first",
-    "best_benefit_per_cost": "Best benefit per cost",
+    "oldest_first": marked("Oldest first"),
+    "most_past_failures": marked("Most failed first"),
+    "highest_priority": marked("Highest class first"),
+    "highest_score": marked("Highest score first"),
+    "best_benefit_per_cost": marked("Best benefit per cost"),
 }
-"""Each rule of thumb's label."""
 MODELS = {
-    "leyp": "LEYP, in which risk grows with age and with each failure",
-    "nhpp": "Poisson, in which risk grows with age",
-    "weibull": "Weibull, on the time since the last failure",
-    "blend": "A blend of LEYP and a boosted model, which weighs recent and nearby failures",
-    "shamir_howard": "Shamir and Howard's, in which risk grows by a steady share each year",
+    "leyp": marked("Risk grows with a pipe's age and with each of its failures (the LEYP model)"),
+    "nhpp": marked("Risk grows with a pipe's age (a Poisson model)"),
+    "weibull": marked("Risk depends on the time since a pipe last failed (a Weibull model)"),
+    "blend": marked(
+        "Two forecasts combined: in one, risk grows with a pipe's age and with each of its "
+        "failures; the other learns from recent and nearby failures"
+    ),
+    "shamir_howard": marked("Risk grows by a steady share each year (Shamir and Howard's model)"),
 }
-LONG_RUN = (
+LONG_RUN = marked(
     "Long-run cost is that of works and failures on the whole network, during the programme and "
     "ever after, discounted to its start. It includes the social cost of failures."
 )
 
 
-def amount(value: float) -> str:
-    """To three significant figures, which is more than any forecast deserves."""
+def aim(objective: str) -> str:
+    """Such as "the fewest failures"."""
+    return tr(AIMS[objective])
+
+
+def baseline(name: str) -> str:
+    """A rule of thumb, as a label."""
+    return tr(RULES[name])
+
+
+def quoted_baseline(name: str) -> str:
+    """A rule of thumb within a sentence, with its quotation marks."""
+    return tr("“{name}”", name=baseline(name).lower())
+
+
+def _scaled(value: float) -> tuple[float, float]:
+    """To three significant figures, which is more than any forecast deserves; and its unit."""
     rounded = float(f"{value:.3g}")
-    for size, word in ((1e9, "billion"), (1e6, "million")):
-        if abs(rounded) >= size:
-            return f"{rounded / size:,g} {word}"
-    return f"{rounded:z,.0f}"
+    size = next((size for size in (1e9, 1e6) if abs(rounded) >= size), 1)
+    return rounded / size, size
+
+
+def amount(value: float) -> str:
+    number, size = _scaled(value)
+    if size == 1e9:
+        return tr_n("{number:,g} billion", "{number:,g} billion", int(abs(number)), number=number)
+    if size == 1e6:
+        return tr_n("{number:,g} million", "{number:,g} million", int(abs(number)), number=number)
+    return shown(number, "z,.0f")
 
 
 def figure(value: float) -> str:
     """A limit or a threshold of any size. Whole numbers, such as years, stay exact."""
     if value == round(value) or abs(value) >= 1000:
-        return f"{value:z,.0f}" if abs(value) >= 10_000 else f"{value:z.0f}"
-    return f"{value:.3g}" if abs(value) < 100 else f"{value:.1f}"
+        return shown(value, "z,.0f" if abs(value) >= 10_000 else "z.0f")
+    return shown(value, ".3g" if abs(value) < 100 else ".1f")
 
 
 def span(low: float, high: float) -> str:
     """Such as "8.64 to 9.49 million"."""
     first, last = amount(low), amount(high)
-    unit = last.partition(" ")[2]
-    return first if first == last else f"{first.removesuffix(f' {unit}')} to {last}"
+    if first == last:
+        return first
+    number, size = _scaled(low)
+    if size == _scaled(high)[1] > 1:
+        first = shown(number, ",g")
+    return tr("{low} to {high}", low=first, high=last)
 
 
 def money(value: float, currency: str) -> str:
@@ -59,15 +91,25 @@ def money(value: float, currency: str) -> str:
 
 
 def distance(metres: float) -> str:
-    return f"{metres:.0f}\N{NBSP}m" if metres < 999.5 else f"{metres / 1000:,.1f}\N{NBSP}km"
+    if metres < 999.5:
+        return f"{metres:.0f}\N{NBSP}m"
+    return f"{shown(metres / 1000, ',.1f')}\N{NBSP}km"
 
 
 def expected(failures: float) -> str:
-    return f"{failures:z,.1f}" if abs(failures) < 9.95 else f"{failures:,.0f}"
+    return shown(failures, "z,.1f" if abs(failures) < 9.95 else ",.0f")
 
 
 def count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def pipes(number: int) -> str:
+    return tr_n("{n:,} pipe", "{n:,} pipes", number)
+
+
+def jobs(number: int) -> str:
+    return tr_n("{n:,} job", "{n:,} jobs", number)
 
 
 def label(name: str) -> str:
@@ -81,22 +123,19 @@ def period(first: int, years: int) -> str:
 
 def idle(summary: Mapping[str, Any]) -> str:
     """What `do_nothing` is: pipes are still renewed after the programme, where that pays."""
-    return f"No works until {summary['start_year'] + summary['years']}"
+    return tr("No works until {year}", year=summary["start_year"] + summary["years"])
 
 
 def against_idle(summary: Mapping[str, Any]) -> str:
     """The caption of a long-run saving."""
     resumes = summary["start_year"] + summary["years"]
-    return in_currency(f"Against no works until {resumes}, net of the works", summary["currency"])
+    caption = tr("Against no works until {year}, net of the works", year=resumes)
+    return in_currency(caption, summary["currency"])
 
 
 def rule(name: str) -> str:
     """A rule goes by its key in the case file, if it has one."""
-    return name.replace("one_opening", "one opening a worksite")
-
-
-def listed(names: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+    return name.replace("one_opening", tr("one visit to each worksite"))
 
 
 def in_currency(what: str, currency: str) -> str:
@@ -105,10 +144,30 @@ def in_currency(what: str, currency: str) -> str:
 
 def difference(cost: float, failures: float, summary: Mapping[str, Any]) -> str:
     """Such as "costs 2 million EUR less in the long run, with 12 fewer failures by 2035"."""
-    dearer = f"{money(abs(cost), summary['currency'])} {'more' if cost > 0 else 'less'}"
-    worse = f"{expected(abs(failures))} {'more' if failures > 0 else 'fewer'}"
-    return (
-        f"costs {dearer if round(cost) else 'the same'} in the long run, "
-        f"with {worse if round(failures, 1) else 'as many'} failures "
-        f"by {summary['start_year'] + summary['years'] - 1}"
+    sum_, year = money(abs(cost), summary["currency"]), summary["start_year"] + summary["years"] - 1
+    if not round(cost):
+        costs = tr("costs the same in the long run")
+    elif cost > 0:
+        costs = tr("costs {money} more in the long run", money=sum_)
+    else:
+        costs = tr("costs {money} less in the long run", money=sum_)
+    return f"{costs}, {_with_failures(failures, year)}"
+
+
+def _with_failures(extra: float, year: int) -> str:
+    if not round(extra, 1):
+        return tr("with as many failures by {year}", year=year)
+    whole, named = int(round(abs(extra), 1)), {"failures": expected(abs(extra)), "year": year}
+    if extra > 0:
+        return tr_n(
+            "with {failures} more failures by {year}",
+            "with {failures} more failures by {year}",
+            whole,
+            **named,
+        )
+    return tr_n(
+        "with {failures} fewer failures by {year}",
+        "with {failures} fewer failures by {year}",
+        whole,
+        **named,
     )
