@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from pipeplan.analysis.materials import MaterialNames, material_names
 from pipeplan.analysis.outlook.curves import curve_table, service_life_table
 from pipeplan.analysis.outlook.data import OutlookData
 from pipeplan.analysis.outlook.rivals import safest_for_the_money
@@ -43,6 +44,7 @@ class OutlookResult:
     residuals: pd.DataFrame
     data_issues: pd.DataFrame
     _inputs: tuple[Path, ...] = field(kw_only=True)
+    _materials: MaterialNames = field(kw_only=True)
 
     def __str__(self) -> str:
         return describe_outlook(self._data)
@@ -53,7 +55,13 @@ class OutlookResult:
 
     @property
     def _data(self) -> OutlookData:
-        return OutlookData(**{part.name: getattr(self, part.name) for part in fields(OutlookData)})
+        """With the materials' names."""
+        names, new = self._materials, self.summary["replacement_material"]
+        tables = [part.name for part in fields(OutlookData) if part.name != "summary"]
+        return OutlookData(
+            summary=self.summary | {"replacement_material": new and names.of(new)},
+            **{name: names.in_table(getattr(self, name)) for name in tables},
+        )
 
     def _files(self) -> dict[str, Writer]:
         """Empty tables are written too, so that none is left over from an earlier outlook."""
@@ -93,6 +101,7 @@ def outlook(
         residuals=study.residuals,
         data_issues=remarks.issue_table(),
         _inputs=remarks.inputs,
+        _materials=material_names(study.assets.inventory),
     )
 
 

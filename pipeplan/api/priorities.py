@@ -35,7 +35,7 @@ class PrioritiesResult:
     _data: PrioritiesData = field(kw_only=True)
 
     def __str__(self) -> str:
-        return describe_priorities(self._data)
+        return describe_priorities(self._data.with_material_names())
 
     def write(self, folder: str | os.PathLike[str]) -> Path:
         """Write the result files, whole or not at all."""

@@ -16,9 +16,9 @@ OUTPUTS: dict[str, Callable[[RunData], Writer | None]] = {
     "years.csv": lambda run: csv_file(run.years),
     "tree_spend.csv": lambda run: csv_file(run.tree_spend),
     "data_issues.csv": lambda run: csv_file(run.data_issues),
-    "programme.xlsx": lambda run: bytes_file(workbook_bytes, run),
+    "programme.xlsx": lambda run: bytes_file(workbook_bytes, run.with_material_names()),
     "plan.gpkg": lambda run: bytes_file(plan_layers, run) if run.facts.geometry else None,
-    "report.html": lambda run: page_file(run_page, run),
+    "report.html": lambda run: page_file(run_page, run.with_material_names()),
     "summary.json": lambda run: json_file(run.summary),  # last: a folder that has it is complete
 }
 """A writer of None removes the file of an earlier run."""

@@ -23,10 +23,15 @@ def plan_layers(run: RunData) -> bytes:
     pipes = pipes.assign(reason=run.reasons).merge(
         works[["id", *_OF_THE_WORK]], how="left", on="id"
     )
+    jobs = run.jobs
+    if run.facts.materials.by_pipe is not None:
+        named = run.with_material_names()
+        pipes = pipes.assign(material_name=named.pipes["material"])
+        jobs = jobs.assign(material_name=named.jobs["material"])
     rows = pipes.groupby("job").indices
     shapes = np.array([_joined(geometry.shapes[rows[job]]) for job in run.jobs["job"]], object)
     listed = Layer("pipes", pipes.iloc[run.file_order], geometry.shapes[run.file_order])
-    layers = [listed, Layer("jobs", run.jobs, shapes)]
+    layers = [listed, Layer("jobs", jobs, shapes)]
     if (shapely.get_dimensions(geometry.shapes) == 1).any():
         layers.append(Layer("layer_styles", _styles(run), None))
     return geopackage(layers, geometry.crs)

@@ -22,14 +22,17 @@ def priorities_files(data: PrioritiesData) -> dict[str, Writer | None]:
         "risk_matrix.csv": csv_file(data.risk_matrix),
         "data_issues.csv": csv_file(data.remarks.issue_table()),
         "priorities.gpkg": bytes_file(_layer, data) if data.geometry else None,
-        "report.html": page_file(priorities_page, data),
+        "report.html": page_file(priorities_page, data.with_material_names()),
         "priorities.json": json_file(data.summary),
     }
 
 
 def _layer(data: PrioritiesData) -> bytes:
     assert data.geometry
-    layers = [Layer("priorities", data.priorities, data.geometry.shapes)]
+    pipes = data.priorities
+    if data.materials.by_pipe is not None:
+        pipes = pipes.assign(material_name=data.materials.in_table(pipes)["material"])
+    layers = [Layer("priorities", pipes, data.geometry.shapes)]
     if (shapely.get_dimensions(data.geometry.shapes) == 1).any():
         layers.append(Layer("layer_styles", _style(data), None))
     return geopackage(layers, data.geometry.crs)

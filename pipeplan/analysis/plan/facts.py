@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from pipeplan.analysis.materials import MaterialNames, material_names
 from pipeplan.pipeline import PreparedCase
 from pipeplan.reading.inventory import Inventory
 from survival.arrays import calendar_year
@@ -39,7 +40,7 @@ class Prices:
 
 @dataclass(frozen=True)
 class CaseFacts:
-    """pipes: a row for each pipe in service.
+    """pipes: a row for each pipe in service. Its materials are names, as `replacement_material` is.
     geometry: None if no pipe has any.
     recorded: the first and last days of the failure records, where known.
     outage_hours: None for a case with no network.
@@ -59,23 +60,25 @@ class CaseFacts:
     backtest: pd.DataFrame
     prices: Prices
     outage_hours: float | None
+    materials: MaterialNames
 
 
 def case_facts(prepared: PreparedCase) -> CaseFacts:
     case, inventory, costs = prepared.case, prepared.inventory, prepared.costs
     first, end = inventory.records.first, inventory.records.end
+    materials, new = material_names(inventory), prepared.forecast.replacement_material
     return CaseFacts(
         currency=case.currency,
         start_year=inventory.start_year,
         years=case.years,
         objective=case.plan.objective,
         budget_includes_repairs=case.budget.includes_repairs,
-        pipes=_pipes(prepared),
+        pipes=materials.in_table(_pipes(prepared)),
         geometry=geometry_of(inventory),
         failures_used=len(inventory.failure_pipe),
         recorded=None if first is None or end is None else (first, end - np.timedelta64(1, "D")),
         model_kind=prepared.forecast.kind,
-        replacement_material=prepared.forecast.replacement_material,
+        replacement_material=new and materials.of(new),
         backtest=prepared.forecast.backtest,
         prices=Prices(
             setup=case.costs.worksite,
@@ -85,6 +88,7 @@ def case_facts(prepared: PreparedCase) -> CaseFacts:
             inflation=case.finance.inflation,
         ),
         outage_hours=case.costs.outage_hours if prepared.criticality.impact else None,
+        materials=materials,
     )
 
 

@@ -58,9 +58,7 @@ def job_table(study: Study, programme: pd.DataFrame) -> pd.DataFrame:
     rows_of_jobs = members(groups.ngroup().to_numpy())
     for name in programme.filter(_LISTED):
         values = programme[name].to_numpy(dtype=object)
-        table[name] = pd.Series(
-            [_distinct(values[rows]) for rows in rows_of_jobs], table.index, str
-        )
+        table[name] = pd.Series([distinct(values[rows]) for rows in rows_of_jobs], table.index, str)
     if "firmness" in programme:
         weighted = programme.assign(metres=programme["firmness"] * programme["length"])
         table["firmness"] = weighted.groupby(keys)["metres"].sum() / table["length"]
@@ -69,6 +67,6 @@ def job_table(study: Study, programme: pd.DataFrame) -> pd.DataFrame:
     return table.join(shutdown_table(study.criticality, members(job)))
 
 
-def _distinct(values: np.ndarray) -> str:
+def distinct(values: np.ndarray) -> str:
     known = sorted({value for value in values[pd.notna(values)] if value != ""})
     return ", ".join(value if isinstance(value, str) else f"{value:g}" for value in known)

@@ -1,7 +1,7 @@
 """All that is written of a run, as plain data."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
@@ -16,7 +16,7 @@ from pipeplan.analysis.plan.facts import CaseFacts, case_facts
 from pipeplan.analysis.plan.findings import Findings
 from pipeplan.analysis.plan.firmness import firmness
 from pipeplan.analysis.plan.job_rules import cost_of_job_rules
-from pipeplan.analysis.plan.jobs import job_table, name_jobs
+from pipeplan.analysis.plan.jobs import distinct, job_table, name_jobs
 from pipeplan.analysis.plan.outlays import expected_outlays
 from pipeplan.analysis.plan.pressure import pressure_held
 from pipeplan.analysis.plan.ranges import simulate_ranges
@@ -79,6 +79,20 @@ class RunData:
     def listed_pipes(self) -> pd.DataFrame:
         """`pipes.csv`."""
         return self.pipes.iloc[self.file_order].reset_index(drop=True)
+
+    def with_material_names(self) -> "RunData":
+        """For what a planner reads. Files that programs read keep the codes."""
+        if not (names := self.facts.materials).by_code:
+            return self
+        programme, jobs = names.in_table(self.programme), names.in_table(self.jobs)
+        own = programme.groupby("job")["material"].agg(lambda one: distinct(one.to_numpy(object)))
+        return replace(
+            self,
+            pipes=names.in_table(self.pipes),
+            programme=programme,
+            jobs=jobs.assign(material=jobs["job"].map(own)),
+            tables={name: t if t is None else names.in_table(t) for name, t in self.tables.items()},
+        )
 
 
 def run_data(study: Study, threads: int = 1) -> RunData:

@@ -1,11 +1,12 @@
 """All that is written of the priorities, as plain data."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from pipeplan.analysis.materials import MaterialNames, material_names
 from pipeplan.analysis.plan.facts import Geometry, geometry_of
 from pipeplan.analysis.priorities.matrix import risk_matrix
 from pipeplan.analysis.priorities.other_weights import DRAWS, try_other_weights
@@ -28,6 +29,10 @@ class PrioritiesData:
     risk_matrix: pd.DataFrame
     geometry: Geometry | None
     remarks: Remarks
+    materials: MaterialNames
+
+    def with_material_names(self) -> "PrioritiesData":
+        return replace(self, priorities=self.materials.in_table(self.priorities))
 
 
 def priorities_data(chain: Chain) -> PrioritiesData:
@@ -79,6 +84,7 @@ def priorities_data(chain: Chain) -> PrioritiesData:
         risk_matrix=matrix.table(),
         geometry=geometry and geometry.take(inventory.file_order),
         remarks=remarks,
+        materials=material_names(inventory),
     )
 
 

@@ -7,6 +7,7 @@ import pandas as pd
 
 from optim.programme.objective import least_cost
 from optim.programme.problem import DEFERRED, Outcome
+from pipeplan.analysis.materials import MaterialNames, material_names
 from pipeplan.analysis.plan.tables import pipe_table
 from pipeplan.analysis.reasons.one_more_failure import OneMoreFailure, one_more_failure
 from pipeplan.analysis.reasons.sentences import reasons
@@ -32,6 +33,7 @@ class PipeFacts:
     failure_parts: pd.Series
     currency: str
     unproven_gap: float | None
+    materials: MaterialNames
 
 
 def pipe_facts(study: Study, pipe: int) -> PipeFacts:
@@ -49,6 +51,7 @@ def pipe_facts(study: Study, pipe: int) -> PipeFacts:
         failure_parts=study.costs.failure_parts.iloc[pipe],
         currency=study.case.currency,
         unproven_gap=None if programme.status == "optimal" else programme.schedule.gap,
+        materials=material_names(study.inventory),
     )
 
 

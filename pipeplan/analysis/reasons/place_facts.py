@@ -9,6 +9,7 @@ import pandas as pd
 from optim.arrays import Bools
 from optim.programme.actions import RENEW
 from optim.programme.rules.rule import allowed_by
+from pipeplan.analysis.materials import MaterialNames
 from pipeplan.analysis.plan.run_data import RunData
 from pipeplan.pipeline import Study
 from pipeplan.reading.values.names import match_names
@@ -34,6 +35,7 @@ class PlaceFacts:
     jobs: pd.DataFrame
     years: pd.DataFrame
     currency: str
+    materials: MaterialNames
 
 
 def find_place(pipes: pd.DataFrame, name: str) -> Place | None:
@@ -59,7 +61,9 @@ def place_facts(study: Study, run: RunData, place: Place) -> PlaceFacts:
     pipes = with_jobs(run).assign(failures_if_kept=failures)[place.pipes].reset_index(drop=True)
     jobs = run.jobs[run.jobs["job"].isin(pipes["job"])].reset_index(drop=True)
     years = _all_at_once(study, place.pipes)
-    return PlaceFacts(place.kind, place.name, pipes, jobs, years, run.facts.currency)
+    return PlaceFacts(
+        place.kind, place.name, pipes, jobs, years, run.facts.currency, run.facts.materials
+    )
 
 
 def _all_at_once(study: Study, pipes: Bools) -> pd.DataFrame:

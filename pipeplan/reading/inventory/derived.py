@@ -13,7 +13,10 @@ from survival.arrays import Bools, calendar_year
 
 
 def add_families(section: Pipes, table: Table, pipes: pd.DataFrame) -> Remarks:
-    """Adds `family` to `pipes`, and puts it in place of the codes if the case says so."""
+    """Adds `family` to `pipes`, and puts it in place of the codes if the case says so.
+
+    The codes then stay in `written_material`.
+    """
     if "material" not in pipes:
         return Remarks()
     codes = pipes["material"]
@@ -30,7 +33,7 @@ def add_families(section: Pipes, table: Table, pipes: pd.DataFrame) -> Remarks:
     ]
     if not section.use_families:
         return Remarks.of(notes)
-    pipes["material"] = as_used(section, codes, year)
+    pipes["written_material"], pipes["material"] = codes, as_used(section, codes, year)
     if strange := sorted(codes[found == ""].unique()):
         listed = ", ".join(strange[:12]) + (", ..." if len(strange) > 12 else "")
         notes.append(f"Materials of no known family stay as written: {listed}. See pipes.families.")

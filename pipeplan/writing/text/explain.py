@@ -23,7 +23,7 @@ def describe_pipe(facts: PipeFacts) -> str:
     }
     if facts.unproven_gap is not None:
         parts["Caution"] = f"The search stopped early, at a gap of {facts.unproven_gap:.1%}."
-    lines = [_heading(facts.row), ""]
+    lines = [_heading(facts.materials.in_table(facts.row.to_frame().T).iloc[0]), ""]
     for title, text in parts.items():
         lines += textwrap.wrap(
             text, 96, initial_indent=title.ljust(_INDENT), subsequent_indent=" " * _INDENT

@@ -13,7 +13,8 @@ _MOST_PIPES = 15
 
 
 def describe_place(facts: PlaceFacts) -> str:
-    parts = [_overview(facts), _job_lines(facts), _pipe_lines(facts.pipes), _whole_lines(facts)]
+    pipes = facts.materials.in_table(facts.pipes)
+    parts = [_overview(facts), _job_lines(facts), _pipe_lines(pipes), _whole_lines(facts)]
     return "\n\n".join("\n".join(lines) for lines in parts if lines)
 
 
