@@ -1,8 +1,11 @@
 """The errors that a user can cause, and so can mend."""
 
+import errno
 from collections.abc import Iterable
 from difflib import get_close_matches
 from typing import TypeVar
+
+from pipeplan.language import marked, tr
 
 Value = TypeVar("Value")
 
@@ -29,17 +32,42 @@ class InfeasibleError(Exception):
     """No plan meets all of the case's rules."""
 
 
+_FILE_FAULTS = {
+    errno.ENOENT: marked("No such file or directory"),
+    errno.EACCES: marked("Permission denied"),
+    errno.EISDIR: marked("Is a directory"),
+    errno.ENOTDIR: marked("Not a directory"),
+    errno.EEXIST: marked("File exists"),
+    errno.ENOSPC: marked("No space left on device"),
+    errno.EROFS: marked("Read-only file system"),
+    errno.ENAMETOOLONG: marked("File name too long"),
+}
+
+
+def os_reason(error: OSError) -> str:
+    """Why a file could not be read or written, to follow a colon."""
+    known = _FILE_FAULTS.get(error.errno or 0)
+    return tr(known) if known else error.strerror or str(error)
+
+
 def need(value: Value | None, key: str, what: str) -> Value:
-    """`value`, or an error that asks for the case's `key` to be set to `what`."""
+    """`value`, or an error that asks for the case's `key`. `what` is a translated noun phrase."""
     if value is None:
-        raise CaseError(f"{key} is missing. Set it to {what}.")
+        raise CaseError(tr("{key} is missing. Set it to {what}.", key=key, what=what))
     return value
+
+
+def nearest(name: str, choices: Iterable[str]) -> str | None:
+    """The one of `choices` of which `name` may be a misspelling."""
+    folded = {choice.casefold(): choice for choice in choices}
+    close = get_close_matches(name.casefold(), folded, n=1)
+    return folded[close[0]] if close else None
 
 
 def suggest(name: str, choices: Iterable[str]) -> str:
     """A sentence offering the nearest of `choices` to a name that is not among them."""
-    folded = {choice.casefold(): choice for choice in choices}
-    if nearest := get_close_matches(name.casefold(), folded, n=1):
-        return f'Did you mean "{folded[nearest[0]]}"?'
-    listed = ", ".join(list(folded.values())[:30]) + (", ..." if len(folded) > 30 else "")
-    return f"The choices are: {listed}." if folded else "There are none."
+    names = list({choice.casefold(): choice for choice in choices}.values())
+    if (meant := nearest(name, names)) is not None:
+        return tr('Did you mean "{name}"?', name=meant)
+    first = ", ".join(names[:30]) + (", ..." if len(names) > 30 else "")
+    return tr("The choices are: {names}.", names=first) if names else tr("There are none.")

@@ -7,6 +7,7 @@ from pydantic import AfterValidator, Field, StringConstraints
 from pipeplan.case.costs import Price
 from pipeplan.case.section import Money, Positive, Section
 from pipeplan.case.selection import ByYear, Fraction, Where
+from pipeplan.language import tr
 
 RENEW = "renew"
 _LASTING = 30  # years
@@ -48,7 +49,11 @@ def _named_apart(actions: tuple[Action, ...]) -> tuple[Action, ...]:
     for action in actions:
         if (name := action.name.casefold()) in names:
             raise ValueError(
-                f'the name "{action.name}" is taken. Give each action its own, other than "{RENEW}"'
+                tr(
+                    'the name "{name}" is taken. Give each action its own, other than "{renew}"',
+                    name=action.name,
+                    renew=RENEW,
+                )
             )
         names.append(name)
     return actions

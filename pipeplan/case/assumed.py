@@ -3,17 +3,35 @@
 import re
 
 from pipeplan.case.costs import Band, Costs
+from pipeplan.language import languages, marked, speaking, tr
 
 BANDS = ((110, 350), (210, 450), (320, 600), (None, 1000))
 """Up to which diameter in mm, wide enough for 4, 8 and 12 inches; and the price of a metre."""
 PRICES = {"renewal_per_m": 450, "worksite": 8000, "repair": 6000, "social": 6000}
 
 
+ASSUMED = marked("ASSUMED")
+"""Starts the comment on a drafted price."""
+
+
 def marked_in(text: str) -> list[str]:
     """The prices that comments mark, for a drafted case that has no `costs.assumed`."""
-    mark = r"# ASSUMED\b"
-    forms = {name: rf"(?m)^{name} *=.*{mark}|^{mark}.*\s+^{name} *=" for name in PRICES}
-    return [name for name, form in forms.items() if re.search(form, text)]
+    found = []
+    for name in PRICES:
+        beside = re.findall(r"# (\w+)", " ".join(re.findall(rf"(?m)^{name} *=.*", text)))
+        above = re.findall(rf"(?m)^# (\w+).*\s+^{name} *=", text)
+        if any(word.isupper() and _is_mark(word) for word in beside + above):
+            found.append(name)
+    return found
+
+
+def _is_mark(word: str) -> bool:
+    """In any language: that of a case may change after it is drafted."""
+    for language in languages():
+        with speaking(language):
+            if word == tr(ASSUMED):
+                return True
+    return False
 
 
 def still_assumed(costs: Costs) -> list[str]:

@@ -6,6 +6,7 @@ from pydantic import Field, model_validator
 
 from pipeplan.case.section import Money, Positive, Section, Year
 from pipeplan.case.selection import Entry, Fraction, Where
+from pipeplan.language import tr
 
 
 class Loan(Section):
@@ -36,9 +37,9 @@ class Grant(Entry):
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
         if (self.amount is None) == (self.share is None) or (self.where and self.share is None):
-            raise ValueError("give either an amount, or a share with an optional where")
+            raise ValueError(tr("give either an amount, or a share with an optional where"))
         if self.first_year and self.last_year and self.last_year < self.first_year:
-            raise ValueError("last_year is before first_year")
+            raise ValueError(tr("last_year is before first_year"))
         return self
 
 

@@ -12,10 +12,10 @@ from pipeplan.case.assumed import marked_in
 from pipeplan.case.messages import explain
 from pipeplan.case.root import BASE, Case, Origin
 from pipeplan.case.tables import Dialect
-from pipeplan.case.text import parse, read_text
+from pipeplan.case.text import language_in, parse, read_text, syntax_fault
 from pipeplan.case.walk import sections_in
 from pipeplan.errors import InputError, suggest
-from pipeplan.language import ENGLISH, languages, speak
+from pipeplan.language import ENGLISH, languages, speak, tr
 
 CaseSource = str | os.PathLike[str]
 Overrides = Mapping[str, Any]
@@ -29,30 +29,39 @@ def load_case(
     """Read a `case.toml` or its folder. The scenario is laid over it, then the overrides."""
     path = Path(source, "case.toml") if Path(source).is_dir() else Path(source)
     origin = Origin(path=path, scenario=scenario or BASE, overrides=dict(overrides or {}))
-    written = _read(path)
+    written = _read(path, origin.overrides)
     case = _validate(written, origin, path.name)
     if len(case.scenarios) > _MOST_SCENARIOS:
         raise case.error(
-            f"{len(case.scenarios):,} scenarios are past the limit of {_MOST_SCENARIOS:,}. "
-            "Split them between several cases."
+            tr(
+                "{count:,} scenarios are past the limit of {most:,}. Split them between several "
+                "cases.",
+                count=len(case.scenarios),
+                most=_MOST_SCENARIOS,
+            )
         )
     if BASE in case.scenarios:
-        raise case.error(f'"{BASE}" is the case with no scenario. Rename [scenarios.{BASE}].')
+        raise case.error(
+            tr('"{base}" is the case with no scenario. Rename [scenarios.{base}].', base=BASE)
+        )
     if origin.scenario not in (BASE, *case.scenarios):
         hint = suggest(origin.scenario, [BASE, *case.scenarios])
-        raise case.error(f'there is no scenario "{origin.scenario}". {hint}')
+        raise case.error(
+            tr('there is no scenario "{scenario}". {hint}', scenario=origin.scenario, hint=hint)
+        )
 
     keys = written
     for name, changes in case.scenarios.items():
         merged = _merge(written, changes)
-        checked = _validate(merged, origin, f"{path.name}, scenario {name}")
+        checked = _validate(
+            merged, origin, tr("{file}, scenario {name}", file=path.name, name=name)
+        )
         if name == origin.scenario:
             keys, case = merged, checked
-    return (
-        _validate(_overridden(keys, origin.overrides), origin, "--set")
-        if origin.overrides
-        else case
-    )
+    if origin.overrides:
+        return _validate(_overridden(keys, origin.overrides), origin, "--set")
+    speak(case.language)  # and not that of the last scenario checked
+    return case
 
 
 def case_from(keys: Overrides) -> Case:
@@ -62,8 +71,11 @@ def case_from(keys: Overrides) -> Case:
 
 def network_case(path: Path, scenario: str | None, overrides: Overrides | None) -> Case:
     """A case for an EPANET file that has none. Paths in the overrides start from its folder."""
+    speak_as_set(overrides)
     if scenario not in (None, BASE):
-        raise InputError(f"{path.name} has no scenarios. Give a case.toml, or use --set.")
+        raise InputError(
+            tr("{file} has no scenarios. Give a case.toml, or use --set.", file=path.name)
+        )
     origin = Origin(path=path, overrides=dict(overrides or {}))
     keys = {"name": path.name, "network": {"file": path.name}}
     return _validate(_overridden(keys, origin.overrides), origin, "--set")
@@ -75,20 +87,39 @@ def parse_overrides(settings: Sequence[str]) -> dict[str, Any]:
     for setting in settings:
         key, equals, text = (part.strip() for part in setting.partition("="))
         if not (key and equals and text):
-            raise InputError(f'--set "{setting}": write KEY=VALUE, as in budget.annual=1e6.')
+            raise InputError(
+                tr('--set "{setting}": write KEY=VALUE, as in budget.annual=1e6.', setting=setting)
+            )
         try:
             overrides[key] = tomllib.loads(f"value = {text}")["value"]
         except tomllib.TOMLDecodeError as error:
             if text[0] in "[{\"'":
-                raise InputError(f"--set {key}: {text} is not a TOML value: {error}.") from None
+                raise InputError(
+                    tr(
+                        "--set {key}: {text} is not a TOML value: {reason}.",
+                        key=key,
+                        text=text,
+                        reason=syntax_fault(str(error)),
+                    )
+                ) from None
             overrides[key] = text
     return overrides
 
 
-def _read(path: Path) -> dict[str, Any]:
-    keys = parse(path.name, text := read_text(path))
-    if isinstance(costs := keys.get("costs"), dict) and (marked := marked_in(text)):
-        costs.setdefault("assumed", marked)
+def speak_as_set(keys: Overrides | None) -> None:
+    """Take up the language that `keys` give, if any, for errors that come before validation."""
+    if keys and keys.get("language") in languages():
+        speak(keys["language"])
+
+
+def _read(path: Path, overrides: Overrides) -> dict[str, Any]:
+    speak_as_set(overrides)
+    text = read_text(path)
+    speak_as_set({"language": language_in(text), **overrides})
+    keys = parse(path.name, text)
+    costs = keys.get("costs")
+    if isinstance(costs, dict) and "assumed" not in costs and (prices := marked_in(text)):
+        costs["assumed"] = prices
     return keys
 
 

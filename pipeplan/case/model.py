@@ -5,6 +5,7 @@ from typing import Literal, Self
 from pydantic import Field, NonNegativeInt, model_validator
 
 from pipeplan.case.section import File, Positive, Section, Year
+from pipeplan.language import tr
 
 Kind = Literal["blend", "leyp", "weibull", "nhpp", "shamir_howard", "general"]
 
@@ -58,14 +59,16 @@ class Model(Section):
     def _given_fits_kind(self) -> Self:
         starts = [table.from_failures for table in self.given]
         if len(set(starts)) < len(starts):
-            raise ValueError("two [[model.given]] tables have the same from_failures")
+            raise ValueError(tr("two [[model.given]] tables have the same from_failures"))
         if self.given and self.file:
-            raise ValueError("file and [[model.given]] both name a model: remove one")
+            raise ValueError(tr("file and [[model.given]] both name a model: remove one"))
         if self.given and self.kind not in ("auto", "weibull", "leyp"):
-            raise ValueError(f'[[model.given]] is for Weibull or LEYP: remove kind = "{self.kind}"')
+            raise ValueError(
+                tr('[[model.given]] is for Weibull or LEYP: remove kind = "{kind}"', kind=self.kind)
+            )
         has_alpha = any(table.alpha is not None for table in self.given)
         if has_alpha and self.kind == "weibull":
-            raise ValueError('alpha is a LEYP parameter: remove it, or set kind = "leyp"')
+            raise ValueError(tr('alpha is a LEYP parameter: remove it, or set kind = "leyp"'))
         if self.given and (has_alpha or self.kind == "leyp") and (starts != [0] or not has_alpha):
-            raise ValueError("LEYP takes one [[model.given]] table, with alpha, shape and rate")
+            raise ValueError(tr("LEYP takes one [[model.given]] table, with alpha, shape and rate"))
         return self

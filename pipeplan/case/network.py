@@ -7,6 +7,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from pipeplan.case.graph import PipeGraph
 from pipeplan.case.section import File, Section
 from pipeplan.case.tables import TableFile
+from pipeplan.language import tr
 
 _LEAST_PRESSURE_RANGE = 0.1  # EPANET's limit
 _NotNegative = Annotated[float, Field(ge=0, strict=True)]
@@ -83,7 +84,12 @@ class Network(PipeGraph):
     def _pressures_in_order(self) -> Self:
         if self.required_pressure - self.minimum_pressure < _LEAST_PRESSURE_RANGE:
             raise ValueError(
-                f"required_pressure ({self.required_pressure:g}) must be at least "
-                f"{_LEAST_PRESSURE_RANGE} m above minimum_pressure ({self.minimum_pressure:g})"
+                tr(
+                    "required_pressure ({required}) must be at least {least} m above "
+                    "minimum_pressure ({minimum})",
+                    required=format(self.required_pressure, "g"),
+                    least=_LEAST_PRESSURE_RANGE,
+                    minimum=format(self.minimum_pressure, "g"),
+                )
             )
         return self

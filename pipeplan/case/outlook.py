@@ -6,6 +6,8 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from pipeplan.case.section import Money, Positive, Section, Texts, Year, listed
 from pipeplan.case.tables import TableFile
+from pipeplan.language import listed as in_words
+from pipeplan.language import tr
 
 STATUS_QUO, AFTER_PROGRAMME = "status_quo", "after_programme"
 Treatment = Literal[
@@ -52,10 +54,23 @@ class LifeCurve(Section):
     def _parameters_fit_kind(self) -> Self:
         wanted, given = _PARAMETERS[self.kind], self.model_fields_set - {"kind"}
         if foreign := sorted(given - set(wanted)):
-            raise ValueError(f"a {self.kind} curve takes {', '.join(wanted)}, not {foreign[0]}")
+            raise ValueError(
+                tr(
+                    "a {kind} curve takes {keys}, not {other}",
+                    kind=self.kind,
+                    keys=", ".join(wanted),
+                    other=foreign[0],
+                )
+            )
         missing = [name for name in wanted if getattr(self, name) is None and name != "c"]
         if missing and (given or self.kind in ("fixed", "expert")):
-            raise ValueError(f'kind = "{self.kind}" needs {" and ".join(missing)} beside it')
+            raise ValueError(
+                tr(
+                    'kind = "{kind}" needs {keys} beside it',
+                    kind=self.kind,
+                    keys=in_words(missing),
+                )
+            )
         return self
 
 
@@ -140,9 +155,11 @@ class Strategy(Section):
     @model_validator(mode="after")
     def _keys_go_together(self) -> Self:
         if self.rate is not None and self.budget is not None:
-            raise ValueError("set rate or budget, not both")
+            raise ValueError(tr("set rate or budget, not both"))
         if self.is_ranked and (self.phase_out or self.growth):
-            raise ValueError("phase_out and growth follow curves: remove rate, budget and first")
+            raise ValueError(
+                tr("phase_out and growth follow curves: remove rate, budget and first")
+            )
         return self
 
 
@@ -195,7 +212,15 @@ class Outlook(Section):
     def _consistent(self) -> Self:
         first, last = self.removals_from, self.removals_to
         if first and last and last < first:
-            raise ValueError(f"removals_to ({last}) is before removals_from ({first})")
+            raise ValueError(
+                tr(
+                    "removals_to ({last!s}) is before removals_from ({first!s})",
+                    last=last,
+                    first=first,
+                )
+            )
         if taken := {STATUS_QUO, AFTER_PROGRAMME} & set(self.strategies or {}):
-            raise ValueError(f'"{min(taken)}" is built in. Give your strategy another name')
+            raise ValueError(
+                tr('"{name}" is built in. Give your strategy another name', name=min(taken))
+            )
         return self

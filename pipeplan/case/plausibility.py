@@ -7,6 +7,7 @@ from statistics import median
 from pipeplan.case.assumed import still_assumed
 from pipeplan.case.costs import Band, Costs
 from pipeplan.case.planning import Budget
+from pipeplan.language import tr
 from pipeplan.remarks import Remarks
 
 # For each price: the least and the most that is plausible in euros or the like, and the least and
@@ -27,8 +28,11 @@ def price_remarks(costs: Costs, budget: Budget, currency: str) -> Remarks:
     if assumed := still_assumed(costs):
         alerts.insert(
             0,
-            "For illustration only: these results rest on prices that init assumed, not on yours "
-            f"({', '.join(assumed)}). Replace each, or take it off costs.assumed if it is right.",
+            tr(
+                "For illustration only: these results rest on prices that init assumed, not on "
+                "yours ({keys}). Replace each, or take it off costs.assumed if it is right.",
+                keys=", ".join(assumed),
+            ),
         )
     return Remarks.of(alerts=alerts)
 
@@ -56,7 +60,11 @@ def _odd_prices(costs: Costs, budget: Budget, currency: str) -> Iterator[str]:
             elif (in_euros and currency and price > high) or (
                 metre and price > most_metres * metre
             ):
-                yield f"{key} = {price:,.10g} is implausibly high. Check its unit and its zeros."
+                yield tr(
+                    "{key} = {price:,.10g} is implausibly high. Check its unit and its zeros.",
+                    key=key,
+                    price=price,
+                )
     for key, amount in _figures("budget.annual", budget.annual):
         if metre and amount < min(_LEAST_BUDGET * metre, max(metre, 1000)):
             yield _too_low(key, amount)
@@ -64,8 +72,16 @@ def _odd_prices(costs: Costs, budget: Budget, currency: str) -> Iterator[str]:
 
 def _too_low(key: str, price: float) -> str:
     if price >= 1000:
-        return f"{key} = {price:,.10g} is implausibly low. Check its unit and its zeros."
-    return (
-        f"{key} = {price:g} is implausibly low. A point is read as a decimal mark: if you meant "
-        f"{price * 1000:.0f}, write it so, and not {price:.3f}."
+        return tr(
+            "{key} = {price:,.10g} is implausibly low. Check its unit and its zeros.",
+            key=key,
+            price=price,
+        )
+    return tr(
+        "{key} = {price} is implausibly low. A point is read as a decimal mark: if you meant "
+        "{meant}, write it so, and not {typed}.",
+        key=key,
+        price=format(price, "g"),
+        meant=format(price * 1000, ".0f"),
+        typed=format(price, ".3f"),
     )

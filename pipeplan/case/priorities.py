@@ -9,6 +9,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from pipeplan.case.section import Section, Texts, listed
 from pipeplan.case.selection import Where
 from pipeplan.case.walk import sections_in
+from pipeplan.language import marked, tr, tr_n
 
 Number = Annotated[float, Field(strict=True)]
 NotNegative = Annotated[float, Field(ge=0, strict=True)]
@@ -43,15 +44,21 @@ class Rating(Section):
     @model_validator(mode="after")
     def _points_fit_bands(self) -> Self:
         if not _rise(self.bands):
-            raise ValueError(f"bands {_shown(self.bands)} are out of order. List them rising")
+            raise ValueError(
+                tr("bands {bands} are out of order. List them rising", bands=_shown(self.bands))
+            )
         count = len(self.points) if isinstance(self.points, tuple) else None
         if (self.bands or count is not None) and count != len(self.bands) + 1:
             raise ValueError(
-                f"{len(self.bands)} value(s) in bands make {len(self.bands) + 1} band(s). "
-                "Give a list of as many points"
+                tr_n(
+                    "{n} value in bands makes {bands} bands. Give a list of as many points",
+                    "{n} values in bands make {bands} bands. Give a list of as many points",
+                    len(self.bands),
+                    bands=len(self.bands) + 1,
+                )
             )
         if self.otherwise is not None and not isinstance(self.points, dict):
-            raise ValueError("otherwise goes with points by value. Add them, or remove it")
+            raise ValueError(tr("otherwise goes with points by value. Add them, or remove it"))
         return self
 
 
@@ -88,21 +95,35 @@ class Criterion(ScoreTerm):
     @model_validator(mode="after")
     def _in_order(self) -> Self:
         if self.limits is not None and self.shares is not None:
-            raise ValueError("set limits or shares, not both")
+            raise ValueError(tr("set limits or shares, not both"))
         limits, rising = self.limits or (), self.more_urgent == "higher"
         if list(limits) != sorted(limits, reverse=not rising):
-            raise ValueError(
-                f'the limits of "{self.column}", {_shown(limits)}, are out of order. Where '
-                f"{self.more_urgent} is more urgent, list them from the "
-                f"{'lowest' if rising else 'highest'}; or change more_urgent"
+            message = (
+                marked(
+                    'the limits of "{column}", {limits}, are out of order. Where higher is more '
+                    "urgent, list them from the lowest; or change more_urgent"
+                )
+                if rising
+                else marked(
+                    'the limits of "{column}", {limits}, are out of order. Where lower is more '
+                    "urgent, list them from the highest; or change more_urgent"
+                )
             )
+            raise ValueError(tr(message, column=self.column, limits=_shown(limits)))
         _check_shares(self.shares)
         names = [n for n in ("indifference", "preference", "veto") if getattr(self, n) is not None]
         for low, high in pairwise(names):
             if getattr(self, high) < getattr(self, low):
                 raise ValueError(
-                    f'the thresholds of "{self.column}" cross: {high} ({getattr(self, high):g}) is '
-                    f"below {low} ({getattr(self, low):g}). Keep indifference <= preference <= veto"
+                    tr(
+                        'the thresholds of "{column}" cross: {high} ({high_value}) is below {low} '
+                        "({low_value}). Keep indifference <= preference <= veto",
+                        column=self.column,
+                        high=high,
+                        high_value=format(getattr(self, high), "g"),
+                        low=low,
+                        low_value=format(getattr(self, low), "g"),
+                    )
                 )
         return self
 
@@ -110,8 +131,11 @@ class Criterion(ScoreTerm):
 def _check_shares(shares: tuple[float, ...] | None) -> None:
     if shares and list(shares) != sorted(shares, reverse=True):
         raise ValueError(
-            f"shares {_shown(shares)} are out of order. Fewer pipes reach each further limit, so "
-            "list them from the largest, as in [0.3, 0.1]"
+            tr(
+                "shares {shares} are out of order. Fewer pipes reach each further limit, so list "
+                "them from the largest, as in [0.3, 0.1]",
+                shares=_shown(shares),
+            )
         )
 
 
@@ -155,8 +179,11 @@ class Axis(Rating):
     def _in_order(self) -> Self:
         if self.limits and not (_rise(self.limits) or _rise(self.limits[::-1])):
             raise ValueError(
-                f"limits {_shown(self.limits)} are out of order. List them rising, or falling "
-                "where lower is worse"
+                tr(
+                    "limits {limits} are out of order. List them rising, or falling where lower "
+                    "is worse",
+                    limits=_shown(self.limits),
+                )
             )
         return self
 
@@ -194,7 +221,7 @@ class Priorities(Section):
     def _consistent(self) -> Self:
         names = {name.strip().casefold() for name in self.classes} - {""}
         if len(names) < max(len(self.classes), 2):
-            raise ValueError("classes needs two names or more, all different")
+            raise ValueError(tr("classes needs two names or more, all different"))
         _check_shares(self.shares)
         given = {"shares": self.shares}
         for number, one in enumerate(self.criteria, start=1):
@@ -202,8 +229,16 @@ class Priorities(Section):
         for key, values in given.items():
             if values is not None and len(values) != len(self.classes) - 1:
                 raise ValueError(
-                    f"{key} has {len(values)} value(s), and {len(self.classes)} classes have "
-                    f"{len(self.classes) - 1} limit(s) between them. Give one for each"
+                    tr_n(
+                        "{key} has {n} value, and {classes} classes need {limits}. Give one for "
+                        "each limit between them",
+                        "{key} has {n} values, and {classes} classes need {limits}. Give one for "
+                        "each limit between them",
+                        len(values),
+                        key=key,
+                        classes=len(self.classes),
+                        limits=len(self.classes) - 1,
+                    )
                 )
         return self
 

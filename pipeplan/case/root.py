@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, Literal, TypeVar
+from typing import Any, Literal
 
 from pydantic import Field, NonNegativeInt, PrivateAttr, field_validator, model_validator
 
@@ -27,7 +27,6 @@ from pipeplan.language import ENGLISH, languages, tr
 from pipeplan.remarks import Remarks
 
 BASE = "base"
-Value = TypeVar("Value")
 
 
 class Origin(Section):
@@ -121,9 +120,3 @@ class Case(Section):
         except CaseError as error:
             name = self.origin.path.name
             raise InputError(*(f"{name}: {problem}" for problem in error.problems)) from None
-
-    def need(self, value: Value | None, key: str, what: str) -> Value:
-        """`value`, or an error that asks for `key` to be set to `what`."""
-        if value is None:
-            raise self.error(f"{key} is missing. Set it to {what}.")
-        return value

@@ -2,11 +2,13 @@
 
 import os
 from collections.abc import Callable
-from datetime import date
+from datetime import MAXYEAR, MINYEAR, date
 from pathlib import Path
 from typing import Annotated, Any
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo
+
+from pipeplan.language import tr
 
 
 class Section(BaseModel):
@@ -37,6 +39,8 @@ def listed(value: Any) -> Any:
 def _year_as(month: int, day: int) -> Callable[[Any], Any]:
     def convert(value: Any) -> Any:
         is_year = isinstance(value, int) or (isinstance(value, str) and value.isdigit())
+        if is_year and not MINYEAR <= int(value) <= MAXYEAR:
+            raise ValueError(tr("year {year} is out of range", year=value))
         return date(int(value), month, day) if is_year else value
 
     return convert

@@ -2,6 +2,8 @@
 
 import re
 
+from pipeplan.language import tr
+
 _FOOT = 0.3048
 _USUAL = {
     "lambert93": "EPSG:2154",
@@ -33,9 +35,13 @@ def known_crs(name: str) -> str:
     try:
         system = CRS(_USUAL.get(bare, name))
     except CRSError:
-        raise ValueError(f'"{name}" is no reference system. Write it like "EPSG:2154"') from None
+        raise ValueError(
+            tr('"{name}" is no reference system. Write it like "EPSG:2154"', name=name)
+        ) from None
     if not (system.is_projected or system.is_geographic or system.is_engineering):
-        raise ValueError(f'"{name}" is not a system for maps. Write one like "EPSG:2154"')
+        raise ValueError(
+            tr('"{name}" is not a system for maps. Write one like "EPSG:2154"', name=name)
+        )
     if re.fullmatch(r"EPSG:\d+", name):
         return name
     code = system.to_authority(min_confidence=100)

@@ -14,6 +14,7 @@ from pydantic import (
 
 from pipeplan.case.section import File, FirstDay, LastDay, Positive, Section, Texts, Year, listed
 from pipeplan.case.systems import known_crs
+from pipeplan.language import tr
 
 Family = Literal[
     "grey_iron",
@@ -37,7 +38,9 @@ def _known_encoding(name: str) -> str:
     try:
         "a".encode(name)
     except (LookupError, ValueError):
-        raise ValueError(f'"{name}" is no encoding. Usual ones are utf-8, cp1252, cp850') from None
+        raise ValueError(
+            tr('"{name}" is no encoding. Usual ones are utf-8, cp1252, cp850', name=name)
+        ) from None
     return name
 
 
@@ -233,9 +236,13 @@ class Failures(TableFile):
     @model_validator(mode="after")
     def _in_order(self) -> Self:
         if self.file == ():
-            raise ValueError("file is an empty list. Name the log, or delete the key")
+            raise ValueError(tr("file is an empty list. Name the log, or delete the key"))
         if self.observed_from and self.observed_to and self.observed_to < self.observed_from:
             raise ValueError(
-                f"observed_to ({self.observed_to}) is before observed_from ({self.observed_from})"
+                tr(
+                    "observed_to ({last!s}) is before observed_from ({first!s})",
+                    last=self.observed_to,
+                    first=self.observed_from,
+                )
             )
         return self

@@ -6,6 +6,7 @@ from pydantic import Field, NonNegativeInt, model_validator
 
 from pipeplan.case.section import File, Positive, Section, Year
 from pipeplan.case.selection import ByYear, Fraction, Selection
+from pipeplan.language import tr
 
 
 class Deadline(Selection):
@@ -50,7 +51,13 @@ class Share(Selection):
     @model_validator(mode="after")
     def _in_order(self) -> Self:
         if self.max < self.min:
-            raise ValueError(f"max ({self.max:g}) is below min ({self.min:g})")
+            raise ValueError(
+                tr(
+                    "max ({max}) is below min ({min})",
+                    max=format(self.max, "g"),
+                    min=format(self.min, "g"),
+                )
+            )
         return self
 
 
@@ -94,7 +101,11 @@ class Worksites(Section):
     def _in_order(self) -> Self:
         if self.max_length < self.min_length:
             raise ValueError(
-                f"max_length ({self.max_length:g}) is below min_length ({self.min_length:g})"
+                tr(
+                    "max_length ({max}) is below min_length ({min})",
+                    max=format(self.max_length, "g"),
+                    min=format(self.min_length, "g"),
+                )
             )
         return self
 
