@@ -1,11 +1,13 @@
 """What a report is made of. All text here is plain: the page escapes it."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import cycle, islice
 from typing import Literal, NamedTuple, Self, TypeAlias
 
 import pandas as pd
+
+from pipeplan.language import shown, tr
 
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
 BLUE, ORANGE, GREEN = "#0072b2", "#e69f00", "#009e73"
@@ -64,24 +66,23 @@ class Table:
 
     @classmethod
     def of(cls, table: pd.DataFrame, layout: Layout, title: str = "", folded: bool = False) -> Self:
-        shown = filled(table, layout)
+        kept = filled(table, layout)
         rows = [
-            ["–" if pd.isna(row[name]) else format(row[name], c.form) for name, c in shown.items()]
+            ["–" if pd.isna(row[name]) else shown(row[name], c.form) for name, c in kept.items()]
             for row in table.to_dict("records")
         ]
-        return cls(list(shown.values()), rows, title, folded)
+        return cls(list(kept.values()), rows, title, folded)
 
 
 @dataclass(frozen=True)
 class Listing:
-    """A table of any length, to sort and search. Its `noun` is plural, and `file` has it all.
+    """A table of any length, to sort and search. `file` has it all.
 
     A click on a row shows the worksite in its column `worksite`, if it has one.
     """
 
     table: pd.DataFrame
     layout: Layout
-    noun: str
     file: str
 
 
@@ -181,7 +182,7 @@ class Atlas:
     metres: float | None
     switch: str
     first: int
-    hint: str = "Click a pipe to see why it has its date."
+    hint: str = field(default_factory=lambda: tr("Click a pipe to see why it has its date."))
 
     @property
     def is_drawn(self) -> bool:

@@ -81,10 +81,9 @@ class _Data:
                 return {"$column": self.columns.setdefault(text, len(self.columns))}
             case pd.DataFrame():
                 return {name: self._plain(column) for name, column in value.items()}
-            case Listing(table, layout, noun, file):
-                shown = filled(table, layout)
-                parts = {"table": table[list(shown)], "layout": shown, "noun": noun, "file": file}
-                return self._plain(parts)
+            case Listing(table, layout, file):
+                kept = filled(table, layout)
+                return self._plain({"table": table[list(kept)], "layout": kept, "file": file})
             case tuple() if hasattr(value, "_asdict"):
                 return self._plain(value._asdict())
             case dict():

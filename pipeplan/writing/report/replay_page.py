@@ -67,7 +67,7 @@ def replay_page(data: ReplayData) -> Page:
         table = Table.of(data.utility, _UTILITY)
         sections.append(Section("utility", "The utility's own renewals", [table]))
     if len(pipes := _of_the_plan(data.pipes)):
-        listing = Listing(pipes, _PIPES, "pipes", "replay_pipes.csv")
+        listing = Listing(pipes, _PIPES, "replay_pipes.csv")
         text = Text("The pipes of each plan with fixed dates. Check any of them against your log.")
         sections.append(Section("pipes", "Pipes", [text, listing]))
     records = summary["records"]

@@ -39,7 +39,7 @@ def programme_section(run: RunData) -> Section:
         "A job is one run of pipe, built in one visit. Its cost includes the set-up. Choose a "
         "worksite to see its pipes on the map, and why they are chosen."
     )
-    return Section("worksites", "Jobs", [Text(text), Listing(jobs, layout, "jobs", "jobs.csv")])
+    return Section("worksites", "Jobs", [Text(text), Listing(jobs, layout, "jobs.csv")])
 
 
 def plans_section(
@@ -63,9 +63,7 @@ def plans_section(
     }
     text = describe_worksites(worksites, "in every one").replace("(s)", "s")
     text += " The more plans choose a worksite, the safer it is to commit to."
-    return Section(
-        "worksites", "Worksites", [Text(text), Listing(worksites, layout, "worksites", file)]
-    )
+    return Section("worksites", "Worksites", [Text(text), Listing(worksites, layout, file)])
 
 
 def changes_section(run: RunData) -> Section | None:

@@ -3,12 +3,29 @@
 
 const MOST_FRAMED = 300;
 
+// How pipes were found: the `heading` of a list of n, and what to say, if anything, of `none`.
+const CLICKED = { heading: (n) => tr_n("{n:,.0f} pipe here", "{n:,.0f} pipes here", n) };
+
+function searchedFor(query) {
+  return {
+    heading: (n) => tr_n("{n:,.0f} pipe found for “{query}”", "{n:,.0f} pipes found for “{query}”", n, { query }),
+    none: tr("No pipe found for “{query}”.", { query }),
+  };
+}
+
+function inWorksite(name) {
+  return {
+    heading: (n) => tr_n("{n:,.0f} pipe in worksite {name}", "{n:,.0f} pipes in worksite {name}", n, { name }),
+    none: tr("No pipe in worksite {name}.", { name }),
+  };
+}
+
 class Atlas {
   constructor(holder, atlas) {
     Object.assign(this, { holder, atlas, found: [], texts: new WeakMap() });
     this.part = (selector) => holder.querySelector(selector);
     this.view = new MapView(this.part("canvas"), atlas.metres);
-    watchGestures(this.view, (pipes) => this.select(pipes, "here"));
+    watchGestures(this.view, (pipes) => this.select(pipes, CLICKED));
     const [layers, search] = [this.part(".layers"), this.part("input")];
     layers?.addEventListener("change", () => this.showLayer(layers.selectedIndex));
     search.addEventListener("input", () => {
@@ -29,7 +46,7 @@ class Atlas {
       this.select([]);
     })));
     this.showTheme(this.themeName);
-    if (before?.pipes.id === this.layer.pipes.id) this.select(this.found, this.title, this.current);
+    if (before?.pipes.id === this.layer.pipes.id) this.select(this.found, this.how, this.current);
     else this.select([]);
   }
 
@@ -51,34 +68,34 @@ class Atlas {
     this.view.show(outlines, theme);
   }
 
-  // With a title and no pipes, says that none was found.
-  select(found, title, current = found[0]) {
-    Object.assign(this, { found, title, current });
+  select(found, how = CLICKED, current = found[0]) {
+    Object.assign(this, { found, how, current });
     const [card, pipes] = [this.part(".card"), this.layer.pipes];
-    const parts = found.length ? pipeStory(pipes, current, this.atlas.facts) : [element("p", {}, `No pipe ${title}.`)];
+    const parts = found.length ? pipeStory(pipes, current, this.atlas.facts) : [element("p", {}, how.none ?? "")];
     if (found.length > 1) {
-      parts.splice(1, 0, element("p", { class: "hint" }, `One of ${formatter(",.0f")(found.length)}, listed below`));
-      parts.push(...pipeChoices(pipes, found, current, title, (pipe) => this.choose(pipe)));
+      const hint = tr("One of {count:,.0f}, listed below", { count: found.length });
+      parts.splice(1, 0, element("p", { class: "hint" }, hint));
+      parts.push(...pipeChoices(pipes, found, current, how.heading(found.length), (pipe) => this.choose(pipe)));
     }
-    card.replaceChildren(button("×", { class: "close", "aria-label": "Close" }, () => this.select([])), ...parts);
-    card.hidden = !found.length && [undefined, "here"].includes(title);
+    card.replaceChildren(button("×", { class: "close", "aria-label": tr("Close") }, () => this.select([])), ...parts);
+    card.hidden = !found.length && !how.none;
     this.part(".legend").hidden = !card.hidden;
     card.parentNode.scrollTop = 0;
     this.view.mark(found.length ? [current] : []);
   }
 
   choose(pipe) {
-    this.select(this.found, this.title, pipe);
-    if (this.title !== "here" && this.view.camera) this.view.goTo([pipe]);
+    this.select(this.found, this.how, pipe);
+    if (this.how !== CLICKED && this.view.camera) this.view.goTo([pipe]);
   }
 
   // An exact id comes first, then the earliest renewals, then the likeliest to fail.
-  reveal(test, title, id) {
+  reveal(test, how, id) {
     const { id: ids, year = [], score = [], p_next_year: risk = score } = this.layer.pipes;
     const found = [...ids.keys()].filter(test);
     const exact = found.find((pipe) => ids[pipe].toLowerCase() === id);
     found.sort((a, b) => (b === exact) - (a === exact) || (year[a] ?? 1e4) - (year[b] ?? 1e4) || risk[b] - risk[a]);
-    this.select(found, title);
+    this.select(found, how);
     if (this.view.camera) this.view.goTo(exact === undefined ? found.slice(0, MOST_FRAMED) : [exact]);
   }
 
@@ -90,12 +107,12 @@ class Atlas {
     }
     const texts = this.texts.get(pipes);
     const matches = matcher(query, texts);
-    this.reveal((pipe) => matches(texts[pipe]), `found for “${query}”`, query.toLowerCase());
+    this.reveal((pipe) => matches(texts[pipe]), searchedFor(query), query.toLowerCase());
   }
 
   showWorksite(name) {
     const { worksite, site = worksite } = this.layer.pipes;
-    this.reveal((pipe) => worksite[pipe] === name || site[pipe] === name, `in worksite ${name}`);
+    this.reveal((pipe) => worksite[pipe] === name || site[pipe] === name, inWorksite(name));
     this.holder.closest("section").scrollIntoView();
   }
 }

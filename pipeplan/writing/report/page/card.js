@@ -11,21 +11,24 @@ function pipeStory(pipes, pipe, facts) {
     .map(([name, { heading, form }]) => (
       element("div", {}, element("dt", {}, heading), element("dd", {}, formatter(form)(pipes[name][pipe])))
     ));
+  const name = tr("Pipe {id}", { id: pipes.id[pipe] });
+  const verdict = year == null ? tr("Not in the programme") : tr("Renew in {year}", { year });
   return [
-    element("h3", {}, `Pipe ${pipes.id[pipe]}${street ? `, ${street}` : ""}`),
-    element("p", { class: "verdict" }, pipes.verdict?.[pipe] ?? (year == null ? "Not in the programme" : `Renew in ${year}`)),
+    element("h3", {}, street ? `${name}, ${street}` : name),
+    element("p", { class: "verdict" }, pipes.verdict?.[pipe] ?? verdict),
     element("p", { class: "reason" }, pipes.reason?.[pipe] ?? ""),
     element("dl", {}, ...rows),
   ];
 }
 
-function pipeChoices(pipes, found, current, title, choose) {
+function pipeChoices(pipes, found, current, heading, choose) {
+  const never = tr("not renewed");
   const items = found.slice(0, MOST_LISTED).map((pipe) => element(
     "li",
     {},
     button(pipes.id[pipe], { class: "link", "aria-current": pipe === current }, () => choose(pipe)),
-    element("small", {}, ` ${[pipes.street?.[pipe], pipes.verdict?.[pipe] ?? pipes.year[pipe] ?? "not renewed"].filter(Boolean).join(", ")}`),
+    element("small", {}, ` ${[pipes.street?.[pipe], pipes.verdict?.[pipe] ?? pipes.year[pipe] ?? never].filter(Boolean).join(", ")}`),
   ));
-  const cut = found.length > MOST_LISTED ? ` (the first ${MOST_LISTED})` : "";
-  return [element("h3", {}, `${formatter(",.0f")(found.length)} pipes ${title}${cut}`), element("ul", {}, ...items)];
+  const title = found.length > MOST_LISTED ? tr("{heading} (the first {most})", { heading, most: MOST_LISTED }) : heading;
+  return [element("h3", {}, title), element("ul", {}, ...items)];
 }

@@ -7,6 +7,27 @@ function literal(value) {
   return value.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
 }
 
+// Plotly cannot space a percent sign as a language does. So shares are drawn in hundredths, and
+// the sign is the axis's suffix.
+function asDrawn(chart) {
+  const label = formatter(chart.form);
+  if (!chart.form.endsWith("%")) return { ...chart, label, suffix: "" };
+  const scaled = (values) => values?.map((value) => value && 100 * value);
+  return {
+    ...chart,
+    series: chart.series.map((one) => ({ ...one, y: scaled(one.y), low: scaled(one.low), high: scaled(one.high) })),
+    form: chart.form.replace("%", "f"),
+    label: (value) => label(value && value / 100),
+    suffix: formatter(".0%")(0).replace("0", ""),
+  };
+}
+
+// The decimal mark, then the mark between thousands.
+function separators() {
+  const parts = new Intl.NumberFormat(LANGUAGE.code).formatToParts(1234567.5);
+  return ["decimal", "group"].map((kind) => parts.find(({ type }) => type === kind).value).join("");
+}
+
 function barTrace(series, chart) {
   const { x, y, low, high } = series;
   const trace = { type: "bar", name: series.name, x, y, marker: { color: series.colour } };
@@ -18,7 +39,7 @@ function barTrace(series, chart) {
   };
   if (chart.kind === "ranking" || chart.kind === "grouped") {
     const place = whisker ? { textposition: "inside", insidetextanchor: "start" } : { textposition: "outside" };
-    Object.assign(trace, place, { text: y.map(formatter(chart.form)), cliponaxis: false, textangle: 0 });
+    Object.assign(trace, place, { text: y.map(chart.label), cliponaxis: false, textangle: 0 });
   }
   if (chart.kind !== "ranking") return trace;
   return { ...trace, x: y, y: x, orientation: "h", hoverinfo: "skip", ...(whisker && { error_x: whisker }) };
@@ -51,7 +72,8 @@ function valueAxis(chart) {
   const values = chart.series.flatMap((series) => [...series.y, ...(series.high ?? [])]);
   const [least, most] = [Math.min(0, ...values), Math.max(0, ...values)];
   const axis = {
-    tickformat: chart.form.endsWith("%") ? ".2~%" : ",.2~f",
+    tickformat: ",.2~f",
+    ticksuffix: chart.suffix,
     hoverformat: chart.form,
     rangemode: "tozero",
     ticklabelstandoff: 6,
@@ -85,6 +107,7 @@ function chartLayout(chart) {
     xaxis: ranking ? value : base,
     yaxis: ranking ? base : value,
     barmode: chart.kind === "stacked" ? "stack" : "group",
+    separators: separators(),
     bargap: 0.28,
     hovermode: ranking ? false : "x unified",
     hoverlabel: { namelength: -1 },
@@ -94,7 +117,8 @@ function chartLayout(chart) {
   };
 }
 
-async function drawChart(holder, chart) {
+async function drawChart(holder, given) {
+  const chart = asDrawn(given);
   // With a view box, a chart shrinks to the printed page without being drawn again.
   const makeScalable = () => {
     for (const svg of holder.querySelectorAll(".main-svg")) {

@@ -34,7 +34,7 @@ class Listing {
 
   // Empty cells go last either way.
   sort({ values, align }, direction) {
-    const compare = align === "number" ? (a, b) => a - b : new Intl.Collator("en", { numeric: true }).compare;
+    const compare = align === "number" ? (a, b) => a - b : new Intl.Collator(LANGUAGE.code, { numeric: true }).compare;
     this.order.sort((a, b) => (values[a] == null) - (values[b] == null) || direction * compare(values[a], values[b]));
     this.draw();
   }
@@ -58,11 +58,12 @@ class Listing {
     const rows = this.matching();
     const lines = rows.slice(0, limit).map((row) => element("tr", {}, ...this.columns.map((column) => this.cell(column, row))));
     this.holder.querySelector("tbody").replaceChildren(...lines);
-    const [whole, cut] = [formatter(",.0f"), rows.length > limit];
-    const found = this.search.value ? ` that match “${this.search.value}”` : "";
-    const rest = cut ? ` All are in ${this.listing.file}.` : "";
-    this.holder.querySelector(".count span").textContent =
-      `Showing ${whole(lines.length)} of ${whole(rows.length)} ${this.listing.noun}${found}.${rest}`;
+    const [cut, counts] = [rows.length > limit, { shown: lines.length, query: this.search.value }];
+    const showing = counts.query
+      ? tr_n("Showing {shown:,.0f} of {n:,.0f} row that matches “{query}”.", "Showing {shown:,.0f} of {n:,.0f} rows that match “{query}”.", rows.length, counts)
+      : tr_n("Showing {shown:,.0f} of {n:,.0f} row.", "Showing {shown:,.0f} of {n:,.0f} rows.", rows.length, counts);
+    const rest = tr("All are in {file}.", { file: this.listing.file });
+    this.holder.querySelector(".count span").textContent = cut ? `${showing} ${rest}` : showing;
     this.holder.querySelector(".more").hidden = !cut;
   }
 }

@@ -167,6 +167,6 @@ class MapView {
     const [context, pixels] = [this.context, (120 * length) / most];
     Object.assign(context, { fillStyle: "#ffffffd0" }).fillRect(6, this.height - 34, pixels + 14, 28);
     Object.assign(context, { fillStyle: "#566373", font: "12px sans-serif" }).fillRect(12, this.height - 13, pixels, 2);
-    context.fillText(length < 1000 ? `${+length.toPrecision(1)} m` : `${length / 1000} km`, 12, this.height - 18);
+    context.fillText(length < 1000 ? `${(+length.toPrecision(1)).toLocaleString(LANGUAGE.code)} m` : `${length / 1000} km`, 12, this.height - 18);
   }
 }

@@ -154,7 +154,7 @@ def _pipes_section(data: PrioritiesData) -> Section:
     blocks: list[Block] = []
     if len(top):
         blocks.append(Text(f"The highest class, by score. Up to {_MOST_LISTED:,} are listed."))
-        blocks.append(Listing(top.head(_MOST_LISTED), layout, "pipes", "priorities.csv"))
+        blocks.append(Listing(top.head(_MOST_LISTED), layout, "priorities.csv"))
     if data.summary["own_score"]:
         best = data.priorities.dropna(subset="score").nlargest(20, "score")
         blocks.append(Table.of(best, layout, "The highest scores, in any class"))

@@ -56,5 +56,5 @@ def firmness_section(run: RunData) -> Section | None:
             "firmness": Column("Firmness", ".0%"),
         }
         marginal = marginal.sort_values(["firmness", "year", "id"])
-        blocks += [Text(_ADVICE), Listing(marginal, layout, "pipes", "programme.csv")]
+        blocks += [Text(_ADVICE), Listing(marginal, layout, "programme.csv")]
     return Section("firmness", "Firm and marginal works", blocks)

@@ -67,6 +67,6 @@ def pressure_section(run: RunData) -> Section | None:
     blocks: list[Block] = [Text(pressure_sentence(run)), Charts(charts)]
     if len(low := nodes[nodes.filter(like="first_year_below").notna().any(axis=1)]):
         blocks.append(
-            Listing(low.sort_values("least_pressure_if_no_works"), _NODES, "nodes", "pressure.csv")
+            Listing(low.sort_values("least_pressure_if_no_works"), _NODES, "pressure.csv")
         )
     return Section("pressure", "Pressure", blocks)

@@ -170,7 +170,9 @@ def test_an_outlook_on_assumed_lives_says_so_first(show, small_case):
     page = show(result)
     assert "ASSUMED" in page.text_content("#answer > :first-child")
     rates = plotted(page, "Renewal rate")["Needed"]
-    assert rates[2035 - 2020] == pytest.approx(120 / 450, abs=1e-6)  # B was laid in 1960
+    assert rates[2035 - 2020] == pytest.approx(
+        100 * 120 / 450, abs=1e-4
+    )  # in percent; B is of 1960
     assert column(page, "strategies", "Strategy") == list(result.strategies["strategy"])
 
 
