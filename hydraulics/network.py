@@ -5,13 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from hydraulics.message import marked
+
 Floats = NDArray[np.floating]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
 
 
 class NetworkError(ValueError):
-    """The network cannot be used. The message says why."""
+    """The network cannot be used. Its `Message` says why."""
 
 
 @dataclass(frozen=True)
@@ -35,11 +37,15 @@ class Network:
 
     def __post_init__(self) -> None:
         if not self.is_source.any():
-            raise NetworkError("the network has no source: add a reservoir or a tank")
+            raise NetworkError(marked("the network has no source: add a reservoir or a tank"))
         if not np.isfinite(self.demand.sum() + self.mean_demand):
-            raise NetworkError("a demand, or a factor of its pattern, is not a finite number")
+            raise NetworkError(
+                marked("a demand, or a factor of its pattern, is not a finite number")
+            )
         if not self.demand.sum() > 0:
-            raise NetworkError("the network has no demand: give its nodes their consumption")
+            raise NetworkError(
+                marked("the network has no demand: give its nodes their consumption")
+            )
 
     @property
     def pipes(self) -> Bools:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any, Protocol, TypeVar
 
 from pipeplan.errors import InputError
-from pipeplan.language import speaking, spoken
+from pipeplan.language import speaking, spoken, tr
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -92,18 +92,31 @@ def open_executor(workers: int | None = None, scheduler: str | None = None) -> I
         from loky import cpu_count
 
         if workers is not None and workers < 1:
-            raise InputError(f"--workers {workers}: give 1 or more.")
+            raise InputError(tr("--workers {workers}: give 1 or more.", workers=workers))
         yield Processes(workers or cpu_count())
         return
     try:
         from distributed import Client
     except ImportError:
-        raise InputError('--scheduler needs Dask. Install it with pip install ".[dask]".') from None
+        raise InputError(
+            tr('--scheduler needs Dask. Install it with pip install ".[dask]".')
+        ) from None
     try:
         client = Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
-        raise InputError(f"--scheduler {scheduler}: no Dask scheduler answers ({error}).") from None
+        raise InputError(
+            tr(
+                "--scheduler {scheduler}: no Dask scheduler answers ({reason}).",
+                scheduler=scheduler,
+                reason=error,
+            )
+        ) from None
     with client:
         if not client.nthreads():
-            raise InputError(f"{scheduler} has no worker. Start one: dask worker {scheduler}")
+            raise InputError(
+                tr(
+                    "{scheduler} has no worker. Start one: dask worker {scheduler}",
+                    scheduler=scheduler,
+                )
+            )
         yield Cluster(client)

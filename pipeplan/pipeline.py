@@ -12,6 +12,7 @@ from pipeplan.case.priorities import PRIORITY_COLUMNS, selects_by_priority
 from pipeplan.case.tables import Failures, Pipes
 from pipeplan.errors import InputError
 from pipeplan.executor import Executor, Processes
+from pipeplan.language import tr
 from pipeplan.progress import Progress, silent
 from pipeplan.reading.inventory import (
     Inventory,
@@ -157,7 +158,7 @@ class Chain:
 
     @cached_property
     def inventory(self) -> Inventory:
-        self.progress("Reading pipes and failures", None)
+        self.progress(tr("Reading pipes and failures"), None)
         if self.faults is None:
             return self._run(read_inventory, *self._files, self.case.start_year)
         return self._run(settle_inventory, self.cache.adopt(self.sources), self.case.start_year)
@@ -221,7 +222,7 @@ class Chain:
     @cached_property
     def assets(self) -> AssetBase:
         inventory = self.inventory
-        self.progress("Estimating service life", None)
+        self.progress(tr("Estimating service life"), None)
         return self._run(assess_assets, *_asset_parts(self.case), inventory)
 
     @cached_property
@@ -242,7 +243,7 @@ class Chain:
     @cached_property
     def sorted_pipes(self) -> PipePriorities:
         evidence = self.evidence
-        self.progress("Sorting the pipes into classes", None)
+        self.progress(tr("Sorting the pipes into classes"), None)
         return self._run(sort_pipes, self.case.priorities, evidence)
 
     @property

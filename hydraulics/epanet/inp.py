@@ -11,6 +11,7 @@ from itertools import count
 
 from hydraulics.epanet.encoding import guess_encoding
 from hydraulics.epanet.legacy import modernised, section_name
+from hydraulics.message import marked
 from hydraulics.network import NetworkError
 
 _LONGEST_LINE = 1000  # EPANET splits lines of 1,024 characters
@@ -54,7 +55,7 @@ class Inp:
     def __post_init__(self) -> None:
         if found := re.search(rb"^.{%d}" % _LONGEST_LINE, self.text, re.MULTILINE):
             line = self.text.count(b"\n", 0, found.start()) + 1
-            raise NetworkError(f"line {line} is too long for EPANET: split it")
+            raise NetworkError(marked("line {line} is too long for EPANET: split it", line=line))
 
     def original(self, word: str) -> str:
         return self.words.get(word, word)
@@ -104,5 +105,7 @@ def _hydraulic_part(text: bytes) -> list[bytes]:
             section = b"\n" * section.count(b"\n")
         sections.append(_UNUSED_OPTION.sub(b"", section) if name == b"[OPTI" else section)
     if not any(map(bytes.strip, sections)):
-        raise NetworkError("this is not an EPANET input file: it has no [JUNCTIONS] or [PIPES]")
+        raise NetworkError(
+            marked("this is not an EPANET input file: it has no [JUNCTIONS] or [PIPES]")
+        )
     return sections

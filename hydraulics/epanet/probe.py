@@ -8,6 +8,7 @@ from pathlib import Path
 
 from hydraulics.epanet.inp import Inp
 from hydraulics.epanet.toolkit import rejection
+from hydraulics.message import marked
 from hydraulics.network import NetworkError
 
 _READ, _NO_PYTHON, _REJECTED = 0, 1, 42
@@ -28,13 +29,15 @@ def check_readable(inp: Inp) -> None:
     with tempfile.TemporaryDirectory() as folder:
         outcome = _read(inp.text, folder)
         if outcome == _REJECTED:
-            raise rejection(inp, folder, "it gives no reason")
+            raise rejection(inp, folder, marked("it gives no reason"))
         if _crashed(outcome):
             lines = inp.text.splitlines(keepends=True)
             fatal = bisect_left(
                 range(len(lines)), True, key=lambda n: _crashed(_read(b"".join(lines[:n]), folder))
             )
-            raise NetworkError(f"EPANET cannot read past line {fatal}: look for a missing value")
+            raise NetworkError(
+                marked("EPANET cannot read past line {line}: look for a missing value", line=fatal)
+            )
 
 
 def _read(text: bytes, folder: str) -> int:

@@ -12,6 +12,7 @@ from epanet_plus import EpanetAPI as Toolkit
 from epanet_plus import EpanetConstants as Code
 
 from hydraulics.epanet.inp import Inp
+from hydraulics.message import Message, marked
 from hydraulics.network import NetworkError
 from hydraulics.sizing.friction import Friction
 
@@ -74,10 +75,12 @@ def opened(inp: Inp) -> Iterator[Toolkit]:
             raise rejection(inp, folder, str(error)) from None
 
 
-def rejection(inp: Inp, folder: str, otherwise: str) -> NetworkError:
+def rejection(inp: Inp, folder: str, otherwise: str | Message) -> NetworkError:
     """The complaints in the report that EPANET left in `folder`."""
     complaint = _complaint(inp, Path(folder, "network.rpt"))
-    return NetworkError(f"EPANET rejects the file: {complaint or otherwise}")
+    return NetworkError(
+        marked("EPANET rejects the file: {complaint}", complaint=complaint or otherwise)
+    )
 
 
 def run(toolkit: Toolkit) -> Verdict:

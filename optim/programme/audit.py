@@ -2,32 +2,44 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
+from optim.message import Message, marked
 from optim.programme.problem import DEFERRED, Outcome
 from optim.programme.rules.rule import Rule, exceeds
 
 
-def audit(outcome: Outcome, rules: Sequence[Rule]) -> list[str]:
-    """Every breach, each led by the name of its rule. Empty for a sound plan."""
+class Breach(NamedTuple):
+    rule: str
+    how: Message
+
+
+def audit(
+    outcome: Outcome, rules: Sequence[Rule], worksites: Sequence[str] | None = None
+) -> list[Breach]:
+    """Empty for a sound plan. Without their names, `worksites` go by number."""
     problem, plan = outcome.problem, outcome.plan
     if plan.shape != (problem.pipes,) or np.any((plan < DEFERRED) | (plan >= problem.years)):
-        return ["programme: each pipe needs one programme year, or none"]
-    breaches = [*_unsuited(outcome), *_reopened(outcome), *_overlong(outcome)]
-    return breaches + [
-        f"{rule.name}: {text}" for rule in rules for text in rule.violations(outcome)
-    ]
+        return [Breach("programme", marked("each pipe needs one programme year, or none"))]
+    breaches = [*_unsuited(outcome), *_reopened(outcome, worksites), *_overlong(outcome)]
+    return breaches + [Breach(rule.name, how) for rule in rules for how in rule.violations(outcome)]
 
 
-def _unsuited(outcome: Outcome) -> Iterator[str]:
+def _unsuited(outcome: Outcome) -> Iterator[Breach]:
     for number, action in enumerate(outcome.problem.actions, start=1):
         too_soon = outcome.plan < (0 if action.first_year is None else action.first_year)
         if unsuited := np.sum((outcome.action == number) & (~action.suits | too_soon)):
-            yield f"actions: {action.name} is given to {unsuited} pipe(s) that it does not suit"
+            how = marked(
+                "{action} is given to {count} pipe(s) that it does not suit",
+                action=action.name,
+                count=unsuited,
+            )
+            yield Breach("actions", how)
 
 
-def _reopened(outcome: Outcome) -> Iterator[str]:
+def _reopened(outcome: Outcome, names: Sequence[str] | None) -> Iterator[Breach]:
     problem, years = outcome.problem, defaultdict(set)
     if problem.layout.reopens:
         return
@@ -35,13 +47,19 @@ def _reopened(outcome: Outcome) -> Iterator[str]:
         years[problem.worksite[pipe]].add(problem.first_year + int(outcome.plan[pipe]))
     for site, opened in years.items():
         if len(opened) > 1:
-            yield f"one_opening: worksite {site} is opened in {sorted(opened)}"
+            how = marked(
+                'worksite "{name}" is dug in more than one year: {years}',
+                name=site if names is None else names[site],
+                years=", ".join(map(str, sorted(opened))),
+            )
+            yield Breach("one_opening", how)
 
 
-def _overlong(outcome: Outcome) -> Iterator[str]:
+def _overlong(outcome: Outcome) -> Iterator[Breach]:
     if (longest := outcome.problem.layout.longest) is None:
         return
     job = outcome.job[outcome.planned]
     metres = np.bincount(job, outcome.problem.length[outcome.planned])[np.bincount(job) > 1]
     if overlong := sum(exceeds(length, longest) for length in metres):
-        yield f"worksites.max_length: {overlong} job(s) are longer than {longest:,g} m"
+        how = marked("{count} job(s) are longer than {metres:,g} m", count=overlong, metres=longest)
+        yield Breach("worksites.max_length", how)

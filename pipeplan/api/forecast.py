@@ -14,7 +14,7 @@ from pipeplan.analysis.provenance import provenance
 from pipeplan.case import Case, CaseSource, Overrides
 from pipeplan.case.network import Network
 from pipeplan.errors import InputError
-from pipeplan.language import keeps_language, own_language
+from pipeplan.language import keeps_language, own_language, worded
 from pipeplan.pipeline import Chain
 from pipeplan.progress import Progress, silent
 from pipeplan.reading.case_file import read_case
@@ -141,9 +141,9 @@ def _cox(modelling: Modelling) -> tuple[pd.DataFrame, tuple[str, ...]]:
     if modelling.fitting is None or not len(modelling.history.failure_pipe):
         return empty, ()
     try:
-        return modelling.fitting.factors.table, modelling.fitting.factors.notes
+        return modelling.fitting.factors.table, tuple(map(worded, modelling.fitting.factors.notes))
     except FitError as error:
-        return empty, (f"cox.csv is empty: {error}.",)
+        return empty, (f"cox.csv is empty: {worded(error)}.",)
 
 
 def _shamir_howard(chain: Chain, modelling: Modelling) -> tuple[pd.DataFrame, tuple[str, ...]]:
@@ -161,7 +161,7 @@ def _shamir_howard(chain: Chain, modelling: Modelling) -> tuple[pd.DataFrame, tu
             return empty, ()
         costs = chain.for_case(alone).costs
     except (FitError, InputError) as error:
-        return empty, (f"shamir_howard.csv is empty: {str(error).rstrip('.')}.",)
+        return empty, (f"shamir_howard.csv is empty: {worded(error).rstrip('.')}.",)
     rate = model.intensity(modelling.history, inventory.start)[inventory.in_service]
     wait = years_to_renewal(rate, model.growth, costs.renewal, costs.failure, case.discount_rate)
     year = np.where(wait < _FURTHEST_RENEWAL, inventory.start_year + np.floor(wait), np.nan)

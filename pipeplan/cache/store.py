@@ -15,6 +15,7 @@ from platformdirs import user_cache_path
 
 from pipeplan.cache.code import code_version
 from pipeplan.errors import InputError
+from pipeplan.language import tr
 
 Arrays = Mapping[str, np.ndarray]
 _CHECKSUM_BYTES = 32
@@ -40,7 +41,9 @@ def size_limit() -> int:
     """In bytes. At 0, nothing is read or written."""
     text = os.environ.get("PIPEPLAN_CACHE_MB") or str(_DEFAULT_MB)
     if not re.fullmatch(r"\d{1,9}(\.\d+)?", text):
-        raise InputError(f"PIPEPLAN_CACHE_MB is {text!r}. Give megabytes, or 0 for no cache.")
+        raise InputError(
+            tr("PIPEPLAN_CACHE_MB is {value!r}. Give megabytes, or 0 for no cache.", value=text)
+        )
     return int(float(text) * 1e6)
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from optim.arrays import Bools, Floats, Ints
 from pipeplan.case.actions import Action, Actions
 from pipeplan.case.costs import Band
+from pipeplan.language import tr
 from pipeplan.reading.inventory import Inventory
 from pipeplan.remarks import Remarks
 from pipeplan.stages.prices import priced
@@ -60,8 +61,12 @@ def price_actions(actions: Actions, setup: float, inventory: Inventory) -> Measu
             years_left = np.maximum(left, years_left)
     if count := np.count_nonzero(years_left):
         select.notes.append(
-            f"{count:,} pipe(s) are already lined or protected, so fewer failures are expected of "
-            "them until that ends. If the failure log already shows the effect, it counts twice."
+            tr(
+                "{count:,} pipe(s) are already lined or protected, so fewer failures are expected "
+                "of them until that ends. If the failure log already shows the effect, it counts "
+                "twice.",
+                count=count,
+            )
         )
     return Measures(tuple(offered), years_left, factor, select.remarks)
 
@@ -71,6 +76,6 @@ def _years_left(key: str, column: str, lasts: int, inventory: Inventory) -> Ints
     table.require({f"{key}.done_column": column})
     done = table.dates(column)
     year, is_done = calendar_year(done), ~np.isnat(done)
-    remedy = "Give the year in which the pipe had it, or leave the cell empty."
-    table.reject(is_done & ((year < 1800) | (year > start)), column, "is no past year", remedy)
+    remedy = tr("Give the year in which the pipe had it, or leave the cell empty.")
+    table.reject(is_done & ((year < 1800) | (year > start)), column, tr("is no past year"), remedy)
     return np.where(is_done, year + lasts - start, 0).clip(0)

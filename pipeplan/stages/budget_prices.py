@@ -17,6 +17,7 @@ from optim.trees.result import costs_after
 from optim.trees.sample import Sample
 from optim.trees.tree import BudgetPrices, Tree
 from pipeplan.case.planning import After
+from pipeplan.language import tr
 from pipeplan.remarks import Remarks
 from pipeplan.stages.trees import Trees
 
@@ -134,18 +135,29 @@ def _notes(after: float, for_works: float, too_dear: int, trees: Trees) -> list[
     notes = []
     if not for_works:
         notes.append(
-            f"budget.after, {after:,.0f} a year, leaves nothing for works after the programme, so "
-            "a pipe left out is costed as never renewed. Set budget.after if money will follow."
+            tr(
+                "budget.after, {after:,.0f} a year, leaves nothing for works after the programme, "
+                "so a pipe left out is costed as never renewed. Set budget.after if money will "
+                "follow.",
+                after=after,
+            )
         )
     elif too_dear:
         notes.append(
-            f"{too_dear:,} pipe(s) that may become worth renewing each cost more than a year can "
-            f"pay after the programme (budget.after is {after:,.0f}). If left out, they are costed "
-            "as never renewed. Raise budget.after, or set budget.carry_over to save up for them."
+            tr(
+                "{count:,} pipe(s) that may become worth renewing each cost more than a year can "
+                "pay after the programme (budget.after is {after:,.0f}). If left out, they are "
+                "costed as never renewed. Raise budget.after, or set budget.carry_over to save up "
+                "for them.",
+                count=too_dear,
+                after=after,
+            )
         )
     if trees.tree.forces_renewal and np.isfinite(after):
         notes.append(
-            'tree.convention = "rencana" renews every pipe that is left at the horizon, whatever '
-            "budget.after is."
+            tr(
+                'tree.convention = "rencana" renews every pipe that is left at the horizon, '
+                "whatever budget.after is."
+            )
         )
     return notes

@@ -9,6 +9,7 @@ import pandas as pd
 from optim.arrays import Floats
 from pipeplan.case.costs import Costs
 from pipeplan.errors import CaseError, need, suggest
+from pipeplan.language import tr
 from pipeplan.reading.inventory import Inventory
 from pipeplan.remarks import DataIssue, Remarks
 from pipeplan.stages.criticality import Criticality
@@ -74,7 +75,7 @@ class _Pricer:
         costs, own = self.prices, self.own("renewal_cost")
         if not np.isnan(own).any():
             return own
-        self._need(costs.renewal_per_m, "renewal_per_m", "the price of a metre", "renewal_cost")
+        self._need(costs.renewal_per_m, "renewal_per_m", tr("the price of a metre"), "renewal_cost")
         priced = self._price("renewal_per_m") * self.inventory.active["length"].to_numpy()
         if costs.connection is not None:
             priced += self._price("connection") * self._counts("connections")
@@ -84,8 +85,8 @@ class _Pricer:
         """Where most pipes have their own figure, the fault is more likely in the few without."""
         blank, column = np.isnan(self.own(own)), getattr(self.inventory.columns, own)
         if price is None and not blank.all():
-            remedy = f"Fill it in, or set costs.{key}."
-            self.inventory.active_table.reject(blank, column, "is empty", remedy)
+            remedy = tr("Fill it in, or set costs.{key}.", key=key)
+            self.inventory.active_table.reject(blank, column, tr("is empty"), remedy)
         need(price, f"costs.{key}", what)
 
     def failure_parts(self, unserved: Floats | None, consumers: pd.DataFrame) -> pd.DataFrame:
@@ -93,7 +94,7 @@ class _Pricer:
         costs, own = self.prices, self.own("failure_cost")
         parts = pd.DataFrame(0.0, index=range(len(own)), columns=FAILURE_PARTS)
         if np.isnan(own).any():
-            self._need(costs.repair, "repair", "the cost of one repair", "failure_cost")
+            self._need(costs.repair, "repair", tr("the cost of one repair"), "failure_cost")
             parts["unserved_water"] = 0.0 if unserved is None else unserved * self._per_m3()
             parts["consumers"] = self._consumers(consumers)
             parts["traffic"] = self._traffic()
@@ -122,8 +123,11 @@ class _Pricer:
         if costs.consumers:
             return 0.0  # their outage is priced already
         self.notes.append(
-            f"Unserved water is priced at an assumed {costs.unserved_per_m3:g} per m³. "
-            "Set costs.unserved_per_m3."
+            tr(
+                "Unserved water is priced at an assumed {price:g} per m³. Set "
+                "costs.unserved_per_m3.",
+                price=costs.unserved_per_m3,
+            )
         )
         return costs.unserved_per_m3
 
@@ -131,14 +135,18 @@ class _Pricer:
         costs, total = self.prices, np.zeros(len(self.inventory.active))
         if not costs.consumers:
             if len(deprived.columns):
-                self.notes.append("Consumers are counted but not priced. Set costs.consumers.")
+                self.notes.append(tr("Consumers are counted but not priced. Set costs.consumers."))
             return total
-        need(self.consumer_file, "network.consumers", "the consumer table")
+        need(self.consumer_file, "network.consumers", tr("the consumer table"))
         for kind, count in deprived.items():
             if kind not in costs.consumers:
                 raise CaseError(
-                    f'costs.consumers has no price for "{kind}". {suggest(kind, costs.consumers)} '
-                    "Price every kind in the consumer table, if only at 0."
+                    tr(
+                        'costs.consumers has no price for "{kind}". {hint} Price every kind in '
+                        "the consumer table, if only at 0.",
+                        kind=kind,
+                        hint=suggest(kind, costs.consumers),
+                    )
                 )
             outage = costs.consumers[kind]
             scale = costs.outage_hours / (outage.hours or costs.outage_hours)
@@ -163,13 +171,12 @@ class _Pricer:
         table, column = self.inventory.active_table, getattr(self.prices.columns, name)
         table.require({f"costs.columns.{name}": column})
         numbers = table.numbers(column)
-        table.reject(numbers < 0, column, "is negative", "Correct it.")
+        table.reject(numbers < 0, column, tr("is negative"), tr("Correct it."))
         return numbers
 
     def _counts(self, name: str) -> Floats:
         numbers, table = self._numbers(name), self.inventory.active_table
         unknown = np.isnan(numbers)
-        self.issues += table.issues(
-            unknown, self.inventory.id_column, f"unknown {name}", "taken as 0"
-        )
+        problem = tr("unknown traffic") if name == "traffic" else tr("unknown connections")
+        self.issues += table.issues(unknown, self.inventory.id_column, problem, tr("taken as 0"))
         return np.where(unknown, 0, numbers)

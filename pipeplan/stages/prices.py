@@ -9,6 +9,7 @@ from optim.arrays import Bools, Floats, Ints
 from pipeplan.case.costs import Band
 from pipeplan.case.lists import HeadedBand
 from pipeplan.errors import CaseError
+from pipeplan.language import either, tr
 from pipeplan.reading.inventory import Inventory
 from pipeplan.reading.values.names import NameMatch, match_names
 from pipeplan.reading.values.words import words
@@ -38,13 +39,30 @@ def priced(
     )
     column, chosen = _headings_of_pipes(inventory, key, headings, headed[0].by)
     if unknown := np.sum((chosen < 0) & among):
-        listed = " or ".join(f'"{one}"' for one in headings)
-        cause = f'have a "{column}" that' if column else "have no column that"
-        alerts.append(
-            f"{key}: {unknown:,} pipe(s) {cause} says which price is theirs, {listed}, so they "
-            "take the dearest. To change that, give each pipe its kind in a column of the "
-            "inventory, in the words of those headings."
+        quoted = either([tr('"{heading}"', heading=one) for one in headings])
+        cause = (
+            tr(
+                '{key}: {count:,} pipe(s) have no "{column}" that says which price is theirs, '
+                "{headings}, so they take the dearest.",
+                key=key,
+                count=unknown,
+                column=column,
+                headings=quoted,
+            )
+            if column
+            else tr(
+                "{key}: {count:,} pipe(s) have no column that says which price is theirs, "
+                "{headings}, so they take the dearest.",
+                key=key,
+                count=unknown,
+                headings=quoted,
+            )
         )
+        remedy = tr(
+            "To change that, give each pipe its kind in a column of the inventory, in the words "
+            "of those headings."
+        )
+        alerts.append(f"{cause} {remedy}")
     return np.where(chosen < 0, prices.max(axis=0), prices[chosen, np.arange(len(chosen))]), alerts
 
 
@@ -60,7 +78,7 @@ def _headings_of_pipes(
         return kinds.index(own) if own and own in kinds else fits[0] if len(fits) == 1 else -1
 
     if by:
-        table.require({f"by, for {key}": by})
+        table.require({f"{key}.by": by})
     columns = [by] if by else [c for c in table.cells if table.cells[c].nunique() <= _MOST_KINDS]
     found = {
         name: table.text(name).map({v: place(v) for v in table.text(name).unique()}).to_numpy(int)
@@ -82,17 +100,22 @@ def _banded(inventory: Inventory, key: str, bands: Sequence[Band], among: Bools 
         if (clash := covered & (rank == own) & (price != band.price)).any():
             pipe = inventory.active["id"][clash].iloc[0]
             raise CaseError(
-                f'{key}[{number}] and an earlier band both price pipe "{pipe}". Give one band for '
-                "each up_to_diameter and where, or add one that names the columns of both."
+                tr(
+                    '{key}[{number}] and an earlier band both price pipe "{pipe}". Give one band '
+                    "for each up_to_diameter and where, or add one that names the columns of both.",
+                    key=key,
+                    number=number,
+                    pipe=pipe,
+                )
             )
         taken = covered & (rank < 0)
         price[taken], rank[taken] = band.price, own
     if any(band.where or not band.up_to_diameter for band in bands) or not bands:
-        remedy = f"End {key} with a band that has only a price."
-        table.reject((rank < 0) & among, inventory.id_column, "has no price", remedy)
+        remedy = tr("End {key} with a band that has only a price.", key=key)
+        table.reject((rank < 0) & among, inventory.id_column, tr("has no price"), remedy)
     else:
-        remedy = f"End {key} with a band that has no up_to_diameter."
-        table.reject((rank < 0) & among, inventory.columns.diameter, "has no price", remedy)
+        remedy = tr("End {key} with a band that has no up_to_diameter.", key=key)
+        table.reject((rank < 0) & among, inventory.columns.diameter, tr("has no price"), remedy)
     return price
 
 

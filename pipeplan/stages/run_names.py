@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from optim.arrays import Ints
+from pipeplan.language import tr
 from pipeplan.reading.inventory import Inventory
 
 _NEXT_CORNER = 6  # pipes, at most, from the end of a run to the cross street that names it
@@ -38,7 +39,11 @@ def told_apart(names: list[str], pipes: list[str]) -> list[str]:
     """Each name that is empty or repeated gains the id of one of its pipes."""
     times = Counter(names)
     return [
-        f"near {pipe}" if not name else f"{name} (pipe {pipe})" if times[name] > 1 else name
+        tr("near {pipe}", pipe=pipe)
+        if not name
+        else tr("{name} (pipe {pipe})", name=name, pipe=pipe)
+        if times[name] > 1
+        else name
         for name, pipe in zip(names, pipes, strict=True)
     ]
 
@@ -64,17 +69,17 @@ class Streets:
             return ""
         main, *others = sorted(metres, key=lambda name: (-round(metres[name], 3), name))
         if others and metres[others[0]] >= _SECOND_STREET * sum(metres.values()):
-            return f"{main} and {others[0]}"
+            return tr("{street} and {other}", street=main, other=others[0])
         along = [pipe for pipe in run if street[pipe] == main]
         match self._stated(along) or self._crossing(along, main):
             case [(start, 0), (end, 0)]:
-                return f"{main}, from {start} to {end}"
+                return tr("{street}, from {start} to {end}", street=main, start=start, end=end)
             case [(start, _), (end, _)]:
-                return f"{main}, between {start} and {end}"
+                return tr("{street}, between {start} and {end}", street=main, start=start, end=end)
             case [(corner, 0)]:
-                return f"{main}, at {corner}"
+                return tr("{street}, at {corner}", street=main, corner=corner)
             case [(corner, _)]:
-                return f"{main}, near {corner}"
+                return tr("{street}, near {corner}", street=main, corner=corner)
         return main
 
     def _stated(self, along: list[int]) -> list[tuple[str, int]]:

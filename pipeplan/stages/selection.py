@@ -8,6 +8,7 @@ import pandas as pd
 from optim.arrays import Bools
 from pipeplan.case.selection import Range, Where
 from pipeplan.errors import CaseError, suggest
+from pipeplan.language import tr
 from pipeplan.reading.inventory import Inventory
 from pipeplan.reading.values.names import NameMatch, Unmatched, match_names
 from pipeplan.remarks import Remarks
@@ -32,7 +33,7 @@ class Selector:
             chosen &= self._matches(f"{key}.where.{name}", name, wanted, optional)
         chosen = chosen[self.inventory.in_service]
         if not chosen.any() and not optional:
-            self.alerts.append(f"{key} matches no pipe in service.")
+            self.alerts.append(tr("{key} matches no pipe in service.", key=key))
         return chosen
 
     def _matches(
@@ -42,7 +43,9 @@ class Selector:
         is_number = pd.api.types.is_numeric_dtype(column)
         if isinstance(wanted, Range):
             if not is_number and name not in self.inventory.table:
-                raise CaseError(f"{key}: {name} is text. List its values instead.")
+                raise CaseError(
+                    tr("{key}: {column} is text. List its values instead.", key=key, column=name)
+                )
             numbers = column.to_numpy() if is_number else self.inventory.table.numbers(name)
             least = -np.inf if wanted.min is None else wanted.min
             return (numbers >= least) & (numbers <= (np.inf if wanted.max is None else wanted.max))
@@ -63,8 +66,12 @@ class Selector:
         families = set(pipes["family"][matches]) - {"unknown", "other"}
         if kin := sorted(set(pipes["material"][pipes["family"].isin(families) & ~matches])):
             self.notes.append(
-                f"{key} leaves out {', '.join(kin)}, of the same family. To take them in, list "
-                "them or select by family."
+                tr(
+                    "{key} leaves out {materials}, of the same family. To take them in, list them "
+                    "or select by family.",
+                    key=key,
+                    materials=", ".join(kin),
+                )
             )
 
     def _column(self, key: str, name: str) -> pd.Series:
@@ -75,7 +82,7 @@ class Selector:
         if name in table:
             return table.text(name)
         hint = suggest(name, [*pipes, *table.cells])
-        raise CaseError(f"{key}: the pipes have no such column. {hint}")
+        raise CaseError(tr("{key}: the pipes have no such column. {hint}", key=key, hint=hint))
 
 
 def _match_numbers(column: pd.Series, wanted: tuple[str, ...]) -> NameMatch:

@@ -15,6 +15,7 @@ from optim.trees.tree import Tree
 from pipeplan.case import planning
 from pipeplan.errors import CaseError
 from pipeplan.executor import Executor, Processes
+from pipeplan.language import marked, tr
 from pipeplan.progress import Progress, silent
 from pipeplan.remarks import Remarks
 from pipeplan.stages.actions import Measures
@@ -23,7 +24,7 @@ from pipeplan.stages.forecast import Forecast
 from pipeplan.stages.worksites import Worksites
 
 _HERE = Processes()
-_STEP = "Solving renewal trees"
+_STEP = marked("Solving renewal trees")
 
 
 @dataclass(frozen=True)
@@ -65,31 +66,43 @@ def grow_trees(
         tree = Tree.life_cycle(forecast.process, forecast.replacement, tree_costs)
     else:
         raise CaseError(
-            "discount_rate = 0 makes an endless life cycle cost without limit. Raise it, or set "
-            'tree.convention = "rencana".'
+            tr(
+                "discount_rate = 0 makes an endless life cycle cost without limit. Raise it, or "
+                'set tree.convention = "rencana".'
+            )
         )
     if measures.years_left.any():
         tree = replace(tree, process=Protected(tree.process, measures.factor, measures.years_left))
 
-    progress(_STEP, 0)
+    progress(tr(_STEP), 0)
     whole = District(tree, worksites.index, setup, *_treatments(measures))
     parts, solved, notes = whole.parts(), [], []
     solve = partial(District.solve, horizon=settings.horizon, years=years)
     for answer in executor.map(solve, [whole.take(pipes) for pipes in parts]):
         solved.append(answer)
-        progress(_STEP, len(solved) / len(parts))
+        progress(tr(_STEP), len(solved) / len(parts))
     shares, results, unsettled = zip(*solved, strict=True)
     share = np.concatenate(shares)[np.argsort(np.concatenate(parts))]
     tree, result = whole.bearing(share), TreeResult.gathered(parts, results)
     if sum(unsettled):
         longest = result.horizons.max()
-        notes.append(f"{sum(unsettled):,} tree decisions still change past {longest} years.")
+        notes.append(
+            tr(
+                "{count:,} tree decisions still change past {years} years.",
+                count=sum(unsettled),
+                years=longest,
+            )
+        )
     for_programme = result
     if result.horizon < years:
         for_programme = solve_tree(tree, years, years)
-        notes.append(f"The programme outlasts tree.horizon, so it uses a {years}-year tree.")
+        notes.append(
+            tr("The programme outlasts tree.horizon, so it uses a {years}-year tree.", years=years)
+        )
     if not np.isfinite(result.wait_cost).all():
-        raise CaseError("the model gives some pipes an infinite failure rate. Check its effects.")
+        raise CaseError(
+            tr("the model gives some pipes an infinite failure rate. Check its effects.")
+        )
     if measures.years_left.any():
         result = replace(result, p_next_year=1 - (1 - result.p_next_year) ** measures.factor)
     expectations = Expectations.from_tree(for_programme, tree.costs)

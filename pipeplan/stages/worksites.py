@@ -11,6 +11,7 @@ from optim.programme.worksites import group_adjacent
 from pipeplan.case import works
 from pipeplan.case.network import Network
 from pipeplan.errors import CaseError
+from pipeplan.language import tr, tr_n
 from pipeplan.reading.inventory import Inventory
 from pipeplan.reading.values.names import name_key
 from pipeplan.remarks import Remarks
@@ -51,32 +52,54 @@ def form_worksites(
     are_formed = False
     if "worksite" in pipes and not settings.formed:
         notes += [
-            "The worksite column is used, not the lengths in [worksites]. "
-            "Set worksites.formed = true to use those instead."
+            tr(
+                "The worksite column is used, not the lengths in [worksites]. Set "
+                "worksites.formed = true to use those instead."
+            )
         ] * asked
     elif (asked or setup or settings.min_job) and ends is not None:
         if settings.min_job > settings.max_length:
             raise CaseError(
-                f"worksites.min_job ({settings.min_job:g}) is above worksites.max_length "
-                f"({settings.max_length:g}). Lower the first, or raise the second."
+                tr(
+                    "worksites.min_job ({min_job:g}) is above worksites.max_length "
+                    "({max_length:g}). Lower the first, or raise the second.",
+                    min_job=settings.min_job,
+                    max_length=settings.max_length,
+                )
             )
         named, are_formed = _formed(settings, pipes, ends), True
         notes.append(
-            "Worksites are formed by the optimiser: each is a run of adjacent pipes, of up to "
-            f"{settings.max_length:g} m."
+            tr(
+                "Worksites are formed by the optimiser: each is a run of adjacent pipes, of up to "
+                "{max_length:g} m.",
+                max_length=settings.max_length,
+            )
         )
     elif asked:
-        raise CaseError("[worksites] needs to know which pipes touch. Give them a network.")
+        raise CaseError(tr("[worksites] needs to know which pipes touch. Give them a network."))
 
     alone = named == ""
     label = named.mask(alone, pipes["id"])
     label = label.mask(alone & label.isin(named), "pipe " + pipes["id"])
-    index, names = pd.factorize(label, sort=True)
+    index, names = pd.factorize(label, sort=True)  # in English, so that the order is always one
+    if are_formed:
+        names = [tr("near {pipe}", pipe=name) for name in names]
+    else:
+        own = {*named, *pipes["id"]}
+        names = [n if n in own else tr("pipe {id}", id=n.removeprefix("pipe ")) for n in names]
     length = pipes["length"].to_numpy()
     share = setup * length / np.bincount(index, length)[index]
     if alone.any() and setup:
-        notes.append(f"{alone.sum():,} pipes have no worksite, so each pays a whole set-up.")
-    return Worksites(index, np.asarray(names), share, Remarks.of(notes), ends, are_formed)
+        notes.append(
+            tr_n(
+                "{n:,} pipe has no worksite, so it pays a whole set-up.",
+                "{n:,} pipes have no worksite, so each pays a whole set-up.",
+                alone.sum(),
+            )
+        )
+    return Worksites(
+        index, np.array(names, dtype=object), share, Remarks.of(notes), ends, are_formed
+    )
 
 
 def streets_of(inventory: Inventory) -> tuple[Ints, tuple[str, ...]]:
@@ -98,11 +121,13 @@ def _ends(network: Network, inventory: Inventory) -> Ints | None:
 
 
 def _formed(settings: works.Worksites, pipes: pd.DataFrame, ends: Ints) -> pd.Series:
-    """Neighbours laid at about the same time go together, whatever the order of the rows."""
+    """The id of the pipe that each worksite grew from. Neighbours laid at about the same time go
+    together, whatever the order of the rows.
+    """
     pipes = pipes.sort_values("id")
     ends = ends[pipes.index]
     laid = pipes["laid"].dt.year.to_numpy()
     seed = group_adjacent(
         ends, pipes["length"].to_numpy(), laid, settings.min_length, settings.max_length
     )
-    return ("near " + pipes["id"].iloc[seed]).set_axis(pipes.index).sort_index()
+    return pipes["id"].iloc[seed].set_axis(pipes.index).sort_index()

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import chdtrc
 
+from survival.message import Message, marked
 from survival.models.model import require_failures
 from survival.records.design import build_design
 from survival.records.history import History
@@ -35,7 +36,7 @@ class Factors:
 
     kept: tuple[Term, ...]
     table: pd.DataFrame
-    notes: tuple[str, ...]
+    notes: tuple[Message, ...]
 
 
 def select_factors(
@@ -91,12 +92,15 @@ def _table(terms: Sequence[Term], fit: CoxFit) -> pd.DataFrame:
     return pd.DataFrame(dict(zip(COLUMNS, columns, strict=True)))
 
 
-def _notes(table: pd.DataFrame) -> tuple[str, ...]:
+def _notes(table: pd.DataFrame) -> tuple[Message, ...]:
     kept = table[table["kept"].astype(bool)]
     drifting = kept["term"][kept["p_proportional"] < SIGNIFICANCE / max(len(kept), 1)]
     if drifting.empty:
         return ()
     return (
-        f"Hazards are not proportional for {', '.join(drifting)}: the effect changes with the "
-        "time since a failure, which the Cox and Weibull models average out.",
+        marked(
+            "Hazards are not proportional for {terms}: the effect changes with the time since a "
+            "failure, which the Cox and Weibull models average out.",
+            terms=", ".join(drifting),
+        ),
     )

@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from survival.arrays import DAYS_PER_YEAR, Dates, Floats, Ints, years_between
+from survival.message import marked
 from survival.models.general import SPREAD, General
 from survival.models.model import FEWEST_FAILURES, Fit, FitError
 from survival.models.weibull import Stratum, Weibull
@@ -93,7 +94,7 @@ def semi_local(
     model = fit_weibull(whole, terms, starts, shared_effects=True, exponential_last=True).model
     assert isinstance(model, Weibull)
     if len(model.strata) < 2:
-        raise FitError("too few pipes fail twice")
+        raise FitError(marked("too few pipes fail twice"))
     return model.strata
 
 

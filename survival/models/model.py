@@ -8,20 +8,27 @@ import numpy as np
 import pandas as pd
 
 from survival.arrays import Floats, Ints
+from survival.message import Message, marked
 from survival.records.history import History
 
 FEWEST_FAILURES = 10
 
 
 class FitError(ValueError):
-    """The records do not support this model. The message says why."""
+    """The records do not support this model. Its `Message` says why."""
 
 
 def require_failures(history: History) -> int:
     """The number of logged failures, where it is enough for a fit."""
     failures = len(history.failure_pipe)
     if failures < FEWEST_FAILURES:
-        raise FitError(f"{failures} failures are too few: it takes {FEWEST_FAILURES}")
+        raise FitError(
+            marked(
+                "{failures} failures are too few: it takes {fewest}",
+                failures=failures,
+                fewest=FEWEST_FAILURES,
+            )
+        )
     return failures
 
 
@@ -80,7 +87,7 @@ class Fit:
     model: FailureModel
     parameters: pd.DataFrame
     log_likelihood: float
-    notes: tuple[str, ...] = ()
+    notes: tuple[Message, ...] = ()
     redraw: Callable[[np.random.Generator], FailureModel] | None = None
 
     @property

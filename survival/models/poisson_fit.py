@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import exprel
 
 from survival.arrays import Floats
+from survival.message import marked
 from survival.models.model import Fit, FitError, require_failures
 from survival.models.poisson import Nhpp, ShamirHoward
 from survival.records.design import Design, build_design
@@ -66,7 +67,9 @@ def fit_shamir_howard(history: History, covariates: Sequence[Term]) -> Fit:
     redraw = Redraw(peak, jacobian.copy(), design.terms, _shamir_howard)
     growth, intercept, *effects = jacobian @ peak.parameters
     if abs(intercept) > 300:
-        raise FitError("the rate is out of range: subtract a typical value from large covariates")
+        raise FitError(
+            marked("the rate is out of range: subtract a typical value from large covariates")
+        )
     rate = np.exp(intercept)
     jacobian[1] *= rate
     names = ["growth", "rate", *(term.name for term in design.terms)]

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from survival.arrays import Floats, Ints
+from survival.message import marked
 from survival.models.model import Fit, FitError, require_failures
 from survival.models.weibull import Stratum, Weibull
 from survival.records.design import Design, build_design
@@ -30,13 +31,17 @@ def fit_weibull(
     starts, stratum = spells.strata(strata)
     labels, notes = _labels(starts), []
     if len(starts) < len(set(strata) | {0}):
-        notes.append(f"Too few repeat failures for every stratum: they start at {starts}.")
+        notes.append(
+            marked(
+                "Too few repeat failures for every stratum: they start at {starts}.", starts=starts
+            )
+        )
         exponential_last &= len(starts) > 1
 
     fitted, tables, log_likelihood = [], [], 0.0
     everyone = list(range(len(starts)))
     for group in [everyone] if shared_effects else [[index] for index in everyone]:
-        label = "any" if len(group) > 1 else labels[group[0]]
+        label = "0+" if len(group) > 1 else labels[group[0]]
         rows = np.isin(stratum, group)
         failed, own = spells.failed[rows].astype(float), stratum[rows] - group[0]
         within = own if len(group) > 1 else None
@@ -45,7 +50,9 @@ def fit_weibull(
         try:
             peak = maximise_weibull(spells.years[rows], failed, design, own, shapes)
         except FitError as error:
-            raise FitError(f"for {label} past failures, {error}") from error
+            raise FitError(
+                marked("for {number} past failures, {reason}", number=label, reason=error)
+            ) from error
         for position, index in enumerate(group):
             table = _parameters(labels[index], peak, design, position, shapes)
             shape, rate, *effects = table["estimate"]
@@ -54,7 +61,10 @@ def fit_weibull(
             tables.append(table[int(position >= shapes) : 2])
         tables.append(table[2:].assign(stratum="all" if len(group) > 1 else label))
         log_likelihood += peak.log_likelihood
-        notes += [f"With {label} past failures: {note}" for note in design.notes]
+        notes += [
+            marked("With {number} past failures: {note}", number=label, note=note)
+            for note in design.notes
+        ]
     parameters = pd.concat(tables, ignore_index=True)
     return Fit(Weibull(tuple(fitted)), parameters, log_likelihood, tuple(notes))
 

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from survival.arrays import Bools, Floats, Ints
+from survival.message import Message, marked
 from survival.records.terms import Term
 
 FEW_FAILURES = 5
@@ -25,7 +26,7 @@ class Design:
     centre: Floats
     scale: Floats
     thin: Bools
-    notes: tuple[str, ...]
+    notes: tuple[Message, ...]
 
     @property
     def to_effects(self) -> Floats:
@@ -53,7 +54,7 @@ def build_design(
 
     Where each of the rows' `strata` has its own level, a term must vary within them.
     """
-    notes: list[str] = []
+    notes: list[Message] = []
     wanted: list[Term] = []
     for term in covariates:
         if term.form == "value" and not pd.api.types.is_numeric_dtype(table[term.column]):
@@ -75,9 +76,15 @@ def build_design(
     kept: list[int] = []
     for index, term in enumerate(wanted):
         if not varies[index]:
-            notes.append(f"{term.name} is the same for every pipe, so it was left out.")
+            notes.append(
+                marked("{term} is the same for every pipe, so it was left out.", term=term.name)
+            )
         elif np.linalg.eigvalsh(correlation[np.ix_([*kept, index], [*kept, index])])[0] < 1e-8:
-            notes.append(f"{term.name} follows from the other covariates, so it was left out.")
+            notes.append(
+                marked(
+                    "{term} follows from the other covariates, so it was left out.", term=term.name
+                )
+            )
         else:
             kept.append(index)
 
@@ -86,7 +93,11 @@ def build_design(
     is_group = [term.is_category or term.form == "above" for term in terms]
     thin = np.array(is_group, dtype=bool) & (seen < FEW_FAILURES)
     notes += [
-        f"{term.name} has {count:.0f} recorded failure(s): its effect is drawn towards zero."
+        marked(
+            "{term} has {count:.0f} recorded failure(s): its effect is drawn towards zero.",
+            term=term.name,
+            count=count,
+        )
         for term, count, is_thin in zip(terms, seen, thin, strict=True)
         if is_thin
     ]
@@ -94,7 +105,7 @@ def build_design(
     return Design(terms, matrix, centre[kept], scale[kept], thin, tuple(notes))
 
 
-def _categories(column: pd.Series, failures: Floats, notes: list[str]) -> list[Term]:
+def _categories(column: pd.Series, failures: Floats, notes: list[Message]) -> list[Term]:
     """One term per category but the one that failed most, which is the reference."""
     name = str(column.name)
     levels = pd.Series(failures).groupby(column.to_numpy()).agg(["sum", "size"])
@@ -105,6 +116,10 @@ def _categories(column: pd.Series, failures: Floats, notes: list[str]) -> list[T
     terms = [Term(name, "is", (level,)) for level in common if level != reference]
     if rare.any():
         pooled = ", ".join(levels.index[rare][:12]) + (", ..." if rare.sum() > 12 else "")
-        notes.append(f"Rare values of {name} share one effect: {pooled}.")
+        notes.append(
+            marked(
+                "Rare values of {column} share one effect: {values}.", column=name, values=pooled
+            )
+        )
         terms.append(Term(name, "other", common))
     return terms

@@ -8,6 +8,7 @@ import numpy as np
 from scipy import optimize
 
 from survival.arrays import Floats
+from survival.message import marked
 
 OLDEST = 5000.0
 """No median or mean is sought beyond this age."""
@@ -70,14 +71,18 @@ class HerzLife(Curve):
     def through(cls, all_survive: float, half: float, tenth: float) -> Self:
         """The curve with 100, 50 and 10 % in service at these ages. `ValueError` if none ages."""
         if not 0 <= all_survive < half < tenth:
-            raise ValueError("the ages for 100, 50 and 10 % survival must rise")
+            raise ValueError(marked("the ages for 100, 50 and 10 % survival must rise"))
         span = half - all_survive
         ratio, narrowest, widest = (tenth - all_survive) / span, 1.01, np.log2(10)
         if not narrowest <= ratio < widest:
             low, high = (all_survive + span * limit for limit in (narrowest, widest))
             raise ValueError(
-                f"with the first two ages as they are, the third must lie between {low:.1f} "
-                f"and {high:.1f}"
+                marked(
+                    "with the first two ages as they are, the third must lie between {low:.1f} "
+                    "and {high:.1f}",
+                    low=low,
+                    high=high,
+                )
             )
         # With u = b·span: exp(u) = a + 2, and exp(u·ratio) = 9a + 10.
         u = optimize.brentq(lambda u: u + np.log(9 - 8 * np.exp(-u)) - u * ratio, np.log(2), 300)

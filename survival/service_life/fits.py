@@ -8,6 +8,7 @@ import numpy as np
 from scipy import optimize, special
 
 from survival.arrays import Floats
+from survival.message import marked
 from survival.models.model import FitError
 from survival.service_life.curves import Curve, HerzLife, WeibullLife
 from survival.service_life.estimators import kaplan_meier
@@ -52,7 +53,13 @@ class _Family:
 def fit_curve(table: LifeTable, kind: Kind, method: Method = "likelihood") -> CurveFit:
     """Raises `FitError` where the records do not determine the curve."""
     if (count := table.removals.sum()) < FEWEST_REMOVALS:
-        raise FitError(f"it has {count:.0f} removal(s), and a fit needs {FEWEST_REMOVALS}")
+        raise FitError(
+            marked(
+                "it has {count:.0f} removal(s), and a fit needs {fewest}",
+                count=count,
+                fewest=FEWEST_REMOVALS,
+            )
+        )
     family = _weibull(table) if kind == "weibull" else _herz(table)
     search = _most_likely if method == "likelihood" else _least_squares
     curve, errors = search(table, family)
@@ -131,7 +138,9 @@ def _least_squares(table: LifeTable, family: _Family) -> tuple[Curve, dict[str, 
             lambda at: _gaps(table, family.curve(at)), family.start, bounds=(-20, 200)
         )
     if not found.success or found.active_mask.any():
-        raise FitError("the fit did not converge: the records do not determine every parameter")
+        raise FitError(
+            marked("the fit did not converge: the records do not determine every parameter")
+        )
     return family.curve(found.x), {}
 
 

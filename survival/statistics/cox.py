@@ -9,6 +9,7 @@ from scipy.special import chdtrc
 from scipy.stats import rankdata
 
 from survival.arrays import Bools, Floats, Ints
+from survival.message import marked
 from survival.models.model import FitError
 
 _LARGEST_STANDARD_ERROR = 100.0  # per standard deviation: beyond this, nothing was learnt
@@ -65,10 +66,10 @@ def fit_cox(
     entry = np.zeros(len(durations)) if entry is None else np.asarray(entry, dtype=float)
     strata = np.zeros(len(durations), dtype=np.int64) if strata is None else np.asarray(strata)
     if not events.any() or not covariates.shape[1]:
-        raise FitError("a Cox regression takes an event and a covariate")
+        raise FitError(marked("a Cox regression takes an event and a covariate"))
     scale = covariates.std(axis=0)
     if not (scale > 0).all():
-        raise FitError("a covariate is the same on every row")
+        raise FitError(marked("a covariate is the same on every row"))
     scaled = (covariates - covariates.mean(axis=0)) / scale
     model = PHReg(durations, scaled, events.astype(float), entry, strata)
     with warnings.catch_warnings(), np.errstate(all="ignore"):
@@ -103,7 +104,7 @@ def _maximise(model: Any, size: int) -> tuple[Floats, Floats, float]:
                 break
             step /= 2
         at, value = at + step, reached
-    raise FitError("the fit did not converge: the records do not determine every effect")
+    raise FitError(marked("the fit did not converge: the records do not determine every effect"))
 
 
 def _schoenfeld(

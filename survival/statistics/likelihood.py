@@ -8,6 +8,7 @@ import pandas as pd
 from scipy import optimize
 
 from survival.arrays import Floats
+from survival.message import marked
 from survival.models.model import FailureModel, FitError
 from survival.records.design import Design
 from survival.records.terms import Effects, Term
@@ -90,12 +91,16 @@ def maximise(
             np.linalg.cholesky(information)
             covariance = np.linalg.inv(information)
         except (np.linalg.LinAlgError, ValueError) as error:
-            raise FitError("the fit did not converge: the likelihood has no peak") from error
+            raise FitError(
+                marked("the fit did not converge: the likelihood has no peak")
+            ) from error
     still_to_gain = found.jac @ covariance @ found.jac
     if not (np.isfinite(found.fun) and still_to_gain < 1e-6):
-        raise FitError("the fit did not converge: the likelihood was still rising")
+        raise FitError(marked("the fit did not converge: the likelihood was still rising"))
     if np.sqrt(np.diag(covariance)).max() > _LARGEST_STANDARD_ERROR:
-        raise FitError("the fit did not converge: the records do not determine every parameter")
+        raise FitError(
+            marked("the fit did not converge: the records do not determine every parameter")
+        )
     return Maximum(found.x, covariance, -float(found.fun))
 
 
@@ -130,7 +135,9 @@ def rate_and_slope(
 ) -> tuple[float, Floats]:
     """The rate for which rate^shape = exp(intercept), and its gradient from theirs."""
     if abs(intercept / shape) > 300:
-        raise FitError("the rate is out of range: subtract a typical value from large covariates")
+        raise FitError(
+            marked("the rate is out of range: subtract a typical value from large covariates")
+        )
     rate = np.exp(intercept / shape)
     return rate, rate / shape * (intercept_slope - intercept / shape * shape_slope)
 

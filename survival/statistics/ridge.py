@@ -3,6 +3,7 @@
 import numpy as np
 
 from survival.arrays import Floats, Ints
+from survival.message import marked
 from survival.models.model import FitError
 from survival.statistics.likelihood import Maximum
 
@@ -44,4 +45,4 @@ def fit_ridge(
                 break
             step /= 2
         at, value = at + step, reached
-    raise FitError("the fit did not converge: the likelihood was still rising")
+    raise FitError(marked("the fit did not converge: the likelihood was still rising"))

@@ -6,6 +6,7 @@ from typing import Self
 import numpy as np
 
 from optim.arrays import Floats
+from optim.message import Message, marked
 from optim.programme import linear
 from optim.programme.problem import Outcome, Problem
 from optim.programme.rules.rule import Limit, excesses, rounded_up
@@ -20,12 +21,16 @@ class ActionBudget(Limit):
     def rows(self, problem: Problem) -> linear.Linear:
         return linear.spend(problem, np.arange(len(problem.prices)) == self.action) - self.budget
 
-    def violations(self, outcome: Outcome) -> list[str]:
-        text = "pays {value:,.2f} of {limit:,.2f}"
+    def violations(self, outcome: Outcome) -> list[Message]:
+        text = marked("{year} pays {value:,.2f} of {limit:,.2f}")
         return excesses(outcome, outcome.spend_on(self.action), self.budget, text)
 
     def eased(self, amount: float) -> Self:
         return replace(self, budget=self.budget + amount)
 
-    def shortfall(self, amount: float) -> str:
-        return f"{rounded_up(amount):,.0f} more a year"
+    def shortfall(self, amount: float) -> Message:
+        return marked(
+            "Shortfall: {rule} would have to allow {amount:,.0f} more a year.",
+            rule=self.name,
+            amount=rounded_up(amount),
+        )

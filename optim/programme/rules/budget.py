@@ -6,6 +6,7 @@ from typing import Self
 import numpy as np
 
 from optim.arrays import Bools, Floats
+from optim.message import Message, marked
 from optim.programme import linear
 from optim.programme.actions import RENEW
 from optim.programme.financing import Financing, ledger
@@ -48,17 +49,17 @@ class Budget(Limit):
         carried = np.cumsum(income) * financing.carry_over
         return linear.continuous(problem.years, financing.loan.ceiling, carried)
 
-    def violations(self, outcome: Outcome) -> list[str]:
+    def violations(self, outcome: Outcome) -> list[Message]:
         financing, years = self.financing, outcome.problem.years
         books = ledger(financing, outcome)
         income = financing.budget + books.grants + outcome.borrowed + books.carried_in
         breaches = excesses(
-            outcome, income - books.left, income, "pays {value:,.2f} of {limit:,.2f}"
+            outcome, income - books.left, income, marked("{year} pays {value:,.2f} of {limit:,.2f}")
         )
         if exceeds(books.annuities[years:].max(), financing.budget[-1]):
-            breaches.append("annuities after the programme exceed its last budget")
+            breaches.append(marked("annuities after the programme exceed its last budget"))
         if outcome.borrowed.min() < 0 or exceeds(outcome.borrowed.max(), financing.loan.ceiling):
-            breaches.append("a loan is negative, or above the debt ceiling")
+            breaches.append(marked("a loan is negative, or above the debt ceiling"))
         return breaches
 
     def eased(self, amount: float) -> Self:
@@ -66,8 +67,12 @@ class Budget(Limit):
             self, financing=replace(self.financing, budget=self.financing.budget + amount)
         )
 
-    def shortfall(self, amount: float) -> str:
-        return f"{rounded_up(amount):,.0f} more a year"
+    def shortfall(self, amount: float) -> Message:
+        return marked(
+            "Shortfall: {rule} would have to allow {amount:,.0f} more a year.",
+            rule=self.name,
+            amount=rounded_up(amount),
+        )
 
 
 def own_works(financing: Financing, problem: Problem) -> linear.Linear:

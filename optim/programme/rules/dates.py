@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from optim.arrays import Bools, Ints
+from optim.message import Message, marked
 from optim.programme.actions import RENEW
 from optim.programme.problem import DEFERRED, Outcome, Problem
 from optim.programme.rules.rule import Rule
@@ -32,11 +33,15 @@ class RenewWithin(Rule):
     def required(self, problem: Problem) -> Bools:
         return np.isin(np.arange(problem.pipes), self.pipes)
 
-    def violations(self, outcome: Outcome) -> list[str]:
+    def violations(self, outcome: Outcome) -> list[Message]:
         year = outcome.plan[self.pipes]
         in_time = (year != DEFERRED) & (year >= self.first) & (year <= self.last)
         missed = np.sum(~in_time | (outcome.action[self.pipes] != self.action))
-        return [f"{missed} pipe(s) are not renewed when they must be"] if missed else []
+        return (
+            [marked("{count} pipe(s) are not renewed when they must be", count=missed)]
+            if missed
+            else []
+        )
 
 
 @dataclass(frozen=True)
@@ -53,7 +58,9 @@ class NoDigging(Rule):
         allowed[self.pipes] = (years < self.first) | (years > self.last)
         return allowed
 
-    def violations(self, outcome: Outcome) -> list[str]:
+    def violations(self, outcome: Outcome) -> list[Message]:
         year = outcome.plan[self.pipes]
         dug = np.sum((year != DEFERRED) & (year >= self.first) & (year <= self.last))
-        return [f"{dug} pipe(s) are renewed when they must not be"] if dug else []
+        return (
+            [marked("{count} pipe(s) are renewed when they must not be", count=dug)] if dug else []
+        )

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from optim.message import Message, marked
 from optim.programme import linear
 from optim.programme.financing import Financing, ledger
 from optim.programme.problem import Outcome, Problem
@@ -22,6 +23,8 @@ class DebtCeiling(Rule):
         to_pay = (loan.term - (years[:, None] - years)).clip(0, loan.term)
         return np.tril(loan.annuity * worth[to_pay]) @ linear.borrowed(problem) - loan.ceiling
 
-    def violations(self, outcome: Outcome) -> list[str]:
+    def violations(self, outcome: Outcome) -> list[Message]:
         debt, ceiling = ledger(self.financing, outcome).debt, self.financing.loan.ceiling
-        return excesses(outcome, debt, ceiling, "owes {value:,.2f}, over {limit:,.2f}")
+        return excesses(
+            outcome, debt, ceiling, marked("{year} owes {value:,.2f}, over {limit:,.2f}")
+        )

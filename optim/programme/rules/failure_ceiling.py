@@ -6,6 +6,7 @@ from typing import Self
 import numpy as np
 
 from optim.arrays import Floats
+from optim.message import Message, marked
 from optim.programme import linear
 from optim.programme.problem import Outcome, Problem
 from optim.programme.rules.rule import Limit, excesses, rounded_up
@@ -19,12 +20,16 @@ class FailureCeiling(Limit):
     def rows(self, problem: Problem) -> linear.Linear:
         return linear.failures(problem, np.ones(problem.pipes)) - self.most
 
-    def violations(self, outcome: Outcome) -> list[str]:
-        text = "expects {value:,.3f} failures, over {limit:,.3f}"
+    def violations(self, outcome: Outcome) -> list[Message]:
+        text = marked("{year} expects {value:,.3f} failures, over {limit:,.3f}")
         return excesses(outcome, outcome.failures.sum(axis=0), self.most, text)
 
     def eased(self, amount: float) -> Self:
         return replace(self, most=self.most + amount)
 
-    def shortfall(self, amount: float) -> str:
-        return f"{rounded_up(amount * 100) / 100:,.2f} more failures a year"
+    def shortfall(self, amount: float) -> Message:
+        return marked(
+            "Shortfall: {rule} would have to allow {amount:,.2f} more failures a year.",
+            rule=self.name,
+            amount=rounded_up(amount * 100) / 100,
+        )

@@ -7,6 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from optim.arrays import Ints
+from optim.message import Message, marked
 from optim.programme.problem import Outcome
 from optim.programme.rules.rule import Rule, Spacing, exceeds
 
@@ -19,11 +20,19 @@ class LeastJob(Rule):
     def shortest_job(self) -> float:
         return self.metres
 
-    def violations(self, outcome: Outcome) -> list[str]:
+    def violations(self, outcome: Outcome) -> list[Message]:
         pipes = outcome.planned
         lengths = np.bincount(outcome.job[pipes], outcome.problem.length[pipes])
         short = sum(exceeds(self.metres, length) for length in lengths)
-        return [f"{short} job(s) are shorter than {self.metres:,g} m"] if short else []
+        return (
+            [
+                marked(
+                    "{count} job(s) are shorter than {metres:,g} m", count=short, metres=self.metres
+                )
+            ]
+            if short
+            else []
+        )
 
 
 @dataclass(frozen=True)
@@ -38,12 +47,17 @@ class StreetMoratorium(Rule):
     def spacings(self) -> list[Spacing]:
         return [Spacing(self.street, self.years)] if self.years > 1 else []
 
-    def violations(self, outcome: Outcome) -> list[str]:
+    def violations(self, outcome: Outcome) -> list[Message]:
         dug = defaultdict(set)
         for pipe in outcome.planned[self.street[outcome.planned] >= 0]:
             dug[self.street[pipe]].add(outcome.problem.first_year + int(outcome.plan[pipe]))
         return [
-            f"{self.streets[street]} is dug in {first} and again in {then}"
+            marked(
+                "{street} is dug in {first} and again in {then}",
+                street=self.streets[street],
+                first=first,
+                then=then,
+            )
             for street, years in dug.items()
             for first, then in pairwise(sorted(years))
             if then - first < self.years

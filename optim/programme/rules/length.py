@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, replace
 from typing import Self
 
 from optim.arrays import Floats
+from optim.message import Message, marked
 from optim.programme import linear
 from optim.programme.problem import Outcome, Problem
 from optim.programme.rules.rule import Limit, excesses, rounded_up
@@ -17,15 +18,19 @@ class LeastLength(Limit):
     def rows(self, problem: Problem) -> linear.Linear:
         return -linear.renewed(problem, problem.length[:, None]) + self.metres
 
-    def violations(self, outcome: Outcome) -> list[str]:
-        text = "renews {value:,.1f} m, under {limit:,.1f} m"
+    def violations(self, outcome: Outcome) -> list[Message]:
+        text = marked("{year} renews {value:,.1f} m, under {limit:,.1f} m")
         return excesses(outcome, -outcome.length_renewed, -self.metres, text)
 
     def eased(self, amount: float) -> Self:
         return replace(self, metres=self.metres - amount)
 
-    def shortfall(self, amount: float) -> str:
-        return f"{rounded_up(amount):,.0f} m less a year"
+    def shortfall(self, amount: float) -> Message:
+        return marked(
+            "Shortfall: {rule} would have to allow {amount:,.0f} m less a year.",
+            rule=self.name,
+            amount=rounded_up(amount),
+        )
 
 
 @dataclass(frozen=True)
@@ -36,12 +41,16 @@ class MostLength(Limit):
     def rows(self, problem: Problem) -> linear.Linear:
         return linear.renewed(problem, problem.length[:, None]) - self.metres
 
-    def violations(self, outcome: Outcome) -> list[str]:
-        text = "renews {value:,.1f} m, over {limit:,.1f} m"
+    def violations(self, outcome: Outcome) -> list[Message]:
+        text = marked("{year} renews {value:,.1f} m, over {limit:,.1f} m")
         return excesses(outcome, outcome.length_renewed, self.metres, text)
 
     def eased(self, amount: float) -> Self:
         return replace(self, metres=self.metres + amount)
 
-    def shortfall(self, amount: float) -> str:
-        return f"{rounded_up(amount):,.0f} m more a year"
+    def shortfall(self, amount: float) -> Message:
+        return marked(
+            "Shortfall: {rule} would have to allow {amount:,.0f} m more a year.",
+            rule=self.name,
+            amount=rounded_up(amount),
+        )

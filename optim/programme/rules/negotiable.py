@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from optim.arrays import Bools, Floats
+from optim.message import Message
 from optim.programme import linear
 from optim.programme.actions import RENEW
 from optim.programme.problem import Outcome, Problem
@@ -38,5 +39,5 @@ class Negotiable(Rule):
         eased = self.limit.eased(slack).money(problem)
         return eased + linear.continuous(problem.years, slack=slack)
 
-    def violations(self, outcome: Outcome) -> list[str]:
+    def violations(self, outcome: Outcome) -> list[Message]:
         return self.limit.eased(outcome.slack).violations(outcome)

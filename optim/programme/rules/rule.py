@@ -8,6 +8,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from optim.arrays import Bools, Floats, Ints
+from optim.message import Message
 from optim.programme import linear
 from optim.programme.actions import RENEW
 from optim.programme.problem import Outcome, Problem
@@ -55,7 +56,7 @@ class Rule(ABC):
         return linear.continuous(problem.years)
 
     @abstractmethod
-    def violations(self, outcome: Outcome) -> list[str]: ...
+    def violations(self, outcome: Outcome) -> list[Message]: ...
 
 
 @dataclass(frozen=True)
@@ -67,8 +68,8 @@ class Limit(Rule):
         """The rule with room for `amount` more. Only the constants of its rows may change."""
 
     @abstractmethod
-    def shortfall(self, amount: float) -> str:
-        """Easing by `amount`, in words."""
+    def shortfall(self, amount: float) -> Message:
+        """A sentence that asks for easing by `amount`."""
 
 
 def allowed_by(rules: Sequence[Rule], problem: Problem, action: int = RENEW) -> Bools:
@@ -86,10 +87,12 @@ def shortest_job(rules: Sequence[Rule]) -> float:
     return max((rule.shortest_job() for rule in rules), default=0.0) * (1 - _ROUNDING / 2)
 
 
-def excesses(outcome: Outcome, values: Floats, limits: Floats | float, text: str) -> list[str]:
-    """`text`, with its `value` and `limit`, for each year in which the value exceeds the limit."""
+def excesses(
+    outcome: Outcome, values: Floats, limits: Floats | float, text: Message
+) -> list[Message]:
+    """`text`, with its `year`, `value` and `limit`, wherever the value exceeds the limit."""
     return [
-        f"{year} {text.format(value=abs(value), limit=abs(limit))}"
+        Message(text.template, {"year": year, "value": abs(value), "limit": abs(limit)})
         for year, (value, limit) in enumerate(
             np.broadcast(values, limits), start=outcome.problem.first_year
         )

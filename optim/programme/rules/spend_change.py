@@ -5,6 +5,7 @@ from typing import Self
 
 import numpy as np
 
+from optim.message import Message, marked
 from optim.programme import linear
 from optim.programme.problem import Outcome, Problem
 from optim.programme.rules.rule import Limit, excesses, rounded_up
@@ -26,15 +27,22 @@ class SpendChange(Limit):
             change = steps @ linear.spend(problem) - self.previous * np.eye(problem.years)[0]
         return linear.stack([change, -change]) - self.most
 
-    def violations(self, outcome: Outcome) -> list[str]:
+    def violations(self, outcome: Outcome) -> list[Message]:
         spend = outcome.budgeted_spend
         change = np.diff(spend, prepend=spend[0] if self.previous is None else self.previous)
         return excesses(
-            outcome, abs(change), self.most, "changes by {value:,.2f}, over {limit:,.2f}"
+            outcome,
+            abs(change),
+            self.most,
+            marked("{year} changes by {value:,.2f}, over {limit:,.2f}"),
         )
 
     def eased(self, amount: float) -> Self:
         return replace(self, most=self.most + amount)
 
-    def shortfall(self, amount: float) -> str:
-        return f"a yearly change of {rounded_up(amount):,.0f} more"
+    def shortfall(self, amount: float) -> Message:
+        return marked(
+            "Shortfall: {rule} would have to allow a yearly change of {amount:,.0f} more.",
+            rule=self.name,
+            amount=rounded_up(amount),
+        )

@@ -6,6 +6,7 @@ from typing import Self
 import numpy as np
 
 from optim.arrays import Bools
+from optim.message import Message, marked
 from optim.programme import linear
 from optim.programme.problem import Outcome, Problem
 from optim.programme.rules.rule import Limit, exceeds, rounded_up
@@ -27,16 +28,27 @@ class SpendShare(Limit):
         sides = [all_years @ linear.planned(problem, problem.prices * weight) for weight in weights]
         return linear.stack([linear.zeros(problem, 0), *sides]) - self.allowance
 
-    def violations(self, outcome: Outcome) -> list[str]:
+    def violations(self, outcome: Outcome) -> list[Message]:
         price = outcome.problem.prices[outcome.works]
         inside, total = price[self.pipes[outcome.planned]].sum(), price.sum()
         too_little = exceeds(self.least * total, inside + self.allowance)
         if too_little or exceeds(inside, self.most * total + self.allowance):
-            return [f"its share is {inside / total:.1%}, not {self.least:.1%} to {self.most:.1%}"]
+            return [
+                marked(
+                    "its share is {share:.1%}, not {least:.1%} to {most:.1%}",
+                    share=inside / total,
+                    least=self.least,
+                    most=self.most,
+                )
+            ]
         return []
 
     def eased(self, amount: float) -> Self:
         return replace(self, allowance=self.allowance + amount)
 
-    def shortfall(self, amount: float) -> str:
-        return f"missing the share by {rounded_up(amount):,.0f}"
+    def shortfall(self, amount: float) -> Message:
+        return marked(
+            "Shortfall: {rule} would have to allow missing the share by {amount:,.0f}.",
+            rule=self.name,
+            amount=rounded_up(amount),
+        )

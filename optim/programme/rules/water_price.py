@@ -6,6 +6,7 @@ from typing import Self
 import numpy as np
 
 from optim.arrays import Floats
+from optim.message import Message, marked
 from optim.programme import linear
 from optim.programme.financing import Financing, ledger
 from optim.programme.problem import Outcome, Problem
@@ -60,15 +61,21 @@ class WaterPriceRise(Limit):
     def money(self, problem: Problem) -> Floats:
         return linear.continuous(problem.years, borrowed=self.financing.loan.ceiling)
 
-    def violations(self, outcome: Outcome) -> list[str]:
+    def violations(self, outcome: Outcome) -> list[Message]:
         prices = self.tariff.prices(self.financing, outcome)
         last, after = ledger(self.financing, outcome).annuities[len(prices) - 1 :][:2]
         prices = np.r_[prices, prices[-1] + (after - last) / self.tariff.volume]
         most = np.r_[self.tariff.price, prices[:-1]] * (1 + self.most) + self.allowance
-        return excesses(outcome, prices, most, "needs {value:.4f} per m³, over {limit:.4f}")
+        return excesses(
+            outcome, prices, most, marked("{year} needs {value:.4f} per m³, over {limit:.4f}")
+        )
 
     def eased(self, amount: float) -> Self:
         return replace(self, allowance=self.allowance + amount)
 
-    def shortfall(self, amount: float) -> str:
-        return f"a further rise of {amount:.3g} per m³ a year"
+    def shortfall(self, amount: float) -> Message:
+        return marked(
+            "Shortfall: {rule} would have to allow a further rise of {amount:.3g} per m³ a year.",
+            rule=self.name,
+            amount=amount,
+        )

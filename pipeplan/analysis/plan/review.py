@@ -1,6 +1,5 @@
 """What a planner's edits cost, and which rules they break."""
 
-import re
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -17,6 +16,7 @@ from optim.programme.problem import DEFERRED, Outcome
 from optim.solver.borrowing import with_least_loans
 from pipeplan.analysis.plan.jobs import name_jobs
 from pipeplan.analysis.plan.swept_in import swept_in_note, young_when_renewed
+from pipeplan.language import worded
 from pipeplan.pipeline import Study
 from pipeplan.reading.programme.listing import RENEW, Entry, Listing, Work
 from pipeplan.stages.programme.edits import Calendar
@@ -29,7 +29,6 @@ _EDIT_COLUMNS = [
     *("extra_spend", "extra_cost", "extra_failures", "breaks", "found_in"),
 ]
 _COMPARED = ("spend", "expected_cost", "expected_failures")
-_REOPENED = re.compile(r"worksite (\d+) is opened in \[(.*)\]")
 
 
 @dataclass(frozen=True)
@@ -167,13 +166,8 @@ class _Valuer:
 
     def breaches(self, outcome: Outcome) -> list[tuple[str, str]]:
         """Each rule's name, and how it is broken."""
-        names = self.instance.worksite_names
-
-        def named(found: re.Match[str]) -> str:
-            return f'worksite "{names[int(found[1])]}" is dug in more than one year: {found[2]}'
-
-        parts = (breach.partition(": ") for breach in audit(outcome, self.instance.rules))
-        return [(rule, _REOPENED.sub(named, text)) for rule, _, text in parts]
+        found = audit(outcome, self.instance.rules, self.instance.worksite_names.tolist())
+        return [(rule, worded(how)) for rule, how in found]
 
     def described(self, group: Entries) -> list[Any]:
         """The first columns of the edit's row."""

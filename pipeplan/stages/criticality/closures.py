@@ -15,6 +15,7 @@ from hydraulics.network import Bools, Floats, Ints, Network
 from pipeplan.cache import Arrays, cached
 from pipeplan.case.network import Network as Settings
 from pipeplan.executor import Executor
+from pipeplan.language import marked, tr
 from pipeplan.progress import Progress
 from pipeplan.stages.criticality.model import Model, engine_version
 
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
     from hydraulics.epanet.closures import Closures
     from hydraulics.epanet.snapshot import Snapshot
 
-STEP = "Closing each pipe"
+STEP = marked("Closing each pipe")
 _WORTH_SCREENING = 3000  # nodes
 
 
@@ -50,7 +51,7 @@ def close_links(
     executor: Executor,
 ) -> Closed:
     """Shut the segment of each of `links`."""
-    progress(STEP, None)
+    progress(tr(STEP), None)
     inp, by_graph = model.inp, settings.method == "connectivity"
     if inp is None or (by_graph and not inp.may_switch_links()):
         return _by_graph(model.network, valves)  # EPANET takes minutes to set up a metropolis
@@ -82,7 +83,7 @@ def close_links(
     screens = settings.screening and len(network.node_ids) >= _WORTH_SCREENING
 
     def solve() -> Arrays:
-        aids = executor.map, partial(progress, STEP)
+        aids = executor.map, partial(progress, tr(STEP))
         return _packed(close_segments(snapshot(), isolation, segments, *aids, screens=screens))
 
     followed = np.array(outage_hours if len(at_hour["levels"]) else 0, float)

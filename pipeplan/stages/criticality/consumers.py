@@ -9,6 +9,7 @@ from hydraulics.losses import Losses
 from hydraulics.network import Floats, Ints, Network
 from pipeplan.case.network import Consumers as ConsumerTable
 from pipeplan.errors import InputError
+from pipeplan.language import either, tr
 from pipeplan.reading.tables.table import Table
 from pipeplan.remarks import Remarks
 from pipeplan.stages.criticality.places import Places, read_section, unplaced
@@ -60,11 +61,13 @@ def read_consumers(section: ConsumerTable, places: Places) -> tuple[Consumers | 
     columns = section.columns
     table, remarks = read_section(section, "network.consumers", columns.kind)
     if columns.node not in table:
-        table.require({"network.consumers.columns.pipe, or columns.node": columns.pipe})
+        table.require({either(["network.consumers.columns.pipe", "columns.node"]): columns.pipe})
     blank = pd.Series("", index=table.cells.index)
     at, on = (table.text(name) if name in table else blank for name in (columns.node, columns.pipe))
     at_node, on_pipe = (at != "").to_numpy(), (on != "").to_numpy()
-    table.reject(at_node == on_pipe, columns.kind, "needs one place", "Give a node or a pipe.")
+    table.reject(
+        at_node == on_pipe, columns.kind, tr("needs one place"), tr("Give a node or a pipe.")
+    )
 
     pipe, link = places.pipes.get_indexer(on), np.full(len(table), -1)
     link[pipe < 0] = places.links.get_indexer(on[pipe < 0])
@@ -73,27 +76,41 @@ def read_consumers(section: ConsumerTable, places: Places) -> tuple[Consumers | 
     lost = (place < 0) & (pipe < 0)
     if lost.all():
         raise InputError(
-            f"{table.path.name}: no row names a known node or pipe. Use the ids of the network "
-            "or of the pipe file."
+            tr(
+                "{file}: no row names a known node or pipe. Use the ids of the network or of the "
+                "pipe file.",
+                file=table.path.name,
+            )
         )
     for column, rows in ((columns.node, lost & at_node), (columns.pipe, lost & on_pipe)):
         if rows.any():
-            note = f"Some consumers in {table.path.name} could not be placed, and are not counted."
+            note = tr(
+                "Some consumers in {file} could not be placed, and are not counted.",
+                file=table.path.name,
+            )
             remarks += Remarks.of([note], unplaced(table, rows, column))
     kind, kinds = _kinds(table, columns.kind)
     count, weight = _amounts(table, columns.count), _amounts(table, columns.weight)
     if (weight == 0).any():
-        table.reject(weight == 0, columns.weight, "is 0", "An ordinary consumer weighs 1.")
+        table.reject(weight == 0, columns.weight, tr("is 0"), tr("An ordinary consumer weighs 1."))
     return Consumers(place, pipe, kind, kinds, np.nan_to_num(count, nan=1), weight), remarks
 
 
 def _kinds(table: Table, column: str) -> tuple[Ints, tuple[str, ...]]:
-    table.reject((table.text(column) == "").to_numpy(), column, "is empty", "Name the kind.")
+    table.reject(
+        (table.text(column) == "").to_numpy(), column, tr("is empty"), tr("Name the kind.")
+    )
     kind, kinds = pd.factorize(table.text(column), sort=True)
     if len(kinds) > _MOST_KINDS:
         raise InputError(
-            f"{table.path.name}: {column} has {len(kinds):,} different values. Group the consumers "
-            f"into at most {_MOST_KINDS} kinds."
+            tr(
+                "{file}: {column} has {count:,} different values. Group the consumers into at "
+                "most {most} kinds.",
+                file=table.path.name,
+                column=column,
+                count=len(kinds),
+                most=_MOST_KINDS,
+            )
         )
     return kind, tuple(kinds)
 
@@ -103,5 +120,5 @@ def _amounts(table: Table, column: str) -> Floats:
     if column not in table:
         return np.full(len(table), np.nan)
     numbers = table.numbers(column)
-    table.reject(numbers < 0, column, "is negative", "Correct it.")
+    table.reject(numbers < 0, column, tr("is negative"), tr("Correct it."))
     return numbers

@@ -10,6 +10,7 @@ from hydraulics.indices import failed_alone
 from hydraulics.losses import Losses, Status
 from hydraulics.network import Floats, Ints
 from pipeplan.case.network import Network as Settings
+from pipeplan.language import tr
 from pipeplan.reading.inventory import Inventory
 from pipeplan.remarks import DataIssue
 from pipeplan.stages.criticality.closures import Closed
@@ -98,27 +99,38 @@ class Impact:
 
     def issues(self, inventory: Inventory) -> list[DataIssue]:
         mean = self.table["unserved_share"][self.places.matched].mean()
-        action = f"given the mean unserved share, {mean:.3g}"
+        action = tr("given the mean unserved share, {mean:.3g}", mean=mean)
         return inventory.active_table.issues(
-            ~self.places.matched, inventory.id_column, "not in the network", action
+            ~self.places.matched, inventory.id_column, tr("not in the network"), action
         )
 
     def notes(self) -> list[str]:
         status, notes = self.table["status"], []
         if count := (status == NOT_IN_NETWORK).sum():
             notes.append(
-                f"{count:,} pipe(s) are not in the network, and get the mean of the others."
+                tr(
+                    "{count:,} pipe(s) are not in the network, and get the mean of the others.",
+                    count=count,
+                )
             )
         if count := (status == Status.NOT_CONVERGED.name.lower()).sum():
             notes.append(
-                f"EPANET did not converge for {count:,} pipe(s). They count only the demand that "
-                "they cut off, which may be too little."
+                tr(
+                    "EPANET did not converge for {count:,} pipe(s). They count only the demand "
+                    "that they cut off, which may be too little.",
+                    count=count,
+                )
             )
         followed, hours = self.hours_followed, self.outage_hours
         if count := ((followed > 0) & (followed < hours - 1 / 3600)).sum():
             notes.append(
-                f"EPANET could follow the outage of {count:,} pipe(s) for only a part of its "
-                f"{hours:g} hours (see hours_followed). The last state found stands for the rest."
+                tr(
+                    "EPANET could follow the outage of {count:,} pipe(s) for only a part of its "
+                    "{hours:g} hours (see hours_followed). The last state found stands for the "
+                    "rest.",
+                    count=count,
+                    hours=hours,
+                )
             )
         return notes
 

@@ -3,52 +3,76 @@
 from collections.abc import Sequence
 
 from hydraulics.faults import WORTH_TELLING, Cause, Fault
+from pipeplan.language import marked, tr
 from pipeplan.remarks import Remarks
 
 _NAMES_SHOWN = 5
 _SENTENCES = {
     Cause.ISLAND: (
-        "With nothing shut, {count:,} node(s) with {share:.1%} of demand are linked to no source: "
-        "{names}. No closure counts against them. Join this island, or open a link to it."
+        marked(
+            "With nothing shut, {count:,} node(s) with {share:.1%} of demand are linked to no "
+            "source: {names}. No closure counts against them. Join this island, or open a link "
+            "to it."
+        )
     ),
     Cause.EMPTY_TANK: (
-        "With nothing shut, {share:.1%} of demand already goes unmet, because a tank is empty: "
-        "{names}. Closures count only what they add. Check its level, or set network.hour."
+        marked(
+            "With nothing shut, {share:.1%} of demand already goes unmet, because a tank is "
+            "empty: {names}. Closures count only what they add. Check its level, or set "
+            "network.hour."
+        )
     ),
     Cause.SHUT_LINKS: (
-        "With nothing shut, {share:.1%} of demand already goes unmet, because the links that would "
-        "supply it are closed or face the other way: {names}. Closures count only what they add. "
-        "Check their controls, or set network.hour."
+        marked(
+            "With nothing shut, {share:.1%} of demand already goes unmet, because the links "
+            "that would supply it are closed or face the other way: {names}. Closures count "
+            "only what they add. Check their controls, or set network.hour."
+        )
     ),
     Cause.SMALL_INFLOW: (
-        "With nothing shut, {share:.1%} of demand already goes unmet, because its only supply is "
-        "too small an inflow: {names}. Closures count only what they add."
+        marked(
+            "With nothing shut, {share:.1%} of demand already goes unmet, because its only "
+            "supply is too small an inflow: {names}. Closures count only what they add."
+        )
     ),
     Cause.LOW_PRESSURE: (
-        "With nothing shut, {share:.1%} of demand already lacks pressure, at {count:,} node(s): "
-        "{names}. The lowest has {figure:,.1f} m. Closures count only what they add. Check those "
-        "nodes, and network.required_pressure."
+        marked(
+            "With nothing shut, {share:.1%} of demand already lacks pressure, at {count:,} "
+            "node(s): {names}. The lowest has {figure:,.1f} m. Closures count only what they "
+            "add. Check those nodes, and network.required_pressure."
+        )
     ),
     Cause.RUNS_DRY: (
-        "With nothing shut, a tank runs dry after {figure:.2g} h: {names}. A further {share:.1%} "
-        "of demand then goes unmet over the length of an outage, and unserved_m3 counts only what "
-        "a closure adds. Check its level and what refills it."
+        marked(
+            "With nothing shut, a tank runs dry after {figure:.2g} h: {names}. A further "
+            "{share:.1%} of demand then goes unmet over the length of an outage, and "
+            "unserved_m3 counts only what a closure adds. Check its level and what refills it."
+        )
     ),
     Cause.NO_SOLUTION: (
-        "EPANET finds no solution even with nothing shut, so closures count only the demand that "
-        "they cut off. Check the links that do not settle: {names}."
+        marked(
+            "EPANET finds no solution even with nothing shut, so closures count only the demand "
+            "that they cut off. Check the links that do not settle: {names}."
+        )
     ),
     Cause.PINNED: (
-        "With nothing shut, EPANET finds a solution only with some links held open or closed, and "
-        "they stay so in every closure: {names}. Check their settings and controls."
+        marked(
+            "With nothing shut, EPANET finds a solution only with some links held open or closed, "
+            "and they stay so in every closure: {names}. Check their settings and controls."
+        )
     ),
     Cause.UNSURE_STATE: (
-        "EPANET did not converge at every step up to the hour studied with nothing shut, so tank "
-        "levels and pump states may be off. Check the model in EPANET."
+        marked(
+            "EPANET did not converge at every step up to the hour studied with nothing shut, so "
+            "tank levels and pump states may be off. Check the model in EPANET."
+        )
     ),
     Cause.NOT_FOLLOWED: (
-        "EPANET cannot follow the network through the length of an outage even with nothing shut, "
-        "so unserved_m3 takes the tanks to last, and may be too low. Check the model in EPANET."
+        marked(
+            "EPANET cannot follow the network through the length of an outage even with nothing "
+            "shut, so unserved_m3 takes the tanks to last, and may be too low. Check the model in "
+            "EPANET."
+        )
     ),
 }
 
@@ -58,6 +82,6 @@ def fault_remarks(faults: Sequence[Fault]) -> Remarks:
     notes, alerts = list[str](), list[str]()
     for cause, names, share, figure in faults:
         shown = ", ".join([*names[:_NAMES_SHOWN], *["…"] * (len(names) > _NAMES_SHOWN)])
-        text = _SENTENCES[cause].format(names=shown, count=len(names), share=share, figure=figure)
+        text = tr(_SENTENCES[cause], names=shown, count=len(names), share=share, figure=figure)
         (notes if cause is Cause.ISLAND and share <= WORTH_TELLING else alerts).append(text)
     return Remarks.of(notes, alerts=alerts)

@@ -13,6 +13,7 @@ from hydraulics.network import Ints, Network, NetworkError
 from pipeplan.cache import Arrays, cached
 from pipeplan.case.network import Network as Settings
 from pipeplan.errors import InputError
+from pipeplan.language import tr, worded
 from pipeplan.reading.inventory import Inventory
 from pipeplan.reading.inventory.graph import read_graph
 from pipeplan.remarks import Remarks
@@ -56,7 +57,7 @@ def blaming(path: Path) -> Iterator[None]:
     try:
         yield
     except NetworkError as error:
-        raise InputError(f"{path.name}: {error}.") from None
+        raise InputError(tr("{file}: {problem}.", file=path.name, problem=worded(error))) from None
 
 
 def engine_version() -> bytes:
@@ -80,12 +81,18 @@ def _read_file(path: Path, hour: float | None, link_names: list[str]) -> Model:
     try:
         if path.stat().st_size > LARGEST_FILE:
             raise InputError(
-                f"{path.name} is past the limit of {LARGEST_FILE:,} bytes for an EPANET file. "
-                "Export the model without its vertices and labels, or one region at a time."
+                tr(
+                    "{file} is past the limit of {limit:,} bytes for an EPANET file. Export the "
+                    "model without its vertices and labels, or one region at a time.",
+                    file=path.name,
+                    limit=LARGEST_FILE,
+                )
             )
         inp = Inp.of(path.read_bytes(), link_names)
     except OSError as error:
-        raise InputError(f"{path}: {error.strerror}. Give an EPANET input file.") from None
+        raise InputError(
+            tr("{path}: {reason}. Give an EPANET input file.", path=path, reason=error.strerror)
+        ) from None
 
     def check() -> Arrays:
         check_readable(inp)
@@ -96,7 +103,11 @@ def _read_file(path: Path, hour: float | None, link_names: list[str]) -> Model:
     notes = []
     if inp.guessed_encoding:
         notes.append(
-            f"{path.name} is not UTF-8, and its ids were read as {inp.guessed_encoding}. If they "
-            "look wrong, save it as UTF-8."
+            tr(
+                "{file} is not UTF-8, and its ids were read as {encoding}. If they look wrong, "
+                "save it as UTF-8.",
+                file=path.name,
+                encoding=inp.guessed_encoding,
+            )
         )
     return Model(path, network, Remarks.of(notes, inputs=[path]), inp, hour)

@@ -10,6 +10,7 @@ from hydraulics.network import Bools, Ints, Network
 from pipeplan.case.network import Consumers, Valves
 from pipeplan.case.network import Network as Settings
 from pipeplan.errors import InputError
+from pipeplan.language import tr
 from pipeplan.reading.inventory import Inventory
 from pipeplan.reading.tables.table import Table, read_table
 from pipeplan.remarks import DataIssue, Remarks
@@ -64,10 +65,18 @@ def read_section(section: Valves | Consumers, key: str, id_column: str) -> tuple
     table.require({f"{key}.columns": id_column})
     kept, issues = table.keeping(section.keep, key, id_column)
     if not len(kept):
-        raise InputError(f"{table.path.name} holds no row. Fill it in, or leave out {key}.")
+        raise InputError(
+            tr(
+                "{file} holds no row. Fill it in, or leave out {key}.",
+                file=table.path.name,
+                key=key,
+            )
+        )
     return kept, table.remarks + Remarks.of(issues=issues)
 
 
 def unplaced(table: Table, rows: Bools, column: str) -> list[DataIssue]:
     """An entry for each row that names nothing known."""
-    return table.issues(rows, column, f"{column} not in the network", "ignored")
+    return table.issues(
+        rows, column, tr("{column} not in the network", column=column), tr("ignored")
+    )

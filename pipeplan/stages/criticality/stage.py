@@ -8,6 +8,7 @@ from hydraulics.network import Floats
 from pipeplan.case.network import Network as Settings
 from pipeplan.errors import CaseError, InputError
 from pipeplan.executor import Executor
+from pipeplan.language import marked, tr
 from pipeplan.progress import Progress
 from pipeplan.reading.inventory import Inventory
 from pipeplan.remarks import Remarks
@@ -19,7 +20,7 @@ from pipeplan.stages.criticality.model import Model, blaming, read_model
 from pipeplan.stages.criticality.places import Places
 from pipeplan.stages.criticality.valves import read_valves
 
-_NO_NETWORK = (
+_NO_NETWORK = marked(
     "No network: the cost of a failure leaves out unserved water, and there is no "
     "non-satisfaction index. Set network.file, or network.sources with node columns."
 )
@@ -55,7 +56,7 @@ def assess_criticality(
     """Shut each pipe of the inventory in turn; with none, each pipe of the EPANET file."""
     if inventory and not (settings.file or settings.has_graph):
         return _without_network(settings, inventory)
-    progress("Reading the network", None)
+    progress(tr("Reading the network"), None)
     model = read_model(settings, inventory)
     network, places = model.network, _places(settings, model, inventory)
     valves, valve_remarks = read_valves(settings.valves, network, places)
@@ -82,24 +83,30 @@ def _places(settings: Settings, model: Model, inventory: Inventory | None) -> Pl
     if inventory is None:
         places = Places.of_model(model.network)
         if not len(places.pipes):
-            raise InputError(f"{model.path.name}: the network has no pipe.")
+            raise InputError(tr("{file}: the network has no pipe.", file=model.path.name))
         return places
     places = Places.of_inventory(settings, inventory, model.network)
     if not places.matched.any():
         raise InputError(
-            f"{model.path.name}: no link has the id of a pipe. Use the same ids in both, or name "
-            "each pipe's link in a column and set network.link_column."
+            tr(
+                "{file}: no link has the id of a pipe. Use the same ids in both, or name each "
+                "pipe's link in a column and set network.link_column.",
+                file=model.path.name,
+            )
         )
     return places
 
 
 def _without_network(settings: Settings, inventory: Inventory) -> Criticality:
     if settings.valves.file:
-        raise CaseError("network.valves needs a network. Set network.file or network.sources.")
+        raise CaseError(tr("network.valves needs a network. Set network.file or network.sources."))
     if not settings.consumers.file:
-        return Criticality(remarks=Remarks.of([_NO_NETWORK]))
+        return Criticality(remarks=Remarks.of([tr(_NO_NETWORK)]))
     places = Places.of_inventory(settings, inventory, None)
     consumers, remarks = read_consumers(settings.consumers, places)
     assert consumers
-    notes = [_NO_NETWORK, "With no network, a failure counts only the consumers on its own pipe."]
+    notes = [
+        tr(_NO_NETWORK),
+        tr("With no network, a failure counts only the consumers on its own pipe."),
+    ]
     return Criticality(None, consumers.deprived(places, None), Remarks.of(notes) + remarks)

@@ -3,10 +3,12 @@
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from hydraulics.network import Bools, Network
 from pipeplan.case.network import Valves
 from pipeplan.errors import InputError
+from pipeplan.language import tr
 from pipeplan.remarks import Remarks
 from pipeplan.stages.criticality.places import Places, read_section, unplaced
 
@@ -32,18 +34,24 @@ def read_valves(
     link[link < 0] = places.link_of_pipe(places.pipes.get_indexer(names[link < 0]))
     if not (known := link >= 0).any():
         raise InputError(
-            f"{table.path.name}: none of its links is in the network. Use the same ids in both."
+            tr(
+                "{file}: none of its links is in the network. Use the same ids in both.",
+                file=table.path.name,
+            )
         )
 
     at_end = network.ends[link] == places.nodes.get_indexer(beside)[:, None]
     unnamed = ~at_end.any(axis=1)
     at_end[unnamed] = np.column_stack([beside[unnamed] == word for word in ("start", "end")])
-    remedy = 'Give one of its two nodes, or "start" or "end".'
-    table.reject(known & ~at_end.any(axis=1), columns.node, "is not an end of the link", remedy)
+    remedy = tr('Give one of its two nodes, or "start" or "end".')
+    table.reject(known & ~at_end.any(axis=1), columns.node, tr("is not an end of the link"), remedy)
     valves = np.zeros(network.ends.shape, dtype=bool)
     row, end = np.nonzero(at_end & known[:, None])
     valves[link[row], end] = True
-    called = names + " at " + beside
+    at = [
+        tr("{link} at {node}", link=one, node=node) for one, node in zip(names, beside, strict=True)
+    ]
+    called = pd.Series(at, names.index, dtype=object)
     if columns.id in table:
         called = called.mask(table.text(columns.id) != "", table.text(columns.id))
     named = dict(zip((2 * link[row] + end).tolist(), called.iloc[row], strict=True))

@@ -10,10 +10,12 @@ import pandas as pd
 from pipeplan.case.model import Kind, Model
 from pipeplan.errors import CaseError
 from pipeplan.executor import in_threads
+from pipeplan.language import marked, tr
 from pipeplan.progress import Progress
 from pipeplan.stages.forecast.counts import yearly_failures
 from pipeplan.stages.forecast.fitting import Fitting
 from pipeplan.stages.forecast.kinds import KINDS
+from pipeplan.stages.forecast.names import kind_name
 from survival.arrays import Bools, Floats, Ints, calendar_year, new_year, years_between
 from survival.models.model import FEWEST_FAILURES, FitError
 from survival.records.history import History
@@ -24,7 +26,7 @@ COLUMNS = ("model", "cutoff", *SCORES, "years", "chosen", "predicted_top", "obse
 TOP_SHARE = 0.03
 """The riskiest share of the length, which is where a few years' renewals go."""
 _CLASS_COLUMNS = ("model", "cutoff", "length_from", "length_to", "predicted", "observed")
-_STEP = "Backtesting failure models"
+_STEP = marked("Backtesting failure models")
 _YEARS, _CUTOFFS = 5, 3
 _CLEAR_LEAD = 2.5  # standard errors; several kinds challenge at once
 _HALF_YEAR = np.timedelta64(183, "D")
@@ -118,15 +120,23 @@ def run_backtests(fitting: Fitting, dated: Bools, progress: Progress, threads: i
             return None
         return _trial(fitting, history.only(history.watched_from < day), cutoff, years)
 
-    progress(_STEP, 0)
+    progress(tr(_STEP), 0)
     for done, found in enumerate(in_threads(attempt, cutoffs, threads)):
-        progress(_STEP, (done + 1) / len(cutoffs))
+        progress(tr(_STEP), (done + 1) / len(cutoffs))
         if found is None:
-            notes.append(f"Too few failures follow {cutoffs[done]} to score a backtest on.")
+            notes.append(
+                tr("Too few failures follow {year} to score a backtest on.", year=cutoffs[done])
+            )
             continue
         trials.append(found[0])
         if found[1]:
-            notes.append(f"The records before {cutoffs[done]} support no backtest of {found[1]}.")
+            notes.append(
+                tr(
+                    "The records before {year} support no backtest of {kinds}.",
+                    year=cutoffs[done],
+                    kinds=found[1],
+                )
+            )
     return Backtests(tuple(trials[::-1]), tuple(notes[::-1]))
 
 
@@ -140,8 +150,13 @@ def _windows(settings: Model, history: History) -> tuple[int, list[int]]:
     for cutoff in settings.cutoffs:
         if not first < cutoff < end:
             raise CaseError(
-                f"model.cutoffs has {cutoff}, but the records run from {first} to {end - 1}. "
-                "A backtest needs a year of them on each side."
+                tr(
+                    "model.cutoffs has {cutoff}, but the records run from {first} to {last}. A "
+                    "backtest needs a year of them on each side.",
+                    cutoff=cutoff,
+                    first=first,
+                    last=end - 1,
+                )
             )
     return years, sorted(set(settings.cutoffs))
 
@@ -171,7 +186,7 @@ def _trial(fitting: Fitting, history: History, cutoff: int, years: int) -> tuple
     risk["past_failures"] = _then_oldest(known.history.logged[pipes] / length, risk["age"])
     observed = history.failures_between(day, edges[-1])[pipes]
     trial = Trial(cutoff, years, length, observed, known.preferred, risk, predicted)
-    return trial, ", ".join(kind for kind in KINDS if kind not in predicted)
+    return trial, ", ".join(kind_name(kind) for kind in KINDS if kind not in predicted)
 
 
 def _then_oldest(rate: Floats, age: Floats) -> Floats:

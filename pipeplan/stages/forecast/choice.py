@@ -5,9 +5,11 @@ import pandas as pd
 
 from pipeplan.case.model import Kind
 from pipeplan.errors import CaseError
+from pipeplan.language import tr, worded
 from pipeplan.stages.forecast.backtest import Backtests
 from pipeplan.stages.forecast.fitting import Fitting
 from pipeplan.stages.forecast.model_file import SavedModel
+from pipeplan.stages.forecast.names import kind_name
 from survival.models.model import Fit, FitError
 
 _NETWORKS = {"ceb": "CEB", "bordeaux": "Bordeaux", "bas_rhin": "Bas-Rhin"}
@@ -19,13 +21,18 @@ def fitted_model(fitting: Fitting, backtests: Backtests) -> SavedModel:
     if settings.kind == "auto":
         kind, fit, notes = _first_fitted(fitting, backtests.ranking(fitting.preferred))
         if kind not in fitting.preferred[:1] and not notes:
-            notes.append(f"The {kind} model is used, as it clearly did best in the backtests.")
+            notes.append(
+                tr(
+                    "The {kind} model is used, as it clearly did best in the backtests.",
+                    kind=kind_name(kind),
+                )
+            )
     else:
         kind, fit, notes = _first_fitted(fitting, [settings.kind])
     failures = len(history.failure_pipe) or int(history.past_failures[history.watched].sum())
     if kind == "general":
         notes.append(_general_warning(settings.general, failures))
-    notes += [*fitting.selection.notes, *fit.notes]
+    notes += [*fitting.selection.notes, *map(worded, fit.notes)]
     watched = history.attributes[history.watched]
     categories = {
         term.column: tuple(sorted(set(watched[term.column])))
@@ -42,11 +49,21 @@ def unseen_categories(model: SavedModel, table: pd.DataFrame) -> list[str]:
     for column, seen in model.categories.items():
         if column in table and (unseen := sorted(set(map(str, table[column])) - set(seen))):
             pooled = any(term.column == column and term.form == "other" for term in model.terms)
-            taken_as = "the rare values" if pooled else "the value that failed most"
-            listed = ", ".join(unseen[:12]) + (", ..." if len(unseen) > 12 else "")
+            values = ", ".join(unseen[:12]) + (", ..." if len(unseen) > 12 else "")
             notes.append(
-                f"The model was fitted on no pipe with {column} {listed}. "
-                f"Such pipes are forecast like {taken_as}."
+                tr(
+                    "The model was fitted on no pipe with {column} {values}. Such pipes are "
+                    "forecast like the rare values.",
+                    column=column,
+                    values=values,
+                )
+                if pooled
+                else tr(
+                    "The model was fitted on no pipe with {column} {values}. Such pipes are "
+                    "forecast like the value that failed most.",
+                    column=column,
+                    values=values,
+                )
             )
     return notes
 
@@ -61,9 +78,15 @@ def missed_level(table: pd.DataFrame, kind: str) -> list[str]:
     if not excess or 1 / _FAR_OFF < last["predicted"] / last["observed"] < _FAR_OFF:
         return []
     return [
-        f"In the backtest from {last['cutoff']}, the {kind} model predicted "
-        f"{last['predicted']:,.0f} failures and {last['observed']:,} followed. Its totals, and "
-        "the costs built on them, may be as far off."
+        tr(
+            "In the backtest from {year}, the {kind} model predicted {predicted:,.0f} failures "
+            "and {observed:,} followed. Its totals, and the costs built on them, may be as far "
+            "off.",
+            year=last["cutoff"],
+            kind=kind_name(kind),
+            predicted=last["predicted"],
+            observed=last["observed"],
+        )
     ]
 
 
@@ -73,24 +96,44 @@ def _first_fitted(fitting: Fitting, kinds: list[Kind]) -> tuple[Kind, Fit, list[
         try:
             fit = fitting.fit(kind)
         except FitError as error:
-            failed.append(f"The {kind} model cannot be fitted: {error}.")
+            failed.append(
+                tr(
+                    "The {kind} model cannot be fitted: {reason}.",
+                    kind=kind_name(kind),
+                    reason=worded(error),
+                )
+            )
         else:
-            return kind, fit, [f"{text} The {kind} model is used instead." for text in failed]
+            return (
+                kind,
+                fit,
+                [
+                    f"{text} " + tr("The {kind} model is used instead.", kind=kind_name(kind))
+                    for text in failed
+                ],
+            )
     raise CaseError(
-        f"{' '.join(failed)} Supply a longer failure log or fewer model.covariates, or set "
-        'model.kind = "auto", which can start from a general model.'
+        " ".join(failed)
+        + " "
+        + tr(
+            'Supply a longer failure log or fewer model.covariates, or set model.kind = "auto", '
+            "which can start from a general model."
+        )
     )
 
 
 def _general_warning(network: str, failures: int) -> str:
-    source = f"a general model of a French network ({_NETWORKS[network]}, 1994)"
     if not failures:
-        return (
-            f"No failure is on record, so forecasts come from {source}, not from yours. They may "
-            "be several times too high or too low: treat the plan as a first sketch, and start a "
-            "failure log."
+        return tr(
+            "No failure is on record, so forecasts come from a general model of a French network "
+            "({network}, 1994), not from yours. They may be several times too high or too low: "
+            "treat the plan as a first sketch, and start a failure log.",
+            network=_NETWORKS[network],
         )
-    return (
-        f"Forecasts come from {source}, corrected by your {failures:,} failure(s). How pipes age "
-        "is mostly borrowed, so renewal dates are rough. Plan again as the log grows."
+    return tr(
+        "Forecasts come from a general model of a French network ({network}, 1994), corrected by "
+        "your {failures:,} failure(s). How pipes age is mostly borrowed, so renewal dates are "
+        "rough. Plan again as the log grows.",
+        network=_NETWORKS[network],
+        failures=failures,
     )

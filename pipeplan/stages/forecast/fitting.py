@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pipeplan.case.model import Kind, Model
+from pipeplan.language import tr, worded
 from survival.models.factors import Factors, select_factors
 from survival.models.level import record_years
 from survival.models.model import FailureModel, Fit, FitError
@@ -65,10 +66,14 @@ class Fitting:
         try:
             kept = self.factors.kept
         except FitError as error:
-            note = f"Every covariate is kept, since for Cox's model {error}."
+            note = tr(
+                "Every covariate is kept, since for Cox's model {reason}.", reason=worded(error)
+            )
             return Selection(self.covariates, [note])
         dropped = ", ".join(term.name for term in self.covariates if term not in kept)
-        return Selection(kept, [f"Left out by Wald's test: {dropped}."] if dropped else [])
+        return Selection(
+            kept, [tr("Left out by Wald's test: {dropped}.", dropped=dropped)] if dropped else []
+        )
 
     @property
     def fixed(self) -> list[Term]:

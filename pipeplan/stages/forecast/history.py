@@ -7,6 +7,7 @@ import pandas as pd
 import shapely
 
 from pipeplan.errors import CaseError, suggest
+from pipeplan.language import tr
 from pipeplan.reading.inventory import Inventory
 from pipeplan.reading.inventory.failures import DAY
 from pipeplan.reading.places.geometry import Shapes
@@ -53,14 +54,23 @@ def covariate_table(
         if name not in columns:
             if name not in table:
                 hint = suggest(name, [*columns, *table.cells])
-                raise CaseError(f'the model uses "{name}", which {table.path.name} lacks. {hint}')
+                raise CaseError(
+                    tr(
+                        'the model uses "{column}", which {file} lacks. {hint}',
+                        column=name,
+                        file=table.path.name,
+                        hint=hint,
+                    )
+                )
             if term.is_category or (term.form == "value" and not table.holds_numbers(name)):
                 columns[name] = table.text(name).to_numpy()
             else:
                 numbers = pd.Series(table.numbers(name))
-                action = f"imputed {numbers.median():g}"
+                action = tr("imputed {value:g}", value=numbers.median())
                 empty = numbers.isna().to_numpy()
-                issues += table.issues(empty, inventory.id_column, f"unknown {name}", action)
+                issues += table.issues(
+                    empty, inventory.id_column, tr("unknown {column}", column=name), action
+                )
                 columns[name] = numbers.fillna(numbers.median())
         _check(inventory, term, columns[name], is_fitted)
     texts = columns.select_dtypes(exclude="number").columns
@@ -72,7 +82,9 @@ def general_flags(inventory: Inventory) -> pd.DataFrame:
     table, flags = inventory.table, pd.DataFrame(index=inventory.pipes.index)
     for name in (name for name in FLAGS if name in table):
         numbers = np.nan_to_num(table.numbers(name))
-        table.reject((numbers < 0) | (numbers > 1), name, "is not from 0 to 1", "Write 0 or 1.")
+        table.reject(
+            (numbers < 0) | (numbers > 1), name, tr("is not from 0 to 1"), tr("Write 0 or 1.")
+        )
         flags[name] = numbers
     return flags
 
@@ -80,12 +92,18 @@ def general_flags(inventory: Inventory) -> pd.DataFrame:
 def _check(inventory: Inventory, term: Term, column: pd.Series, is_fitted: bool) -> None:
     is_number = pd.api.types.is_numeric_dtype(column)
     if term.is_category and is_number:
-        raise CaseError(f'"{term.name}" needs a column of text. Use {term.column} as a number.')
+        raise CaseError(
+            tr(
+                '"{term}" needs a column of text. Use {column} as a number.',
+                term=term.name,
+                column=term.column,
+            )
+        )
     takes_text = term.is_category or (term.form == "value" and is_fitted)  # as categories
     if not takes_text and (not is_number or column.isna().all()):
-        raise CaseError(f'"{term.name}" needs a column of numbers.')
+        raise CaseError(tr('"{term}" needs a column of numbers.', term=term.name))
     if term.form in ("log", "log1p"):
         bad = (column <= (0 if term.form == "log" else -1)).to_numpy()
         if bad.any():
-            remedy = f"Correct it, or do not use {term.name}."
-            inventory.table.reject(bad, term.column, "has no logarithm", remedy)
+            remedy = tr("Correct it, or do not use {term}.", term=term.name)
+            inventory.table.reject(bad, term.column, tr("has no logarithm"), remedy)

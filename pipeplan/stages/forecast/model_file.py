@@ -11,6 +11,7 @@ from pydantic import ValidationError
 
 from pipeplan.case.model import Kind
 from pipeplan.errors import InputError
+from pipeplan.language import marked, tr
 from pipeplan.stages.forecast.kinds import module_of
 from pipeplan.stages.forecast.schema import Entry
 from survival.models.model import FailureModel
@@ -18,7 +19,9 @@ from survival.records.terms import Term
 
 FORMAT = "pipeplan-model"
 _VERSIONS = (1, 2)  # 2 added the blend's memory and calibration
-_REMEDY = "Name a model.json as pipeplan forecast wrote it, or remove model.file to fit anew."
+_REMEDY = marked(
+    "Name a model.json as pipeplan forecast wrote it, or remove model.file to fit anew."
+)
 
 
 @dataclass(frozen=True)
@@ -77,11 +80,18 @@ class _File(Entry):
 def read_model(path: Path) -> SavedModel:
     content = _parse(path)
     if not isinstance(content, dict) or content.get("format") != FORMAT:
-        raise InputError(f"{path.name} is not a saved failure model. {_REMEDY}")
+        raise InputError(
+            tr("{file} is not a saved failure model. {remedy}", file=path.name, remedy=tr(_REMEDY))
+        )
     if content.get("version") not in _VERSIONS:
         raise InputError(
-            f"{path.name} has format version {content.get('version')}, and this pipeplan reads "
-            f"up to version {_VERSIONS[-1]}. Upgrade pipeplan, or remove model.file to fit anew."
+            tr(
+                "{file} has format version {version}, and this pipeplan reads up to version "
+                "{latest}. Upgrade pipeplan, or remove model.file to fit anew.",
+                file=path.name,
+                version=content.get("version"),
+                latest=_VERSIONS[-1],
+            )
         )
     try:
         file = _File.model_validate(content)
@@ -89,7 +99,15 @@ def read_model(path: Path) -> SavedModel:
     except ValidationError as error:
         first = error.errors()[0]
         where = ".".join(map(str, first["loc"])) or "model"
-        raise InputError(f"{path.name} is damaged at {where}: {first['msg']}. {_REMEDY}") from None
+        raise InputError(
+            tr(
+                "{file} is damaged at {where}: {reason}. {remedy}",
+                file=path.name,
+                where=where,
+                reason=first["msg"],
+                remedy=tr(_REMEDY),
+            )
+        ) from None
     parameters = pd.DataFrame([row.model_dump() for row in file.parameters])
     return SavedModel(file.kind, model, parameters, file.categories, file.failures_used, file.notes)
 
@@ -98,6 +116,15 @@ def _parse(path: Path) -> Any:
     try:
         return json.loads(path.read_bytes())
     except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}. Check model.file.") from None
+        raise InputError(
+            tr("Cannot read {path}: {reason}. Check model.file.", path=path, reason=error.strerror)
+        ) from None
     except (ValueError, RecursionError) as error:
-        raise InputError(f"{path.name} is not JSON: {error}. {_REMEDY}") from None
+        raise InputError(
+            tr(
+                "{file} is not JSON: {reason}. {remedy}",
+                file=path.name,
+                reason=error,
+                remedy=tr(_REMEDY),
+            )
+        ) from None

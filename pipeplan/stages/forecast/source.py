@@ -4,8 +4,10 @@ from dataclasses import replace
 
 from pipeplan.case.model import Model
 from pipeplan.errors import CaseError
+from pipeplan.language import tr
 from pipeplan.reading.inventory import Inventory
 from pipeplan.stages.forecast.model_file import SavedModel, read_model
+from pipeplan.stages.forecast.names import kind_name
 from survival.models.leyp import Leyp
 from survival.models.weibull import ACCELERATED, CHANGING, Stratum, Weibull
 from survival.records.history import History
@@ -23,9 +25,20 @@ def ready_model(settings: Model) -> SavedModel | None:
         return None
     saved, name = read_model(settings.file), settings.file.name
     if settings.kind not in ("auto", saved.kind):
-        raise CaseError(f'{name} holds a {saved.kind} model. Remove kind = "{settings.kind}".')
+        raise CaseError(
+            tr(
+                '{file} holds a {kind} model. Remove kind = "{wanted}".',
+                file=name,
+                kind=kind_name(saved.kind),
+                wanted=settings.kind,
+            )
+        )
     _check_changing(saved.terms, saved.kind)
-    reused = f"The {saved.kind} model in {name} is used as saved, with no new fit."
+    reused = tr(
+        "The {kind} model in {file} is used as saved, with no new fit.",
+        kind=kind_name(saved.kind),
+        file=name,
+    )
     return replace(saved, notes=(reused, *saved.notes))
 
 
@@ -39,8 +52,11 @@ def covariates_to_fit(settings: Model, inventory: Inventory) -> list[Term]:
     for term in terms:
         if term.column in outcomes:
             raise CaseError(
-                f'"{term.name}" tells of the very failures to be fitted, so it would flatter the '
-                "model. Remove it from model.covariates: past failures are used already."
+                tr(
+                    '"{term}" tells of the very failures to be fitted, so it would flatter the '
+                    "model. Remove it from model.covariates: past failures are used already.",
+                    term=term.name,
+                )
             )
     return terms
 
@@ -50,11 +66,14 @@ def given_notes(settings: Model, given: SavedModel, history: History) -> list[st
     least = min(table.from_failures for table in settings.given)
     if given.kind == "weibull" and history.past_failures.min() < least:
         raise CaseError(
-            f"model.given starts at {least} past failure(s), and some pipes have fewer. "
-            "Add a table with from_failures = 0."
+            tr(
+                "model.given starts at {least} past failure(s), and some pipes have fewer. Add a "
+                "table with from_failures = 0.",
+                least=least,
+            )
         )
     return [
-        f'No pipe matches the effect "{term.name}".'
+        tr('No pipe matches the effect "{term}".', term=term.name)
         for term in given.terms
         if term.is_category and not term.values(history.attributes).any()
     ]
@@ -81,9 +100,12 @@ def _check_changing(terms: list[Term], kind: str) -> None:
     for term in (term for term in terms if term.column in CHANGING):
         if kind != "weibull":
             raise CaseError(
-                f'"{term.name}" is for model.kind = "weibull". The other models have it built in.'
+                tr(
+                    '"{term}" is for model.kind = "weibull". The other models have it built in.',
+                    term=term.name,
+                )
             )
         if term.column == ACCELERATED and term.form != "value":
-            raise CaseError(f'{ACCELERATED} is 0 or 1. Write "{ACCELERATED}".')
+            raise CaseError(tr('{column} is 0 or 1. Write "{column}".', column=ACCELERATED))
         if term.form not in ("value", "log1p", "above"):
-            raise CaseError(f'{term.column} can be 0. Write "log({term.column}+1)".')
+            raise CaseError(tr('{column} can be 0. Write "log({column}+1)".', column=term.column))

@@ -9,6 +9,7 @@ from threadpoolctl import threadpool_limits
 from optim.programme.common_error import CommonError
 from pipeplan.case.model import Kind, Model
 from pipeplan.errors import CaseError, suggest
+from pipeplan.language import marked, tr
 from pipeplan.progress import Progress, silent
 from pipeplan.reading.inventory import Inventory
 from pipeplan.remarks import Remarks
@@ -25,7 +26,7 @@ from survival.models.model import Process
 from survival.models.weibull import CHANGING
 from survival.records.history import History
 
-_SURVIVORS = (
+_SURVIVORS = marked(
     "The inventory holds survivors only: no removed pipe, and so none of their failures. That "
     "tends to bias forecasts, and backtests cannot show it. Add the removed pipes if you can."
 )
@@ -98,7 +99,7 @@ def model_failures(
     threads: int = 1,
 ) -> Modelling:
     """A model that is given or saved is never backtested: it may have seen the years to score."""
-    progress("Modelling failures", None)
+    progress(tr("Modelling failures"), None)
     model = ready_model(settings)
     terms = model.terms if model else covariates_to_fit(settings, inventory)
     fixed = [term for term in terms if term.column not in CHANGING]
@@ -111,15 +112,17 @@ def model_failures(
     if model and settings.given:
         notes += given_notes(settings, model, history)
     elif not history.past_failures.any() and model and model.kind == "weibull":
-        notes.append("No failure is on record. If some went unrecorded, forecasts are too low.")
+        notes.append(tr("No failure is on record. If some went unrecorded, forecasts are too low."))
     elif not history.past_failures.any():
         history = history.unwatched()  # no failure at all means no records, not flawless pipes
         if model:
-            notes.append("No failure is on record, so each pipe is taken as average for its kind.")
+            notes.append(
+                tr("No failure is on record, so each pipe is taken as average for its kind.")
+            )
     if model is None:
         if not has_log and settings.kind not in ("auto", "general"):
             raise CaseError(
-                'failures.file is missing. Set it to the failure log, or set kind = "auto".'
+                tr('failures.file is missing. Set it to the failure log, or set kind = "auto".')
             )
         fitting = Fitting(settings, history, terms, seed, Fitter())
         with threadpool_limits(1):  # so that sums never vary
@@ -129,7 +132,7 @@ def model_failures(
                 backtests = run_backtests(fitting, dated, progress, threads)
             model = fitted_model(fitting, backtests)
         if model.failures_used and inventory.in_service.all():
-            notes.append(_SURVIVORS)
+            notes.append(tr(_SURVIVORS))
 
     table = backtests.table()
     notes += unseen_categories(model, attributes[inventory.in_service])
@@ -169,7 +172,11 @@ def _replacement_material(
     known = {*pipes["material"], *model.categories.get("material", ())}
     if "material" in model.categories and chosen not in known:
         raise CaseError(
-            f'tree.replacement_material = "{chosen}" is in no pipe, so its failures cannot be '
-            f"forecast. Name the nearest material in use. {suggest(chosen, sorted(known))}"
+            tr(
+                'tree.replacement_material = "{material}" is in no pipe, so its failures cannot '
+                "be forecast. Name the nearest material in use. {hint}",
+                material=chosen,
+                hint=suggest(chosen, sorted(known)),
+            )
         )
     return chosen

@@ -12,6 +12,7 @@ import pandas as pd
 from optim.arrays import Ints
 from optim.programme.problem import DEFERRED
 from pipeplan.errors import InputError, suggest
+from pipeplan.language import tr
 from pipeplan.reading.inventory import Inventory
 from pipeplan.reading.programme.listing import RENEW, Entry, Listing
 
@@ -46,7 +47,11 @@ class Calendar:
         last = self.inventory.start_year + self.years - 1
         late = [entry for entry in entries.values() if entry.work and entry.work.year > last]
         return [
-            f"{entry.place}: the year falls after the programme ends in {last}, so it is left out."
+            tr(
+                "{place}: the year falls after the programme ends in {last}, so it is left out.",
+                place=entry.place,
+                last=last,
+            )
             for entry in dict.fromkeys(late)
         ]
 
@@ -57,17 +62,31 @@ class Calendar:
         year, action = entry.work
         if pipe < 0:
             raise InputError(
-                f'{entry.place}: no pipe in service has the id "{name}". Correct or delete it.'
+                tr(
+                    '{place}: no pipe in service has the id "{id}". Correct or delete it.',
+                    place=entry.place,
+                    id=name,
+                )
             )
         if year < start:
             raise InputError(
-                f"{entry.place}: {year} is before the programme starts, in {start}. Give a later "
-                "year. If this is last round's programme, name it in replan.previous instead."
+                tr(
+                    "{place}: {year} is before the programme starts, in {start}. Give a later "
+                    "year. If this is last round's programme, name it in replan.previous instead.",
+                    place=entry.place,
+                    year=year,
+                    start=start,
+                )
             )
         folded = [one.casefold() for one in known]
         if action.casefold() not in folded:
             raise InputError(
-                f'{entry.place}: the case has no action "{action}". {suggest(action, known)}'
+                tr(
+                    '{place}: the case has no action "{action}". {hint}',
+                    place=entry.place,
+                    action=action,
+                    hint=suggest(action, known),
+                )
             )
         number = known.index(action) if action in known else folded.index(action.casefold())
         return year - start if year < start + self.years else DEFERRED, number
@@ -81,9 +100,12 @@ def held_edits(listing: Listing, path: Path) -> dict[str, Entry]:
     """By pipe id: the file's edits, and those of earlier rounds that it still holds."""
     if listing.issued is None:
         raise InputError(
-            f"{path.name} keeps no record of the plan as issued, so its edits cannot be told from "
-            "the rest. Edit a copy of the programme.xlsx that pipeplan run writes, and keep all "
-            "its sheets."
+            tr(
+                "{file} keeps no record of the plan as issued, so its edits cannot be told from "
+                "the rest. Edit a copy of the programme.xlsx that pipeplan run writes, and keep "
+                "all its sheets.",
+                file=path.name,
+            )
         )
     earlier = {
         pipe: listing.entries.get(pipe, listing.issued[pipe]) for pipe in sorted(listing.held)

@@ -18,6 +18,7 @@ from optim.programme.problem import Expectations, Outcome, Problem
 from optim.programme.rules.rule import Rule
 from optim.programme.rules.water_price import Tariff
 from pipeplan.errors import CaseError
+from pipeplan.language import tr
 from pipeplan.reading.inventory import Inventory
 from pipeplan.remarks import Remarks
 from pipeplan.stages.costs import PipeCosts
@@ -136,6 +137,6 @@ def _objective(settings: ProgrammeSettings, problem: Problem, unserved: Floats |
         return most_urgent(problem, settings.priorities.urgency(settings.plan.objective))
     if settings.plan.objective == "unserved":
         if unserved is None:
-            raise CaseError('plan.objective = "unserved" needs a network. Set network.file.')
+            raise CaseError(tr('plan.objective = "unserved" needs a network. Set network.file.'))
         return least_harm(problem, unserved)
     return least_cost(problem) if settings.plan.objective == "cost" else fewest_failures(problem)

@@ -12,6 +12,7 @@ from optim.programme.problem import DEFERRED, Outcome
 from optim.programme.rules.rule import allowed_by
 from optim.solver.schedule import Schedule
 from pipeplan.errors import InfeasibleError
+from pipeplan.language import tr
 from pipeplan.progress import Progress
 from pipeplan.stages.capacity.checks import checking
 from pipeplan.stages.capacity.model import PressureModel
@@ -50,7 +51,7 @@ def hold_pressure(
     """
     problem, measures = instance.problem, instance.settings.measures
     with checking(model, measures.offered if measures else ()) as checker:
-        progress("Checking the pressure", None)
+        progress(tr("Checking the pressure"), None)
         idle = checker.pressures(Outcome(problem, problem.empty_plan()), model.size)
         held, best, sizing, size = instance, free, None, model.size
         margin, needed_by = np.zeros(checker.required.shape), problem.years - 1
@@ -63,7 +64,7 @@ def hold_pressure(
             needed_by = min(needed_by, int((spare < 0).any(axis=(1, 2)).argmax()))
             if sizing or checker.spare(idle).min() >= 0:
                 margin = margin + np.nan_to_num(-spare.min(axis=0), posinf=0).clip(0)
-            progress("Sizing pipes for the pressure", None)
+            progress(tr("Sizing pipes for the pressure"), None)
             designer = Designer(checker, problem.years, problem.first_year, margin)
             sizing = designer.sizing(_prices(instance, free, needed_by))
             with suppress(InfeasibleError):
@@ -72,9 +73,13 @@ def hold_pressure(
             sizing = designer.sizing(_cash(instance, needed_by))
             best, size = solve(held := sized(instance, sizing)), sizing.size
         raise InfeasibleError(
-            f"No plan was found that holds {RULE} in every year. In the last tried, "
-            f"{short_nodes(checker, spare.min(axis=0))}. Check capacity.new_roughness, and ease "
-            "the pressure or list the nodes in capacity.exempt."
+            tr(
+                "No plan was found that holds {key} in every year. In the last tried, {nodes}. "
+                "Check capacity.new_roughness, and ease the pressure or list the nodes in "
+                "capacity.exempt.",
+                key=RULE,
+                nodes=short_nodes(checker, spare.min(axis=0)),
+            )
         )
 
 

@@ -12,6 +12,7 @@ from optim.programme.rules.dates import NoDigging, RenewWithin
 from optim.programme.rules.rule import Rule
 from pipeplan.case.works import Replan
 from pipeplan.errors import need
+from pipeplan.language import tr
 from pipeplan.reading.inventory import Inventory
 from pipeplan.reading.programme.listing import Entry
 from pipeplan.reading.programme.workbook import read_programme
@@ -49,9 +50,12 @@ def read_last_round(
         RenewWithin(pipes[due], plan[due], plan[due], action[due], name="replan.edits"),
         NoDigging(pipes[~due], 0, years - 1, name="replan.edits"),
     ]
-    note = (
-        f"The plan keeps to the edits in {replan.edits.name}: {due.sum():,} pipe(s) in the year "
-        f"that they were given, and {(~due).sum():,} left out."
+    note = tr(
+        "The plan keeps to the edits in {file}: {count:,} pipe(s) in the year that they were "
+        "given, and {left_out:,} left out.",
+        file=replan.edits.name,
+        count=due.sum(),
+        left_out=(~due).sum(),
     )
     remarks = last.remarks + Remarks.of([note, *calendar.notes(edits)], inputs=[replan.edits])
     before = _years(listing.entries) if last.years is None else last.years
@@ -63,7 +67,7 @@ def _previous(replan: Replan, calendar: Calendar, edited: frozenset[str]) -> Las
     committed = np.full(len(pipes), DEFERRED)
     if replan.previous is None and replan.committed_until is None:
         return LastRound(None, committed)
-    path = need(replan.previous, "replan.previous", "the last round's programme.csv or .xlsx")
+    path = need(replan.previous, "replan.previous", tr("the last round's programme.csv or .xlsx"))
     listing = read_programme(path, calendar.inventory)
     entries, by_id = listing.entries, _years(listing.entries)
     ids, year = by_id.index, by_id.to_numpy()
@@ -83,22 +87,31 @@ def _previous(replan: Replan, calendar: Calendar, edited: frozenset[str]) -> Las
     notes = [*listing.notes]
     if stale.any():
         notes.append(
-            f"{stale.sum():,} pipes of the last programme are taken as renewed, but the inventory "
-            "still holds the old pipes, whose failures count. Update it, or delete their rows from "
-            f"{path.name} if the works were not done."
+            tr(
+                "{count:,} pipes of the last programme are taken as renewed, but the inventory "
+                "still holds the old pipes, whose failures count. Update it, or delete their rows "
+                "from {file} if the works were not done.",
+                count=stale.sum(),
+                file=path.name,
+            )
         )
     if lost.any():
         notes.append(
-            f'{lost.sum():,} pipe(s) still due in {path.name}, such as "{ids[lost][0]}", are '
-            "not in service, and are dropped. If a spreadsheet changed their ids, restore them."
+            tr(
+                '{count:,} pipe(s) still due in {file}, such as "{id}", are not in service, and '
+                "are dropped. If a spreadsheet changed their ids, restore them.",
+                count=lost.sum(),
+                file=path.name,
+                id=ids[lost][0],
+            )
         )
     rules = [
         RenewWithin(pipe[held], when, when, action, name="replan.committed_until"),
         NoDigging(pipe[stale], 0, calendar.years - 1, name="replan.previous"),
     ]
     listed = [
-        *issues(ids[lost], "no longer in service", "dropped"),
-        *issues(ids[stale], "due before the start, but not laid anew", "not planned again"),
+        *issues(ids[lost], tr("no longer in service"), tr("dropped")),
+        *issues(ids[stale], tr("due before the start, but not laid anew"), tr("not planned again")),
     ]
     return LastRound(by_id, committed, rules, Remarks.of(notes, listed, [path]))
 

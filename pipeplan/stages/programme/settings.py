@@ -9,6 +9,7 @@ from pipeplan.case.finance import Finance
 from pipeplan.case.planning import Budget, Plan
 from pipeplan.case.works import Replan, Works, Worksites
 from pipeplan.errors import CaseError, need
+from pipeplan.language import tr
 from pipeplan.stages.actions import Measures
 from pipeplan.stages.priorities import PipePriorities
 
@@ -54,13 +55,18 @@ class ProgrammeSettings:
 
     def stated_budget(self) -> Floats:
         """By year; 0 where the case leaves the budget to be worked out."""
-        annual = need(self.budget.annual, "budget.annual", "the money for one year's works")
+        annual = need(self.budget.annual, "budget.annual", tr("the money for one year's works"))
         return self.by_year("budget.annual", 0 if isinstance(annual, str) else annual)
 
     def by_year(self, key: str, figure: float | tuple[float, ...]) -> Floats:
         if isinstance(figure, tuple) and len(figure) != self.years:
             raise CaseError(
-                f"{key} has {len(figure)} figures for {self.years} years. "
-                "Give one figure, or one for each year."
+                tr(
+                    "{key} has {count} figures for {years} years. Give one figure, or one for "
+                    "each year.",
+                    key=key,
+                    count=len(figure),
+                    years=self.years,
+                )
             )
         return np.full(self.years, figure, dtype=float)

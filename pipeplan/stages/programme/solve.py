@@ -16,6 +16,7 @@ from optim.solver.formulation import NoPlanError
 from optim.solver.schedule import Schedule, schedule
 from optim.solver.slack import ease_least
 from pipeplan.errors import CaseError
+from pipeplan.language import tr
 from pipeplan.progress import Progress, silent
 from pipeplan.reading.inventory import Inventory
 from pipeplan.remarks import Remarks
@@ -120,20 +121,22 @@ def schedule_works(
     build = partial(build_instance, settings, inventory, costs, worksites)
     by_year, remarks, starts = budget.by_year, budget.remarks, []
     if settings.seeks_least_budget and capacity:
-        raise CaseError('budget.annual = "least" cannot be sought under [capacity]. Give a figure.')
+        raise CaseError(
+            tr('budget.annual = "least" cannot be sought under [capacity]. Give a figure.')
+        )
     if settings.seeks_least_budget:
-        progress("Seeking the least budget", None)
+        progress(tr("Seeking the least budget"), None)
         instance, start, note = _least_budget(build(trees.expectations, by_year), inventory)
         by_year, starts, remarks = instance.financing.budget, [start], Remarks.of([note])
 
-    progress("Pricing the budget", None)
+    progress(tr("Pricing the budget"), None)
     financing = money.financing_of(settings, by_year, costs, Selector(inventory))
     own = [budget for budget in settings.own_budgets if budget is not None]
     priced = price_budget(settings.budget.after, financing, own, settings.finance.inflation, trees)
     instance = build(priced.expectations, by_year)
     starts = [replace(start, problem=instance.problem) for start in starts]
 
-    progress("Scheduling works", None)
+    progress(tr("Scheduling works"), None)
     age = years_between(inventory.active["laid"].to_numpy(), inventory.start)
     baselines, pressure = Baselines(instance, age, forecast.past_failures * 1.0), None
     best = _best(baselines, starts, inventory, progress, None if capacity else on_plan)
@@ -148,7 +151,7 @@ def schedule_works(
         baselines = replace(baselines, instance=instance)
     rivals = baselines.followed
     if not best.interrupted:
-        progress("Applying the rules of thumb", None)
+        progress(tr("Applying the rules of thumb"), None)
         try:
             rivals = baselines.compliant(best.outcome)
         except KeyboardInterrupt:
@@ -156,7 +159,13 @@ def schedule_works(
     if unsound := [name for name, other in rivals.items() if audit(other, instance.rules)]:
         rivals = {name: other for name, other in rivals.items() if name not in unsound}
         remarks += Remarks.of(
-            [f"Ctrl-C came before {', '.join(unsound)} could be fitted to the rules."]
+            [
+                tr(
+                    "The run was stopped before these rules of thumb could be made to meet the "
+                    "case's rules: {names}.",
+                    names=", ".join(unsound),
+                )
+            ]
         )
     others = () if capacity else rivals.values()  # whose pressure is not checked
     winner = max([best.outcome, *others], key=instance.objective.benefit)
@@ -217,9 +226,11 @@ def _least_budget(instance: Instance, inventory: Inventory) -> tuple[Instance, O
     except NoPlanError as error:
         raise infeasible(instance, others, inventory.active["id"], error) from None
     level = rounded_up(least.outcome.slack)
-    note = (
-        f"The least level budget found to meet the rules is {level:,.0f} a year. None below "
-        f"{np.floor(abs(least.bound)):,.0f} can."
+    note = tr(
+        "The least level budget found to meet the rules is {level:,.0f} a year. None below "
+        "{bound:,.0f} can.",
+        level=level,
+        bound=np.floor(abs(least.bound)),
     )
     instance = replace(instance, financing=budget.eased(level).financing)
     return instance, replace(least.outcome, slack=0), note
@@ -233,7 +244,7 @@ def _best(
     on_plan: OnPlan | None = None,
 ) -> Schedule:
     def report(so_far: Schedule) -> None:
-        progress(f"Scheduling works (gap {so_far.gap:.1%})", None)
+        progress(tr("Scheduling works (gap {gap:.1%})", gap=so_far.gap), None)
         if on_plan:
             on_plan(so_far)
 
@@ -252,5 +263,5 @@ def _best(
             base=_backlog_cleared(baselines),
         )
     except NoPlanError as error:
-        progress("Seeking the rules that conflict", None)
+        progress(tr("Seeking the rules that conflict"), None)
         raise infeasible(instance, instance.rules, inventory.active["id"], error) from None

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from survival.arrays import Floats, years_between
+from survival.message import marked
 from survival.models.blend.cohorts import CohortFit, CohortForm
 from survival.models.blend.lessons import NAMES, Lessons, calibration_of, evidence_weights
 from survival.models.blend.model import REACH, Blend
@@ -26,7 +27,13 @@ def fit_blend(history: History, covariates: Sequence[Term], leyp_fit: Fit) -> Fi
     leyp, history = leyp_fit.model, history.only(history.watched)
     assert isinstance(leyp, Leyp)
     if len(history.failure_pipe) < FEWEST_FAILURES or len(record_years(history)) < FEWEST_YEARS:
-        raise FitError(f"it takes {FEWEST_FAILURES} failures and {FEWEST_YEARS} years of records")
+        raise FitError(
+            marked(
+                "it takes {fewest} failures and {years} years of records",
+                fewest=FEWEST_FAILURES,
+                years=FEWEST_YEARS,
+            )
+        )
     cohorts = CohortFit.of(history, covariates, leyp.shape)
     past, (first, last) = past_forecasts(history, cohorts, leyp), history.watched_ages
     usual = float(np.log(len(history.failure_pipe) / ((last - first) @ history.kilometres)))

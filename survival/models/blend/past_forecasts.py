@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from survival.arrays import Bools, ByPipe, Floats, Ints
+from survival.message import marked
 from survival.models.blend.cohorts import CohortFit
 from survival.models.blend.evidence import Evidence, neighbours
 from survival.models.blend.model import REACH
@@ -83,7 +84,7 @@ def past_forecasts(history: History, cohorts: CohortFit, leyp: Leyp) -> PastFore
             parts.append((seen / chance, exposure * np.exp(ageing) / chance, *shared))
             evidences.append(evidence)
     if not parts:
-        raise FitError("too few failures follow the first years of the records")
+        raise FitError(marked("too few failures follow the first years of the records"))
     whole = Evidence(
         *(np.hstack([getattr(one, f.name) for one in evidences]) for f in fields(Evidence))
     )

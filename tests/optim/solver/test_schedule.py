@@ -88,8 +88,8 @@ def test_a_ranking_is_followed_in_order():
 def test_the_audit_names_each_breach():
     problem = random_problem(np.random.default_rng(0), pipes=2, worksites=1)
     breaches = audit(Outcome(problem, np.array([0, 1])), [capped(problem, [1, 1e6, 0])])
-    assert [breach.split(":")[0] for breach in breaches] == ["one_opening", "budget"]
-    assert "2020 pays" in breaches[1]
+    assert [breach.rule for breach in breaches] == ["one_opening", "budget"]
+    assert "2020 pays" in str(breaches[1].how)
     assert audit(Outcome(problem, np.array([0, 3])), [])
 
 

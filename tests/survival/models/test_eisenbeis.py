@@ -77,4 +77,4 @@ def test_wald_selection_drops_the_noise_and_finds_the_effects(simulated):
 
 def test_a_term_that_only_repeats_the_strata_is_left_out(simulated):
     fit = fit_weibull(simulated[0], [Term.parse("failures>0")], shared_effects=True)
-    assert "failures>0 follows from" in fit.notes[0]
+    assert "failures>0 follows from" in str(fit.notes[0])

@@ -74,7 +74,7 @@ def test_intervals_restart_at_each_failure_and_at_laying():
 def test_thin_strata_are_merged_and_said_to_be(history):
     fit = fit_weibull(history, TERMS, strata=(0, 1, 40))
     assert [stratum.from_failures for stratum in fit.model.strata] == [0, 1]
-    assert "Too few repeat failures" in fit.notes[0]
+    assert "Too few repeat failures" in str(fit.notes[0])
 
 
 def test_a_likelihood_with_no_peak_is_an_error():

@@ -26,7 +26,7 @@ def test_constant_and_collinear_terms_are_left_out_with_a_note():
     table = pd.DataFrame({"a": [1.0, 2, 4], "twice": [2.0, 4, 8], "flat": 7.0})
     design = build_design([Term(name) for name in table], table, np.ones(3))
     assert design.terms == (Term("a"),)
-    assert [note.split()[0] for note in design.notes] == ["twice", "flat"]
+    assert [str(note).split()[0] for note in design.notes] == ["twice", "flat"]
 
 
 def test_a_material_with_no_failures_gets_a_low_finite_risk():
@@ -35,4 +35,4 @@ def test_a_material_with_no_failures_gets_a_low_finite_risk():
     history = history_of(pipes, [40] * 2000, 10, range(100), rng.uniform(0, 10, 100))
     fit = fit_weibull(history, [Term("material")], strata=(0,))
     assert np.exp(fit.parameters["estimate"].iloc[-1]) == pytest.approx(1 / 100, rel=0.1)
-    assert "material=PE has 0 recorded failure" in fit.notes[0]
+    assert "material=PE has 0 recorded failure" in str(fit.notes[0])

@@ -8,6 +8,7 @@ from optim.programme.problem import Problem
 from optim.programme.rules.dates import NoDigging, RenewWithin
 from optim.programme.rules.rule import Rule
 from pipeplan.case.selection import named
+from pipeplan.language import tr
 from pipeplan.stages.programme.settings import ProgrammeSettings
 from pipeplan.stages.selection import Selector
 
@@ -26,7 +27,9 @@ def windows(settings: ProgrammeSettings, problem: Problem, select: Selector) -> 
         if earliest > last:
             yield NoDigging(pipes, 0, last, name=name)
         elif latest > last:
-            select.notes.append(f"{name} falls after the programme ends, so it is not enforced.")
+            select.notes.append(
+                tr("{key} falls after the programme ends, so it is not enforced.", key=name)
+            )
         else:
             yield RenewWithin(pipes, earliest, latest, name=name)
 

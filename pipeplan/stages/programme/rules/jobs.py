@@ -9,6 +9,7 @@ from optim.programme.problem import Problem
 from optim.programme.rules.jobs import LeastJob, StreetMoratorium
 from optim.programme.rules.rule import Rule, exceeds
 from pipeplan.errors import CaseError
+from pipeplan.language import tr
 from pipeplan.stages.programme.settings import ProgrammeSettings
 from pipeplan.stages.selection import Selector
 from pipeplan.stages.worksites import streets_of
@@ -25,8 +26,14 @@ def least_job(settings: ProgrammeSettings, problem: Problem, select: Selector) -
     if count := short[piece].sum():
         metres = problem.length[short[piece]].sum()
         select.notes.append(
-            f"{MIN_JOB} rules out {count:,} pipe(s), of {metres:,.0f} m in all: each makes less "
-            f"than {least:,g} m with all the pipes that could join its job."
+            tr(
+                "{key} rules out {count:,} pipe(s), of {metres:,.0f} m in all: each makes less "
+                "than {least:,g} m with all the pipes that could join its job.",
+                key=MIN_JOB,
+                count=count,
+                metres=metres,
+                least=least,
+            )
         )
     yield LeastJob(least, name=MIN_JOB)
 
@@ -37,11 +44,18 @@ def moratorium(settings: ProgrammeSettings, problem: Problem, select: Selector) 
     street, names = streets_of(select.inventory)
     if not names:
         raise CaseError(
-            f"{MORATORIUM} needs each pipe's street, and no pipe has one. Name the column in "
-            "pipes.columns.street, or remove the rule."
+            tr(
+                "{key} needs each pipe's street, and no pipe has one. Name the column in "
+                "pipes.columns.street, or remove the rule.",
+                key=MORATORIUM,
+            )
         )
     if unnamed := np.sum(street < 0):
         select.notes.append(
-            f"{unnamed:,} pipe(s) have no street, so {MORATORIUM} leaves them free."
+            tr(
+                "{count:,} pipe(s) have no street, so {key} leaves them free.",
+                count=unnamed,
+                key=MORATORIUM,
+            )
         )
     yield StreetMoratorium(street, names, years, name=MORATORIUM)
