@@ -39,7 +39,7 @@ def priced(
     )
     column, chosen = _headings_of_pipes(inventory, key, headings, headed[0].by)
     if unknown := np.sum((chosen < 0) & among):
-        quoted = either([tr('"{heading}"', heading=one) for one in headings])
+        quoted = either([tr('"{name}"', name=one) for one in headings])
         cause = (
             tr(
                 '{key}: {count:,} pipe(s) have no "{column}" that says which price is theirs, '

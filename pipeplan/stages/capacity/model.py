@@ -12,6 +12,7 @@ from pipeplan.case.capacity import Capacity
 from pipeplan.case.costs import Price
 from pipeplan.case.network import Network as Settings
 from pipeplan.errors import CaseError, InputError, need, suggest
+from pipeplan.language import tr
 from pipeplan.reading.inventory import Inventory
 from pipeplan.remarks import Remarks
 from pipeplan.stages.criticality.model import blaming, read_model
@@ -85,9 +86,9 @@ def model_pressure(
     from hydraulics.epanet.snapshot import steadied, take_snapshot
 
     least = need(
-        settings.minimum_pressure, "capacity.minimum_pressure", "the pressure to hold, in m"
+        settings.minimum_pressure, "capacity.minimum_pressure", tr("the pressure to hold, in m")
     )
-    need(network.file, "network.file", "an EPANET model, which [capacity] needs")
+    need(network.file, "network.file", tr("an EPANET model, which [capacity] needs"))
     inventory.table.require({"pipes.columns.diameter": inventory.columns.diameter})
     model, select = read_model(network, inventory), Selector(inventory)
     assert model.inp
@@ -107,13 +108,17 @@ def model_pressure(
     differs = (diameter > nominal * _SAME_SIZE) | (nominal > diameter * _SAME_SIZE)
     if differs.any():
         select.notes.append(
-            f"{differs.sum():,} link(s), such as {places.links[differs.argmax()]}, have another "
-            f"diameter in {model.path.name} than in the inventory. The pressure goes by the "
-            "model's until they are renewed."
+            tr(
+                "{count:,} link(s), such as {link}, have another diameter in {file} than in the "
+                "inventory. The pressure goes by the model's until they are renewed.",
+                count=differs.sum(),
+                link=places.links[differs.argmax()],
+                file=model.path.name,
+            )
         )
     if not settings.roughening:
         select.notes.append(
-            "Pipes are taken to grow no rougher. If they do, set capacity.roughening."
+            tr("Pipes are taken to grow no rougher. If they do, set capacity.roughening.")
         )
     sizes = np.unique(np.array(settings.diameters, dtype=float))
     return PressureModel(
@@ -140,8 +145,13 @@ def _new_roughness(given: float | None, friction: Friction) -> float:
     usual /= friction.millimetres if friction.formula == "D-W" else 1
     if given is not None and not low <= given <= high:
         raise CaseError(
-            f"capacity.new_roughness = {given:g} does not suit the model's formula of head loss, "
-            f"{friction.formula}. A new pipe has about {usual:.3g}."
+            tr(
+                "capacity.new_roughness = {given} does not suit the model's formula of head "
+                "loss, {formula}. A new pipe has about {usual}.",
+                given=format(given, "g"),
+                formula=friction.formula,
+                usual=format(usual, ".3g"),
+            )
         )
     return given or usual
 
@@ -151,8 +161,10 @@ def _premiums(per_metre: Price | None, sizes: Floats, select: Selector) -> Float
     premium = np.zeros((len(inventory.active), len(sizes)))
     if not len(sizes):
         return premium
-    if not isinstance(bands := need(per_metre, key, "the price of each size"), tuple):
-        select.alerts.append(f"{key} is one price, so a larger pipe costs no more. Give it bands.")
+    if not isinstance(bands := need(per_metre, key, tr("the price of each size")), tuple):
+        select.alerts.append(
+            tr("{key} is one price, so a larger pipe costs no more. Give it bands.", key=key)
+        )
         return premium
     today = priced(inventory, key, bands)[0]
     for column, size in enumerate(sizes):
@@ -163,7 +175,11 @@ def _premiums(per_metre: Price | None, sizes: Floats, select: Selector) -> Float
             )[0]
         except InputError:
             raise CaseError(
-                f"capacity.diameters has {size:g}, which {key} does not price."
+                tr(
+                    "capacity.diameters has {size:g}, which {key} does not price.",
+                    size=size,
+                    key=key,
+                )
             ) from None
         premium[:, column] = np.nan_to_num(price - today) * inventory.active["length"]
     return premium
@@ -177,7 +193,14 @@ def _demands(
         for name, node in zip(names, nodes, strict=True):
             if node < 0 or network.is_source[node]:
                 hint = suggest(name, ids[~network.is_source])
-                raise CaseError(f'{key}: the model has no junction "{name}". {hint}')
+                raise CaseError(
+                    tr(
+                        '{key}: the model has no junction "{name}". {hint}',
+                        key=key,
+                        name=name,
+                        hint=hint,
+                    )
+                )
         return np.asarray(nodes)
 
     served: Bools = (network.demand > 0) & ~network.is_source

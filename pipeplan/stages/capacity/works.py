@@ -12,6 +12,7 @@ from hydraulics.sizing.search import Design, Options, cheapest_design
 from optim.programme.actions import RENEW
 from optim.programme.rules.dates import RenewWithin
 from pipeplan.errors import InfeasibleError
+from pipeplan.language import tr
 from pipeplan.stages.capacity.checks import Checker
 
 RULE = "capacity.minimum_pressure"
@@ -117,15 +118,19 @@ class Designer:
     def _failure(self, design: Design) -> str:
         year = self.first_year + self.years - 1
         if np.isneginf(design.spare).any():
-            return (
-                f"No plan is feasible: EPANET finds no solution for the demand of {year}, so "
-                f"{RULE} cannot be checked. Look for cut-off nodes with pipeplan check."
+            return tr(
+                "No plan is feasible: EPANET finds no solution for the demand of {year}, so {key} "
+                "cannot be checked. Look for cut-off nodes with pipeplan check.",
+                year=year,
+                key=RULE,
             )
-        return (
-            f"No plan is feasible: no lining or size on offer holds {RULE} in {year}. At best, "
-            f"{short_nodes(self.checker, design.spare + self.margin)}. Add larger "
-            "capacity.diameters, lift any rule that bars works, or list the nodes in "
-            "capacity.exempt: they may lie too high for their source."
+        return tr(
+            "No plan is feasible: no lining or size on offer holds {key} in {year}. At best, "
+            "{nodes}. Add larger capacity.diameters, lift any rule that bars works, or list the "
+            "nodes in capacity.exempt: they may lie too high for their source.",
+            key=RULE,
+            year=year,
+            nodes=short_nodes(self.checker, design.spare + self.margin),
         )
 
 
@@ -134,7 +139,23 @@ def short_nodes(checker: Checker, spare: Floats) -> str:
     ids, worst, demand = checker.model.network.node_ids, spare.min(axis=0), spare.argmin(axis=0)
     nodes = np.argsort(worst, kind="stable")[: max(np.sum(worst < 0), 1)]
     fires = [one.fire_node for one in checker.model.demands]
-    causes = ["" if node is None else f", with a fire at {ids[node]}" for node in fires]
-    shown = [f"{ids[n]} (by {-worst[n]:.2f} m{causes[demand[n]]})" for n in nodes[:_NODES_SHOWN]]
-    more = f" and {len(nodes) - _NODES_SHOWN:,} more" * (len(nodes) > _NODES_SHOWN)
-    return f"{len(nodes):,} node(s) fall short: {', '.join(shown)}{more}"
+    named = [
+        tr("{node} (by {metres:.2f} m)", node=ids[node], metres=-worst[node])
+        if (fire := fires[demand[node]]) is None
+        else tr(
+            "{node} (by {metres:.2f} m, with a fire at {fire})",
+            node=ids[node],
+            metres=-worst[node],
+            fire=ids[fire],
+        )
+        for node in nodes[:_NODES_SHOWN]
+    ]
+    first = ", ".join(named)
+    if more := len(nodes) - len(named):
+        return tr(
+            "{count:,} node(s) fall short: {nodes} and {more:,} more",
+            count=len(nodes),
+            nodes=first,
+            more=more,
+        )
+    return tr("{count:,} node(s) fall short: {nodes}", count=len(nodes), nodes=first)

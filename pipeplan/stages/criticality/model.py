@@ -12,7 +12,7 @@ from hydraulics.epanet.inp import Inp
 from hydraulics.network import Ints, Network, NetworkError
 from pipeplan.cache import Arrays, cached
 from pipeplan.case.network import Network as Settings
-from pipeplan.errors import InputError
+from pipeplan.errors import InputError, os_reason
 from pipeplan.language import tr, worded
 from pipeplan.reading.inventory import Inventory
 from pipeplan.reading.inventory.graph import read_graph
@@ -91,7 +91,7 @@ def _read_file(path: Path, hour: float | None, link_names: list[str]) -> Model:
         inp = Inp.of(path.read_bytes(), link_names)
     except OSError as error:
         raise InputError(
-            tr("{path}: {reason}. Give an EPANET input file.", path=path, reason=error.strerror)
+            tr("{path}: {reason}. Give an EPANET input file.", path=path, reason=os_reason(error))
         ) from None
 
     def check() -> Arrays:

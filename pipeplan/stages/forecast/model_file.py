@@ -10,7 +10,7 @@ import pandas as pd
 from pydantic import ValidationError
 
 from pipeplan.case.model import Kind
-from pipeplan.errors import InputError
+from pipeplan.errors import InputError, os_reason
 from pipeplan.language import marked, tr
 from pipeplan.stages.forecast.kinds import module_of
 from pipeplan.stages.forecast.schema import Entry
@@ -117,7 +117,11 @@ def _parse(path: Path) -> Any:
         return json.loads(path.read_bytes())
     except OSError as error:
         raise InputError(
-            tr("Cannot read {path}: {reason}. Check model.file.", path=path, reason=error.strerror)
+            tr(
+                "Cannot read {path}: {reason}. Check model.file.",
+                path=path,
+                reason=os_reason(error),
+            )
         ) from None
     except (ValueError, RecursionError) as error:
         raise InputError(

@@ -8,6 +8,7 @@ import numpy as np
 from pipeplan.case.outlook import Outlook, Treatment
 from pipeplan.case.tables import Pipes
 from pipeplan.errors import CaseError
+from pipeplan.language import marked, tr
 from pipeplan.reading.inventory import Inventory
 from pipeplan.remarks import Remarks
 from pipeplan.stages.outlook import laying_dates
@@ -22,7 +23,11 @@ from survival.service_life.financing import Financing, level_financing
 from survival.service_life.stock import Projection, Stock
 
 _YEARS = 100
-_BAD_REMOVALS = ("removed before laying", "implausible removal date", "no removal date")
+_BAD_REMOVALS = (
+    marked("removed before laying"),
+    marked("implausible removal date"),
+    marked("no removal date"),
+)
 
 
 @dataclass(frozen=True)
@@ -83,10 +88,16 @@ def assess_assets(
 ) -> AssetBase:
     start = inventory.start_year
     if settings.until is not None and settings.until < start:
-        raise CaseError(f"outlook.until ({settings.until}) is before {start}. Set a later year.")
+        raise CaseError(
+            tr(
+                "outlook.until ({until}) is before {start}. Set a later year.",
+                until=settings.until,
+                start=start,
+            )
+        )
     register = read_register(settings, pipe_file, inventory)
     if np.isnan(register.imputed).all():
-        raise CaseError("outlook.unknown_years leaves no pipe with a laying year. List fewer.")
+        raise CaseError(tr("outlook.unknown_years leaves no pipe with a laying year. List fewer."))
     material = replacement_material or inventory.most_laid_lately
     strata = form_strata(settings, inventory, register, material)
     window, remarks = removal_window(settings, register, start, inventory.exported)
@@ -120,19 +131,26 @@ def _undated(settings: Outlook, register: Register) -> Remarks:
     if not undated.any():
         return Remarks()
     serving = undated[register.active].sum()
-    note = (
-        f"{serving:,} pipe(s) in service and {undated.sum() - serving:,} removed have no laying "
-        f'year; outlook.laying_dates is "{treatment}".'
+    note = tr(
+        "{serving:,} pipe(s) in service and {removed:,} removed have no laying year; "
+        'outlook.laying_dates is "{treatment}".',
+        serving=serving,
+        removed=undated.sum() - serving,
+        treatment=treatment,
     )
     if serving and treatment != "imputed":
-        note += " Those in service are spread over the years of the others, not given one year."
+        note += " " + tr(
+            "Those in service are spread over the years of the others, not given one year."
+        )
     return Remarks.of([note])
 
 
 def _lost_removals(remarks: Remarks) -> Remarks:
-    lost = sum(issue.problem in _BAD_REMOVALS for issue in remarks.issues)
-    note = (
-        f"{lost:,} pipe(s) have an unusable removal date, and count as no removal. If they were "
-        "removed, lives come out too long. See data_issues.csv."
+    problems = [tr(problem) for problem in _BAD_REMOVALS]
+    lost = sum(issue.problem in problems for issue in remarks.issues)
+    note = tr(
+        "{count:,} pipe(s) have an unusable removal date, and count as no removal. If they were "
+        "removed, lives come out too long. See data_issues.csv.",
+        count=lost,
     )
     return Remarks.of([note] if lost else [])

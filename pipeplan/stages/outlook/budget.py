@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from pipeplan.language import tr
 from pipeplan.remarks import Remarks
 from pipeplan.stages.outlook.assets import AssetBase
 
@@ -18,8 +19,11 @@ def level_budget(assets: AssetBase) -> LevelBudget:
     """`assets` must be priced."""
     start = assets.inventory.start_year
     level = assets.financing(assets.status_quo()).level
-    note = (
-        f"The annual budget, {level:,.0f}, is the outlook's level financing need for works from "
-        f"{start} to {start + assets.years - 1}."
+    note = tr(
+        "The annual budget, {level:,.0f}, is the outlook's level financing need for works from "
+        "{start} to {last}.",
+        level=level,
+        start=start,
+        last=start + assets.years - 1,
     )
     return LevelBudget(level, Remarks.of([note]) + assets.remarks)

@@ -6,6 +6,7 @@ import numpy as np
 
 from pipeplan.case.outlook import LifeCurve, Outlook
 from pipeplan.errors import CaseError
+from pipeplan.language import marked, tr, worded
 from pipeplan.remarks import Remarks
 from pipeplan.stages.outlook.laying_dates import Sample
 from pipeplan.stages.outlook.register import Register
@@ -17,11 +18,11 @@ from survival.service_life.lives import LifeTable
 
 _SIGNIFICANT = 0.05
 _LONGEST_MEDIAN = 1000
-_HOW_TO_ASSUME = (
+_HOW_TO_ASSUME = marked(
     "Add removed pipes (pipes.columns.removed, or outlook.removed.file) and check "
-    "outlook.removals_from and removals_to. Or assume a curve, with your own ages at which 100, 50 "
-    'and 10 % of pipes are still in service:\n\n[outlook]\ncurve = { kind = "expert", ages = '
-    "[30, 90, 130] }"
+    "outlook.removals_from and removals_to. Or assume a curve, with your own ages at which 100, "
+    "50 and 10 % of pipes are still in service:\n\n[outlook]\ncurve = "
+    '{{ kind = "expert", ages = [30, 90, 130] }}'
 )
 
 
@@ -78,15 +79,28 @@ def adopt_curves(
                 pooled[wanted.kind] = _pooled(settings, tables.get(ALL), wanted)
                 notes += _cautions(ALL, pooled[wanted.kind], tables[ALL])
             fit, source = pooled[wanted.kind], "pooled"
-            notes.append(f'Stratum "{name}" follows the curve of all pipes: {error}.')
+            notes.append(
+                tr(
+                    'Stratum "{name}" follows the curve of all pipes: {reason}.',
+                    name=name,
+                    reason=worded(error),
+                )
+            )
         adopted[name] = StratumCurve(fit.curve, wanted.kind, source)
     if assumed := [name for name, one in adopted.items() if one.source == "assumed"]:
-        which = "" if len(assumed) == len(adopted) else f" of {'; '.join(assumed)}"
-        notes.insert(
-            0,
-            f"The service life{which} is an assumption, not an estimate from records. The outlook "
-            "is no surer than that assumption.",
+        note = (
+            tr(
+                "The service life is an assumption, not an estimate from records. The outlook is "
+                "no surer than that assumption."
+            )
+            if len(assumed) == len(adopted)
+            else tr(
+                "The service life of {strata} is an assumption, not an estimate from records. The "
+                "outlook is no surer than that assumption.",
+                strata="; ".join(assumed),
+            )
         )
+        notes.insert(0, note)
     return LifeCurves(adopted, tables, Remarks.of(notes))
 
 
@@ -96,7 +110,7 @@ def _given(key: str, given: LifeCurve) -> Curve:
         try:
             curve = HerzLife.through(*given.ages)
         except ValueError as error:
-            raise CaseError(f"{key}.ages: {error}.") from None
+            raise CaseError(tr("{key}.ages: {reason}.", key=key, reason=worded(error))) from None
     elif given.age is not None:
         curve = FixedLife(given.age)
     elif given.shape is not None and given.scale is not None:
@@ -105,48 +119,80 @@ def _given(key: str, given: LifeCurve) -> Curve:
         assert given.a is not None and given.b is not None
         curve = HerzLife(given.a, given.b, given.c or 0)
     if not 1 <= curve.median() <= _LONGEST_MEDIAN:
-        raise CaseError(f"{key} has no median life between 1 and 1,000 years. Check its values.")
+        raise CaseError(
+            tr("{key} has no median life between 1 and 1,000 years. Check its values.", key=key)
+        )
     return curve
 
 
 def _fitted(settings: Outlook, table: LifeTable | None, wanted: LifeCurve) -> CurveFit:
     if table is None:
-        raise FitError("none of its pipes was watched")
+        raise FitError(tr("none of its pipes was watched"))
     fit = fit_curve(table, "herz" if wanted.kind == "herz" else "weibull", settings.fit)
     if fit.curve.median() > _LONGEST_MEDIAN:
-        raise FitError("its removals imply a median life above 1,000 years")
+        raise FitError(tr("its removals imply a median life above 1,000 years"))
     return fit
 
 
 def _pooled(settings: Outlook, table: LifeTable | None, wanted: LifeCurve) -> CurveFit:
     if table is None:
-        edges = (("from", settings.removals_from), ("to", settings.removals_to))
-        window = "".join(f" {word} {year}" for word, year in edges if year)
         raise CaseError(
-            f"no usable removal is recorded{window}, so no service life can be fitted. "
-            + _HOW_TO_ASSUME
+            tr(
+                "{cause}, so no service life can be fitted. {remedy}",
+                cause=_no_removal(settings),
+                remedy=tr(_HOW_TO_ASSUME),
+            )
         )
     try:
         return _fitted(settings, table, wanted)
     except FitError as error:
         raise CaseError(
-            f"no {wanted.kind} curve can be fitted to the network: {error}. {_HOW_TO_ASSUME}"
+            tr(
+                "no {kind} curve can be fitted to the network: {reason}. {remedy}",
+                kind=wanted.kind,
+                reason=worded(error),
+                remedy=tr(_HOW_TO_ASSUME),
+            )
         ) from None
 
 
+def _no_removal(settings: Outlook) -> str:
+    first, last = settings.removals_from, settings.removals_to
+    if first and last:
+        return tr("no usable removal is recorded from {first} to {last}", first=first, last=last)
+    if first:
+        return tr("no usable removal is recorded from {first}", first=first)
+    if last:
+        return tr("no usable removal is recorded up to {last}", last=last)
+    return tr("no usable removal is recorded")
+
+
 def _cautions(name: str, fit: CurveFit, table: LifeTable) -> list[str]:
-    subject = "The curve of all pipes" if name == ALL else f'The curve of "{name}"'
+    subject = (
+        tr("The curve of all pipes") if name == ALL else tr('The curve of "{name}"', name=name)
+    )
     median, oldest, notes = fit.curve.median(), len(table.pipes) - 1, []
     if median > oldest:
         notes.append(
-            f"{subject} is an extrapolation: its median is {median:.0f} years, and no pipe was "
-            f"seen older than {oldest}."
+            tr(
+                "{curve} is an extrapolation: its median is {median:.0f} years, and no pipe was "
+                "seen older than {oldest}.",
+                curve=subject,
+                median=median,
+                oldest=oldest,
+            )
         )
     if fit.fit_p < _SIGNIFICANT / 5:
         notes.append(
-            f"{subject} fits the removals poorly (p = {fit.fit_p:.2g}). Compare the fits in "
-            "curves.csv, or set outlook.strata."
+            tr(
+                "{curve} fits the removals poorly (p = {p:.2g}). Compare the fits in curves.csv, "
+                "or set outlook.strata.",
+                curve=subject,
+                p=fit.fit_p,
+            )
         )
     if fit.ageing_p > _SIGNIFICANT:
-        notes.append(f"{subject} shows no clear effect of age (p = {fit.ageing_p:.2g}).")
+        notes.append(
+            tr("{curve} shows no clear effect of age (p = {p:.2g}).", curve=subject, p=fit.ageing_p)
+        )
     return notes

@@ -5,6 +5,7 @@ import pandas as pd
 from scipy.special import chdtrc
 
 from pipeplan.errors import CaseError
+from pipeplan.language import tr, worded
 from pipeplan.remarks import Remarks
 from pipeplan.stages.outlook.assets import AssetBase
 from survival.models.model import FitError
@@ -36,7 +37,12 @@ def removal_effects(assets: AssetBase) -> tuple[pd.DataFrame, pd.DataFrame, Rema
     usable = _usable(assets, table)
     lives, notes = sample.lives.take(usable), []
     if not usable.all():
-        notes.append(f"effects.csv leaves out {np.sum(~usable):,} pipe(s) that lack a covariate.")
+        notes.append(
+            tr(
+                "effects.csv leaves out {count:,} pipe(s) that lack a covariate.",
+                count=np.sum(~usable),
+            )
+        )
     if lives.removed.sum() < FEWEST_REMOVALS:
         return effects, residuals, Remarks.of(notes)
     design = build_design(terms, table[usable], lives.removed * 1.0)
@@ -47,11 +53,15 @@ def removal_effects(assets: AssetBase) -> tuple[pd.DataFrame, pd.DataFrame, Rema
         cox, residuals = _cox(lives, design)
         tables.append(cox)
     except FitError as error:
-        notes.append(f"effects.csv has no Cox model of removals: {error}.")
+        notes.append(
+            tr("effects.csv has no Cox model of removals: {reason}.", reason=worded(error))
+        )
     try:
         tables.append(_weibull(lives, design))
     except FitError as error:
-        notes.append(f"effects.csv has no Weibull model of removals: {error}.")
+        notes.append(
+            tr("effects.csv has no Weibull model of removals: {reason}.", reason=worded(error))
+        )
     if tables:
         effects = pd.concat(tables, ignore_index=True).reindex(columns=_EFFECTS)
     return effects, residuals, Remarks.of(notes)
@@ -63,7 +73,9 @@ def _usable(assets: AssetBase, table: pd.DataFrame) -> np.ndarray:
         column = table[term.column]
         if pd.api.types.is_numeric_dtype(column):
             if term.is_category:
-                raise CaseError(f'outlook.covariates: "{term.name}" needs a column of text.')
+                raise CaseError(
+                    tr('outlook.covariates: "{term}" needs a column of text.', term=term.name)
+                )
             with np.errstate(all="ignore"):
                 usable &= np.isfinite(term.values(table))
     return usable

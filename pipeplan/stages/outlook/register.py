@@ -9,6 +9,7 @@ import pandas as pd
 from pipeplan.case.outlook import Outlook
 from pipeplan.case.tables import Pipes
 from pipeplan.errors import CaseError
+from pipeplan.language import tr
 from pipeplan.reading.inventory import Inventory
 from pipeplan.remarks import DataIssue, Remarks
 from pipeplan.stages.outlook.removed import PLACEHOLDER_YEARS, Source, read_removed, years_of
@@ -97,20 +98,27 @@ def _placeholders(
     heaped, declared = np.zeros(len(laid), bool), settings.unknown_years
     if declared is not None:
         unknown = np.isin(laid, declared)
-        problem = "laying year in outlook.unknown_years"
-        issues = _issues(sources, unknown, problem, "taken as unknown")
+        problem = tr("laying year in outlook.unknown_years")
+        issues = _issues(sources, unknown, problem, tr("taken as unknown"))
         return unknown, heaped, Remarks.of(issues=issues)
     remarks = Remarks()
     for year in PLACEHOLDER_YEARS:
         rows = laid == year
         around = (np.abs(laid - year) <= 5) & ~np.isin(laid, PLACEHOLDER_YEARS)
         if rows.sum() > 3 * around.sum() / 5:
-            note = (
-                f"{rows.sum():,} pipe(s) are dated {year}, which often stands for no date. They "
-                f"count as that old. If it does here, set outlook.unknown_years = [{year}]; if "
-                "the year is real, set it to []."
+            note = tr(
+                "{count:,} pipe(s) are dated {year}, which often stands for no date. They count "
+                "as that old. If it does here, set outlook.unknown_years = [{year}]; if the year "
+                "is real, set it to [].",
+                count=rows.sum(),
+                year=year,
             )
-            issues = _issues(sources, rows, f"laid in {year}: a placeholder?", "taken as estimated")
+            issues = _issues(
+                sources,
+                rows,
+                tr("laid in {year}: a placeholder?", year=year),
+                tr("taken as estimated"),
+            )
             heaped, remarks = heaped | rows, remarks + Remarks.of([note], issues)
     return np.zeros(len(laid), bool), heaped, remarks
 
@@ -122,7 +130,12 @@ def _marked_estimated(settings: Outlook, sources: Sequence[Source]) -> Bools:
             source.table.require({"outlook.estimated": column})
         rows = np.concatenate([source.table.text(column).isin(values) for source in sources])
         if not rows.any():
-            raise CaseError(f"no pipe has a {column} that outlook.estimated lists. Correct it.")
+            raise CaseError(
+                tr(
+                    "no pipe has a {column} that outlook.estimated lists. Correct it.",
+                    column=column,
+                )
+            )
         marked |= rows
     return marked
 
@@ -143,7 +156,9 @@ def _attributes(
     keys |= dict.fromkeys(settings.bands, "outlook.bands")
     numeric = {*settings.bands, *(term.column for term in terms if term.form in ("log", "log1p"))}
     if text := numeric.intersection(("material", "zone")):
-        raise CaseError(f"{min(text)} is text, so it has no bands and no logarithm.")
+        raise CaseError(
+            tr("{column} is text, so it has no bands and no logarithm.", column=min(text))
+        )
     numeric |= {
         term.column
         for term in terms

@@ -8,6 +8,7 @@ import pandas as pd
 
 from pipeplan.case.outlook import RemovedPipes
 from pipeplan.case.tables import Pipes
+from pipeplan.language import tr
 from pipeplan.reading.inventory import Inventory
 from pipeplan.reading.inventory.cleaning import UNKNOWN_MATERIAL
 from pipeplan.reading.tables.table import Table, read_table
@@ -50,14 +51,19 @@ def read_removed(
     pipes["laid"] = pipes["laid"].where(dated)
     kept = np.ones(len(table), bool)
     for problem, rows in _unusable(table, pipes, inventory).items():
-        issues += table.issues(kept & rows.to_numpy(), names["id"], problem, "dropped")
+        issues += table.issues(kept & rows.to_numpy(), names["id"], problem, tr("dropped"))
         kept &= ~rows.to_numpy()
     issues += table.issues(
-        kept & ~dated.to_numpy(), names["id"], "unknown laying year", "see outlook.laying_dates"
+        kept & ~dated.to_numpy(),
+        names["id"],
+        tr("unknown laying year"),
+        tr("see outlook.laying_dates"),
     )
     active = inventory.active.assign(laid=years_of(inventory.active["laid"].to_numpy()))
     both = kept & _among(pipes[["id", "laid"]], active).to_numpy()
-    issues += table.issues(both, names["id"], "also listed in service", "taken as removed in part")
+    issues += table.issues(
+        both, names["id"], tr("also listed in service"), tr("taken as removed in part")
+    )
     if "material" in pipes:
         pipes["material"] = _materials(pipe_file, pipes, inventory)
     source = Source(table.take(kept), names["id"], pipes[kept].reset_index(drop=True))
@@ -69,15 +75,15 @@ def _unusable(table: Table, pipes: pd.DataFrame, inventory: Inventory) -> dict[s
     lives = pipes[["id", "removed"]]
     listed = inventory.pipes.assign(removed=years_of(inventory.pipes["removed"].to_numpy()))
     return {
-        "no length": ~(pipes["length"] > 0),
-        "no removal date": pipes["removed"].isna(),
-        "implausible removal date": ~pipes["removed"].between(
+        tr("no length"): ~(pipes["length"] > 0),
+        tr("no removal date"): pipes["removed"].isna(),
+        tr("implausible removal date"): ~pipes["removed"].between(
             max(PLACEHOLDER_YEARS) + 1, inventory.start_year + 50
         ),
-        "removed after the start": pipes["removed"] >= inventory.start_year,
-        "removed before laying": pipes["removed"] < pipes["laid"],
-        "repeats an earlier row": pd.Series(table.cells.duplicated().to_numpy()),
-        "removal already in the pipe inventory": _among(lives, listed),
+        tr("removed after the start"): pipes["removed"] >= inventory.start_year,
+        tr("removed before laying"): pipes["removed"] < pipes["laid"],
+        tr("repeats an earlier row"): pd.Series(table.cells.duplicated().to_numpy()),
+        tr("removal already in the pipe inventory"): _among(lives, listed),
     }
 
 

@@ -9,6 +9,7 @@ import pandas as pd
 
 from pipeplan.case.outlook import Outlook
 from pipeplan.errors import CaseError, suggest
+from pipeplan.language import tr
 from pipeplan.reading.inventory import Inventory
 from pipeplan.remarks import Remarks
 from pipeplan.stages.outlook.register import Register
@@ -35,8 +36,13 @@ class Strata:
         for name in names:
             if name not in self.names:
                 raise CaseError(
-                    f'{key} names the stratum "{name}", which holds no pipe. '
-                    f"{suggest(name, self.names)} Strata follow outlook.strata and outlook.bands."
+                    tr(
+                        '{key} names the stratum "{name}", which holds no pipe. {hint} Strata '
+                        "follow outlook.strata and outlook.bands.",
+                        key=key,
+                        name=name,
+                        hint=suggest(name, self.names),
+                    )
                 )
 
 
@@ -54,11 +60,14 @@ def form_strata(
     names = sorted(set(own).union(*successors.values()))
     if len(names) > _MOST_STRATA:
         raise CaseError(
-            f"outlook.strata makes {len(names):,} strata. Name fewer columns, or cut a column of "
-            "numbers with outlook.bands."
+            tr(
+                "outlook.strata makes {count:,} strata. Name fewer columns, or cut a column of "
+                "numbers with outlook.bands.",
+                count=len(names),
+            )
         )
     notes = [
-        f'The band "{band}" holds no pipe. Check outlook.bands.'
+        tr('The band "{band}" holds no pipe. Check outlook.bands.', band=band)
         for column, cuts in settings.bands.items()
         for band in _bands(column, cuts)
         if not (_labels(settings, attributes, column) == band).any()

@@ -6,6 +6,7 @@ import numpy as np
 
 from pipeplan.case.outlook import STATUS_QUO, PhaseOut, Strategy
 from pipeplan.errors import CaseError, suggest
+from pipeplan.language import either, tr
 from pipeplan.stages.outlook.assets import AssetBase
 from survival.arrays import Ints
 from survival.service_life.cohorts import NEVER, Lifetimes, follow_curves
@@ -29,7 +30,7 @@ def chosen_strategies(
     for name, strategy in own.items():
         key = f"outlook.strategies.{name}"
         if strategy.budget is not None and not priced:
-            raise CaseError(f"{key}.budget needs prices. Set costs.renewal_per_m.")
+            raise CaseError(tr("{key}.budget needs prices. Set costs.renewal_per_m.", key=key))
         _check(assets, key, strategy)
     return {STATUS_QUO: Strategy(), **own}
 
@@ -61,7 +62,12 @@ def _check(assets: AssetBase, key: str, strategy: Strategy) -> None:
         life = _lifetime(assets.life.adopted[name].curve, name, strategy).median()
         if life + strategy.shifts.get(name, strategy.shift) < 1:
             raise CaseError(
-                f'{key} shifts "{name}" by its whole life, {life:.0f} years. Shift less.'
+                tr(
+                    '{key} shifts "{name}" by its whole life, {life:.0f} years. Shift less.',
+                    key=key,
+                    name=name,
+                    life=life,
+                )
             )
 
 
@@ -99,8 +105,11 @@ def _ranked(
     if strategy.first == "riskiest":
         if (load := stock.load) is None:
             raise CaseError(
-                f"{key} needs a forecast of failures, to find the riskiest pipes. Run pipeplan "
-                "forecast to see what it lacks."
+                tr(
+                    "{key} needs a forecast of failures, to find the riskiest pipes. Run pipeplan "
+                    "forecast to see what it lacks.",
+                    key=key,
+                )
             )
         priced = load if load.damage.any() else replace(load, damage=np.ones(len(stock.age)))
         ranking = riskiest(priced, stock.length, lifetimes)
@@ -117,40 +126,78 @@ def _ranked(
 def _deadlines(assets: AssetBase, key: str, phase_out: PhaseOut, replacement: str | None) -> Ints:
     inventory = assets.inventory
     if "material" not in inventory.active:
-        raise CaseError(f"{key} needs each pipe's material. Set pipes.columns.material.")
+        raise CaseError(
+            tr("{key} needs each pipe's material. Set pipes.columns.material.", key=key)
+        )
     materials = inventory.active["material"]
     if absent := sorted(set(phase_out.materials) - set(materials)):
         hint = suggest(absent[0], materials.unique())
-        raise CaseError(f'{key}: no pipe in service is made of "{absent[0]}". {hint}')
+        raise CaseError(
+            tr(
+                '{key}: no pipe in service is made of "{material}". {hint}',
+                key=key,
+                material=absent[0],
+                hint=hint,
+            )
+        )
     if replacement in phase_out.materials:
-        raise CaseError(f'{key}: new pipes are "{replacement}" too. Set replacement_material.')
+        raise CaseError(
+            tr(
+                '{key}: new pipes are "{material}" too. Set replacement_material.',
+                key=key,
+                material=replacement,
+            )
+        )
     if phase_out.by < inventory.start_year:
-        raise CaseError(f"{key}.by ({phase_out.by}) is before {inventory.start_year}. Raise it.")
+        raise CaseError(
+            tr(
+                "{key}.by ({year}) is before {start_year}. Raise it.",
+                key=key,
+                year=phase_out.by,
+                start_year=inventory.start_year,
+            )
+        )
     return np.where(materials.isin(phase_out.materials), phase_out.by - inventory.start_year, NEVER)
 
 
 def describe(strategy: Strategy) -> str:
     """In a planner's words."""
     parts = []
-    if strategy.lifetime is not None:
-        age = "its median life" if strategy.lifetime == "median" else f"{strategy.lifetime:g} years"
-        parts.append(f"each pipe at {age}")
-    parts += [f"{name} at {age:g} years" for name, age in strategy.lifetimes.items()]
-    shifts = {"lives": strategy.shift, **strategy.shifts}
-    parts += [f"{name} {years:+g} years" for name, years in shifts.items() if years]
+    if strategy.lifetime == "median":
+        parts.append(tr("each pipe at its median life"))
+    elif strategy.lifetime is not None:
+        parts.append(tr("each pipe at {age:g} years", age=strategy.lifetime))
+    parts += [
+        tr("{name} at {age:g} years", name=name, age=age)
+        for name, age in strategy.lifetimes.items()
+    ]
+    if strategy.shift:
+        parts.append(tr("lives {years:+g} years", years=strategy.shift))
+    parts += [
+        tr("{name} {years:+g} years", name=name, years=years)
+        for name, years in strategy.shifts.items()
+        if years
+    ]
     if strategy.is_ranked:
-        amount = "the status quo's length"
-        amount = amount if strategy.rate is None else f"{strategy.rate:.2%} a year"
-        amount = amount if strategy.budget is None else f"{strategy.budget:,.0f} a year"
-        parts.append(f"{amount}, {(strategy.first or 'most_overdue').replace('_', ' ')} first")
-    if strategy.phase_out:
+        amount = tr("the status quo's length")
+        if strategy.rate is not None:
+            amount = tr("{rate:.2%} a year", rate=strategy.rate)
+        if strategy.budget is not None:
+            amount = tr("{budget:,.0f} a year", budget=strategy.budget)
+        order = tr("riskiest first") if strategy.first == "riskiest" else tr("most overdue first")
+        parts.append(f"{amount}, {order}")
+    if phase_out := strategy.phase_out:
         parts.append(
-            f"no {' or '.join(strategy.phase_out.materials)} after {strategy.phase_out.by}"
+            tr(
+                "no {materials} after {year}",
+                materials=either(phase_out.materials),
+                year=phase_out.by,
+            )
         )
     if strategy.replacement_material:
-        parts.append(f"new pipes of {strategy.replacement_material}")
+        parts.append(tr("new pipes of {material}", material=strategy.replacement_material))
     if strategy.price_factor != 1:
-        parts.append(f"prices times {strategy.price_factor:g}")
+        parts.append(tr("prices times {price_factor:g}", price_factor=strategy.price_factor))
     if strategy.growth:
-        parts.append(f"{strategy.growth:.2%} growth a year")
-    return "; ".join(parts) or "pipes leave along their curves"
+        parts.append(tr("{growth:.2%} growth a year", growth=strategy.growth))
+    return "; ".join(parts) or tr("pipes leave along their curves")

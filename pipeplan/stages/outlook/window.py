@@ -3,6 +3,7 @@
 import numpy as np
 
 from pipeplan.case.outlook import Outlook
+from pipeplan.language import tr
 from pipeplan.remarks import Remarks
 from pipeplan.stages.outlook.register import Register
 from pipeplan.stages.outlook.removed import PLACEHOLDER_YEARS
@@ -26,38 +27,63 @@ def removal_window(
     first, last = settings.removals_from, settings.removals_to
     if last is not None and last >= start:
         last = start - 1
-        notes.append(f"Removals count up to {last}, the year before the outlook starts.")
+        notes.append(
+            tr("Removals count up to {last}, the year before the outlook starts.", last=last)
+        )
     if exported and (between := _between(*exported, years, start)):
         if first is None or last is None:
             notes.append(
-                f"Removals are taken from the exports, and count from {first or between[0]} to "
-                f"{last or between[1]}. A pipe both laid and removed between two exports is missed."
+                tr(
+                    "Removals are taken from the exports, and count from {first} to {last}. A "
+                    "pipe both laid and removed between two exports is missed.",
+                    first=first or between[0],
+                    last=last or between[1],
+                )
             )
         first, last = first or between[0], last or between[1]
     years = years[(years >= (first or 0)) & (years <= (last or start))]
     if not len(years):
         if first or last or np.isfinite(removed).any():
-            notes.append(f"No removal is recorded from {first or 1901} to {last or start - 1}.")
-        issues = register.issues(removed < start, "removed outside the window", "left out")
+            notes.append(
+                tr(
+                    "No removal is recorded from {first} to {last}.",
+                    first=first or 1901,
+                    last=last or start - 1,
+                )
+            )
+        issues = register.issues(
+            removed < start, tr("removed outside the window"), tr("left out of curves")
+        )
         return None, Remarks.of(notes, issues)
 
     window = first or _after_strays(years), last or int(years.max())
     if first is None or last is None:
         notes.append(
-            f"Every removal from {window[0]} to {window[1]} is taken to be on record. If not, "
-            "lives come out too long: set outlook.removals_from and removals_to."
+            tr(
+                "Every removal from {first} to {last} is taken to be on record. If not, lives "
+                "come out too long: set outlook.removals_from and removals_to.",
+                first=window[0],
+                last=window[1],
+            )
         )
     counts = np.bincount(years[years >= window[0]] - window[0], minlength=window[1] - window[0] + 1)
     empty = np.flatnonzero(counts == 0) + window[0]
     if len(empty) and counts[counts > 0].mean() >= _USUAL_COUNT:
-        shown = ", ".join(map(str, empty[:8])) + (", ..." if len(empty) > 8 else "")
+        gaps = ", ".join(map(str, empty[:8])) + (", ..." if len(empty) > 8 else "")
         notes.append(
-            f"No removal is recorded in {shown}. If records are missing, lives come out too long: "
-            "narrow outlook.removals_from and removals_to."
+            tr(
+                "No removal is recorded in {years}. If records are missing, lives come out too "
+                "long: narrow outlook.removals_from and removals_to.",
+                years=gaps,
+            )
         )
     late = (removed > window[1]) & (removed < start)
-    issues = register.issues(removed < window[0], "removed before the window", "left out of curves")
-    issues += register.issues(late, "removed after the window", "in service until it closes")
+    issues = register.issues(
+        removed < window[0], tr("removed before the window"), tr("left out of curves")
+    )
+    issues += register.issues(
+        late, tr("removed after the window"), tr("in service until it closes")
+    )
     return window, Remarks.of(notes, issues)
 
 

@@ -9,6 +9,7 @@ from optim.arrays import Floats
 from optim.priorities.shares import limits_for
 from pipeplan.case.priorities import Criterion, Priorities
 from pipeplan.errors import CaseError
+from pipeplan.language import tr
 from pipeplan.remarks import Remarks
 from pipeplan.stages.priorities.figures import NotInCaseError
 from pipeplan.stages.priorities.ratings import Rated, Rater
@@ -69,9 +70,12 @@ def chosen_criteria(rater: Rater) -> tuple[list[SortingCriterion], Remarks]:
     elif not own:
         ready = [_ready(rater, *choice) for choice in _defaults(rater)]
     if not sum(one.weight for one in ready + own):
-        raise CaseError("every weight in priorities.criteria is 0. Give at least one a weight.")
+        raise CaseError(tr("every weight in priorities.criteria is 0. Give at least one a weight."))
     notes = [
-        f'Every pipe sorted has the same "{one.name}", so that criterion tells none apart.'
+        tr(
+            'Every pipe sorted has the same "{name}", so that criterion tells none apart.',
+            name=one.name,
+        )
         for one in own
         if not _varies(rater, one.values)
     ]
@@ -81,7 +85,13 @@ def chosen_criteria(rater: Rater) -> tuple[list[SortingCriterion], Remarks]:
 def _own(rater: Rater, key: str, criterion: Criterion) -> SortingCriterion:
     label, values = rater.rate(key, criterion)
     if np.isnan(values[rater.rows]).all():
-        raise CaseError(f'{key}: "{criterion.column}" is empty for every pipe. Fill it in.')
+        raise CaseError(
+            tr(
+                '{key}: "{column}" is empty for every pipe. Fill it in.',
+                key=key,
+                column=criterion.column,
+            )
+        )
     sign = 1.0 if criterion.more_urgent == "higher" else -1.0
     if criterion.limits is None:
         limits = sign * _limits(rater, sign * values, criterion.shares)
@@ -127,16 +137,27 @@ def _preset(rater: Rater, preset: str, own: set[str]) -> tuple[list[SortingCrite
         try:
             rated = rater.figure(name)
             if not _varies(rater, rated.values):
-                raise NotInCaseError("It is the same for every pipe.")
+                raise NotInCaseError(tr("It is the same for every pipe."))
             criteria.append(_ready(rater, name, rated, weights[name]))
         except NotInCaseError as remedy:
-            notes.append(f'The preset\'s criterion "{name}" is left out. {remedy}')
+            notes.append(
+                tr(
+                    'The preset\'s criterion "{name}" is left out. {remedy}',
+                    name=name,
+                    remedy=remedy,
+                )
+            )
             lost += weights[name] / sum(weights.values())
     if not criteria and not own:
-        raise CaseError(f'priorities.preset: the case has none of the data of "{preset}".', *notes)
-    alert = (
-        f'The case lacks the data for {lost:.0%} of the weight of the preset "{preset}", so the '
-        "pipes are sorted on the rest. The notes say what is missing."
+        raise CaseError(
+            tr('priorities.preset: the case has none of the data of "{preset}".', preset=preset),
+            *notes,
+        )
+    alert = tr(
+        'The case lacks the data for {share:.0%} of the weight of the preset "{preset}", so the '
+        "pipes are sorted on the rest. The notes say what is missing.",
+        share=lost,
+        preset=preset,
     )
     return criteria, Remarks.of(notes, alerts=[alert] if notes else [])
 
@@ -161,8 +182,10 @@ def _defaults(rater: Rater) -> Iterator[tuple[str, Rated, float]]:
     harms, age = usable(*_OTHER_HARMS), usable("age")
     if not (failures or supply or age):
         raise CaseError(
-            "the pipes are all of one age, and have no failures to tell them apart. Name your own "
-            "criteria in [[priorities.criteria]]."
+            tr(
+                "the pipes are all of one age, and have no failures to tell them apart. Name your "
+                "own criteria in [[priorities.criteria]]."
+            )
         )
     age_weight = 1 if "failure_rate" in failures else 3
     for group, weight in ((failures, 3), (supply, 3), (harms, 2), (age, age_weight)):

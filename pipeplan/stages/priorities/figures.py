@@ -11,6 +11,7 @@ from hydraulics.indices import log_non_satisfaction
 from optim.arrays import Floats
 from optim.trees.process import blocks
 from pipeplan.case.costs import Costs
+from pipeplan.language import marked, tr
 from pipeplan.reading.inventory import Inventory
 from pipeplan.stages.costs import PipeCosts
 from pipeplan.stages.criticality import Criticality
@@ -62,7 +63,7 @@ class Evidence:
             logged = np.bincount(inventory.failure_pipe, minlength=len(inventory.pipes))
             return np.maximum(own, logged[inventory.in_service])
         if column not in inventory.table:
-            raise NotInCaseError("Set failures.file, or pipes.columns.past_failures.")
+            raise NotInCaseError(tr("Set failures.file, or pipes.columns.past_failures."))
         return np.where((inventory.active_table.text(column) == "") & (own == 0), np.nan, own)
 
     def age(self) -> Floats:
@@ -70,7 +71,9 @@ class Evidence:
 
     def unserved_m3(self) -> Floats:
         if (unserved := self.criticality.unserved_m3) is None:
-            raise NotInCaseError("Give the pipes a network: set network.file or network.sources.")
+            raise NotInCaseError(
+                tr("Give the pipes a network: set network.file or network.sources.")
+            )
         return unserved
 
     def closure(self, column: str) -> Floats:
@@ -86,7 +89,7 @@ class Evidence:
 
     def repair_cost(self) -> Floats:
         if (price := self.prices.repair) is None:
-            raise NotInCaseError("Set costs.repair.")
+            raise NotInCaseError(tr("Set costs.repair."))
         if isinstance(price, tuple):
             return priced(self.inventory, "costs.repair", price)[0]
         return np.full(len(self.inventory.active), price)
@@ -109,28 +112,38 @@ class Figure(NamedTuple):
 
 
 FIGURES = {
-    "age": Figure("age", Evidence.age),
-    "past_failures": Figure("past failures", Evidence.past_failures),
-    "p_next_year": Figure("chance of failing in a year", lambda e: e.next_year.probability),
-    "failures_next_year": Figure("expected failures a year", lambda e: e.next_year.expected),
-    "unserved_m3": Figure("m³ unserved by a failure", Evidence.unserved_m3),
+    "age": Figure(marked("age"), Evidence.age),
+    "past_failures": Figure(marked("past failures"), Evidence.past_failures),
+    "p_next_year": Figure(marked("chance of failing in a year"), lambda e: e.next_year.probability),
+    "failures_next_year": Figure(
+        marked("expected failures a year"), lambda e: e.next_year.expected
+    ),
+    "unserved_m3": Figure(marked("m³ unserved by a failure"), Evidence.unserved_m3),
     "unserved_m3_per_year": Figure(
-        "m³ unserved a year", lambda e: e.unserved_m3() * e.next_year.expected
+        marked("m³ unserved a year"), lambda e: e.unserved_m3() * e.next_year.expected
     ),
-    "unserved_share": Figure("share of demand unserved", lambda e: e.closure("unserved_share")),
+    "unserved_share": Figure(
+        marked("share of demand unserved"), lambda e: e.closure("unserved_share")
+    ),
     "weighted_unserved_share": Figure(
-        "weighted share of demand unserved", lambda e: e.closure("weighted_unserved_share")
+        marked("weighted share of demand unserved"), lambda e: e.closure("weighted_unserved_share")
     ),
-    "cut_off_share": Figure("share of demand cut off", lambda e: e.closure("cut_off_share")),
-    "supply_reliability": Figure("supply reliability", lambda e: e.closure("supply_reliability")),
+    "cut_off_share": Figure(
+        marked("share of demand cut off"), lambda e: e.closure("cut_off_share")
+    ),
+    "supply_reliability": Figure(
+        marked("supply reliability"), lambda e: e.closure("supply_reliability")
+    ),
     "non_satisfaction": Figure(
-        "non-satisfaction index", lambda e: np.exp(e.log_non_satisfaction())
+        marked("non-satisfaction index"), lambda e: np.exp(e.log_non_satisfaction())
     ),
-    "log_non_satisfaction": Figure("log non-satisfaction index", Evidence.log_non_satisfaction),
-    "repair_cost": Figure("cost of a repair", Evidence.repair_cost),
-    "failure_cost": Figure("cost of a failure", lambda e: e.priced().failure, "costs"),
-    "renewal_cost": Figure("cost of renewal", lambda e: e.priced().renewal, "costs"),
-    "leakage_cost": Figure("yearly cost of leakage", lambda e: e.priced().running, "costs"),
-    "tree_cost": Figure("long-run cost", lambda e: e.tree("tree_cost"), "trees"),
-    "wait_cost": Figure("cost of never renewing", lambda e: e.tree("wait_cost"), "trees"),
+    "log_non_satisfaction": Figure(
+        marked("log non-satisfaction index"), Evidence.log_non_satisfaction
+    ),
+    "repair_cost": Figure(marked("cost of a repair"), Evidence.repair_cost),
+    "failure_cost": Figure(marked("cost of a failure"), lambda e: e.priced().failure, "costs"),
+    "renewal_cost": Figure(marked("cost of renewal"), lambda e: e.priced().renewal, "costs"),
+    "leakage_cost": Figure(marked("yearly cost of leakage"), lambda e: e.priced().running, "costs"),
+    "tree_cost": Figure(marked("long-run cost"), lambda e: e.tree("tree_cost"), "trees"),
+    "wait_cost": Figure(marked("cost of never renewing"), lambda e: e.tree("wait_cost"), "trees"),
 }

@@ -14,6 +14,7 @@ from pipeplan.case.costs import Costs
 from pipeplan.case.priorities import PRIORITY_COLUMNS, Priorities, Rating, selects_by_priority
 from pipeplan.case.walk import sections_in
 from pipeplan.errors import CaseError, InputError, suggest
+from pipeplan.language import marked, tr
 from pipeplan.reading.inventory import Inventory
 from pipeplan.reading.values.words import blank_unknowns, fold
 from pipeplan.stages.criticality import Criticality
@@ -24,13 +25,13 @@ _CRITICAL = re.compile(
     "hospital|hopita|clini|dialys|ehpad|carehome|nursing|school|ecole|creche|criti|sensi|priorit"
 )
 _RISKS = {
-    "interruption_risk": ("risk of interruptions", "interruptions"),
-    "critical_consumer_risk": ("risk to critical consumers", "critical_consumers"),
-    "traffic_risk": ("risk to traffic", "traffic"),
-    "flooding_risk": ("risk of flooding", "flooding"),
-    "flooding_industry_risk": ("risk of flooding industry", "flooding_industry"),
-    "soil_movement_risk": ("risk of soil movement", "soil_movement"),
-    "leakage_risk": ("risk of leakage", "leakage"),
+    "interruption_risk": (marked("risk of interruptions"), "interruptions"),
+    "critical_consumer_risk": (marked("risk to critical consumers"), "critical_consumers"),
+    "traffic_risk": (marked("risk to traffic"), "traffic"),
+    "flooding_risk": (marked("risk of flooding"), "flooding"),
+    "flooding_industry_risk": (marked("risk of flooding industry"), "flooding_industry"),
+    "soil_movement_risk": (marked("risk of soil movement"), "soil_movement"),
+    "leakage_risk": (marked("risk of leakage"), "leakage"),
 }
 """CARE-W's criteria, each the failure rate times an exposure: its label, and that exposure."""
 
@@ -50,8 +51,11 @@ def stages_needed(settings: Priorities, inventory: Inventory, prices: Costs) -> 
     needed = {name: stages[name] for name in names if stages.get(name)}
     if needed and selects_by_priority(prices, inventory.table):
         raise CaseError(
-            f'the priorities use "{min(needed)}", and a price in [costs] depends on the '
-            "priorities. Remove one of the two."
+            tr(
+                'the priorities use "{name}", and a price in [costs] depends on the priorities. '
+                "Remove one of the two.",
+                name=min(needed),
+            )
         )
     return set(needed.values())
 
@@ -119,15 +123,23 @@ class Rater:
         key, evidence = f"priorities.exposure.{name}", self.evidence
         if given := getattr(self.settings.exposure, name):
             if given.column in _RISKS and given.column not in evidence.inventory.table:
-                raise CaseError(f'{key}: "{given.column}" is no exposure. Name a pipe column.')
+                raise CaseError(
+                    tr(
+                        '{key}: "{column}" is no exposure. Name a pipe column.',
+                        key=key,
+                        column=given.column,
+                    )
+                )
             return self.rate(key, given)
         consumers, columns = evidence.criticality.consumers, evidence.prices.columns
         if name == "interruptions" and len(consumers.columns):
-            return Rated("consumers cut off", consumers.sum(axis=1).to_numpy(float))
+            return Rated(tr("consumers cut off"), consumers.sum(axis=1).to_numpy(float))
         if name == "interruptions" and evidence.criticality.impact:
             return self.figure("unserved_m3")
         if name == "critical_consumers" and (kinds := self._critical_kinds()):
-            return Rated("critical consumers cut off", consumers[kinds].sum(axis=1).to_numpy(float))
+            return Rated(
+                tr("critical consumers cut off"), consumers[kinds].sum(axis=1).to_numpy(float)
+            )
         column = {"interruptions": columns.connections, "traffic": columns.traffic}.get(name, name)
         table = evidence.inventory.active_table
         if column in table and table.holds_numbers(column):
@@ -135,7 +147,9 @@ class Rater:
                 return self.rate(key, Rating(column=column))
             except InputError as error:  # the case never asked for this column
                 raise NotInCaseError(error.problems[0]) from None
-        raise NotInCaseError(f"Set {key} to a column of numbers, or give points for its values.")
+        raise NotInCaseError(
+            tr("Set {key} to a column of numbers, or give points for its values.", key=key)
+        )
 
     @property
     def figures(self) -> dict[str, tuple[str, Callable[[], Floats]]]:
@@ -155,35 +169,47 @@ class Rater:
             return evidence.next_year.expected * np.sign(self.exposure("interruptions").values)
 
         for name, figure in FIGURES.items():
-            yield name, figure.label, partial(figure.values, evidence)
+            yield name, tr(figure.label), partial(figure.values, evidence)
         for kind, count in evidence.criticality.consumers.items():
-            yield f"deprived_{kind}", f"{kind} cut off", count.to_numpy
+            yield f"deprived_{kind}", tr("{kind} cut off", kind=kind), count.to_numpy
         for name, (label, exposure) in _RISKS.items():
-            yield name, label, partial(risk, exposure)
-        yield "failure_rate", "expected failures per km a year", rate
-        yield "past_failure_rate", "past failures per km", lambda: evidence.past_failures() / km
-        yield "interruption_frequency", "frequency of interruptions", frequency
-        yield "leakage_index", "water losses", lambda: self.exposure("leakage").values
-        yield "repair_cost_risk", "repair cost per km", lambda: rate() * evidence.repair_cost()
-        yield "cost_risk", "cost of failures per km", lambda: rate() * evidence.priced().failure
-        yield "diameter_risk", "failure rate times diameter", lambda: rate() * self._diameter()
+            yield name, tr(label), partial(risk, exposure)
+        yield "failure_rate", tr("expected failures per km a year"), rate
+        yield "past_failure_rate", tr("past failures per km"), lambda: evidence.past_failures() / km
+        yield "interruption_frequency", tr("frequency of interruptions"), frequency
+        yield "leakage_index", tr("water losses"), lambda: self.exposure("leakage").values
+        yield "repair_cost_risk", tr("repair cost per km"), lambda: rate() * evidence.repair_cost()
+        yield "cost_risk", tr("cost of failures per km"), lambda: rate() * evidence.priced().failure
+        yield "diameter_risk", tr("failure rate times diameter"), lambda: rate() * self._diameter()
 
     def _named_figure(self, key: str, name: str) -> Rated:
         if name not in (figures := self.figures):
             inventory = self.evidence.inventory
             hint = suggest(name, [*inventory.table.cells, *figures])
             raise CaseError(
-                f'{key}.column: the pipes have no column "{name}", and pipeplan computes no figure '
-                f"of that name. {hint}"
+                tr(
+                    '{key}.column: the pipes have no column "{name}", and pipeplan computes no '
+                    "figure of that name. {hint}",
+                    key=key,
+                    name=name,
+                    hint=hint,
+                )
             )
         try:
             return self.figure(name)
         except NotInCaseError as remedy:
-            raise CaseError(f'{key}: "{name}" cannot be computed for this case. {remedy}') from None
+            raise CaseError(
+                tr(
+                    '{key}: "{name}" cannot be computed for this case. {remedy}',
+                    key=key,
+                    name=name,
+                    remedy=remedy,
+                )
+            ) from None
 
     def _diameter(self) -> Floats:
         if "diameter" not in (pipes := self.evidence.inventory.active):
-            raise NotInCaseError("Set pipes.columns.diameter.")
+            raise NotInCaseError(tr("Set pipes.columns.diameter."))
         return pipes["diameter"].to_numpy()
 
     def _critical_kinds(self) -> list[str]:
@@ -192,8 +218,11 @@ class Rater:
             return [kind for kind in kinds if _CRITICAL.search(fold(kind))]
         if absent := [kind for kind in named if kind not in kinds]:
             raise CaseError(
-                f'priorities.exposure.critical_kinds: network.consumers has no "{absent[0]}". '
-                f"{suggest(absent[0], kinds)}"
+                tr(
+                    'priorities.exposure.critical_kinds: network.consumers has no "{name}". {hint}',
+                    name=absent[0],
+                    hint=suggest(absent[0], kinds),
+                )
             )
         return list(named)
 
@@ -215,8 +244,13 @@ class Rater:
             cells = inventory.active[name] if own not in table else table.text(own)
             if example := next(filter(None, blank_unknowns(cells.astype(str)).unique()), None):
                 raise CaseError(
-                    f'{key}: "{name}" holds text, not numbers. Give points for its values, as in '
-                    f'points = {{ "{example}" = 1 }}.'
+                    tr(
+                        '{key}: "{name}" holds text, not numbers. Give points for its values, as '
+                        'in points = {{ "{example}" = 1 }}.',
+                        key=key,
+                        name=name,
+                        example=example,
+                    )
                 )
         values = np.full(len(self.rows), np.nan)
         values[self.rows] = table.numbers(own)
@@ -240,10 +274,15 @@ class Rater:
             [worth.get(_value_key(v), u) for v, u in zip(values, unnamed, strict=True)]
         )
         if len(lacking := values[np.unique(codes[self.rows & (np.isnan(found) & ~blank)[codes]])]):
-            listed = ", ".join(f'"{value}"' for value in lacking[:10])
+            quoted = ", ".join(tr('"{name}"', name=value) for value in lacking[:10])
             raise CaseError(
-                f"{key}.points gives nothing for these values of {name}: {listed}. Add them, or "
-                f"set {key}.otherwise."
+                tr(
+                    "{key}.points gives nothing for these values of {name}: {values}. Add them, "
+                    "or set {key}.otherwise.",
+                    key=key,
+                    name=name,
+                    values=quoted,
+                )
             )
         return found[codes]
 

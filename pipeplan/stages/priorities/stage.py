@@ -12,6 +12,7 @@ from optim.priorities.shares import share_below
 from pipeplan.case.priorities import PRIORITY_COLUMNS, Priorities, selects_by_priority
 from pipeplan.case.selection import Where
 from pipeplan.errors import CaseError
+from pipeplan.language import tr
 from pipeplan.reading.inventory import Inventory
 from pipeplan.reading.values.names import match_names
 from pipeplan.remarks import Remarks
@@ -83,8 +84,10 @@ def sort_pipes(settings: Priorities, evidence: Evidence) -> PipePriorities:
     inventory, select = evidence.inventory, Selector(evidence.inventory)
     if selects_by_priority(settings.model_copy(update={"score": None}), inventory.table):
         raise CaseError(
-            "priorities.where picks the pipes to sort, so it cannot name their class or score. "
-            "Select by a column of the pipes."
+            tr(
+                "priorities.where picks the pipes to sort, so it cannot name their class or "
+                "score. Select by a column of the pipes."
+            )
         )
     selected = _selection(select, "priorities", settings.where)
     criteria, remarks = chosen_criteria(Rater(settings, evidence, selected))
@@ -106,8 +109,12 @@ def sort_pipes(settings: Priorities, evidence: Evidence) -> PipePriorities:
     pessimistic, notes = np.where(classed, sorter.pessimistic(values), NO_CLASS), _hidden(inventory)
     if not (pessimistic == len(sorter.limits)).any():
         notes.append(
-            f'No pipe is "{settings.classes[-1]}": none reaches its limits on criteria that hold '
-            f"{sorter.cut:.0%} of the weight, with no veto. Lower the limits, or priorities.cut."
+            tr(
+                'No pipe is "{name}": none reaches its limits on criteria that hold {cut:.0%} of '
+                "the weight, with no veto. Lower the limits, or priorities.cut.",
+                name=settings.classes[-1],
+                cut=sorter.cut,
+            )
         )
     found = PipePriorities(
         classes=settings.classes,
@@ -140,15 +147,24 @@ def check_class_names(key: str, column: str, wanted: object, classes: Sequence[s
     if column == "score":
         return
     if not isinstance(wanted, tuple):
-        raise CaseError(f"{key}.where.{column}: {column} is text. List its values instead.")
+        raise CaseError(
+            tr(
+                "{key}.where.{column}: {column} is text. List its values instead.",
+                key=key,
+                column=column,
+            )
+        )
     if unmatched := match_names(pd.Series(classes), wanted).unmatched:
         raise CaseError(*(one.sentence(f"{key}.where.{column}", column) for one in unmatched))
 
 
 def _hidden(inventory: Inventory) -> list[str]:
     return [
-        f'The pipes have a column "{name}" of their own, so a where means that one. To select by '
-        "pipeplan's, rename the column."
+        tr(
+            'The pipes have a column "{name}" of their own, so a where means that one. To select '
+            "by pipeplan's, rename the column.",
+            name=name,
+        )
         for name in PRIORITY_COLUMNS
         if name in inventory.table
     ]
@@ -156,7 +172,9 @@ def _hidden(inventory: Inventory) -> list[str]:
 
 def _selection(select: Selector, key: str, where: Where) -> Bools:
     if not (rows := select(key, where)).any():
-        raise CaseError(f"{key}.where matches no pipe in service. Widen it, or remove it.")
+        raise CaseError(
+            tr("{key}.where matches no pipe in service. Widen it, or remove it.", key=key)
+        )
     return rows
 
 
@@ -168,17 +186,27 @@ def _limits(criteria: Sequence[SortingCriterion]) -> tuple[Limit, ...]:
 def _listed(inventory: Inventory, empty: dict[str, Bools], classed: Bools) -> Remarks:
     table, notes, issues = inventory.active_table, [], []
     for name, rows in empty.items():
-        problem = f"empty criterion {name}"
-        issues += table.issues(rows & ~classed, inventory.id_column, problem, "given no class")
-        issues += table.issues(rows & classed, inventory.id_column, problem, "sorted on the others")
+        problem = tr("empty criterion {name}", name=name)
+        issues += table.issues(rows & ~classed, inventory.id_column, problem, tr("given no class"))
+        issues += table.issues(
+            rows & classed, inventory.id_column, problem, tr("sorted on the others")
+        )
     lacking = np.any(list(empty.values()), axis=0)
     if count := (lacking & ~classed).sum():
         notes.append(
-            f"{count:,} pipe(s) have an empty criterion, so they have no class, and no rule on "
-            'classes takes them in. Fill the cells in, or set priorities.if_empty = "skip".'
+            tr(
+                "{count:,} pipe(s) have an empty criterion, so they have no class, and no rule on "
+                'classes takes them in. Fill the cells in, or set priorities.if_empty = "skip".',
+                count=count,
+            )
         )
     if count := (lacking & classed).sum():
-        notes.append(f"{count:,} pipe(s) have an empty criterion, and are sorted on the others.")
+        notes.append(
+            tr(
+                "{count:,} pipe(s) have an empty criterion, and are sorted on the others.",
+                count=count,
+            )
+        )
     return Remarks.of(notes, issues)
 
 
@@ -187,7 +215,9 @@ def _with_score(found: PipePriorities, settings: Priorities, evidence: Evidence)
     inventory, score, issues = evidence.inventory, settings.score, []
     assert score
     if "score" in score.where and "score" not in inventory.table:
-        raise CaseError("priorities.score.where cannot name the score itself. Remove that part.")
+        raise CaseError(
+            tr("priorities.score.where cannot name the score itself. Remove that part.")
+        )
     select = Selector(with_priorities(inventory, found))
     rater = Rater(settings, evidence, _selection(select, "priorities.score", score.where))
     terms: dict[str, Floats] = {}
@@ -198,12 +228,12 @@ def _with_score(found: PipePriorities, settings: Priorities, evidence: Evidence)
         issues += inventory.active_table.issues(
             rater.rows & np.isnan(points),
             inventory.id_column,
-            f"empty criterion {term.column}",
-            "given no score",
+            tr("empty criterion {name}", name=term.column),
+            tr("given no score"),
         )
     table = pd.DataFrame(terms)
     total = table.sum(axis=1, skipna=False).to_numpy()
     count = (rater.rows & np.isnan(total)).sum()
-    note = f"{count:,} pipe(s) have no score, as one of its criteria is empty."
+    note = tr("{count:,} pipe(s) have no score, as one of its criteria is empty.", count=count)
     remarks = found.remarks + select.remarks + Remarks.of([note] if count else [], issues)
     return replace(found, score=total, points=table, remarks=remarks)
