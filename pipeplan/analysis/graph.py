@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from pipeplan.errors import InputError
+from pipeplan.language import tr
 from pipeplan.stages.criticality.impact import Impact
 
 if TYPE_CHECKING:
@@ -69,8 +70,10 @@ def pipe_graph(inventory: pd.DataFrame, pipes: pd.DataFrame) -> GraphTables:
     """For a case with no network, from the pipes' own end nodes."""
     if not set(ENDS) <= set(inventory):
         raise InputError(
-            "The case has no network to make a graph of. Set network.file, or give the pipes their "
-            "lines or their node columns."
+            tr(
+                "The case has no network to make a graph of. Set network.file, or give the pipes "
+                "their lines or their node columns."
+            )
         )
     edges = pipes.assign(**{end: inventory[end].to_numpy() for end in ENDS})
     edges = edges[(edges[ENDS] != "").all(axis=1)]

@@ -15,7 +15,7 @@ from pipeplan.analysis.variants.plan_summary import (
     solved,
     stacked_years,
 )
-from pipeplan.analysis.variants.solving import INTERRUPTED, NOT_RUN, Unsolved, solve_each
+from pipeplan.analysis.variants.solving import INTERRUPTED, Unsolved, solve_each
 from pipeplan.analysis.variants.tables import summarise_variants
 from pipeplan.analysis.variants.variations import VARIATIONS, Premises, funded
 from pipeplan.api.side_by_side import SideBySide
@@ -87,7 +87,7 @@ def sensitivity(
             for name in VARIATIONS
             for side, factor in factors.items()
         }
-        answers: list[PlanSummary | Unsolved] = [NOT_RUN] * len(tasks)
+        answers: list[PlanSummary | Unsolved] = [Unsolved.not_run()] * len(tasks)
         if base.programme.status != INTERRUPTED:
             answers = solve_each(_solve, [*tasks.values()], executor, progress, "Varying inputs")
     variants = {BASE: _against(base, *decided), **dict(zip(tasks, answers, strict=True))}

@@ -8,6 +8,8 @@ from typing import Any, get_args
 import numpy as np
 import pandas as pd
 
+from pipeplan.analysis.materials import material_names
+from pipeplan.language import tr, tr_n
 from pipeplan.stages.outlook.assets import AssetBase
 from pipeplan.stages.outlook.curves import StratumCurve, life_tables
 from pipeplan.stages.outlook.strata import ALL
@@ -34,7 +36,7 @@ _CURVES = [
 
 def service_life_table(assets: AssetBase) -> tuple[pd.DataFrame, list[str]]:
     """Estimates stop at the oldest age seen. Also gives notes on the ages never seen."""
-    life, parts = assets.life, []
+    life, parts, names = assets.life, [], material_names(assets.inventory)
     notes: list[str] = []
     ones = np.ones(len(assets.register.length))
     counted = {} if assets.sample is None else life_tables(assets.sample, assets.strata, ones)
@@ -42,7 +44,7 @@ def service_life_table(assets: AssetBase) -> tuple[pd.DataFrame, list[str]]:
         seen = pd.DataFrame()
         if name in life.tables:
             seen = _estimates(name, life.tables, counted)
-            notes += _unseen(name, life.tables)
+            notes += _unseen(name, names.of(name), life.tables)
         part = seen.reindex(range(max(len(seen), _AGES_SHOWN + 1)))
         age = np.arange(len(part))
         curve = life.adopted[name].curve if name in life.adopted else _overall(assets)
@@ -89,20 +91,35 @@ def _whole(name: str, tables: dict[str, LifeTable]) -> Estimate:
     return estimate
 
 
-def _unseen(name: str, tables: dict[str, LifeTable]) -> Iterator[str]:
+def _unseen(name: str, label: str, tables: dict[str, LifeTable]) -> Iterator[str]:
     table = tables[name]
     if name == ALL and table.youngest > 1:
-        yield (
-            f"No pipe was seen younger than {table.youngest} years, so Kaplan-Meier's curve is of "
-            "pipes that reached that age. Fitted curves allow for this."
+        yield tr(
+            "No pipe was seen younger than {age} years, so Kaplan-Meier's curve is of "
+            "pipes that reached that age. Fitted curves allow for this.",
+            age=table.youngest,
         )
     elif table.youngest > max(tables[ALL].youngest, 1):
-        yield (
-            f'No pipe of "{name}" was seen younger than {table.youngest} years. Until then its '
-            "Kaplan-Meier curve borrows that of all pipes."
+        yield tr(
+            'No pipe of "{group}" was seen younger than {age} years. Until then its '
+            "Kaplan-Meier curve borrows that of all pipes.",
+            group=label,
+            age=table.youngest,
         )
-    if gaps := int(np.sum(~table.watched[table.youngest :])):
-        yield f'No pipe of "{name}" was at risk at {gaps} age(s), where Kaplan-Meier stays flat.'
+    gaps = int(np.sum(~table.watched[table.youngest :]))
+    if gaps and name == ALL:
+        yield tr_n(
+            "No pipe was at risk at {n} age, where Kaplan-Meier stays flat.",
+            "No pipe was at risk at {n} ages, where Kaplan-Meier stays flat.",
+            gaps,
+        )
+    elif gaps:
+        yield tr_n(
+            'No pipe of "{group}" was at risk at {n} age, where Kaplan-Meier stays flat.',
+            'No pipe of "{group}" was at risk at {n} ages, where Kaplan-Meier stays flat.',
+            gaps,
+            group=label,
+        )
 
 
 def curve_table(assets: AssetBase) -> pd.DataFrame:

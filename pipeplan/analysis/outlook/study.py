@@ -6,11 +6,13 @@ import numpy as np
 import pandas as pd
 
 from optim.programme.problem import DEFERRED
+from pipeplan.analysis.materials import material_names
 from pipeplan.analysis.outlook.valuation import Loads, Valuation, value_pipes
 from pipeplan.case import Case
 from pipeplan.case.outlook import AFTER_PROGRAMME, Treatment
 from pipeplan.errors import InputError
 from pipeplan.executor import Executor
+from pipeplan.language import tr
 from pipeplan.pipeline import Chain
 from pipeplan.progress import Progress
 from pipeplan.remarks import Remarks
@@ -75,7 +77,7 @@ def _study(chain: Chain) -> OutlookStudy:
     )
     loads, pathways = Loads(chain, valuation, assets.years), {}
     for done, (name, strategy) in enumerate(strategies.items()):
-        chain.progress("Projecting strategies", done / len(strategies))
+        chain.progress(tr("Projecting strategies"), done / len(strategies))
         load = loads.of(strategy.replacement_material)
         projection = project(assets, name, strategy, load)
         pathways[name] = Pathway(
@@ -85,7 +87,8 @@ def _study(chain: Chain) -> OutlookStudy:
     remarks += Remarks.of(loads.notes + _materials(assets) + _backlog(assets))
     if case.outlook.after_programme:
         pathways[AFTER_PROGRAMME], said = _after_programme(chain, assets, loads.of(None))
-        own = tuple(f"Programme: {note}" for note in said.notes if note not in remarks.notes)
+        new = (note for note in said.notes if note not in remarks.notes)
+        own = tuple(tr("Programme: {note}", note=note) for note in new)
         remarks += replace(said, notes=own)
     return OutlookStudy(
         case, assets, valuation, pathways, _treated(assets), effects, residuals, remarks
@@ -93,12 +96,17 @@ def _study(chain: Chain) -> OutlookStudy:
 
 
 def _materials(assets: AssetBase) -> list[str]:
+    names, new = material_names(assets.inventory), assets.strata.material
     if "material" in assets.settings.stratum_columns:
-        return [f'New pipes are "{assets.strata.material}" (tree.replacement_material).']
+        name = new and names.of(new)
+        return [tr('New pipes are "{material}" (tree.replacement_material).', material=name)]
     return [
-        f'New pipes of "{material}" last as long as any other: outlook.strata has no material.'
+        tr(
+            'New pipes of "{material}" last as long as any other: outlook.strata has no material.',
+            material=material and names.of(material),
+        )
         for material in assets.strata.successors
-        if material != assets.strata.material
+        if material != new
     ]
 
 
@@ -108,9 +116,10 @@ def _backlog(assets: AssetBase) -> list[str]:
     for index, curve in enumerate(lifetimes.curves):
         own = lifetimes.current == index
         past[own] = curve.survival(np.maximum(stock.age[own] - 0.5, 0)) < _NONE_LEFT
-    note = (
-        f"{stock.length[past].sum() / 1000:,.1f} km is older than its curve lets any pipe be. That "
-        "backlog falls in the first years."
+    note = tr(
+        "{km:,.1f} km is older than its curve lets any pipe be. That backlog falls in the first "
+        "years.",
+        km=stock.length[past].sum() / 1000,
     )
     return [note] if past.any() else []
 
@@ -138,6 +147,6 @@ def _after_programme(
     projection = follow_curves(stock, assets.lifetimes(), assets.years, planned=planned)
     spend = programme.outcome.spend / programme.price_index
     investment = np.r_[spend, projection.investment[years:]][: assets.years]
-    description = f"the optimised {years}-year programme, then the curves"
+    description = tr("the optimised {years}-year programme, then the curves", years=years)
     pathway = Pathway(description, replace(projection, investment=investment), load is not None)
     return pathway, study.remarks

@@ -7,6 +7,7 @@ import numpy as np
 from optim.trees.process import FailureProcess, expected_failures
 from pipeplan.case.plausibility import price_remarks
 from pipeplan.errors import CaseError, InputError
+from pipeplan.language import tr
 from pipeplan.pipeline import Chain
 from pipeplan.reading.inventory import Inventory
 from pipeplan.remarks import Remarks
@@ -40,9 +41,9 @@ def value_pipes(chain: Chain) -> Valuation:
     if forecast is not None and has_failure:
         criticality = chain.criticality
     elif forecast is not None:
-        notes.append("Repair cost and risk are left out: set costs.repair.")
+        notes.append(tr("Repair cost and risk are left out: set costs.repair."))
     if not has_renewal:
-        notes.append("Investment and financing are left out: set costs.renewal_per_m.")
+        notes.append(tr("Investment and financing are left out: set costs.renewal_per_m."))
     free = {} if has_renewal else {"renewal_per_m": 0.0}
     free |= {} if has_failure else {"repair": 0.0}
     prices = case.costs.model_copy(update=free)
@@ -58,14 +59,18 @@ def _is_priced(inventory: Inventory, column: str, price: object) -> bool:
 
 
 def _forecast(chain: Chain) -> tuple[Forecast | None, Remarks]:
-    left_out = "Failures, repair cost and risk are left out"
     if chain.case.failures.file is None and not chain.case.model.given:
-        return None, Remarks.of([f"{left_out}: set failures.file, or add [[model.given]]."])
+        note = tr(
+            "Failures, repair cost and risk are left out: set failures.file, or add "
+            "[[model.given]]."
+        )
+        return None, Remarks.of([note])
     try:
         forecast = chain.forecast
     except InputError as error:
-        return None, Remarks.of([f"{left_out}. {' '.join(error.problems)}"])
-    note = (
+        left_out = tr("Failures, repair cost and risk are left out.")
+        return None, Remarks.of([" ".join([left_out, *error.problems])])
+    note = tr(
         "Failures are extrapolated far beyond the records: read them as orders of magnitude. A "
         "curve removes pipes whatever their failures, so it shows more than a utility that picks "
         "its worst pipes would have."
@@ -103,8 +108,11 @@ class Loads:
                 forecast = self.chain.for_case(case.model_copy(update={"tree": tree})).forecast
             except InputError:
                 self.notes.append(
-                    f'Failures are left out where new pipes are "{material}": the records hold no '
-                    "such pipe."
+                    tr(
+                        'Failures are left out where new pipes are "{material}": the records '
+                        "hold no such pipe.",
+                        material=material,
+                    )
                 )
                 return None
         successor = self._expected(forecast.replacement)
@@ -113,5 +121,5 @@ class Loads:
     def _expected(self, process: FailureProcess) -> Floats:
         failures = expected_failures(process, min(self.years, FORECAST_YEARS))
         if not np.isfinite(failures).all():
-            raise CaseError("the model gives an infinite failure rate. Check its effects.")
+            raise CaseError(tr("the model gives an infinite failure rate. Check its effects."))
         return failures

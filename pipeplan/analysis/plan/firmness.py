@@ -9,6 +9,7 @@ from optim.programme.problem import DEFERRED
 from optim.programme.quick_plans import benefits, quick_plans
 from pipeplan.analysis.plan.contenders import Contenders
 from pipeplan.analysis.plan.findings import Findings
+from pipeplan.language import tr
 from pipeplan.pipeline import Study
 from pipeplan.stages.forecast.rivals import plausible_factors
 
@@ -31,8 +32,11 @@ def firmness(study: Study) -> Findings:
         share[field.pipes] = stays.mean(axis=0)
         if _found_again(field) < _ROUGH:
             notes.append(
-                "Firmness is rough for this plan, and likely too low: the quick search behind it "
-                "does not follow all that shapes the plan, such as rules on shares of the spend."
+                tr(
+                    "Firmness is rough for this plan, and likely too low: the quick search behind "
+                    "it does not follow all that shapes the plan, such as rules on shares of the "
+                    "spend."
+                )
             )
     summary = {"firmness": _summary(study, share[outcome.planned])}
     return Findings(summary=summary, programme={"firmness": share}, notes=tuple(notes))

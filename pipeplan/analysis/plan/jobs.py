@@ -6,6 +6,7 @@ import pandas as pd
 from pipeplan.analysis.plan.actions import action_names
 from pipeplan.analysis.plan.findings import Findings
 from pipeplan.analysis.plan.shutdowns import shutdown_table
+from pipeplan.language import tr
 from pipeplan.pipeline import Study
 from pipeplan.reading.programme.listing import RENEW
 from pipeplan.stages.run_names import Streets, members, run_names, told_apart
@@ -23,7 +24,10 @@ def worksite_names(study: Study) -> np.ndarray:
     elif outcome.problem.layout.reopens:
         years = pd.Series(outcome.plan[pipes], pipes).groupby(sites.index[pipes])
         phase = years.rank("dense")[years.transform("nunique") > 1]
-        names[phase.index] += [f" phase {number:.0f}" for number in phase]
+        names[phase.index] = [
+            tr("{worksite} phase {number}", worksite=name, number=int(number))
+            for name, number in zip(names[phase.index], phase, strict=True)
+        ]
     return names
 
 

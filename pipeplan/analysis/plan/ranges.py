@@ -7,15 +7,16 @@ from optim.programme.actions import RENEW
 from optim.programme.problem import DEFERRED
 from optim.programme.simulation import Protection, shortfalls, simulate
 from pipeplan.analysis.plan.findings import Findings
+from pipeplan.language import marked, tr
 from pipeplan.pipeline import Study
 
 _LOW, _HIGH = 0.05, 0.95
 _CENT = 0.01
-_LEAVES_OUT = (
+_LEAVES_OUT = marked(
     "The ranges allow for chance, for hard and mild years, and for error in the model's level, "
     "trend and ranking. They leave out error in the prices, and any change unlike those on record."
 )
-_CHANCE_ALONE = (
+_CHANCE_ALONE = marked(
     "The ranges cover chance alone, with each pipe failing independently, as no failure log tests "
     "the given model. They leave out error in the model, its parameters and the prices, and hard "
     "winters or droughts that strike many pipes at once. The true ranges are wider."
@@ -62,7 +63,7 @@ def simulate_ranges(study: Study) -> Findings:
         **{name: _spread(name, values.sum(axis=1)) for name, values in drawn.items()},
         "overrun_chance": overrun_chance,
         "reserve": reserve,
-        "leaves_out": _CHANCE_ALONE if error.is_none else _LEAVES_OUT,
+        "leaves_out": tr(_CHANCE_ALONE if error.is_none else _LEAVES_OUT),
     }
     return Findings(summary={"simulation": summary}, years=years)
 

@@ -16,7 +16,7 @@ from optim.programme.problem import DEFERRED, Outcome
 from optim.solver.borrowing import with_least_loans
 from pipeplan.analysis.plan.jobs import name_jobs
 from pipeplan.analysis.plan.swept_in import swept_in_note, young_when_renewed
-from pipeplan.language import worded
+from pipeplan.language import tr, worded
 from pipeplan.pipeline import Study
 from pipeplan.reading.programme.listing import RENEW, Entry, Listing, Work
 from pipeplan.stages.programme.edits import Calendar
@@ -60,11 +60,13 @@ def review_edits(study: Study, listing: Listing) -> Review:
             notes += _young_note(study, alone, valuer.calendar.of(group).pipes, place, before)
     breaches = [(*breach, breach in known) for breach in valuer.breaches(after)]
     if listing.issued is None:
-        notes.append("The file is compared with the plan that the case gives today.")
+        notes.append(tr("The file is compared with the plan that the case gives today."))
     elif Listing(own).edits(issued):
         notes.append(
-            "The case no longer gives the plan that this workbook was issued with. The edits are "
-            "measured against the workbook's plan, with today's data and prices."
+            tr(
+                "The case no longer gives the plan that this workbook was issued with. The edits "
+                "are measured against the workbook's plan, with today's data and prices."
+            )
         )
     return Review(
         figures={"issued": totals(before), "edited": totals(after)},
@@ -102,7 +104,7 @@ def _entries(study: Study) -> dict[str, Entry]:
         (outcome.plan + study.inventory.start_year).tolist(),
     )
     return {
-        ids[n]: Entry(Work(years[n], columns["action"][n]), columns["job"][n], "the plan", 0)
+        ids[n]: Entry(Work(years[n], columns["action"][n]), columns["job"][n], tr("the plan"), 0)
         for n in outcome.planned.tolist()
     }
 
@@ -178,7 +180,9 @@ class _Valuer:
             job = self.issued[first].job
         else:
             kind, street = "added", self._streets.name(run)
-            job = f"{street} (pipe {first})" if street and len(run) == 1 else street or first
+            job = street or first
+            if street and len(run) == 1:
+                job = tr("{name} (pipe {pipe})", name=street, pipe=first)
         length = float(self.instance.problem.length[run].sum())
         years = [work.year if work else None for work in (was, now)]
         return [kind, job, *years, (now or was or Work(0, RENEW)).action, len(group), length]

@@ -10,6 +10,7 @@ from optim.programme.problem import DEFERRED
 from optim.programme.rules.rule import allowed_by
 from pipeplan.analysis.plan.findings import Findings
 from pipeplan.case.selection import Range, named
+from pipeplan.language import tr
 from pipeplan.pipeline import Study
 from pipeplan.stages.selection import Selector
 
@@ -45,20 +46,19 @@ def _why_not(study: Study, pipes: Bools, year: int | None) -> str:
     instance, plan = study.programme.instance, study.programme.outcome.plan
     problem, objective = instance.problem, instance.objective
     if year is None:
-        return "The roadworks are outside the programme's years."
+        return tr("The roadworks are outside the programme's years.")
     if not pipes.any():
-        return "No pipe in service matches."
+        return tr("No pipe in service matches.")
     if not (allowed := pipes & allowed_by(instance.works_rules, problem)[:, year]).any():
-        return "A rule forbids renewing these pipes in that year."
+        return tr("A rule forbids renewing these pipes in that year.")
     worth = np.flatnonzero(allowed & (objective.pipes[:, year] > 0))
     if not len(worth):
-        return "Not worth taking: even at that price, no pipe there gains by renewal."
+        return tr("Not worth taking: even at that price, no pipe there gains by renewal.")
     run = pieces(problem.layout.nodes[worth], np.zeros_like(worth))
     setup = objective.worksites[problem.worksite[worth], year]
     if (np.bincount(run, objective.pipes[worth, year])[run] + setup <= 0).all():
-        return "Not worth taking: the gain does not cover the set-up."
+        return tr("Not worth taking: the gain does not cover the set-up.")
     if (others := plan[worth][plan[worth] != DEFERRED]).size:
-        return (
-            f"Not worth taking: the works there do better in {problem.first_year + others.min()}."
-        )
-    return "It would gain, but that year's budget, or a rule, favours other works."
+        year = problem.first_year + others.min()
+        return tr("Not worth taking: the works there do better in {year}.", year=year)
+    return tr("It would gain, but that year's budget, or a rule, favours other works.")

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from hydraulics.shutdowns import Shutdowns
+from pipeplan.language import tr, tr_in
 from pipeplan.stages.criticality import Criticality
 
 AFFECTED = "affected_"
@@ -48,8 +49,12 @@ def _with_consumers(table: pd.DataFrame) -> pd.DataFrame:
         return table
     kinds = [str(name).removeprefix(AFFECTED) for name in counts]
     texts = [
-        ", ".join(f"{kind}: {n:,.0f}" for kind, n in zip(kinds, row, strict=True) if n > 0)
-        or ("" if np.isnan(row).all() else "none")
+        ", ".join(
+            tr("{kind}: {count:,.0f}", kind=kind, count=n)
+            for kind, n in zip(kinds, row, strict=True)
+            if n > 0
+        )
+        or ("" if np.isnan(row).all() else tr_in("consumers", "none"))
         for row in counts.to_numpy(float).tolist()
     ]
     return table.assign(consumers_affected=texts)

@@ -6,6 +6,7 @@ from optim.programme.problem import Outcome
 from pipeplan.analysis.plan.actions import length_treated
 from pipeplan.analysis.plan.consequences import consequence_summary
 from pipeplan.analysis.provenance import provenance
+from pipeplan.language import tr
 from pipeplan.pipeline import Study
 from pipeplan.stages.programme.notes import gap_covers
 
@@ -60,10 +61,11 @@ def _gap_covers(study: Study) -> str:
     text = gap_covers(programme.outcome.problem.layout, programme.schedule.cover)
     if programme.pressure is None or programme.pressure.sizing is None:
         return text
-    return (
-        f"{text[:-1]}, given the sizes and deadlines chosen for the pressure. Those come from a "
+    sizes = tr(
+        "It takes as given the sizes and deadlines chosen for the pressure. Those come from a "
         "search that proves nothing, so cheaper ones may exist."
     )
+    return f"{text} {sizes}"
 
 
 def _baseline(study: Study, name: str) -> dict[str, Any]:

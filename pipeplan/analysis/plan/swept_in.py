@@ -6,6 +6,7 @@ from optim.arrays import Bools
 from optim.programme.problem import Outcome
 from pipeplan.analysis.plan.findings import Findings
 from pipeplan.case.selection import named
+from pipeplan.language import shown, tr, tr_n
 from pipeplan.pipeline import Study
 from pipeplan.stages.selection import Selector
 
@@ -26,7 +27,7 @@ def young_pipes_swept_in(study: Study) -> Findings:
             continue
         if (young := is_young & select(name, rule.where)).any():
             latest = study.inventory.active["laid"][young].min().year - 1
-            remedy = f"To spare them, add laid = {{ max = {latest} }} to its where."
+            remedy = tr("To spare them, add laid = {{ max = {year} }} to its where.", year=latest)
             notes.append(f"{swept_in_note(study, outcome, young, name)} {remedy}")
     return Findings(notes=tuple(notes))
 
@@ -41,9 +42,17 @@ def young_when_renewed(study: Study, outcome: Outcome) -> Bools:
 
 def swept_in_note(study: Study, outcome: Outcome, young: Bools, cause: str) -> str:
     pipes = study.inventory.active[young]
-    shown = ", ".join(pipes["id"][:_NAMED]) + ", ..." * (len(pipes) > _NAMED)
-    money = f"{outcome.cost[young[outcome.planned]].sum():,.0f} {study.case.currency}".rstrip()
-    return (
-        f"{cause} sweeps in {len(pipes):,} young pipe(s), less than {YOUNG} years old when "
-        f"renewed ({shown}): {pipes['length'].sum():,.0f} m, for {money}."
+    cost = shown(outcome.cost[young[outcome.planned]].sum(), ",.0f")
+    money = f"{cost} {study.case.currency}".rstrip()
+    return tr_n(
+        "{cause} sweeps in {n:,} young pipe, less than {age} years old when renewed ({ids}): "
+        "{metres:,.0f} m, for {money}.",
+        "{cause} sweeps in {n:,} young pipes, less than {age} years old when renewed ({ids}): "
+        "{metres:,.0f} m, for {money}.",
+        len(pipes),
+        cause=cause,
+        age=YOUNG,
+        ids=", ".join(pipes["id"][:_NAMED]) + ", ..." * (len(pipes) > _NAMED),
+        metres=pipes["length"].sum(),
+        money=money,
     )

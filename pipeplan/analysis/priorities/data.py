@@ -12,6 +12,7 @@ from pipeplan.analysis.priorities.matrix import risk_matrix
 from pipeplan.analysis.priorities.other_weights import DRAWS, try_other_weights
 from pipeplan.analysis.priorities.reasons import class_reasons
 from pipeplan.analysis.provenance import provenance
+from pipeplan.language import tr
 from pipeplan.pipeline import Chain
 from pipeplan.remarks import Remarks
 from pipeplan.stages.priorities import Evidence, PipePriorities
@@ -39,7 +40,7 @@ def priorities_data(chain: Chain) -> PrioritiesData:
     case, evidence, found = chain.case, chain.evidence, chain.sorted_pipes
     inventory, settings = evidence.inventory, case.priorities
     pipes, length = inventory.active, inventory.active["length"].to_numpy()
-    chain.progress("Trying other weights", None)
+    chain.progress(tr("Trying other weights"), None)
     others = try_other_weights(found, length, case.seed)
     with case.named_in_errors():
         matrix = risk_matrix(settings, evidence)
@@ -141,6 +142,6 @@ def _evidence_remarks(evidence: Evidence) -> Remarks:
     criticality = evidence.criticality
     is_used = criticality.impact or len(criticality.consumers.columns)
     stages = (evidence.forecast, criticality if is_used else None, evidence.costs, evidence.trees)
-    note = f"The priorities use no forecast of failures. {evidence.no_forecast}"
+    note = tr("The priorities use no forecast of failures. {why}", why=evidence.no_forecast)
     remarks = Remarks.of(alerts=[] if evidence.forecast else [note]) + evidence.inventory.remarks
     return sum((stage.remarks for stage in stages if stage), remarks)

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from optim.arrays import Bools
+from pipeplan.language import tr
 from pipeplan.stages.priorities import PipePriorities
 from pipeplan.stages.priorities.stage import NO_CLASS
 
@@ -40,18 +41,26 @@ def _sentences(priorities: PipePriorities, pipe: int, flags: Bools) -> Iterator[
     reached, short, vetoed, empty = (", ".join(compress(labels, row)) for row in flags)
     own, hoped = priorities.pessimistic[pipe], priorities.optimistic[pipe]
     if not priorities.selected[pipe]:
-        yield "It is not among the pipes that priorities.where selects."
+        yield tr("It is not among the pipes that priorities.where selects.")
         return
     if own == NO_CLASS:
-        yield f"It has no class, as these are empty: {empty}."
+        yield tr("It has no class, as these are empty: {criteria}.", criteria=empty)
         return
     if own:
-        yield f'It reaches or nears the limit of "{names[own]}" on: {reached}.'
+        yield tr(
+            'It reaches or nears the limit of "{name}" on: {criteria}.',
+            name=names[own],
+            criteria=reached,
+        )
     if vetoed:
-        yield f'A veto keeps it out of "{names[own + 1]}", as it is far short on: {vetoed}.'
+        yield tr(
+            'A veto keeps it out of "{name}", as it is far short on: {criteria}.',
+            name=names[own + 1],
+            criteria=vetoed,
+        )
     elif short:
-        yield f'It falls short of "{names[own + 1]}" on: {short}.'
+        yield tr('It falls short of "{name}" on: {criteria}.', name=names[own + 1], criteria=short)
     if hoped > own:
-        yield f'Its criteria disagree: the optimistic class is "{names[hoped]}".'
+        yield tr('Its criteria disagree: the optimistic class is "{name}".', name=names[hoped])
     if empty:
-        yield f"It is judged without these, which are empty: {empty}."
+        yield tr("It is judged without these, which are empty: {criteria}.", criteria=empty)

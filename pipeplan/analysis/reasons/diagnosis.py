@@ -12,6 +12,7 @@ from optim.programme.problem import DEFERRED, Problem
 from optim.programme.rules.dates import NoDigging, RenewWithin
 from optim.programme.rules.jobs import LeastJob
 from optim.programme.rules.rule import allowed_by, shortest_job
+from pipeplan.language import either, listed, tr_in
 from pipeplan.stages.programme import Programme
 
 
@@ -168,17 +169,14 @@ class Diagnosis:
         """The rules that the plan would break without the works that bring no benefit."""
         plan = np.where(self.pays | (self.requiring != ""), self.plan, DEFERRED)
         lean, rules = replace(self.programme.outcome, plan=plan), self.programme.instance.rules
-        return " and ".join(
-            rule.name
-            for rule in rules[1:]
-            if not isinstance(rule, LeastJob) and rule.violations(lean)
-        )
+        others = (rule for rule in rules[1:] if not isinstance(rule, LeastJob))
+        return listed([rule.name for rule in others if rule.violations(lean)])
 
     @cached_property
     def limits(self) -> str:
         """The rules on the programme as a whole, besides the budget."""
         rules, dates = self.programme.instance.rules[1:], RenewWithin | NoDigging
-        return " or ".join(rule.name for rule in rules if not isinstance(rule, dates))
+        return either([rule.name for rule in rules if not isinstance(rule, dates)])
 
     @property
     def _years(self) -> Ints:
@@ -231,7 +229,8 @@ class Diagnosis:
 
     def _names(self, touched: Iterable[Bools | np.bool_]) -> np.ndarray:
         names = np.full(len(self.plan), "", dtype=object)
+        together = tr_in("one rule with another", "with")
         for rule, pipes in zip(self.programme.instance.works_rules, touched, strict=True):
-            names[pipes & (names != "")] += " with "
+            names[pipes & (names != "")] += f" {together} "
             names[pipes] += rule.name
         return names

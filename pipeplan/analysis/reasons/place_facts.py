@@ -11,10 +11,12 @@ from optim.programme.actions import RENEW
 from optim.programme.rules.rule import allowed_by
 from pipeplan.analysis.materials import MaterialNames
 from pipeplan.analysis.plan.run_data import RunData
+from pipeplan.language import marked, tr
 from pipeplan.pipeline import Study
 from pipeplan.reading.values.names import match_names
+from pipeplan.reading.values.words import fold
 
-KINDS = ("worksite", "job", "street")
+KINDS = (marked("worksite"), marked("job"), marked("street"))
 
 
 class Place(NamedTuple):
@@ -41,7 +43,8 @@ class PlaceFacts:
 def find_place(pipes: pd.DataFrame, name: str) -> Place | None:
     """Among the columns of `KINDS` that `pipes` has. "street X" looks among streets alone."""
     word, _, rest = name.strip().partition(" ")
-    tries = [(kind, name) for kind in KINDS] + [(word.lower(), rest)] * (word.lower() in KINDS)
+    tries = [(kind, name) for kind in KINDS]
+    tries += [(kind, rest) for kind in KINDS if fold(word) in (kind, fold(tr(kind)))]
     for kind, wanted in tries:
         if kind in pipes and wanted.strip():
             known = pipes[kind].astype(object).fillna("")

@@ -1,160 +1,126 @@
 """Why each pipe has its date, or has none, in one sentence."""
 
-import numpy as np
+from collections.abc import Callable
 
-from optim.arrays import Bools
+import numpy as np
+import pandas as pd
+
 from optim.programme.problem import DEFERRED
 from pipeplan.analysis.reasons.diagnosis import Diagnosis
+from pipeplan.analysis.reasons.verdicts import PAYS_BEST, why_not, why_then
+from pipeplan.language import shown, tr, tr_n
 from pipeplan.pipeline import Study
 
-_AIMS = {
-    "cost": ("pays best", "repairing it and waiting costs less than fixing a date now"),
-    "failures": ("avoids most failures", "renewing it would avoid no failures"),
-    "unserved": ("avoids most unserved water", "renewing it would keep no more water flowing"),
-    "priority": ("counts for most", "it is in the lowest class of priority, or in none"),
-    "score": ("counts for most", "it has no score above 0"),
-}
-_NEGLIGIBLE = "the difference is within the solver's gap"
-
-Verdicts = list[tuple[Bools | np.bool_, str]]
-"""Sentences, each with the pipes that it is true of. The first that holds is given."""
+_LEAST, _FINE, _MOST = 0.001, 0.0995, 0.99
 
 
 def reasons(study: Study) -> list[str]:
     """By pipe in service."""
-    view, first = Diagnosis(study.programme), study.inventory.start_year
-    planned = view.plan != DEFERRED
-    verdicts = [(planned & holds, text) for holds, text in _why_then(view)]
-    verdicts += [(holds, f"left out, as {text}") for holds, text in _why_not(view)]
-    chosen = np.argmax([holds for holds, _ in verdicts], axis=0)
-    best, pointless = _AIMS[study.case.plan.objective]
-    columns = {
-        "past": study.forecast.past_failures,
-        "risk": study.trees.result.p_next_year,
-        "year": first + view.opened,
-        "own_year": first + view.own_year,
-        "site_year": first + view.site_year,
-        "requiring": view.requiring,
-        "barring": view.barring,
-        "good_years": _good_years(view, first),
-        "deed": np.where(planned, _deeds(study)[view.action] + _enlarged(study), ""),
-        "measure": np.where(view.action, "it", "renewal"),
-    }
-    words = {"best": best, "pointless": pointless, "pushing": view.pushing, "limits": view.limits}
-    rows = (
-        dict(zip(columns, row, strict=True))
-        for row in zip(*(column.tolist() for column in columns.values()), strict=True)
-    )
-    return [
-        f"{counted(row['past'], 'past failure').capitalize()} and a risk of {percent(row['risk'])} "
-        f"in {first}: {(row['deed'] + verdicts[verdict][1]).format(**row, **words)}."
-        for verdict, row in zip(chosen.tolist(), rows, strict=True)
-    ]
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count or 'no'} {noun}{'' if count == 1 else 's'}"
+    return list(_records(study) + " " + _decisions(study))
 
 
 def percent(chance: float) -> str:
-    if chance < 0.001 or chance > 0.99:
-        return "under 0.1%" if chance < 0.001 else "over 99%"
-    return f"{chance:.1%}" if chance < 0.1 else f"{chance:.0%}"
+    if chance < _LEAST:
+        return tr("under {least:.1%}", least=_LEAST)
+    if chance > _MOST:
+        return tr("over {most:.0%}", most=_MOST)
+    return shown(chance, ".1%" if chance < _FINE else ".0%")
 
 
-def _why_then(view: Diagnosis) -> Verdicts:
-    year, always = view.plan, np.ones(len(view.plan), dtype=bool)
-    required = view.requiring != ""
-    pays = view.pays
-    barred = ~view.at(view.allowed, view.own_year)
-    instead = "; its worksite {best} in {site_year}, but "
-    return [
-        (
-            required & ~pays,
-            ", as {requiring} requires, though it would not be chosen on its merits",
-        ),
-        (required, ", as {requiring} requires"),
-        (~pays & view.job_pays & view.joins, " with its job, since stopping would cost a set-up"),
-        (~pays & view.lengthens, " with its job, to make up worksites.min_job"),
-        (~pays & bool(view.pushing), " to meet {pushing}, rather than on its own merits"),
-        (~pays, " with its worksite, though it brings no benefit: " + _NEGLIGIBLE),
-        (
-            (year == view.own_year) & view.at(view.discounted, year),
-            ", when roadworks cut its price",
-        ),
-        (year == view.own_year, ", the year in which {measure} {best}"),
-        ((year == view.site_year) & barred, "; it {best} in {own_year}, which {barring} forbids"),
-        (year == view.site_year, " with its worksite; by itself it {best} in {own_year}"),
-        (
-            view.at(view.lot_cost > view.headroom, view.site_year),
-            instead + "that year's budget has no room for it",
-        ),
-        (
-            always,
-            instead + "that would strain {limits}, or gain little"
-            if view.limits
-            else instead + _NEGLIGIBLE,
-        ),
-    ]
+def _each_once(write: Callable[..., str], **columns: np.ndarray) -> np.ndarray:
+    """A text for each row. Rows that are alike share theirs, which is written once."""
+    table = pd.DataFrame(columns)
+    kind = table.groupby(list(table), sort=False).ngroup().to_numpy()
+    firsts = table.iloc[np.unique(kind, return_index=True)[1]]
+    return np.array([write(*row) for row in firsts.itertuples(index=False)], dtype=object)[kind]
 
 
-def _why_not(view: Diagnosis) -> Verdicts:
-    is_open, outlay = view.opened != DEFERRED, view.least_outlay
-    fits = (outlay <= view.headroom).any(axis=1)
-    return [
-        (~view.allowed.any(axis=1), "{barring} forbids renewing it"),
-        (~(view.gain > 0).any(axis=1), "{pointless}"),
-        (~view.useful.any(axis=1), "{barring} forbids the years in which it is worth renewing"),
-        (
-            ~(view.useful & view.affordable).any(axis=1),
-            "it costs more than any year's budget allows",
-        ),
-        (
-            is_open & ~view.at(view.useful, view.opened),
-            "its worksite is opened only once, in {year}, which is not a year for this pipe",
-        ),
-        (np.isinf(outlay).all(axis=1), "the saving does not cover the set-up"),
-        (view.too_short, "it would make a job shorter than worksites.min_job"),
-        (
-            is_open & ~fits,
-            "its worksite is opened only once, in {year}, when the budget has no room for it",
-        ),
-        (
-            ~(outlay <= view.funds).any(axis=1),
-            "a job that pays would cost more than the budget of the years in which it does",
-        ),
-        (~fits, "the budget goes to other works in the years in which it pays, {good_years}"),
-        (
-            np.ones(len(outlay), dtype=bool),
-            "it would strain {limits}, or gain little" if view.limits else _NEGLIGIBLE,
-        ),
-    ]
+def _records(study: Study) -> np.ndarray:
+    def record(past: int, risk: float) -> str:
+        named = {"risk": percent(risk), "year": study.inventory.start_year}
+        if not past:
+            return tr("No past failures and a risk of {risk} in {year}:", **named)
+        return tr_n(
+            "{n} past failure and a risk of {risk} in {year}:",
+            "{n} past failures and a risk of {risk} in {year}:",
+            past,
+            **named,
+        )
+
+    risk = study.trees.result.p_next_year
+    rounded = np.select(
+        [risk < _LEAST, risk > _MOST, risk < _FINE], [0, 1, risk.round(3)], risk.round(2)
+    )
+    return _each_once(record, past=study.forecast.past_failures, risk=rounded)
 
 
-def _good_years(view: Diagnosis, first: int) -> np.ndarray:
-    """By pipe left out, the span of the years in which it would pay and could be paid for."""
-    good, years = view.least_outlay <= view.funds, view.problem.years
-    spans = [
-        [f"{first + a}" if a == b else f"{first + a} to {first + b}" for b in range(years)]
-        for a in range(years)
-    ]
-    return np.array(spans, dtype=object)[good.argmax(1), years - 1 - good[:, ::-1].argmax(1)]
+def _decisions(study: Study) -> np.ndarray:
+    view, first, aim = (
+        Diagnosis(study.programme),
+        study.inventory.start_year,
+        study.case.plan.objective,
+    )
+    planned = view.plan != DEFERRED
+    verdicts = [(planned & holds, text) for holds, text in why_then(view)] + why_not(view, aim)
+    chosen = np.argmax([holds for holds, _ in verdicts], axis=0)
+    good = view.least_outlay <= view.funds
+    columns = {
+        "year": first + view.opened,
+        "own_year": first + view.own_year,
+        "site_year": first + view.site_year,
+        "first_good_year": first + good.argmax(axis=1),
+        "last_good_year": first + view.problem.years - 1 - good[:, ::-1].argmax(axis=1),
+        "requiring_rule": view.requiring,
+        "forbidding_rule": view.barring,
+    }
+    common = {"pays_best": tr(PAYS_BEST[aim]), "rules": view.pushing, "limits": view.limits}
+
+    def decision(verdict: int, action: int, size: float, *row: object) -> str:
+        own = dict(zip(columns, row, strict=True))
+        deed = _deed(study, action, own["year"], size)
+        return tr(verdicts[verdict][1], renewed_in=deed, **own, **common)
+
+    return _each_once(
+        decision, verdict=chosen, action=view.action, size=_enlarged(study), **columns
+    )
 
 
-def _enlarged(study: Study) -> np.ndarray | str:
+def _enlarged(study: Study) -> np.ndarray:
+    """By pipe, its new diameter if that is larger, or 0."""
     if (held := study.programme.pressure) is None or study.capacity is None:
-        return ""
-    sizes = np.array([f" at {size:g} mm" for size in held.size.tolist()], dtype=object)
-    return np.where(held.size > study.capacity.size, sizes, "")
+        return np.zeros(len(study.inventory.active))
+    return np.where(held.size > study.capacity.size, held.size, 0)
 
 
-def _deeds(study: Study) -> np.ndarray:
-    """By action: what is done in `{year}`, and for a treatment what it brings."""
-    deeds = ["renewed in {year}"]
-    for one in (measure.section for measure in study.measures.offered):
-        effects = {"failures": one.failure_factor, "leakage": one.leakage_factor}
-        cuts = [f"{what} by {1 - factor:.0%}" for what, factor in effects.items() if factor < 1]
-        since = f" (since that cuts its {' and its '.join(cuts)} for {counted(one.lasts, 'year')})"
-        name = one.name.replace("{", "{{").replace("}", "}}")
-        deeds.append(f"given “{name}” in {{year}}{since if cuts else ''}")
-    return np.array(deeds, dtype=object)
+def _deed(study: Study, action: int, year: object, size: float) -> str:
+    """What is done, and for a treatment what it brings."""
+    if not action and size:
+        return tr("renewed in {year} at {diameter:g} mm", year=year, diameter=size)
+    if not action:
+        return tr("renewed in {year}", year=year)
+    one = study.measures.offered[action - 1].section
+    named = {
+        "action": one.name,
+        "year": year,
+        "failures": 1 - one.failure_factor,
+        "leakage": 1 - one.leakage_factor,
+        "years": tr_n("{n} year", "{n} years", one.lasts),
+    }
+    if one.failure_factor < 1 and one.leakage_factor < 1:
+        return tr(
+            "given “{action}” in {year} (since that cuts its failures by {failures:.0%} and its "
+            "leakage by {leakage:.0%} for {years})",
+            **named,
+        )
+    if one.failure_factor < 1:
+        return tr(
+            "given “{action}” in {year} (since that cuts its failures by {failures:.0%} for "
+            "{years})",
+            **named,
+        )
+    if one.leakage_factor < 1:
+        return tr(
+            "given “{action}” in {year} (since that cuts its leakage by {leakage:.0%} for {years})",
+            **named,
+        )
+    return tr("given “{action}” in {year}", **named)

@@ -10,6 +10,7 @@ from pipeplan.case import Case
 from pipeplan.case.priorities import selects_by_priority
 from pipeplan.case.section import Section
 from pipeplan.case.works import Exclude, Works
+from pipeplan.language import tr, tr_n
 from pipeplan.pipeline import Chain, PreparedCase, programme_settings
 from pipeplan.reading.inventory import Inventory, settle_inventory
 from pipeplan.reading.inventory.cut import known_before
@@ -60,16 +61,28 @@ class PastCase:
         ]
         if dropped:
             notes.append(
-                "These parts of the case belong to today's programme, so the replay leaves them "
-                f"out: {', '.join(dropped)}."
+                tr(
+                    "These parts of the case belong to today's programme, so the replay leaves "
+                    "them out: {keys}.",
+                    keys=", ".join(dropped),
+                )
             )
         if case.network.file or case.priorities.criteria:
             notes.append(
-                "The network model, and any pipe column that the priorities use, are today's. "
-                "Where they changed after a start, the past plan knew more than it could have."
+                tr(
+                    "The network model, and any pipe column that the priorities use, are today's. "
+                    "Where they changed after a start, the past plan knew more than it could have."
+                )
             )
         if years != case.years:
-            notes.append(f"The plans replayed last {years} year(s); the case's lasts {case.years}.")
+            notes.append(
+                tr_n(
+                    "The plans replayed last {n} year; the case's lasts {own}.",
+                    "The plans replayed last {n} years; the case's lasts {own}.",
+                    years,
+                    own=case.years,
+                )
+            )
         return cls(case.model_copy(update=changes), excluded, tuple(notes))
 
     def in_year(self, chain: Chain, year: int) -> "PastYear":
@@ -123,19 +136,26 @@ def _refitted_model(case: Case) -> tuple[Section, list[str]]:
     if model.file is not None:
         kind = read_model(model.file).kind
         notes.append(
-            f"The model in {model.file.name} may have seen the years to be scored, so a {kind} "
-            "model is fitted afresh in each past year."
+            tr(
+                "The model in {file} may have seen the years to be scored, so one of its kind "
+                "is fitted afresh in each past year.",
+                file=model.file.name,
+            )
         )
         model = model.model_copy(update={"file": None, "kind": kind})
     if model.given:
         notes.append(
-            "The model is used as the case gives it. If it was estimated from these same records, "
-            "it knew the answers, and the replay flatters it."
+            tr(
+                "The model is used as the case gives it. If it was estimated from these same "
+                "records, it knew the answers, and the replay flatters it."
+            )
         )
     elif model.covariates:
         notes.append(
-            "The columns in model.covariates hold today's values. One that was updated after a "
-            "failure, such as a condition score, flatters the replay."
+            tr(
+                "The columns in model.covariates hold today's values. One that was updated after a "
+                "failure, such as a condition score, flatters the replay."
+            )
         )
     return model, notes
 

@@ -15,6 +15,7 @@ from pipeplan.analysis.variants.variations import funded
 from pipeplan.case.selection import Range
 from pipeplan.case.works import Exclude
 from pipeplan.errors import InfeasibleError
+from pipeplan.language import tr
 from pipeplan.pipeline import PreparedCase
 from pipeplan.stages.programme import Programme
 
@@ -92,7 +93,8 @@ def plan_window(task: WindowTask) -> WindowPlans:
     try:
         programme = _schedule(first, _barred(task, first, None))
     except InfeasibleError as error:
-        return WindowPlans({}, {}, notes=(f"No plan from {window.start} meets the rules. {error}",))
+        note = tr("No plan from {year} meets the rules. {why}", year=window.start, why=error)
+        return WindowPlans({}, {}, notes=(note,))
     outcomes = {PLAN: programme.outcome, **programme.at_equal_spend}
     outcomes.pop("do_nothing", None)
     fixed = {name: Works.of(first, one, window, window.stop) for name, one in outcomes.items()}
@@ -102,7 +104,11 @@ def plan_window(task: WindowTask) -> WindowPlans:
     try:
         return _planned_again(task, plans, programme, outcomes)
     except InfeasibleError as error:
-        note = f"The plan from {window.start} could not be made again in every year. {error}"
+        note = tr(
+            "The plan from {year} could not be made again in every year. {why}",
+            year=window.start,
+            why=error,
+        )
         return replace(plans, notes=(note,))
 
 

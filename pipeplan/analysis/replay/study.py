@@ -15,6 +15,7 @@ from pipeplan.analysis.replay.pooled import pool
 from pipeplan.analysis.replay.record import Record
 from pipeplan.analysis.replay.windows import Windows, choose_windows
 from pipeplan.errors import InfeasibleError, InputError
+from pipeplan.language import tr, tr_n
 from pipeplan.pipeline import Chain, PreparedCase, check_programme
 from pipeplan.reading.inventory import Inventory, settle_inventory
 from pipeplan.reading.inventory.failures import DAY
@@ -52,14 +53,19 @@ def replay_case(chain: Chain) -> ReplayData:
         today = settle_inventory(sources, int(calendar_year(sources.records.end - DAY)) + 1)
         past = PastCase.of(chain, windows.years, today)
     tasks, remarks = _tasks(chain, past, windows)
-    answers = _each(chain, plan_window, tasks, "Planning from each start")
+    answers = _each(chain, plan_window, tasks, tr("Planning from each start"))
     notes = [note for plans in answers for note in plans.notes]
     if not any(plans.fixed for plans in answers):
         raise InfeasibleError("\n".join(notes))
     if unproven := sum(plans.unproven for plans in answers):
         notes.append(
-            f"{unproven} search(es) ran out of time, so their plans may differ from run to run. "
-            "Raise plan.time_limit to go on."
+            tr_n(
+                "{n} search ran out of time, so its plan may differ from run to run. "
+                "Raise plan.time_limit to go on.",
+                "{n} searches ran out of time, so their plans may differ from run to run. "
+                "Raise plan.time_limit to go on.",
+                unproven,
+            )
         )
 
     record, years, utility = Record(today), [], []
@@ -80,19 +86,22 @@ def _tasks(chain: Chain, past: PastCase, windows: Windows) -> tuple[list[WindowT
     read: dict[int, PastYear] = {}
     failed: dict[int, InputError] = {}
     for done, year in enumerate(sorted(needed)):
-        chain.progress("Cutting the records at each year", done / len(needed))
+        chain.progress(tr("Cutting the records at each year"), done / len(needed))
         try:
             read[year] = past.in_year(chain, year)
         except InputError as error:
             failed[year] = error
-    answers = _each(chain, _prepare, [*read.values()], "Forecasting from each year")
+    answers = _each(chain, _prepare, [*read.values()], tr("Forecasting from each year"))
     prepared = {}
     for year, answer in zip(read, answers, strict=True):
         if isinstance(answer, InputError):
             failed[year] = answer
         else:
             prepared[year] = answer
-    notes = [f"No plan can be made with what was known in {y}. {failed[y]}" for y in sorted(failed)]
+    notes = [
+        tr("No plan can be made with what was known in {year}. {why}", year=year, why=failed[year])
+        for year in sorted(failed)
+    ]
     tasks = []
     for span in (span for span in spans if span.start in prepared):
         whole = past.case.replay.replanned and prepared.keys() >= set(span)

@@ -6,6 +6,7 @@ import numpy as np
 
 from pipeplan.case.replay import Replay
 from pipeplan.errors import CaseError
+from pipeplan.language import tr
 from pipeplan.reading.inventory.failures import Records
 from survival.arrays import calendar_year
 
@@ -41,8 +42,13 @@ def choose_windows(settings: Replay, programme_years: int, records: Records) -> 
     for start in settings.starts:
         if not first < start < end:
             raise CaseError(
-                f"a replay cannot start in {start}: the records run from {first} to {end - 1}, and "
-                "it needs a year of them on each side. Change --start, or replay.starts."
+                tr(
+                    "a replay cannot start in {year}: the records run from {first} to {last}, and "
+                    "it needs a year of them on each side. Change --start, or replay.starts.",
+                    year=start,
+                    first=first,
+                    last=end - 1,
+                )
             )
     starts = list(settings.starts)
     if not starts and earliest < end:

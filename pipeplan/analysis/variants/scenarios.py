@@ -8,6 +8,7 @@ from pipeplan.analysis.variants.solving import Unsolved, need_a_plan, solve_each
 from pipeplan.case import Case
 from pipeplan.errors import InfeasibleError, InputError
 from pipeplan.executor import Executor
+from pipeplan.language import tr
 from pipeplan.pipeline import Chain, PreparedCase, Study, check_programme
 from pipeplan.progress import Progress
 from pipeplan.stage_cache import StageCache
@@ -33,7 +34,7 @@ def study_scenarios(
         with _blaming(cases[name]):
             prepared_cases[name] = Chain(cases[name], progress, executor, shared).prepare()
     programmes = solve_each(
-        _schedule, [*prepared_cases.values()], executor, progress, "Scheduling works"
+        _schedule, [*prepared_cases.values()], executor, progress, tr("Scheduling works")
     )
     answers |= zip(prepared_cases, programmes, strict=True)
     need_a_plan(list(answers.values()), list(answers))
@@ -68,5 +69,8 @@ def _blaming(case: Case) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        where = f"Scenario {case.origin.scenario}"
-        raise InputError(*(f"{where}: {problem}" for problem in error.problems)) from None
+        name = case.origin.scenario
+        problems = (
+            tr("Scenario {name}: {problem}", name=name, problem=one) for one in error.problems
+        )
+        raise InputError(*problems) from None

@@ -9,6 +9,7 @@ from typing import Protocol, TypeVar
 from pipeplan.case import Case
 from pipeplan.errors import InfeasibleError
 from pipeplan.executor import Executor
+from pipeplan.language import tr
 from pipeplan.progress import Progress
 
 
@@ -19,7 +20,7 @@ class Solved(Protocol):
 
 Task = TypeVar("Task")
 Answer = TypeVar("Answer", bound=Solved)
-INTERRUPTED = "interrupted"
+INTERRUPTED, NOT_RUN = "interrupted", "not_run"
 _QUICK_SEARCH = {"gap": 0.02, "time_limit": 20.0}
 
 
@@ -34,8 +35,9 @@ class Unsolved:
     def infeasible(cls, error: InfeasibleError) -> "Unsolved":
         return cls("infeasible", " ".join(str(error).split()))
 
-
-NOT_RUN = Unsolved("not_run", "Stopped by Ctrl-C before this was solved.")
+    @classmethod
+    def not_run(cls) -> "Unsolved":
+        return cls(NOT_RUN, tr("Stopped by Ctrl-C before this was solved."))
 
 
 def with_quick_search(case: Case) -> Case:
@@ -60,7 +62,7 @@ def solve_each(
             progress(step, len(answers) / len(tasks))
             if answer.status == INTERRUPTED:
                 break
-    return answers + [NOT_RUN] * (len(tasks) - len(answers))
+    return answers + [Unsolved.not_run()] * (len(tasks) - len(answers))
 
 
 def need_a_plan(answers: Sequence[Solved], names: Sequence[str]) -> None:
@@ -68,9 +70,12 @@ def need_a_plan(answers: Sequence[Solved], names: Sequence[str]) -> None:
     unsolved = [answer for answer in answers if isinstance(answer, Unsolved)]
     if len(unsolved) < len(answers):
         return
-    if NOT_RUN in unsolved:
+    if any(one.status == NOT_RUN for one in unsolved):
         raise KeyboardInterrupt
-    reasons = (f"{name}: {one.reason}" for name, one in zip(names, unsolved, strict=True))
+    reasons = (
+        tr("{name}: {problem}", name=name, problem=one.reason)
+        for name, one in zip(names, unsolved, strict=True)
+    )
     raise InfeasibleError("\n".join(reasons))
 
 

@@ -6,8 +6,9 @@ from typing import Any
 import pandas as pd
 
 from pipeplan.analysis.provenance import provenance
-from pipeplan.analysis.variants.plan_summary import Variants
+from pipeplan.analysis.variants.plan_summary import PlanSummary, Variants
 from pipeplan.analysis.variants.solving import NOT_RUN, Unsolved
+from pipeplan.language import tr, tr_n
 from pipeplan.pipeline import PreparedCase
 from pipeplan.remarks import Remarks
 
@@ -27,17 +28,26 @@ def summarise_variants(
 ) -> dict[str, Any]:
     case = reference.case
     notes = [
-        f"{name} has no plan. {one.reason}"
-        if isinstance(one, Unsolved)
-        else f"{name} stopped early, at a gap of {one.figures['gap']:.2%}."
-        + " Raise plan.time_limit to go on." * (one.status == "time_limit")
+        _unfinished(name, one)
         for name, one in variants.items()
-        if one.status not in ("optimal", NOT_RUN.status)
+        if one.status not in ("optimal", NOT_RUN)
     ]
-    if left := sum(one.status == NOT_RUN.status for one in variants.values()):
-        notes.append(f"Ctrl-C stopped the work with {left} left unsolved.")
+    if left := sum(one.status == NOT_RUN for one in variants.values()):
+        notes.append(
+            tr_n(
+                "Ctrl-C stopped the work with {n} left unsolved.",
+                "Ctrl-C stopped the work with {n} left unsolved.",
+                left,
+            )
+        )
     if issues := len(remarks.issues):
-        notes.append(f"{issues:,} rows were dropped or changed: `pipeplan check` lists them.")
+        notes.append(
+            tr_n(
+                "{n:,} row was dropped or changed: `pipeplan check` lists it.",
+                "{n:,} rows were dropped or changed: `pipeplan check` lists them.",
+                issues,
+            )
+        )
     return {
         "name": case.title,
         "objective": case.plan.objective,
@@ -46,3 +56,11 @@ def summarise_variants(
         "years": case.years,
         **provenance(case, Remarks.of(notes) + remarks),
     }
+
+
+def _unfinished(name: str, one: PlanSummary | Unsolved) -> str:
+    if isinstance(one, Unsolved):
+        return tr("{name} has no plan. {why}", name=name, why=one.reason)
+    note = tr("{name} stopped early, at a gap of {gap:.2%}.", name=name, gap=one.figures["gap"])
+    remedy = tr("Raise plan.time_limit to go on.")
+    return f"{note} {remedy}" if one.status == "time_limit" else note

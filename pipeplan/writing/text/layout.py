@@ -6,7 +6,13 @@ from typing import Any
 
 import pandas as pd
 
+from pipeplan.language import shown, tr, tr_in
+from pipeplan.reading.programme.listing import RENEW
+
 _WIDTH = 96
+
+Layout = Mapping[str, tuple[str, str]]
+"""By column: its heading and its format."""
 
 
 def wrapped(paragraph: str) -> list[str]:
@@ -22,14 +28,32 @@ def columns(header: Sequence[str], rows: Iterable[Sequence[str]]) -> list[str]:
     ]
 
 
+def table_lines(table: pd.DataFrame, layout: Layout) -> list[str]:
+    rows = (
+        [
+            "-" if pd.isna(row[name]) else shown(row[name], form)
+            for name, (_, form) in layout.items()
+        ]
+        for row in table.to_dict("records")
+    )
+    return columns([heading for heading, _ in layout.values()], rows)
+
+
+def action(name: str) -> str:
+    """Other actions have the names that the case gives them."""
+    return tr_in("action", "renew") if name == RENEW else name
+
+
 def remark_lines(notes: Sequence[str], issues: pd.DataFrame) -> list[str]:
     lines = []
     if len(issues):
         counts = issues.groupby(["file", "problem"], sort=False).size()
-        lines += ["", "Rows dropped or changed (each is listed in data_issues.csv):"]
-        lines += [f"  {count:>7,}  {file}: {problem}" for (file, problem), count in counts.items()]
+        lines += ["", tr("Rows dropped or changed (each is listed in data_issues.csv):")]
+        for (file, problem), count in counts.items():
+            text = tr("{name}: {problem}", name=file, problem=problem)
+            lines.append(f"  {shown(count, '>7,')}  {text}")
     if notes:
-        lines += ["", "Notes:"]
+        lines += ["", tr("Notes:")]
     for note in notes:
         lines += textwrap.wrap(note, _WIDTH, initial_indent="  - ", subsequent_indent="    ")
     return lines

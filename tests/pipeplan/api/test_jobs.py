@@ -52,7 +52,7 @@ def test_forcing_a_street_notes_its_young_pipes_and_the_remedy_spares_them(case)
         return result, [note for note in result.summary["notes"] if "sweeps in" in note]
 
     _, (note,) = swept(SOUTH)
-    assert "1 young pipe(s), less than 30 years old when renewed (C): 80 m, for 8,400." in note
+    assert "1 young pipe, less than 30 years old when renewed (C): 80 m, for 8,400." in note
     assert "laid = { max = 2009 }" in note
     where = {"street": "south rd", "laid": {"max": 2009}}
     result, notes = swept(SOUTH | {"works.force": [{"where": where, "year": 2021}]})

@@ -127,7 +127,7 @@ def test_an_added_street_is_one_edit_and_its_young_pipes_are_noted(book, edit):
         ["added", 2, "budget.annual"]
     ]
     assert result.edits["extra_spend"][0] == 80 * 100
-    assert any("sweeps in 1 young pipe(s)" in note for note in result.summary["notes"])
+    assert any("sweeps in 1 young pipe," in note for note in result.summary["notes"])
 
 
 def test_an_untouched_workbook_has_no_edit(book, cli):
