@@ -15,14 +15,14 @@ from pipeplan.case.plausibility import price_remarks
 from pipeplan.case.priorities import PRIORITY_COLUMNS
 from pipeplan.case.walk import sections_in
 from pipeplan.errors import InputError
-from pipeplan.language import keeps_language, own_language
+from pipeplan.language import keeps_language, own_language, tr
 from pipeplan.pipeline import Chain
 from pipeplan.reading.case_file import read_case
-from pipeplan.reading.checking.problems import KEPT, group_issues, pipe_rows
+from pipeplan.reading.checking.problems import group_issues, pipe_rows
 from pipeplan.reading.checking.warnings import find_warnings
 from pipeplan.reading.inventory import Inventory
 from pipeplan.reading.tables.faults import Faults
-from pipeplan.remarks import Remarks
+from pipeplan.remarks import DataIssue, Remarks
 from pipeplan.stages.criticality.islands import find_islands
 from pipeplan.stages.prices import idle_values
 from pipeplan.stages.priorities import check_class_names, rating_faults
@@ -69,12 +69,14 @@ def check(
     """Read a case's data and report every problem at once. Bad data do not raise: see `errors`."""
     loaded = read_case(case, scenario, overrides)
     faults, inventory = Faults(), None
+    doubts: list[DataIssue] = []
     named = (loaded.pipes.file, *loaded.failures.files, loaded.network.nodes)
     remarks = Remarks.of(inputs=filter(None, [*named, *(join.file for join in loaded.pipes.join)]))
     remarks += loaded.remarks + price_remarks(loaded.costs, loaded.budget, loaded.currency)
     try:
         inventory = Chain(loaded, faults=faults).inventory
-        remarks += inventory.remarks + _warnings(loaded, inventory, faults)
+        doubts, of_network = _doubts(loaded, inventory, faults)
+        remarks += inventory.remarks + of_network + Remarks.of(issues=doubts)
         remarks += _names_in_rules(loaded, inventory, faults)
     except InputError as error:
         faults.messages += error.problems
@@ -88,7 +90,9 @@ def check(
     issues["id"] = issues["id"].mask(issues["id"] == "", pipe_row.map(listed["id"]).fillna(""))
     return CheckResult(
         errors=tuple(dict.fromkeys(faults.messages)),
-        problems=group_issues(issues, pipe_row, listed["length"]),
+        problems=group_issues(
+            issues, pipe_row, listed["length"], errors=faults.issues, doubts=doubts
+        ),
         data_issues=issues,
         notes=remarks.notes,
         summary={} if inventory is None else {"name": loaded.title, **inventory.summary},
@@ -101,7 +105,8 @@ def _is_log(path: Path, named: tuple[Path, ...]) -> bool:
     return any(one in (path, path.parent) or fnmatch(path.name, one.name) for one in named)
 
 
-def _warnings(case: Case, inventory: Inventory, faults: Faults) -> Remarks:
+def _doubts(case: Case, inventory: Inventory, faults: Faults) -> tuple[list[DataIssue], Remarks]:
+    """The rows that are kept but look wrong, and the remarks of reading the network."""
     warnings, remarks = find_warnings(inventory, case.model.covariates or ()), Remarks()
     try:
         with case.named_in_errors():
@@ -111,9 +116,9 @@ def _warnings(case: Case, inventory: Inventory, faults: Faults) -> Remarks:
         faults.messages += error.problems
     issues = []
     for warning in warnings:
-        rows, action = np.asarray(warning.rows), f"{KEPT}: {warning.advice}"
+        rows, action = np.asarray(warning.rows), tr("kept: {advice}", advice=warning.advice)
         issues += inventory.active_table.issues(rows, inventory.id_column, warning.problem, action)
-    return remarks + Remarks.of(issues=issues)
+    return issues, remarks
 
 
 def _names_in_rules(case: Case, inventory: Inventory, faults: Faults) -> Remarks:

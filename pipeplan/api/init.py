@@ -9,9 +9,9 @@ from pathlib import Path
 import pandas as pd
 
 from pipeplan.case import Overrides
-from pipeplan.case.load import case_from
+from pipeplan.case.load import case_from, speak_as_set
 from pipeplan.errors import InputError
-from pipeplan.language import keeps_language, own_language
+from pipeplan.language import keeps_language, marked, own_language, tr
 from pipeplan.pipeline import Chain
 from pipeplan.reading.drafting.draft import GUESS, Draft
 from pipeplan.reading.drafting.failures import draft_failures
@@ -26,7 +26,7 @@ from pipeplan.writing.text.init import describe_draft
 
 FileName = str | os.PathLike[str]
 Logs = FileName | Sequence[FileName] | None
-_HOW_TO_SET = "With init, give a key as --set KEY=VALUE. It is then written into the case."
+_HOW_TO_SET = marked("With init, give a key as --set KEY=VALUE. It is then written into the case.")
 
 
 @keeps_language
@@ -48,7 +48,9 @@ class InitResult:
     def write(self, folder: str | os.PathLike[str]) -> Path:
         """Write `case.toml`, with paths from that folder. An existing case is never replaced."""
         if (path := Path(folder, "case.toml")).exists():
-            raise InputError(f"{path} already exists. Move it, or choose another --out.")
+            raise InputError(
+                tr("{path} already exists. Move it, or choose another --out.", path=path)
+            )
         return publish(folder, {path.name: text_file(self._draft.text(Path(folder)))}, ())
 
 
@@ -60,6 +62,7 @@ def init(
 
     `failures` may be several files, a folder, or a pattern such as `leaks_*.csv`.
     """
+    speak_as_set(overrides)
     draft = Draft(overrides or {})
     try:
         _draft_tables(draft, pipes, failures)
@@ -70,7 +73,7 @@ def init(
         names_a_key = "--set" not in str(error) and any(
             section in str(error) for section in (" pipes.", " failures.", "(pipes.", "(failures.")
         )
-        raise InputError(*error.problems, *[_HOW_TO_SET] * names_a_key) from None
+        raise InputError(*error.problems, *[tr(_HOW_TO_SET)] * names_a_key) from None
     draft_figures(draft, inventory)
     rows = [(key, *entry) for key, entry in draft.entries.items()]
     keys = pd.DataFrame(rows, columns=["key", "value", "mark", "reason"])
@@ -80,6 +83,7 @@ def init(
 @own_language
 def guess(pipes: FileName, failures: Logs = None, *, overrides: Overrides | None = None) -> Guesses:
     """What `init` makes of the files, also where it would stop, and why it would."""
+    speak_as_set(overrides)
     draft = Draft(overrides or {})
     case_from(draft.values)  # a wrong key is the caller's fault, and raises
     try:
@@ -95,11 +99,13 @@ def _draft_tables(draft: Draft, pipes: FileName, failures: Logs) -> None:
     logs = [Path(name) for name in named]
     for path in (Path(pipes), *expand(logs)):
         if not path.exists():
-            raise InputError(f"{path}: there is no such file. Check its name and folder.")
+            raise InputError(
+                tr("{path}: there is no such file. Check its name and folder.", path=path)
+            )
     table = draft_pipes(draft, Path(pipes))
     if logs:
         draft_failures(draft, logs, table)
     if last_day := draft.failures.observed_to:
-        draft.set("start_year", last_day.year + 1, GUESS, "the year after the records end")
+        draft.set("start_year", last_day.year + 1, GUESS, tr("the year after the records end"))
     else:
-        draft.set("start_year", date.today().year + 1, GUESS, "next year")
+        draft.set("start_year", date.today().year + 1, GUESS, tr("next year"))

@@ -7,6 +7,7 @@ from typing import Any
 from pipeplan.case import Case, CaseSource, Overrides, load_case
 from pipeplan.case.lists import ENTRY_KEYS, PRICE_KEYS, ListFile
 from pipeplan.errors import InputError
+from pipeplan.language import tr
 from pipeplan.reading.lists.entries import read_entries
 from pipeplan.reading.lists.figures import read_bands, read_by_year
 from pipeplan.reading.tables.table import read_table
@@ -44,5 +45,7 @@ def _extended(value: Any, path: Sequence[str], rows: Sequence[Any]) -> Any:
     if not name.isdigit():
         return value.model_copy(update={name: _extended(getattr(value, name), rest, rows)})
     if not 0 < (number := int(name)) <= len(value):
-        raise InputError(f"lists: there is no actions[{number}]. They are numbered from 1.")
+        raise InputError(
+            tr("lists: there is no actions[{number}]. They are numbered from 1.", number=number)
+        )
     return (*value[: number - 1], _extended(value[number - 1], rest, rows), *value[number:])

@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from pipeplan.reading.tables.faults import MUST_CORRECT
-
-KEPT = "kept"
+from pipeplan.language import tr
+from pipeplan.reading.inventory.log_problems import LogProblem
+from pipeplan.remarks import DataIssue
 
 
 def pipe_rows(
@@ -21,18 +21,23 @@ def pipe_rows(
     rows = by_id.where(issues["file"].isin(failures), -1).fillna(-1)
     own = issues["file"] == pipes
     if pipes in failures:  # two sheets of one workbook
-        own &= ~issues["problem"].str.contains("failure") & (
-            by_id.isna() | (by_id == issues["row"])
-        )
+        of_a_failure = issues["problem"].isin([tr(problem) for problem in LogProblem])
+        own &= (by_id == issues["row"]) | (by_id.isna() & ~of_a_failure)
     if "sheet" in issues:  # a row's number does not tell it from those of other sheets
         rows, own = rows.mask(own, by_id.fillna(-1)), own & (issues["sheet"] == "")
     return rows.mask(own, issues["row"]).astype(int)
 
 
-def group_issues(issues: pd.DataFrame, pipe_row: pd.Series, lengths: pd.Series) -> pd.DataFrame:
+def group_issues(
+    issues: pd.DataFrame,
+    pipe_row: pd.Series,
+    lengths: pd.Series,
+    *,
+    errors: Sequence[DataIssue],
+    doubts: Sequence[DataIssue],
+) -> pd.DataFrame:
     """A pipe counts once in a group's length, however many of its failures are in it."""
-    action = issues["action"].astype(str)
-    marks = [action.str.startswith(MUST_CORRECT), action.str.startswith(f"{KEPT}:")]
+    marks = [issues["action"].isin({issue.action for issue in own}) for own in (errors, doubts)]
     keys = ["kind", "file", "problem"]
     table = issues.assign(kind=np.select(marks, ["error", "doubt"], "changed"), pipe=pipe_row)
     table["length"] = pipe_row.map(lengths).astype(float).mask(table.duplicated([*keys, "pipe"]))

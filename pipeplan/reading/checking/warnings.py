@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from pipeplan.language import tr
 from pipeplan.reading.inventory import Inventory
 from pipeplan.reading.tables.faults import Faults
 from pipeplan.reading.tables.status import not_mains, out_of_service
@@ -31,10 +32,10 @@ class DataWarning:
 
 def odd_sizes(inventory: Inventory) -> Iterator[DataWarning]:
     pipes = inventory.active
-    yield DataWarning(pipes["length"] > 10_000, "longer than 10 km", "check its length")
+    yield DataWarning(pipes["length"] > 10_000, tr("longer than 10 km"), tr("check its length"))
     if "diameter" in pipes:
         odd = ~pipes["diameter"].between(15, 4000)
-        yield DataWarning(odd, "diameter under 15 mm or over 4 m", "check its unit")
+        yield DataWarning(odd, tr("diameter under 15 mm or over 4 m"), tr("check its unit"))
 
 
 def lengths_against_lines(inventory: Inventory) -> Iterator[DataWarning]:
@@ -42,7 +43,7 @@ def lengths_against_lines(inventory: Inventory) -> Iterator[DataWarning]:
         drawn = shapely.length(inventory.lines.lines)[inventory.in_service]
         stated = inventory.active["length"].to_numpy()
         odd = (abs(stated - drawn) > 10) & ((stated > 2 * drawn) | (drawn > 2 * stated))
-        yield DataWarning(odd, "length far from that of its line", "check both")
+        yield DataWarning(odd, tr("length far from that of its line"), tr("check both"))
 
 
 def default_years(inventory: Inventory) -> Iterator[DataWarning]:
@@ -50,11 +51,13 @@ def default_years(inventory: Inventory) -> Iterator[DataWarning]:
     pipes = inventory.active
     years = np.where(pipes["laid_imputed"], 0, calendar_year(pipes["laid"].to_numpy()))
     counts = np.bincount(years)
-    advice = "if it stands for unknown, list it in pipes.missing"
+    advice = tr("if it stands for unknown, list it in pipes.missing")
     for year in np.flatnonzero(counts >= max(30, 0.03 * len(pipes))):
         around = counts[max(year - 10, 0) : year + 11].sum() - counts[year]
         if year and counts[year] > 2 * around:
-            yield DataWarning(years == year, f"laid in {year}, like a great many", advice)
+            yield DataWarning(
+                years == year, tr("laid in {year}, like a great many", year=year), advice
+            )
 
 
 def odd_materials(inventory: Inventory) -> Iterator[DataWarning]:
@@ -62,18 +65,24 @@ def odd_materials(inventory: Inventory) -> Iterator[DataWarning]:
     if "material" not in pipes:
         return
     early = calendar_year(pipes["laid"].to_numpy()) < pipes["family"].map(_FIRST_LAID)
-    advice = "check the year and the material"
-    yield DataWarning(early & ~pipes["laid_imputed"], "laid before its material was in use", advice)
+    advice = tr("check the year and the material")
+    yield DataWarning(
+        early & ~pipes["laid_imputed"], tr("laid before its material was in use"), advice
+    )
     if not inventory.section.use_families:
         iron = families(pipes["material"], inventory.section.families) == "iron"
-        yield DataWarning(iron, "unspecified iron", "pipes.use_families settles it by laying year")
+        yield DataWarning(
+            iron, tr("unspecified iron"), tr("pipes.use_families settles it by laying year")
+        )
 
 
 def no_mains_in_service(inventory: Inventory) -> Iterator[DataWarning]:
     table = inventory.active_table
     for column, values in (out_of_service(table) | not_mains(table)).items():
-        problem = f"planned as a main in service, though {column} says otherwise"
-        yield DataWarning(table.text(column).isin(values), problem, "leave it out with pipes.keep")
+        problem = tr("planned as a main in service, though {column} says otherwise", column=column)
+        yield DataWarning(
+            table.text(column).isin(values), problem, tr("leave it out with pipes.keep")
+        )
 
 
 def odd_worksites(inventory: Inventory) -> Iterator[DataWarning]:
@@ -81,13 +90,17 @@ def odd_worksites(inventory: Inventory) -> Iterator[DataWarning]:
     if "worksite" in pipes:
         metres = pipes.groupby("worksite")["length"].transform("sum")
         huge = (pipes["worksite"] != "") & (metres > max(10_000, 20 * metres.median()))
-        advice = "if its name stands for none, list it in pipes.missing"
-        yield DataWarning(huge, "in a worksite of over 10 km", advice)
+        advice = tr("if its name stands for none, list it in pipes.missing")
+        yield DataWarning(huge, tr("in a worksite of over 10 km"), advice)
 
 
 def odd_costs(inventory: Inventory) -> Iterator[DataWarning]:
     for name in inventory.active.columns.intersection(["renewal_cost", "failure_cost"]):
-        yield DataWarning(inventory.active[name] == 0, f"{name} is 0", "empty it to use the prices")
+        yield DataWarning(
+            inventory.active[name] == 0,
+            tr("{name} is 0", name=name),
+            tr("empty it to use the prices"),
+        )
 
 
 def stray_spellings(inventory: Inventory, covariates: Sequence[str]) -> Iterator[DataWarning]:
@@ -96,7 +109,11 @@ def stray_spellings(inventory: Inventory, covariates: Sequence[str]) -> Iterator
         if column in table and not table.holds_numbers(column):
             spellings = table.text(column).value_counts().index
             stray = table.text(column).isin(spellings[spellings.map(fold).duplicated()])
-            yield DataWarning(stray, f"{column} spelt in a rarer way", "it counts as another value")
+            yield DataWarning(
+                stray,
+                tr("{column} spelt in a rarer way", column=column),
+                tr("it counts as another value"),
+            )
 
 
 def covariate_placeholders(
@@ -111,7 +128,9 @@ def covariate_placeholders(
             if len(rest):
                 odd = marked & ((numbers > 2 * rest.max()) | ((numbers < 0) & (rest.min() >= 0)))
                 yield DataWarning(
-                    odd, f"{column} looks like a placeholder", "list it in pipes.missing"
+                    odd,
+                    tr("{column} looks like a placeholder", column=column),
+                    tr("list it in pipes.missing"),
                 )
 
 

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from pipeplan.language import marked, tr
 from pipeplan.reading.drafting.draft import GUESS, Draft
 from pipeplan.reading.drafting.names import named_like
 from pipeplan.reading.tables.table import Table
@@ -51,12 +52,24 @@ def choose_column(
     if fold(fits[0]) == fold(name):
         draft.set(key, fits[0])
     else:
-        others = f"; or {', '.join(fits[1:3])}" if fits[1:] else ""
+        message = (
+            marked('by its name; holds "{example}"; or {others}')
+            if fits[1:]
+            else marked('by its name; holds "{example}"')
+        )
         example = next(cell for cell in table.text(fits[0]) if cell)
-        draft.set(key, fits[0], GUESS, f'by its name; holds "{example[:24]}"{others}')
+        draft.set(
+            key, fits[0], GUESS, tr(message, example=example[:24], others=", ".join(fits[1:3]))
+        )
     return fits[0]
 
 
 def not_found(table: Table, key: str, what: str) -> str:
     listed = ", ".join(table.cells.columns[:60])
-    return f"{table.path.name}: no column looks like {what}. Add --set {key}=NAME, from: {listed}."
+    return tr(
+        "{file}: no column looks like {what}. Add --set {key}=NAME, from: {columns}.",
+        file=table.path.name,
+        what=what,
+        key=key,
+        columns=listed,
+    )

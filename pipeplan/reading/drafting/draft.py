@@ -11,16 +11,14 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from pipeplan.case import Overrides
+from pipeplan.case.assumed import ASSUMED
 from pipeplan.case.load import case_from
 from pipeplan.case.tables import Failures, Pipes
+from pipeplan.language import marked, tr
 from pipeplan.reading.tables.table import Table
 
-GUESS, ASSUMED = "GUESS", "ASSUMED"
+GUESS = marked("GUESS")
 _ORDER = ("", "pipes", "failures", "model", "network", "costs", "budget", "worksites")
-_PREAMBLE = f"""\
-# A first case, drafted by `pipeplan init`. It runs as it stands. Before trusting its plan:
-#   {GUESS} marks what was inferred from your files. Confirm each.
-#   {ASSUMED} marks a figure that is not yours. Replace each."""
 
 
 class Entry(NamedTuple):
@@ -74,16 +72,26 @@ class Draft:
         for key, (value, mark, reason) in self.entries.items():
             section, name = _split(key)
             line = f"{_key(name)} = {_toml(_rebased(name, value, folder))}"
-            comment = " ".join(f"{mark}: {reason}".removeprefix(": ").split())
+            comment = tr("{mark}: {reason}", mark=tr(mark), reason=reason) if mark else reason
+            comment = re.sub(r"[^\S\xa0\u202f]+", " ", comment).strip()
             if comment and len(line) + len(comment) < 96 and "\n" not in line:
                 line = f"{line}  # {comment}"
             elif comment:
                 line = "\n".join([*(f"# {part}" for part in textwrap.wrap(comment, 96)), line])
             sections.setdefault(section, []).append(line)
-        blocks = [_PREAMBLE]
+        blocks = [_preamble()]
         for section in sorted(sections, key=_place):
             blocks.append("\n".join([f"[{section}]"] * bool(section) + sections[section]))
         return "\n\n".join(blocks) + "\n"
+
+
+def _preamble() -> str:
+    title = tr(
+        "A first case, drafted by `pipeplan init`. It runs as it stands. Before trusting its plan:"
+    )
+    guess = tr("{mark} marks what was inferred from your files. Confirm each.", mark=tr(GUESS))
+    assumed = tr("{mark} marks a figure that is not yours. Replace each.", mark=tr(ASSUMED))
+    return f"# {title}\n#   {guess}\n#   {assumed}"
 
 
 def key_for(table: str, column: str) -> str:

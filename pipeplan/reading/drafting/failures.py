@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from pipeplan.errors import InputError
+from pipeplan.language import tr, tr_n
 from pipeplan.reading.drafting.columns import choose_column, not_found
 from pipeplan.reading.drafting.draft import GUESS, Draft
 from pipeplan.reading.drafting.filters import filter_failures
@@ -37,19 +38,23 @@ def draft_failures(draft: Draft, paths: Sequence[Path], pipes: Table) -> None:
     table = open_table(draft, "failures", paths, _looks_like_a_log)
     column = choose_column(draft, "failures", table, "date", FAILURE_COLUMNS)
     if column is None:
-        raise InputError(not_found(table, "failures.columns.date", "a failure's date"))
+        raise InputError(not_found(table, "failures.columns.date", tr("a failure's date")))
     table = filter_failures(draft, table)
     is_placed = _draft_places(draft, table, pipes) | _draft_address(draft, table, pipes)
     for name in ("diameter", "material", "zone"):
         if getattr(draft.pipes.columns, name) in pipes and (is_placed or name == "diameter"):
             choose_column(draft, "failures", table, name, FAILURE_COLUMNS)
     if link := _best_link(draft, table, pipes, column):
-        reason = f"{link.overlap:.0%} of its values are in the pipes' {link.pipe_column}"
+        reason = tr(
+            "{share:.0%} of its values are in the pipes' {column}",
+            share=link.overlap,
+            column=link.pipe_column,
+        )
         draft.set("failures.columns.pipe", link.failure_column, GUESS, reason)
         if link.pipe_column != draft.pipes.columns.id:
-            draft.set("pipes.columns.id", link.pipe_column, GUESS, "the failures refer to it")
+            draft.set("pipes.columns.id", link.pipe_column, GUESS, tr("the failures refer to it"))
     elif not is_placed and "failures.columns.pipe" not in draft.given:
-        raise InputError(not_found(table, "failures.columns.pipe", "the id of the failed pipe"))
+        raise InputError(not_found(table, "failures.columns.pipe", tr("the id of the failed pipe")))
     _draft_window(draft, table, column)
 
 
@@ -125,13 +130,29 @@ def _draft_window(draft: Draft, table: Table, column: str) -> None:
     year = calendar_year(parsed.values)
     real = (year >= 1800) & (year < 2200)
     if not real.any():
-        raise InputError(not_found(table, "failures.columns.date", "a failure's date"))
+        raise InputError(not_found(table, "failures.columns.date", tr("a failure's date")))
     dates = parsed.values[real]
     first, last = propose_window(dates)
     if parsed.year_only[real].all():
         last = (last.astype("datetime64[Y]") + 1).astype("datetime64[D]") - 1
     early, late = (dates < first).sum(), (dates > last).sum()
-    reason = "steady recording starts" + f"; {early:,} earlier rows are left out" * bool(early)
+    reason = (
+        tr_n(
+            "steady recording starts; {n:,} earlier row is left out",
+            "steady recording starts; {n:,} earlier rows are left out",
+            early,
+        )
+        if early
+        else tr("steady recording starts")
+    )
     draft.set("failures.observed_from", first.item(), GUESS, reason)
-    reason = "the log ends" + f"; {late:,} later rows are left out" * bool(late)
+    reason = (
+        tr_n(
+            "the log ends; {n:,} later row is left out",
+            "the log ends; {n:,} later rows are left out",
+            late,
+        )
+        if late
+        else tr("the log ends")
+    )
     draft.set("failures.observed_to", last.item(), GUESS, reason)

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from pipeplan.language import tr_n
 from pipeplan.reading.drafting.draft import GUESS, Draft, key_for
 from pipeplan.reading.tables.status import RuledOut, not_breaks, not_mains, out_of_service
 from pipeplan.reading.tables.table import Table
@@ -29,7 +30,11 @@ def filter_pipes(draft: Draft, table: Table, removed: str | None) -> Table:
         undated = ~((dates >= EARLIEST_REMOVAL) & (dates < np.datetime64("2200")))
         for column, values in _undecided(draft, "pipes", gone):
             if count := (table.text(column).isin(values) & undated).sum():
-                reason = f"leaves out the {count:,} of them that have no removal date"
+                reason = tr_n(
+                    "leaves out the {n:,} of them that has no removal date",
+                    "leaves out the {n:,} of them that have no removal date",
+                    count,
+                )
                 draft.set(key_for("pipes.out_of_service", column), values, GUESS, reason)
         gone = {}
     others = not_mains(table)
@@ -42,7 +47,12 @@ def _leave_out(draft: Draft, section: str, table: Table, found: RuledOut) -> Non
     for column, out in _undecided(draft, section, found):
         text = table.text(column)
         shown = ", ".join(out[:_SHOWN]) + ", ..." * (len(out) > _SHOWN)
-        reason = f"leaves out {text.isin(out).sum():,} rows: {shown}"
+        reason = tr_n(
+            "leaves out {n:,} row: {values}",
+            "leaves out {n:,} rows: {values}",
+            text.isin(out).sum(),
+            values=shown,
+        )
         kept = sorted(set(text) - set(out))
         verb, values = ("keep", kept) if 0 < len(kept) <= _MOST_KEPT else ("drop", out)
         draft.set(key_for(f"{section}.{verb}", column), values, GUESS, reason)

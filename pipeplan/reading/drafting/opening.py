@@ -6,6 +6,7 @@ from pathlib import Path
 
 from pipeplan.case.tables import Dialect
 from pipeplan.errors import InputError
+from pipeplan.language import tr
 from pipeplan.reading.drafting.draft import GUESS, Draft, key_for
 from pipeplan.reading.drafting.names import FAILURE_COLUMNS, named_like
 from pipeplan.reading.tables.faults import Faults
@@ -32,13 +33,15 @@ def open_table(draft: Draft, section: str, paths: Sequence[Path], merit: Merit) 
         chosen = list(dict.fromkeys(chosen))
         if not chosen or (len(chosen) > 1 and not dialect.is_log):
             raise
-        reason = f"by the columns, of {', '.join(names)}"
+        reason = tr("by the columns, of {sheets}", sheets=", ".join(names))
         draft.set(f"{section}.sheet", chosen if chosen[1:] else chosen[0], GUESS, reason)
         table = read_table(files, getattr(draft, section))
     if dialect.is_log and _draft_aliases(draft, table):
         table = read_table(files, draft.failures)
     if not len(table):
-        raise InputError(f"{files[0].name} has no row below its header. Export it again.")
+        raise InputError(
+            tr("{file} has no row below its header. Export it again.", file=files[0].name)
+        )
     draft.tables[section] = table = replace(table, faults=Faults())
     return table
 
@@ -76,7 +79,7 @@ def _draft_aliases(draft: Draft, table: Table) -> bool:
                 lacking -= having
                 names.append(name)
         if names[1:]:
-            reason = "other sheets or files seem to call it so"
+            reason = tr("other sheets or files seem to call it so")
             draft.set(key_for("failures.aliases", names[0]), names[1:], GUESS, reason)
             found = True
     return found

@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 
 from pipeplan.errors import InputError
+from pipeplan.language import marked, tr
 from pipeplan.reading.drafting.columns import choose_column, not_found
 from pipeplan.reading.drafting.draft import GUESS, Draft
 from pipeplan.reading.drafting.filters import filter_pipes
@@ -18,7 +19,11 @@ from pipeplan.reading.tables.table import Table
 from pipeplan.reading.values.materials import RAEPA, family_of
 from pipeplan.reading.values.words import fold
 
-_NEEDED = {"id": "a pipe's id", "laid": "a laying date", "length": "a length"}
+_NEEDED = {
+    "id": marked("a pipe's id"),
+    "laid": marked("a laying date"),
+    "length": marked("a length"),
+}
 _MANY_CODES = 8  # with more, each has too few failures for an effect of its own
 
 
@@ -33,7 +38,7 @@ def draft_pipes(draft: Draft, path: Path) -> Table:
     lines = lines if lines is not None and lines.are_lines.any() else None
     missing = [name for name in _NEEDED if not found[name] and not (name == "length" and lines)]
     if missing:
-        raise InputError(*(not_found(table, f"pipes.columns.{n}", _NEEDED[n]) for n in missing))
+        raise InputError(*(not_found(table, f"pipes.columns.{n}", tr(_NEEDED[n])) for n in missing))
     mains = filter_pipes(draft, table, found["removed"])
     in_inches = bool(found["diameter"]) and _diameter_unit(draft, mains, str(found["diameter"]))
     if found["length"]:
@@ -55,9 +60,11 @@ def _diameter_unit(draft: Draft, table: Table, column: str) -> bool:
     """Returns whether diameters are in inches."""
     unit = units.likely_diameter_unit(units.DIAMETER.read(table, column, None))
     if unit != "mm":
-        draft.set("pipes.diameter_unit", unit, GUESS, "the figures are usual sizes in that unit")
+        draft.set(
+            "pipes.diameter_unit", unit, GUESS, tr("the figures are usual sizes in that unit")
+        )
     elif named := units.DIAMETER.unit_in(column):
-        draft.set("pipes.diameter_unit", named, GUESS, "from the column's name")
+        draft.set("pipes.diameter_unit", named, GUESS, tr("from the column's name"))
     return draft.pipes.diameter_unit == "in"
 
 
@@ -74,15 +81,15 @@ def _length_unit(
         del draft.entries["pipes.columns.length"]  # in map units, which may be far from true
         return
     if ratio and (unit := units.unit_giving(ratio)):
-        reason = "it agrees with the lines"
+        reason = tr("it agrees with the lines")
     elif unit := units.LENGTH.unit_in(column):
-        reason = "from the column's name"
+        reason = tr("from the column's name")
     elif (figures > 0).any() and np.median(figures[figures > 0]) < 1:
-        unit, reason = "km", "the figures are too small for metres"
+        unit, reason = "km", tr("the figures are too small for metres")
     elif in_inches:
-        unit, reason = "ft", "diameters are in inches"
+        unit, reason = "ft", tr("diameters are in inches")
     else:
-        unit, reason = "m", 'nothing says otherwise; or "ft", "km"'
+        unit, reason = "m", tr('nothing says otherwise; or "ft", "km"')
     draft.set("pipes.length_unit", unit, GUESS, reason)
 
 
@@ -93,13 +100,18 @@ def _families(draft: Draft, table: Table, column: str) -> None:
         if not any(key.startswith("pipes.families") for key in draft.given):
             for code in codes:
                 family = listed.get(int(code), "other")
-                draft.set(f"pipes.families.{code}", family, GUESS, "RAEPA's list")
+                draft.set(f"pipes.families.{code}", family, GUESS, tr("RAEPA's list"))
     overrides = draft.pipes.families
     members: dict[str, list[str]] = {}
     for code in codes:
-        members.setdefault(family_of(code, overrides) or "as written", []).append(code)
-    merges = any(len(own) > 1 for family, own in members.items() if family != "as written")
+        members.setdefault(family_of(code, overrides) or "", []).append(code)
+    merges = any(len(own) > 1 for family, own in members.items() if family)
     if overrides or "iron" in members or (merges and len(codes) > _MANY_CODES):
-        shown = "; ".join(f"{family}: {', '.join(own[:8])}" for family, own in members.items())
-        reason = f"codes are grouped as follows. Correct any in pipes.families. {shown}"
+        groups = "; ".join(
+            tr("{family}: {codes}", family=family or tr("as written"), codes=", ".join(own[:8]))
+            for family, own in members.items()
+        )
+        reason = tr(
+            "codes are grouped as follows. Correct any in pipes.families. {groups}", groups=groups
+        )
         draft.set("pipes.use_families", True, GUESS, reason)

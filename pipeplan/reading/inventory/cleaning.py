@@ -7,6 +7,7 @@ import pandas as pd
 
 from pipeplan.case.tables import PipeColumns
 from pipeplan.errors import InputError
+from pipeplan.language import tr
 from pipeplan.reading.tables.table import Table
 from pipeplan.reading.values.dates import EARLIEST_REMOVAL
 from pipeplan.remarks import DataIssue
@@ -30,14 +31,18 @@ class Cleaner:
 
     def clean(self, failures: pd.Series) -> None:
         """`failures` holds the date of each logged failure, indexed by its pipe's id."""
-        self._drop(~(self.pipes["length"] > 0).to_numpy(), "no length")
+        self._drop(~(self.pipes["length"] > 0).to_numpy(), tr("no length"))
         self._fill_material()
         self._fill_diameter()
         self._check_removal()
         self._postpone_removal(failures)
         self._fill_laying(failures.groupby(level=0).min())
-        self._drop((self.pipes["removed"] < self.pipes["laid"]).to_numpy(), "removed before laying")
-        self._drop((self.pipes["laid"] > self.start).to_numpy(), "laid after the programme starts")
+        self._drop(
+            (self.pipes["removed"] < self.pipes["laid"]).to_numpy(), tr("removed before laying")
+        )
+        self._drop(
+            (self.pipes["laid"] > self.start).to_numpy(), tr("laid after the programme starts")
+        )
         self._check_past_failures()
 
     def _log(self, rows: Bools, problem: str, action: str | list[str]) -> None:
@@ -45,9 +50,15 @@ class Cleaner:
 
     def _drop(self, rows: Bools, problem: str) -> None:
         if rows.all():
-            raise InputError(f"{self.table.path.name}: every pipe is unusable: {problem}.")
+            raise InputError(
+                tr(
+                    "{file}: every pipe is unusable: {problem}.",
+                    file=self.table.path.name,
+                    problem=problem,
+                )
+            )
         if rows.any():
-            self._log(rows, problem, "dropped")
+            self._log(rows, problem, tr("dropped"))
             self.table, self.pipes = self.table.take(~rows), self.pipes[~rows].copy()
 
     def _plausible(self, name: str) -> Bools:
@@ -58,8 +69,12 @@ class Cleaner:
         """The lower median among pipes of the same worksite and material, material, or all."""
         if values.isna().all():
             raise InputError(
-                f"{self.table.path.name}: no pipe has a usable {name}. "
-                f"Check pipes.columns.{name}, and the values in that column."
+                tr(
+                    "{file}: no pipe has a usable {name}. Check pipes.columns.{name}, and the "
+                    "values in that column.",
+                    file=self.table.path.name,
+                    name=name,
+                )
             )
         typical = pd.Series(np.nan, index=values.index)
         for columns in (["worksite", "material"], ["material"]):
@@ -72,7 +87,7 @@ class Cleaner:
     def _fill_material(self) -> None:
         if "material" in self.pipes:
             unknown = (self.pipes["material"] == "").to_numpy()
-            self._log(unknown, "unknown material", f'set to "{UNKNOWN_MATERIAL}"')
+            self._log(unknown, tr("unknown material"), tr('set to "unknown"'))
             self.pipes.loc[unknown, "material"] = UNKNOWN_MATERIAL
             self._unify_case()
 
@@ -85,8 +100,8 @@ class Cleaner:
         if len(usual) < len(spelling):
             self.pipes["material"] = unified = codes.map(spelling)
             changed = (unified != codes).to_numpy()
-            actions = [f'read as "{code}"' for code in unified[changed]]
-            self._log(changed, "material in another letter case", actions)
+            actions = [tr('read as "{code}"', code=code) for code in unified[changed]]
+            self._log(changed, tr("material in another letter case"), actions)
 
     def _fill_diameter(self) -> None:
         if "diameter" not in self.pipes:
@@ -94,7 +109,11 @@ class Cleaner:
         unknown = ~(self.pipes["diameter"] > 0).to_numpy()
         if unknown.any():
             typical = self._typical(self.pipes["diameter"].mask(unknown), "diameter")[unknown]
-            self._log(unknown, "unknown diameter", [f"imputed {size:g} mm" for size in typical])
+            self._log(
+                unknown,
+                tr("unknown diameter"),
+                [tr("imputed {size:g} mm", size=size) for size in typical],
+            )
             self.pipes.loc[unknown, "diameter"] = typical
 
     def _check_removal(self) -> None:
@@ -102,7 +121,7 @@ class Cleaner:
             self.pipes["removed"] = np.full(len(self.pipes), np.datetime64("NaT", "D"))
         removed = self.pipes["removed"].to_numpy()
         odd = ~np.isnat(removed) & (~self._plausible("removed") | (removed < EARLIEST_REMOVAL))
-        self._log(odd, "implausible removal date", "taken as in service")
+        self._log(odd, tr("implausible removal date"), tr("taken as in service"))
         self.pipes.loc[odd, "removed"] = pd.NaT
 
     def _postpone_removal(self, failures: pd.Series) -> None:
@@ -113,7 +132,9 @@ class Cleaner:
             later = failures[~failures.dt.is_year_start]
             failed = pd.MultiIndex.from_arrays([later.index, later.dt.year])
             bare &= pd.MultiIndex.from_arrays([self.pipes["id"], removed.dt.year]).isin(failed)
-            self._log(bare.to_numpy(), "failed in its year of removal", "removed on 31 December")
+            self._log(
+                bare.to_numpy(), tr("failed in its year of removal"), tr("removed on 31 December")
+            )
             self.pipes.loc[bare, "removed"] = removed[bare] + pd.offsets.YearEnd()
 
     def _fill_laying(self, first_failure: pd.Series) -> None:
@@ -133,13 +154,16 @@ class Cleaner:
             years = years.fillna(np.fmax(np.minimum(likely, latest), pipes["laid_from"]))
             words = self.table.text(self.columns.laid)[bounded]
             actions = [
-                f'"{w}": imputed {y:.0f}' for w, y in zip(words, years[bounded], strict=True)
+                tr('"{text}": imputed {year:.0f}', text=w, year=y)
+                for w, y in zip(words, years[bounded], strict=True)
             ]
-            self._log(bounded, "laying year given as a period", actions)
+            self._log(bounded, tr("laying year given as a period"), actions)
         if (blank := unknown & ~bounded).any():
             years = years.fillna(np.minimum(self._typical(years, "laid"), latest))
             self._log(
-                blank, "unknown laying year", [f"imputed {year:.0f}" for year in years[blank]]
+                blank,
+                tr("unknown laying year"),
+                [tr("imputed {year:.0f}", year=year) for year in years[blank]],
             )
         imputed = (years[unknown].to_numpy(dtype=int) - 1970).astype("datetime64[Y]")
         pipes.loc[unknown, "laid"] = imputed.astype("datetime64[s]")
@@ -163,11 +187,13 @@ class Cleaner:
         never = pd.Series(pd.NaT, pipes.index, dtype="datetime64[s]")
         last = pipes.get("last_failure", never)
         count = pipes.get("past_failures", pd.Series(0, pipes.index))
-        self._log((count.isna() & last.isna()).to_numpy(), "unknown past failures", "taken as 0")
+        self._log(
+            (count.isna() & last.isna()).to_numpy(), tr("unknown past failures"), tr("taken as 0")
+        )
         count = count.fillna(0)
         odd = ((last < pipes["laid"]) | (last > self.start)).to_numpy()
-        self._log(odd, "last failure before laying or after the start", "date ignored")
+        self._log(odd, tr("last failure before laying or after the start"), tr("date ignored"))
         last = last.mask(odd)
         uncounted = (last.notna() & (count == 0)).to_numpy()
-        self._log(uncounted, "a last failure but no past failures", "counted as 1")
+        self._log(uncounted, tr("a last failure but no past failures"), tr("counted as 1"))
         pipes["last_failure"], pipes["past_failures"] = last, count.mask(uncounted, 1).astype(int)

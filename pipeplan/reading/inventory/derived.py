@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from pipeplan.case.tables import Pipes
+from pipeplan.language import tr
 from pipeplan.reading.places.geometry import Shapes
 from pipeplan.reading.tables.table import Table
 from pipeplan.reading.values.materials import as_used, families, settle_iron
@@ -27,7 +28,7 @@ def add_families(section: Pipes, table: Table, pipes: pd.DataFrame) -> Remarks:
     pipes["family"] = family.mask(found == "", "other")
     used = {fold(code) for code in codes.unique()}
     notes = [
-        f'pipes.families names "{code}", which is the material of no pipe.'
+        tr('pipes.families names "{code}", which is the material of no pipe.', code=code)
         for code in section.families
         if fold(code) not in used
     ]
@@ -36,10 +37,18 @@ def add_families(section: Pipes, table: Table, pipes: pd.DataFrame) -> Remarks:
     pipes["written_material"], pipes["material"] = codes, as_used(section, codes, year)
     if strange := sorted(codes[found == ""].unique()):
         listed = ", ".join(strange[:12]) + (", ..." if len(strange) > 12 else "")
-        notes.append(f"Materials of no known family stay as written: {listed}. See pipes.families.")
+        notes.append(
+            tr(
+                "Materials of no known family stay as written: {materials}. See pipes.families.",
+                materials=listed,
+            )
+        )
     iron = (found == "iron").to_numpy()
-    actions = [f"taken as {name}" for name in family[iron]]
-    return Remarks.of(notes, table.issues(iron, section.columns.id, "unspecified iron", actions))
+    taken = {"grey_iron": tr("taken as grey_iron"), "ductile_iron": tr("taken as ductile_iron")}
+    actions = [taken[name] for name in family[iron]]
+    return Remarks.of(
+        notes, table.issues(iron, section.columns.id, tr("unspecified iron"), actions)
+    )
 
 
 def add_nodes(
@@ -52,6 +61,9 @@ def add_nodes(
     names = np.array([*(f"N{n}" for n in range(1, found.ends.max() + 2)), ""], dtype=object)
     pipes["from_node"], pipes["to_node"] = names[found.ends.T]
     tees = found.tee >= 0
-    actions = [f"joined to the nearer end of {name}" for name in pipes["id"].iloc[found.tee[tees]]]
-    problem = "ends part-way along another pipe"
+    actions = [
+        tr("joined to the nearer end of {pipe}", pipe=name)
+        for name in pipes["id"].iloc[found.tee[tees]]
+    ]
+    problem = tr("ends part-way along another pipe")
     return Remarks.of(issues=table.issues(tees, section.columns.id, problem, actions))

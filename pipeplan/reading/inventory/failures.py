@@ -7,6 +7,8 @@ import pandas as pd
 
 from pipeplan.case.tables import FailureColumns, Failures
 from pipeplan.errors import InputError
+from pipeplan.language import tr, tr_n
+from pipeplan.reading.inventory.log_problems import LogProblem
 from pipeplan.reading.inventory.strays import stray_failures
 from pipeplan.reading.places.geometry import Shapes, read_points
 from pipeplan.reading.tables.faults import Faults
@@ -25,7 +27,7 @@ class Log:
     """The log's rows before cleaning.
 
     ids: each failure's pipe as the inventory spells it, or "", once `name_pipes` has run.
-    unplaced: why a failure with no id has no pipe, or "".
+    unplaced: the `LogProblem` of a failure with no id and no pipe, or "".
     """
 
     table: Table
@@ -73,9 +75,11 @@ def _lacking(table: Table, section: Failures) -> list[str]:
         if column in table and (
             parts := [part.label for part in table.parts if table.name(column) in part.lacks]
         ):
-            sentence = (
-                f'There is no column "{column}" in {", ".join(parts)}. '
-                "If it has another name there, give that in failures.aliases."
+            sentence = tr(
+                'There is no column "{column}" in {files}. If it has another name there, give '
+                "that in failures.aliases.",
+                column=column,
+                files=", ".join(parts),
             )
             if column == columns.date:
                 raise InputError(sentence)
@@ -101,12 +105,22 @@ def record_window(given: Failures, log: Log | None) -> Records:
     notes = []
     if first is None:
         first = dates.min().astype("datetime64[Y]").astype("datetime64[D]")
-        notes.append(f"Records are taken to start on {first}. If not, set failures.observed_from.")
+        notes.append(
+            tr(
+                "Records are taken to start on {day}. If not, set failures.observed_from.",
+                day=first.item(),
+            )
+        )
     if end is None:
         end = dates.max() + DAY
         if log is not None and log.year_only[log.dates == dates.max()].any():
             end = (dates.max().astype("datetime64[Y]") + 1).astype("datetime64[D]")
-        notes.append(f"Records are taken to end on {end - DAY}. If not, set failures.observed_to.")
+        notes.append(
+            tr(
+                "Records are taken to end on {day}. If not, set failures.observed_to.",
+                day=(end - DAY).item(),
+            )
+        )
     return Records(first, end, tuple(notes))
 
 
@@ -119,19 +133,19 @@ def clean_log(
     never = np.datetime64("NaT")
     first, end = (never if edge is None else edge for edge in (records.first, records.end))
     faults: dict[str, Bools] = {
-        "with no date": np.isnat(date),
-        "outside the records": (date < first) | (date >= end),
-        "after the programme starts": date >= start,
+        LogProblem.NO_DATE: np.isnat(date),
+        LogProblem.OUTSIDE_RECORDS: (date < first) | (date >= end),
+        LogProblem.AFTER_START: date >= start,
         **{cause: log.unplaced == cause for cause in sorted(set(log.unplaced) - {""})},
-        "on an unknown pipe": pipe < 0,
-        "before its pipe was laid": date < pipes["laid"].to_numpy()[pipe],
-        "after its pipe was removed": date > pipes["removed"].to_numpy()[pipe],
-        "repeated on the same pipe and day": pd.DataFrame({0: pipe, 1: date}).duplicated().values,
+        LogProblem.UNKNOWN_PIPE: pipe < 0,
+        LogProblem.BEFORE_LAYING: date < pipes["laid"].to_numpy()[pipe],
+        LogProblem.AFTER_REMOVAL: date > pipes["removed"].to_numpy()[pipe],
+        LogProblem.REPEATED: pd.DataFrame({0: pipe, 1: date}).duplicated().values,
     }
     kept = np.ones(len(pipe), dtype=bool)
     issues = []
     for fault, rows in faults.items():
-        issues += log.table.issues(rows & kept, log.id_column, f"failure {fault}", "dropped")
+        issues += log.table.issues(rows & kept, log.id_column, tr(fault), tr("dropped"))
         kept &= ~rows
     order = np.flatnonzero(kept)[np.lexsort((date[kept], pipe[kept]))]
     return pipe[order], date[order], issues
@@ -139,17 +153,30 @@ def clean_log(
 
 def losses(log: Log, used: int, dropped: list[DataIssue]) -> Remarks:
     """Failures with no pipe are missing from every forecast. Those of vanished pipes are not."""
-    causes = {f"failure {cause}" for cause in set(log.unplaced)}
+    causes = {tr(cause) for cause in set(log.unplaced) - {""}}
     lost = sum(issue.problem in causes for issue in dropped)
     notes, alerts = [], []
     if lost > _MOST_UNPLACED * (used + lost):
         alerts.append(
-            f"Of {used + lost:,} failures, {lost:,} could not be put on any pipe, so forecasts are "
-            f"too low, by about {lost / (used + lost):.0%}. data_issues.csv gives each cause."
+            tr_n(
+                "Of {total:,} failures, {n:,} could not be put on any pipe, so forecasts are too "
+                "low, by about {share:.0%}. data_issues.csv gives each cause.",
+                "Of {total:,} failures, {n:,} could not be put on any pipe, so forecasts are too "
+                "low, by about {share:.0%}. data_issues.csv gives each cause.",
+                lost,
+                total=used + lost,
+                share=lost / (used + lost),
+            )
         )
     if len(dropped) > _MOST_DROPPED * len(log.table) and len(dropped) > lost * bool(alerts):
         notes.append(
-            f"{len(dropped):,} of {len(log.table):,} failures could not be used, so forecasts "
-            "may be too low. See data_issues.csv."
+            tr_n(
+                "{n:,} of {total:,} failures could not be used, so forecasts may be too low. See "
+                "data_issues.csv.",
+                "{n:,} of {total:,} failures could not be used, so forecasts may be too low. See "
+                "data_issues.csv.",
+                len(dropped),
+                total=len(log.table),
+            )
         )
     return Remarks.of(notes, dropped, alerts=alerts)

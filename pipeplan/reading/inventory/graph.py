@@ -9,6 +9,7 @@ import shapely
 from hydraulics.network import Network
 from pipeplan.case.graph import PipeGraph
 from pipeplan.errors import CaseError, InputError, need, suggest
+from pipeplan.language import tr
 from pipeplan.reading.inventory.inventory import Inventory
 from pipeplan.reading.places.geometry import Shapes, read_points
 from pipeplan.reading.places.topology import line_ends
@@ -36,7 +37,7 @@ def read_graph(settings: PipeGraph, inventory: Inventory) -> tuple[Network, Rema
     sources, remarks = _sources(settings, nodes, ends, lines)
 
     if settings.nodes is None:
-        total = need(settings.daily_demand, "network.daily_demand", "the m³ used in a day")
+        total = need(settings.daily_demand, "network.daily_demand", tr("the m³ used in a day"))
         daily = np.bincount(codes, pipes["length"].repeat(2)) * total / (2 * pipes["length"].sum())
     else:
         daily, read = _demand(
@@ -58,27 +59,47 @@ def read_graph(settings: PipeGraph, inventory: Inventory) -> tuple[Network, Rema
 def _sources(
     settings: PipeGraph, nodes: pd.Series, ends: Ints, lines: Shapes | None
 ) -> tuple[Ints, Remarks]:
-    sources = need(settings.sources or None, "network.sources", "the supplying nodes")
+    sources = need(settings.sources or None, "network.sources", tr("the supplying nodes"))
     found, notes = match_ids(nodes, pd.Series(sources, dtype=object)), []
     for place in np.flatnonzero(found < 0):
         source = sources[place]
         point = _POINT.fullmatch(source)
         if point is None:
-            hint = "Or give its place, as [x, y]." if lines else ""
+            hint = tr("Or give its place, as [x, y].") if lines else ""
             raise CaseError(
-                f'no pipe ends at the source "{source}". {suggest(source, nodes)} {hint}'.strip()
+                tr(
+                    'no pipe ends at the source "{source}". {suggestion} {hint}',
+                    source=source,
+                    suggestion=suggest(source, nodes),
+                    hint=hint,
+                ).strip()
             )
         if lines is None:
-            raise CaseError(f"the source at {source} needs the pipes' own lines. Name its node.")
+            raise CaseError(
+                tr(
+                    "the source at {source} needs the pipes' own lines. Name its node.",
+                    source=source,
+                )
+            )
         spot = Shapes(shapely.points([[float(point[1]), float(point[2])]]), None)
         node, distance = _nearest_nodes(spot, lines, ends)
         if node[0] < 0:
             raise CaseError(
-                f"the source at {source} is over {_REACH} m from every pipe. "
-                "Give x then y, in the pipes' reference system."
+                tr(
+                    "the source at {source} is over {reach} m from every pipe. Give x then y, in "
+                    "the pipes' reference system.",
+                    source=source,
+                    reach=_REACH,
+                )
             )
         found[place] = node[0]
-        notes.append(f"The source at {source} feeds a pipe {distance[0]:.0f} m away.")
+        notes.append(
+            tr(
+                "The source at {source} feeds a pipe {metres:.0f} m away.",
+                source=source,
+                metres=distance[0],
+            )
+        )
     return found, Remarks.of(notes)
 
 
@@ -86,18 +107,20 @@ def _demand(
     settings: PipeGraph, nodes: pd.Series, ends: Ints, lines: Shapes | None, *, named: bool
 ) -> tuple[Floats, Remarks]:
     """m³ a day at each node, from rows that give a place or, if the user `named` them, a node."""
-    path = need(settings.nodes, "network.nodes", "the table of demands")
+    path = need(settings.nodes, "network.nodes", tr("the table of demands"))
     table = read_table(path, settings.nodes_format)
-    table.require({"the header (demand)": "demand"})
+    table.require({tr("the header (demand)"): "demand"})
     demand, remarks = table.numbers("demand"), table.remarks
-    table.reject(demand < 0, "demand", "is negative", "List inflows in network.sources.")
-    issues = table.issues(np.isnan(demand), "id", "no demand", "taken as 0")
+    table.reject(demand < 0, "demand", tr("is negative"), tr("List inflows in network.sources."))
+    issues = table.issues(np.isnan(demand), "id", tr("no demand"), tr("taken as 0"))
     demand = np.nan_to_num(demand)
     points = read_points(table, "id", "x", "y", "geometry") if lines else None
     if points is None or lines is None:
-        table.require({"the header (id)": "id"})
+        table.require({tr("the header (id)"): "id"})
         node = match_ids(nodes, table.text("id"))
-        table.reject((node < 0) & (demand > 0), "id", "is the end of no pipe", "Correct it.")
+        table.reject(
+            (node < 0) & (demand > 0), "id", tr("is the end of no pipe"), tr("Correct it.")
+        )
     else:
         node = _nearest_nodes(points, lines, ends)[0]
         if "id" in table and named:
@@ -105,10 +128,16 @@ def _demand(
             node = np.where(by_id >= 0, by_id, node)
         if (node < 0).all():
             raise InputError(
-                f"{path.name}: no row lies within {_REACH} m of a pipe. "
-                "Check network.nodes_format.crs and pipes.crs."
+                tr(
+                    "{file}: no row lies within {reach} m of a pipe. Check "
+                    "network.nodes_format.crs and pipes.crs.",
+                    file=path.name,
+                    reach=_REACH,
+                )
             )
-        issues += table.issues((node < 0) & (demand > 0), "id", "demand near no pipe", "dropped")
+        issues += table.issues(
+            (node < 0) & (demand > 0), "id", tr("demand near no pipe"), tr("dropped")
+        )
     daily = np.bincount(node[node >= 0], demand[node >= 0], len(nodes)).astype(float)
     return daily, remarks + Remarks.of(issues=issues)
 

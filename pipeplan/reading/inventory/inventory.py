@@ -9,6 +9,7 @@ import pandas as pd
 
 from pipeplan.case.tables import Failures, PipeColumns, Pipes
 from pipeplan.errors import CaseError, need
+from pipeplan.language import tr
 from pipeplan.reading.inventory.cleaning import Cleaner
 from pipeplan.reading.inventory.derived import add_families, add_nodes
 from pipeplan.reading.inventory.failures import (
@@ -120,7 +121,7 @@ def settle_inventory(sources: Sources, start_year: int | None) -> Inventory:
     """Clean the rows and fill their gaps, for a programme that starts in `start_year`."""
     section, rows, log, records = sources.section, sources.rows, sources.log, sources.records
     after_records = None if records.end is None else int(calendar_year(records.end - DAY)) + 1
-    year = need(start_year or after_records, "start_year", "the programme's first year")
+    year = need(start_year or after_records, "start_year", tr("the programme's first year"))
     start = np.datetime64(f"{year:04d}-01-01")
 
     cleaner = Cleaner(rows.table, _as_of(sources, start), section.columns, start)
@@ -155,7 +156,9 @@ def settle_inventory(sources: Sources, start_year: int | None) -> Inventory:
         exported=sources.exported,
     )
     if not inventory.in_service.any():
-        raise CaseError(f"no pipe is in service in {year}. Check pipes.columns.removed.")
+        raise CaseError(
+            tr("no pipe is in service in {year}. Check pipes.columns.removed.", year=year)
+        )
     return inventory
 
 

@@ -6,6 +6,7 @@ import pandas as pd
 
 from pipeplan.case.tables import Join
 from pipeplan.errors import InputError
+from pipeplan.language import tr, tr_n
 from pipeplan.reading.places.geometry import Shapes, only, read_shapes
 from pipeplan.reading.tables.table import Table, read_table
 from pipeplan.reading.values.words import match_ids
@@ -22,7 +23,7 @@ class Joined:
 
 def join_table(table: Table, join: Join, id_column: str) -> Joined:
     if join.optional and not join.file.exists():
-        note = f"{join.file.name} is absent, so nothing is joined from it."
+        note = tr("{file} is absent, so nothing is joined from it.", file=join.file.name)
         return Joined(replace(table, remarks=table.remarks + Remarks.of([note])))
     side = read_table(join.file, join)
     on = join.on or id_column
@@ -37,11 +38,28 @@ def join_table(table: Table, join: Join, id_column: str) -> Joined:
     found = row >= 0
     if not found.any():
         raise InputError(
-            f'No {on} of {table.path.name}, such as "{next(iter(table.text(on)), "")}", is a {to} '
-            f"in {side.path.name}. Name the columns in {join.key('on')} and {join.key('to')}."
+            tr(
+                'No {column} of {file}, such as "{example}", is a {side_column} in {side_file}. '
+                "Name the columns in {on_key} and {to_key}.",
+                column=on,
+                file=table.path.name,
+                example=next(iter(table.text(on)), ""),
+                side_column=to,
+                side_file=side.path.name,
+                on_key=join.key("on"),
+                to_key=join.key("to"),
+            )
         )
     if not found.all():
-        notes.append(f"{(~found).sum():,} of {len(row):,} pipes have no row in {side.path.name}.")
+        notes.append(
+            tr_n(
+                "{n:,} of {total:,} pipes has no row in {file}.",
+                "{n:,} of {total:,} pipes have no row in {file}.",
+                (~found).sum(),
+                total=len(row),
+                file=side.path.name,
+            )
+        )
     remarks = side.remarks + Remarks.of(notes, issues)
     if (shapes := read_shapes(side, to)) is not None:
         remarks += shapes.remarks
@@ -65,10 +83,23 @@ def _new_columns(table: Table, side: Table, join: Join, key: str) -> tuple[list[
     taken = [name for name in names if name in table and name != side.name(key)]
     if taken and join.columns:
         raise InputError(
-            f'{table.path.name} has a column "{taken[0]}" already. Rename it in {side.path.name}, '
-            f"or take it out of {join.key('columns')}."
+            tr(
+                '{file} has a column "{column}" already. Rename it in {side_file}, or take it out '
+                "of {key}.",
+                file=table.path.name,
+                column=taken[0],
+                side_file=side.path.name,
+                key=join.key("columns"),
+            )
         )
-    notes = [f"{', '.join(taken)}: read from {table.path.name}, not from {side.path.name}."]
+    notes = [
+        tr(
+            "{columns}: read from {file}, not from {side_file}.",
+            columns=", ".join(taken),
+            file=table.path.name,
+            side_file=side.path.name,
+        )
+    ]
     return [name for name in names if name not in table], notes if taken else []
 
 
@@ -77,5 +108,5 @@ def _one_row_a_key(side: Table, key: str, names: list[str]) -> Table:
     distinct = ~side.cells[list({side.name(key), *names})].duplicated() & (keys != "")
     side = side.take(distinct.to_numpy())
     repeated = side.text(key).duplicated(keep=False).to_numpy()
-    side.reject(repeated, key, "is in several rows that differ", "Keep one row for each.")
+    side.reject(repeated, key, tr("is in several rows that differ"), tr("Keep one row for each."))
     return side

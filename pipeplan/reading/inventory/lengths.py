@@ -6,6 +6,7 @@ import shapely
 
 from pipeplan.case.systems import local_grid
 from pipeplan.case.tables import Pipes
+from pipeplan.language import tr
 from pipeplan.reading.places.geometry import Shapes
 from pipeplan.reading.tables import units
 from pipeplan.reading.tables.table import Table
@@ -38,19 +39,33 @@ def settle_lengths(
     elif lines.crs is None:
         own = section.length_unit or "m"
         drawn = drawn * units.LENGTH.factors[own]
-        notes.append(f"Coordinates in {file} are taken to be in {own}. If not, set pipes.crs.")
+        notes.append(
+            tr(
+                "Coordinates in {file} are taken to be in {unit}. If not, set pipes.crs.",
+                file=file,
+                unit=own,
+            )
+        )
     if ratio is not None and abs(ratio - 1) > 0.1:
-        problem = f"Lengths in {file} are about {ratio:.3g} times those of its lines."
+        problem = tr(
+            "Lengths in {file} are about {ratio:.3g} times those of its lines.",
+            file=file,
+            ratio=ratio,
+        )
         unit = units.unit_giving(ratio)
         if lines.crs and unit and section.length_unit is None and table.faults is not None:
-            table.faults.messages.append(f'{problem} Set pipes.length_unit, probably to "{unit}".')
+            table.faults.messages.append(
+                f"{problem} " + tr('Set pipes.length_unit, probably to "{unit}".', unit=unit)
+            )
         else:
-            notes.append(f"{problem} Check pipes.length_unit and pipes.crs.")
+            notes.append(f"{problem} " + tr("Check pipes.length_unit and pipes.crs."))
     issues = []
     if "length" in pipes:
-        actions = [f"measured {length:.1f} m on its line" for length in drawn[measured]]
-        issues = table.issues(measured, section.columns.id, "no length", actions)
+        actions = [
+            tr("measured {length:.1f} m on its line", length=length) for length in drawn[measured]
+        ]
+        issues = table.issues(measured, section.columns.id, tr("no length"), actions)
     else:
-        notes.append(f"Lengths are measured on the lines of {file}.")
+        notes.append(tr("Lengths are measured on the lines of {file}.", file=file))
     pipes["length"] = np.where(measured, drawn, stated)
     return Remarks.of(notes, issues)

@@ -8,7 +8,9 @@ import shapely
 
 from pipeplan.case.tables import Failures
 from pipeplan.errors import InputError
+from pipeplan.language import tr, tr_n
 from pipeplan.reading.inventory.failures import Log, address_column, failure_points
+from pipeplan.reading.inventory.log_problems import LogProblem
 from pipeplan.reading.inventory.pipes import PipeRows, reject_rounded
 from pipeplan.reading.places.nearest import nearest_pipes
 from pipeplan.reading.places.streets import Streets, street_pipes
@@ -31,7 +33,7 @@ class _Matching:
         self.pipe = match_ids(rows.pipes["id"], self.written)
         no_id = (blank_unknowns(self.written) == "") | self.written.isin(["0", "-1"])
         self.unnamed = (self.pipe < 0) & no_id.to_numpy()
-        self.cause = np.where(self.unnamed, "with no id, coordinates or address", "").astype(object)
+        self.cause = np.where(self.unnamed, LogProblem.NO_PLACE, "").astype(object)
         self.facts = self._facts()
 
     def _blank(self) -> pd.Series:
@@ -57,8 +59,8 @@ class _Matching:
             reject_rounded(self.table, self.log.id_column)
         ids = self.ids
         loose = (self.pipe >= 0) & (ids != self.written.to_numpy())
-        actions = [f'read as "{name}"' for name in ids[loose]]
-        issues = self.table.issues(loose, self.log.id_column, "id spelt otherwise", actions)
+        actions = [tr('read as "{name}"', name=name) for name in ids[loose]]
+        issues = self.table.issues(loose, self.log.id_column, tr("id spelt otherwise"), actions)
         return Remarks.of(issues=issues, alerts=self._service_sized())
 
     def _service_sized(self) -> list[str]:
@@ -69,9 +71,17 @@ class _Matching:
         if not 0.02 * len(small) < small.sum() < 0.9 * len(small):
             return []
         return [
-            f"{small.sum():,} failures in {self.table.path.name} give a diameter of "
-            f"{WIDEST_SERVICE} mm or less, on a main at least twice as wide. If they are leaks on "
-            "service connections, forecasts are too high: list those diameters in failures.drop."
+            tr_n(
+                "{n:,} failure in {file} gives a diameter of {widest} mm or less, on a main at "
+                "least twice as wide. If they are leaks on service connections, forecasts are too "
+                "high: list those diameters in failures.drop.",
+                "{n:,} failures in {file} give a diameter of {widest} mm or less, on a main at "
+                "least twice as wide. If they are leaks on service connections, forecasts are too "
+                "high: list those diameters in failures.drop.",
+                small.sum(),
+                file=self.table.path.name,
+                widest=WIDEST_SERVICE,
+            )
         ]
 
     def by_coordinates(self) -> Remarks:
@@ -86,27 +96,32 @@ class _Matching:
             return Remarks()
         located = left[~shapely.is_missing(points.values)]
         if lines is None:
-            self.cause[located] = "with only coordinates, while the pipes have no lines"
+            self.cause[located] = LogProblem.NO_LINES
             return Remarks()
-        self.cause[located] = "with no id and near no pipe"
+        self.cause[located] = LogProblem.NEAR_NO_PIPE
         facts, reach = self.facts.iloc[left], self.section.max_distance
         pipe, metres = nearest_pipes(
             lines.placing(points), facts, lines.lines, self.rows.pipes, reach
         )
         self.pipe[left] = pipe
-        actions = [f"placed on this pipe, {distance:.1f} m away" for distance in metres[pipe >= 0]]
-        return Remarks.of(issues=self._placed(left[pipe >= 0], "only coordinates", actions))
+        actions = [
+            tr("placed on this pipe, {metres:.1f} m away", metres=distance)
+            for distance in metres[pipe >= 0]
+        ]
+        return Remarks.of(
+            issues=self._placed(left[pipe >= 0], tr("failure with only coordinates"), actions)
+        )
 
     def by_address(self) -> Remarks:
         """An address may stand in the column of ids, too."""
         column, pipes = address_column(self.section.columns, self.table), self.rows.pipes
         address = blank_unknowns(self.table.text(column)) if column else self._blank()
         address = address.to_numpy(copy=True)
-        bare = self.unnamed & (address != "") & (self.cause != "with no id and near no pipe")
+        bare = self.unnamed & (address != "") & (self.cause != LogProblem.NEAR_NO_PIPE)
         if "street" not in pipes:
-            self.cause[bare] = "with only an address, while the pipes have no street"
+            self.cause[bare] = LogProblem.NO_STREETS
             return Remarks()
-        self.cause[bare] = "with only an address, on no known street"
+        self.cause[bare] = LogProblem.UNKNOWN_STREET
         strange = (self.pipe < 0) & ~self.unnamed & self.written.str.contains(" ").to_numpy()
         if strange.any():
             streets, written = Streets(pipes), self.written.to_numpy()
@@ -119,21 +134,28 @@ class _Matching:
         placed = np.flatnonzero(pipe >= 0)
         self.pipe[placed] = pipe[placed]
         actions = [
-            f"placed on this pipe of {street}, one of {count} that fit"
+            tr(
+                "placed on this pipe of {street}, one of {count} that fit",
+                street=street,
+                count=count,
+            )
             if count > 1
-            else f"placed on this pipe of {street}, the only one that fits"
+            else tr("placed on this pipe of {street}, the only one that fits", street=street)
             for street, count in zip(pipes["street"].iloc[pipe[placed]], among[placed], strict=True)
         ]
-        note = (
-            f"{(among > 1).sum():,} failures with only an address were shared among the pipes of "
-            "their streets. Totals hold, but the ranking within those streets is less sure."
+        note = tr_n(
+            "{n:,} failure with only an address was shared among the pipes of its street. Totals "
+            "hold, but the ranking within that street is less sure.",
+            "{n:,} failures with only an address were shared among the pipes of their streets. "
+            "Totals hold, but the ranking within those streets is less sure.",
+            (among > 1).sum(),
         )
-        issues = self._placed(placed, "only an address", actions)
+        issues = self._placed(placed, tr("failure with only an address"), actions)
         return Remarks.of([note] * bool((among > 1).any()), issues)
 
-    def _placed(self, rows: Ints, having: str, actions: list[str]) -> list[DataIssue]:
+    def _placed(self, rows: Ints, problem: str, actions: list[str]) -> list[DataIssue]:
         marked = np.isin(np.arange(len(self.pipe)), rows)
-        issues = self.table.issues(marked, "", f"failure with {having}", actions)
+        issues = self.table.issues(marked, "", problem, actions)
         return [one._replace(id=name) for one, name in zip(issues, self.ids[rows], strict=True)]
 
     def require_any(self) -> None:
@@ -143,20 +165,31 @@ class _Matching:
         if not self.unnamed.all():
             example = self.written[~self.unnamed].iloc[0]
             raise InputError(
-                f'{file}: no {self.log.id_column}, such as "{example}", '
-                f'is the id of a pipe, such as "{self.rows.pipes["id"].iloc[0]}". '
-                "Name the right one in failures.columns.pipe."
+                tr(
+                    '{file}: no {column}, such as "{example}", is the id of a pipe, such as '
+                    '"{id}". Name the right one in failures.columns.pipe.',
+                    file=file,
+                    column=self.log.id_column,
+                    example=example,
+                    id=self.rows.pipes["id"].iloc[0],
+                )
             )
-        if (self.cause == "with no id and near no pipe").any():
+        if (self.cause == LogProblem.NEAR_NO_PIPE).any():
             raise InputError(
-                f"{file}: no failure names its pipe, and none lies within "
-                f"{self.section.max_distance:g} m of one. Check failures.crs, pipes.crs and "
-                "failures.max_distance."
+                tr(
+                    "{file}: no failure names its pipe, and none lies within {metres:g} m of one. "
+                    "Check failures.crs, pipes.crs and failures.max_distance.",
+                    file=file,
+                    metres=self.section.max_distance,
+                )
             )
         raise InputError(
-            f"{file}: no failure names its pipe. Placing them needs their coordinates and the "
-            "pipes' own lines, or their addresses and the pipes' streets. Name the columns in "
-            "failures.columns.pipe, or in failures.columns.address and pipes.columns.street."
+            tr(
+                "{file}: no failure names its pipe. Placing them needs their coordinates and the "
+                "pipes' own lines, or their addresses and the pipes' streets. Name the columns in "
+                "failures.columns.pipe, or in failures.columns.address and pipes.columns.street.",
+                file=file,
+            )
         )
 
 
@@ -178,6 +211,6 @@ def _spread_over_years(log: Log) -> Log:
     share = (alike.cumcount() + 0.5) / alike["id"].transform("size")
     dates = log.dates.copy()
     dates[rows] += (share.to_numpy() * 365).astype("timedelta64[D]")
-    actions = [f"dated {day}" for day in dates[rows]]
-    issues = log.table.issues(rows, log.id_column, "failure with only a year", actions)
+    actions = [tr("dated {day}", day=day) for day in dates[rows].tolist()]
+    issues = log.table.issues(rows, log.id_column, tr(LogProblem.ONLY_A_YEAR), actions)
     return replace(log, dates=dates, remarks=log.remarks + Remarks.of(issues=issues))

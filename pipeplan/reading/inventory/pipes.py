@@ -7,6 +7,7 @@ import pandas as pd
 
 from pipeplan.case.tables import Pipes
 from pipeplan.errors import InputError, need
+from pipeplan.language import tr
 from pipeplan.reading.inventory.joins import join_table
 from pipeplan.reading.inventory.lengths import drawing_system, settle_lengths
 from pipeplan.reading.inventory.strays import stray_pipes
@@ -44,14 +45,16 @@ class PipeRows:
 
 def read_pipes(section: Pipes, faults: Faults) -> PipeRows:
     """Bad cells go to `faults`, and are read as empty."""
-    own = read_table(need(section.file, "pipes.file", "the pipe inventory"), section)
+    own = read_table(need(section.file, "pipes.file", tr("the pipe inventory")), section)
     return pipe_rows(own, section, faults)
 
 
 def pipe_rows(own: Table, section: Pipes, faults: Faults) -> PipeRows:
     columns = section.columns
     if not len(own):
-        raise InputError(f"{own.path.name} holds no pipe. Add a row for each below the header.")
+        raise InputError(
+            tr("{file} holds no pipe. Add a row for each below the header.", file=own.path.name)
+        )
     lines = read_shapes(own, columns.id, columns.geometry)
     whole, drawn = own, lines
     for join in section.join:
@@ -105,19 +108,23 @@ def _identified(table: Table, column: str) -> Table:
     """Without the rows whose id is at fault, so that the rest can still be checked."""
     ids = table.text(column)
     empty = (ids == "").to_numpy()
-    table.reject(empty, column, "is empty", "Give every pipe an id.")
+    table.reject(empty, column, tr("is empty"), tr("Give every pipe an id."))
     repeated = ids.duplicated(keep=False).to_numpy() & ~empty
-    table.reject(repeated, column, "is a duplicate id", "Give each pipe its own.")
+    table.reject(repeated, column, tr("is a duplicate id"), tr("Give each pipe its own."))
     reject_rounded(table, column)
     if empty.all():
-        raise InputError(f"{table.path.name}: no row has an id. Check pipes.columns.id.")
+        raise InputError(
+            tr("{file}: no row has an id. Check pipes.columns.id.", file=table.path.name)
+        )
     return table.take(~empty & ~ids.duplicated().to_numpy())
 
 
 def reject_rounded(table: Table, column: str) -> None:
     if "E+" in "".join(ids := table.text(column)):
         rounded = ids.str.fullmatch(r"\d([.,]\d+)?E\+\d\d").to_numpy()
-        table.reject(rounded, column, "was rounded by a spreadsheet", "Export the ids as text.")
+        table.reject(
+            rounded, column, tr("was rounded by a spreadsheet"), tr("Export the ids as text.")
+        )
 
 
 def _without_undated_removals(table: Table, section: Pipes) -> tuple[Table, list[DataIssue]]:
@@ -130,8 +137,8 @@ def _without_undated_removals(table: Table, section: Pipes) -> tuple[Table, list
     if columns.removed in table:
         removed = table.parsed_dates(columns.removed, 1970).values
         out &= ~((removed >= EARLIEST_REMOVAL) & (removed < np.datetime64("2200")))
-    problem = "out of service, with no removal date"
-    return table.take(~out), table.issues(out, columns.id, problem, "dropped")
+    problem = tr("out of service, with no removal date")
+    return table.take(~out), table.issues(out, columns.id, problem, tr("dropped"))
 
 
 def _read_words(table: Table, pipes: pd.DataFrame, section: Pipes) -> Remarks:
@@ -145,8 +152,8 @@ def _read_words(table: Table, pipes: pd.DataFrame, section: Pipes) -> Remarks:
         return Remarks()
     worded = units.DIAMETER.are_worded(text := table.text(columns.diameter))
     read = zip(text[worded], pipes["diameter"][worded], strict=True)
-    actions = [f'"{cell}": read as {size:g} mm' for cell, size in read]
-    return Remarks.of(issues=table.issues(worded, columns.id, "diameter in words", actions))
+    actions = [tr('"{text}": read as {size:g} mm', text=cell, size=size) for cell, size in read]
+    return Remarks.of(issues=table.issues(worded, columns.id, tr("diameter in words"), actions))
 
 
 def _converted(table: Table, name: str, column: str, section: Pipes) -> np.ndarray | pd.Series:
@@ -164,9 +171,9 @@ def _converted(table: Table, name: str, column: str, section: Pipes) -> np.ndarr
             table.text(column) if name == "id" else blank_unknowns(table.text(column))
         ).to_numpy()
     negative = (numbers < 0) & ~np.isin(numbers, units.SENTINELS)
-    table.reject(negative, column, "is negative", "Correct it.")
+    table.reject(negative, column, tr("is negative"), tr("Correct it."))
     if name == "past_failures":
-        table.reject(numbers % 1 > 0, column, "is not a whole number", "Correct it.")
+        table.reject(numbers % 1 > 0, column, tr("is not a whole number"), tr("Correct it."))
     return np.where(negative, np.nan, numbers)
 
 
@@ -175,8 +182,8 @@ def _drop_sentinels(table: Table, pipes: pd.DataFrame, section: Pipes) -> Remark
     issues = []
     for name in pipes.columns.intersection(_FIGURES):
         odd = pipes[name].isin(units.SENTINELS) & ((pipes[name] < 0) | (name == "past_failures"))
-        problem = f"placeholder for {name}"
-        issues += table.issues(odd.to_numpy(), section.columns.id, problem, "taken as empty")
+        problem = tr("placeholder for {name}", name=name)
+        issues += table.issues(odd.to_numpy(), section.columns.id, problem, tr("taken as empty"))
         pipes[name] = pipes[name].mask(odd)
     return Remarks.of(issues=issues)
 
@@ -189,11 +196,20 @@ def _check_diameters(table: Table, pipes: pd.DataFrame, section: Pipes, faults: 
     is_named = units.DIAMETER.unit_in(table.name(section.columns.diameter))
     if unit != "mm" and usual < 30:
         faults.messages.append(
-            f"{table.path.name}: a usual diameter of {usual:g} is too small for millimetres. "
-            f'Set pipes.diameter_unit, probably to "{unit}".'
+            tr(
+                "{file}: a usual diameter of {usual:g} is too small for millimetres. Set "
+                'pipes.diameter_unit, probably to "{unit}".',
+                file=table.path.name,
+                usual=usual,
+                unit=unit,
+            )
         )
     elif unit != "mm" and not is_named:
         faults.messages.append(
-            f"{table.path.name}: diameters such as {usual:g} are standard sizes in inches, and not "
-            'in millimetres. Set pipes.diameter_unit, probably to "in".'
+            tr(
+                "{file}: diameters such as {usual:g} are standard sizes in inches, and not in "
+                'millimetres. Set pipes.diameter_unit, probably to "in".',
+                file=table.path.name,
+                usual=usual,
+            )
         )

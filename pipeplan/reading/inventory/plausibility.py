@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from pipeplan.case.tables import Pipes
+from pipeplan.language import tr, tr_n
 from pipeplan.remarks import DataIssue
 
 _MOST_LOST = 0.05
@@ -13,12 +14,19 @@ _YEARS_AS_DAYS = ("1905-01-23", "1905-08-11")  # the serial numbers 1850 and 205
 
 def lost_pipes(issues: Sequence[DataIssue], kept: int) -> list[str]:
     """A sentence if cleaning dropped enough pipes to change every total."""
-    dropped = sum(issue.action == "dropped" and issue.problem == "no length" for issue in issues)
+    lost = (tr("no length"), tr("dropped"))
+    dropped = sum((issue.problem, issue.action) == lost for issue in issues)
     if dropped <= _MOST_LOST * (kept + dropped):
         return []
     return [
-        f"Of {kept + dropped:,} pipes, {dropped:,} have no length and are left out, with their "
-        "failures. Give their lengths or their lines."
+        tr_n(
+            "Of {total:,} pipes, {n:,} has no length and is left out, with its failures. Give its "
+            "length or its line.",
+            "Of {total:,} pipes, {n:,} have no length and are left out, with their failures. Give "
+            "their lengths or their lines.",
+            dropped,
+            total=kept + dropped,
+        )
     ]
 
 
@@ -27,17 +35,31 @@ def odd_units(section: Pipes, pipes: pd.DataFrame) -> list[str]:
     notes = []
     length = pipes["length"].median()
     if length < 1 or length > 5000:
-        notes.append(f"The usual pipe is {length:.3g} m long. Check pipes.length_unit.")
+        notes.append(
+            tr("The usual pipe is {length:.3g} m long. Check pipes.length_unit.", length=length)
+        )
     if "diameter" in pipes:
         if not 30 <= (diameter := pipes["diameter"].median()) <= 2000:
-            notes.append(f"The usual pipe is {diameter:g} mm wide. Check pipes.diameter_unit.")
+            notes.append(
+                tr(
+                    "The usual pipe is {diameter:g} mm wide. Check pipes.diameter_unit.",
+                    diameter=diameter,
+                )
+            )
         elif (share := (pipes["diameter"] < 15).mean()) > 0.01:
-            notes.append(f"{share:.0%} of diameters are under 15 mm. Are some of them in inches?")
+            notes.append(
+                tr(
+                    "{share:.0%} of diameters are under 15 mm. Are some of them in inches?",
+                    share=share,
+                )
+            )
     if pipes["laid"][pipes["laid"].between(*_YEARS_AS_DAYS)].nunique() >= 10:
         notes.append(
-            "Many pipes are dated early 1905, as a spreadsheet shows a year in a cell formatted "
-            "as a date. If so, format that column as numbers and export it again."
+            tr(
+                "Many pipes are dated early 1905, as a spreadsheet shows a year in a cell "
+                "formatted as a date. If so, format that column as numbers and export it again."
+            )
         )
     if section.diameter_unit == "in" and section.length_unit is None and "geometry" not in pipes:
-        notes.append("Diameters are in inches. If lengths are in feet, set pipes.length_unit.")
+        notes.append(tr("Diameters are in inches. If lengths are in feet, set pipes.length_unit."))
     return notes

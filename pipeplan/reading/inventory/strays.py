@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from pipeplan.case.tables import TableFile
+from pipeplan.language import tr, tr_n
 from pipeplan.reading.tables.status import RuledOut, not_breaks, not_mains, unclear_kinds
 from pipeplan.reading.tables.table import Table
 from pipeplan.reading.values.assets import Asset, asset_in_sentence
@@ -14,8 +15,17 @@ _SHOWN = 6
 
 def stray_pipes(kept: Table, section: TableFile) -> Remarks:
     alerts = [
-        f"{rows:,} of {len(kept):,} rows of {kept.path.name} are planned as mains, though their "
-        f'"{column}" is {values}. List those values in pipes.drop, or in pipes.keep if they belong.'
+        tr_n(
+            '{n:,} of {total:,} rows of {file} is planned as a main, though its "{column}" is '
+            "{values}. List those values in pipes.drop, or in pipes.keep if they belong.",
+            '{n:,} of {total:,} rows of {file} are planned as mains, though their "{column}" is '
+            "{values}. List those values in pipes.drop, or in pipes.keep if they belong.",
+            rows,
+            total=len(kept),
+            file=kept.path.name,
+            column=column,
+            values=values,
+        )
         for column, values, rows in _undecided(kept, section, not_mains(kept))
     ]
     return Remarks.of(alerts=alerts)
@@ -24,14 +34,32 @@ def stray_pipes(kept: Table, section: TableFile) -> Remarks:
 def stray_failures(whole: Table, kept: Table, section: TableFile) -> Remarks:
     """Also the reverse: a new wording of a main break, which `keep` does not list."""
     alerts = [
-        f"{rows:,} of {len(kept):,} rows of {kept.path.name} count as main breaks, though their "
-        f'"{column}" is {values}, so forecasts may be too high. List those values in '
-        "failures.drop, or in failures.keep if they are main breaks."
+        tr_n(
+            '{n:,} of {total:,} rows of {file} counts as a main break, though its "{column}" is '
+            "{values}, so forecasts may be too high. List those values in failures.drop, or in "
+            "failures.keep if they are main breaks.",
+            '{n:,} of {total:,} rows of {file} count as main breaks, though their "{column}" is '
+            "{values}, so forecasts may be too high. List those values in failures.drop, or in "
+            "failures.keep if they are main breaks.",
+            rows,
+            total=len(kept),
+            file=kept.path.name,
+            column=column,
+            values=values,
+        )
         for column, values, rows in _undecided(kept, section, not_breaks(kept))
     ]
     notes = [
-        f'{rows:,} rows of {kept.path.name} whose "{column}" is {values} count as main breaks. '
-        "List those values in failures.drop if they are not, or in failures.keep if they are."
+        tr_n(
+            '{n:,} row of {file} whose "{column}" is {values} counts as a main break. List those '
+            "values in failures.drop if they are not, or in failures.keep if they are.",
+            '{n:,} rows of {file} whose "{column}" is {values} count as main breaks. List those '
+            "values in failures.drop if they are not, or in failures.keep if they are.",
+            rows,
+            file=kept.path.name,
+            column=column,
+            values=values,
+        )
         for column, values, rows in _undecided(kept, section, unclear_kinds(kept))
     ]
     for column, wanted in section.keep.items():
@@ -39,8 +67,15 @@ def stray_failures(whole: Table, kept: Table, section: TableFile) -> Remarks:
         left = text[~among(text, wanted)].value_counts().head(100)
         if lost := [value for value in left.index if asset_in_sentence(value) == Asset.MAIN]:
             notes.append(
-                f'failures.keep leaves out {left[lost].sum():,} rows whose "{column}" is '
-                f"{_quoted(lost)}. If they are main breaks, add those values to it."
+                tr_n(
+                    'failures.keep leaves out {n:,} row whose "{column}" is {values}. If they are '
+                    "main breaks, add those values to it.",
+                    'failures.keep leaves out {n:,} rows whose "{column}" is {values}. If they '
+                    "are main breaks, add those values to it.",
+                    left[lost].sum(),
+                    column=column,
+                    values=_quoted(lost),
+                )
             )
     return Remarks.of(notes, alerts=alerts)
 
@@ -54,5 +89,5 @@ def _undecided(table: Table, section: TableFile, found: RuledOut) -> Iterator[tu
 
 
 def _quoted(values: list[str]) -> str:
-    shown = ", ".join(f'"{value[:40]}"' for value in values[:_SHOWN])
+    shown = ", ".join(tr('"{value}"', value=value[:40]) for value in values[:_SHOWN])
     return shown + ", ..." * (len(values) > _SHOWN)

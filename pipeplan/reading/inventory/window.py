@@ -3,6 +3,7 @@
 import numpy as np
 from scipy.special import pdtr
 
+from pipeplan.language import tr
 from survival.arrays import Bools, Dates, Ints, calendar_year
 
 _CHANCE = 1e-4  # a lull less likely than this, at the log's usual rate, is a gap
@@ -61,7 +62,19 @@ def log_gaps(dates: Dates, first: np.datetime64 | None, end: np.datetime64 | Non
     expected = usual * (np.diff(edges) / _DAY) / 365.25
     thin = span[_too_few(np.bincount(years - span[0], minlength=len(span)), expected)]
     found = [
-        f"in {run[0]}" if len(run) == 1 else f"from {run[0]} to {run[-1]}"
+        tr(
+            "The log has few failures or none in {year}, against about {usual:.0f} a year.",
+            year=run[0],
+            usual=usual,
+        )
+        if len(run) == 1
+        else tr(
+            "The log has few failures or none from {first_year} to {last_year}, against about "
+            "{usual:.0f} a year.",
+            first_year=run[0],
+            last_year=run[-1],
+            usual=usual,
+        )
         for run in np.split(thin, np.flatnonzero(np.diff(thin) > 1) + 1)
         if len(run)
     ]
@@ -70,9 +83,17 @@ def log_gaps(dates: Dates, first: np.datetime64 | None, end: np.datetime64 | Non
         for gap in np.flatnonzero(_too_long(np.diff(stops) / _DAY, usual)):
             since, until = stops[gap : gap + 2]
             if not ((thin >= calendar_year(since)) & (thin <= calendar_year(until))).any():
-                found.append(f"from {since} to {until}")
-    return [
-        f"The log has few failures or none {when}, against about {usual:.0f} a year. If they were "
-        "not recorded, forecasts are too low: move failures.observed_from or observed_to."
-        for when in found
-    ]
+                found.append(
+                    tr(
+                        "The log has few failures or none from {first_day} to {last_day}, against "
+                        "about {usual:.0f} a year.",
+                        first_day=since.item(),
+                        last_day=until.item(),
+                        usual=usual,
+                    )
+                )
+    advice = tr(
+        "If they were not recorded, forecasts are too low: move failures.observed_from or "
+        "observed_to."
+    )
+    return [f"{gap} {advice}" for gap in found]

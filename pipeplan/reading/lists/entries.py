@@ -14,6 +14,7 @@ from pipeplan.case.messages import explain
 from pipeplan.case.section import Section
 from pipeplan.case.works import Deadline, Exclude, Force, Roadworks, Share
 from pipeplan.errors import InputError
+from pipeplan.language import tr, tr_n
 from pipeplan.reading.lists import headings
 from pipeplan.reading.tables.grid import PART_ROWS
 from pipeplan.reading.tables.table import Table
@@ -51,7 +52,9 @@ def read_entries(table: Table, source: ListFile) -> tuple[list[Section], Remarks
 
     rows: dict[object, list[tuple[dict[str, Any], dict[str, str], str]]] = defaultdict(list)
     for row, index in enumerate(table.cells.index.tolist()):
-        place = f"{table.parts[index // PART_ROWS].label} row {index % PART_ROWS}"
+        place = tr(
+            "{file} row {row}", file=table.parts[index // PART_ROWS].label, row=index % PART_ROWS
+        )
         own = {name: one[row] for name, one in values.items() if one[row] is not None}
         where: dict[str, str] = {
             name: ListedName(one.iat[row], place) for name, one in places.items() if one.iat[row]
@@ -66,7 +69,8 @@ def read_entries(table: Table, source: ListFile) -> tuple[list[Section], Remarks
         except InputError as error:
             problems += error.problems
     if problems:
-        more = [f"And {len(problems) - _MOST_SHOWN:,} more."] * (len(problems) > _MOST_SHOWN)
+        left = len(problems) - _MOST_SHOWN
+        more = [tr_n("And {n:,} more.", "And {n:,} more.", left)] if left > 0 else []
         raise InputError(*problems[:_MOST_SHOWN], *more)
     notes = headings.unused(table, found.values())
     return entries, Remarks.of(notes, alerts=_idle_roadworks(table, entries))
@@ -86,11 +90,14 @@ def _entry(
 ) -> Section:
     own, first, place = rows[0]
     if not first and model.model_fields["where"].is_required():
-        raise InputError(f"{place} names no pipe or place. Fill it in, or delete the row.")
+        raise InputError(
+            tr("{place} names no pipe or place. Fill it in, or delete the row.", place=place)
+        )
     keys = {**source.values, **own}
     where = {name: tuple(row[1][name] for row in rows) for name in first}
     if "label" in model.model_fields:
-        keys.setdefault("label", place if len(rows) == 1 else f"{place} and {len(rows) - 1} more")
+        several = tr_n("{place} and {n} more", "{place} and {n} more", len(rows) - 1, place=place)
+        keys.setdefault("label", several if rows[1:] else place)
     if model is Roadworks:
         keys.setdefault("optional", True)
     try:
@@ -105,6 +112,9 @@ def _idle_roadworks(table: Table, entries: list[Section]) -> list[str]:
     if roads.empty or roads[["discount", "moratorium"]].to_numpy().any():
         return []
     return [
-        f"{table.path.name} gives no discount and no moratorium, so it changes nothing. Add those "
-        f'columns, or write roadworks = {{ file = "{table.path.name}", discount = 0.2 }}.'
+        tr(
+            "{file} gives no discount and no moratorium, so it changes nothing. Add those "
+            'columns, or write roadworks = {{ file = "{file}", discount = 0.2 }}.',
+            file=table.path.name,
+        )
     ]

@@ -7,6 +7,7 @@ import numpy as np
 from pipeplan.case.costs import Band
 from pipeplan.case.lists import HeadedBand, ListFile
 from pipeplan.errors import InputError
+from pipeplan.language import tr
 from pipeplan.reading.lists import headings
 from pipeplan.reading.tables.table import Table
 from pipeplan.reading.values.words import fold, plain
@@ -23,7 +24,13 @@ _MM_AN_INCH, _METRES_A_FOOT = 25.4, 0.3048
 def read_bands(table: Table, source: ListFile) -> tuple[list[Band], Remarks]:
     """A row for each diameter. It has one price, or one for each surface or material."""
     if source.values:
-        raise InputError(f"{source.of}: a price schedule takes no key {', '.join(source.values)}.")
+        raise InputError(
+            tr(
+                "{key}: a price schedule takes no key {names}.",
+                key=source.of,
+                names=", ".join(source.values),
+            )
+        )
     found = headings.find_columns(table, source, ["diameter", "material"])
     sizes = _sizes(table, found["diameter"]) if "diameter" in found else [None] * len(table)
     prices = [found["price"]] if "price" in found else _price_columns(table, source, found)
@@ -65,7 +72,7 @@ def _price_columns(table: Table, source: ListFile, found: dict[str, str]) -> lis
 
 def _prices(table: Table, column: str) -> Floats:
     prices = headings.amounts(table, column)
-    table.reject(~(prices >= 0), column, "is no price", "Give one of 0 or more.")
+    table.reject(~(prices >= 0), column, tr("is no price"), tr("Give one of 0 or more."))
     return prices / (_METRES_A_FOOT if _PER_FOOT.search(plain(column)) else 1)
 
 
@@ -74,8 +81,8 @@ def _sizes(table: Table, column: str) -> list[float | None]:
     text = table.text(column).map(plain).str.strip()
     is_open = text.map(lambda cell: not cell or bool(_OPEN_ENDED.search(cell))).to_numpy(bool)
     last = text.str.extract(r"(\d+(?:[.,]\d+)?)\D*$")[0].str.replace(",", ".").astype(float)
-    remedy = 'Write it like 150, "100 to 150" or "over 300".'
-    table.reject(~is_open & ~(last > 0).to_numpy(), column, "is no diameter", remedy)
+    remedy = tr('Write it like 150, "100 to 150" or "over 300".')
+    table.reject(~is_open & ~(last > 0).to_numpy(), column, tr("is no diameter"), remedy)
     in_inches = text.map(lambda cell: bool(_INCHES.search(f"{plain(column)} {cell}")))
     size = last * np.where(in_inches, _MM_AN_INCH, 1) * np.where(text.str.match("<[^=]"), 0.999, 1)
     return [None if wide else one for wide, one in zip(is_open, size.tolist(), strict=True)]
@@ -86,7 +93,13 @@ def read_by_year(
 ) -> tuple[list[float], Remarks]:
     """The figures of the programme's years, from a column of years and one of figures."""
     if start is None:
-        raise InputError(f"{source.of} comes from {table.path.name}, so start_year must be set.")
+        raise InputError(
+            tr(
+                "{key} comes from {file}, so start_year must be set.",
+                key=source.of,
+                file=table.path.name,
+            )
+        )
     found = headings.find_columns(table, source, ["year"])
     when = headings.need_column(table, source, found, "year")
     left = [name for name in table.cells if name != when]
@@ -97,13 +110,19 @@ def read_by_year(
         table, column
     )
     year = headings.years(table, when)
-    table.reject(table.text(when).duplicated().to_numpy(), when, "is repeated", "Keep one row.")
+    table.reject(
+        table.text(when).duplicated().to_numpy(), when, tr("is repeated"), tr("Keep one row.")
+    )
     inside = (year >= start) & (year < start + years)
-    table.reject(inside & ~(figures >= 0), column, "is no amount", "Give one of 0 or more.")
+    table.reject(inside & ~(figures >= 0), column, tr("is no amount"), tr("Give one of 0 or more."))
     if missing := sorted({*range(start, start + years)} - {*year[inside].astype(int).tolist()}):
         raise InputError(
-            f"{table.path.name} has no row for {', '.join(map(str, missing))}. {source.of} needs "
-            "one for each year of the programme."
+            tr(
+                "{file} has no row for {years}. {key} needs one for each year of the programme.",
+                file=table.path.name,
+                years=", ".join(map(str, missing)),
+                key=source.of,
+            )
         )
     notes = headings.unused(table, [when, column])
     return figures[inside][np.argsort(year[inside])].tolist(), Remarks.of(notes)

@@ -7,6 +7,7 @@ import numpy as np
 
 from pipeplan.case.lists import ListFile
 from pipeplan.errors import InputError
+from pipeplan.language import tr
 from pipeplan.reading.tables.table import Table
 from pipeplan.reading.values.words import fold
 from survival.arrays import Floats, calendar_year
@@ -41,8 +42,14 @@ def find_columns(table: Table, source: ListFile, names: Iterable[str]) -> dict[s
         ]
         if len(fits) > 1:
             raise InputError(
-                f'{table.path.name}: both "{fits[0]}" and "{fits[1]}" could hold the {name}. '
-                f'Say which, beside its file = "...": columns = {{ {name} = "{fits[0]}" }}.'
+                tr(
+                    '{file}: both "{first}" and "{second}" could hold the {name}. Say which, '
+                    'beside its file = "...": columns = {{ {name} = "{first}" }}.',
+                    file=table.path.name,
+                    first=fits[0],
+                    second=fits[1],
+                    name=name,
+                )
             )
         found |= dict.fromkeys([name] * len(fits), *fits)
     return found
@@ -51,9 +58,14 @@ def find_columns(table: Table, source: ListFile, names: Iterable[str]) -> dict[s
 def need_column(table: Table, source: ListFile, found: dict[str, str], name: str) -> str:
     if name not in found:
         raise InputError(
-            f"{table.path.name} has no column for the {name} of {source.of}, among "
-            f'{", ".join(table.cells)}. Name it: {{ file = "{table.path.name}", columns = '
-            f'{{ {name} = "..." }} }}.'
+            tr(
+                "{file} has no column for the {name} of {key}, among {columns}. Name it: {{ file "
+                '= "{file}", columns = {{ {name} = "..." }} }}.',
+                file=table.path.name,
+                name=name,
+                key=source.of,
+                columns=", ".join(table.cells),
+            )
         )
     return found[name]
 
@@ -74,9 +86,9 @@ def fractions(table: Table, column: str) -> Floats:
     numbers = table.numbers(column, text.str.replace("%", "").str.strip())
     bare = numbers[~marked]
     is_percent = (bare > 1).any()
-    remedy = "Write every one as a percentage, such as 25 %, or every one as a fraction."
+    remedy = tr("Write every one as a percentage, such as 25 %, or every one as a fraction.")
     mixed = ~marked & is_percent & (numbers > 0) & (numbers < 1)
-    table.reject(mixed, column, "may be a fraction or a percentage", remedy)
+    table.reject(mixed, column, tr("may be a fraction or a percentage"), remedy)
     return np.asarray(numbers / np.where(marked | is_percent, 100, 1))
 
 
@@ -88,4 +100,10 @@ def years(table: Table, column: str) -> Floats:
 def unused(table: Table, used: Iterable[str]) -> list[str]:
     if not (others := [name for name in table.cells if name not in set(used)]):
         return []
-    return [f"{table.path.name}: these columns are not used: {', '.join(others)}."]
+    return [
+        tr(
+            "{file}: these columns are not used: {columns}.",
+            file=table.path.name,
+            columns=", ".join(others),
+        )
+    ]

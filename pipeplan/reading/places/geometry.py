@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 
 from pipeplan.errors import InputError
+from pipeplan.language import tr
 from pipeplan.reading.tables.table import Table
 from pipeplan.remarks import Remarks
 from survival.arrays import Bools, Floats
@@ -65,8 +66,14 @@ class Shapes:
         longitude, latitude = to_degrees.transform(*self._centre)
         if not (abs(longitude) <= 360 and abs(latitude) <= 90):
             raise InputError(
-                f"Coordinates such as ({self._centre[0]:.0f}, {self._centre[1]:.0f}) do not fit "
-                f"{own.name}. Set {self.key} to their reference system."
+                tr(
+                    "Coordinates such as ({x:.0f}, {y:.0f}) do not fit {system}. Set {key} to "
+                    "their reference system.",
+                    x=self._centre[0],
+                    y=self._centre[1],
+                    system=own.name,
+                    key=self.key,
+                )
             )
         if own.is_projected and own.axis_info[0].unit_conversion_factor == 1:
             scale = Proj(own).get_factors(longitude, latitude)
@@ -89,8 +96,13 @@ class Shapes:
             return np.asarray(shapely.transform(shapes.values, lambda xy: xy * metres))
         if source.is_engineering or own.is_engineering:
             raise InputError(
-                f"Coordinates in {source.name} cannot be placed among those in {own.name}, since "
-                f"one is a local grid. Give both in one system, and set {self.key} to it."
+                tr(
+                    "Coordinates in {system} cannot be placed among those in {other}, since one "
+                    "is a local grid. Give both in one system, and set {key} to it.",
+                    system=source.name,
+                    other=own.name,
+                    key=self.key,
+                )
             )
         if source == self._plane:
             return shapes.values
@@ -129,16 +141,22 @@ def read_shapes(table: Table, id_column: str, column: str = "geometry") -> Shape
         with np.errstate(invalid="ignore"):
             values = _from_wkt(text)
         unread = shapely.is_missing(values) & (text != "")
-        issues += table.issues(unread, id_column, "unreadable geometry", "left off the map")
+        issues += table.issues(unread, id_column, tr("unreadable geometry"), tr("left off the map"))
     values = only(values, ~shapely.is_empty(values))
     if shapely.is_missing(values).all():
         return None
     shapes, key = Shapes(values, crs), table.section.key("crs")
     if crs is None and shapes.are_lines.any() and _in_degrees(shapes) and _tiny(shapes):
         crs = DEGREES
-        notes.append(f"{table.path.name} is taken to be in degrees (WGS 84). If not, set {key}.")
+        notes.append(
+            tr(
+                "{file} is taken to be in degrees (WGS 84). If not, set {key}.",
+                file=table.path.name,
+                key=key,
+            )
+        )
     astray = _misplaced(values, _FAR / _METRES_PER_DEGREE if _tiny(shapes) and crs else _FAR)
-    issues += table.issues(astray, id_column, "misplaced geometry", "left off the map")
+    issues += table.issues(astray, id_column, tr("misplaced geometry"), tr("left off the map"))
     return Shapes(only(values, ~astray), crs, Remarks.of(notes, issues), key)
 
 

@@ -5,6 +5,7 @@ import zipfile
 from pathlib import Path, PurePosixPath
 
 from pipeplan.errors import InputError
+from pipeplan.language import tr
 from pipeplan.reading.tables import limits
 
 TABLE_SUFFIXES = (".shp", ".gpkg", ".geojson", ".json", ".xlsx", ".xlsm", ".xls", ".csv", ".tsv")
@@ -15,7 +16,7 @@ _ENTRY_BYTES = 500  # in the archive's directory, at the very most on average
 
 def open_archive(path: Path) -> zipfile.ZipFile:
     """Refuses what would fill the memory or the disk, and names that lead out of a folder."""
-    limits.within(path, _directory_bytes(path) // _ENTRY_BYTES, limits.MEMBERS, "files inside")
+    limits.within(path, _directory_bytes(path) // _ENTRY_BYTES, limits.MEMBERS, tr("files inside"))
     archive = zipfile.ZipFile(path)
     try:
         _check(path, archive.infolist())
@@ -37,27 +38,43 @@ def _directory_bytes(path: Path) -> int:
 
 
 def _check(path: Path, members: list[zipfile.ZipInfo]) -> None:
-    limits.within(path, len(members), limits.MEMBERS, "files inside")
+    limits.within(path, len(members), limits.MEMBERS, tr("files inside"))
     for member in members:
-        limits.within(path, len(member.filename), limits.NAME_CHARACTERS, "characters in a name")
+        limits.within(
+            path, len(member.filename), limits.NAME_CHARACTERS, tr("characters in a name")
+        )
         name = _name(member)
         if name.is_absolute() or ".." in name.parts or str(name)[1:3] == ":/":
             raise InputError(
-                f'{path.name} holds "{member.filename}", a name that leads outside the archive. '
-                "Zip the files again from their own folder."
+                tr(
+                    '{file} holds "{name}", a name that leads outside the archive. Zip the files '
+                    "again from their own folder.",
+                    file=path.name,
+                    name=member.filename,
+                )
             )
         if member.flag_bits & 1:
-            raise InputError(f"{path.name} has a password. Unzip it, and name the file inside.")
+            raise InputError(
+                tr("{file} has a password. Unzip it, and name the file inside.", file=path.name)
+            )
         if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
             raise InputError(  # the other methods are expanded with no bound on memory
-                f"{path.name} is compressed in an unusual way. Unzip it, and name the file inside."
+                tr(
+                    "{file} is compressed in an unusual way. Unzip it, and name the file inside.",
+                    file=path.name,
+                )
             )
     size = sum(member.file_size for member in members)  # `zipfile` never gives more than is stated
-    limits.within(path, size, limits.FILE_BYTES, "bytes once expanded")
+    limits.within(path, size, limits.FILE_BYTES, tr("bytes once expanded"))
     if size > max(_ALWAYS_SAFE, limits.EXPANSION * path.stat().st_size):
         raise InputError(
-            f"{path.name} expands to {size:,} bytes, past the limit of {limits.EXPANSION} times "
-            "its size. Unzip an archive, or save a workbook's sheet as CSV."
+            tr(
+                "{file} expands to {size:,} bytes, past the limit of {times} times its size. "
+                "Unzip an archive, or save a workbook's sheet as CSV.",
+                file=path.name,
+                size=size,
+                times=limits.EXPANSION,
+            )
         )
 
 
@@ -75,13 +92,18 @@ def extract_tables(path: Path, archive: zipfile.ZipFile, folder: Path) -> dict[s
         and "__MACOSX" not in name.parts
     }
     if any(name.name in ("mimetype", "workbook.bin") for name in members):
-        raise InputError(f"{path.name} is not an .xlsx workbook. Save it as one, or as CSV.")
+        raise InputError(
+            tr("{file} is not an .xlsx workbook. Save it as one, or as CSV.", file=path.name)
+        )
     tables = [name for name in members if name.suffix.lower() in TABLE_SUFFIXES]
     tables = sorted(tables or (name for name in members if name.suffix.lower() == ".txt"))
     if not tables:
         raise InputError(
-            f"{path.name} holds no Shapefile, GeoPackage, GeoJSON, workbook or CSV file. "
-            "Export the layer in one of those formats."
+            tr(
+                "{file} holds no Shapefile, GeoPackage, GeoJSON, workbook or CSV file. Export the "
+                "layer in one of those formats.",
+                file=path.name,
+            )
         )
     by_lower = {str(name).lower(): member for name, member in members.items()}
     stems, copies = [name.stem for name in tables], {}

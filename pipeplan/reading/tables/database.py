@@ -6,6 +6,7 @@ from contextlib import closing
 from pathlib import Path
 
 from pipeplan.errors import InputError
+from pipeplan.language import tr
 from pipeplan.reading.tables import limits
 
 _PLAIN = re.compile(r"CREATE\s+(TABLE|VIEW|TRIGGER|(UNIQUE\s+)?INDEX)\b", re.IGNORECASE)
@@ -29,8 +30,12 @@ def vetted_driver(path: Path, copy: Path) -> str:
             for name, sql in schema:
                 if not (_PLAIN.match(sql) or _SPATIAL_INDEX.fullmatch(sql)):
                     raise InputError(
-                        f'{path.name} holds a virtual table, "{name}", which could read other '
-                        "files. Export the layer to a new GeoPackage."
+                        tr(
+                            '{file} holds a virtual table, "{name}", which could read other '
+                            "files. Export the layer to a new GeoPackage.",
+                            file=path.name,
+                            name=name,
+                        )
                     )
             database.set_progress_handler(lambda: 1, _MOST_STEPS)
             for name, sql in schema:
@@ -38,9 +43,15 @@ def vetted_driver(path: Path, copy: Path) -> str:
                     most = limits.ROWS + 1 if kind[1].upper() == "VIEW" else 0
                     quoted = name.replace('"', '""')
                     query = f'SELECT count(*) FROM (SELECT * FROM "{quoted}" LIMIT {most})'
-                    limits.within(path, database.execute(query).fetchone()[0], limits.ROWS, "rows")
+                    limits.within(
+                        path, database.execute(query).fetchone()[0], limits.ROWS, tr("rows")
+                    )
     except (sqlite3.Error, UnicodeError) as error:
         raise InputError(
-            f"{path.name} cannot be read as a GIS layer ({error}). Export it again as a GeoPackage."
+            tr(
+                "{file} cannot be read as a GIS layer ({error}). Export it again as a GeoPackage.",
+                file=path.name,
+                error=error,
+            )
         ) from None
     return "GPKG" if any(name.lower() == "gpkg_contents" for name, _ in schema) else "SQLite"

@@ -12,6 +12,7 @@ from typing import TextIO
 
 from pipeplan.case.tables import Dialect
 from pipeplan.errors import InputError
+from pipeplan.language import tr
 from pipeplan.reading.tables import limits
 from pipeplan.reading.tables.encoding import survey
 from pipeplan.reading.tables.grid import Grid, read_rows
@@ -28,7 +29,9 @@ def read_delimited(path: Path, dialect: Dialect) -> Grid:
             lines = chain.from_iterable(_blocks(path, file))
             head = _head(lines)
             if any("\x00" in line.rstrip("\x00") for line in head[:1]):
-                raise InputError(f"{path.name} is not a table. Save it as CSV or as .xlsx.")
+                raise InputError(
+                    tr("{file} is not a table. Save it as CSV or as .xlsx.", file=path.name)
+                )
             if declared := re.fullmatch(r'"?sep=(.)"?\s*', head[0] if head else ""):
                 head[0] = "\n"
             separator = dialect.separator or (declared[1] if declared else _separator(head))
@@ -37,8 +40,13 @@ def read_delimited(path: Path, dialect: Dialect) -> Grid:
             )
     except UnicodeError:
         raise InputError(
-            f"{path.name} is not {encoding} text. Set {dialect.key('encoding')} to its code page, "
-            'such as "cp1250" or "cp850", or save it as UTF-8.'
+            tr(
+                '{file} is not {encoding} text. Set {key} to its code page, such as "cp1250" or '
+                '"cp850", or save it as UTF-8.',
+                file=path.name,
+                encoding=encoding,
+                key=dialect.key("encoding"),
+            )
         ) from None
     return replace(grid, notes=notes, separator=separator)
 
@@ -56,7 +64,7 @@ def _blocks(path: Path, file: TextIO) -> Iterator[Iterable[str]]:
     """Whole lines, a block at a time, so that one endless line is never held."""
     while block := file.read(min(1 << 18, limits.CELL_CHARACTERS)):
         rest = file.readline(limits.CELL_CHARACTERS + 1)
-        limits.within(path, len(rest), limits.CELL_CHARACTERS, "characters in a row")
+        limits.within(path, len(rest), limits.CELL_CHARACTERS, tr("characters in a row"))
         yield io.StringIO(block + rest, newline="")
 
 
@@ -68,8 +76,13 @@ def _rows(path: Path, lines: Iterable[str], separator: str) -> Iterator[list[str
             yield row
     except csv.Error as error:
         raise InputError(
-            f"{path.name} row {number + 1} has a stray or unclosed quote ({error}). Put quotes "
-            "around the whole value, and double any inside it."
+            tr(
+                "{file} row {row} has a stray or unclosed quote ({error}). Put quotes around the "
+                "whole value, and double any inside it.",
+                file=path.name,
+                row=number + 1,
+                error=error,
+            )
         ) from None
 
 

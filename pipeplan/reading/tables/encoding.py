@@ -8,6 +8,7 @@ from typing import BinaryIO, NamedTuple
 
 from pipeplan.case.tables import Dialect
 from pipeplan.errors import InputError
+from pipeplan.language import tr
 from pipeplan.reading.tables import limits
 
 _MARKS = {
@@ -45,7 +46,7 @@ def survey(path: Path, dialect: Dialect) -> Survey:
         file.seek(0)
         for block in _whole_lines(path, file):
             lines += block.count(b"\n") or block.count(b"\r")
-            limits.within(path, lines - 1, limits.ROWS, "rows")
+            limits.within(path, lines - 1, limits.ROWS, tr("rows"))
             if known or block.isascii() or (utf8 and other):
                 continue
             if _is_utf8(block):
@@ -57,16 +58,23 @@ def survey(path: Path, dialect: Dialect) -> Survey:
         return Survey(known or "utf-8", lines, [])
     if utf8 and b"\x00" not in start:
         raise InputError(
-            f'{path.name} mixes UTF-8 with another encoding, as in "{_sample(other)}". '
-            f"Save it as UTF-8, or set {dialect.key('encoding')}."
+            tr(
+                '{file} mixes UTF-8 with another encoding, as in "{sample}". Save it as UTF-8, or '
+                "set {key}.",
+                file=path.name,
+                sample=_sample(other),
+                key=dialect.key("encoding"),
+            )
         )
     return Survey("cp1252", lines, [western_note(path, other, dialect)])
 
 
 def western_note(path: Path, text: bytes, dialect: Dialect) -> str:
-    return (
-        f'{path.name} is read as Western European text, as in "{_sample(text)}". '
-        f"If that is garbled, set {dialect.key('encoding')}."
+    return tr(
+        '{file} is read as Western European text, as in "{sample}". If that is garbled, set {key}.',
+        file=path.name,
+        sample=_sample(text),
+        key=dialect.key("encoding"),
     )
 
 
@@ -91,5 +99,5 @@ def _whole_lines(path: Path, file: BinaryIO) -> Iterator[bytes]:
         if end:
             yield rest + block[:end]
         rest = block[end:] if end else rest + block
-        limits.within(path, len(rest) // 4, limits.CELL_CHARACTERS, "characters in a row")
+        limits.within(path, len(rest) // 4, limits.CELL_CHARACTERS, tr("characters in a row"))
     yield rest

@@ -5,10 +5,9 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from pipeplan.reading.tables.grid import PART_ROWS, Part
+from pipeplan.language import tr
+from pipeplan.reading.tables.grid import PART_ROWS, Part, more_rows
 from pipeplan.remarks import DataIssue
-
-MUST_CORRECT = "must be corrected"
 
 
 @dataclass
@@ -21,17 +20,28 @@ class Faults:
     def add(
         self, parts: Sequence[Part], cells: pd.Series, problem: str, remedy: str, shown: int
     ) -> None:
-        """`cells` is named for its column, and indexed as its table is."""
+        """`cells` is named for its column, and indexed as its table is.
+
+        `problem` is a translated predicate that follows the cell, such as "is negative".
+        """
         cells = cells[~cells.index.duplicated()]
         for count, (index, value) in enumerate(cells.items()):
-            part, row, quoted = parts[index // PART_ROWS], index % PART_ROWS, f'"{_cut(value)}"'
+            part, row, text = parts[index // PART_ROWS], index % PART_ROWS, _cut(value)
             if count < shown:
                 self.messages.append(
-                    f"{part.label} row {row}: {cells.name} {quoted} {problem}. {remedy}"
+                    tr(
+                        '{file} row {row}: {column} "{value}" {problem}. {remedy}',
+                        file=part.label,
+                        row=row,
+                        column=cells.name,
+                        value=text,
+                        problem=problem,
+                        remedy=remedy,
+                    )
                 )
             elif count == shown:
-                self.messages.append(f"{part.file}: and {len(cells) - shown:,} more such rows.")
-            action = f"{MUST_CORRECT}: {quoted}"
+                self.messages.append(more_rows(part.file, len(cells) - shown))
+            action = tr('must be corrected: "{value}"', value=text)
             self.issues.append(
                 DataIssue(part.file, row, "", f"{cells.name} {problem}", action, part.sheet)
             )

@@ -10,7 +10,8 @@ from functools import partial
 from pathlib import Path
 
 from pipeplan.case.tables import Dialect
-from pipeplan.errors import InputError
+from pipeplan.errors import InputError, os_reason
+from pipeplan.language import tr
 from pipeplan.reading.tables import limits
 from pipeplan.reading.tables.archive import extract_tables, open_archive
 from pipeplan.reading.tables.delimited import read_delimited
@@ -30,20 +31,35 @@ def open_sheets(path: Path, dialect: Dialect) -> Iterator[list[Sheet]]:
     """A workbook's sheets, a database's layers or an archive's tables; else one with no name."""
     try:
         if path.exists() and not path.is_file():
-            raise InputError(f"{path} is not a file. Name a table, a workbook or a GIS layer.")
+            raise InputError(
+                tr("{path} is not a file. Name a table, a workbook or a GIS layer.", path=path)
+            )
         with ExitStack() as opened:
             yield _sheets(path, dialect, opened, in_archive=False)
     except OSError as error:
-        hint = "Paths start from the case file." if not path.exists() else "Close it if it is open."
-        raise InputError(f"{path}: {error.strerror or error}. {hint}") from None
+        hint = (
+            tr("Close it if it is open.")
+            if path.exists()
+            else tr("Paths start from the case file.")
+        )
+        raise InputError(
+            tr("{path}: {reason}. {hint}", path=path, reason=os_reason(error), hint=hint)
+        ) from None
     except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, UnicodeError) as error:
         raise InputError(
-            f"{path.name} cannot be opened as a workbook or an archive ({error}). Save it again."
+            tr(
+                "{file} cannot be opened as a workbook or an archive ({error}). Save it again.",
+                file=path.name,
+                error=error,
+            )
         ) from None
     except MemoryError:
         raise InputError(
-            f"{path.name} does not fit in this computer's memory. "
-            "Export only the rows and columns needed, or plan one region at a time."
+            tr(
+                "{file} does not fit in this computer's memory. Export only the rows and columns "
+                "needed, or plan one region at a time.",
+                file=path.name,
+            )
         ) from None
 
 
@@ -51,7 +67,7 @@ def _sheets(path: Path, dialect: Dialect, opened: ExitStack, *, in_archive: bool
     def folder() -> Path:
         return Path(opened.enter_context(tempfile.TemporaryDirectory(ignore_cleanup_errors=True)))
 
-    limits.within(path, path.stat().st_size, limits.FILE_BYTES, "bytes")
+    limits.within(path, path.stat().st_size, limits.FILE_BYTES, tr("bytes"))
     with path.open("rb") as file:
         start = file.read(256)
     if start.startswith(_ZIP):
@@ -60,7 +76,9 @@ def _sheets(path: Path, dialect: Dialect, opened: ExitStack, *, in_archive: bool
                 copy = readable_copy(path, archive, folder())
                 return workbook_sheets(path, copy, dialect, opened)
             if in_archive:
-                raise InputError(f"{path.name} holds another archive. Unzip it first.")
+                raise InputError(
+                    tr("{file} holds another archive. Unzip it first.", file=path.name)
+                )
             return _members(extract_tables(path, archive, folder()), dialect, opened)
     if start.startswith(_XLS):
         return workbook_sheets(path, path, dialect, opened)

@@ -9,6 +9,7 @@ import numpy as np
 
 from pipeplan.case.tables import Dialect
 from pipeplan.errors import InputError
+from pipeplan.language import tr
 from pipeplan.reading.tables import limits
 from pipeplan.reading.tables.encoding import marked_encoding, western_note
 from pipeplan.reading.tables.grid import Grid
@@ -36,7 +37,11 @@ def read_geojson(path: Path, dialect: Dialect) -> Grid:
                 row.setdefault("id", feature["id"])
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
         raise InputError(
-            f"{path.name} cannot be read as GeoJSON ({error}). Export it again as a GeoPackage."
+            tr(
+                "{file} cannot be read as GeoJSON ({error}). Export it again as a GeoPackage.",
+                file=path.name,
+                error=error,
+            )
         ) from None
     names = list(dict.fromkeys(name for row in rows for name in row))
     if any(name.lower() == "id" != name for name in names) and all("id" in f for f in features):
@@ -48,7 +53,11 @@ def read_geojson(path: Path, dialect: Dialect) -> Grid:
     if crs is None and not dialect.crs:
         key = dialect.key("crs")
         notes.append(
-            f"{path.name} only points to its reference system, which is ignored. Set {key}."
+            tr(
+                "{file} only points to its reference system, which is ignored. Set {key}.",
+                file=path.name,
+                key=key,
+            )
         )
     return Grid(
         named_cells(names, list(map(tidy_column, columns)), np.arange(len(rows)) + 1)[0],
@@ -60,9 +69,9 @@ def read_geojson(path: Path, dialect: Dialect) -> Grid:
 
 
 def _text(path: Path, dialect: Dialect) -> tuple[str, list[str]]:
-    limits.within(path, path.stat().st_size, limits.GEOJSON_BYTES, "bytes for GeoJSON")
+    limits.within(path, path.stat().st_size, limits.GEOJSON_BYTES, tr("bytes for GeoJSON"))
     content = path.read_bytes()
-    limits.within(path, content.count(b'"Feature"'), limits.ROWS, "rows")
+    limits.within(path, content.count(b'"Feature"'), limits.ROWS, tr("rows"))
     known = marked_encoding(content[:4096]) or dialect.encoding
     try:
         return content.decode(known or "utf-8"), []
@@ -70,7 +79,14 @@ def _text(path: Path, dialect: Dialect) -> tuple[str, list[str]]:
         around = content[max(error.start - 20, 0) : error.end + 20]
         if known or re.search(rb"\xc3[\xa0-\xbf]", content):
             key = dialect.key("encoding")
-            raise InputError(f"{path.name} is not {error.encoding} text. Set {key}.") from None
+            raise InputError(
+                tr(
+                    "{file} is not {encoding} text. Set {key}.",
+                    file=path.name,
+                    encoding=error.encoding,
+                    key=key,
+                )
+            ) from None
         return content.decode("cp1252", "replace"), [western_note(path, around, dialect)]
 
 

@@ -16,6 +16,7 @@ import numpy as np
 import pandas as pd
 
 from pipeplan.errors import InputError
+from pipeplan.language import tr
 from pipeplan.reading.tables import limits
 from pipeplan.reading.tables.database import vetted_driver
 from pipeplan.reading.tables.grid import Grid, Sheet
@@ -51,7 +52,11 @@ def _refusing(path: Path) -> Iterator[None]:
             yield
     except (errors.DataLayerError, errors.DataSourceError, ValueError, OverflowError) as error:
         raise InputError(
-            f"{path.name} cannot be read as a GIS layer ({error}). Export it again as a GeoPackage."
+            tr(
+                "{file} cannot be read as a GIS layer ({error}). Export it again as a GeoPackage.",
+                file=path.name,
+                error=error,
+            )
         ) from None
 
 

@@ -12,6 +12,7 @@ import pandas as pd
 
 from pipeplan.case.tables import Dialect
 from pipeplan.errors import InputError
+from pipeplan.language import tr, tr_n
 from pipeplan.reading.tables import limits
 from pipeplan.reading.tables.header import find_header
 from pipeplan.reading.tables.totals import not_data
@@ -33,7 +34,11 @@ class Part(NamedTuple):
 
     @property
     def label(self) -> str:
-        return f'{self.file} (sheet "{self.sheet}")' if self.sheet else self.file
+        return (
+            tr('{file} (sheet "{sheet}")', file=self.file, sheet=self.sheet)
+            if self.sheet
+            else self.file
+        )
 
 
 @dataclass(frozen=True)
@@ -77,7 +82,7 @@ def read_rows(
     """
     head = []
     for row in islice(rows, _HEAD + (dialect.header_row or 0)):
-        limits.within(path, len(row), limits.COLUMNS, "columns")
+        limits.within(path, len(row), limits.COLUMNS, tr("columns"))
         head.append(row)
     tidied = [[tidy(cell) for cell in row] for row in head]
     top = find_header(path, tidied, dialect)
@@ -92,11 +97,13 @@ def read_rows(
     kept = np.ones(len(widths), dtype=bool)
     kept[list(skipped)] = False
     issues = [
-        DataIssue(path.name, number, "", "title above the header", "skipped")
+        DataIssue(path.name, number, "", tr("title above the header"), tr("skipped"))
         for number, row in enumerate(tidied[:top], start=1)
         if any(row)
     ]
-    issues += [DataIssue(path.name, r + top + 2, "", w, "skipped") for r, w in skipped.items() if w]
+    issues += [
+        DataIssue(path.name, r + top + 2, "", w, tr("skipped")) for r, w in skipped.items() if w
+    ]
     if not kept.all():
         columns = [column[kept] for column in columns]
     issues += _check_widths(path, names, columns, widths[kept], numbers[kept])
@@ -129,6 +136,12 @@ def _columns(
     return [np.concatenate(part) for part in parts], np.array(widths, dtype=int)
 
 
+def more_rows(file: str, count: int) -> str:
+    return tr_n(
+        "{file}: and {n:,} more such row.", "{file}: and {n:,} more such rows.", count, file=file
+    )
+
+
 def _check_widths(
     path: Path, names: list[str], columns: list[np.ndarray], widths: np.ndarray, rows: np.ndarray
 ) -> list[DataIssue]:
@@ -145,11 +158,20 @@ def _check_widths(
     bad = (columns[-1] != "") | (widths > max(usual, len(names))) | (short & (not trims))
     if bad.any():
         problems = [
-            f"{path.name} row {row} has {width} cells under {len(names)} headers. "
-            + ("Complete it." if width < named else "Put quotes around a value with a separator.")
+            tr_n(
+                "{file} row {row} has {n} cell under {headers} headers. {remedy}",
+                "{file} row {row} has {n} cells under {headers} headers. {remedy}",
+                width,
+                file=path.name,
+                row=row,
+                headers=len(names),
+                remedy=tr("Complete it.")
+                if width < named
+                else tr("Put quotes around a value with a separator."),
+            )
             for row, width in zip(rows[bad][:5], widths[bad], strict=False)
         ]
-        more = [f"{path.name}: and {bad.sum() - 5:,} more such rows."] * bool(bad.sum() > 5)
+        more = [more_rows(path.name, bad.sum() - 5)] if bad.sum() > 5 else []
         raise InputError(*problems, *more)
-    problem, action = "fewer cells than headers", "the last taken as empty"
+    problem, action = tr("fewer cells than headers"), tr("the last taken as empty")
     return [DataIssue(path.name, row, "", problem, action) for row in rows[short].tolist()]

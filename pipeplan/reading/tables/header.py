@@ -5,6 +5,7 @@ from pathlib import Path
 
 from pipeplan.case.tables import Dialect
 from pipeplan.errors import InputError
+from pipeplan.language import tr
 
 _FIGURE = re.compile(r"[-+]?\d[\d.,/:+ T-]*")
 
@@ -18,11 +19,20 @@ def find_header(path: Path, head: list[list[str]], dialect: Dialect) -> int:
     """The first row of words about as wide as the table, unless a fuller one comes before data."""
     rows = [(top, cells) for top, row in enumerate(head) if (cells := [c for c in row if c])]
     if not rows:
-        raise InputError(f"{path.name} is empty. It needs a row that names the columns.")
+        raise InputError(
+            tr("{file} is empty. It needs a row that names the columns.", file=path.name)
+        )
     if dialect.header_row:
         if dialect.header_row - 1 not in dict(rows):
             key = dialect.key("header_row")
-            raise InputError(f"{path.name} row {dialect.header_row} is empty. Correct {key}.")
+            raise InputError(
+                tr(
+                    "{file} row {row} is empty. Correct {key}.",
+                    file=path.name,
+                    row=dialect.header_row,
+                    key=key,
+                )
+            )
         return dialect.header_row - 1
     widest = max(len(cells) for _, cells in rows)
     rows = [(top, cells) for top, cells in rows if len(cells) * 2 > widest]

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from pipeplan.errors import InputError
+from pipeplan.language import tr
 
 FILE_BYTES = 4_000_000_000  # also what a workbook or an archive may expand to
 GEOJSON_BYTES = 1_000_000_000
@@ -17,14 +18,20 @@ NAME_CHARACTERS = 400
 
 
 def within(path: Path, amount: int, limit: int, unit: str) -> None:
+    """`unit` is a translated plural."""
     if amount > limit:
         raise InputError(
-            f"{path.name} is past the limit of {limit:,} {unit}. "
-            "Export only the rows and columns needed, or plan one region at a time."
+            tr(
+                "{file} is past the limit of {limit:,} {unit}. Export only the rows and columns "
+                "needed, or plan one region at a time.",
+                file=path.name,
+                limit=limit,
+                unit=unit,
+            )
         )
 
 
 def check_shape(path: Path, rows: int, columns: int) -> None:
-    within(path, rows, ROWS, "rows")
-    within(path, columns, COLUMNS, "columns")
-    within(path, rows * columns, CELLS, "cells")
+    within(path, rows, ROWS, tr("rows"))
+    within(path, columns, COLUMNS, tr("columns"))
+    within(path, rows * columns, CELLS, tr("cells"))

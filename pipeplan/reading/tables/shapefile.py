@@ -7,6 +7,7 @@ from pathlib import Path
 
 from pipeplan.case.tables import Dialect
 from pipeplan.errors import InputError
+from pipeplan.language import tr
 from pipeplan.reading.tables import limits
 from pipeplan.reading.tables.archive import SHAPEFILE_PARTS
 from pipeplan.reading.tables.encoding import western_note
@@ -26,7 +27,7 @@ def read_shapefile(path: Path, dialect: Dialect, folder: Path) -> Grid:
     rows, header_bytes = (int.from_bytes(part, "little") for part in (header[4:8], header[8:10]))
     limits.check_shape(path, rows, header_bytes // 32 - 1)
     for suffix, part in {".shp": path, **parts}.items():
-        limits.within(path, part.stat().st_size, limits.FILE_BYTES, "bytes")
+        limits.within(path, part.stat().st_size, limits.FILE_BYTES, tr("bytes"))
         shutil.copyfile(part, folder / f"layer{suffix}")
     encoding = dialect.encoding
     notes: list[str] = []
@@ -39,13 +40,19 @@ def read_shapefile(path: Path, dialect: Dialect, folder: Path) -> Grid:
 
 def _companions(path: Path) -> dict[str, Path]:
     if path.suffix.lower() == ".shx":
-        raise InputError(f"{path.name} is only an index. Name the .shp file.")
+        raise InputError(tr("{file} is only an index. Name the .shp file.", file=path.name))
     alike = [file for file in path.parent.iterdir() if file.stem.lower() == path.stem.lower()]
     alike.sort(key=lambda file: file.stem == path.stem)
     beside = {file.suffix.lower(): file for file in alike if file.is_file()}
     for suffix in (".dbf", ".shx"):
         if suffix not in beside:
-            raise InputError(f"{path.name} lacks its {suffix} file. Put it beside the .shp file.")
+            raise InputError(
+                tr(
+                    "{file} lacks its {suffix} file. Put it beside the .shp file.",
+                    file=path.name,
+                    suffix=suffix,
+                )
+            )
     return {suffix: beside[suffix] for suffix in SHAPEFILE_PARTS if suffix in beside}
 
 

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from pipeplan.case.tables import Dialect
 from pipeplan.errors import InputError, suggest
+from pipeplan.language import tr
 from pipeplan.reading.tables.archive import SHAPEFILE_PARTS, TABLE_SUFFIXES
 from pipeplan.reading.tables.formats import open_sheets
 from pipeplan.reading.tables.grid import Grid, Part, Sheet
@@ -32,7 +33,9 @@ def expand(paths: Sequence[Path]) -> list[Path]:
             found.append(path)
             continue
         if not (fits := [file for file in fits if not file.name.startswith((".", "~$"))]):
-            raise InputError(f"{path}: there is no such table. Paths start from the case file.")
+            raise InputError(
+                tr("{path}: there is no such table. Paths start from the case file.", path=path)
+            )
         found += sorted(fits)
     return list(dict.fromkeys(found))
 
@@ -94,16 +97,31 @@ def _chosen(path: Path, sheets: list[Sheet], dialect: Dialect, *, lenient: bool)
         absent = [wanted for wanted, same in found.items() if not same]
         if absent and not (lenient and any(found.values())):
             hint = suggest(absent[0], names)
-            raise InputError(f'{path.name} has no sheet or layer "{absent[0]}" ({key}). {hint}')
+            raise InputError(
+                tr(
+                    '{file} has no sheet or layer "{sheet}" ({key}). {hint}',
+                    file=path.name,
+                    sheet=absent[0],
+                    key=key,
+                    hint=hint,
+                )
+            )
         return [sheet for sheet in sheets if any(sheet.name in same for same in found.values())]
     likely = [sheet for sheet in sheets if sheet.is_likely()]
     if not likely:
-        raise InputError(f"{path.name} is empty. It needs a row that names the columns.")
+        raise InputError(
+            tr("{file} is empty. It needs a row that names the columns.", file=path.name)
+        )
     if len(likely) == 1 or (dialect.is_log and len({series_of(s.name) for s in likely}) == 1):
         return likely
     raise SheetError(
-        f"{path.name} holds several tables: {', '.join(sheet.name for sheet in likely)}. "
-        f"Name one in {key}, or a list of those to be stacked."
+        tr(
+            "{file} holds several tables: {sheets}. Name one in {key}, or a list of those to be "
+            "stacked.",
+            file=path.name,
+            sheets=", ".join(sheet.name for sheet in likely),
+            key=key,
+        )
     )
 
 
@@ -120,14 +138,33 @@ def _fits(name: str, pattern: str) -> bool:
 def _notes(path: Path, names: list[str], chosen: list[str], dialect: Dialect) -> list[str]:
     key, notes = dialect.key("sheet"), []
     if not dialect.sheets and len(chosen) > 1:
-        notes.append(f"{path.name}: {len(chosen)} sheets are stacked: {', '.join(chosen)}.")
+        notes.append(
+            tr(
+                "{file}: {count} sheets are stacked: {sheets}.",
+                file=path.name,
+                count=len(chosen),
+                sheets=", ".join(chosen),
+            )
+        )
     elif not dialect.sheets and len(set(names) - {"layer_styles"}) > 1:
-        notes.append(f'{path.name}: sheet "{chosen[0]}" is read. For another, set {key}.')
+        notes.append(
+            tr(
+                '{file}: sheet "{sheet}" is read. For another, set {key}.',
+                file=path.name,
+                sheet=chosen[0],
+                key=key,
+            )
+        )
     series = {series_of(name) for name in chosen} - {"sheet", "feuil", "tabelle"}
     left = [name for name in names if name not in chosen and series_of(name) in series]
     if left and dialect.is_log:
         notes.append(
-            f"{path.name} has further sheets that are not read: {', '.join(left)}. "
-            f"If they hold failures, list them in {key}."
+            tr(
+                "{file} has further sheets that are not read: {sheets}. If they hold failures, "
+                "list them in {key}.",
+                file=path.name,
+                sheets=", ".join(left),
+                key=key,
+            )
         )
     return notes

@@ -10,6 +10,7 @@ import pandas as pd
 
 from pipeplan.case.tables import Dialect
 from pipeplan.errors import InputError
+from pipeplan.language import tr
 from pipeplan.reading.tables import limits
 from pipeplan.reading.tables.grid import PART_ROWS, Grid
 from pipeplan.reading.values.dates import ParsedDates
@@ -35,8 +36,11 @@ def stack(path: Path, each: Iterable[Grid], dialect: Dialect) -> Grid:
     limits.check_shape(path, sum(len(grid.cells) for grid in grids), len(names))
     if len(systems := {grid.crs for grid in grids} - {None}) > 1 and not dialect.crs:
         raise InputError(
-            f"The layers stacked with {path.name} are in different reference systems. "
-            "Export them all in the same one."
+            tr(
+                "The layers stacked with {file} are in different reference systems. Export them "
+                "all in the same one.",
+                file=path.name,
+            )
         )
     cells = pd.concat(
         grid.cells.reindex(columns=names, fill_value="").set_axis(grid.cells.index + n * PART_ROWS)
@@ -82,7 +86,7 @@ def _without_repeats(grid: Grid) -> Grid:
         same = same * (len(same) + 1) + pd.factorize(shapely.to_wkb(grid.shapes))[0] + 1
     again = part > pd.Series(part).groupby(same).transform("min").to_numpy()
     issues = [
-        DataIssue(file, number, "", "also in an earlier sheet or file", "skipped", sheet)
+        DataIssue(file, number, "", tr("also in an earlier sheet or file"), tr("skipped"), sheet)
         for (file, sheet, _), number in zip(
             (grid.parts[n] for n in part[again]), row[again].tolist(), strict=True
         )

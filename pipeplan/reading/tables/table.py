@@ -11,6 +11,7 @@ import pandas as pd
 
 from pipeplan.case.tables import Dialect
 from pipeplan.errors import InputError, suggest
+from pipeplan.language import tr
 from pipeplan.reading.tables.faults import Faults
 from pipeplan.reading.tables.grid import PART_ROWS, Grid, Part
 from pipeplan.reading.tables.sheets import read_sheets
@@ -72,10 +73,23 @@ class Table:
         names = self._named(column)
         if not names:
             hint = suggest(column, self.cells.columns)
-            raise InputError(f'{self.path.name} has no column "{column}". {hint}')
+            raise InputError(
+                tr(
+                    '{file} has no column "{column}". {hint}',
+                    file=self.path.name,
+                    column=column,
+                    hint=hint,
+                )
+            )
         twins = [*names[1:], *self.cells.columns.intersection([f"{names[0]} (again)"])]
         if any(not self.cells[twin].equals(self.cells[names[0]]) for twin in twins):
-            raise InputError(f'{self.path.name} has two columns named "{column}". Rename one.')
+            raise InputError(
+                tr(
+                    '{file} has two columns named "{column}". Rename one.',
+                    file=self.path.name,
+                    column=column,
+                )
+            )
         return names[0]
 
     def take(self, rows: Bools | Ints) -> Self:
@@ -91,8 +105,13 @@ class Table:
     def require(self, columns: Mapping[str, str]) -> None:
         """Fail unless each column exists. They are keyed by the case key that names them."""
         problems = [
-            f'{self.path.name} has no column "{column}". {suggest(column, self.cells.columns)} '
-            f"Name the column in {key}."
+            tr(
+                '{file} has no column "{column}". {hint} Name the column in {key}.',
+                file=self.path.name,
+                column=column,
+                hint=suggest(column, self.cells.columns),
+                key=key,
+            )
             for key, column in columns.items()
             if column not in self
         ]
@@ -111,10 +130,14 @@ class Table:
         table = self.source(column)
         found, key = table._numbers(column, text), table.section.key("decimal")
         mark = table.section.decimal
-        remedy = f"Write it like 12{mark or '.'}5, with one decimal mark in the column ({key})."
-        self.reject(found.bad, column, "is not a number", remedy)
-        remedy = f'Set {key} to the decimal mark, "." or ",".'
-        self.reject(found.two_way, column, "may hold decimals or thousands", remedy, shown=1)
+        remedy = tr(
+            "Write it like 12{mark}5, with one decimal mark in the column ({key}).",
+            mark=mark or ".",
+            key=key,
+        )
+        self.reject(found.bad, column, tr("is not a number"), remedy)
+        remedy = tr('Set {key} to the decimal mark, "." or ",".', key=key)
+        self.reject(found.two_way, column, tr("may hold decimals or thousands"), remedy, shown=1)
         return found.values
 
     def _numbers(self, column: str, text: pd.Series | None = None) -> Numbers:
@@ -166,20 +189,29 @@ class Table:
             rows = swapped_rows(text, found, evident=False)
             found.values[rows] = swapped_back(found.values[rows])
         elif dialect.swapped_dates is None:
-            remedy = (
+            remedy = tr(
                 "Every date cell has a day of 12 or less, and no date left as text has: a "
-                "spreadsheet has probably swapped days and months. Set "
-                f"{dialect.key('swapped_dates')} to true to swap them back, or to false."
+                "spreadsheet has probably swapped days and months. Set {key} to true to swap them "
+                "back, or to false.",
+                key=dialect.key("swapped_dates"),
             )
             rows = swapped_rows(text, found, evident=True)
-            self.reject(rows, column, "seems to have its day and month swapped", remedy, shown=1)
+            self.reject(
+                rows, column, tr("seems to have its day and month swapped"), remedy, shown=1
+            )
         order, century = dialect.key("date_order"), dialect.key("century_from")
-        remedy = f"Write it like 1987-06-30 or 1987, or in the order of the others ({order})."
-        self.reject(found.bad, column, "is not a date", remedy)
-        remedy = f'Set {order} to "day_first" or "month_first".'
-        self.reject(found.two_way, column, "may be day first or month first", remedy, shown=1)
-        remedy = f"Export four-digit years, or set {century} to the earliest year, such as 1930."
-        self.reject(found.no_century, column, "has no century", remedy, shown=1)
+        remedy = tr(
+            "Write it like 1987-06-30 or 1987, or in the order of the others ({order}).",
+            order=order,
+        )
+        self.reject(found.bad, column, tr("is not a date"), remedy)
+        remedy = tr('Set {order} to "day_first" or "month_first".', order=order)
+        self.reject(found.two_way, column, tr("may be day first or month first"), remedy, shown=1)
+        remedy = tr(
+            "Export four-digit years, or set {century} to the earliest year, such as 1930.",
+            century=century,
+        )
+        self.reject(found.no_century, column, tr("has no century"), remedy, shown=1)
         return found
 
     def reject(self, bad: Bools, column: str, problem: str, remedy: str, shown: int = 5) -> None:
@@ -219,15 +251,26 @@ class Table:
             if len(self) and not passes.any():
                 hint = suggest(values[0] if values else "", self.text(column).unique())
                 raise InputError(
-                    f"{self.path.name}: no row has a {column} that {section}.keep lists. {hint}"
+                    tr(
+                        "{file}: no row has a {column} that {section}.keep lists. {hint}",
+                        file=self.path.name,
+                        column=column,
+                        section=section,
+                        hint=hint,
+                    )
                 )
-            problem = f"{column} not in {section}.keep"
-            issues += self.issues(kept & ~passes, id_column, problem, "dropped")
+            problem = tr("{column} not in {section}.keep", column=column, section=section)
+            issues += self.issues(kept & ~passes, id_column, problem, tr("dropped"))
             kept &= passes
         for column, values in getattr(self.section, "drop", {}).items():
             self.require({f"{section}.drop": column})
             out = kept & among(self.text(column), values)
-            issues += self.issues(out, id_column, f"{column} in {section}.drop", "dropped")
+            issues += self.issues(
+                out,
+                id_column,
+                tr("{column} in {section}.drop", column=column, section=section),
+                tr("dropped"),
+            )
             kept &= ~out
         return self.take(kept), issues
 

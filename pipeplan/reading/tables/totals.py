@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
+from pipeplan.language import tr, tr_in
 from pipeplan.reading.tables.header import is_figure
 from pipeplan.reading.values.numbers import parse_numbers
 
@@ -24,7 +25,7 @@ def not_data(
     start = next(number for number, name in enumerate(names) if name)
     for row in np.flatnonzero(columns[start] == names[start]).tolist():
         if all(column[row] == name for column, name in zip(columns, names, strict=False)):
-            found[row] = "repeated header"
+            found[row] = tr("repeated header")
     label, unlabelled = columns[0].copy(), np.flatnonzero(columns[0] == "")
     for column in columns[1:]:
         label[unlabelled] = column[unlabelled]
@@ -33,17 +34,17 @@ def not_data(
     is_total = np.fromiter(map(bool, map(_JUST_TOTAL.fullmatch, label)), bool, len(label))
     for row in np.flatnonzero(is_total | sparse).tolist():
         if is_total[row] or _SAYS_TOTAL.search(label[row]) or label[row].lower() in _SUMS:
-            found[row] = "total"
+            found[row] = tr_in("a kind of row", "total")
         elif label[row].startswith("#") and filled[row] == 1 and named > 1:
-            found[row] = "comment"
+            found[row] = tr_in("a kind of row", "comment")
     for row in np.flatnonzero(filled)[: -_FOOT - 1 : -1].tolist():
         is_line = filled[row] == 1 and named > 1 and " " in label[row]
         if row in found:
             continue
         if is_line and not is_figure(label[row]) and (widths[row] == 1 or filled[:row].any()):
-            found[row] = "text below the table"
+            found[row] = tr("text below the table")
         elif columns[start][row] == "" and sparse[row] and _is_sum(columns, row):
-            found[row] = "total"
+            found[row] = tr_in("a kind of row", "total")
         else:
             break
     return found

@@ -10,6 +10,7 @@ from typing import Any
 
 from pipeplan.case.tables import Dialect
 from pipeplan.errors import InputError
+from pipeplan.language import tr
 from pipeplan.reading.tables import limits
 from pipeplan.reading.tables.grid import Grid, Sheet, read_rows
 from pipeplan.reading.values.cells import as_text
@@ -48,8 +49,12 @@ def _refusing(path: Path) -> Iterator[None]:
         if not (is_panic or isinstance(error, CalamineError | OverflowError | ValueError)):
             raise
         raise InputError(
-            f"{path.name} cannot be opened as a workbook ({error}). "
-            "Save it again as .xlsx, with no password."
+            tr(
+                "{file} cannot be opened as a workbook ({error}). Save it again as .xlsx, with no "
+                "password.",
+                file=path.name,
+                error=error,
+            )
         ) from None
 
 
@@ -62,8 +67,12 @@ def _read(path: Path, book: Any, name: str, dialect: Dialect) -> Grid:
     with path.open("rb") as file:
         is_xls = file.read(2) != b"PK"
     notes = [
-        f'{path.name}: some cells of "{column}" show no day. If they are dates before 1900, save '
-        "the file as .xlsx, from which those can be read."
+        tr(
+            '{file}: some cells of "{column}" show no day. If they are dates before 1900, save '
+            "the file as .xlsx, from which those can be read.",
+            file=path.name,
+            column=column,
+        )
         for column in (grid.cells if is_xls else ())
         if (grid.cells[column] == as_text(time())).any()
     ]

@@ -15,6 +15,7 @@ from xml.etree import ElementTree
 import numpy as np
 
 from pipeplan.errors import InputError
+from pipeplan.language import tr
 from pipeplan.reading.tables import limits
 
 # Of cells that hold something: an empty one, which is only formatted, closes itself.
@@ -78,8 +79,12 @@ class _Extent:
         self.rows, self.columns = max([self.rows, *map(int, rows)]), max([self.columns, *columns])
         if self.rows * self.columns > limits.SHEET_CELLS:
             raise InputError(
-                f"{self.path.name} has a sheet past the limit of {limits.SHEET_CELLS:,} cells. "
-                "Delete the empty rows and columns around the table, or save it as CSV."
+                tr(
+                    "{file} has a sheet past the limit of {most:,} cells. Delete the empty rows "
+                    "and columns around the table, or save it as CSV.",
+                    file=self.path.name,
+                    most=limits.SHEET_CELLS,
+                )
             )
 
     def require_memory(self) -> None:
@@ -88,16 +93,23 @@ class _Extent:
             np.empty(self.rows * self.columns * _CELL_BYTES, dtype=np.uint8)
         except MemoryError:
             raise InputError(
-                f"{self.path.name} has a sheet of {self.rows:,} rows and {self.columns:,} columns, "
-                "too large for this computer's memory. Delete any stray cell far from the table, "
-                "or save it as CSV."
+                tr(
+                    "{file} has a sheet of {rows:,} rows and {columns:,} columns, too large for "
+                    "this computer's memory. Delete any stray cell far from the table, or save it "
+                    "as CSV.",
+                    file=self.path.name,
+                    rows=self.rows,
+                    columns=self.columns,
+                )
             ) from None
 
 
 def _part(path: Path, archive: zipfile.ZipFile, name: str) -> bytes:
     for member in archive.infolist():
         if member.filename.lower().endswith(name):
-            limits.within(path, member.file_size, _MOST_STYLE_BYTES, f"bytes in {name}")
+            limits.within(
+                path, member.file_size, _MOST_STYLE_BYTES, tr("bytes in {name}", name=name)
+            )
             return archive.read(member)
     return b""
 

@@ -8,6 +8,7 @@ from typing import NamedTuple, Self
 
 import pandas as pd
 
+from pipeplan.language import tr
 from pipeplan.reading.values.words import plain
 from survival.arrays import Bools
 
@@ -68,8 +69,19 @@ class Unmatched(NamedTuple):
     def sentence(self, key: str, column: str) -> str:
         key = self.name.place if isinstance(self.name, ListedName) else key
         if self.nearest is None:
-            return f'{key}: no pipe has the {column} "{self.name}", or any other.'
-        return f'{key}: no pipe has the {column} "{self.name}". Did you mean "{self.nearest}"?'
+            return tr(
+                '{key}: no pipe has the {column} "{name}", or any other.',
+                key=key,
+                column=column,
+                name=self.name,
+            )
+        return tr(
+            '{key}: no pipe has the {column} "{name}". Did you mean "{nearest}"?',
+            key=key,
+            column=column,
+            name=self.name,
+            nearest=self.nearest,
+        )
 
 
 @dataclass(frozen=True)

@@ -1,31 +1,63 @@
 """A case's data problems, for the terminal."""
 
 from collections.abc import Mapping
+from datetime import date
 from typing import Any
 
 import pandas as pd
 
+from pipeplan.language import marked, shown, tr, tr_n
 from pipeplan.writing.text.layout import with_remarks
 
-_KINDS = {"error": "To correct", "changed": "Dropped or changed", "doubt": "Kept, but worth a look"}
+_KINDS = {
+    "error": marked("To correct:"),
+    "changed": marked("Dropped or changed:"),
+    "doubt": marked("Kept, but worth a look:"),
+}
 
 
 def describe_check(summary: Mapping[str, Any], problems: pd.DataFrame, *, usable: bool) -> str:
-    lines = [_headline(summary)] if "pipes" in summary else []
+    lines = _headline(summary) if "pipes" in summary else []
     for kind, title in _KINDS.items():
         if len(rows := problems[problems["kind"] == kind]):
-            lines += ["", f"{title}:", f"  {'Rows':>9}  {'km':>9}"]
-            lines += [
-                f"  {row.rows:>9,}  {f'{row.length / 1000:,.2f}' if row.length else '-':>9}  "
-                f"{row.file}: {row.problem} (row {row.first_row}{', ...' * (row.rows > 1)})"
-                for row in rows.itertuples()
-            ]
-    verdict = "The data can be used." if usable else "The data need correcting."
+            lines += ["", tr(title), "  " + tr("Rows").rjust(9) + "km".rjust(11)]
+            lines += [_line(row) for row in rows.itertuples()]
+    verdict = tr("The data can be used.") if usable else tr("The data need correcting.")
     return f"{with_remarks(lines, summary, pd.DataFrame())}\n\n{verdict}".lstrip()
 
 
-def _headline(summary: Mapping[str, Any]) -> str:
-    text = "{name}: {pipes:,} pipes in service, {km:,.1f} km; {pipes_removed:,} removed."
-    if summary["observed_from"] and summary["observed_to"]:
-        text += "\n{failures_used:,} failures used, recorded from {observed_from} to {observed_to}."
-    return text.format(km=summary["length"] / 1000, **summary)
+def _line(group: Any) -> str:
+    km = shown(group.length / 1000, ",.2f") if group.length else "-"
+    what = tr_n(
+        "{file}: {problem} (row {row})",
+        "{file}: {problem} (row {row}, ...)",
+        group.rows,
+        file=group.file,
+        problem=group.problem,
+        row=group.first_row,
+    )
+    return f"  {shown(group.rows, ','):>9}  {km:>9}  {what}"
+
+
+def _headline(summary: Mapping[str, Any]) -> list[str]:
+    lines = [
+        tr_n(
+            "{name}: {n:,} pipe in service, {km:,.1f} km; {removed:,} removed.",
+            "{name}: {n:,} pipes in service, {km:,.1f} km; {removed:,} removed.",
+            summary["pipes"],
+            name=summary["name"],
+            km=summary["length"] / 1000,
+            removed=summary["pipes_removed"],
+        )
+    ]
+    if (first := summary["observed_from"]) and (last := summary["observed_to"]):
+        lines.append(
+            tr_n(
+                "{n:,} failure used, recorded from {first} to {last}.",
+                "{n:,} failures used, recorded from {first} to {last}.",
+                summary["failures_used"],
+                first=date.fromisoformat(first),
+                last=date.fromisoformat(last),
+            )
+        )
+    return lines

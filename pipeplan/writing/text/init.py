@@ -7,29 +7,39 @@ from typing import Any
 
 import pandas as pd
 
-from pipeplan.reading.drafting.draft import ASSUMED, GUESS
+from pipeplan.case.assumed import ASSUMED
+from pipeplan.language import marked, shown, tr, tr_n
+from pipeplan.reading.drafting.draft import GUESS
 from pipeplan.remarks import Remarks
 from pipeplan.writing.text.layout import wrapped
 
 
 def describe_draft(summary: Mapping[str, Any], keys: pd.DataFrame, remarks: Remarks) -> str:
+    used = tr_n("{n:,} failure used", "{n:,} failures used", summary["failures_used"])
     lines = [
-        f"{summary['pipes']:,} pipes in service, {summary['length'] / 1000:,.1f} km; "
-        f"{summary['failures_used']:,} failures used.",
+        tr_n(
+            "{n:,} pipe in service, {km:,.1f} km; {failures}.",
+            "{n:,} pipes in service, {km:,.1f} km; {failures}.",
+            summary["pipes"],
+            km=summary["length"] / 1000,
+            failures=used,
+        ),
         "",
-        "Guessed:",
+        tr("Guessed:"),
     ]
     for row in keys[keys["mark"] == GUESS].itertuples():
         value = textwrap.shorten(str(row.value), 300, placeholder=" ...")
         text = f"{row.key} = {value}  ({row.reason})"
         lines += textwrap.wrap(text, 96, initial_indent="  ", subsequent_indent="      ")
     if assumed := ", ".join(keys.loc[keys["mark"] == ASSUMED, "key"]):
-        lines += ["", *wrapped(f"Assumed, not yours: {assumed}.")]
+        lines += ["", *wrapped(tr("Assumed, not yours: {keys}.", keys=assumed))]
     if counts := Counter((issue.file, issue.problem) for issue in remarks.issues):
-        lines += ["", "Rows dropped or changed, which pipeplan check lists:"]
-        lines += [f"  {n:>7,}  {file}: {what}" for (file, what), n in counts.most_common()]
+        lines += ["", tr("Rows dropped or changed, which pipeplan check lists:")]
+        for (file, problem), count in counts.most_common():
+            what = tr("{file}: {problem}", file=file, problem=problem)
+            lines.append(f"  {shown(count, ','):>7}  {what}")
         lines.append("")
     for note in remarks.notes:
-        label = "Warning" if note in remarks.alerts else "Note"
-        lines += textwrap.wrap(f"{label}: {note}", 96, subsequent_indent="  ")
+        message = marked("Warning: {note}") if note in remarks.alerts else marked("Note: {note}")
+        lines += textwrap.wrap(tr(message, note=note), 96, subsequent_indent="  ")
     return "\n".join(lines)

@@ -94,4 +94,4 @@ def test_init_keeps_main_breaks_and_check_names_the_rest(small_case, column, bre
 
 def test_an_unknown_word_beside_mains_is_asked_about(small_case):
     log_of(small_case, "Type", ["Main", "ZQ"])
-    assert any('"ZQ" count as main breaks' in note for note in pipeplan.check(small_case).notes)
+    assert any('"ZQ" counts as a main break' in note for note in pipeplan.check(small_case).notes)

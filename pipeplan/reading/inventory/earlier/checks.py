@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from pipeplan.errors import InputError
+from pipeplan.language import tr
 from pipeplan.reading.inventory.earlier.export import Export
 from pipeplan.reading.inventory.earlier.fates import strangers
 from pipeplan.remarks import Remarks
@@ -19,14 +20,28 @@ def check_dates(old: Export, new: Export) -> None:
     key, laid = old.section.key("date"), old.rows.pipes["laid"]
     if old.day >= new.day:
         raise InputError(
-            f"{key} is {old.day}, but the next export, {new.name}, is taken to be of {new.day}. "
-            f"Correct it, or set {new.section.key('date')}."
+            tr(
+                "{key} is {date!s}, but the next export, {file}, is taken to be of {next_day}. "
+                "Correct it, or set {next_key}.",
+                key=key,
+                date=old.day,
+                file=new.name,
+                next_day=new.day.item(),
+                next_key=new.section.key("date"),
+            )
         )
     later = laid[(laid > old.day + np.timedelta64(366, "D")) & (laid.dt.year < 2200)]
     if len(later) > max(_FEW, len(laid) / 100):
         raise InputError(
-            f"{key} is {old.day}, but {old.name} holds {len(later):,} pipes laid well after that, "
-            f"up to {later.max().year}. Give the day on which the file was exported."
+            tr(
+                "{key} is {date!s}, but {file} holds {count:,} pipes laid well after that, up to "
+                "{year}. Give the day on which the file was exported.",
+                key=key,
+                date=old.day,
+                file=old.name,
+                count=len(later),
+                year=later.max().year,
+            )
         )
 
 
@@ -34,9 +49,16 @@ def check_ids(old: Export, new: Export, before: pd.DataFrame, after: pd.DataFram
     shared, unlike = strangers(before, after)
     if unlike > max(_FEW, shared / 3):
         raise InputError(
-            f"Of {shared:,} ids that {old.name} shares with {new.name}, {unlike:,} have another "
-            "length and laying year there, as if they were row numbers. Name a lasting id in "
-            f"pipes.columns.id, or in {old.section.key('columns.id')}."
+            tr(
+                "Of {shared:,} ids that {old_file} shares with {new_file}, {unlike:,} have "
+                "another length and laying year there, as if they were row numbers. Name a "
+                "lasting id in pipes.columns.id, or in {key}.",
+                shared=shared,
+                old_file=old.name,
+                new_file=new.name,
+                unlike=unlike,
+                key=old.section.key("columns.id"),
+            )
         )
 
 
@@ -46,22 +68,40 @@ def check_removals(old: Export, new: Export, removed: pd.Series) -> Remarks:
     years = max(float(years_between(old.day, new.day)), 1)
     if len(removed) > _FEW and share > max(_MOST_IN_ALL, years * _MOST_A_YEAR / 2):
         raise InputError(
-            f"{share:.0%} of the length in {old.name} is nowhere in {new.name}. Check that they "
-            f"cover the same network in the same units, and {old.section.key('columns.id')}."
+            tr(
+                "{share:.0%} of the length in {old_file} is nowhere in {new_file}. Check that "
+                "they cover the same network in the same units, and {key}.",
+                share=share,
+                old_file=old.name,
+                new_file=new.name,
+                key=old.section.key("columns.id"),
+            )
         )
     alerts, notes = [], []
     if len(removed) > _FEW and share > years * _MOST_A_YEAR:
         alerts.append(
-            f"Since {old.name}, {share / years:.1%} of the network would have been removed each "
-            "year, which is implausible. If the exports cover different areas or kinds of pipe, "
-            f"service lives come out too short: set {old.section.key('keep')}."
+            tr(
+                "Since {file}, {share:.1%} of the network would have been removed each year, "
+                "which is implausible. If the exports cover different areas or kinds of pipe, "
+                "service lives come out too short: set {key}.",
+                file=old.name,
+                share=share / years,
+                key=old.section.key("keep"),
+            )
         )
     lacking = [
         name for name in _FOR_MODELS if name in new.rows.pipes and name not in old.rows.pipes
     ]
     if lacking and len(removed):
         notes.append(
-            f"{old.name} gives no {' or '.join(lacking)} for its removed pipes, which blurs the "
-            f"forecasts. If it has such a column, name it in {old.section.key('columns')}."
+            tr(
+                "{file} gives no {columns} for its removed pipes, which blurs the forecasts. If "
+                "it has such a column, name it in {key}.",
+                file=old.name,
+                columns=tr("{one} or {other}", one=lacking[0], other=lacking[1])
+                if lacking[1:]
+                else lacking[0],
+                key=old.section.key("columns"),
+            )
         )
     return Remarks.of(notes, alerts=alerts)

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass, field
-from enum import Enum
+from enum import Enum, auto
 
 import numpy as np
 import pandas as pd
@@ -18,12 +18,12 @@ _COMPARED = ("material", "diameter", "worksite", "street", "zone", "from_node", 
 
 
 class Change(Enum):
-    REMOVED = "removed"
-    RELAID = "laid anew under the same id"
-    RENUMBERED = "renumbered"
-    SPLIT = "split"
-    MERGED = "merged"
-    SHORTENED = "shortened"
+    REMOVED = auto()
+    RELAID = auto()  # under the same id
+    RENUMBERED = auto()
+    SPLIT = auto()
+    MERGED = auto()
+    SHORTENED = auto()
 
 
 @dataclass(frozen=True)

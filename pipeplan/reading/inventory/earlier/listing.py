@@ -6,12 +6,31 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from pipeplan.language import marked, tr, tr_n
 from pipeplan.reading.inventory.earlier.export import Export
 from pipeplan.reading.inventory.earlier.fates import Change, Fate
 from pipeplan.reading.inventory.earlier.lineage import Lineage
 from pipeplan.reading.inventory.failures import Log
+from pipeplan.reading.inventory.log_problems import LogProblem
 from pipeplan.remarks import Remarks
 from survival.arrays import Bools
+
+_SURE = {
+    Change.REMOVED: marked("removed since this export"),
+    Change.RELAID: marked("laid anew under the same id since this export"),
+    Change.RENUMBERED: marked("renumbered since this export"),
+    Change.SPLIT: marked("split since this export"),
+    Change.MERGED: marked("merged since this export"),
+    Change.SHORTENED: marked("shortened since this export"),
+}
+_PROBABLE = {
+    Change.REMOVED: marked("probably removed since"),
+    Change.RELAID: marked("probably laid anew under the same id since"),
+    Change.RENUMBERED: marked("probably renumbered since"),
+    Change.SPLIT: marked("probably split since"),
+    Change.MERGED: marked("probably merged since"),
+    Change.SHORTENED: marked("probably shortened since"),
+}
 
 
 def fate_remarks(
@@ -20,7 +39,7 @@ def fate_remarks(
     table, issues = old.rows.table, []
     for change, sure in dict.fromkeys((fate.change, fate.sure) for fate in fates.values()):
         rows = sorted(row for row, one in fates.items() if (one.change, one.sure) == (change, sure))
-        problem = f"{change.value} since this export" if sure else f"probably {change.value} since"
+        problem = tr((_SURE if sure else _PROBABLE)[change])
         actions = [
             _action(fates[row], gone.loc[row] if row in gone.index else None) for row in rows
         ]
@@ -28,37 +47,59 @@ def fate_remarks(
         issues += table.issues(marked, old.section.columns.id, problem, actions)
     count = Counter(fate.change for fate in fates.values())
     notes = [
-        f"Between {old.name} and {new.name}, {len(gone):,} pipe(s) were removed, "
-        f"{gone['length'].sum() / 1000:,.1f} km in all; {count[Change.RENUMBERED]:,} were "
-        f"renumbered, {count[Change.SPLIT]:,} split and {count[Change.MERGED]:,} merged. "
-        "data_issues.csv lists each."
+        tr_n(
+            "Between {old_file} and {new_file}, {n:,} pipe was removed, {km:,.1f} km in all; "
+            "{renumbered:,} were renumbered, {split:,} split and {merged:,} merged. "
+            "data_issues.csv lists each.",
+            "Between {old_file} and {new_file}, {n:,} pipes were removed, {km:,.1f} km in all; "
+            "{renumbered:,} were renumbered, {split:,} split and {merged:,} merged. "
+            "data_issues.csv lists each.",
+            len(gone),
+            old_file=old.name,
+            new_file=new.name,
+            km=gone["length"].sum() / 1000,
+            renumbered=count[Change.RENUMBERED],
+            split=count[Change.SPLIT],
+            merged=count[Change.MERGED],
+        )
     ]
     if doubtful := sum(not fate.sure for fate in fates.values()):
         notes.append(
-            f"What became of {doubtful:,} pipe(s) of {old.name} is a guess among like pipes. "
-            "Exports with the pipes' lines would settle it."
+            tr_n(
+                "What became of {n:,} pipe of {file} is a guess among like pipes. Exports with "
+                "the pipes' lines would settle it.",
+                "What became of {n:,} pipes of {file} is a guess among like pipes. Exports with "
+                "the pipes' lines would settle it.",
+                doubtful,
+                file=old.name,
+            )
         )
     return Remarks.of(notes, issues)
 
 
 def _action(fate: Fate, removed: pd.Series | None) -> str:
     if fate.change is Change.SHORTENED:
-        return "taken as a correction, not a removal"
-    parts = [f"lives on as {', '.join(sorted(fate.heirs))}"] if fate.heirs else []
+        return tr("taken as a correction, not a removal")
+    parts = [tr("lives on as {ids}", ids=", ".join(sorted(fate.heirs)))] if fate.heirs else []
     if removed is not None:
-        what = f'{removed["length"]:.0f} m put back as "{removed["id"]}"'
+        message = (
+            marked('{metres:.0f} m put back as "{id}", removal imputed {day}')
+            if removed["is_imputed"]
+            else marked('{metres:.0f} m put back as "{id}", removed on {day}')
+        )
         day = removed["removed"].date()
-        known = not removed["is_imputed"]
-        parts.append(f"{what}, removed on {day}" if known else f"{what}, removal imputed {day}")
-    return "; ".join(parts) or "left out: it has no length"
+        parts.append(tr(message, metres=removed["length"], id=removed["id"], day=day))
+    if len(parts) > 1:
+        return tr("{one}; {other}", one=parts[0], other=parts[1])
+    return parts[0] if parts else tr("left out: it has no length")
 
 
 def failure_issues(log: Log, lineage: Lineage, moved: Bools) -> Remarks:
     issues = []
     for problem, rows in (
-        ("failure on a pipe since split", moved & lineage.shared),
-        ("failure under an id since changed", moved & ~lineage.shared),
+        (LogProblem.PIPE_SPLIT, moved & lineage.shared),
+        (LogProblem.ID_CHANGED, moved & ~lineage.shared),
     ):
-        actions = [f'put on "{name}"' for name in lineage.ids[rows]]
-        issues += log.table.issues(rows, log.id_column, problem, actions)
+        actions = [tr('put on "{name}"', name=name) for name in lineage.ids[rows]]
+        issues += log.table.issues(rows, log.id_column, tr(problem), actions)
     return Remarks.of(issues=issues)

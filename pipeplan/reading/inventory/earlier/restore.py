@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from pipeplan.case.tables import Pipes
+from pipeplan.language import tr
 from pipeplan.reading.inventory.earlier import checks
 from pipeplan.reading.inventory.earlier.export import Export, read_export
 from pipeplan.reading.inventory.earlier.fates import Change, Fate, trace_fates
@@ -43,7 +44,11 @@ def restore_removed(
     today = Export(section, rows, _export_day(section, rows, last_day))
     exports, remarks = [*older, today], Remarks()
     if section.date is None:
-        note = f"{today.name} is taken to be exported on {today.day}. If not, set pipes.date."
+        note = tr(
+            "{file} is taken to be exported on {day}. If not, set pipes.date.",
+            file=today.name,
+            day=today.day.item(),
+        )
         remarks = Remarks.of([note])
     plane = next((one.rows.lines for one in reversed(exports) if one.rows.lines), None)
     tables = [one.comparable(plane) for one in exports]
