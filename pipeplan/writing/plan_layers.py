@@ -5,6 +5,7 @@ import pandas as pd
 import shapely
 
 from pipeplan.analysis.plan.run_data import RunData
+from pipeplan.language import tr
 from pipeplan.writing.layer import Layer, geopackage
 from pipeplan.writing.qgis_style import Stroke, line_style, style_table
 from pipeplan.writing.report import themes
@@ -61,5 +62,6 @@ def _styles(run: RunData) -> pd.DataFrame:
                 "planned_year", {**pipes, "": Stroke(kept.label, kept.colour, _PIPE)}
             ),
             "jobs": line_style("year", jobs, label=_YEAR_AND_ACTION),
-        }
+        },
+        tr("Coloured by year"),
     )

@@ -4,6 +4,7 @@ import pandas as pd
 import shapely
 
 from pipeplan.analysis.priorities.data import PrioritiesData
+from pipeplan.language import tr
 from pipeplan.writing.files import Writer, bytes_file, csv_file, json_file
 from pipeplan.writing.layer import Layer, geopackage
 from pipeplan.writing.qgis_style import Stroke, line_style, style_table
@@ -40,11 +41,11 @@ def _layer(data: PrioritiesData) -> bytes:
 
 def _style(data: PrioritiesData) -> pd.DataFrame:
     """In the colours of the report's map, whose last shade may be for pipes with no class."""
-    shades = themes.by_priority("Class", data.priorities["priority"]).shades
+    shades = themes.by_priority(data.priorities["priority"]).shades
     values = [*data.summary["classes"][::-1], ""]
     strokes = {
         value: Stroke(shade.label, shade.colour, shade.weight * _MM_A_PIXEL)
         for value, shade in zip(values, shades, strict=False)
     }
-    table = style_table({"priorities": line_style("priority", strokes)})
-    return table.assign(description="Coloured by class of priority")
+    styles = {"priorities": line_style("priority", strokes)}
+    return style_table(styles, tr("Coloured by class of priority"))

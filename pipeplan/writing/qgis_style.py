@@ -17,7 +17,7 @@ class Stroke(NamedTuple):
     width: float
 
 
-def style_table(styles: Mapping[str, str]) -> pd.DataFrame:
+def style_table(styles: Mapping[str, str], description: str) -> pd.DataFrame:
     """The table `layer_styles`, from each layer's QML."""
     rows = [
         {
@@ -29,7 +29,7 @@ def style_table(styles: Mapping[str, str]) -> pd.DataFrame:
             "styleQML": qml,
             "styleSLD": "",
             "useAsDefault": True,
-            "description": "Coloured by year",
+            "description": description,
             "owner": "",
             "ui": "",
             "update_time": "1980-01-01T00:00:00.000Z",

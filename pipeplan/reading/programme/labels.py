@@ -1,4 +1,13 @@
-"""The sheets and headings of `programme.xlsx` that are read back. Its writer uses the same."""
+"""The words of `programme.xlsx` that are read back, in each language. Its writer uses the same.
+
+Workbooks come back years later, so a translation of one of these must never change.
+"""
+
+from collections.abc import Mapping
+from functools import cache
+
+from pipeplan.language import languages, speaking, spoken, tr_in
+from pipeplan.reading.programme.listing import RENEW
 
 JOBS_SHEET = "Worksites"
 RECORD_SHEET = "As issued"
@@ -8,3 +17,34 @@ YEAR, PIPE, JOB, ACTION, HELD = "Year", "Pipe", "Job", "Action", "Edited before"
 WORKSITE, STREET, STREETS, TOTAL = "Worksite", "Street", "Streets", "Total"
 NAMING = (PIPE, JOB, WORKSITE, STREET, STREETS)
 """The headings under which a row may name its pipes, the most precise first."""
+
+Wording = Mapping[str, str]
+"""By label, as one language writes it."""
+
+
+def wording() -> Wording:
+    return _wording(spoken())
+
+
+def every_wording() -> list[Wording]:
+    """English first."""
+    return [_wording(language) for language in languages()]
+
+
+@cache
+def _wording(language: str) -> Wording:
+    with speaking(language):
+        return {
+            JOBS_SHEET: tr_in("workbook, read back: never change", "Worksites"),
+            RECORD_SHEET: tr_in("workbook, read back: never change", "As issued"),
+            YEAR: tr_in("workbook, read back: never change", "Year"),
+            PIPE: tr_in("workbook, read back: never change", "Pipe"),
+            JOB: tr_in("workbook, read back: never change", "Job"),
+            ACTION: tr_in("workbook, read back: never change", "Action"),
+            HELD: tr_in("workbook, read back: never change", "Edited before"),
+            WORKSITE: tr_in("workbook, read back: never change", "Worksite"),
+            STREET: tr_in("workbook, read back: never change", "Street"),
+            STREETS: tr_in("workbook, read back: never change", "Streets"),
+            TOTAL: tr_in("workbook, read back: never change", "Total"),
+            RENEW: tr_in("workbook, read back: never change", "renew"),
+        }

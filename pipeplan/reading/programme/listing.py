@@ -10,12 +10,17 @@ import numpy as np
 import pandas as pd
 
 from pipeplan.csv_text import unguarded
+from pipeplan.language import tr
 from pipeplan.reading.inventory import Inventory
 from pipeplan.reading.tables.table import read_table
 from pipeplan.reading.values.words import match_ids
 
 RENEW = "renew"
 _ROUNDED = re.compile(r"\d([.,]\d+)?E\+\d+")
+
+
+def row_of(file: str, row: int) -> str:
+    return tr("{file} row {row}", file=file, row=row)
 
 
 class Work(NamedTuple):
@@ -33,7 +38,7 @@ class Entry(NamedTuple):
 
     @property
     def place(self) -> str:
-        return f"{self.file} row {self.row}" if self.row else self.file.rstrip(",")
+        return row_of(self.file, self.row) if self.row else self.file.rstrip(",")
 
 
 @dataclass(frozen=True)
@@ -61,15 +66,17 @@ class Listing:
 def read_plain(path: Path, inventory: Inventory) -> Listing:
     """A table with `id` and `year`, such as `programme.csv`, even if a spreadsheet has saved it."""
     table = read_table(path)
-    table.require({"its header, as id": "id", "its header, as year": "year"})
+    table.require({tr("its header, as id"): "id", tr("its header, as year"): "year"})
     written, known = table.text("id").map(unguarded), inventory.pipes["id"].drop_duplicates()
     found = match_ids(known, written)
     rounded = np.array([bool(_ROUNDED.fullmatch(name)) for name in written], dtype=bool)
-    remedy = "Use the file as it was written, or import its id column as text."
-    table.reject(rounded & (found < 0), "id", "was made a number by a spreadsheet", remedy)
+    remedy = tr("Use the file as it was written, or import its id column as text.")
+    table.reject(rounded & (found < 0), "id", tr("was made a number by a spreadsheet"), remedy)
     ids, year = written.mask(found >= 0, known.to_numpy(object)[found]), table.numbers("year")
-    table.reject(~(year >= 1800) | (year % 1 > 0), "year", "is not a year", "Correct it.")
-    table.reject(ids.duplicated(keep=False).to_numpy(), "id", "is listed twice", "Keep one row.")
+    table.reject(~(year >= 1800) | (year % 1 > 0), "year", tr("is not a year"), tr("Correct it."))
+    table.reject(
+        ids.duplicated(keep=False).to_numpy(), "id", tr("is listed twice"), tr("Keep one row.")
+    )
     actions = table.text("action").map(unguarded) if "action" in table else pd.Series("", ids.index)
     rows = zip(ids, year.astype(int).tolist(), actions, ids.index.tolist(), strict=True)
     return Listing(

@@ -9,17 +9,19 @@ from pathlib import Path
 from typing import Any
 
 from pipeplan.errors import InputError
+from pipeplan.language import tr
 from pipeplan.reading.programme import labels
+from pipeplan.reading.programme.listing import row_of
 from pipeplan.reading.tables.archive import open_archive
 from pipeplan.reading.values.cells import as_text, tidy
 from pipeplan.reading.values.words import fold
 
-_READ = {fold(label): label for label in (*labels.NAMING, labels.YEAR, labels.ACTION, labels.HELD)}
+_READ = (*labels.NAMING, labels.YEAR, labels.ACTION, labels.HELD)
 
 
 @dataclass(frozen=True)
 class Row:
-    """`cells` is by heading, and holds only those that are read back and filled."""
+    """`cells` is by English heading, and holds only those that are read back and filled."""
 
     file: str
     number: int
@@ -27,10 +29,14 @@ class Row:
     struck: bool
 
     def error(self, problem: str) -> InputError:
-        return InputError(f"{self}: {problem}")
+        return InputError(tr("{place}: {problem}", place=self, problem=problem))
 
     def __str__(self) -> str:
-        return f"{self.file} row {self.number}"
+        return row_of(self.file, self.number)
+
+
+def sheet_of(file: str, sheet: object) -> str:
+    return tr("{file}, sheet {sheet},", file=file, sheet=sheet)
 
 
 def read_sheets(path: Path) -> dict[str, list[Row] | None]:
@@ -43,13 +49,17 @@ def read_sheets(path: Path) -> dict[str, list[Row] | None]:
             warnings.simplefilter("ignore")  # of features that it would lose if it saved the file
             book = openpyxl.load_workbook(file, read_only=True, data_only=True)
             return {
-                tidy(sheet.title): _rows(f"{path.name}, sheet {sheet.title},", sheet)
+                tidy(sheet.title): _rows(sheet_of(path.name, sheet.title), sheet)
                 for sheet in book.worksheets
             }
     except (zipfile.BadZipFile, zlib.error, EOFError, KeyError, SyntaxError, ValueError) as error:
         raise InputError(
-            f"{path.name} cannot be opened as a workbook ({error}). "
-            "Save it again as .xlsx, with no password."
+            tr(
+                "{file} cannot be opened as a workbook ({error}). Save it again as .xlsx, with no "
+                "password.",
+                file=path.name,
+                error=error,
+            )
         ) from None
 
 
@@ -70,9 +80,17 @@ def _rows(file: str, sheet: Any) -> list[Row] | None:
 
 
 def _header(texts: Iterable[str]) -> dict[int, str]:
-    found = {place: _READ[fold(text)] for place, text in enumerate(texts) if fold(text) in _READ}
-    return found if {labels.PIPE, labels.JOB} & set(found.values()) else {}
+    """In the one language that fits best: a heading in another is a column of the planner's own."""
+    folded, headers = [fold(text) for text in texts], []
+    for wording in labels.every_wording():
+        read = {fold(wording[label]): label for label in _READ}
+        found = {place: read[text] for place, text in enumerate(folded) if text in read}
+        if {labels.PIPE, labels.JOB} & set(found.values()):
+            headers.append(found)
+    return max(headers, key=len, default={})
 
 
 def _is_total(texts: list[str], filled: list[str]) -> bool:
-    return len(filled) == 1 and labels.TOTAL in texts and labels.PIPE not in filled
+    if len(filled) > 1 or labels.PIPE in filled:
+        return False
+    return any(wording[labels.TOTAL] in texts for wording in labels.every_wording())

@@ -10,42 +10,58 @@ from pathlib import Path
 import pandas as pd
 
 from pipeplan.errors import InputError, suggest
+from pipeplan.language import tr
 from pipeplan.reading.inventory import Inventory
 from pipeplan.reading.programme import labels
 from pipeplan.reading.programme.listing import RENEW, Entry, Listing, Work, read_plain
-from pipeplan.reading.programme.sheets import Row, read_sheets
+from pipeplan.reading.programme.sheets import Row, read_sheets, sheet_of
 from pipeplan.reading.values.names import name_key
-from pipeplan.reading.values.words import match_ids
+from pipeplan.reading.values.words import fold, match_ids
 
 _YEAR = re.compile(r"(?:1[89]|2\d)\d\d")
 
 
 def read_programme(path: Path, inventory: Inventory) -> Listing:
-    """A workbook that pipeplan wrote, or any table with `id` and `year`."""
+    """A workbook that pipeplan wrote, in any language, or any table with `id` and `year`."""
     is_workbook = path.suffix.lower() in (".xlsx", ".xlsm") and path.is_file()
     sheets = read_sheets(path) if is_workbook else {}
     years = {int(name): rows for name, rows in sheets.items() if _YEAR.fullmatch(name)}
-    record = sheets.get(labels.RECORD_SHEET)
+    wordings = [
+        one for one in labels.every_wording() if sheets.get(one[labels.RECORD_SHEET]) is not None
+    ]
+    wording = wordings[0] if wordings else labels.wording()
+    record = sheets.get(wording[labels.RECORD_SHEET])
     if record is None and all(rows is None for rows in years.values()):
         return read_plain(path, inventory)
     for name, rows in sheets.items():
-        is_read = _YEAR.fullmatch(name) or (name == labels.JOBS_SHEET and record is not None)
+        is_read = _YEAR.fullmatch(name) or (
+            name == wording[labels.JOBS_SHEET] and record is not None
+        )
         if is_read and rows is None:
             raise InputError(
-                f"{path.name}, sheet {name}, has no header. Copy back its row of headings, with "
-                f'"{labels.JOB}" or "{labels.PIPE}", or delete the sheet.'
+                tr(
+                    "{file}, sheet {sheet}, has no header. Copy back its row of headings, "
+                    'with "{job}" or "{pipe}", or delete the sheet.',
+                    file=path.name,
+                    sheet=name,
+                    job=wording[labels.JOB],
+                    pipe=wording[labels.PIPE],
+                )
             )
     issued = {
-        row.cells[labels.PIPE]: _entry(row) for row in record or () if labels.PIPE in row.cells
+        row.cells[labels.PIPE]: _entry(row, action=row.cells.get(labels.ACTION, RENEW))
+        for row in record or ()
+        if labels.PIPE in row.cells
     }
-    reader = _Reader(path.name, inventory, issued, strict=record is not None)
+    reader = _Reader(path.name, wording, inventory, issued, strict=record is not None)
     by_pipe = reader.year_sheets({year: rows or [] for year, rows in years.items()})
     if record is None:
-        note = (
-            f"{path.name} has no record of the plan as issued, so only its years' sheets are read."
+        note = tr(
+            "{file} has no record of the plan as issued, so only its years' sheets are read.",
+            file=path.name,
         )
         return Listing(by_pipe, notes=(note,))
-    jobs = sheets.get(labels.JOBS_SHEET)
+    jobs = sheets.get(wording[labels.JOBS_SHEET])
     by_job = {} if jobs is None else reader.jobs_sheet(jobs)
     held = frozenset(
         row.cells.get(labels.PIPE, "") for row in record if labels.HELD in row.cells
@@ -54,15 +70,23 @@ def read_programme(path: Path, inventory: Inventory) -> Listing:
 
 
 def _entry(row: Row, sheet_year: int | None = None, action: str = RENEW) -> Entry:
-    """A row that is struck through, or has no year, lists no work."""
+    """A row that is struck through, or has no year, lists no work. `action` is as issued."""
     year, work = row.cells.get(labels.YEAR, str(sheet_year or "")), None
     if year and not row.struck:
         if not _YEAR.fullmatch(year):
             raise row.error(
-                f'"{year}" is not a year. Give one, or empty the cell to strike it out.'
+                tr(
+                    '"{year}" is not a year. Give one, or empty the cell to strike it out.',
+                    year=year,
+                )
             )
-        work = Work(int(year), row.cells.get(labels.ACTION, action))
+        written = row.cells.get(labels.ACTION, action)
+        work = Work(int(year), RENEW if written != action and _is_renewal(written) else written)
     return Entry(work, row.cells.get(labels.JOB, ""), row.file, row.number)
+
+
+def _is_renewal(action: str) -> bool:
+    return any(fold(action) == fold(wording[RENEW]) for wording in labels.every_wording())
 
 
 @dataclass(frozen=True)
@@ -70,6 +94,7 @@ class _Reader:
     """If `strict`, a pipe that is neither in service nor in the record is an error."""
 
     file: str
+    wording: labels.Wording
     inventory: Inventory
     issued: Mapping[str, Entry]
     strict: bool
@@ -94,14 +119,20 @@ class _Reader:
         for row in (row for row in rows if not row.struck):
             job = row.cells.get(labels.JOB, "")
             if job in self._jobs and listed.setdefault(job, row) is not row:
-                raise row.error(f'"{job}" is in row {listed[job].number} too. Keep one row.')
+                raise row.error(
+                    tr(
+                        '"{job}" is in row {row} too. Keep one row.',
+                        job=job,
+                        row=listed[job].number,
+                    )
+                )
             if job not in self._jobs and labels.YEAR not in row.cells:
-                raise row.error("the added row has no year. Give it one, or delete the row.")
+                raise row.error(tr("the added row has no year. Give it one, or delete the row."))
             for pipe in self._jobs.get(job) or self._named(row):
                 entry = _entry(row, action=self._action(pipe) if job in self._jobs else RENEW)
                 if job not in self._jobs or entry.work != self._was(pipe):
                     self._once(entries, pipe, row, entry)
-        sheet = f"{self.file}, sheet {labels.JOBS_SHEET},"
+        sheet = sheet_of(self.file, self.wording[labels.JOBS_SHEET])
         gone = ((job, pipe) for job, own in self._jobs.items() if job not in listed for pipe in own)
         return {pipe: Entry(None, job, sheet, 0) for job, pipe in gone} | entries
 
@@ -111,7 +142,7 @@ class _Reader:
         for job, pipes in self._jobs.items():
             if any(pipe in by_pipe for pipe in pipes) or not any(p in by_job for p in pipes):
                 for pipe in pipes:
-                    sheet = f"{self.file}, sheet {self._year(pipe)},"
+                    sheet = sheet_of(self.file, self._year(pipe))
                     entries.setdefault(pipe, Entry(None, job, sheet, 0))
         for pipe, entry in by_job.items():
             own = entries.get(pipe)
@@ -119,15 +150,26 @@ class _Reader:
                 entries[pipe] = entry
             elif own.work and entry.work not in (None, own.work, self._was(pipe)):
                 raise InputError(
-                    f'{entry.place} and {own.place} give pipe "{pipe}" different years or actions. '
-                    "Edit it on one sheet only, or make the two agree."
+                    tr(
+                        '{first} and {second} give pipe "{pipe}" different years or actions. '
+                        "Edit it on one sheet only, or make the two agree.",
+                        first=entry.place,
+                        second=own.place,
+                        pipe=pipe,
+                    )
                 )
         return entries
 
     def _once(self, entries: dict[str, Entry], pipe: str, row: Row, entry: Entry) -> None:
         earlier = entries.get(pipe)
         if earlier and earlier.work and entry.work and earlier.work != entry.work:
-            raise row.error(f'pipe "{pipe}" is in {earlier.place} too. Keep one of the two rows.')
+            raise row.error(
+                tr(
+                    'pipe "{pipe}" is in {place} too. Keep one of the two rows.',
+                    pipe=pipe,
+                    place=earlier.place,
+                )
+            )
         if entry.work or not earlier:
             entries[pipe] = entry
 
@@ -135,13 +177,20 @@ class _Reader:
         """The pipes of an added row. Only its first name counts, as the row may be a copy."""
         name = next(filter(None, map(row.cells.get, labels.NAMING)), None)
         if name is None:
-            raise row.error(f'the row names nothing. Fill in "{labels.JOB}", or delete the row.')
+            raise row.error(
+                tr(
+                    'the row names nothing. Fill in "{heading}", or delete the row.',
+                    heading=self.wording[labels.JOB],
+                )
+            )
         if pipes := next(filter(None, self._meanings(name)), None):
             return pipes
         choices = self.inventory.active.filter(["id", "worksite", "street"]).to_numpy().ravel()
+        problem = tr(
+            '"{name}" is no job of the plan, and no pipe, worksite or street in service.', name=name
+        )
         raise row.error(
-            f'"{name}" is no job of the plan, and no pipe, worksite or street in service. '
-            f"{suggest(name, dict.fromkeys([*self._jobs, *map(str, choices)]))}"
+            f"{problem} {suggest(name, dict.fromkeys([*self._jobs, *map(str, choices)]))}"
         )
 
     def _meanings(self, name: str) -> Iterator[list[str]]:

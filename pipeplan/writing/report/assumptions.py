@@ -7,22 +7,26 @@ from typing import Any
 import pandas as pd
 
 from pipeplan.analysis.plan.facts import CaseFacts
-from pipeplan.writing.report import words
-from pipeplan.writing.report.blocks import Block, Bullets, Column, Facts, Section, Table, Text
+from pipeplan.language import listed, marked, shown, tr, tr_n
+from pipeplan.writing.report import names, words
+from pipeplan.writing.report.blocks import (
+    Block,
+    Bullets,
+    Column,
+    Facts,
+    Layout,
+    Section,
+    Table,
+    Text,
+)
 
-_PROBLEMS = {
-    "file": Column("File"),
-    "problem": Column("Problem"),
-    "rows": Column("Rows", ",.0f"),
-    "example": Column("For example"),
-}
 _MOST_PROBLEMS = 40
 _PARTS = {
-    "repair": "repair",
-    "unserved_water": "unserved water",
-    "consumers": "consumers' losses",
-    "traffic": "traffic",
-    "other_social": "other social costs",
+    "repair": marked("repair"),
+    "unserved_water": marked("unserved water"),
+    "consumers": marked("consumers' losses"),
+    "traffic": marked("traffic"),
+    "other_social": marked("other social costs"),
 }
 
 
@@ -31,56 +35,108 @@ def assumptions_section(facts: Mapping[str, str], summary: Mapping[str, Any]) ->
         f"{key} = {json.dumps(value, default=str, ensure_ascii=False)}"
         for key, value in summary["overrides"].items()
     )
-    every = {**facts, "Set for this run": "; ".join(settings)}
+    every = {**facts, tr("Case-file settings changed for this run"): "; ".join(settings)}
     blocks: list[Block] = [Facts({label: text for label, text in every.items() if text})]
     if summary["notes"]:
-        blocks.append(Bullets("Notes and warnings", summary["notes"]))
+        blocks.append(Bullets(tr("Notes and warnings"), summary["notes"]))
     inputs = [[name, digest[:16]] for name, digest in summary["inputs"].items()]
-    blocks.append(Table([Column("File"), Column("SHA-256 begins")], inputs, "Input files", True))
-    return Section("assumptions", "Assumptions", blocks)
+    columns = [Column(tr("File")), Column(tr("Fingerprint (start of its SHA-256)"))]
+    blocks.append(Table(columns, inputs, tr("Input files"), True))
+    return Section("assumptions", tr("Assumptions"), blocks)
+
+
+def network_size(pipes: int, length: float) -> dict[str, str]:
+    return {tr("Network"): f"{words.pipes(pipes)}, {words.distance(length)}"}
 
 
 def planning_facts(facts: CaseFacts) -> dict[str, str]:
-    pipes, prices, currency = facts.pipes, facts.prices, facts.currency
-    length, failures = pipes["length"].sum(), f"{facts.failures_used:,}"
+    prices, failures = facts.prices, shown(facts.failures_used, ",")
     if facts.recorded:
-        failures += ", recorded from {} to {}".format(*facts.recorded)
-    renewal = f"{words.money(pipes['renewal_cost'].sum() / length, currency)} a metre on average"
-    if prices.setup:
-        renewal += f", plus {words.money(prices.setup, currency)} to set up each job"
-    parts = [label for part, label in _PARTS.items() if part in prices.failure_parts]
-    failure = f"{words.money(pipes['failure_cost'].mean(), currency)} on the average pipe"
-    leakage = f"{words.money(prices.yearly_leakage, currency)} a year, with nothing renewed"
+        first, last = (pd.Timestamp(day).date() for day in facts.recorded)
+        failures = tr(
+            "{failures}, recorded from {first} to {last}", failures=failures, first=first, last=last
+        )
+    leakage = tr(
+        "{money} a year, with nothing renewed",
+        money=words.money(prices.yearly_leakage, facts.currency),
+    )
+    discount = tr("{rate} a year, above inflation", rate=words.percent(prices.discount_rate))
+    inflation = tr("{rate} a year", rate=words.percent(prices.inflation))
     return {
-        "Network": f"{words.count(len(pipes), 'pipe')}, {words.distance(length)}",
-        "Failures used": failures,
-        "Failure model": words.MODELS.get(facts.model_kind, facts.model_kind),
-        "New pipes": facts.replacement_material or "",
-        "Aim": words.AIMS[facts.objective].capitalize(),
-        "Price of renewal": renewal,
-        "Cost of a failure": failure + (f", for {words.listed(parts)}" if parts else ""),
-        "Cost of leakage": leakage if prices.yearly_leakage else "",
-        "Loss of supply": "Not assessed: the case has no network"
+        **network_size(len(facts.pipes), facts.pipes["length"].sum()),
+        tr("Failures used"): failures,
+        tr("Failure model"): names.model_in_full(facts.model_kind),
+        tr("New pipes"): facts.replacement_material or "",
+        tr("Aim"): words.aim(facts.objective).capitalize(),
+        tr("Price of renewal"): _renewal_price(facts),
+        tr("Cost of a failure"): _failure_cost(facts),
+        tr("Cost of leakage"): leakage if prices.yearly_leakage else "",
+        tr("Loss of supply"): tr("Not assessed: the case has no network")
         if facts.outage_hours is None
-        else f"Each repair shuts a pipe for {facts.outage_hours:g} hours",
-        "Discount rate": f"{100 * prices.discount_rate:g}% a year, above inflation",
-        "Inflation": f"{100 * prices.inflation:g}% a year" if prices.inflation else "",
+        else tr("Each repair shuts a pipe for {hours:g} hours", hours=facts.outage_hours),
+        tr("Discount rate"): discount,
+        tr("Inflation"): inflation if prices.inflation else "",
     }
 
 
-def problems_section(issues: pd.DataFrame, listing: str = "data_issues.csv") -> Section:
-    """`listing` says where every row is."""
+def _renewal_price(facts: CaseFacts) -> str:
+    pipes, setup = facts.pipes, facts.prices.setup
+    price = words.money(pipes["renewal_cost"].sum() / pipes["length"].sum(), facts.currency)
+    if not setup:
+        return tr("{price} a metre on average", price=price)
+    return tr(
+        "{price} a metre on average, plus {setup} to set up each job",
+        price=price,
+        setup=words.money(setup, facts.currency),
+    )
+
+
+def _failure_cost(facts: CaseFacts) -> str:
+    cost = words.money(facts.pipes["failure_cost"].mean(), facts.currency)
+    parts = [tr(label) for part, label in _PARTS.items() if part in facts.prices.failure_parts]
+    if not parts:
+        return tr("{cost} on the average pipe", cost=cost)
+    return tr("{cost} on the average pipe, for {parts}", cost=cost, parts=listed(parts))
+
+
+def problems_section(issues: pd.DataFrame, listing: str | None = "data_issues.csv") -> Section:
+    """`listing` is the file that has every row, if one is written with the report."""
     if issues.empty:
-        return Section("problems", "Data problems", [Text("No row was dropped or changed.")])
+        return Section(
+            "problems", tr("Data problems"), [Text(tr("No row was dropped or changed."))]
+        )
     groups = issues.groupby(["file", "problem"])
     kinds = groups.first().assign(rows=groups.size()).reset_index()
-    shown = kinds.sort_values("rows", ascending=False, kind="stable").head(_MOST_PROBLEMS)
+    first = kinds.sort_values("rows", ascending=False, kind="stable").head(_MOST_PROBLEMS)
     examples = [
-        f"Row {one.row}{f' ({one.id})' if one.id else ''}: {one.action}"
-        for one in shown.itertuples()
+        tr("Row {row}: {action}", row=one.row, action=one.action)
+        if not one.id
+        else tr("Row {row} ({id}): {action}", row=one.row, id=one.id, action=one.action)
+        for one in first.itertuples()
     ]
-    text = f"{words.count(len(issues), 'problem')} in all. Each row is in {listing}."
-    if len(shown) < len(kinds):
-        text += f" These are the {len(shown)} commonest of {len(kinds):,} kinds."
-    table = Table.of(shown.assign(example=examples), _PROBLEMS)
-    return Section("problems", "Data problems", [Text(text), table])
+    sentences = [
+        tr_n("{n:,} problem in all.", "{n:,} problems in all.", len(issues)),
+        tr("Each row is in {file}.", file=listing)
+        if listing
+        else tr("The command pipeplan check lists each row."),
+    ]
+    if len(first) < len(kinds):
+        sentences.append(
+            tr(
+                "These are the {shown} commonest of {kinds:,} kinds.",
+                shown=len(first),
+                kinds=len(kinds),
+            )
+        )
+    text = " ".join(sentences)
+    table = Table.of(first.assign(example=examples), _problems_layout())
+    return Section("problems", tr("Data problems"), [Text(text), table])
+
+
+def _problems_layout() -> Layout:
+    return {
+        "file": Column(tr("File")),
+        "problem": Column(tr("Problem")),
+        "rows": Column(tr("Rows"), ",.0f"),
+        "example": Column(tr("For example")),
+    }

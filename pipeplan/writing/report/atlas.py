@@ -9,8 +9,9 @@ import pandas as pd
 
 from pipeplan.analysis.plan.facts import CaseFacts
 from pipeplan.analysis.plan.run_data import RunData
+from pipeplan.language import tr, tr_n
 from pipeplan.reading.programme.listing import RENEW
-from pipeplan.writing.report import themes, words
+from pipeplan.writing.report import names, themes, words
 from pipeplan.writing.report.blocks import Atlas, Column, Layer, Layout, Section, Table, Text, Theme
 from pipeplan.writing.report.outlines import trace
 
@@ -54,49 +55,64 @@ def map_section(plans: Sequence[MappedPlan], switch: str = "", first: int = 0) -
     ]
     atlas = Atlas(layers, _card(plans[first].facts.currency), metres, switch, first)
     if not atlas.is_drawn:
-        text = (
+        text = tr(
             "The pipes have no geometry, so there is no map. Look up any pipe, street or worksite "
             "to see its risk, its costs and its date."
         )
-        return Section("map", "Pipes", [Text(text), atlas, _likeliest(plans[first], atlas.facts)])
-    return Section("map", "Map", [atlas, *map(Text, _cautions(plans[first], layers[first]))])
+        return Section(
+            "map", tr("Pipes"), [Text(text), atlas, _likeliest(plans[first], atlas.facts)]
+        )
+    return Section("map", tr("Map"), [atlas, *map(Text, _cautions(plans[first], layers[first]))])
 
 
 def _as_shown(pipes: pd.DataFrame) -> pd.DataFrame:
     """The page holds every column for every pipe, so no digit is kept that is not shown."""
-    laid = pipes["laid"].astype(str)
-    shown = pipes.assign(laid=laid.mask(pipes["laid_imputed"], laid + " (estimated)"))
+    laid, guessed = pipes["laid"].astype(str), pipes["laid_imputed"]
+    estimates = {year: tr("{year} (estimated)", year=year) for year in laid[guessed].unique()}
+    pipes = pipes.assign(laid=laid.mask(guessed, laid.map(estimates)))
     if "new_diameter" in pipes:
-        shown["action"] = pipes["action"].mask(pipes["new_diameter"].notna(), _LARGER)
-    if (shown["action"].fillna(RENEW) != RENEW).any():
-        shown["verdict"] = [
-            "Not in the programme" if pd.isna(year) else f"{words.label(action)} in {year:.0f}"
-            for action, year in zip(shown["action"], pipes["year"], strict=True)
+        pipes["action"] = pipes["action"].mask(pipes["new_diameter"].notna(), _LARGER)
+    if (pipes["action"].fillna(RENEW) != RENEW).any():
+        never = tr("Not in the programme")
+        pipes["verdict"] = [
+            never if pd.isna(year) else _verdict(action, int(year))
+            for action, year in zip(pipes["action"], pipes["year"], strict=True)
         ]
-    return shown.drop(columns=["laid_imputed", "last_failure"]).round(_DECIMALS)
+    return pipes.drop(columns=["laid_imputed", "last_failure"]).round(_DECIMALS)
+
+
+def _verdict(action: str, year: int) -> str:
+    if action == RENEW:
+        return tr("Renew in {year}", year=year)
+    if action == _LARGER:
+        return tr("Renew larger in {year}", year=year)
+    return tr("{action} in {year}", action=names.action(action), year=year)
 
 
 def _likeliest(plan: MappedPlan, facts: Layout) -> Table:
     layout = {
-        "id": Column("Pipe"),
-        "street": Column("Street"),
+        "id": Column(tr("Pipe")),
+        "street": Column(tr("Street")),
         **{name: facts[name] for name in _LIKELIEST},
-        "year": Column("Works in", ".0f"),
+        "year": Column(tr("Year of the works"), ".0f"),
     }
-    return Table.of(plan.pipes.nlargest(10, "p_next_year"), layout, "The likeliest to fail")
+    return Table.of(plan.pipes.nlargest(10, "p_next_year"), layout, tr("The likeliest to fail"))
 
 
 def _themes(plan: MappedPlan, plans: Sequence[MappedPlan], reference: MappedPlan) -> list[Theme]:
     """Every plan has the same years in its legend, so that a colour keeps its meaning."""
     spans = [(one.facts.start_year, one.facts.years) for one in plans]
     first, end = min(start for start, _ in spans), max(map(sum, spans))
-    actions = list(dict.fromkeys([RENEW, *(a for one in plans for a in _actions(one))]))
+    actions = {
+        action: tr("Renew larger") if action == _LARGER else names.action(action)
+        for action in [RENEW, *(own for one in plans for own in _actions(one))]
+    }
     found = [
         themes.by_year(plan.pipes, first, end - first),
         themes.by_action(plan.pipes, actions) if len(actions) > 1 else None,
         themes.by_risk(plan.pipes, plan.facts.start_year),
         themes.by_criticality(plan.pipes, reference.pipes, plan.facts.currency),
-        themes.by_priority("Class", plan.pipes["priority"]) if "priority" in plan.pipes else None,
+        themes.by_priority(plan.pipes["priority"]) if "priority" in plan.pipes else None,
         themes.by_change(plan.pipes, reference.pipes, reference.name) if len(plans) > 1 else None,
     ]
     return [theme for theme in found if theme]
@@ -110,10 +126,21 @@ def _caption(plan: MappedPlan) -> str:
     length, action = plan.facts.pipes["length"], plan.pipes["action"]
     is_renewed = action.isin([RENEW, _LARGER])
     renewed, treated = length[is_renewed], length[action.notna() & ~is_renewed]
-    text = f"{words.count(len(renewed), 'pipe')} renewed, {words.distance(renewed.sum())}"
+    text = tr_n(
+        "{n:,} pipe renewed, {length}",
+        "{n:,} pipes renewed, {length}",
+        len(renewed),
+        length=words.distance(renewed.sum()),
+    )
     if not len(treated):
         return text
-    return f"{text}; {len(treated):,} treated, {words.distance(treated.sum())}"
+    return tr_n(
+        "{renewed}; {n:,} treated, {length}",
+        "{renewed}; {n:,} treated, {length}",
+        len(treated),
+        renewed=text,
+        length=words.distance(treated.sum()),
+    )
 
 
 def _cautions(plan: MappedPlan, layer: Layer) -> list[str]:
@@ -121,35 +148,45 @@ def _cautions(plan: MappedPlan, layer: Layer) -> list[str]:
     drawn = layer.outlines.pipe.unique() if layer.outlines else []
     if len(missing := plan.pipes.drop(index=drawn)):
         notes.append(
-            f"Not drawn, for lack of a geometry: {words.count(len(missing), 'pipe')}, "
-            f"{missing['year'].count():,} of them in the plan. The search finds them."
+            tr_n(
+                "Not drawn, for lack of a geometry: {n:,} pipe, {planned:,} of them in the plan. "
+                "The search finds them.",
+                "Not drawn, for lack of a geometry: {n:,} pipes, {planned:,} of them in the plan. "
+                "The search finds them.",
+                len(missing),
+                planned=missing["year"].count(),
+            )
         )
     if plan.facts.geometry and not plan.facts.geometry.own_lines:
         notes.append(
-            "Pipes are not drawn on lines of their own, so several may share a place. The colour "
-            "there is that of the earliest or worst, and a click lists them all."
+            tr(
+                "Pipes are not drawn on lines of their own, so several may share a place. The "
+                "colour there is that of the earliest or worst, and a click lists them all."
+            )
         )
-    if all(theme.name != "Criticality" for theme in layer.themes):
-        notes.append("Criticality is not mapped: with no network, every failure costs the same.")
+    if all(theme.name != tr("Criticality") for theme in layer.themes):
+        notes.append(
+            tr("Criticality is not mapped: with no network, every failure costs the same.")
+        )
     return [" ".join(notes)] if notes else []
 
 
 def _card(currency: str) -> Layout:
     return {
-        "job": Column("Job"),
-        "worksite": Column("Worksite"),
-        "zone": Column("Zone"),
-        "material": Column("Material"),
-        "diameter": Column("Diameter, mm", ",.0f"),
-        "new_diameter": Column("New diameter, mm", ",.0f"),
-        "length": Column("Length, m", ",.1f"),
-        "laid": Column("Laid"),
-        "priority": Column("Class of priority"),
-        "score": Column("Score", ",.1f"),
-        "past_failures": Column("Past failures", ",.0f"),
-        "p_next_year": Column("First-year chance of failing", ".2%"),
-        "failures_per_km": Column("First-year failures per km", ",.2f"),
-        "unserved_share": Column("Demand unserved while shut", ".2%"),
-        "failure_cost": Column(words.in_currency("One failure", currency), ",.0f"),
-        "renewal_cost": Column(words.in_currency("Renewal before set-up", currency), ",.0f"),
+        "job": Column(tr("Job")),
+        "worksite": Column(tr("Worksite")),
+        "zone": Column(tr("Zone")),
+        "material": Column(tr("Material")),
+        "diameter": Column(tr("Diameter, mm"), ",.0f"),
+        "new_diameter": Column(tr("New diameter, mm"), ",.0f"),
+        "length": Column(tr("Length, m"), ",.1f"),
+        "laid": Column(tr("Year laid")),
+        "priority": Column(tr("Class of priority")),
+        "score": Column(tr("Score"), ",.1f"),
+        "past_failures": Column(tr("Past failures"), ",.0f"),
+        "p_next_year": Column(tr("First-year chance of failing"), ".2%"),
+        "failures_per_km": Column(tr("First-year failures per km"), ",.2f"),
+        "unserved_share": Column(tr("Demand unserved while shut"), ".2%"),
+        "failure_cost": Column(words.in_currency(tr("One failure"), currency), ",.0f"),
+        "renewal_cost": Column(words.in_currency(tr("Renewal before set-up"), currency), ",.0f"),
     }

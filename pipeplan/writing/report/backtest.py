@@ -3,7 +3,8 @@
 import pandas as pd
 
 from pipeplan.analysis.plan.facts import CaseFacts
-from pipeplan.writing.report import words
+from pipeplan.language import listed, marked, tr, tr_in
+from pipeplan.writing.report import names, words
 from pipeplan.writing.report.blocks import (
     BLUE,
     GREY,
@@ -12,6 +13,7 @@ from pipeplan.writing.report.blocks import (
     Chart,
     Charts,
     Column,
+    Layout,
     Section,
     Series,
     Table,
@@ -19,18 +21,9 @@ from pipeplan.writing.report.blocks import (
 )
 
 _RANKINGS = {
-    "auto": ("The forecast", BLUE),
-    "past_failures": ("Most past failures per km", ORANGE),
-    "age": ("Oldest first", GREY),
-}
-_SCORES = {
-    "period": Column("Years scored"),
-    "name": Column("Model or rule"),
-    "predicted": Column("Forecast", ",.0f"),
-    "observed": Column("Happened", ",.0f"),
-    "caught_1": Column("On the top 1%", ".0%"),
-    "caught_5": Column("On the top 5%", ".0%"),
-    "caught_10": Column("On the top 10%", ".0%"),
+    "auto": (marked("The forecast"), BLUE),
+    "past_failures": (marked("Most past failures per km"), ORANGE),
+    "age": (marked("Oldest first"), GREY),
 }
 
 
@@ -38,51 +31,78 @@ def backtest_verdict(facts: CaseFacts) -> str:
     """The latest backtest in a sentence."""
     own = facts.backtest[facts.backtest["model"] == "auto"]
     if own.empty:
-        return "The failure forecast was not tested against past years."
+        return tr("The failure forecast was not tested against past years.")
     last = own.iloc[-1]
-    return (
-        f"Tested on {words.period(last['cutoff'], last['years'])} with earlier records alone, the "
-        f"forecast gave {last['predicted']:,.0f} failures where {last['observed']:,.0f} happened, "
-        f"and {last['caught_10']:.0%} of them struck the tenth of the network it ranked riskiest."
+    return tr(
+        "Tested on {period} with earlier records alone, the forecast gave {forecast:,.0f} "
+        "failures where {real:,.0f} happened, and {share:.0%} of them struck the tenth of the "
+        "network it ranked riskiest.",
+        period=words.period(last["cutoff"], last["years"]),
+        forecast=last["predicted"],
+        real=last["observed"],
+        share=last["caught_10"],
     )
 
 
 def backtest_section(facts: CaseFacts) -> Section:
     scores, verdict = facts.backtest, backtest_verdict(facts)
+    title = tr("Test on past years")
     if not (scores["model"] == "auto").any():
-        why = (
-            "A plan comes with a backtest when its model is chosen automatically, from enough "
-            "years of failures. For a model named in the case, pipeplan forecast makes one."
+        why = tr(
+            "A plan comes with such a test when its model is chosen automatically, from enough "
+            "years of failures. For a model named in the case, the command pipeplan forecast makes "
+            "one."
         )
-        return Section("backtest", "Backtest", [Text(f"{verdict} {why}")])
+        return Section("backtest", title, [Text(f"{verdict} {why}")])
     scores = scores.assign(
         period=list(map(words.period, scores["cutoff"], scores["years"])),
-        name=[_RANKINGS.get(model, (model,))[0] for model in scores["model"]],
+        name=[
+            tr(_RANKINGS[model][0]) if model in _RANKINGS else names.model(model)
+            for model in scores["model"]
+        ],
     )
-    taken = [f"“{kind}”" for kind in scores["chosen"][scores["model"] == "auto"].unique()]
-    method = (
+    taken = scores["chosen"][scores["model"] == "auto"].unique()
+    method = tr(
         "Each test hides the later records, then chooses and fits a model afresh. The tests chose "
-        f"{words.listed(taken)}; with all the records, the choice is “{facts.model_kind}”."
+        "{tested}; with all the records, the choice is {chosen}.",
+        tested=listed([words.quoted(names.model(kind)) for kind in taken]),
+        chosen=words.quoted(names.model(facts.model_kind)),
     )
-    table = Table.of(scores, _SCORES, "Every model's scores", folded=True)
-    return Section("backtest", "Backtest", [Text(verdict), _charts(scores), Text(method), table])
+    table = Table.of(scores, _scores_layout(), tr("Every model's scores"), folded=True)
+    return Section("backtest", title, [Text(verdict), _charts(scores), Text(method), table])
 
 
 def _charts(scores: pd.DataFrame) -> Charts:
     rows = {model: scores[scores["model"] == model] for model in _RANKINGS}
     caught = [
-        Series(name, rows[model]["period"], rows[model]["caught_10"], "bar", colour)
+        Series(tr(name), rows[model]["period"], rows[model]["caught_10"], "bar", colour)
         for model, (name, colour) in _RANKINGS.items()
     ]
     own = rows["auto"]
     totals = [
-        Series("Forecast", own["period"], own["predicted"], "bar", BLUE),
-        Series("Happened", own["period"], own["observed"], "bar", INK),
+        Series(tr_in("failures", "Forecast"), own["period"], own["predicted"], "bar", BLUE),
+        Series(tr("Happened"), own["period"], own["observed"], "bar", INK),
     ]
-    share = "Share of failures on the 10% of length ranked first; chance gives 10%"
+    share = tr("Share of failures on the 10% of length ranked first; chance gives 10%")
     return Charts(
         [
-            Chart("Did it find the right pipes?", share, caught, ".0%", "grouped"),
-            Chart("Did it get the number right?", "Failures", totals, kind="grouped"),
+            Chart(tr("Did it find the right pipes?"), share, caught, ".0%", "grouped"),
+            Chart(tr("Did it get the number right?"), tr("Failures"), totals, kind="grouped"),
         ]
     )
+
+
+def _scores_layout() -> Layout:
+    return {
+        "period": Column(tr("Years scored")),
+        "name": Column(tr("Model or rule")),
+        "predicted": Column(tr_in("failures", "Forecast"), ",.0f"),
+        "observed": Column(tr("Happened"), ",.0f"),
+        "caught_1": _on_the_top(0.01),
+        "caught_5": _on_the_top(0.05),
+        "caught_10": _on_the_top(0.1),
+    }
+
+
+def _on_the_top(share: float) -> Column:
+    return Column(tr("Failures on the riskiest {share:.0%}", share=share), ".0%")

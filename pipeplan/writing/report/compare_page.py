@@ -11,6 +11,7 @@ from pipeplan.analysis.plan.margins import margins
 from pipeplan.analysis.plan.run_data import RunData
 from pipeplan.analysis.variants.tables import VariantTables
 from pipeplan.case.root import BASE
+from pipeplan.language import listed, tr, tr_in, tr_n
 from pipeplan.writing.headline import Summary, against_rule, unclaimed
 from pipeplan.writing.report import words
 from pipeplan.writing.report.assumptions import (
@@ -25,6 +26,7 @@ from pipeplan.writing.report.blocks import (
     Chart,
     Charts,
     Column,
+    Layout,
     Lead,
     Page,
     Section,
@@ -35,38 +37,9 @@ from pipeplan.writing.report.blocks import (
     lines,
 )
 from pipeplan.writing.report.run.lead import run_lead
-from pipeplan.writing.report.variants import plan_figure, unfinished, variants_page
+from pipeplan.writing.report.variants import plan_figure, proofs, unfinished, variants_page
 from pipeplan.writing.report.worksites import plans_section
 
-_FIGURES = {
-    "scenario": Column("Scenario"),
-    "budget": Column("Budget a year", ",.0f"),
-    "spend": Column("Works", ",.0f"),
-    "length_renewed": Column("Renewed, m", ",.0f"),
-    "worksites": Column("Worksites", ",.0f"),
-    "expected_failures": Column("Failures", ",.1f"),
-    "unserved_m3": Column("Unserved, m³", ",.0f"),
-    "expected_cost": Column("Long-run cost", ",.0f"),
-    "gap": Column("Proven within", ".2%"),
-}
-_DIFFERENCES = {
-    "scenario": Column("Scenario"),
-    "changes": Column("What it sets"),
-    "extra_spend": Column("Works", "+z,.0f"),
-    "extra_failures": Column("Failures", "+z,.1f"),
-    "extra_cost": Column("Long-run cost", "+z,.0f"),
-    "worksites_added": Column("Worksites added", ",.0f"),
-    "worksites_dropped": Column("Dropped", ",.0f"),
-    "worksites_earlier": Column("Earlier", ",.0f"),
-    "worksites_later": Column("Later", ",.0f"),
-    "worksites_altered": Column("Altered", ",.0f"),
-}
-_MARGINS = {
-    "scenario": Column("Scenario"),
-    "rival": Column("Closest rule of thumb"),
-    "saving_at_equal_spend": Column("Long-run saving on it", "z,.0f"),
-    "failures_avoided_at_equal_spend": Column("Fewer failures", "z,.1f"),
-}
 _MOST_TOLD = 4
 
 
@@ -75,16 +48,20 @@ def compare_page(tables: VariantTables, runs: Mapping[str, RunData]) -> Page:
     name, first = next(iter(runs.items()))
     plans = [_mapped(scenario, run, first.facts) for scenario, run in runs.items()]
     headings = {scenario: scenario for scenario in runs}
-    described = {"Scenario described": f"{name}. Each has its own report, in its folder"}
+    described = {
+        tr("Scenario described"): tr("{name}. Each has its own report, in its folder", name=name)
+    }
     sections = [
         _scenarios_section(tables),
-        map_section(plans, "Scenario"),
+        map_section(plans, tr("Scenario")),
         plans_section(tables.worksites, headings, first.facts, "comparison_worksites.csv"),
         backtest_section(first.facts),
         assumptions_section(described | planning_facts(first.facts), tables.summary),
-        problems_section(first.data_issues, f"data_issues.csv in the folder of {name}"),
+        problems_section(
+            first.data_issues, tr("data_issues.csv in the folder of {name}", name=name)
+        ),
     ]
-    subject = f"{words.count(len(tables.table), 'scenario')} side by side"
+    subject = tr_n("{n:,} scenario side by side", "{n:,} scenarios side by side", len(tables.table))
     return variants_page(tables, subject, _lead(tables, runs), sections)
 
 
@@ -97,23 +74,32 @@ def _mapped(name: str, run: RunData, reference: CaseFacts) -> MappedPlan:
 def _lead(tables: VariantTables, runs: Mapping[str, RunData]) -> Lead:
     table, currency = tables.table, tables.summary["currency"]
     name, run = next(iter(runs.items()))
-    warnings = unfinished(table, [f"“{name}”" for name in table["scenario"]])
+    warnings = unfinished(table, [words.quoted(name) for name in table["scenario"]])
     if len(runs) == 1:
         own = run_lead(run)
-        headline = f"Scenario “{name}”: {own.headline}"
+        headline = tr("Scenario “{name}”: {headline}", name=name, headline=own.headline)
         return replace(own, headline=headline, warnings=[*warnings, *own.warnings])
     planned = table.dropna(subset="spend")
     told = planned.head(_MOST_TOLD)
     findings = [_told(row, runs[row.scenario].summary) for row in told.itertuples()]
     if len(told) < len(planned):
-        findings.append(f"The tables below have {len(planned) - len(told)} more.")
+        findings.append(
+            tr_n(
+                "The tables below have {n} more.",
+                "The tables below have {n} more.",
+                len(planned) - len(told),
+            )
+        )
     figures = [
-        plan_figure(words.money(row.spend, currency), f"on works in “{row.scenario}”", row)
+        plan_figure(
+            words.money(row.spend, currency),
+            tr("on works in “{scenario}”", scenario=row.scenario),
+            row,
+        )
         for row in told.itertuples()
     ]
-    sure = (
-        f"Each plan's benefit is proven within {planned['gap'].max():.2%} of the best possible. "
-        f"{run.summary['simulation']['leaves_out']} {backtest_verdict(run.facts)}"
+    sure = " ".join(
+        [proofs(planned), run.summary["simulation"]["leaves_out"], backtest_verdict(run.facts)]
     )
     return Lead(_headline(table), findings, sure, figures, warnings)
 
@@ -122,28 +108,51 @@ def _headline(table: pd.DataFrame) -> str:
     """Only plans made on the same prices, risks and years are ranked."""
     alike = table[table["same_assumptions"].fillna(False).astype(bool)].set_index("scenario")
     if len(alike) < 2:
-        return f"{table['spend'].count()} plans, side by side"
-    among = "" if len(alike) == table["spend"].count() else ", on base's assumptions"
+        return tr("{plans} plans, side by side", plans=table["spend"].count())
     costs, failures = alike["expected_cost"].round(), alike["expected_failures"].round(1)
     cheapest, safest = (
-        words.listed([f"“{name}”" for name in figure.index[figure == figure.min()]])
+        listed([words.quoted(name) for name in figure.index[figure == figure.min()]])
         for figure in (costs, failures)
     )
+    all_alike = len(alike) == table["spend"].count()
     if cheapest == safest:
-        return f"Lowest long-run cost and fewest failures{among}: {safest}"
-    return f"Lowest long-run cost{among}: {cheapest}. Fewest failures: {safest}"
+        return (
+            tr("Lowest long-run cost and fewest failures: {best}", best=safest)
+            if all_alike
+            else tr(
+                "Lowest long-run cost and fewest failures, on base's assumptions: {best}",
+                best=safest,
+            )
+        )
+    best = {"cheapest": cheapest, "safest": safest}
+    return (
+        tr("Lowest long-run cost: {cheapest}. Fewest failures: {safest}", **best)
+        if all_alike
+        else tr(
+            "Lowest long-run cost, on base's assumptions: {cheapest}. Fewest failures: {safest}",
+            **best,
+        )
+    )
 
 
 def _told(row: Any, summary: Summary) -> str:
-    opening = f"“{row.scenario}” aims at {words.AIMS[row.objective]}"
+    own = {"scenario": row.scenario, "aim": words.aim(row.objective)}
     has_base = pd.notna(row.same_assumptions)
-    if has_base and not row.same_assumptions:
-        opening = f"{opening}, but its prices, risks or years differ from base's"
-    sentences = [f"{opening}."]
+    sentences = [
+        tr("“{scenario}” aims at {aim}, but its prices, risks or years differ from base's.", **own)
+        if has_base and not row.same_assumptions
+        else tr("“{scenario}” aims at {aim}.", **own)
+    ]
     if has_base and row.same_assumptions and row.scenario != BASE:
         difference = words.difference(row.extra_cost, row.extra_failures, summary)
         spend = words.money(row.spend - row.extra_spend, summary["currency"])
-        sentences.append(f"Against base, which spends {spend}, it {difference}.")
+        sentences.append(
+            tr(
+                "Against base, which spends {spend}, it {difference}.",
+                spend=spend,
+                difference=difference,
+            )
+        )
     if row.spend:
         sentences += [against_rule(closest, summary) for closest in margins(summary)[:1]]
         sentences += unclaimed(summary)
@@ -159,20 +168,73 @@ def _scenarios_section(tables: VariantTables) -> Section:
     saving = Series("", names, planned["saving"], "bar", inks)
     years = list(tables.years.groupby("scenario", sort=False))
     net = words.against_idle(tables.summary)
-    spread = "Expected; the whiskers hold nine futures in ten"
+    spread = tr("Expected; the whiskers hold nine futures in ten")
     charts = [
-        Chart("Long-run saving", net, [saving], kind="ranking"),
-        Chart("Failures during the programme", spread, [failures], kind="ranking"),
-        Chart("Works", f"{currency or 'Money'} a year", lines(years, "year", "spend")),
-        Chart("Failures", "Expected a year", lines(years, "year", "expected_failures"), ",.1f"),
+        Chart(tr("Long-run saving"), net, [saving], kind="ranking"),
+        Chart(tr("Failures during the programme"), spread, [failures], kind="ranking"),
+        Chart(tr("Works"), words.a_year(currency), lines(years, "year", "spend")),
+        Chart(
+            tr("Failures"), tr("Expected a year"), lines(years, "year", "expected_failures"), ",.1f"
+        ),
     ]
-    blocks: list[Block] = [Charts(charts), Table.of(table, _FIGURES), Text(words.LONG_RUN)]
+    blocks: list[Block] = [
+        Charts(charts),
+        Table.of(table, _figures_layout()),
+        Text(tr(words.LONG_RUN)),
+    ]
     if len(rivalled := table.dropna(subset="rival")):
-        rivalled = rivalled.assign(rival=rivalled["rival"].map(words.RULES))
-        blocks.append(Table.of(rivalled, _MARGINS, "Against the usual rules, at equal spend"))
+        rivalled = rivalled.assign(rival=rivalled["rival"].map(words.baseline))
+        blocks.append(
+            Table.of(rivalled, _margins_layout(), tr("Against the usual rules, at equal spend"))
+        )
     if len(table) > 1:
-        blocks.append(Table.of(table[1:], _DIFFERENCES, "Against base"))
+        blocks.append(Table.of(table[1:], _differences_layout(), tr("Against base")))
     if len(unlike := table["scenario"][~table["same_assumptions"].fillna(True).astype(bool)]):
-        named = words.listed([f"“{name}”" for name in unlike])
-        blocks.append(Text(f"For {named}, differences also come from prices, risks or years."))
-    return Section("scenarios", "Scenarios", blocks)
+        named = listed([words.quoted(name) for name in unlike])
+        blocks.append(
+            Text(
+                tr(
+                    "For {scenarios}, differences also come from prices, risks or years.",
+                    scenarios=named,
+                )
+            )
+        )
+    return Section("scenarios", tr("Scenarios"), blocks)
+
+
+def _figures_layout() -> Layout:
+    return {
+        "scenario": Column(tr("Scenario")),
+        "budget": Column(tr("Budget a year"), ",.0f"),
+        "spend": Column(tr("Works"), ",.0f"),
+        "length_renewed": Column(tr("Renewed, m"), ",.0f"),
+        "worksites": Column(tr("Worksites"), ",.0f"),
+        "expected_failures": Column(tr("Failures"), ",.1f"),
+        "unserved_m3": Column(tr("Unserved water, m³"), ",.0f"),
+        "expected_cost": Column(tr("Long-run cost"), ",.0f"),
+        "gap": Column(tr("Proven this near the best"), ".2%"),
+    }
+
+
+def _differences_layout() -> Layout:
+    return {
+        "scenario": Column(tr("Scenario")),
+        "changes": Column(tr("What it changes in the case file")),
+        "extra_spend": Column(tr("Works"), "+z,.0f"),
+        "extra_failures": Column(tr("Failures"), "+z,.1f"),
+        "extra_cost": Column(tr("Long-run cost"), "+z,.0f"),
+        "worksites_added": Column(tr("Worksites added"), ",.0f"),
+        "worksites_dropped": Column(tr_in("worksites", "Dropped"), ",.0f"),
+        "worksites_earlier": Column(tr_in("worksites", "Earlier"), ",.0f"),
+        "worksites_later": Column(tr_in("worksites", "Later"), ",.0f"),
+        "worksites_altered": Column(tr_in("worksites", "Altered"), ",.0f"),
+    }
+
+
+def _margins_layout() -> Layout:
+    return {
+        "scenario": Column(tr("Scenario")),
+        "rival": Column(tr("Closest rule of thumb")),
+        "saving_at_equal_spend": Column(tr("Long-run saving on it"), "z,.0f"),
+        "failures_avoided_at_equal_spend": Column(tr("Fewer failures"), "z,.1f"),
+    }

@@ -9,6 +9,7 @@ import pandas as pd
 
 from pipeplan.analysis.plan.facts import CaseFacts
 from pipeplan.analysis.variants.tables import VariantTables
+from pipeplan.language import marked, shown, tr, tr_n
 from pipeplan.writing.report import words
 from pipeplan.writing.report.assumptions import (
     assumptions_section,
@@ -22,6 +23,7 @@ from pipeplan.writing.report.blocks import (
     Chart,
     Charts,
     Column,
+    Layout,
     Lead,
     Page,
     Section,
@@ -29,30 +31,29 @@ from pipeplan.writing.report.blocks import (
     Table,
     Text,
 )
-from pipeplan.writing.report.variants import plan_figure, unfinished, variants_page
+from pipeplan.writing.report.variants import plan_figure, proofs, unfinished, variants_page
 from pipeplan.writing.report.worksites import plans_section
-from pipeplan.writing.text.variants import BENEFIT_UNITS
 
-_LASTING = "Kept up for good, against never renewing:"
 _NEARLY_ALL = 0.9
 _MOST_COLUMNS = 6
-_GAINS = {
-    "cost": "saving",
-    "failures": "cut in failures",
-    "unserved": "cut in unserved water",
-    "priority": "urgent length",
-    "score": "urgent length",
+_URGENT = marked("{budget} a year gives {share:.0%} of the urgent length that {largest} gives")
+_ENOUGH = {
+    "cost": marked("{budget} a year gives {share:.0%} of the saving that {largest} gives"),
+    "failures": marked(
+        "{budget} a year gives {share:.0%} of the cut in failures that {largest} gives"
+    ),
+    "unserved": marked(
+        "{budget} a year gives {share:.0%} of the cut in unserved water that {largest} gives"
+    ),
+    "priority": _URGENT,
+    "score": _URGENT,
 }
-_FIGURES = {
-    "budget": Column("Budget a year", ",.0f"),
-    "spend": Column("Works", ",.0f"),
-    "length_renewed": Column("Renewed, m", ",.0f"),
-    "length_treated": Column("Treated, m", ",.0f"),
-    "expected_failures": Column("Failures", ",.1f"),
-    "unserved_m3": Column("Unserved, m³", ",.0f"),
-    "saving": Column("Long-run saving", "z,.0f"),
-    "step": Column("This step buys", "z,.0f"),
-    "gap": Column("Proven within", ".2%"),
+_STEPS = {
+    "cost": marked("the money saved, net of the works"),
+    "failures": marked("the failures avoided"),
+    "unserved": marked("the m³ of unserved water avoided"),
+    "priority": marked("the metres renewed, weighted by class and by how soon"),
+    "score": marked("the metres renewed, weighted by score and by how soon"),
 }
 
 
@@ -74,18 +75,18 @@ def frontier_page(tables: VariantTables, plans: BudgetPlans) -> Page:
     planned = tables.table.dropna(subset="spend").reset_index(drop=True)
     is_own = np.isclose(planned["budget"], plans.own_budget)
     own, facts = planned[is_own], plans.facts
-    headings = {name: f"At {float(name):,.0f}" for name in plans.renewals}
+    headings = {name: tr("At {budget:,.0f}", budget=float(name)) for name in plans.renewals}
     if len(headings) > _MOST_COLUMNS:
         headings = {name: headings[name] for name in np.array(list(headings))[is_own]}
     sections = [
         _curves_section(tables, own, lasting=plans.lasting),
-        map_section(_mapped(plans), "Budget a year", int(is_own.argmax())),
+        map_section(_mapped(plans), tr("Budget a year"), int(is_own.argmax())),
         plans_section(tables.worksites, headings, facts, "frontier_worksites.csv"),
         backtest_section(facts),
         assumptions_section(planning_facts(facts), tables.summary),
-        problems_section(plans.data_issues, "what pipeplan check writes"),
+        problems_section(plans.data_issues, None),
     ]
-    subject = f"what each budget buys, scenario {tables.summary['scenario']}"
+    subject = tr("what each budget buys, scenario {scenario}", scenario=tables.summary["scenario"])
     return variants_page(tables, subject, _lead(tables, plans, planned, own), sections)
 
 
@@ -93,17 +94,28 @@ def _mapped(plans: BudgetPlans) -> list[MappedPlan]:
     facts, pipes = plans.facts, plans.facts.pipes.copy()
     years = {float(name): pipes["id"].map(one["year"]) for name, one in plans.renewals.items()}
     chosen = pd.DataFrame(years).notna()
-    times, least = chosen.sum(axis=1), chosen.idxmax(axis=1).map("{:,.0f}".format)
-    told = "Chosen at " + times.astype(str) + f" of {len(years)} budgets, the lowest being "
-    pipes["reason"] = (told + least + " a year.").where(times > 0, "Chosen at no budget tried.")
+    choices = list(zip(chosen.sum(axis=1).tolist(), chosen.idxmax(axis=1).tolist(), strict=True))
+    reasons = {choice: _reason(*choice, len(years)) for choice in set(choices)}
+    pipes["reason"] = [reasons[choice] for choice in choices]
     return [
         MappedPlan(
-            f"{float(name):,.0f} {facts.currency}".rstrip(),
+            f"{shown(float(name), ',.0f')} {facts.currency}".rstrip(),
             facts,
             pipes.join(one[["year", "action"]], on="id"),
         )
         for name, one in plans.renewals.items()
     ]
+
+
+def _reason(times: int, lowest: float, budgets: int) -> str:
+    if not times:
+        return tr("Chosen at no budget tried.")
+    return tr(
+        "Chosen at {times} of {budgets} budgets, the lowest being {lowest:,.0f} a year.",
+        times=times,
+        budgets=budgets,
+        lowest=lowest,
+    )
 
 
 def _lead(
@@ -113,71 +125,93 @@ def _lead(
     enough = planned[planned["benefit"] >= min(_NEARLY_ALL * best, best)].iloc[0]
     top, budget = planned.iloc[-1], words.money(enough["budget"], currency)
     if not planned["worksites"].any():
-        headline = "No budget tried leads to any renewal"
+        headline = tr("No budget tried leads to any renewal")
     elif best <= 0 or len(planned) == 1:
-        headline = f"What {words.count(len(planned), 'budget')} would buy"
+        headline = tr_n("What {n:,} budget would buy", "What {n:,} budgets would buy", len(planned))
     elif enough["budget"] == top["budget"]:
-        headline = f"More budget still buys more, up to the largest tried: {budget} a year"
+        headline = tr(
+            "More budget still buys more, up to the largest tried: {budget} a year", budget=budget
+        )
     else:
-        headline = (
-            f"{budget} a year gives {enough['benefit'] / best:.0%} of the "
-            f"{_GAINS[tables.summary['objective']]} that {words.amount(top['budget'])} gives"
+        share, largest = enough["benefit"] / best, words.amount(top["budget"])
+        headline = tr(
+            _ENOUGH[tables.summary["objective"]], budget=budget, share=share, largest=largest
         )
     rows = pd.concat([planned[:1], own, planned[-1:]]).drop_duplicates("budget")
     told = [_told(row, tables.summary) for row in rows.itertuples()]
-    sure = (
-        f"Each plan's benefit is proven within {planned['gap'].max():.1%} of the "
-        "best possible. Failures are expected values, and carry any error in the model. "
-        + backtest_verdict(plans.facts)
-    )
+    caution = tr("Failures are expected values, and carry any error in the model.")
+    sure = f"{proofs(planned)} {caution} {backtest_verdict(plans.facts)}"
+    present = tr("{currency} a year, the present budget", currency=currency)
+    other = tr("{currency} a year", currency=currency)
     figures = [
         plan_figure(
-            words.amount(row.budget),
-            f"{currency} a year{', the present budget' * (row.Index in own.index)}".lstrip(),
-            row,
+            words.amount(row.budget), (present if row.Index in own.index else other).lstrip(), row
         )
         for row in rows.itertuples()
     ]
     names = [words.money(one, currency) for one in tables.table["budget"]]
-    aim = f"Each budget is spent for {words.AIMS[tables.summary['objective']]}. " + (
-        _LASTING if plans.lasting else "Against doing no works in these years:"
+    aim = tr("Each budget is spent for {aim}.", aim=words.aim(tables.summary["objective"]))
+    against = (
+        tr("Kept up for good, against never renewing:")
+        if plans.lasting
+        else tr("Against doing no works in these years:")
     )
-    return Lead(headline, [aim, *told], sure, figures, unfinished(tables.table, names))
+    return Lead(
+        headline, [f"{aim} {against}", *told], sure, figures, unfinished(tables.table, names)
+    )
 
 
 def _told(row: Any, summary: Mapping[str, Any]) -> str:
-    opening = f"At {words.money(row.budget, summary['currency'])} a year, the plan"
+    budget = words.money(row.budget, summary["currency"])
     if not row.worksites:
-        return f"{opening} renews nothing in these years."
-    return f"{opening} {words.difference(-row.saving, -row.failures_avoided, summary)}."
+        return tr("At {budget} a year, the plan renews nothing in these years.", budget=budget)
+    difference = words.difference(-row.saving, -row.failures_avoided, summary)
+    return tr("At {budget} a year, the plan {difference}.", budget=budget, difference=difference)
 
 
 def _curves_section(tables: VariantTables, own: pd.DataFrame, *, lasting: bool) -> Section:
     table, currency, aim = tables.table, tables.summary["currency"], tables.summary["objective"]
-    planned, axis = table.dropna(subset="spend"), words.in_currency("Budget a year", currency)
+    planned, axis = table.dropna(subset="spend"), words.in_currency(tr("Budget a year"), currency)
 
     def curve(column: str, title: str, unit: str) -> Chart:
-        series = [Series("Budgets tried", planned["budget"], planned[column], "dots")]
+        series = [Series(tr("Budgets tried"), planned["budget"], planned[column], "dots")]
         if len(own):
-            series.append(Series("Present budget", own["budget"], own[column], "dots", VERMILION))
+            series.append(
+                Series(tr("Present budget"), own["budget"], own[column], "dots", VERMILION)
+            )
         return Chart(title, unit, series, kind="amounts", x_title=axis)
 
-    never = words.in_currency("Against never renewing, net of the works", currency)
+    never = words.in_currency(tr("Against never renewing, net of the works"), currency)
     net = never if lasting else words.against_idle(tables.summary)
     charts = [
-        curve("saving", "Long-run saving", net),
-        curve("expected_failures", "Failures", "Expected during the programme"),
-        curve("spend", "Works", words.in_currency("Spent during the programme", currency)),
-        curve("unserved_m3", "Unserved water", "m³ expected during the programme")
+        curve("saving", tr("Long-run saving"), net),
+        curve("expected_failures", tr("Failures"), tr("Expected during the programme")),
+        curve("spend", tr("Works"), words.in_currency(tr("Spent during the programme"), currency)),
+        curve("unserved_m3", tr("Unserved water"), tr("m³ expected during the programme"))
         if planned["unserved_m3"].notna().any()
-        else curve("length_renewed", "Length renewed", "Metres during the programme"),
+        else curve("length_renewed", tr("Length renewed"), tr("Metres during the programme")),
     ]
-    step = f"{currency} {BENEFIT_UNITS[aim]}".lstrip() if aim == "cost" else BENEFIT_UNITS[aim]
-    slack = (table["benefit_bound"] - table["benefit"]).max()
-    text = (
-        f"A step is what a budget adds to the one before: {step}. The plans are not proven exactly "
-        f"best, so a step may be off by up to {slack:,.0f}. {words.LONG_RUN}"
+    text = tr(
+        "A step is what a budget adds to the one before: {gain}. The plans are not proven exactly "
+        "best, so a step may be off by up to {slack:,.0f}.",
+        gain=tr(_STEPS[aim]),
+        slack=(table["benefit_bound"] - table["benefit"]).max(),
     )
-    layout = _FIGURES | ({} if aim == "cost" else {"step": Column("This step buys", "z,.1f")})
+    text += " " + tr(words.LONG_RUN)
+    layout = _figures_layout(step="z,.0f" if aim == "cost" else "z,.1f")
     figures = Table.of(table.assign(step=planned["benefit"].diff()), layout)
-    return Section("frontier", "Budget frontier", [Charts(charts), figures, Text(text)])
+    return Section("frontier", tr("What each budget buys"), [Charts(charts), figures, Text(text)])
+
+
+def _figures_layout(step: str) -> Layout:
+    return {
+        "budget": Column(tr("Budget a year"), ",.0f"),
+        "spend": Column(tr("Works"), ",.0f"),
+        "length_renewed": Column(tr("Renewed, m"), ",.0f"),
+        "length_treated": Column(tr("Treated, m"), ",.0f"),
+        "expected_failures": Column(tr("Failures"), ",.1f"),
+        "unserved_m3": Column(tr("Unserved water, m³"), ",.0f"),
+        "saving": Column(tr("Long-run saving"), "z,.0f"),
+        "step": Column(tr("This step buys"), step),
+        "gap": Column(tr("Proven this near the best"), ".2%"),
+    }

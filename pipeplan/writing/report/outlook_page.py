@@ -6,8 +6,9 @@ from typing import Any
 import pandas as pd
 
 from pipeplan.analysis.outlook.data import NEAR_YEARS, OutlookData
-from pipeplan.writing.report import words
-from pipeplan.writing.report.assumptions import assumptions_section, problems_section
+from pipeplan.language import marked, shown, tr, tr_in, tr_n
+from pipeplan.writing.report import names, words
+from pipeplan.writing.report.assumptions import assumptions_section, network_size, problems_section
 from pipeplan.writing.report.blocks import (
     INK,
     VERMILION,
@@ -15,6 +16,7 @@ from pipeplan.writing.report.blocks import (
     Charts,
     Column,
     Figure,
+    Layout,
     Lead,
     Page,
     Section,
@@ -27,18 +29,7 @@ from pipeplan.writing.report.blocks import (
 from pipeplan.writing.report.service_life import service_life_section
 from pipeplan.writing.text.need import better_strategies
 
-_STRATEGIES = {
-    "strategy": Column("Strategy"),
-    "description": Column("What it does"),
-    "mean_renewal_rate": Column("Mean rate", ".2%"),
-    "peak_renewal_rate": Column("Peak rate", ".2%"),
-    "peak_year": Column("Peak year", ".0f"),
-    "final_mean_age": Column("Final mean age", ".0f"),
-    "level_financing": Column("Level need a year", ",.0f"),
-    "expected_failures": Column("Failures", ",.0f"),
-    "beaten_by": Column("Beaten by"),
-}
-_ASSUMED = (
+_ASSUMED = marked(
     "This outlook rests on ASSUMED service lives, not on this network's own record of removals, "
     "for some or all pipes. Every figure below is only as good as that assumption."
 )
@@ -47,11 +38,13 @@ _ASSUMED = (
 def outlook_page(data: OutlookData) -> Page:
     summary = data.summary
     facts = {
-        "Network": f"{words.count(summary['pipes'], 'pipe')}, {words.distance(summary['length'])}",
-        "Service lives": "Assumed" if summary["assumed"] else "Fitted to past removals",
-        "Removals": _records(summary),
-        "New pipes": summary["replacement_material"] or "",
-        "Money": "Constant: general inflation is left out",
+        **network_size(summary["pipes"], summary["length"]),
+        tr("Service lives"): tr_in("service lives", "Assumed")
+        if summary["assumed"]
+        else tr("Fitted to past removals"),
+        tr("Removals"): _records(summary),
+        tr("New pipes"): summary["replacement_material"] or "",
+        tr("Money"): tr("Constant: general inflation is left out"),
     }
     sections = [
         _need_section(data.outlook, summary),
@@ -60,114 +53,181 @@ def outlook_page(data: OutlookData) -> Page:
         assumptions_section(facts, summary),
         problems_section(data.data_issues),
     ]
-    subject = (
-        f"Long-term need for water-main renewal, {summary['start_year']}–{summary['until']}, "
-        f"scenario {summary['scenario']}"
+    subject = tr(
+        "Long-term need for water-main renewal, {first}–{last}, scenario {scenario}",
+        first=summary["start_year"],
+        last=summary["until"],
+        scenario=summary["scenario"],
     )
     return Page(summary["name"], subject, _lead(data).below(summary["alerts"]), sections)
 
 
 def _records(summary: Mapping[str, Any]) -> str:
     if not summary["removals"]:
-        return "None on record"
-    return f"{summary['removals']:,} in {summary['removals_from']}–{summary['removals_to']}"
+        return tr("None on record")
+    return tr(
+        "{removals:,} in {first}–{last}",
+        removals=summary["removals"],
+        first=summary["removals_from"],
+        last=summary["removals_to"],
+    )
 
 
 def _lead(data: OutlookData) -> Lead:
-    summary, years = data.summary, len(data.outlook)
-    currency, rate = summary["currency"], summary["mean_renewal_rate"]
+    summary = data.summary
+    rate = summary["mean_renewal_rate"]
     headline = (
-        f"On assumed service lives, {rate:.2%} of the network leaves service a year"
+        tr("On assumed service lives, {rate:.2%} of the network leaves service a year", rate=rate)
         if summary["assumed"]
-        else f"If pipes last as they have, {rate:.2%} of the network leaves service a year"
+        else tr(
+            "If pipes last as they have, {rate:.2%} of the network leaves service a year", rate=rate
+        )
+    )
+    need = tr(
+        "From {first} to {last}, {renewed} would be renewed, on a network of {network}. That is a "
+        "forecast, not advice.",
+        first=summary["start_year"],
+        last=summary["until"],
+        renewed=words.distance(summary["length_renewed"]),
+        network=words.distance(summary["length"]),
+    )
+    findings = [need, _financing(summary)] if "level_financing" in summary else [need]
+    findings += better_strategies(summary, data.strategies)
+    sure = [
+        tr(
+            "The projection has no interval: the strategies below show how far it moves with other "
+            "lives and policies."
+        ),
+        tr("Recording the pipes that are removed would let evidence replace the assumed lives.")
+        if summary["assumed"]
+        else tr(
+            "The lives are fitted to past removals, so they repeat past decisions, good or bad, "
+            "and roadworks as much as wear."
+        ),
+    ]
+    figures = _figures(summary, len(data.outlook))
+    return Lead(headline, findings, " ".join(sure), figures, [tr(_ASSUMED)] * summary["assumed"])
+
+
+def _figures(summary: Mapping[str, Any], years: int) -> list[Figure]:
+    mean, near, peak = (
+        shown(summary[f"{one}_renewal_rate"], ".2%") for one in ("mean", "near", "peak")
     )
     yearly = words.distance(summary["length_renewed"] / years)
-    near, past = summary["near_renewal_rate"], summary["past_renewal_rate"]
     figures = [
-        Figure(f"{rate:.2%}", "a year on average", f"{yearly} a year to {summary['until']}"),
         Figure(
-            f"{near:.2%}",
-            f"in the first {words.count(min(NEAR_YEARS, years), 'year')}",
-            f"against {past:.2%} on record" if summary["removals"] else "no removal on record",
+            mean,
+            tr("a year on average"),
+            tr("{length} a year to {year}", length=yearly, year=summary["until"]),
         ),
-        Figure(f"{summary['peak_renewal_rate']:.2%}", "at the peak", f"in {summary['peak_year']}"),
+        Figure(
+            near,
+            tr_n("in the first {n} year", "in the first {n} years", min(NEAR_YEARS, years)),
+            tr("against {rate:.2%} on record", rate=summary["past_renewal_rate"])
+            if summary["removals"]
+            else tr("no removal on record"),
+        ),
+        Figure(peak, tr("at the peak"), tr("in {year}", year=summary["peak_year"])),
     ]
-    need = (
-        f"From {summary['start_year']} to {summary['until']}, "
-        f"{words.distance(summary['length_renewed'])} would be renewed, on a network of "
-        f"{words.distance(summary['length'])}. That is a forecast, not advice."
-    )
-    findings = [need]
     if "level_financing" in summary:
-        level = summary["level_financing"]
-        figures.append(Figure(words.amount(level), f"{currency} a year".lstrip(), "as a level sum"))
-        findings.append(_financing(summary))
-    findings += better_strategies(summary, data.strategies)
-    sure = (
-        "The projection has no interval: the strategies below show how far it "
-        "moves with other lives and policies. "
-    ) + (
-        "Recording the pipes that are removed would let evidence replace the assumed lives."
-        if summary["assumed"]
-        else "The lives are fitted to past removals, so they repeat past "
-        "decisions, good or bad, and roadworks as much as wear."
-    )
-    return Lead(headline, findings, sure, figures, [_ASSUMED] * summary["assumed"])
+        unit = tr("{currency} a year", currency=summary["currency"]).lstrip()
+        figures.append(
+            Figure(
+                words.amount(summary["level_financing"]),
+                unit,
+                tr("as a level sum, the same each year"),
+            )
+        )
+    return figures
 
 
 def _financing(summary: Mapping[str, Any]) -> str:
-    def money(key: str) -> str:
-        return words.money(summary[key], summary["currency"])
-
-    text = f"Works come in waves, but a level {money('level_financing')} a year pays for them"
-    if round(summary["peak_reserve"]):
-        text += f", with a reserve of up to {money('peak_reserve')}"
-    if round(summary["peak_debt"]):
-        text += (
-            f". That takes up to {money('peak_debt')} of debt; "
-            f"{money('level_without_debt')} a year takes none"
+    level, reserve, debt, safe = (
+        words.money(summary[key], summary["currency"])
+        for key in ("level_financing", "peak_reserve", "peak_debt", "level_without_debt")
+    )
+    text = (
+        tr(
+            "Works come in waves, but a level {level} a year pays for them, with a reserve of up "
+            "to {reserve}.",
+            level=level,
+            reserve=reserve,
         )
-    return text + "."
+        if round(summary["peak_reserve"])
+        else tr("Works come in waves, but a level {level} a year pays for them.", level=level)
+    )
+    if round(summary["peak_debt"]):
+        text += " " + tr(
+            "That takes up to {debt} of debt; {level} a year takes none.", debt=debt, level=safe
+        )
+    return text
 
 
 def _need_section(years: pd.DataFrame, summary: Mapping[str, Any]) -> Section:
-    year, unit = years["year"], summary["currency"] or "Money"
-    rates = [Series("Needed", year, years["renewal_rate"])]
+    year, currency = years["year"], summary["currency"]
+    rates = [Series(tr("Needed"), year, years["renewal_rate"])]
     if summary["removals"]:
         past = [summary["past_renewal_rate"]] * len(year)
-        rates.append(Series("Rate on record", year, past, "line", INK, "dash"))
-    charts = [Chart("Renewal rate", "Share of the length, a year", rates, ".2%")]
+        rates.append(Series(tr("Rate on record"), year, past, "line", INK, "dash"))
+    charts = [Chart(tr("Renewal rate"), tr("Share of the length, a year"), rates, ".2%")]
     if "level_financing" in years:
         money = [
-            Series("Works", year, years["indexed_investment"]),
-            Series("Level sum", year, years["level_financing"], "line", VERMILION, "dash"),
+            Series(tr("Works"), year, years["indexed_investment"]),
+            Series(tr("Level sum"), year, years["level_financing"], "line", VERMILION, "dash"),
         ]
-        reserve = [Series("Reserve", year, years["reserve"])]
-        charts.append(Chart("Investment", f"{unit} a year", money))
-        charts.append(Chart("Reserve under the level sum", f"{unit}; below zero, debt", reserve))
-    ages = [Series("Mean age", year, years["mean_age"])]
-    charts.append(Chart("Mean age of the pipes", "Years, by length", ages, ".1f"))
-    return Section("need", "The need", [Charts(charts)])
+        reserve = [Series(tr("Reserve"), year, years["reserve"])]
+        charts.append(Chart(tr("Investment"), words.a_year(currency), money))
+        unit = words.in_currency(tr("Below zero, it is debt"), currency)
+        charts.append(Chart(tr("Reserve under the level sum"), unit, reserve))
+    ages = [Series(tr("Mean age"), year, years["mean_age"])]
+    charts.append(Chart(tr("Mean age of the pipes"), tr("Years, by length"), ages, ".1f"))
+    return Section("need", tr("The need"), [Charts(charts)])
 
 
 def _strategies_section(data: OutlookData) -> Section:
-    years = list(data.strategy_years.groupby("strategy", sort=False))
-    table, unit = data.strategies, data.summary["currency"] or "Money"
+    years = [
+        (names.strategy(str(name)), rows)
+        for name, rows in data.strategy_years.groupby("strategy", sort=False)
+    ]
+    table = data.strategies.assign(strategy=data.strategies["strategy"].map(names.strategy))
+    if "beaten_by" in table:
+        table["beaten_by"] = table["beaten_by"].map(names.strategy)
 
     def ranking(column: str, title: str, unit: str, form: str) -> Chart:
         bars = Series("", table["strategy"], table[column], "bar", colours(len(table)))
         return Chart(title, unit, [bars], form, "ranking")
 
-    charts = [ranking("mean_renewal_rate", "Mean renewal rate", "Of the length, a year", ".2%")]
+    charts = [
+        ranking("mean_renewal_rate", tr("Mean renewal rate"), tr("Of the length, a year"), ".2%")
+    ]
     if "level_financing" in table:
-        charts.append(ranking("level_financing", "Level need", f"{unit} a year", ",.0f"))
+        unit = words.a_year(data.summary["currency"])
+        charts.append(ranking("level_financing", tr("Level need"), unit, ",.0f"))
     ages = lines(years, "year", "mean_age")
-    charts.append(Chart("Mean age of the pipes", "Years; click a name to hide it", ages, ".1f"))
-    text = "Each strategy is another policy, or another guess at how long pipes last."
+    charts.append(
+        Chart(tr("Mean age of the pipes"), tr("Years; click a name to hide it"), ages, ".1f")
+    )
+    text = tr("Each strategy is another policy, or another guess at how long pipes last.")
     if "expected_failures" in data.strategy_years:
         failures = lines(years, "year", "expected_failures")
-        charts.append(Chart("Failures", "Expected a year", failures, ",.1f"))
-        text += " Failures are extrapolated far beyond any record: compare them, but no more."
-        text += " A strategy is beaten by one that costs no more and has fewer failures."
-    blocks = (Text(text), Table.of(data.strategies, _STRATEGIES), Charts(charts))
-    return Section("strategies", "Strategies", blocks)
+        charts.append(Chart(tr("Failures"), tr("Expected a year"), failures, ",.1f"))
+        text += " " + tr(
+            "Failures are extrapolated far beyond any record: compare them, but no more. A "
+            "strategy is beaten by one that costs no more and has fewer failures."
+        )
+    blocks = (Text(text), Table.of(table, _strategies_layout()), Charts(charts))
+    return Section("strategies", tr("Strategies"), blocks)
+
+
+def _strategies_layout() -> Layout:
+    return {
+        "strategy": Column(tr("Strategy")),
+        "description": Column(tr("What it does")),
+        "mean_renewal_rate": Column(tr("Mean rate"), ".2%"),
+        "peak_renewal_rate": Column(tr("Peak rate"), ".2%"),
+        "peak_year": Column(tr("Peak year"), ".0f"),
+        "final_mean_age": Column(tr("Final mean age"), ".0f"),
+        "level_financing": Column(tr("Level need a year"), ",.0f"),
+        "expected_failures": Column(tr("Failures"), ",.0f"),
+        "beaten_by": Column(tr("Beaten by")),
+    }

@@ -4,8 +4,9 @@ import pandas as pd
 
 from pipeplan.analysis.replay.plans import PLAN
 from pipeplan.analysis.replay.study import ReplayData
+from pipeplan.language import marked, shown, tr, tr_in, tr_n
 from pipeplan.writing import replay_findings as told
-from pipeplan.writing.report import words
+from pipeplan.writing.report import names, words
 from pipeplan.writing.report.assumptions import assumptions_section, problems_section
 from pipeplan.writing.report.blocks import (
     BLUE,
@@ -16,6 +17,7 @@ from pipeplan.writing.report.blocks import (
     Charts,
     Column,
     Figure,
+    Layout,
     Lead,
     Listing,
     Page,
@@ -25,38 +27,7 @@ from pipeplan.writing.report.blocks import (
     Text,
 )
 
-_MODES = {False: "With fixed dates", True: "Planned again each year"}
-_FIGURES = {
-    "spend": Column("Works", ",.0f"),
-    "claimed": Column("Claimed", ",.1f"),
-    "claimed_low": Column("From", ",.0f"),
-    "claimed_high": Column("To", ",.0f"),
-    "observed": Column("Real", ",.0f"),
-}
-_POOLED = {
-    "name": Column("Choice of pipes"),
-    **_FIGURES,
-    "ratio": Column("Real ÷ claimed", "s"),
-    "lead": Column("The plan's real lead", "s"),
-}
-_UTILITY = {
-    "start": Column("From", ".0f"),
-    "pipes": Column("Pipes removed", ",.0f"),
-    "length": Column("Length, m", ",.0f"),
-    "length_in_plan": Column("In the plan too, m", ",.0f"),
-    "spend": Column("At the case's prices", ",.0f"),
-    "failures_before_removal": Column("Failures from then until removal", ",.0f"),
-    "claimed": Column("Failures avoided, as forecast", ",.1f"),
-}
-_PIPES = {
-    "start": Column("Plan from", ".0f"),
-    "id": Column("Pipe"),
-    "year": Column("Due in", ".0f"),
-    "length": Column("Length, m", ",.0f"),
-    "past_failures": Column("Failures known then", ",.0f"),
-    "claimed": Column("Claimed", ",.2f"),
-    "observed": Column("Real", ",.0f"),
-}
+_MODES = {False: marked("With fixed dates"), True: marked("Planned again each year")}
 
 
 def replay_page(data: ReplayData) -> Page:
@@ -64,22 +35,26 @@ def replay_page(data: ReplayData) -> Page:
     if len(data.table):
         sections += [_claims_section(data), _rules_section(data), _years_section(data)]
     if len(data.utility):
-        table = Table.of(data.utility, _UTILITY)
-        sections.append(Section("utility", "The utility's own renewals", [table]))
+        table = Table.of(data.utility, _utility_layout())
+        sections.append(Section("utility", tr("The utility's own renewals"), [table]))
     if len(pipes := _of_the_plan(data.pipes)):
-        listing = Listing(pipes, _PIPES, "replay_pipes.csv")
-        text = Text("The pipes of each plan with fixed dates. Check any of them against your log.")
-        sections.append(Section("pipes", "Pipes", [text, listing]))
+        listing = Listing(pipes, _pipes_layout(), "replay_pipes.csv")
+        text = Text(
+            tr("The pipes of each plan with fixed dates. Check any of them against your log.")
+        )
+        sections.append(Section("pipes", tr("Pipes"), [text, listing]))
     records = summary["records"]
     facts = {
-        "Records": f"{records['first']}–{records['last']}" if records else "",
-        "Aim": words.AIMS[summary["objective"]].capitalize(),
+        tr("Records"): f"{records['first']}–{records['last']}" if records else "",
+        tr("Aim"): words.aim(summary["objective"]).capitalize(),
     }
     sections.append(assumptions_section(facts, summary))
-    sections.append(problems_section(data.remarks.issue_table(), "what pipeplan check writes"))
-    sure = told.survivors(summary) if len(data.table) else "Nothing could be replayed."
+    sections.append(problems_section(data.remarks.issue_table(), None))
+    sure = told.survivors(summary) if len(data.table) else tr("Nothing could be replayed.")
     lead = Lead(told.headline(summary), told.findings(data), sure, _figures(data))
-    subject = f"Past plans against what really happened, scenario {summary['scenario']}"
+    subject = tr(
+        "Past plans against what really happened, scenario {scenario}", scenario=summary["scenario"]
+    )
     return Page(summary["name"], subject, lead.below(summary["alerts"]), sections)
 
 
@@ -91,16 +66,22 @@ def _figures(data: ReplayData) -> list[Figure]:
     plan, rival = (told.entry(data.summary, rule) for rule in (PLAN, told.RIVAL))
     if plan is None or (ratio := plan["observed_over_claimed"]) is None:
         return []
-    starts = words.count(len(data.summary["starts"]), "past plan")
-    spread = f"{ratio['low']:.0%} to {ratio['high']:.0%}, nine times in ten"
+    starts = tr_n("by {n:,} past plan", "by {n:,} past plans", len(data.summary["starts"]))
+    spread = tr("{low:.0%} to {high:.0%}, nine times in ten", low=ratio["low"], high=ratio["high"])
     figures = [
-        Figure(words.expected(plan["claimed"]), "failures claimed", f"by {starts}"),
-        Figure(f"{plan['observed']:,}", "really came", "on their pipes, after their dates"),
-        Figure(f"{ratio['value']:.0%}", "of the claim", spread),
+        Figure(words.expected(plan["claimed"]), tr("failures claimed"), starts),
+        Figure(
+            shown(plan["observed"], ","), tr("really came"), tr("on their pipes, after their dates")
+        ),
+        Figure(shown(ratio["value"], ".0%"), tr("of the claim"), spread),
     ]
     if rival and (lead := rival["plan_real_lead"]):
-        detail = f"at equal spend: {lead['low']:+z.0%} to {lead['high']:+z.0%}"
-        figures.append(Figure(f"{lead['value']:+z.0%}", "against the most failed first", detail))
+        detail = tr(
+            "at equal spend: {low:+z.0%} to {high:+z.0%}", low=lead["low"], high=lead["high"]
+        )
+        figures.append(
+            Figure(shown(lead["value"], "+z.0%"), tr("against the most failed first"), detail)
+        )
     return figures
 
 
@@ -109,36 +90,50 @@ def _claims_section(data: ReplayData) -> Section:
     for replanned, rows in table[table["rule"] == PLAN].groupby("replanned"):
         start = rows["start"].astype(str)
         series = [
-            Series("Claimed", start, rows["claimed"], "bar", BLUE),
-            Series("Real", start, rows["observed"], "bar", INK),
+            Series(tr_in("failures", "Claimed"), start, rows["claimed"], "bar", BLUE),
+            Series(tr_in("failures", "Real"), start, rows["observed"], "bar", INK),
         ]
-        unit = "Failures on the plan's pipes after their dates, by start year"
-        charts.append(Chart(_MODES[bool(replanned)], unit, series, kind="grouped"))
+        unit = tr("Failures on the plan's pipes after their dates, by start year")
+        charts.append(Chart(tr(_MODES[bool(replanned)]), unit, series, kind="grouped"))
     layout = {
-        "start": Column("Plan from", ".0f"),
-        "model": Column("Model"),
-        "length": Column("Renewed, m", ",.0f"),
-        **_FIGURES,
+        "start": Column(tr("Plan from"), ".0f"),
+        "model": Column(tr("Failure model")),
+        "length": Column(tr("Renewed, m"), ",.0f"),
+        **_figures_layout(),
     }
-    blocks: list[Block] = [Text(told.METHOD), Charts(charts)]
-    blocks.append(Table.of(_of_the_plan(table), layout, _MODES[False]))
-    return Section("claims", "Claimed and real", blocks)
+    blocks: list[Block] = [Text(tr(told.METHOD)), Charts(charts)]
+    fixed = _of_the_plan(table)
+    blocks.append(
+        Table.of(fixed.assign(model=fixed["model"].map(names.model)), layout, tr(_MODES[False]))
+    )
+    return Section("claims", tr("Claimed and real"), blocks)
 
 
 def _rules_section(data: ReplayData) -> Section:
     charts, tables = [], []
-    for replanned, title in _MODES.items():
+    modes = {replanned: tr(title) for replanned, title in _MODES.items()}
+    for replanned, title in modes.items():
         if len(pooled := told.pooled_table(data.summary, replanned=replanned)):
             inks = [BLUE if rule == PLAN else GREY for rule in pooled["rule"]]
             real = Series("", pooled["name"], pooled["observed"], "bar", inks)
-            charts.append(Chart(title, "Real failures avoided, all starts", [real], kind="ranking"))
-            tables.append(Table.of(pooled, _POOLED, title))
+            charts.append(
+                Chart(title, tr("Real failures avoided, all starts"), [real], kind="ranking")
+            )
+            tables.append(Table.of(pooled, _pooled_layout(), title))
     every = data.table.assign(
-        name=data.table["rule"].map(told.label), mode=data.table["replanned"].map(_MODES)
+        name=data.table["rule"].map(told.label), mode=data.table["replanned"].map(modes)
     )
-    layout = {"start": Column("From", ".0f"), "name": _POOLED["name"], "mode": Column("Dates")}
-    tables.append(Table.of(every, layout | _FIGURES, "Every start and rule", folded=True))
-    return Section("rules", "Against the usual rules, at equal spend", [Charts(charts), *tables])
+    layout = {
+        "start": Column(tr("Plan from"), ".0f"),
+        "name": _pooled_layout()["name"],
+        "mode": Column(tr("Dates")),
+    }
+    tables.append(
+        Table.of(every, layout | _figures_layout(), tr("Every start and rule"), folded=True)
+    )
+    return Section(
+        "rules", tr("Against the usual rules, at equal spend"), [Charts(charts), *tables]
+    )
 
 
 def _years_section(data: ReplayData) -> Section:
@@ -146,10 +141,62 @@ def _years_section(data: ReplayData) -> Section:
     for start, rows in data.years.groupby("start"):
         year, low, high = rows["year"], rows["expected_low"], rows["expected_high"]
         series = [
-            Series("Forecast", year, rows["expected"], "line", BLUE, "solid", low, high),
-            Series("Real", year, rows["observed"], "dots", INK, "dot"),
+            Series(
+                tr_in("failures", "Forecast"),
+                year,
+                rows["expected"],
+                "line",
+                BLUE,
+                "solid",
+                low,
+                high,
+            ),
+            Series(tr_in("failures", "Real"), year, rows["observed"], "dots", INK, "dot"),
         ]
-        unit = "Failures a year; the band should hold nine years in ten"
-        charts.append(Chart(f"Forecast from {start}", unit, series))
-    text = Text("All the pipes that were in service at each start, with nothing renewed.")
-    return Section("years", "The whole network", [text, Charts(charts)])
+        unit = tr("Failures a year; the band should hold nine years in ten")
+        charts.append(Chart(tr("Forecast from {year}", year=start), unit, series))
+    text = Text(tr("All the pipes that were in service at each start, with nothing renewed."))
+    return Section("years", tr("The whole network"), [text, Charts(charts)])
+
+
+def _figures_layout() -> Layout:
+    return {
+        "spend": Column(tr("Works"), ",.0f"),
+        "claimed": Column(tr_in("failures", "Claimed"), ",.1f"),
+        "claimed_low": Column(tr("Claimed, low"), ",.0f"),
+        "claimed_high": Column(tr("Claimed, high"), ",.0f"),
+        "observed": Column(tr_in("failures", "Real"), ",.0f"),
+    }
+
+
+def _pooled_layout() -> Layout:
+    return {
+        "name": Column(tr("Choice of pipes")),
+        **_figures_layout(),
+        "ratio": Column(tr("Real ÷ claimed"), "s"),
+        "lead": Column(tr("The plan's real lead"), "s"),
+    }
+
+
+def _utility_layout() -> Layout:
+    return {
+        "start": Column(tr("Plan from"), ".0f"),
+        "pipes": Column(tr("Pipes removed"), ",.0f"),
+        "length": Column(tr("Length, m"), ",.0f"),
+        "length_in_plan": Column(tr("In the plan too, m"), ",.0f"),
+        "spend": Column(tr("At the case's prices"), ",.0f"),
+        "failures_before_removal": Column(tr("Failures from then until removal"), ",.0f"),
+        "claimed": Column(tr("Failures avoided, as forecast"), ",.1f"),
+    }
+
+
+def _pipes_layout() -> Layout:
+    return {
+        "start": Column(tr("Plan from"), ".0f"),
+        "id": Column(tr("Pipe")),
+        "year": Column(tr("Due in"), ".0f"),
+        "length": Column(tr("Length, m"), ",.0f"),
+        "past_failures": Column(tr("Failures known then"), ",.0f"),
+        "claimed": Column(tr_in("failures", "Claimed"), ",.2f"),
+        "observed": Column(tr_in("failures", "Real"), ",.0f"),
+    }

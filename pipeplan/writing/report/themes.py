@@ -1,12 +1,14 @@
 """The ways to colour a map. Lightness and width carry the order, so hue is never needed."""
 
 import math
+from collections.abc import Mapping
 from itertools import cycle, pairwise
 
 import numpy as np
 import pandas as pd
 
-from pipeplan.writing.report import words
+from pipeplan.language import shown, tr
+from pipeplan.writing.report import names, words
 from pipeplan.writing.report.blocks import BLUE, INK, PURPLE, SKY, VERMILION, Shade, Theme
 
 _FAINT, _UNKNOWN = "#c9d0d8", "#8793a0"
@@ -16,7 +18,6 @@ _VIRIDIS = (  # van der Walt and Smith's scale, short of its palest yellow
 )
 _HEAT = (_FAINT, "#f6c35b", "#ec7f2b", "#bc3754", "#57106e")
 _ACTIONS = (BLUE, VERMILION, PURPLE, SKY, INK)
-_NO_WORKS = Shade("No works", _FAINT, 1)
 _FAILURES_PER_KM = (0.1, 0.25, 0.5, 1.0)
 _UNSERVED = (0.0001, 0.001, 0.01, 0.05)
 _DEAREST = (0.5, 0.75, 0.9, 0.98)
@@ -33,47 +34,56 @@ def by_year(pipes: pd.DataFrame, first: int, years: int) -> Theme:
     ]
     classes = ((pipes["year"] - first) // span).fillna(len(shades)).astype(int)
     if "verdict" in pipes:  # not all of the works are renewals
-        return Theme("Year", "Works in", [*shades, _NO_WORKS], classes)
-    return Theme("Renewal year", "Renewed in", [*shades, Shade("Not renewed", _FAINT, 1)], classes)
+        return Theme(tr("Year"), tr("Year of the works"), [*shades, _no_works()], classes)
+    kept = Shade(tr("Not renewed"), _FAINT, 1)
+    return Theme(tr("Renewal year"), tr("Renewed in"), [*shades, kept], classes)
 
 
-def by_action(pipes: pd.DataFrame, actions: list[str]) -> Theme:
+def _no_works() -> Shade:
+    return Shade(tr("No works"), _FAINT, 1)
+
+
+def by_action(pipes: pd.DataFrame, actions: Mapping[str, str]) -> Theme:
+    """`actions` gives the label of each."""
     shades = [
-        Shade(words.label(action), colour, max(3.4 - 0.6 * n, 1.4))
+        Shade(actions[action], colour, max(3.4 - 0.6 * n, 1.4))
         for n, (action, colour) in enumerate(zip(actions, cycle(_ACTIONS), strict=False))
     ]
     classes = pipes["action"].map({action: n for n, action in enumerate(actions)})
     return Theme(
-        "Action", "What is done", [*shades, _NO_WORKS], classes.fillna(len(shades)).astype(int)
+        tr("Action"),
+        tr("What is done"),
+        [*shades, _no_works()],
+        classes.fillna(len(shades)).astype(int),
     )
 
 
 def by_risk(pipes: pd.DataFrame, first: int) -> Theme:
-    title = f"Failures per km expected in {first}, if not renewed"
-    labels = [f"{edge:g}" for edge in _FAILURES_PER_KM]
-    return _graded("Risk", title, pipes["failures_per_km"], _FAILURES_PER_KM, labels)
+    title = tr("Failures per km expected in {year}, if not renewed", year=first)
+    labels = [shown(edge, "g") for edge in _FAILURES_PER_KM]
+    return _graded(tr("Risk"), title, pipes["failures_per_km"], _FAILURES_PER_KM, labels)
 
 
 def by_criticality(pipes: pd.DataFrame, reference: pd.DataFrame, currency: str) -> Theme | None:
     """With no network, the cost of a failure stands in, graded as in `reference`, if it varies."""
     if "unserved_share" in pipes:
-        title = "Share of demand unserved while the pipe is shut"
-        labels = [f"{100 * edge:g}%" for edge in _UNSERVED]
-        return _graded("Criticality", title, pipes["unserved_share"], _UNSERVED, labels)
+        title = tr("Share of demand unserved while the pipe is shut")
+        labels = [words.percent(edge) for edge in _UNSERVED]
+        return _graded(tr("Criticality"), title, pipes["unserved_share"], _UNSERVED, labels)
     costs = reference["failure_cost"]
     if not len(dearer := costs[costs > costs.min()]):
         return None
     tops = [*costs.quantile(_DEAREST, interpolation="lower").clip(lower=dearer.min())]
     edges = tuple(sorted(set(tops)))
-    title = words.in_currency("Cost of one failure", currency)
-    labels = [f"{edge:,.0f}" for edge in edges]
-    return _graded("Criticality", title, pipes["failure_cost"], edges, labels)
+    title = words.in_currency(tr("Cost of one failure"), currency)
+    labels = [shown(edge, ",.0f") for edge in edges]
+    return _graded(tr("Criticality"), title, pipes["failure_cost"], edges, labels)
 
 
-def by_priority(name: str, classes: pd.Series) -> Theme:
+def by_priority(classes: pd.Series) -> Theme:
     """`classes` is a categorical, least urgent first."""
-    labels = list(classes.cat.categories)
-    return _ordered(name, f"{name} of priority", labels, classes.cat.codes.to_numpy(), "No class")
+    labels, grades = list(classes.cat.categories), classes.cat.codes.to_numpy()
+    return _ordered(tr("Class"), tr("Class of priority"), labels, grades, tr("No class"))
 
 
 def by_score(scores: pd.Series) -> Theme | None:
@@ -81,32 +91,37 @@ def by_score(scores: pd.Series) -> Theme | None:
         return None
     tops = scores.quantile(_DEAREST, interpolation="lower").clip(lower=higher.min())
     edges = tuple(sorted({float(f"{top:.3g}") for top in tops}))
-    return _graded("Score", "Score", scores, edges, [f"{edge:g}" for edge in edges])
+    return _graded(tr("Score"), tr("Score"), scores, edges, [shown(edge, "g") for edge in edges])
 
 
 def by_change(pipes: pd.DataFrame, base: pd.DataFrame, name: str) -> Theme:
     before = pipes["id"].map(base.set_index("id")["year"]).to_numpy(float)
     after = pipes["year"].to_numpy(float)
     kinds = {
-        Shade("Added", BLUE, 3.4): np.isnan(before) & ~np.isnan(after),
-        Shade("Dropped", VERMILION, 3.3): np.isnan(after) & ~np.isnan(before),
-        Shade("Earlier", SKY, 2.6): after < before,
-        Shade("Later", PURPLE, 2.5): after > before,
-        Shade("Same year", INK, 1.6): after == before,
+        Shade(names.change("added").capitalize(), BLUE, 3.4): np.isnan(before) & ~np.isnan(after),
+        Shade(names.change("dropped").capitalize(), VERMILION, 3.3): np.isnan(after)
+        & ~np.isnan(before),
+        Shade(names.change("earlier").capitalize(), SKY, 2.6): after < before,
+        Shade(names.change("later").capitalize(), PURPLE, 2.5): after > before,
+        Shade(tr("Same year"), INK, 1.6): after == before,
     }
     classes = np.select(list(kinds.values()), list(range(len(kinds))), len(kinds))
-    shades = [*kinds, Shade("In neither plan", _FAINT, 1)]
-    return Theme("Change", f"Against {name}", shades, pd.Series(classes))
+    shades = [*kinds, Shade(tr("In neither plan"), _FAINT, 1)]
+    return Theme(tr("Change"), tr("Against {plan}", plan=name), shades, pd.Series(classes))
 
 
 def _graded(
     name: str, title: str, values: pd.Series, edges: tuple[float, ...], labels: list[str]
 ) -> Theme:
     """The worst class comes first. A value on an edge goes in the class above it."""
-    between = (f"{low} to {high}" for low, high in pairwise(labels))
-    texts = [f"Under {labels[0]}", *between, f"{labels[-1]} or more"]
+    between = (tr("{low} to {high}", low=low, high=high) for low, high in pairwise(labels))
+    texts = [
+        tr("Under {limit}", limit=labels[0]),
+        *between,
+        tr("{limit} or more", limit=labels[-1]),
+    ]
     grades = np.searchsorted(edges, values.to_numpy(float), side="right")
-    return _ordered(name, title, texts, np.where(values.isna(), -1, grades), "Not known")
+    return _ordered(name, title, texts, np.where(values.isna(), -1, grades), tr("Not known"))
 
 
 def _ordered(name: str, title: str, texts: list[str], grades: np.ndarray, unknown: str) -> Theme:

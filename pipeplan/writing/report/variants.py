@@ -6,14 +6,15 @@ from typing import Any
 import pandas as pd
 
 from pipeplan.analysis.variants.tables import VariantTables
+from pipeplan.language import listed, marked, tr
 from pipeplan.writing.report import words
 from pipeplan.writing.report.blocks import Figure, Lead, Page, Section
 
 _CAUTIONS = {
-    "infeasible": "No plan meets the rules for {}.",
-    "not_run": "The work was stopped before it came to {}.",
-    "interrupted": "The search was interrupted for {}, so a better plan may exist.",
-    "time_limit": "The search ran out of time for {}, so a better plan may exist.",
+    "infeasible": marked("No plan meets the rules for {plans}."),
+    "not_run": marked("The work was stopped before it came to {plans}."),
+    "interrupted": marked("The search was interrupted for {plans}, so a better plan may exist."),
+    "time_limit": marked("The search ran out of time for {plans}, so a better plan may exist."),
 }
 
 
@@ -22,19 +23,32 @@ def variants_page(
 ) -> Page:
     period = words.period(tables.summary["start_year"], tables.summary["years"])
     lead = lead.below(tables.summary["alerts"])
-    return Page(tables.summary["name"], f"Water-main renewal {period}: {subject}", lead, sections)
+    subject = tr("Water-main renewal {period}: {subject}", period=period, subject=subject)
+    return Page(tables.summary["name"], subject, lead, sections)
 
 
 def plan_figure(value: str, label: str, row: Any) -> Figure:
     """`row` is the plan's, in the table of variants."""
     length, avoided = words.distance(row.length_renewed), words.expected(row.failures_avoided)
-    return Figure(value, label, f"{length} renewed, {avoided} fewer failures than with no works")
+    detail = tr(
+        "{length} renewed, {failures} fewer failures than with no works",
+        length=length,
+        failures=avoided,
+    )
+    return Figure(value, label, detail)
+
+
+def proofs(planned: pd.DataFrame) -> str:
+    return tr(
+        "Each plan's benefit is proven within {gap:.2%} of the best possible.",
+        gap=planned["gap"].max(),
+    )
 
 
 def unfinished(table: pd.DataFrame, names: Sequence[str]) -> list[str]:
     """A warning of the variants that have no plan, or none proven. `names` is by row."""
     sentences = [
-        caution.format(words.listed(concerned))
+        tr(caution, plans=listed(concerned))
         for status, caution in _CAUTIONS.items()
         if (
             concerned := [n for n, one in zip(names, table["status"], strict=True) if one == status]

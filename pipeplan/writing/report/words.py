@@ -21,16 +21,6 @@ RULES = {
     "highest_score": marked("Highest score first"),
     "best_benefit_per_cost": marked("Best benefit per cost"),
 }
-MODELS = {
-    "leyp": marked("Risk grows with a pipe's age and with each of its failures (the LEYP model)"),
-    "nhpp": marked("Risk grows with a pipe's age (a Poisson model)"),
-    "weibull": marked("Risk depends on the time since a pipe last failed (a Weibull model)"),
-    "blend": marked(
-        "Two forecasts combined: in one, risk grows with a pipe's age and with each of its "
-        "failures; the other learns from recent and nearby failures"
-    ),
-    "shamir_howard": marked("Risk grows by a steady share each year (Shamir and Howard's model)"),
-}
 LONG_RUN = marked(
     "Long-run cost is that of works and failures on the whole network, during the programme and "
     "ever after, discounted to its start. It includes the social cost of failures."
@@ -49,7 +39,11 @@ def baseline(name: str) -> str:
 
 def quoted_baseline(name: str) -> str:
     """A rule of thumb within a sentence, with its quotation marks."""
-    return tr("“{name}”", name=baseline(name).lower())
+    return quoted(baseline(name).lower())
+
+
+def quoted(name: str) -> str:
+    return tr("“{name}”", name=name)
 
 
 def _scaled(value: float) -> tuple[float, float]:
@@ -73,6 +67,11 @@ def figure(value: float) -> str:
     if value == round(value) or abs(value) >= 1000:
         return shown(value, "z,.0f" if abs(value) >= 10_000 else "z.0f")
     return shown(value, ".3g" if abs(value) < 100 else ".1f")
+
+
+def percent(share: float) -> str:
+    """With as many decimals as it has."""
+    return tr("{percent:g}%", percent=100 * share)
 
 
 def span(low: float, high: float) -> str:
@@ -140,6 +139,11 @@ def rule(name: str) -> str:
 
 def in_currency(what: str, currency: str) -> str:
     return f"{what}, {currency}" if currency else what
+
+
+def a_year(currency: str) -> str:
+    """The unit of a yearly sum."""
+    return tr("{currency} a year", currency=currency) if currency else tr("Money a year")
 
 
 def difference(cost: float, failures: float, summary: Mapping[str, Any]) -> str:

@@ -7,7 +7,10 @@ from typing import Any
 import pandas as pd
 
 from pipeplan.analysis.plan.run_data import RunData
+from pipeplan.language import marked, tr, tr_in
 from pipeplan.reading.programme import labels
+from pipeplan.reading.programme.listing import RENEW
+from pipeplan.writing.report import names
 from pipeplan.writing.text.sureness import firmness_names
 from pipeplan.writing.workbook.sheet import (
     DATE,
@@ -19,38 +22,41 @@ from pipeplan.writing.workbook.sheet import (
     Column,
     Sheet,
 )
-from pipeplan.writing.workbook.summary import caption, in_currency
+from pipeplan.writing.workbook.summary import caption, headed
 
 _JOB, _YEAR = Column("job", labels.JOB, width=34), Column("year", labels.YEAR, YEAR, 9)
 _WORKSITE, _PIPE = (
     Column("worksite", labels.WORKSITE, width=18),
     Column("id", labels.PIPE, width=18),
 )
-_STREET, _ZONE = Column("street", labels.STREET, width=24), Column("zone", "Zone", width=16)
+_STREET, _ZONE = Column("street", labels.STREET, width=24), Column("zone", marked("Zone"), width=16)
 _ACTION = Column("action", labels.ACTION)
-_NEW_MATERIAL = Column("new_material", "New material", width=11)
-_LENGTH = Column("length", "Length (m)", TENTHS, 10, summed=True)
-_COST = Column("cost", "Cost{currency}", WHOLE, 12, summed=True)
-_AVOIDED = Column("failures_avoided", "Failures avoided", HUNDREDTHS, 9, summed=True)
-_FIRMNESS = (Column("firmness", "Firmness", "0%", 10), Column("firm", "Firm or marginal", width=10))
+_NEW_MATERIAL = Column("new_material", marked("New material"), width=11)
+_LENGTH = Column("length", marked("Length (m)"), TENTHS, 10, summed=True)
+_COST = Column("cost", marked("Cost{currency}"), WHOLE, 12, summed=True)
+_AVOIDED = Column("failures_avoided", marked("Failures avoided"), HUNDREDTHS, 9, summed=True)
+_FIRMNESS = (
+    Column("firmness", marked("Firmness"), "0%", 10),
+    Column("firm", marked("Firm or marginal"), width=10),
+)
 _YEAR_COLUMNS = (
     _WORKSITE,
     _JOB,
     _STREET,
     _ZONE,
     _PIPE,
-    Column("material", "Material", width=14),
-    Column("diameter", "Diameter (mm)", WHOLE, 10),
-    Column("laid", "Laid", YEAR, 9.5),
-    Column("last_failure", "Last failure", DATE, 12),
+    Column("material", marked("Material"), width=14),
+    Column("diameter", marked("Diameter (mm)"), WHOLE, 10),
+    Column("laid", marked("Laid"), YEAR, 9.5),
+    Column("last_failure", marked("Last failure"), DATE, 12),
     _ACTION,
     _NEW_MATERIAL,
-    Column("new_diameter", "New diameter (mm)", WHOLE, 10),
+    Column("new_diameter", marked("New diameter (mm)"), WHOLE, 10),
     _LENGTH,
     _COST,
     _AVOIDED,
     *_FIRMNESS,
-    Column("reason", "Reason", width=50),
+    Column("reason", marked("Reason"), width=50),
 )
 _JOB_COLUMNS = (
     _YEAR,
@@ -58,38 +64,38 @@ _JOB_COLUMNS = (
     _WORKSITE,
     replace(_STREET, label=labels.STREETS),
     _ZONE,
-    Column("pipes", "Pipes", WHOLE, 8, summed=True),
+    Column("pipes", marked("Pipes"), WHOLE, 8, summed=True),
     _LENGTH,
     _ACTION,
     _NEW_MATERIAL,
-    Column("new_diameter", "New diameter (mm)", width=11),
+    Column("new_diameter", marked("New diameter (mm)"), width=11),
     _COST,
-    Column("past_failures", "Past failures", WHOLE, 9, summed=True),
+    Column("past_failures", marked("Past failures"), WHOLE, 9, summed=True),
     _AVOIDED,
     *_FIRMNESS,
-    Column("valves_to_shut", "Valves to shut", width=34),
-    Column("consumers_affected", "Consumers affected", width=22),
-    Column("cut_off_share", "Demand cut off", PERCENT, 9),
+    Column("valves_to_shut", marked("Valves to shut"), width=34),
+    Column("consumers_affected", marked("Consumers affected"), width=22),
+    Column("cut_off_share", marked("Demand cut off"), PERCENT, 9),
 )
 _RECORD_COLUMNS = (_PIPE, _YEAR, _ACTION, _JOB, Column("edited", labels.HELD))
 _WATCH_COLUMNS = (
     _PIPE,
     _STREET,
-    Column("material", "Material", width=11),
-    Column("diameter", "Diameter (mm)", WHOLE, 10),
+    Column("material", marked("Material"), width=11),
+    Column("diameter", marked("Diameter (mm)"), WHOLE, 10),
     _LENGTH,
-    Column("past_failures", "Past failures", WHOLE, 9),
-    Column("more_failures", "Pays after so many more", WHOLE, 12),
-    Column("p_next_year", "Chance of failing in the first year", PERCENT, 14),
-    Column("renewal_cost", "Cost before set-up{currency}", WHOLE, 12, summed=True),
+    Column("past_failures", marked("Past failures"), WHOLE, 9),
+    Column("more_failures", marked("Pays after so many more"), WHOLE, 12),
+    Column("p_next_year", marked("Chance of failing in the first year"), PERCENT, 14),
+    Column("renewal_cost", marked("Cost before set-up{currency}"), WHOLE, 12, summed=True),
 )
 _CHANGE_COLUMNS = (
-    Column("change", "Change"),
+    Column("change", marked("Change")),
     _WORKSITE,
     replace(_STREET, width=48),
     _PIPE,
-    Column("previous_year", "Previous year", YEAR),
-    Column("year", "Year", YEAR),
+    Column("previous_year", marked("Previous year"), YEAR),
+    Column("year", labels.YEAR, YEAR),
     replace(_LENGTH, summed=False),
 )
 
@@ -98,46 +104,57 @@ def write_years(book: Any, run: RunData) -> None:
     """A laying year that was imputed says so."""
     facts = run.facts.pipes[["id", "laid_imputed", "last_failure"]]
     works = run.programme.merge(facts, how="left", on="id")
-    works["laid"] = works["laid"].astype(object).mask(works["laid_imputed"], "unknown")
+    works["laid"] = (
+        works["laid"].astype(object).mask(works["laid_imputed"], tr_in("year", "unknown"))
+    )
     works["firm"] = firmness_names(works["firmness"], run.summary)
-    works = _without_plain_action(works.sort_values(["year", "worksite", "job", "id"]), run)
+    works = _with_actions_shown(works.sort_values(["year", "worksite", "job", "id"]), run)
     for year in run.years["year"].tolist():
         rows = works[works["year"] == year]
-        title = f"Works in {year}" if len(rows) else f"No works in {year}"
+        title = (
+            tr("Works in {year}", year=year) if len(rows) else tr("No works in {year}", year=year)
+        )
         write_list(book, run, str(year), title, _YEAR_COLUMNS, rows, banded_by="job")
 
 
 def write_jobs(book: Any, run: RunData) -> None:
-    title = "All jobs. To edit the programme, change a year, delete a row or add one"
-    jobs = _without_plain_action(run.jobs, run)
+    title = tr("All jobs. To edit the programme, change a year, delete a row or add one")
+    jobs = _with_actions_shown(run.jobs, run)
     jobs = jobs.assign(firm=firmness_names(jobs["firmness"], run.summary))
-    write_list(book, run, labels.JOBS_SHEET, title, _JOB_COLUMNS, jobs, banded_by="year")
+    name = labels.wording()[labels.JOBS_SHEET]
+    write_list(book, run, name, title, _JOB_COLUMNS, jobs, banded_by="year")
 
 
 def write_watch_list(book: Any, run: RunData) -> None:
     if (pipes := run.tables["watch_list"]) is not None and len(pipes):
-        title = "Pipes that one or two more failures would bring in"
-        write_list(book, run, "Watch list", title, _WATCH_COLUMNS, pipes, banded_by="more_failures")
+        title = tr("Pipes that one or two more failures would bring in")
+        write_list(
+            book, run, tr("Watch list"), title, _WATCH_COLUMNS, pipes, banded_by="more_failures"
+        )
 
 
 def write_record(book: Any, run: RunData) -> None:
     """Hidden. A pipe that an earlier edit struck out has a row with no year."""
-    edited = pd.DataFrame({"id": pd.Series(sorted(run.edited), dtype=object), "edited": "yes"})
+    edited = pd.DataFrame({"id": pd.Series(sorted(run.edited), dtype=object), "edited": tr("yes")})
     table = run.programme[["id", "year", "action", "job"]].merge(edited, how="outer", on="id")
-    title = "The plan as issued. pipeplan finds your edits by it: leave it as it is"
-    write_list(book, run, labels.RECORD_SHEET, title, _RECORD_COLUMNS, table, banded_by="edited")
-    book.get_worksheet_by_name(labels.RECORD_SHEET).hide()
+    title = tr("The plan as issued. pipeplan finds your edits by it: leave it as it is")
+    name = labels.wording()[labels.RECORD_SHEET]
+    write_list(book, run, name, title, _RECORD_COLUMNS, table, banded_by="edited")
+    book.get_worksheet_by_name(name).hide()
 
 
-def _without_plain_action(table: pd.DataFrame, run: RunData) -> pd.DataFrame:
-    return table if "actions" in run.summary else table.drop(columns="action")
+def _with_actions_shown(table: pd.DataFrame, run: RunData) -> pd.DataFrame:
+    if "actions" not in run.summary:
+        return table.drop(columns="action")
+    return table.assign(action=table["action"].replace(RENEW, labels.wording()[RENEW]))
 
 
 def write_changes(book: Any, run: RunData) -> None:
     if (changes := run.tables["changes"]) is not None:
         changes = changes.merge(run.pipes.filter(["id", "street"]), how="left", on="id")
-        title = "Changes since the last programme"
-        write_list(book, run, "Changes", title, _CHANGE_COLUMNS, changes, banded_by="change")
+        changes["change"] = changes["change"].map(names.change)
+        title = tr("Changes since the last programme")
+        write_list(book, run, tr("Changes"), title, _CHANGE_COLUMNS, changes, banded_by="change")
 
 
 def write_list(
@@ -151,7 +168,7 @@ def write_list(
     banded_by: str,
 ) -> None:
     """A sheet with one table. Columns that `table` lacks are left out."""
-    shown = in_currency([column for column in columns if column.key in table], run.summary)
+    shown = headed([column for column in columns if column.key in table], run.summary)
     sheet = Sheet(book, name, [column.width_for(table) for column in shown], caption(run.summary))
     sheet.title(title)
     sheet.listing(shown, table, banded_by)

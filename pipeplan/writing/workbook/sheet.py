@@ -9,6 +9,9 @@ from typing import Any
 
 import pandas as pd
 
+from pipeplan.language import tr_in
+from pipeplan.reading.programme import labels
+
 TEXT, YEAR, WHOLE, TENTHS, HUNDREDTHS = "@", "0", "#,##0", "#,##0.0", "#,##0.00"
 PERCENT, DATE = "0.00%", "yyyy-mm-dd"
 _INK, _PALE, _RULE = "#1F3A5F", "#EAF0F7", "#C5CED9"
@@ -27,13 +30,18 @@ class Column:
     width: float = 12
     summed: bool = False
 
+    @property
+    def least_width(self) -> int:
+        """At which no word of the heading is cut."""
+        return max(map(len, self.label.split(" "))) + 2
+
     def width_for(self, table: pd.DataFrame) -> float:
         """Short texts narrow their column, so that the page prints larger. Figures widen it."""
-        values = table[self.key]
+        values, width = table[self.key], max(self.width, self.least_width)
         if self.format == TEXT:
             longest = max(len(str(text)) for text in [self.label, *values.tolist()])
-            return min(self.width, longest + 2)
-        return max(self.width, len(f"{values.sum():,.0f}") + 2) if self.summed else self.width
+            return min(width, longest + 2)
+        return max(width, len(f"{values.sum():,.0f}") + 2) if self.summed else width
 
 
 class Sheet:
@@ -123,7 +131,8 @@ class Sheet:
         if not (len(table) and any(column.summed for column in columns)):
             return
         for place, column in enumerate(columns):
-            value = table[column.key].sum() if column.summed else None if place else "Total"
+            name = None if place else labels.wording()[labels.TOTAL]
+            value = table[column.key].sum() if column.summed else name
             self._put(
                 place, value, self._style(column.format, bold=True, top=1, **_alignment(column))
             )
@@ -153,9 +162,12 @@ class Sheet:
         key = (number_format, *look.items())
         if key not in self._styles:
             # Excel shows a long text as #### under "@". The prefix keeps it text when edited.
-            kind = (
-                {"quote_prefix": True} if number_format == TEXT else {"num_format": number_format}
+            shown = (
+                tr_in("Excel's code for a date", "yyyy-mm-dd")
+                if number_format == DATE
+                else number_format
             )
+            kind = {"quote_prefix": True} if number_format == TEXT else {"num_format": shown}
             self._styles[key] = self._book.add_format(
                 {"valign": "top", "font_size": 10, **kind, **look}
             )

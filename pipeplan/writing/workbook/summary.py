@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 
 from pipeplan.analysis.plan.run_data import RunData
+from pipeplan.language import ENGLISH, listed, marked, spoken, tr
+from pipeplan.reading.programme import labels
 from pipeplan.writing.headline import baseline_table, findings, headline, proof, replanning_matters
 from pipeplan.writing.report import words
 from pipeplan.writing.report.run.actions import action_totals
@@ -16,71 +18,75 @@ from pipeplan.writing.text.sureness import firmness_sentence, firmness_table, re
 from pipeplan.writing.workbook.sheet import DATE, PERCENT, TENTHS, WHOLE, YEAR, Column, Sheet
 
 _WIDTH, _FIRST_WIDTH = 13, 34
-_SPEND = Column("spend", "Spend{currency}", WHOLE, summed=True)
+_SPEND = Column("spend", marked("Spend{currency}"), WHOLE, summed=True)
 _WORKS = (
-    Column("year", "Year", YEAR),
-    Column("budget", "Budget{currency}", WHOLE, summed=True),
+    Column("year", labels.YEAR, YEAR),
+    Column("budget", marked("Budget{currency}"), WHOLE, summed=True),
     _SPEND,
-    Column("replanned_spend", "Spend if replanned{currency}", WHOLE, summed=True),
-    Column("replanned_spend_low", "Low (5%)", WHOLE),
-    Column("replanned_spend_high", "High (95%)", WHOLE),
-    Column("jobs", "Jobs", WHOLE, summed=True),
-    Column("pipes", "Pipes", WHOLE, summed=True),
-    Column("length_renewed", "Length (m)", WHOLE, summed=True),
-    Column("length_treated", "Treated (m)", WHOLE, summed=True),
-    Column("renewal_rate", "Renewal rate", PERCENT),
-    Column("five_year_rate", "Five-year mean rate (P107.2)", PERCENT),
-    Column("expected_failures", "Expected failures", TENTHS, summed=True),
-    Column("failures_if_nothing_renewed", "With no works", TENTHS, summed=True),
+    Column("replanned_spend", marked("Spend if replanned{currency}"), WHOLE, summed=True),
+    Column("replanned_spend_low", marked("Low (5%)"), WHOLE),
+    Column("replanned_spend_high", marked("High (95%)"), WHOLE),
+    Column("jobs", marked("Jobs"), WHOLE, summed=True),
+    Column("pipes", marked("Pipes"), WHOLE, summed=True),
+    Column("length_renewed", marked("Length (m)"), WHOLE, summed=True),
+    Column("length_treated", marked("Treated (m)"), WHOLE, summed=True),
+    Column("renewal_rate", marked("Renewal rate"), PERCENT),
+    Column("five_year_rate", marked("Five-year mean rate (P107.2)"), PERCENT),
+    Column("expected_failures", marked("Expected failures"), TENTHS, summed=True),
+    Column("failures_if_nothing_renewed", marked("With no works"), TENTHS, summed=True),
 )
 _ACTIONS = (
-    Column("name", "Action"),
-    Column("jobs", "Jobs", WHOLE, summed=True),
-    Column("length", "Length (m)", WHOLE, summed=True),
+    Column("name", labels.ACTION),
+    Column("jobs", marked("Jobs"), WHOLE, summed=True),
+    Column("length", marked("Length (m)"), WHOLE, summed=True),
     _SPEND,
-    Column("failures_avoided", "Failures avoided", TENTHS, summed=True),
+    Column("failures_avoided", marked("Failures avoided"), TENTHS, summed=True),
 )
 _FINANCING = (
-    Column("own_budget_spend", "Of which on own budgets{currency}", WHOLE, summed=True),
-    Column("carried_in", "Carried in{currency}", WHOLE),
-    Column("grants", "Grants{currency}", WHOLE, summed=True),
-    Column("borrowed", "Borrowed{currency}", WHOLE, summed=True),
-    Column("annuities", "Annuities{currency}", WHOLE, summed=True),
-    Column("repairs", "Expected repairs{currency}", WHOLE, summed=True),
-    Column("debt", "Debt at year end{currency}", WHOLE),
-    Column("water_price", "Water price per m³{currency}", "0.000"),
+    Column("own_budget_spend", marked("Of which on own budgets{currency}"), WHOLE, summed=True),
+    Column("carried_in", marked("Carried in{currency}"), WHOLE),
+    Column("grants", marked("Grants{currency}"), WHOLE, summed=True),
+    Column("borrowed", marked("Borrowed{currency}"), WHOLE, summed=True),
+    Column("annuities", marked("Annuities{currency}"), WHOLE, summed=True),
+    Column("repairs", marked("Expected repairs{currency}"), WHOLE, summed=True),
+    Column("debt", marked("Debt at year end{currency}"), WHOLE),
+    Column("water_price", marked("Water price per m³{currency}"), "0.000"),
 )
 _BASELINES = (
-    Column("name", "Choice of pipes"),
-    Column("spend", "Spend{currency}", WHOLE),
-    Column("length_renewed", "Length (m)", WHOLE),
-    Column("expected_failures", "Expected failures", TENTHS),
-    Column("expected_cost", "Long-run cost{currency}", WHOLE),
-    Column("excess", "More than this plan{currency}", WHOLE),
+    Column("name", marked("Choice of pipes")),
+    Column("spend", marked("Spend{currency}"), WHOLE),
+    Column("length_renewed", marked("Length (m)"), WHOLE),
+    Column("expected_failures", marked("Expected failures"), TENTHS),
+    Column("expected_cost", marked("Long-run cost{currency}"), WHOLE),
+    Column("excess", marked("More than this plan{currency}"), WHOLE),
 )
 _FIRMNESS = (
-    Column("name", "Works"),
-    Column("pipes", "Pipes", WHOLE),
-    Column("length", "Length (m)", WHOLE),
-    Column("spend", "Spend{currency}", WHOLE),
-    Column("failures_avoided", "Failures avoided", TENTHS),
+    Column("name", marked("Works")),
+    Column("pipes", marked("Pipes"), WHOLE),
+    Column("length", marked("Length (m)"), WHOLE),
+    Column("spend", marked("Spend{currency}"), WHOLE),
+    Column("failures_avoided", marked("Failures avoided"), TENTHS),
 )
 
 
 def caption(summary: Mapping[str, Any]) -> str:
-    return f"{summary['name']}, scenario {summary['scenario']}"
+    return tr("{name}, scenario {scenario}", name=summary["name"], scenario=summary["scenario"])
 
 
-def in_currency(columns: Iterable[Column], summary: Mapping[str, Any]) -> list[Column]:
-    return [replace(c, label=c.label.format(currency=_unit(summary))) for c in columns]
+def headed(columns: Iterable[Column], summary: Mapping[str, Any]) -> list[Column]:
+    """With their labels as written: translated, and with the currency."""
+    read_back, unit = labels.wording(), _unit(summary)
+    return [replace(c, label=read_back.get(c.label) or tr(c.label, currency=unit)) for c in columns]
 
 
 def write_summary(book: Any, run: RunData) -> None:
     summary, years = run.summary, _years(run)
-    works = [column for column in _WORKS if column.key in years]
-    widths = [_FIRST_WIDTH] + [_WIDTH] * (len(works) - 1)
-    sheet = Sheet(book, "Summary", widths, caption(summary))
-    sheet.title(f"Renewal programme {years['year'].min()}-{years['year'].max()}")
+    works = headed([column for column in _WORKS if column.key in years], summary)
+    widths = [_FIRST_WIDTH] + [max(_WIDTH, column.least_width) for column in works[1:]]
+    sheet = Sheet(book, tr("Summary"), widths, caption(summary))
+    sheet.title(
+        tr("Renewal programme {first}-{last}", first=years["year"].min(), last=years["year"].max())
+    )
     for alert in summary["alerts"]:
         sheet.alert(alert)
     sheet.paragraph(f"{caption(summary)}. {headline(run)}.", bold=True)
@@ -89,29 +95,29 @@ def write_summary(book: Any, run: RunData) -> None:
     sheet.gap()
     _figures(sheet, run)
     sheet.gap()
-    sheet.heading("Year by year")
-    sheet.table(in_currency(works, summary), years)
+    sheet.heading(tr("Year by year"))
+    sheet.table(works, years)
     sheet.paragraph(_rate_note(run))
     if "actions" in summary:
         sheet.gap()
-        sheet.heading("By action")
-        sheet.table(in_currency(_ACTIONS, summary), action_totals(run))
+        sheet.heading(tr("By action"))
+        sheet.table(headed(_ACTIONS, summary), action_totals(run))
     if financing := _financing(run):
         sheet.gap()
-        sheet.heading("Financing")
-        sheet.table(in_currency([*_WORKS[:2], _SPEND, *financing], summary), years)
+        sheet.heading(tr("Financing"))
+        sheet.table(headed([*_WORKS[:2], _SPEND, *financing], summary), years)
     sheet.gap()
-    sheet.heading("Against the usual rules, given the money that this plan spends")
-    sheet.table(in_currency(_BASELINES, summary), baseline_table(summary, at_equal_spend=True))
-    sheet.paragraph(words.LONG_RUN)
+    sheet.heading(tr("Against the usual rules, given the money that this plan spends"))
+    sheet.table(headed(_BASELINES, summary), baseline_table(summary, at_equal_spend=True))
+    sheet.paragraph(tr(words.LONG_RUN))
     sheet.gap()
-    sheet.heading("How sure it is")
+    sheet.heading(tr("How sure it is"))
     if len(run.programme):
-        sheet.table(in_currency(_FIRMNESS, summary), firmness_table(summary))
+        sheet.table(headed(_FIRMNESS, summary), firmness_table(summary))
         sheet.paragraph(firmness_sentence(summary))
     sheet.paragraph(replay_sentence(summary))
     sheet.gap()
-    sheet.heading("Notes")
+    sheet.heading(tr("Notes"))
     for note in _notes(summary):
         sheet.paragraph(note)
 
@@ -134,24 +140,27 @@ def _figures(sheet: Sheet, run: RunData) -> None:
     summary, recorded = run.summary, run.facts.recorded
     rate = summary["length_renewed"] / summary["length"] / summary["years"]
     avoided = summary["deferral_failures"] - summary["expected_failures"]
-    sheet.figure(f"Spend{_unit(summary)}", summary["spend"], WHOLE)
-    sheet.figure("Length renewed (m)", summary["length_renewed"], WHOLE)
-    sheet.figure("Length of the network (m)", summary["length"], WHOLE)
-    sheet.figure("Mean yearly renewal rate", rate, PERCENT)
-    sheet.figure("Failures avoided, against no works", avoided, TENTHS)
+    sheet.figure(tr("Spend{currency}", currency=_unit(summary)), summary["spend"], WHOLE)
+    sheet.figure(tr("Length renewed (m)"), summary["length_renewed"], WHOLE)
+    sheet.figure(tr("Length of the network (m)"), summary["length"], WHOLE)
+    sheet.figure(tr("Mean yearly renewal rate"), rate, PERCENT)
+    sheet.figure(tr("Failures avoided, against no works"), avoided, TENTHS)
     if recorded:
-        sheet.figure("Failures recorded up to", pd.Timestamp(recorded[1]), DATE)
+        sheet.figure(tr("Failures recorded up to"), pd.Timestamp(recorded[1]), DATE)
 
 
 def _rate_note(run: RunData) -> str:
-    note = (
-        "P107.2 is the mean length renewed in the year and the four before it, over the network's "
-        "length. Before the programme, the inventory's removed pipes count as renewed."
+    note = tr(
+        "The French indicator P107.2 is the mean length renewed in the year and the four before "
+        "it, over the network's length. Before the programme, the inventory's removed pipes count "
+        "as renewed."
     )
     if run.rehabilitations:
-        note += f" So does rehabilitation: {words.listed(run.rehabilitations)}."
+        note += " " + tr("So does rehabilitation: {actions}.", actions=listed(run.rehabilitations))
     if np.isnan(run.five_year_rate).any():
-        note += " It is left empty where it needs an earlier year with no removal on record."
+        note += " " + tr(
+            "It is left empty where it needs an earlier year with no removal on record."
+        )
     return note
 
 
@@ -166,14 +175,28 @@ def _financing(run: RunData) -> list[Column]:
 def _notes(summary: Mapping[str, Any]) -> list[str]:
     notes = [
         proof(summary),
-        "Costs are in each year's money. A pipe's cost includes its share of the set-up.",
-        "Failures avoided are those expected between the works and the end of the programme.",
+        tr("Costs are in each year's money. A pipe's cost includes its share of the set-up."),
+        tr("Failures avoided are those expected between the works and the end of the programme."),
         *other_notes(summary),
     ]
     if owed := summary["finance"]["annuities_after_programme"]:
-        notes.append(f"Annuities due after the programme{_unit(summary)}: {owed:,.0f}.")
+        notes.append(
+            tr(
+                "Annuities due after the programme{currency}: {owed:,.0f}.",
+                currency=_unit(summary),
+                owed=owed,
+            )
+        )
     if count := summary["data_issues"]:
-        notes.append(f"Input rows dropped or changed: {count:,}. See data_issues.csv.")
+        notes.append(
+            tr("Input rows dropped or changed: {rows:,}. See data_issues.csv.", rows=count)
+        )
     if changed := summary["overrides"]:
-        notes.append(f"Set for this run: {', '.join(f'{k} = {v}' for k, v in changed.items())}.")
-    return [*notes, f"Made by pipeplan {summary['version']}."]
+        settings = ", ".join(f"{key} = {value}" for key, value in changed.items())
+        notes.append(tr("Set for this run: {settings}.", settings=settings))
+    notes.append(tr("Made by pipeplan {version}.", version=summary["version"]))
+    if spoken() != ENGLISH:
+        notes.append(
+            tr("This translation was made by a language model. No translator has checked it.")
+        )
+    return notes

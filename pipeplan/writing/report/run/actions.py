@@ -3,7 +3,8 @@
 import pandas as pd
 
 from pipeplan.analysis.plan.run_data import RunData
-from pipeplan.writing.report import words
+from pipeplan.language import tr
+from pipeplan.writing.report import names, words
 from pipeplan.writing.report.blocks import Chart, Charts, Column, Section, Series, Table, colours
 
 
@@ -13,7 +14,7 @@ def action_totals(run: RunData) -> pd.DataFrame:
     avoided = run.programme.groupby("action")["failures_avoided"].sum()
     return totals.assign(
         failures_avoided=avoided.reindex(totals.index, fill_value=0.0),
-        name=totals.index.map(words.label),
+        name=totals.index.map(names.action),
     )
 
 
@@ -24,18 +25,21 @@ def actions_section(run: RunData) -> Section | None:
 
     def chart(title: str, unit: str, column: str) -> Chart:
         series = [
-            Series(words.label(str(name)), own["year"], own[column], "bar", colour)
+            Series(names.action(str(name)), own["year"], own[column], "bar", colour)
             for (name, own), colour in zip(actions, colours(len(actions)), strict=True)
         ]
         return Chart(title, unit, series, kind="stacked")
 
-    money = f"{run.facts.currency or 'Money'} a year"
-    charts = [chart("Spend", money, "spend"), chart("Length", "Metres a year", "length")]
+    money = words.a_year(run.facts.currency)
+    charts = [
+        chart(tr("Spend"), money, "spend"),
+        chart(tr("Length"), tr("Metres a year"), "length"),
+    ]
     layout = {
-        "name": Column("Action"),
-        "jobs": Column("Jobs", ",.0f"),
-        "length": Column("Length, m", ",.0f"),
-        "spend": Column(words.in_currency("Spend", run.facts.currency), ",.0f"),
-        "failures_avoided": Column("Failures avoided", ",.1f"),
+        "name": Column(tr("Action")),
+        "jobs": Column(tr("Jobs"), ",.0f"),
+        "length": Column(tr("Length, m"), ",.0f"),
+        "spend": Column(words.in_currency(tr("Spend"), run.facts.currency), ",.0f"),
+        "failures_avoided": Column(tr("Failures avoided"), ",.1f"),
     }
-    return Section("actions", "Actions", [Charts(charts), Table.of(action_totals(run), layout)])
+    return Section("actions", tr("Actions"), [Charts(charts), Table.of(action_totals(run), layout)])

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from pipeplan.analysis.plan.run_data import RunData
+from pipeplan.language import marked, tr
 from pipeplan.writing.headline import Summary, baseline_table
 from pipeplan.writing.report import words
 from pipeplan.writing.report.blocks import (
@@ -12,23 +13,14 @@ from pipeplan.writing.report.blocks import (
     Chart,
     Charts,
     Column,
+    Layout,
     Section,
     Series,
     Table,
     Text,
 )
 
-_LAYOUT = {
-    "name": Column("Choice of pipes"),
-    "spend": Column("Works", ",.0f"),
-    "length_renewed": Column("Renewed, m", ",.0f"),
-    "length_treated": Column("Treated, m", ",.0f"),
-    "expected_failures": Column("Failures", ",.1f"),
-    "expected_unserved": Column("Unserved, m³", ",.0f"),
-    "expected_cost": Column("Long-run cost", ",.0f"),
-    "excess": Column("Against this plan", "+z,.0f"),
-}
-_METHOD = (
+_METHOD = marked(
     "Each rule of thumb is given the money that this plan spends, in the same years, and must meet "
     "the same rules on works. In every row, renewal goes on after the programme where it pays. "
     "“Best benefit per cost” ranks by pipeplan's own forecast, and so shows what optimising adds."
@@ -36,16 +28,18 @@ _METHOD = (
 
 
 def baselines_section(run: RunData) -> Section:
-    summary, title = run.summary, "Against the usual rules"
+    summary, title = run.summary, tr("Against the usual rules")
     if not summary["baselines"]:
-        return Section("rules", title, [Text("The run stopped before the usual rules were tried.")])
+        return Section(
+            "rules", title, [Text(tr("The run stopped before the usual rules were tried."))]
+        )
     equal = baseline_table(summary, at_equal_spend=True)
     whole = baseline_table(summary, at_equal_spend=False)
     blocks: list[Block] = [
-        Text(f"{_METHOD} {words.LONG_RUN}"),
+        Text(" ".join(map(tr, (_METHOD, words.LONG_RUN)))),
         *([_charts(equal[equal["spend"] > 0], summary)] if summary["spend"] else []),
-        Table.of(equal, _LAYOUT),
-        Table.of(whole, _LAYOUT, "If each rule were given the whole budget", folded=True),
+        Table.of(equal, _layout()),
+        Table.of(whole, _layout(), tr("If each rule were given the whole budget"), folded=True),
     ]
     return Section("rules", title, blocks)
 
@@ -53,19 +47,32 @@ def baselines_section(run: RunData) -> Section:
 def _charts(table: pd.DataFrame, summary: Summary) -> Charts:
     names, colours = table["name"], [BLUE, *[GREY] * (len(table) - 1)]
     saving = Series(
-        "Saving", names, summary["deferral_cost"] - table["expected_cost"], "bar", colours
+        tr("Saving"), names, summary["deferral_cost"] - table["expected_cost"], "bar", colours
     )
     fewer = summary["deferral_failures"] - table["expected_failures"]
-    avoided = Series("Failures avoided", names, fewer, "bar", colours)
+    avoided = Series(tr("Failures avoided"), names, fewer, "bar", colours)
     return Charts(
         [
-            Chart("Long-run saving", words.against_idle(summary), [saving], kind="ranking"),
+            Chart(tr("Long-run saving"), words.against_idle(summary), [saving], kind="ranking"),
             Chart(
-                "Failures avoided",
-                "Against no works, during the programme",
+                tr("Failures avoided"),
+                tr("Against no works, during the programme"),
                 [avoided],
                 ",.1f",
                 "ranking",
             ),
         ]
     )
+
+
+def _layout() -> Layout:
+    return {
+        "name": Column(tr("Choice of pipes")),
+        "spend": Column(tr("Works"), ",.0f"),
+        "length_renewed": Column(tr("Renewed, m"), ",.0f"),
+        "length_treated": Column(tr("Treated, m"), ",.0f"),
+        "expected_failures": Column(tr("Failures"), ",.1f"),
+        "expected_unserved": Column(tr("Unserved water, m³"), ",.0f"),
+        "expected_cost": Column(tr("Long-run cost"), ",.0f"),
+        "excess": Column(tr("Against this plan"), "+z,.0f"),
+    }

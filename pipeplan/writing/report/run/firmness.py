@@ -1,6 +1,7 @@
 """The firm works and the marginal ones, apart."""
 
 from pipeplan.analysis.plan.run_data import RunData
+from pipeplan.language import marked, tr
 from pipeplan.writing.report import words
 from pipeplan.writing.report.blocks import (
     BLUE,
@@ -16,15 +17,14 @@ from pipeplan.writing.report.blocks import (
     Text,
 )
 from pipeplan.writing.text.sureness import (
-    FIRMNESS,
     firmness_names,
     firmness_sentence,
     firmness_table,
 )
 
-_ADVICE = (
+_ADVICE = marked(
     "The marginal works, the least firm first. Look here first to cut the budget, or to make room "
-    "for what the records do not know."
+    "for what the records do not know. Firmness is the share of those versions that keep the pipe."
 )
 
 
@@ -33,28 +33,29 @@ def firmness_section(run: RunData) -> Section | None:
         return None
     works, years = run.programme, run.years["year"]
     names = firmness_names(works["firmness"], run.summary)
-    cost = Column(words.in_currency("Cost", run.facts.currency), ",.0f")
-    length = Column("Length, m", ",.0f")
-    totals = {"name": Column("Works"), "pipes": Column("Pipes", ",.0f"), "length": length}
-    totals |= {"spend": cost, "failures_avoided": Column("Failures avoided", ",.1f")}
+    table = firmness_table(run.summary)
+    cost = Column(words.in_currency(tr("Cost"), run.facts.currency), ",.0f")
+    length = Column(tr("Length, m"), ",.0f")
+    totals = {"name": Column(tr("Works")), "pipes": Column(tr("Pipes"), ",.0f"), "length": length}
+    totals |= {"spend": cost, "failures_avoided": Column(tr("Failures avoided"), ",.1f")}
     series = []
-    for name, ink in zip(FIRMNESS.values(), (BLUE, ORANGE), strict=True):
+    for name, ink in zip(table["name"], (BLUE, ORANGE), strict=True):
         spend = works[names == name].groupby("year")["cost"].sum()
         series.append(Series(name, years, years.map(spend).fillna(0), "bar", ink))
     blocks: list[Block] = [
         Text(firmness_sentence(run.summary)),
-        Table.of(firmness_table(run.summary), totals),
-        Charts([Chart("Firm and marginal works", cost.heading, series)]),
+        Table.of(table, totals),
+        Charts([Chart(tr("Firm and marginal works"), cost.heading, series)]),
     ]
-    if len(marginal := works[names == FIRMNESS["marginal"]]):
+    if len(marginal := works[works["firmness"] < run.summary["firmness"]["firm_from"]]):
         layout = {
-            "year": Column("Year", ".0f"),
-            "job": Column("Job"),
-            "id": Column("Pipe"),
+            "year": Column(tr("Year"), ".0f"),
+            "job": Column(tr("Job")),
+            "id": Column(tr("Pipe")),
             "length": length,
             "cost": cost,
-            "firmness": Column("Firmness", ".0%"),
+            "firmness": Column(tr("Firmness"), ".0%"),
         }
         marginal = marginal.sort_values(["firmness", "year", "id"])
-        blocks += [Text(_ADVICE), Listing(marginal, layout, "programme.csv")]
-    return Section("firmness", "Firm and marginal works", blocks)
+        blocks += [Text(tr(_ADVICE)), Listing(marginal, layout, "programme.csv")]
+    return Section("firmness", tr("Firm and marginal works"), blocks)

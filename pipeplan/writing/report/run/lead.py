@@ -2,6 +2,7 @@
 
 from pipeplan.analysis.plan.margins import margins
 from pipeplan.analysis.plan.run_data import RunData
+from pipeplan.language import tr, tr_in
 from pipeplan.writing.headline import Summary, findings, headline
 from pipeplan.writing.report import words
 from pipeplan.writing.report.backtest import backtest_verdict
@@ -17,11 +18,18 @@ def run_lead(run: RunData) -> Lead:
 def _confidence(run: RunData) -> str:
     simulation = run.summary["simulation"]
     spread = simulation["failures_avoided" if len(run.programme) else "failures"]
-    low, high = f"{spread['low']:,.0f}", f"{spread['high']:,.0f}"
+    bounds = {"low": spread["low"], "high": spread["high"]}
     told = (
-        f"In nine simulated futures out of ten, the plan avoids between {low} and {high} failures."
+        tr(
+            "In nine simulated futures out of ten, the plan avoids between {low:,.0f} and "
+            "{high:,.0f} failures.",
+            **bounds,
+        )
         if len(run.programme)
-        else f"Nine simulated futures out of ten have between {low} and {high} failures."
+        else tr(
+            "Nine simulated futures out of ten have between {low:,.0f} and {high:,.0f} failures.",
+            **bounds,
+        )
     )
     tests = f"{backtest_verdict(run.facts)} {replay_sentence(run.summary)}"
     return f"{told} {simulation['leaves_out']} {tests}"
@@ -33,18 +41,22 @@ def _figures(run: RunData) -> list[Figure]:
     return [
         Figure(
             words.amount(summary["spend"]),
-            f"{currency} on works".lstrip(),
-            f"from a budget of {words.amount(run.years['budget'].sum())}",
+            tr("{currency} on works", currency=currency).lstrip(),
+            tr("from a budget of {budget}", budget=words.amount(run.years["budget"].sum())),
         ),
         Figure(
             words.distance(summary["length_renewed"]),
-            "renewed",
-            f"{run.years['renewal_rate'].mean():.2%} of the network a year",
+            tr_in("after a length", "renewed"),
+            tr("{rate:.2%} of the network a year", rate=run.years["renewal_rate"].mean()),
         ),
         Figure(
             words.expected(summary["deferral_failures"] - summary["expected_failures"]),
-            "fewer failures than with no works",
-            f"{spread['low']:,.0f} to {spread['high']:,.0f}, nine times in ten",
+            tr("fewer failures than with no works"),
+            tr(
+                "{low:,.0f} to {high:,.0f}, nine times in ten",
+                low=spread["low"],
+                high=spread["high"],
+            ),
         ),
         _saving(summary),
     ]
@@ -52,25 +64,36 @@ def _figures(run: RunData) -> list[Figure]:
 
 def _saving(summary: Summary) -> Figure:
     saving = summary["deferral_cost"] - summary["expected_cost"]
-    against = f"against no works until {summary['start_year'] + summary['years']}"
+    against = tr("against no works until {year}", year=summary["start_year"] + summary["years"])
     if closest := next(iter(margins(summary)), None):
         saving = closest.saving
-        against = f"against “{words.RULES[closest.rule].lower()}” with the same money"
-    label = "saved in the long run" if saving >= 0 else "dearer in the long run"
-    return Figure(words.amount(abs(saving)), f"{summary['currency']} {label}".lstrip(), against)
+        against = tr("against {rule} with the same money", rule=words.quoted_baseline(closest.rule))
+    label = (
+        tr("{currency} saved in the long run", currency=summary["currency"])
+        if saving >= 0
+        else tr("{currency} dearer in the long run", currency=summary["currency"])
+    )
+    return Figure(words.amount(abs(saving)), label.lstrip(), against)
 
 
 def _warnings(summary: Summary) -> list[str]:
     warnings = []
     if summary["status"] != "optimal":
         warnings.append(
-            "The search stopped early, so a better plan may exist. This one meets the budget and "
-            f"the rules, and its benefit is within {summary['gap']:.1%} of the best possible."
+            tr(
+                "The search stopped early, so a better plan may exist. This one meets the budget "
+                "and the rules, and its benefit is within {gap:.1%} of the best possible.",
+                gap=summary["gap"],
+            )
         )
     if chance := summary["simulation"]["overrun_chance"]:
         reserve = words.money(summary["simulation"]["reserve"], summary["currency"])
         warnings.append(
-            f"Repairs overrun the budget at least once in {chance:.1%} of simulated futures. "
-            f"A reserve of {reserve} is enough in 95% of futures."
+            tr(
+                "Repairs overrun the budget at least once in {chance:.1%} of simulated futures. A "
+                "reserve of {reserve} is enough in 95% of futures.",
+                chance=chance,
+                reserve=reserve,
+            )
         )
     return warnings

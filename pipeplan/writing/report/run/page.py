@@ -3,8 +3,9 @@
 from collections.abc import Callable
 
 from pipeplan.analysis.plan.run_data import RunData
+from pipeplan.language import tr
 from pipeplan.writing.headline import proof
-from pipeplan.writing.report import words
+from pipeplan.writing.report import names, words
 from pipeplan.writing.report.assumptions import (
     assumptions_section,
     planning_facts,
@@ -31,15 +32,23 @@ from pipeplan.writing.report.worksites import changes_section, programme_section
 def run_page(run: RunData) -> Page:
     summary = run.summary
     period = words.period(summary["start_year"], summary["years"])
-    subject = f"Water-main renewal programme {period}, scenario {summary['scenario']}"
+    subject = tr(
+        "Water-main renewal programme {period}, scenario {scenario}",
+        period=period,
+        scenario=summary["scenario"],
+    )
     sections = [section for build in SECTIONS if (section := build(run))]
     return Page(summary["name"], subject, run_lead(run).below(summary["alerts"]), sections)
 
 
 def _assumptions_section(run: RunData) -> Section:
     summary = run.summary
-    rules = map(words.rule, summary["rules"])
-    facts = planning_facts(run.facts) | {"Rules met": ", ".join(rules), "The plan": proof(summary)}
+    rules = ", ".join(dict.fromkeys(map(names.rule, summary["rules"])))
+    facts = planning_facts(run.facts)
+    facts |= {
+        tr("Rules met"): rules[:1].upper() + rules[1:],
+        tr("How near the best"): proof(summary),
+    }
     return assumptions_section(facts, summary)
 
 

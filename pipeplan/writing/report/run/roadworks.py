@@ -1,6 +1,7 @@
 """The roadworks that the plan joins, and those that it lets pass."""
 
 from pipeplan.analysis.plan.run_data import RunData
+from pipeplan.language import tr, tr_in, tr_n
 from pipeplan.writing.report import words
 from pipeplan.writing.report.blocks import Column, Section, Table, Text
 
@@ -10,11 +11,18 @@ def roadworks_sentence(run: RunData) -> str:
         return ""
     taken = int((table["length_renewed"] > 0).sum())
     if not taken:
-        return f"The plan joins none of the {len(table):,} roadworks listed."
+        return tr_n(
+            "The plan joins none of the {n:,} roadworks listed.",
+            "The plan joins none of the {n:,} roadworks listed.",
+            len(table),
+        )
     saving = words.money(table["saving"].sum(), run.facts.currency)
-    return (
-        f"The plan joins {taken:,} of the {len(table):,} roadworks listed, which takes {saving} "
-        "off the full price of the same works."
+    return tr(
+        "The plan joins {joined:,} of the {listed:,} roadworks listed, which takes {saving} off "
+        "the full price of the same works.",
+        joined=taken,
+        listed=len(table),
+        saving=saving,
     )
 
 
@@ -22,14 +30,14 @@ def roadworks_section(run: RunData) -> Section | None:
     if (table := run.tables["roadworks"]) is None:
         return None
     layout = {
-        "place": Column("Where"),
-        "year": Column("Year", ".0f"),
-        "discount": Column("Discount", ".0%"),
-        "length": Column("Mains there, m", ",.0f"),
-        "length_renewed": Column("Renewed then, m", ",.0f"),
-        "saving": Column(words.in_currency("Saving", run.facts.currency), ",.0f"),
-        "reason": Column("If not taken, why"),
+        "place": Column(tr("Where")),
+        "year": Column(tr("Year"), ".0f"),
+        "discount": Column(tr_in("off a price", "Discount"), ".0%"),
+        "length": Column(tr("Mains there, m"), ",.0f"),
+        "length_renewed": Column(tr("Renewed then, m"), ",.0f"),
+        "saving": Column(words.in_currency(tr("Saving"), run.facts.currency), ",.0f"),
+        "reason": Column(tr("If not taken, why")),
     }
     return Section(
-        "roadworks", "Roadworks", [Text(roadworks_sentence(run)), Table.of(table, layout)]
+        "roadworks", tr("Roadworks"), [Text(roadworks_sentence(run)), Table.of(table, layout)]
     )

@@ -3,7 +3,9 @@
 import pandas as pd
 
 from pipeplan.analysis.plan.run_data import RunData
+from pipeplan.language import marked, tr
 from pipeplan.writing.headline import replanning_matters
+from pipeplan.writing.report import words
 from pipeplan.writing.report.blocks import (
     BLUE,
     GREY,
@@ -21,10 +23,10 @@ from pipeplan.writing.report.blocks import (
 )
 
 _FINANCING = {
-    "carried_in": "Carried in",
-    "grants": "Grants",
-    "borrowed": "Borrowed",
-    "annuities": "Loan repayments",
+    "carried_in": marked("Carried in"),
+    "grants": marked("Grants"),
+    "borrowed": marked("Borrowed"),
+    "annuities": marked("Loan repayments"),
 }
 
 
@@ -32,19 +34,23 @@ def years_section(run: RunData) -> Section:
     years, currency = run.years, run.summary["currency"]
     with_repairs = run.facts.budget_includes_repairs
     layout = {
-        "year": Column("Year", ".0f"),
-        "budget": Column("Budget", ",.0f"),
-        **{name: Column(label, ",.0f") for name, label in _FINANCING.items() if years[name].any()},
-        "spend": Column("Works", ",.0f"),
-        **({"repairs": Column("Repairs", ",.0f")} if with_repairs else {}),
-        "own_budget_spend": Column("Of which on own budgets", ",.0f"),
-        "replanned_spend": Column("Works if replanned", ",.0f"),
-        "length_renewed": Column("Renewed, m", ",.0f"),
-        "renewal_rate": Column("Of the network", ".2%"),
-        "length_treated": Column("Treated, m", ",.0f"),
-        "expected_failures": Column("Failures", ",.1f"),
-        "failures_if_nothing_renewed": Column("With no works", ",.1f"),
-        "water_price": Column("Water price per m³", ",.3f"),
+        "year": Column(tr("Year"), ".0f"),
+        "budget": Column(tr("Budget"), ",.0f"),
+        **{
+            name: Column(tr(label), ",.0f")
+            for name, label in _FINANCING.items()
+            if years[name].any()
+        },
+        "spend": Column(tr("Works"), ",.0f"),
+        **({"repairs": Column(tr("Repairs"), ",.0f")} if with_repairs else {}),
+        "own_budget_spend": Column(tr("Of which on own budgets"), ",.0f"),
+        "replanned_spend": Column(tr("Works if replanned"), ",.0f"),
+        "length_renewed": Column(tr("Renewed, m"), ",.0f"),
+        "renewal_rate": Column(tr("Of the network"), ".2%"),
+        "length_treated": Column(tr("Treated, m"), ",.0f"),
+        "expected_failures": Column(tr("Failures"), ",.1f"),
+        "failures_if_nothing_renewed": Column(tr("Failures with no works"), ",.1f"),
+        "water_price": Column(tr("Water price per m³"), ",.3f"),
     }
     if not replanning_matters(run):
         years = years.drop(columns="replanned_spend")
@@ -52,30 +58,32 @@ def years_section(run: RunData) -> Section:
         years = years.drop(columns="own_budget_spend")
     charts = Charts([_spend_chart(years, currency, with_repairs), _failure_chart(years)])
     ranges = Text(run.summary["simulation"]["leaves_out"])
-    return Section("years", "Spend and failures", [charts, ranges, Table.of(years, layout)])
+    return Section("years", tr("Spend and failures"), [charts, ranges, Table.of(years, layout)])
 
 
 def _spend_chart(years: pd.DataFrame, currency: str, with_repairs: bool) -> Chart:
     """The bars hold all that the budget pays for, so they never pass the money available."""
     year = years["year"]
     apart = years.get("own_budget_spend", 0)
-    series = [Series("Works named today", year, years["spend"] - apart, "bar")]
+    series = [Series(tr("Works named today"), year, years["spend"] - apart, "bar")]
     if with_repairs:
-        series.append(Series("Expected repairs", year, years["repairs"], "bar", SKY))
+        series.append(Series(tr("Expected repairs"), year, years["repairs"], "bar", SKY))
     if years["annuities"].any():
-        series.append(Series("Loan repayments", year, years["annuities"], "bar", GREY))
-    series.append(Series("Budget", year, years["budget"], "cap", INK))
+        series.append(Series(tr("Loan repayments"), year, years["annuities"], "bar", GREY))
+    series.append(Series(tr("Budget"), year, years["budget"], "cap", INK))
     if (extra := years[["carried_in", "grants", "borrowed"]].sum(axis=1)).any():
-        name = "With carry-over, grants and loans"
+        name = tr("With carry-over, grants and loans")
         series.append(Series(name, year, years["budget"] + extra, "cap", ORANGE, "dash"))
-    unit = f"{currency or 'Money'} a year"
+    unit = words.a_year(currency)
     if "replanned_spend" in years:
         mean, low, high = (years[f"replanned_spend{end}"] - apart for end in ("", "_low", "_high"))
         series.append(
-            Series("If planned again each year", year, mean, "line", VERMILION, "solid", low, high)
+            Series(
+                tr("If planned again each year"), year, mean, "line", VERMILION, "solid", low, high
+            )
         )
-        unit = f"{unit}; the band holds nine futures in ten"
-    return Chart("Spend against the budget", unit, series, kind="stacked")
+        unit = tr("{unit}; the band holds nine futures in ten", unit=unit)
+    return Chart(tr("Spend against the budget"), unit, series, kind="stacked")
 
 
 def _failure_chart(years: pd.DataFrame) -> Chart:
@@ -83,8 +91,10 @@ def _failure_chart(years: pd.DataFrame) -> Chart:
     year, planned = years["year"], (years["failures_low"], years["failures_high"])
     unplanned = years[f"{bare}_low"], years[f"{bare}_high"]
     series = [
-        Series("With no works", year, years[bare], "line", VERMILION, "dash", *unplanned),
-        Series("With the plan", year, years["expected_failures"], "line", BLUE, "solid", *planned),
+        Series(tr("With no works"), year, years[bare], "line", VERMILION, "dash", *unplanned),
+        Series(
+            tr("With the plan"), year, years["expected_failures"], "line", BLUE, "solid", *planned
+        ),
     ]
-    unit = "Expected a year; the bands hold nine futures in ten"
-    return Chart("Failures with and without the plan", unit, series, ",.1f")
+    unit = tr("Expected a year; the bands hold nine futures in ten")
+    return Chart(tr("Failures with and without the plan"), unit, series, ",.1f")
