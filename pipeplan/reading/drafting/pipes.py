@@ -1,6 +1,7 @@
 """The [pipes] section of a drafted case."""
 
 import re
+from functools import reduce
 from pathlib import Path
 
 import numpy as np
@@ -107,10 +108,11 @@ def _families(draft: Draft, table: Table, column: str) -> None:
         members.setdefault(family_of(code, overrides) or "", []).append(code)
     merges = any(len(own) > 1 for family, own in members.items() if family)
     if overrides or "iron" in members or (merges and len(codes) > _MANY_CODES):
-        groups = "; ".join(
+        each = (
             tr("{family}: {codes}", family=family or tr("as written"), codes=", ".join(own[:8]))
             for family, own in members.items()
         )
+        groups = reduce(lambda one, other: tr("{one}; {other}", one=one, other=other), each)
         reason = tr(
             "codes are grouped as follows. Correct any in pipes.families. {groups}", groups=groups
         )

@@ -7,7 +7,7 @@ import pandas as pd
 
 from pipeplan.case.tables import FailureColumns, Failures
 from pipeplan.errors import InputError
-from pipeplan.language import tr, tr_n
+from pipeplan.language import tr, tr_in, tr_n
 from pipeplan.reading.inventory.log_problems import LogProblem
 from pipeplan.reading.inventory.strays import stray_failures
 from pipeplan.reading.places.geometry import Shapes, read_points
@@ -143,9 +143,9 @@ def clean_log(
         LogProblem.REPEATED: pd.DataFrame({0: pipe, 1: date}).duplicated().values,
     }
     kept = np.ones(len(pipe), dtype=bool)
-    issues = []
+    issues, action = [], tr_in("a failure", "dropped")
     for fault, rows in faults.items():
-        issues += log.table.issues(rows & kept, log.id_column, tr(fault), tr("dropped"))
+        issues += log.table.issues(rows & kept, log.id_column, tr(fault), action)
         kept &= ~rows
     order = np.flatnonzero(kept)[np.lexsort((date[kept], pipe[kept]))]
     return pipe[order], date[order], issues

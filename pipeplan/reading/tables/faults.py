@@ -25,6 +25,7 @@ class Faults:
         `problem` is a translated predicate that follows the cell, such as "is negative".
         """
         cells = cells[~cells.index.duplicated()]
+        fault = tr("{column} {problem}", column=cells.name, problem=problem)
         for count, (index, value) in enumerate(cells.items()):
             part, row, text = parts[index // PART_ROWS], index % PART_ROWS, _cut(value)
             if count < shown:
@@ -42,9 +43,7 @@ class Faults:
             elif count == shown:
                 self.messages.append(more_rows(part.file, len(cells) - shown))
             action = tr('must be corrected: "{value}"', value=text)
-            self.issues.append(
-                DataIssue(part.file, row, "", f"{cells.name} {problem}", action, part.sheet)
-            )
+            self.issues.append(DataIssue(part.file, row, "", fault, action, part.sheet))
 
 
 def _cut(value: str) -> str:

@@ -202,7 +202,7 @@ def test_the_risk_matrix_is_by_length_in_both_commands(case):
     ("change", "message"),
     [
         ({"limits": [6, 3]}, r'limits of "traffic", \[6, 3\], are out of order'),
-        ({"limits": [3]}, "3 classes have 2 limit"),
+        ({"limits": [3]}, "3 classes need 2"),
         ({"indifference": 2, "preference": 1}, r"cross: preference \(1\) is below indifference"),
         ({"preference": 2, "veto": 1}, r"cross: veto \(1\) is below preference"),
         ({"weight": -1}, r"criteria\[1\].weight.*-1"),
