@@ -17,7 +17,7 @@ def parts(network: Network, links: Bools) -> Ints:
     return np.asarray(connected_components(joined, directed=False)[1], dtype=np.int64)
 
 
-def factorised(laplacian: sparse.csc_array) -> Callable[[Floats], Floats]:
-    """What solves it. Its diagonal dominates, so it needs no pivoting, which is far slower."""
+def factorised(laplacian: sparse.csc_array) -> Callable[..., Floats]:
+    """SuperLU's `solve`. The diagonal dominates, so it needs no pivoting, which is far slower."""
     options = {"SymmetricMode": True}
     return splu(laplacian, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options=options).solve

@@ -88,6 +88,16 @@ class Rerouting:
         head, _ = with_links_shut(self._solve(self._balances @ (self._leaving @ driven)), 0)
         return Change(head * ~dry, flow, (self._leaving @ flow) * state.is_held)
 
+    def responses(self, flows: Ints, heads: Ints, outflows: Ints) -> Floats:
+        """(nodes, all those asked for): how the flows of some links, the heads of some nodes and
+        the outflows of some held nodes answer one m³/h more at each free node, with nothing shut.
+        """
+        flow = (self._along * self._state.conductance[:, None]).tocsr()
+        head = sparse.eye_array(flow.shape[1], format="csr")
+        read = sparse.vstack([flow[flows], head[heads], self._leaving[outflows] @ flow])
+        read = read.toarray().T * ~self._state.is_held[:, None]
+        return np.ascontiguousarray(self._balances.T @ self._solve(read, "T"))
+
     def _losses(self, flow: Floats) -> Floats:
         state = self._state
         return np.asarray(state.resistance * flow * np.abs(flow) ** (state.exponent - 1))

@@ -41,6 +41,31 @@ def with_nodes(text, nodes):
     return text.replace("[RESERVOIRS]", nodes + "\n[RESERVOIRS]")
 
 
+def random_grid(rng, side=7):
+    """Loops and branches near the pressure required, with a pump, a tank and a reduced zone."""
+    number = np.arange(side**2).reshape(side, side)
+    ends = [*zip(number[:, :-1].flat, number[:, 1:].flat, strict=True)]
+    down = zip(number[:-1].flat, number[1:].flat, strict=True)
+    ends += [pair for pair in down if pair[0] % side == 0 or rng.random() < 0.4]
+    ends += [("out", 0), ("T", side**2 - 1), (side - 1, "in"), ("low", "far"), ("low", "far")]
+    formula, rough = [("H-W", 110), ("D-W", 0.5), ("C-M", 0.012)][rng.integers(3)]
+    nodes = [f"{n} {rng.uniform(0, 18):.1f} {rng.uniform(0, 0.8):.2f}" for n in number.flat]
+    sections = {
+        "JUNCTIONS": [*nodes, "out 0 0", "in 0 0", "low 0 0", "far 0 2"],
+        "RESERVOIRS": ["R 0"],
+        "TANKS": [f"T 42 {rng.choice([1, 4])} 0 4 20 0"],
+        "PIPES": [
+            f"p{at} {a} {b} {rng.integers(50, 500)} {rng.choice([60, 100, 150, 200])} {rough}"
+            for at, (a, b) in enumerate(ends)
+        ],
+        "PUMPS": ["U R out HEAD lift"],
+        "VALVES": ["V in low 150 PRV 23"],
+        "CURVES": ["lift 22 50"],
+        "OPTIONS": ["UNITS LPS", f"HEADLOSS {formula}"],
+    }
+    return "\n".join(f"[{name}]\n" + "\n".join(lines) for name, lines in sections.items()) + "\n"
+
+
 def closed(text, valves=None, order=None, **conditions):
     """The network as it stands at the hour, its segments, and their closures."""
     inp = Inp.of(text.encode())

@@ -6,19 +6,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hydraulics.epanet.outage import Baseline, Follower, Outage
-from hydraulics.epanet.screening import Screen
+from hydraulics.epanet.closer import Closer, Closure, Usual
+from hydraulics.epanet.outage import Follower
+from hydraulics.epanet.series import find_series
 from hydraulics.epanet.snapshot import Snapshot, steadied, unsettled_links
-from hydraulics.epanet.solver import DRAWN_DOWN, Solution, Solver
+from hydraulics.epanet.solver import Solver
 from hydraulics.epanet.toolkit import Code
 from hydraulics.faults import WORTH_TELLING, Cause, Fault, shortages
 from hydraulics.inflows import graph_shortfalls
 from hydraulics.isolation import Isolation
-from hydraulics.losses import Loss, Shortfalls, Status
-from hydraulics.network import Bools, Floats, Ints
+from hydraulics.losses import Shortfalls, Status
+from hydraulics.network import Floats, Ints
 
 _BATCH_NODES = 1_500_000  # nodes solved in a batch: enough to be worth a process
 _BATCH_SIZES = (400, 2000)
+_SCREENED_BATCHES = 3  # for each worker: setting one up takes as long as screening thousands
 
 
 class Closures(NamedTuple):
@@ -36,20 +38,13 @@ class Closures(NamedTuple):
     faults: tuple[Fault, ...]
 
 
-class Closure(NamedTuple):
-    at_closing: Loss
-    in_time: Loss
-    hours_followed: float = 0.0
-
-
 @dataclass(frozen=True)
 class Batch:
     """Some segments, with all that it takes to shut them."""
 
     snapshot: Snapshot
     isolation: Isolation
-    intact: Solution
-    baseline: Baseline | None
+    usual: Usual
     segments: Ints
     screens: bool
 
@@ -66,6 +61,7 @@ def close_segments(
     progress: Callable[[float], object] = float,
     *,
     screens: bool = False,
+    workers: int = 1,
 ) -> Closures:
     """Solve the network with each of `segments` shut. `mapper` must keep the order of its tasks.
 
@@ -74,24 +70,26 @@ def close_segments(
     snapshot, network = steadied(snapshot), snapshot.network
     carrying = replace(network, is_open=snapshot.can_carry)
     by_graph = graph_shortfalls(carrying, isolation, Status.NOT_CONVERGED)
-    intact, baseline, faults = _intact(snapshot, isolation)
+    usual, faults = _intact(snapshot, isolation)
     followed = np.zeros(isolation.segments)
-    if intact is None:
+    if usual is None:
         return Closures(by_graph, None, None, followed, faults)
 
-    size = np.clip(_BATCH_NODES // len(network.node_ids), *_BATCH_SIZES)
-    batches = [
-        Batch(snapshot, isolation, intact, baseline, some, screens)
-        for some in np.array_split(segments, -(-len(segments) // size))
-    ]
+    intact, baseline = usual.solution, usual.baseline
+    hands = -(-len(segments) // int(np.clip(_BATCH_NODES // len(network.node_ids), *_BATCH_SIZES)))
+    if screens:
+        hands = min(hands, _SCREENED_BATCHES * workers)
+    dealt = _dealt(segments, usual, hands)
+    batches = [Batch(snapshot, isolation, usual, some, screens) for some in dealt]
     found: Done = []
     for done in mapper(close_batch, batches):
         found += done
         progress(len(found) / len(segments))
     closures = {
         segment: closure or Closure(by_graph.of(segment), by_graph.of(segment))
-        for segment, closure in zip(segments.tolist(), found, strict=True)
+        for segment, closure in zip(np.concatenate(dealt).tolist(), found, strict=True)
     }
+    closures = {segment: closures[segment] for segment in segments.tolist()}
     followed[segments] = [closure.hours_followed for closure in closures.values()]
     at_closing = {segment: closure.at_closing for segment, closure in closures.items()}
     first = Shortfalls.gather(intact.served, isolation.segments, at_closing)
@@ -104,54 +102,23 @@ def close_segments(
 
 def close_batch(batch: Batch) -> Done:
     """None for a closure that does not converge."""
-    snapshot, isolation, intact, baseline = (
-        batch.snapshot,
-        batch.isolation,
-        batch.intact,
-        batch.baseline,
-    )
-    network = snapshot.network
-    nodes = len(network.node_ids)
-    own, (start, end) = isolation.segment[nodes:], isolation.segment[network.ends.T]
-    is_fed = isolation.is_fed[:nodes]
-    closures: Done = []
-    with snapshot.restored() as simulation:
-        solver = Solver(simulation, snapshot)
-        follower = Follower(simulation, snapshot, solver)
-        screen = None
-        if batch.screens and not simulation.controls.has_switches and solver.solve([], ~is_fed):
-            screen = Screen(simulation, intact, solver.switched)
-
-        def needs_following(links: list[int], dry: Bools, solution: Solution) -> bool:
-            return baseline is not None and bool(
-                follower.may_revive(dry & is_fed).any()
-                or baseline.is_disturbed(links, dry, intact, solution, snapshot.conditions)
-            )
-
-        for segment in batch.segments.tolist():
-            links = np.flatnonzero(
-                (own == segment) | (start == segment) | (end == segment)
-            ).tolist()
-            dry = isolation.dry(segment, slice(nodes))
-            estimate = screen.harmless(links, dry) if screen else None
-            if estimate and not needs_following(links, dry, estimate):
-                closures.append(Closure(Loss(Status.SCREENED), Loss(Status.SCREENED)))
-                continue
-            if (solution := solver.solve(links, dry, intact.tank_hours)) is None:
-                closures.append(None)
-                continue
-            loss = _at_closing(intact, solution, dry, network.demand)
-            outage = follower.follow(links, dry) if needs_following(links, dry, solution) else None
-            if baseline and outage:
-                closures.append(_followed(baseline.outage, outage, dry & is_fed, loss))
-            else:
-                closures.append(Closure(loss, loss))
-    return closures
+    with batch.snapshot.restored() as simulation:
+        closer = Closer(simulation, batch.snapshot, batch.isolation, batch.usual)
+        screen = closer.screen() if batch.screens else None
+        return [closer.close(segment, screen) for segment in batch.segments.tolist()]
 
 
-def _intact(
-    snapshot: Snapshot, isolation: Isolation
-) -> tuple[Solution | None, Baseline | None, tuple[Fault, ...]]:
+def _dealt(segments: Ints, usual: Usual, hands: int) -> list[Ints]:
+    """Dealt out like cards, since slow closures lie side by side. A series stays together."""
+    series = usual.series
+    leads = [series[one].segment if one in series else one for one in segments.tolist()]
+    _, group = np.unique(leads, return_inverse=True)
+    order = np.argsort(group, kind="stable")
+    dealt = [segments[order[group[order] % hands == hand]] for hand in range(hands)]
+    return [some for some in dealt if len(some)]
+
+
+def _intact(snapshot: Snapshot, isolation: Isolation) -> tuple[Usual | None, tuple[Fault, ...]]:
     network = snapshot.network
     faults: list[Fault] = []
     dry = ~isolation.is_fed[: len(network.node_ids)]
@@ -159,7 +126,7 @@ def _intact(
         solver, tanks = Solver(simulation, snapshot), simulation.tanks
         if (intact := solver.solve([], dry)) is None:
             links = [network.link_ids[link - 1] for link in unsettled_links(snapshot, simulation)]
-            return None, None, (Fault(Cause.NO_SOLUTION, tuple(links)),)
+            return None, (Fault(Cause.NO_SOLUTION, tuple(links)),)
         is_open = simulation.by_link(Code.EN_STATUS) > 0
         empty = tanks.node[snapshot.levels <= tanks.lowest]
         faults += shortages(
@@ -167,6 +134,7 @@ def _intact(
         )
         follows = len(tanks) > 0 and snapshot.conditions.outage_hours > 0
         baseline = Follower(simulation, snapshot, solver).baseline(dry) if follows else None
+        series = find_series(simulation, isolation)
     if snapshot.pins:
         faults.append(
             Fault(Cause.PINNED, tuple(network.link_ids[at - 1] for at, _ in snapshot.pins))
@@ -181,26 +149,4 @@ def _intact(
             faults.append(Fault(Cause.RUNS_DRY, names, float(more), float(outage.dry_after.min())))
     elif follows:
         faults.append(Fault(Cause.NOT_FOLLOWED))
-    return intact, baseline, tuple(faults)
-
-
-def _at_closing(intact: Solution, solution: Solution, dry: Bools, demand: Floats) -> Loss:
-    drawn = solution.tank_hours[solution.tank_hours < DRAWN_DOWN * intact.tank_hours]
-    status = Status.TANK_EMPTIED if (drawn == 0).any() else Status.SOLVED
-    loss = Loss.between(status, intact.served, solution.served, dry, demand)
-    return loss._replace(tank_hours=drawn.min()) if len(drawn) else loss
-
-
-def _followed(usual: Outage, outage: Outage, dry: Bools, at_closing: Loss) -> Closure:
-    """What the simulation shows of the tanks replaces what their first outflow foretold."""
-    sooner = outage.dry_after[outage.dry_after < DRAWN_DOWN * usual.dry_after]
-    if len(sooner) and at_closing.status != Status.TANK_EMPTIED:
-        at_closing = at_closing._replace(tank_hours=sooner.min())
-    elif 0 < at_closing.tank_hours < outage.hours:
-        at_closing = at_closing._replace(tank_hours=np.nan)
-    # The graph counts all that dry nodes usually get as lost; a well or a timer may give some back.
-    before = np.where(dry, 0, usual.served)
-    in_time = Loss.between(
-        at_closing.status, before, outage.served, np.zeros_like(dry), usual.demand
-    )
-    return Closure(at_closing, in_time, outage.hours)
+    return Usual(intact, baseline, series), tuple(faults)

@@ -72,6 +72,15 @@ class Controls:
             can[link - 1] = by_control or by_rule
         return can
 
+    def watched(self, kind: int) -> list[int]:
+        """The nodes (`EN_R_NODE`) or the links (`EN_R_LINK`) that a control or a rule looks at."""
+        toolkit = self._toolkit
+        seen = [(Code.EN_R_NODE, one.node) for on in self._controls.values() for one in on]
+        for rule in range(1, toolkit.getcount(Code.EN_RULECOUNT) + 1):
+            premises = range(1, toolkit.getrule(rule)[0] + 1)
+            seen += [tuple(toolkit.getpremise(rule, at)[1:3]) for at in premises]
+        return [number for its_kind, number in seen if its_kind == kind and number > 0]
+
     def release(self, link: int, undo: ExitStack) -> None:
         """Leave a link in whatever state it is given, until `undo` closes."""
         toolkit = self._toolkit

@@ -34,7 +34,7 @@ class Loaded:
         self.friction = friction_of(toolkit)
         self.diameter = simulation.by_link(Code.EN_DIAMETER) * self._mm
         self.roughness = simulation.by_link(Code.EN_ROUGHNESS)
-        self._kind = np.array([toolkit.getlinktype(n + 1) for n in range(len(self.diameter))])
+        self._kind = simulation.link_kinds()
         self._multiplier = toolkit.getoption(Code.EN_DEMANDMULT)
         self._inflows = [
             (node + 1, at, toolkit.getbasedemand(node + 1, at))

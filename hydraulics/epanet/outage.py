@@ -38,6 +38,16 @@ class Outage:
 
 
 @dataclass(frozen=True)
+class Course:
+    """An outage step by step: the seconds since closing, and the pressures from then on."""
+
+    starts: list[int]
+    pressures: list[Floats]
+    dry_after: Floats
+    hours: float
+
+
+@dataclass(frozen=True)
 class Baseline:
     """The hours of an outage with nothing shut.
 
@@ -123,44 +133,54 @@ class Follower:
         part = parts(network, network.is_open & dry[network.ends].all(axis=1))
         return dry & np.isin(part, part[dry & self._may_start])
 
-    def follow(self, links: Sequence[int], dry: Bools) -> Outage | None:
-        """None if not even the first moment has a solution."""
-        with self._solver.holding(links):
-            return self._total(self._steps(links), dry)
+    def follow(self, links: Sequence[int], dry: Bools, closing: Solution) -> Course | None:
+        """None if not even the first moment has a solution.
+
+        `closing` must be the solver's last solution, with `links` held ever since.
+        """
+        first = closing.pressure if closing.is_first_step else self._solver.settle(links, dry)
+        return self._course(self._steps(first, dry))
+
+    def total(self, course: Course, dry: Bools) -> Outage:
+        """A node's supply is weighted by its demand at each step; with none, by time."""
+        served = self._simulation.served(np.array(course.pressures))
+        served[:, dry & ~self.may_revive(dry)] = 0
+        share = np.diff(course.starts, append=self._seconds) / self._seconds
+        demand = np.array([self._demand(start) for start in course.starts])
+        asked, met = share @ demand, share @ (demand * served)
+        fraction = np.divide(met, asked, out=share @ served, where=asked > 0)
+        return Outage(asked, fraction, course.dry_after, course.hours)
 
     def baseline(self, dry: Bools) -> Baseline | None:
         """None unless the intact network can be followed to the end."""
-        simulation, flows, pressures, reserves, spans = self._simulation, [], [], [], []
+        simulation, flows, reserves = self._simulation, [], []
 
         def recorded() -> Iterator[tuple[int, Floats]]:
-            for start, pressure in self._steps(()):
+            for step in self._steps(self._solver.settle((), dry), dry):
                 flows.append(simulation.by_link(Code.EN_FLOW) * simulation.m3_per_hour)
-                pressures.append(pressure)
                 reserves.append(simulation.tanks.reserve())
-                spans.append(start)
-                yield start, pressure
+                yield step
 
         with self._solver.holding(()):
-            outage = self._total(recorded(), dry)
+            course = self._course(recorded())
             reserves.append(simulation.tanks.reserve())
-        if outage is None or outage.hours < self._seconds / 3600:
+        if course is None or course.hours < self._seconds / 3600:
             return None
         tanks = simulation.tanks
         return Baseline(
-            outage=outage,
+            outage=self.total(course, dry),
             first_flow=flows[0],
             least_flow=np.min(flows, axis=0),
             most_flow=np.max(flows, axis=0),
-            carried=np.diff(spans, append=self._seconds) @ np.abs(flows) / self._seconds,
-            least_pressure=np.min(pressures, axis=0),
+            carried=np.diff(course.starts, append=self._seconds) @ np.abs(flows) / self._seconds,
+            least_pressure=np.min(course.pressures, axis=0),
             least_reserve=np.min(reserves, axis=0),
             area=tanks.capacity / ((tanks.highest - tanks.lowest) * tanks.metres),
         )
 
-    def _steps(self, links: Sequence[int]) -> Iterator[tuple[int, Floats]]:
+    def _steps(self, pressure: Floats | None, dry: Bools) -> Iterator[tuple[int, Floats]]:
         """Seconds since closing, and the pressures from then on. `_reached` is how far it got."""
         simulation, self._reached = self._simulation, 0
-        pressure = simulation.solve_afresh(lambda: self._solver.restart(links))
         sloshing = Sloshing(simulation.tanks)
         for step in count():
             if pressure is None or step > _MOST_STEPS_AN_HOUR * (1 + self._seconds / 3600):
@@ -170,27 +190,31 @@ class Follower:
             self._reached = min(self._reached + seconds, self._seconds)
             if self._reached == self._seconds:
                 return
-            pressure = simulation.solve_next()
+            pressure = self._next(pressure, dry)
 
-    def _total(self, steps: Iterator[tuple[int, Floats]], dry: Bools) -> Outage | None:
-        """A node's supply is weighted by its demand at each step; with none, by time."""
-        simulation, starts, served = self._simulation, [], []
-        dry_after = np.full(len(simulation.tanks), np.inf)
-        had_water = np.zeros(len(dry_after), dtype=bool)
-        dry = dry & ~self.may_revive(dry)
+    def _next(self, last: Floats, dry: Bools) -> Floats | None:
+        """Fixed demands are tried first, while there is no sign that a node will go short."""
+        simulation, demand = self._simulation, self._demand(self._reached)
+        if (
+            not simulation.controls.has_switches
+            and simulation.is_ample(last, demand)
+            and not demand[dry].any()
+            and (simulation.tanks.reserve() > _EMPTY).all()
+            and (pressure := simulation.solve_if_ample(lambda: None, demand)) is not None
+        ):
+            return pressure
+        return simulation.solve_next()
+
+    def _course(self, steps: Iterator[tuple[int, Floats]]) -> Course | None:
+        tanks, starts, pressures = self._simulation.tanks, [], []
+        dry_after, had_water = np.full(len(tanks), np.inf), np.zeros(len(tanks), dtype=bool)
         for start, pressure in steps:
             starts.append(start)
-            served.append(np.where(dry, 0, simulation.served(pressure)))
-            has_water = simulation.tanks.reserve() > _EMPTY
+            pressures.append(pressure)
+            has_water = tanks.reserve() > _EMPTY
             dry_after[had_water & ~has_water & np.isinf(dry_after)] = start / 3600
             had_water = has_water
-        if not starts:
-            return None
-        share = np.diff(starts, append=self._seconds) / self._seconds
-        demand = np.array([self._demand(start) for start in starts])
-        asked, met = share @ demand, share @ (demand * served)
-        fraction = np.divide(met, asked, out=share @ served, where=asked > 0)
-        return Outage(asked, fraction, dry_after, self._reached / 3600)
+        return Course(starts, pressures, dry_after, self._reached / 3600) if starts else None
 
     def _demand(self, since_closing: int) -> Floats:
         demands = self._simulation.demands

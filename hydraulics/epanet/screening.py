@@ -9,6 +9,7 @@ from hydraulics.epanet.simulation import Simulation
 from hydraulics.epanet.solver import DRAWN_DOWN, Solution
 from hydraulics.epanet.toolkit import Code, friction_of, metres_per_length, millimetres_per_diameter
 from hydraulics.losses import SMALLEST_FRACTION
+from hydraulics.margins import Gauges, Margins
 from hydraulics.network import Bools, Floats
 from hydraulics.rerouting import Change, Rerouting, SteadyState
 
@@ -20,16 +21,20 @@ _WITH_NO_DEMAND = 0.05  # the change in supply allowed at such a node
 _SLOWEST = 0.01  # m/s: at rest, a pipe would have an infinite conductance
 _LEAST_LOSS, _MEASURABLE_LOSS, _LEAST_FLOW = 1e-4, 0.01, 1e-3  # metres, metres, m³/h
 _PUMP_SLOPE = 1.0  # of its head over its flow, as at constant power
+_TIGHTEST = 30  # nodes with full pressure that are gauged one by one, like those without
+_MOST_RESPONSES = 10_000_000  # nodes × gauges
 
 
 class Screen:
-    """`simulation` must hold the `intact` solution."""
+    """`simulation` must hold the `intact` solution, in which no source reaches the `dry` nodes."""
 
-    def __init__(self, simulation: Simulation, intact: Solution, switched: Sequence[int]) -> None:
-        self._simulation, self._intact = simulation, intact
+    def __init__(
+        self, simulation: Simulation, intact: Solution, switched: Sequence[int], dry: Bools
+    ) -> None:
+        self._simulation, self._intact, self._dry = simulation, intact, dry
         self._switched = np.array(switched, dtype=np.int64) - 1
         network, toolkit, tanks = simulation.network, simulation.toolkit, simulation.tanks
-        kind = np.array([toolkit.getlinktype(n + 1) for n in range(len(network.link_ids))])
+        kind = simulation.link_kinds()
         head = simulation.by_node(Code.EN_HEAD) * metres_per_length(toolkit)
         across = np.abs(head[network.ends[:, 0]] - head[network.ends[:, 1]])
         self._state = state = _steady_state(simulation, kind, across)
@@ -47,13 +52,30 @@ class Screen:
         self._regulated_flow = carried[self._regulated] / 2
         self._supplies = network.supplies | simulation.inflow | state.is_held
         self._allowed = np.where(network.demand > 0, SMALLEST_FRACTION, _WITH_NO_DEMAND)
+        self._margins = self._find_margins()
+
+    def far_from_harm(self, links: Sequence[int], dry: Bools) -> Solution | None:
+        """As `harmless`, but far quicker and rougher: a bound, from the closure's surroundings."""
+        if not self._margins or not self._is_simple(links, dry):
+            return None
+        if (bound := self._margins.bound(links, dry)) is None:
+            return None
+        intact, tanks, switched = self._intact, len(self._intact.outflow), len(self._switched)
+        own = np.abs(intact.switched_flow) * [link in links for link in self._switched.tolist()]
+        return replace(
+            intact,
+            pressure=intact.pressure - bound.head,
+            outflow=intact.outflow + bound.gauges[len(bound.gauges) - tanks :],
+            switched_flow=intact.switched_flow + bound.gauges[:switched] + _CAUTION * own,
+        )
 
     def harmless(self, links: Sequence[int], dry: Bools) -> Solution | None:
         """A cautious estimate, if only the `dry` nodes lose anything. None where in doubt."""
         shut, intact = np.array(links, dtype=np.int64), self._intact
-        if not 0 < len(shut) <= _MOST_LINKS or not self._is_plain[shut].all():
-            return None
-        if (dry & self._supplies).any() or (found := self._rerouting.shutting(shut, dry)) is None:
+        if (
+            not self._is_simple(links, dry)
+            or (found := self._rerouting.shutting(shut, dry)) is None
+        ):
             return None
         change = Change(*(_CAUTION * part for part in found))
         pressure = intact.pressure + change.head
@@ -64,6 +86,45 @@ class Screen:
             return None
         switched = intact.switched_flow + change.flow[self._switched]
         return replace(intact, pressure=pressure, outflow=outflow, switched_flow=switched)
+
+    def _is_simple(self, links: Sequence[int], dry: Bools) -> bool:
+        is_plain = 0 < len(links) <= _MOST_LINKS and all(self._is_plain[link] for link in links)
+        return is_plain and not (dry & self._supplies).any()
+
+    def _find_margins(self) -> Margins | None:
+        """The limits of `harmless`, as gauges: switched links come first, and tanks last."""
+        intact, simulation = self._intact, self._simulation
+        fall, rise = self._room()
+        gauged = np.isfinite(rise)
+        gauged[np.argsort(fall, kind="stable")[:_TIGHTEST]] = True
+        ends, room = self._stopped
+        flows = np.r_[self._switched, self._one_way]
+        heads = np.r_[np.flatnonzero(gauged), ends.ravel()]
+        outflows = np.r_[self._regulated, simulation.tanks.node]
+        if (len(flows) + len(heads) + len(outflows)) * len(fall) > _MOST_RESPONSES:
+            return None
+        one_way, regulated = (
+            _STEADY_FLOW * np.abs(flow) + _LEAST_FLOW
+            for flow in (self._state.flow[self._one_way], self._regulated_flow)
+        )
+        free, beside = np.full(len(self._switched), np.inf), np.tile(room + _LEAST_LOSS, 2) / 2
+        drains = (intact.outflow.clip(0) + _LEAST_FLOW) / DRAWN_DOWN - intact.outflow
+        gauges = Gauges(
+            self._rerouting.responses(flows, heads, outflows),
+            least=-np.r_[free, one_way, fall[gauged], beside, regulated, drains + np.inf],
+            most=np.r_[free, one_way, rise[gauged], beside, regulated, drains],
+        )
+        elsewhere = float(np.min(fall[~gauged], initial=np.inf))
+        return Margins(self._state, self._is_plain, gauges, elsewhere, _CAUTION)
+
+    def _room(self) -> tuple[Floats, Floats]:
+        """By node: the metres that its head may fall, and rise, before its supply changes."""
+        conditions, pressure = self._simulation.conditions, self._intact.pressure
+        less, more = (self._intact.served + sign * self._allowed for sign in (-1, 1))
+        is_junction = ~self._simulation.network.is_source
+        fall = np.where(is_junction & (less > 0), pressure - conditions.pressure(less), np.inf)
+        may_gain = (more < 1) & ~self._dry
+        return fall, np.where(may_gain, conditions.pressure(more) - pressure, np.inf)
 
     def _may_switch(self, change: Change) -> bool:
         """Whether a pump, a valve or a tank at its limit may act otherwise than it does."""

@@ -12,10 +12,10 @@ from hydraulics.epanet.inp import Inp
 from hydraulics.epanet.outlets import add_outlets
 from hydraulics.epanet.tanks import Tanks
 from hydraulics.epanet.toolkit import Code, Toolkit, Verdict, m3_per_hour, opened, run
-from hydraulics.network import Floats, Network
+from hydraulics.network import Floats, Ints, Network
 
 PRESSURE_EXPONENT = 0.5
-_ACCURACY, _TRIALS = 1e-3, 200
+_ACCURACY, _TRIALS, _FEW_TRIALS = 1e-3, 200, 40
 _FLOW_TOLERANCE = 0.05  # m³/h at a node; five times EPANET's own
 _RUNAWAY = 20_000  # metres
 _BARRIER_LEAK = 1e-6  # m³/h for each metre of pressure: three times what EPANET's limits let by
@@ -49,6 +49,11 @@ class Conditions:
         """The fraction of its demand that a node gets at a pressure."""
         low, high = self.minimum_pressure, self.required_pressure
         return ((pressure - low) / (high - low)).clip(0, 1) ** PRESSURE_EXPONENT
+
+    def pressure(self, served: Floats) -> Floats:
+        """The pressure at which a node gets a fraction of its demand."""
+        low, high = self.minimum_pressure, self.required_pressure
+        return low + (high - low) * served ** (1 / PRESSURE_EXPONENT)
 
 
 class Simulation:
@@ -99,6 +104,19 @@ class Simulation:
         with self._fixed_demands():
             return self._solve(restart, [{}, _CAUTIOUS, _LOOSE], check_flows=False)
 
+    def solve_if_ample(self, restart: Callable[[], None], demand: Floats) -> Floats | None:
+        """Fixed demands solve faster, and to the same answer if no node is left short.
+
+        None if one with a `demand` is, or if EPANET does not soon find a solution.
+        """
+        brief: Options = {Code.EN_TRIALS: min(_TRIALS, _FEW_TRIALS)}
+        with self._fixed_demands():
+            pressure = self._solve(restart, [brief, {**_CAUTIOUS, **brief}], check_flows=False)
+        return pressure if pressure is not None and self.is_ample(pressure, demand) else None
+
+    def is_ample(self, pressure: Floats, demand: Floats) -> bool:
+        return not ((pressure < self.conditions.required_pressure) & (demand > 0)).any()
+
     def advance(self, longest: float) -> int:
         """Move to the next moment at which anything changes. Returns the seconds gone by."""
         step = self.toolkit.gettimeparam(Code.EN_HYDSTEP)
@@ -113,6 +131,10 @@ class Simulation:
 
     def by_link(self, code: int) -> Floats:
         return np.fromiter(self.toolkit.getlinkvalues(code), float, len(self.network.link_ids))
+
+    def link_kinds(self) -> Ints:
+        links = range(1, len(self.network.link_ids) + 1)
+        return np.fromiter(map(self.toolkit.getlinktype, links), np.int64)
 
     def served(self, pressure: Floats) -> Floats:
         """By node: the fraction of its demand that it gets, or would get if it had any."""
@@ -142,7 +164,7 @@ class Simulation:
             if verdict is Verdict.FAILED:
                 continue
             pressure = self.by_node(Code.EN_PRESSURE)
-            runaway = Code.EN_TRIALS in options and pressure.max() > _RUNAWAY
+            runaway = check_flows and Code.EN_TRIALS in options and pressure.max() > _RUNAWAY
             if verdict is Verdict.UNSTABLE and not (runaway or options is _FROZEN):
                 continue
             trusted = verdict is Verdict.SOLVED or not check_flows

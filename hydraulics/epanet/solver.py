@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -19,6 +19,7 @@ class Solution:
     """pressure, served: by node; the fraction of its demand that it gets, or would if it had any.
     outflow, tank_hours: by tank; m³/h, and how long it would last. 0 for one taken as empty.
     switched_flow: m³/h in each link that a control, a rule or a pattern acts on.
+    is_first_step: whether the toolkit is left as `Solver.settle` would leave it, to go on from.
     """
 
     pressure: Floats
@@ -26,6 +27,7 @@ class Solution:
     outflow: Floats
     tank_hours: Floats
     switched_flow: Floats
+    is_first_step: bool = False
 
 
 class Solver:
@@ -37,6 +39,7 @@ class Solver:
         patterned = np.flatnonzero(simulation.by_link(Code.EN_LINKPATTERN)) + 1
         switched = sorted({*simulation.controls.links, *patterned.tolist()})
         self.switched = switched if len(simulation.tanks) else []
+        self._held: set[int] = set()
         # A pressure control could act on the false pressures of a demand that cannot be met.
         self._is_ample = not simulation.controls.has_switches and self._in_full(()) is not None
 
@@ -51,6 +54,7 @@ class Solver:
         found = self._solve(links, dry, usual)
         if found is None and (within := dry[self._snapshot.network.ends].all(axis=1)).any():
             found = self._solve([*{*links, *np.flatnonzero(within).tolist()}], dry, usual)
+            return found and replace(found, is_first_step=False)
         return found
 
     @contextmanager
@@ -59,7 +63,10 @@ class Solver:
         with ExitStack() as undo:
             undo.callback(self._simulation.tanks.fill, self._snapshot.levels)
             for link in links:
-                self._simulation.release(link + 1, undo)
+                if link not in self._held:
+                    self._held.add(link)
+                    undo.callback(self._held.remove, link)
+                    self._simulation.release(link + 1, undo)
             yield
 
     def restart(self, links: Sequence[int]) -> None:
@@ -68,11 +75,19 @@ class Solver:
         for link in links:
             toolkit.setlinkvalue(link + 1, Code.EN_STATUS, 0)
 
+    def settle(self, links: Sequence[int], dry: Bools) -> Floats | None:
+        """Pressures at the moment of closing. `links` must be held."""
+        if self._is_ample and not self._snapshot.network.demand[dry].any():
+            pressure = self._in_full(links)
+            if pressure is not None:
+                return pressure
+        return self._simulation.solve_afresh(lambda: self.restart(links))
+
     def _solve(self, links: Sequence[int], dry: Bools, usual: Floats | None) -> Solution | None:
         tanks, least = self._simulation.tanks, self._snapshot.conditions.tank_hours
         emptied = np.zeros(len(tanks), dtype=bool)
         with self.holding(links):
-            while (pressure := self._settle(links, dry)) is not None:
+            while (pressure := self.settle(links, dry)) is not None:
                 outflow = tanks.outflow()
                 draining = (outflow > 0) & (self._reserve > 0)
                 hours = np.divide(
@@ -80,11 +95,9 @@ class Solver:
                 )
                 failing = (hours < least) & ~emptied
                 if usual is None or not (failing := failing & (usual >= least)).any():
-                    served = np.where(
-                        dry, 0, self._simulation.served(pressure)
-                    )  # closed links leak
-                    hours = np.where(emptied, 0, hours)
-                    return Solution(pressure, served, outflow, hours, self._switched_flow())
+                    served = self._simulation.served(pressure) * ~dry  # closed links leak
+                    hours, switched = np.where(emptied, 0, hours), self._switched_flow()
+                    return Solution(pressure, served, outflow, hours, switched, not emptied.any())
                 emptied |= failing
                 tanks.fill(np.where(emptied, tanks.lowest, self._snapshot.levels))
         return None
@@ -94,17 +107,6 @@ class Solver:
         flows = np.array([flow(link, Code.EN_FLOW) for link in self.switched])
         return flows * self._simulation.m3_per_hour
 
-    def _settle(self, links: Sequence[int], dry: Bools) -> Floats | None:
-        if self._is_ample and not self._snapshot.network.demand[dry].any():
-            pressure = self._in_full(links)
-            if pressure is not None:
-                return pressure
-        return self._simulation.solve_afresh(lambda: self.restart(links))
-
     def _in_full(self, links: Sequence[int]) -> Floats | None:
-        """Fixed demands solve in fewer steps, and to the same answer if no node is left short."""
-        pressure = self._simulation.solve_in_full(lambda: self.restart(links))
-        if pressure is None:
-            return None
-        lowest = pressure[self._snapshot.network.demand > 0].min()
-        return pressure if lowest >= self._snapshot.conditions.required_pressure else None
+        demand = self._snapshot.network.demand
+        return self._simulation.solve_if_ample(lambda: self.restart(links), demand)

@@ -84,7 +84,11 @@ def close_links(
 
     def solve() -> Arrays:
         aids = executor.map, partial(progress, tr(STEP))
-        return _packed(close_segments(snapshot(), isolation, segments, *aids, screens=screens))
+        return _packed(
+            close_segments(
+                snapshot(), isolation, segments, *aids, screens=screens, workers=executor.workers
+            )
+        )
 
     followed = np.array(outage_hours if len(at_hour["levels"]) else 0, float)
     inputs += [
