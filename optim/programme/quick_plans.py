@@ -1,15 +1,18 @@
-"""Many versions of one scheduling problem, each planned greedily, all at once."""
+"""Many versions of one scheduling problem, each planned greedily."""
 
 from dataclasses import dataclass
 from functools import reduce
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
 
-from optim.arrays import Bools, Floats, Ints
+from optim.arrays import Floats, Ints
+from optim.programme.groups import Groups, ranked
 from optim.programme.problem import DEFERRED
 
 _ROUNDING = 1 + 1e-9
+_AT_A_TIME = 256
 _HALVINGS, _LEAST_PRICE = 10, 1e-4  # the least, as a part of the best gain for cost
 
 
@@ -37,22 +40,6 @@ class Market:
     shortest_job: float = 0.0
 
 
-class _Lots(NamedTuple):
-    """By (version, place), where each job's pipes lie together, the best first.
-
-    A job's lead is the run of its first pipes that gains most for its cost with the set-up, with
-    any more that are worth their money. It stands at the last of them, and the others rank at minus
-    infinity. Each pipe after it is a lot of its own.
-    """
-
-    pipe: Ints
-    in_lead: Bools
-    ratio: Floats
-    gain: Floats
-    price: Floats
-    length: Floats
-
-
 def quick_plans(market: Market, gain: Floats, setup_gain: Floats, level: Floats) -> Ints:
     """By (version, pipe), its year or `DEFERRED`.
 
@@ -61,28 +48,15 @@ def quick_plans(market: Market, gain: Floats, setup_gain: Floats, level: Floats)
     setup_gain: by (version, job, year). `level` multiplies each version's prices.
     """
     funds = market.funds / level[:, None, None] * _ROUNDING
-    lots, version = _lots(market, gain, setup_gain, funds), np.arange(len(gain))
-    job, years = np.sort(market.job), np.arange(gain.shape[2])
-    opened = np.full((len(gain), len(market.setup)), DEFERRED)
-    metres, taken = np.zeros((len(gain), len(years))), np.zeros(lots.pipe.shape, dtype=bool)
-    queue = np.argsort(-lots.ratio, axis=1, kind="stable")
-    floor = -np.inf if market.least_metres.any() else 0
-    for place in queue.T[: (lots.ratio > floor).sum(axis=1).max()]:
-        at, own = (version, place), job[place]
-        left = funds[version, market.purse[own]]
-        if market.carry_over:
-            left = np.minimum.accumulate(left.cumsum(axis=1)[:, ::-1], axis=1)[:, ::-1]
-        fits = (lots.price[at] <= left) & (metres + lots.length[at][:, None] <= market.most_metres)
-        fits &= lots.in_lead[at][:, None] | (opened[version, own][:, None] == years)
-        fits &= (lots.gain[at] > 0) | (metres < market.least_metres)
-        worth = np.where(fits & (lots.ratio[at] > floor)[:, None], lots.gain[at], -np.inf)
-        who = np.flatnonzero(worth.max(axis=1) > -np.inf)
-        year = worth[who].argmax(axis=1)
-        funds[who, market.purse[own[who]], year] -= lots.price[who, place[who], year]
-        metres[who, year] += lots.length[who, place[who]]
-        opened[who, own[who]], taken[who, place[who]] = year, True
-    plans, year = np.empty_like(lots.pipe), np.where(taken | lots.in_lead, opened[:, job], DEFERRED)
-    np.put_along_axis(plans, lots.pipe, year, axis=1)
+    lots = _lots(market, gain, setup_gain, funds)
+    queue = np.flatnonzero(lots.ratio > (-np.inf if market.least_metres.any() else 0))
+    ends = np.searchsorted(lots.version[queue], np.arange(1, len(gain)))
+    year = np.full(len(lots.pipe), DEFERRED)
+    for own, money in zip(np.split(queue, ends), funds, strict=True):
+        taken = _take(market, lots, own[ranked(lots.ratio[own])], money.tolist())
+        year[list(taken)] = list(taken.values())
+    plans = np.full(gain.shape[:2], DEFERRED)
+    plans[lots.version, lots.pipe] = year[np.maximum(lots.lead, np.arange(len(year)))]
     return plans
 
 
@@ -95,68 +69,150 @@ def benefits(market: Market, plans: Ints, gain: Floats, setup_gain: Floats) -> F
     return np.asarray(works + (setup_gain * opened).sum(axis=(1, 2)))
 
 
+class _Lots(NamedTuple):
+    """By place, or by (year, place). Each job of each version has its pipes together, the best
+    first.
+
+    A job's lead is the run of its first pipes that gains most for its cost with the set-up, with
+    any more that are worth their money. It stands at the last of them, `lead`, and the others rank
+    at minus infinity. Each pipe after it is a lot of its own.
+    """
+
+    version: Ints
+    pipe: Ints
+    lead: Ints
+    ratio: Floats
+    gain: Floats
+    price: Floats
+    length: Floats
+
+
+def _take(market: Market, lots: _Lots, queue: Ints, funds: list[list[float]]) -> dict[int, int]:
+    """The year of each lot that is taken, by place, going down one version's `queue`.
+
+    Room only shrinks, so the years that cannot suit a lot are struck out for many lots at a time.
+    """
+    least, most = market.least_metres.tolist(), market.most_metres.tolist()
+    metres, taken = [0.0] * len(least), dict[int, int]()
+    room = list(map(_saved_up, funds)) if market.carry_over else funds
+    for start in range(0, len(queue), _AT_A_TIME):
+        places = queue[start : start + _AT_A_TIME]
+        purses = market.purse[market.job[lots.pipe[places]]]
+        gain, price = lots.gain.T[places], lots.price.T[places]
+        suits = (price <= np.array(room)[purses]) & (gain > np.where(np.less(metres, least), -np.inf, 0))
+        rows = np.flatnonzero(suits.any(axis=1))
+        places, gain = places[rows], np.where(suits, gain, -np.inf)[rows]
+        best_first = np.argsort(-gain, axis=1, kind="stable")
+        columns = places, lots.lead[places], purses[rows], lots.length[places], price[rows]
+        counts = suits[rows].sum(axis=1), (gain > 0).sum(axis=1)
+        for place, lead, purse, length, prices, years, suited, gaining in zip(
+            *(column.tolist() for column in (*columns, best_first, *counts)), strict=True
+        ):
+            for rank in range(suited):
+                year = years[rank]
+                if (
+                    prices[year] <= room[purse][year]
+                    and (place == lead or taken.get(lead) == year)
+                    and metres[year] + length <= most[year]
+                    and (rank < gaining or metres[year] < least[year])
+                ):
+                    taken[place] = year
+                    metres[year] += length
+                    funds[purse][year] -= prices[year]
+                    if market.carry_over:
+                        room[purse] = _saved_up(funds[purse])
+                    break
+    return taken
+
+
+def _saved_up(funds: list[float]) -> list[float]:
+    """What each year can spend, with what earlier ones left, and leave no later one short."""
+    return list(accumulate(list(accumulate(funds))[::-1], min))[::-1]
+
+
 def _lots(market: Market, gain: Floats, setup_gain: Floats, funds: Floats) -> _Lots:
-    own_ratio = _in_best_year(gain / np.maximum(market.price, 1e-9))
-    pipe = np.lexsort((-own_ratio, np.broadcast_to(market.job, own_ratio.shape)))
-    job = np.sort(market.job)
-    starts, place = np.searchsorted(job, np.arange(len(market.setup))), np.arange(len(job))
+    version, pipe, own_ratio = _places(market, gain, setup_gain)
+    job, place = market.job[pipe], np.arange(len(pipe))
+    jobs = Groups.of(version * len(market.setup) + job)
+    gain = gain[version, pipe].T.copy()
+    price, length, barred = market.price.T.take(pipe, axis=1), market.length[pipe], np.isinf(gain)
+    run_gain = jobs.running(np.where(barred, 0, gain)) + setup_gain[version, job].T
+    run_price = jobs.running(price) + market.setup.T.take(job, axis=1)
+    run_length = jobs.running(length)
+    most = funds.cumsum(axis=2) if market.carry_over else funds
+    impossible = run_price > most[version, market.purse[job]].T
+    impossible |= run_length * _ROUNDING < market.shortest_job
+    if barred.any():
+        impossible |= jobs.running(barred) > 0
+    run_gain[impossible] = -np.inf
+    run_ratio = (run_gain / np.maximum(run_price, 1e-9)).max(axis=0)
 
-    def running(values: Floats) -> Floats:
-        """Sums along each job."""
-        total = values.cumsum(axis=1)
-        return total - (total - values)[:, starts[job]]
-
-    gain = np.take_along_axis(gain, pipe[..., None], axis=1)
-    price, length, barred = market.price[pipe], market.length[pipe], np.isinf(gain)
-    run_gain = running(np.where(barred, 0, gain)) + setup_gain[:, job]
-    run_price, run_length = running(price) + market.setup[job], running(length)
-    most = (funds.cumsum(axis=2) if market.carry_over else funds)[:, market.purse[job]]
-    possible = (running(barred * 1.0) == 0) & (run_price <= most)
-    possible &= (run_length * _ROUNDING >= market.shortest_job)[..., None]
-    run_gain = np.where(possible, run_gain, -np.inf)
-    run_ratio = _in_best_year(run_gain / np.maximum(run_price, 1e-9))
-    worthwhile = _worthwhile(market.scarcity, run_gain, run_price, job, funds.sum(axis=(1, 2)))
-    last = np.maximum(_best_place(run_ratio, job), worthwhile)[:, job]
-    best = np.take_along_axis(run_ratio, last, axis=1)
-    leads, follows = place == last, place > last
-    ratio = np.minimum(np.take_along_axis(own_ratio, pipe, axis=1), best)
+    runs = _Runs(version, jobs.number, run_gain, run_price, run_ratio)
+    lead = jobs.first_best(run_ratio)
+    worthwhile = _worthwhile(runs, market.scarcity, funds.sum(axis=(1, 2)))
+    np.maximum.at(lead, jobs.number[worthwhile], worthwhile)
+    lead = lead[jobs.number]
+    leads, best = place == lead, run_ratio[lead]
     return _Lots(
+        version=version,
         pipe=pipe,
-        in_lead=~follows,
-        ratio=np.where(leads, best, np.where(follows, ratio, -np.inf)),
-        gain=np.where(leads[..., None], run_gain, gain),
-        price=np.where(leads[..., None], run_price, price),
+        lead=lead,
+        ratio=np.where(leads, best, np.where(place > lead, np.minimum(own_ratio, best), -np.inf)),
+        gain=np.where(leads, run_gain, gain),
+        price=np.where(leads, run_price, price),
         length=np.where(leads, run_length, length),
     )
 
 
-def _worthwhile(scarcity: Floats, gain: Floats, cost: Floats, job: Ints, money: Floats) -> Ints:
-    """By (version, job), where its best run ends once money has the price at which all the best
-    runs use it up; -1 if none gains then. `gain` and `cost` are of runs, by (version, place, year).
+def _places(market: Market, gain: Floats, setup_gain: Floats) -> tuple[Ints, Ints, Floats]:
+    """By place: its version, its pipe, and that pipe's best gain for cost. A job in which nothing
+    gains has no place, unless a least length may call for it.
     """
-    charge = cost * (scarcity / scarcity.max() if scarcity.max() > 0 else 1)
-    high = np.log((gain / np.maximum(cost, 1e-9)).max(axis=(1, 2)).clip(1e-100))
-    by_year = [np.moveaxis(values, 2, 0).copy() for values in (gain, charge)]
-    low, version = high + np.log(_LEAST_PRICE), np.arange(len(gain))[:, None]
+    ratio = _in_best_year(gain / np.maximum(market.price, 1e-9))
+    wanted = (_in_best_year(setup_gain) > 0) | market.least_metres.any()
+    version, pipe = np.nonzero(ratio > 0)
+    wanted[version, market.job[pipe]] = True
+    version, pipe = np.nonzero(wanted[:, market.job])
+    order = ranked(ratio[version, pipe], within=version * len(market.setup) + market.job[pipe])
+    version, pipe = version[order], pipe[order]
+    return version, pipe, ratio[version, pipe]
+
+
+class _Runs(NamedTuple):
+    """A job's pipes up to each place. `gain` and `cost` are by (year, place)."""
+
+    version: Ints
+    job: Ints
+    gain: Floats
+    cost: Floats
+    ratio: Floats
+
+
+def _worthwhile(runs: _Runs, scarcity: Floats, money: Floats) -> Ints:
+    """The place where each job's best run ends, once money has the price at which all the best
+    runs of its version use it up. A job that then gains nothing has none.
+    """
+    charge = runs.cost * (scarcity[:, None] / scarcity.max() if scarcity.max() > 0 else 1)
+    high = np.full(len(money), 1e-100)
+    np.maximum.at(high, runs.version, runs.ratio)
+    high = np.log(high)
+    low, places = high + np.log(_LEAST_PRICE), np.flatnonzero(runs.ratio > 0)
+    gain, charge = runs.gain.take(places, axis=1), charge.take(places, axis=1)
     for _ in range(_HALVINGS):
-        middle = (low + high) / 2
-        price = np.exp(middle)[:, None]
-        best = reduce(np.maximum, (g - price * c for g, c in zip(*by_year, strict=True)))
-        last = _best_place(best, job)
-        year = (gain[version, last] - price[..., None] * charge[version, last]).argmax(axis=2)
-        gains = best[version, last] > 0
-        too_cheap = (cost[version, last, year] * gains).sum(axis=1) > money
+        middle, version = (low + high) / 2, runs.version[places]
+        net = gain - np.exp(middle)[version] * charge
+        best = net.max(axis=0)
+        ends = Groups.of(runs.job[places]).first_best(best)
+        ends = ends[best[ends] > 0]
+        last, year = places[ends], net.T[ends].argmax(axis=1)
+        too_cheap = np.bincount(version[ends], runs.cost[year, last], len(money)) > money
         low, high = np.where(too_cheap, middle, low), np.where(too_cheap, high, middle)
-    return np.where(gains, last, -1)
+        if too_cheap.any():  # the price only rises from here, so what gains nothing never will
+            kept = np.flatnonzero((best > 0) | ~too_cheap[version])
+            places, gain, charge = places[kept], gain.take(kept, axis=1), charge.take(kept, axis=1)
+    return last
 
 
 def _in_best_year(values: Floats) -> Floats:
     """The highest along the last axis, which is too short for numpy's own `max` to be quick."""
     return reduce(np.maximum, np.moveaxis(values, -1, 0))
-
-
-def _best_place(values: Floats, job: Ints) -> Ints:
-    """By (version, job), the first of its places that has its highest value."""
-    starts = np.flatnonzero(np.r_[True, np.diff(job) > 0])
-    is_best = values == np.maximum.reduceat(values, starts, axis=1)[:, job]
-    return np.minimum.reduceat(np.where(is_best, np.arange(len(job)), len(job)), starts, axis=1)
