@@ -61,11 +61,13 @@ class DrawnError:
     shared: Floats
     tilt: Floats
 
-    def factor(self, year: int, pipe: Ints, run: Ints) -> Floats:
-        """What each of these failures counts for. The mean over runs is 1."""
+    def tilted(self, pipe: Ints, run: Ints) -> Floats:
+        """What each of these failures counts for, besides `shared`. The mean over runs is 1."""
         loading = self.error.loading[pipe]
-        tilted = np.exp(loading * (self.tilt[run] - loading * self.error.top / 2))
-        return np.asarray(self.shared[run, year] * tilted)
+        log = loading * (self.tilt[run] - loading * (self.error.top / 2))
+        return np.asarray(
+            np.exp(log, dtype=np.float32), dtype=float
+        )  # single precision is far quicker
 
 
 def claim_interval(

@@ -99,7 +99,9 @@ def _take(market: Market, lots: _Lots, queue: Ints, funds: list[list[float]]) ->
         places = queue[start : start + _AT_A_TIME]
         purses = market.purse[market.job[lots.pipe[places]]]
         gain, price = lots.gain.T[places], lots.price.T[places]
-        suits = (price <= np.array(room)[purses]) & (gain > np.where(np.less(metres, least), -np.inf, 0))
+        suits = (price <= np.array(room)[purses]) & (
+            gain > np.where(np.less(metres, least), -np.inf, 0)
+        )
         rows = np.flatnonzero(suits.any(axis=1))
         places, gain = places[rows], np.where(suits, gain, -np.inf)[rows]
         best_first = np.argsort(-gain, axis=1, kind="stable")

@@ -1,16 +1,20 @@
 """What a utility spends if it plans again each year, in each of many futures."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from optim.arrays import Bools, Floats, Ints
-from optim.programme.simulation import Failures
+from optim.programme.actions import RENEW
+from optim.programme.draws import Failures
+from optim.programme.groups import Groups, ranked
 from optim.trees.tree import Block
 
 _QUEUE = 10  # a year looks no further down its list than this many times its money
+_AT_A_TIME = 150_000  # runs × pipes
+_MOST_COUNTED = 100
 
 
 @dataclass(frozen=True)
@@ -50,57 +54,94 @@ class _Lots(NamedTuple):
     length: Floats
 
 
-def works_worth(
-    blocks: Iterable[Block], failures: Iterable[Failures], shape: tuple[int, int, int, int]
-) -> Floats:
-    """By (year, action, run, pipe): the cost of waiting, in the state that the `failures` have
-    brought the pipe to by 1 January, less that of its future after a treatment. That of a new pipe
-    is left to deduct.
+class Worth:
+    """The cost of waiting, in the state that the `failures` have brought a pipe to by 1 January,
+    less that of its future after a treatment. That of a new pipe is left to deduct.
     """
-    years, _, runs, pipes = shape
-    count, clock = np.zeros((2, years, runs, pipes), dtype=np.int16)
-    for year, pipe, run, times in failures:
-        if year + 1 < years:
-            np.add.at(count[year + 1], (run, pipe), times.clip(max=100).astype(np.int16))
-            clock[year + 1, run[times > 0], pipe[times > 0]] = year + 1
-    count, clock = count.cumsum(axis=0, dtype=np.int16), np.maximum.accumulate(clock, axis=0)
-    worth = np.empty(shape, dtype=np.float32)
-    for block in blocks:
-        own = block.pipes
-        for year in range(years):
-            saved = block.untreated(year)[None]
-            if block.branches:
-                saved = np.vstack([saved, (saved - block.branches.treated[year]).clip(0)])
-            counted = count[year][:, own].clip(max=saved.shape[1] - 1)
-            timed = clock[year][:, own] if block.has_clock else 0
-            worth[year][..., own] = saved[:, counted, timed, np.arange(len(own))]
-    return worth
+
+    def __init__(
+        self, blocks: Iterable[Block], failures: Iterable[Failures], shape: tuple[int, int, int]
+    ) -> None:
+        """`shape` is (years, runs, pipes)."""
+        years, self.runs, self.pipes = shape
+        self._first, self._top = np.empty((2, self.pipes), dtype=np.int64)
+        by_year: list[list[Floats]] = [[] for _ in range(years)]
+        rows, has_clock = 0, False
+        for block in blocks:
+            counts, has_clock = len(block.waiting[0]), block.has_clock
+            self._first[block.pipes] = rows + counts * np.arange(len(block.pipes))
+            self._top[block.pipes], rows = counts - 1, rows + counts * len(block.pipes)
+            for year, tables in enumerate(by_year):
+                saved = block.untreated(year)[None]
+                if block.branches:
+                    saved = np.vstack([saved, (saved - block.branches.treated[year]).clip(0)])
+                tables.append(np.moveaxis(saved, 3, 1).astype(np.float32).reshape(len(saved), -1))
+        self._tables = [np.hstack(by_year.pop(0)) for _ in range(years)]
+        """For each year, by (action, state). States are in order of pipe, count and clock."""
+        self._has_clock, self._count = has_clock, np.zeros(shape, dtype=np.uint8)
+        for year, pipe, run, times in failures:
+            _count_up(self._count.ravel(), (year * self.runs + run) * self.pipes + pipe, times)
+
+    def by_year(self, runs: slice) -> Iterator[Floats]:
+        """By (action, run, pipe)."""
+        count, clock = np.zeros((2, *self._count[0, runs].shape), dtype=np.int64)
+        for year, (table, failed) in enumerate(
+            zip(self._tables, self._count[:, runs], strict=True)
+        ):
+            state = self._first + np.minimum(count, self._top)
+            if self._has_clock:
+                state = state * (year + 1) + clock
+                clock[failed > 0] = year + 1
+            yield table.take(state, axis=1)
+            count += failed
 
 
-def replan(worth: Floats, market: Market) -> Floats:
-    """Spend by (run, year). Each year takes the jobs that gain most for their cost, while they gain
-    anything and still fit. `worth` is by (year, action, run, pipe). A pipe is offered the action
-    that gains most at the price of money, then the next while any is left, and gets one at most.
+def _count_up(counts: np.ndarray, cells: Ints, times: Ints) -> None:
+    """Add `times` to these `cells`, which may recur, up to `_MOST_COUNTED`."""
+    cells = np.sort(cells.repeat(times.clip(max=_MOST_COUNTED)))
+    starts = Groups.of(cells).starts
+    more = np.diff(starts, append=len(cells))
+    counts[cells[starts]] = np.minimum(counts[cells[starts]] + more, _MOST_COUNTED)
+
+
+def replan(worth: Worth, successors: Floats, price_index: Floats, market: Market) -> Floats:
+    """Spend by (run, year). `successors` is by pipe, the cost of the new one and all after it."""
+
+    def in_money(runs: slice) -> Iterator[Floats]:
+        for saved, index in zip(worth.by_year(runs), price_index, strict=True):
+            saved[RENEW] -= successors
+            yield saved * index
+
+    step = max(_AT_A_TIME // worth.pipes, 1)
+    batches = (slice(first, min(first + step, worth.runs)) for first in range(0, worth.runs, step))
+    return np.vstack([_spend(in_money(one), one.stop - one.start, market) for one in batches])
+
+
+def _spend(worth: Iterable[Floats], runs: int, market: Market) -> Floats:
+    """Each year takes the jobs that gain most for their cost, while they gain anything and still
+    fit. `worth` is for each year, by (action, run, pipe). A pipe is offered the action that gains
+    most at the price of money, then the next while any is left, and gets one at most.
     """
-    (years, _, runs, pipes), purses = worth.shape, len(market.funds)
+    (purses, years), pipes = market.funds.shape, len(market.worksite)
     kept = np.ones((runs, pipes), dtype=bool)
     spend, used = np.zeros((runs, years)), np.zeros((runs, purses))
     carries = market.carry_over * np.eye(purses)[0]
-    for year in range(years):
+    for year, saved in enumerate(worth):
         funds, setup = market.funds[:, year] - used * carries, market.setup[:, year]
         price, own = market.price[..., year], market.own_price[..., year]
         money, metres = funds.flatten(), np.full(funds.size, market.metres[year])
         fits = (own + setup[:, None])[:, None] <= funds[:, market.purse].T[..., None]
-        gains = np.where(fits & kept, worth[year] - price[:, None], 0)
-        while (gains > 0).any():
-            run, pipe, action, job = _offers(gains, market, year)
+        gains = saved - price[:, None]
+        offered = (gains > 0) & fits & kept
+        while offered.any():
+            run, pipe, action, job = _offers(gains, offered, market, year)
             gain, cost = gains[action, run, pipe], own[action, pipe]
             account = run * purses + market.purse[action]
             length = market.length[pipe] * (action == 0)
             lot, lots = _lots(account, job, gain, cost, length, setup[action], money)
             done = _take(lots, money, metres)[lot]
             kept[run[done], pipe[done]] = False
-            gains[action, run, pipe] = gains[:, run[done], pipe[done]] = 0
+            offered[action, run, pipe] = offered[:, run[done], pipe[done]] = False
             granted = price[action[done], pipe[done]] - cost[done]
             spend[:, year] += np.bincount(run[done], granted, runs)
         paid = funds - money.reshape(funds.shape)
@@ -109,13 +150,15 @@ def replan(worth: Floats, market: Market) -> Floats:
     return spend
 
 
-def _offers(gains: Floats, market: Market, year: int) -> tuple[Ints, ...]:
+def _offers(gains: Floats, offered: Bools, market: Market, year: int) -> tuple[Ints, ...]:
     """Each one's run, pipe, action and job: job by job, and the best for its cost first."""
-    (run, pipe), own = np.nonzero((gains > 0).any(axis=0)), market.own_price[..., year]
-    net = gains[:, run, pipe] - market.scarcity[:, [year]] * own[:, pipe]
-    action = np.where(gains[:, run, pipe] > 0, net, -np.inf).argmax(axis=0)
+    run, pipe = np.divmod(np.flatnonzero(offered.any(axis=0)), gains.shape[2])
+    action, own = np.zeros(len(run), dtype=np.int64), market.own_price[..., year]
+    if len(gains) > 1:
+        net = gains[:, run, pipe] - market.scarcity[:, [year]] * own[:, pipe]
+        action = np.where(offered[:, run, pipe], net, -np.inf).argmax(axis=0)
     job = (run * len(gains) + action) * (market.worksite.max() + 1) + market.worksite[pipe]
-    order = np.lexsort((-gains[action, run, pipe] / np.maximum(own[action, pipe], 1e-9), job))
+    order = ranked(gains[action, run, pipe] / np.maximum(own[action, pipe], 1e-9), within=job)
     return run[order], pipe[order], action[order], job[order]
 
 
@@ -131,19 +174,14 @@ def _lots(
     """Each pipe's lot, and the lots. The pipes come job by job, the best for its cost first; the
     first lot is as many of them as gain most for their cost with the set-up.
     """
-    is_first = np.r_[True, job[1:] != job[:-1]]
-    starts, job = np.flatnonzero(is_first), np.cumsum(is_first) - 1
-
-    def so_far(amounts: Floats) -> Floats:
-        total = np.cumsum(amounts)
-        return total - (total - amounts)[starts][job]
-
-    outlay = so_far(cost) + setup
+    jobs, place = Groups.of(job), np.arange(len(job))
+    job = jobs.number
+    is_first = place == jobs.starts[job]
+    outlay = jobs.running(cost) + setup
     fits = is_first | (outlay <= money[account])
-    together = np.where(fits, (so_far(gain) - setup) / np.maximum(outlay, 1e-9), -np.inf)
-    best = np.maximum.reduceat(together, starts)[job]
-    reached = (together == best).astype(float)
-    opens = is_first | (so_far(reached) > reached)
+    together = np.where(fits, (jobs.running(gain) - setup) / np.maximum(outlay, 1e-9), -np.inf)
+    lead = jobs.first_best(together)[job]
+    best, opens = together[lead], is_first | (place > lead)
     first, lot = np.flatnonzero(opens), np.cumsum(opens) - 1
     ratio = np.where(is_first, best, np.minimum(best, gain / np.maximum(cost, 1e-9)))[first]
     outlays = np.bincount(lot, cost) + (setup * is_first)[first]
@@ -158,19 +196,29 @@ def _lots(
 
 
 def _take(lots: _Lots, money: Floats, metres: Floats) -> Bools:
-    """Go down every account's list at once, a place at a time, using up `money` and `metres`."""
+    """Go down every account's list, using up `money` and `metres`. Each round strikes out the lots
+    that no longer fit, and takes the others up to the first that those before it crowd out.
+    """
     queue = np.flatnonzero(lots.ratio > 0)
-    queue = queue[np.lexsort((-lots.ratio[queue], lots.account[queue]))]
+    queue = queue[ranked(lots.ratio[queue], within=lots.account[queue])]
     account, cost = lots.account[queue], lots.cost[queue]
-    first, before = np.searchsorted(account, account), np.cumsum(cost) - cost
-    near = before - before[first] <= _QUEUE * money[account]
-    queue, place = queue[near], (np.arange(len(queue)) - first)[near]
+    queue = queue[Groups.of(account).running(cost) - cost <= _QUEUE * money[account]]
     taken, is_open = np.zeros((2, len(lots.account)), dtype=bool)
-    for lot in np.split(queue[np.argsort(place, kind="stable")], np.cumsum(np.bincount(place))):
-        account = lots.account[lot]
-        fits = (lots.cost[lot] <= money[account]) & (lots.length[lot] <= metres[account])
-        chosen = lot[fits & (lots.leads[lot] | is_open[lots.job[lot]])]
-        taken[chosen] = is_open[lots.job[chosen]] = True
-        money[lots.account[chosen]] -= lots.cost[chosen]
-        metres[lots.account[chosen]] -= lots.length[chosen]
+    while len(queue):
+        account = lots.account[queue]
+        queue = queue[
+            (lots.cost[queue] <= money[account]) & (lots.length[queue] <= metres[account])
+        ]
+        may_open = is_open.copy()
+        may_open[lots.job[queue[lots.leads[queue]]]] = True
+        queue = queue[may_open[lots.job[queue]]]
+        account, cost, length = lots.account[queue], lots.cost[queue], lots.length[queue]
+        lists = Groups.of(account)
+        fits = (lists.running(cost) <= money[account]) & (lists.running(length) <= metres[account])
+        fits[lists.starts] = True  # whatever the rounding of the sums
+        fits = lists.running(~fits) == 0
+        taken[queue[fits]] = is_open[lots.job[queue[fits]]] = True
+        money -= np.bincount(account, cost * fits, len(money))
+        metres -= np.bincount(account, length * fits, len(metres))
+        queue = queue[~fits]
     return taken

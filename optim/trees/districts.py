@@ -57,10 +57,12 @@ class District:
         rate = self.tree.costs.discount_rate
         first = first_horizon(rate, years) if horizon == "auto" else horizon
         with threadpool_limits(1):  # the products are too small for threads to pay
-            columns = [setup_shares(self.tree, self.worksite, self.setup, first)]
+            tree = self.tree.remembering(first)
+            columns = [setup_shares(tree, self.worksite, self.setup, first)]
             for one, setup in zip(self.treatments, self.treatment_setups, strict=True):
-                columns.append(treatment_shares(self.tree, one, self.worksite, setup, first))
+                columns.append(treatment_shares(tree, one, self.worksite, setup, first))
             share = np.column_stack(columns)
+            tree = replace(self, tree=tree).bearing(share)
             if horizon == "auto":
-                return share, *solve_settled(self.bearing(share), years)
-            return share, solve_tree(self.bearing(share), horizon, min(horizon, years)), 0
+                return share, *solve_settled(tree, years)
+            return share, solve_tree(tree, horizon, min(horizon, years)), 0

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -67,9 +68,16 @@ class TreeCosts:
 
     def upkeep(self, failures: Floats) -> Floats:
         """The cost on 1 January of keeping a pipe for a year with this many failures."""
-        mid_year = np.sqrt(self.discount)
-        cost = failures * (self.failure * mid_year)
-        return cost + self.running * mid_year if self.running.any() else cost
+        failure, running = self._mid_year
+        cost = failures * failure
+        if running is not None:
+            cost += running
+        return cost
+
+    @cached_property
+    def _mid_year(self) -> tuple[Floats, Floats | None]:
+        factor = np.sqrt(self.discount)
+        return self.failure * factor, self.running * factor if self.running.any() else None
 
 
 def for_ever(last: YearRisk, costs: TreeCosts, has_clock: bool, *, forced: bool = False) -> Floats:

@@ -144,9 +144,11 @@ def pipes_per_block(process: FailureProcess, horizon: int, top: int) -> int:
     return max(_BLOCK_VALUES // values, 1)
 
 
-def blocks(process: FailureProcess, horizon: int) -> Iterator[tuple[Ints, Sequence[YearRisk]]]:
+def blocks(
+    process: FailureProcess, horizon: int, tops: Ints | None = None
+) -> Iterator[tuple[Ints, Sequence[YearRisk]]]:
     """Pipes and their risks, a few at a time so that memory stays flat."""
-    tops = process.top_count(horizon)
+    tops = process.top_count(horizon) if tops is None else tops
     for top in np.unique(tops).tolist():
         pipes = np.flatnonzero(tops == top)
         for block in np.array_split(
@@ -170,7 +172,8 @@ def advance(state: Floats, risk: YearRisk, has_clock: bool) -> Floats:
         later, (leaving, reaching) = np.empty(state.shape), ladder
         below = later[..., :-1, 0, :]
         np.multiply(_rungs(len(leaving)).T @ (state[..., :-1, 0, :] * leaving), reaching, out=below)
-        later[..., -1, 0, :] = (state.sum(axis=(-3, -2)) - below.sum(axis=-2)).clip(0)
+        ones = np.ones(len(leaving) + 1)  # a product sums short columns sooner than `sum` does
+        np.maximum(ones @ state[..., 0, :] - ones[1:] @ below, 0, out=later[..., -1, 0, :])
         return later
     failing, jumps = state * risk.probability, risk.jumps
     *stacked, counts, clocks, pipes = state.shape

@@ -85,7 +85,7 @@ def solve_tree(tree: Tree, horizon: int, years: int = 1) -> TreeResult:
     failures, next_year = np.empty((count, years)), np.empty((count, WATCHED_FAILURES + 1))
     spend, discount = np.zeros(horizon + 1), tree.costs.discount ** np.arange(horizon + 1)
 
-    for block in tree.solved(horizon, successors, years):
+    for block in tree.pooled(horizon, successors, years):
         pipes, risks, waiting = block.pipes, block.risks, block.waiting
         kept = kept_states(risks, block.has_clock)
         by_year = np.array([mean_over(kept[t], risks[t].expected) for t in range(horizon)])
@@ -103,6 +103,8 @@ def solve_tree(tree: Tree, horizon: int, years: int = 1) -> TreeResult:
             renewed = mean_over(state, waiting[year] >= block.renewal[year])
             spend[year] += renewed @ tree.costs.renewal[pipes]
 
+    if (unpooled := tree.unpooled_cost_of_keeping(horizon)) is not None:
+        never_cost = unpooled
     new = tree.replacement
     return TreeResult(
         horizon=horizon,
@@ -134,7 +136,7 @@ def keep_cost_next_year(block: Block) -> Floats:
 def decide(tree: Tree, horizon: int) -> tuple[Floats, Bools]:
     """C*, and whether to renew now: the heart of `solve_tree`, with no forward pass."""
     keep_cost, renew_cost = np.empty((2, len(tree.process)))
-    for block in tree.solved(horizon, tree.new_pipe_cost(horizon)):
+    for block in tree.pooled(horizon, tree.new_pipe_cost(horizon)):
         keep_cost[block.pipes], renew_cost[block.pipes] = block.waiting[0][0, 0], block.renewal[0]
     return np.minimum(keep_cost, renew_cost), keep_cost >= renew_cost
 
@@ -143,7 +145,7 @@ def costs_after(tree: Tree, horizon: int, years: int, successors: Floats) -> tup
     """`cost_after` and `treated_after` of a `TreeResult`, alone."""
     cost = np.empty(len(tree.process))
     treated = np.empty((len(cost), len(tree.costs.treatments), years))
-    for block in tree.solved(horizon, successors, years):
+    for block in tree.pooled(horizon, successors, years, since=years):
         kept = kept_states(block.risks[:years], block.has_clock)
         cost[block.pipes], treated[block.pipes] = block.costs_after(kept[-1], years)
     return cost, treated

@@ -12,10 +12,20 @@ import numpy as np
 
 from optim.arrays import Floats, Ints
 from optim.trees.induction import Treatment
-from optim.trees.process import Counted, blocks, kept_states, mean_over, pipes_per_block
-from optim.trees.tree import Tree
+from optim.trees.process import (
+    Counted,
+    advance,
+    blocks,
+    initial_state,
+    kept_states,
+    mean_over,
+    pipes_per_block,
+)
+from optim.trees.shortcuts import Learning, never_renewed
+from optim.trees.tree import Block, Tree
 
 _ROUNDS = 6
+_BLOCKS_TOGETHER = 4  # so that there are enough pipes of each top count
 _TOP_COUNT = 12
 _SCREENING_COUNT = 4
 _NEGLIGIBLE = 1e-4  # of a renewal's price
@@ -31,9 +41,13 @@ def setup_shares(tree: Tree, worksite: Ints, setup: float, horizon: int) -> Floa
     pipes = _in_company(np.arange(len(worksite)), worksite)
     pipes = _in_company(pipes[_may_renew(tree.take(pipes), horizon)], worksite)
     top = min(tree.process.take(pipes).top_count(horizon).max(initial=1), _TOP_COUNT)
-    for some in whole_sites(pipes, worksite, pipes_per_block(tree.process, horizon, top)):
-        site = np.unique(worksite[some], return_inverse=True)[1]
-        shares[some] = _settled_shares(tree.take(some), site, setup, horizon, top)
+    size = pipes_per_block(tree.process, horizon, top)
+    sites = list(whole_sites(pipes, worksite, size))
+    for first in range(0, len(sites), _BLOCKS_TOGETHER):
+        together = sites[first : first + _BLOCKS_TOGETHER]
+        site = np.concatenate([np.r_[1, np.diff(worksite[one]) > 0] for one in together])
+        some = np.concatenate(together)
+        shares[some] = _settled_shares(tree.take(some), site.cumsum() - 1, setup, horizon, top)
     return shares
 
 
@@ -78,14 +92,17 @@ def _may_renew(tree: Tree, horizon: int) -> Ints:
     """
     if tree.forces_renewal:
         return np.arange(len(tree.process))
-    excess = np.zeros(len(tree.process))
+    doubtful = np.arange(len(tree.process))
+    if isinstance(tree.process, Learning):
+        doubtful = doubtful[~never_renewed(tree.process, tree.costs, horizon, _SCREENING_COUNT)]
+    tree, excess = tree.take(doubtful), np.zeros(len(doubtful))
     for pipes, risks in blocks(Counted(tree.process, _SCREENING_COUNT), horizon):
         costs, states = tree.costs.take(pipes), kept_states(risks, tree.process.has_clock)
         interest = costs.renewal * (1 - costs.discount)
         for year, risk in enumerate(risks):
             above = (costs.upkeep(risk.expected) - interest).clip(0)
             excess[pipes] += costs.discount**year * mean_over(states[year], above)
-    return np.flatnonzero(excess > _NEGLIGIBLE * tree.costs.renewal)
+    return doubtful[excess > _NEGLIGIBLE * tree.costs.renewal]
 
 
 def whole_sites(pipes: Ints, worksite: Ints, size: int) -> Iterator[Ints]:
@@ -101,22 +118,39 @@ def whole_sites(pipes: Ints, worksite: Ints, size: int) -> Iterator[Ints]:
 
 def _settled_shares(tree: Tree, site: Ints, setup: float, horizon: int, top: int) -> Floats:
     """Shares decide when pipes fall due, which decides the shares: start even, and repeat."""
-    risks, successors = tree.process.risks(horizon, top), tree.plus(setup).new_pipe_cost(horizon)
+    dearest = tree.plus(setup)
+    successors = dearest.new_pipe_cost(horizon)
+    tops = dearest.pooled_tops(horizon, successors, np.full(len(site), top))
+    parts = list(blocks(tree.process, horizon, tops))
     bare = tree.costs.renewal + successors
     discount = tree.costs.discount ** np.arange(horizon + 1)[:, None]
     share = setup / np.bincount(site)[site]
     for done in range(_ROUNDS):
-        block = tree.plus(share).block(np.arange(len(site)), risks, successors)
-        due, offer, alive = np.empty((3, horizon + 1, len(site)))
-        for year, state in enumerate(block.followed()):
-            is_due = block.waiting[year] >= block.renewal[year]
-            alive[year], due[year] = state.sum(axis=(0, 1)), mean_over(state, is_due)
-            offer[year] = mean_over(state, (block.waiting[year] - bare).clip(0) * ~is_due)
+        due, offer, alive = chances = np.empty((3, horizon + 1, len(site)))
+        for pipes, risks in parts:
+            block = tree.plus(share).block(pipes, risks, successors[pipes])
+            chances[..., pipes] = _falling_due(block, bare[pipes])
         offer[1:] *= _TIMING
         weight = discount * (due + 1e-6 * alive)
         paid = np.average(_paid(site, setup, share, due, offer), axis=0, weights=weight)
         share = np.maximum((share + 2 * paid) / 3 if done % 2 else paid, _LEAST_SHARE * setup)
     return share
+
+
+def _falling_due(block: Block, bare: Floats) -> Floats:
+    """By (3, year, pipe): the chance of falling due, the offer otherwise, and the chance of being
+    still in the ground. `bare` is the cost of renewal with no set-up.
+    """
+    found = np.empty((3, len(block.waiting), len(bare)))
+    state = initial_state(block.risks[0])
+    for year, waiting in enumerate(block.waiting):
+        left = state * (waiting < block.renewal[year])
+        found[2, year] = alive = state.sum(axis=(0, 1))
+        found[0, year] = alive - left.sum(axis=(0, 1))
+        found[1, year] = mean_over(left, np.maximum(waiting - bare, 0))
+        if year < len(block.risks):
+            state = advance(left, block.risks[year], block.has_clock)
+    return found
 
 
 def _paid(site: Ints, setup: float, share: Floats, due: Floats, offer: Floats) -> Floats:

@@ -17,7 +17,16 @@ from optim.trees.process import (
     initial_state,
     mean_over,
 )
+from optim.trees.shortcuts import (
+    Learning,
+    cost_of_keeping,
+    never_renewed,
+    pooled_tops,
+    remembering,
+)
 from optim.trees.treatments import Branches, treated_costs
+
+_AT_A_TIME = 10_000  # pipes
 
 
 class BudgetPrices(NamedTuple):
@@ -136,9 +145,32 @@ class Tree:
     def new_pipe_cost(self, horizon: int) -> Floats:
         """Failures and renewals of each pipe's successors, valued on the day it is renewed."""
         cost = np.zeros(len(self.process))
-        if (new := self.replacement) is not None:
-            for pipes, risks in blocks(new, horizon):
-                cost[pipes] = new_pipe_cost(risks, self.costs.take(pipes), new.has_clock)
+        if self.replacement is None:
+            return cost
+        for part in _parts(len(cost)):
+            new = remembering(self.replacement.take(part), horizon)
+            costs = replace(self.costs.take(part), running=np.zeros(len(part)))
+            tops, rest = new.top_count(horizon), np.arange(len(part))
+            if isinstance(new, Learning):
+                cost[part] = cost_of_keeping(new, costs, horizon, tops)
+                dearer = replace(costs, renewal=costs.renewal + cost[part])
+                rest = np.flatnonzero(~never_renewed(new, dearer, horizon, tops))
+            for pipes, risks in blocks(new.take(rest), horizon, tops[rest]):
+                cost[part[rest[pipes]]] = new_pipe_cost(
+                    risks, costs.take(rest[pipes]), new.has_clock
+                )
+        return cost
+
+    def unpooled_cost_of_keeping(self, horizon: int) -> Floats | None:
+        """With no renewal ever. None where the blocks of `pooled` give it themselves."""
+        if not self._can_pool:
+            return None
+        cost = np.empty(len(self.process))
+        for part in _parts(len(cost)):
+            process = remembering(self.process.take(part), horizon)
+            assert isinstance(process, Learning)
+            tops = process.top_count(horizon)
+            cost[part] = cost_of_keeping(process, self.costs.take(part), horizon, tops)
         return cost
 
     def solved(self, horizon: int, successors: Floats, dated: int = 1) -> Iterator[Block]:
@@ -148,14 +180,69 @@ class Tree:
         for pipes, risks in blocks(self.process, horizon):
             yield self.block(pipes, risks, successors[pipes], dated)
 
+    def pooled(
+        self, horizon: int, successors: Floats, dated: int = 1, since: int = 0
+    ) -> Iterator[Block]:
+        """As `solved`, but the counts that are surely renewed are one. So `waiting` holds only
+        below the top count, and nothing holds before the year `since`.
+        """
+        for part in _parts(len(successors)):
+            tree = self.take(part).remembering(horizon)
+            tops = tree.pooled_tops(
+                horizon, successors[part], tree.process.top_count(horizon), since
+            )
+            for pipes, risks in blocks(tree.process, horizon, tops):
+                yield self.block(part[pipes], risks, successors[part[pipes]], dated)
+
+    def first_years(self, horizon: int, successors: Floats, years: int) -> Iterator[Block]:
+        """As `solved`, but a block may end after so many `years`."""
+        if not self._can_pool or years >= horizon:
+            yield from self.solved(horizon, successors)
+            return
+        for part in _parts(len(successors)):
+            tree, later = self.take(part).remembering(horizon), successors[part]
+            tops = tree.process.top_count(horizon)
+            best = np.empty((tops.max() + 1, 1, len(part)))
+            for block in tree.pooled(horizon, later, since=years):
+                own = block.best(years)
+                best[..., block.pipes] = own[np.arange(len(best)).clip(max=len(own) - 1)]
+            for pipes, risks in blocks(tree.process, years, tops):
+                costs, renewal = tree._renewal(pipes, later[pipes], horizon)
+                at_end = best[: len(risks[0].expected), :, pipes]
+                waiting = waiting_costs(risks, costs, renewal, at_end)
+                yield Block(part[pipes], risks, False, costs, renewal, waiting)
+
+    def remembering(self, horizon: int) -> Self:
+        """The same tree, quicker to solve many times."""
+        return replace(self, process=remembering(self.process, horizon))
+
+    def pooled_tops(self, horizon: int, successors: Floats, tops: Ints, since: int = 0) -> Ints:
+        """`tops`, or lower ones that give the same C* from the year `since` on."""
+        if not self._can_pool:
+            return tops
+        assert isinstance(self.process, Learning)
+        costs, renewal = self._renewal(np.arange(len(tops)), successors, horizon)
+        return pooled_tops(self.process, costs, renewal, tops, since)
+
+    @property
+    def _can_pool(self) -> bool:
+        is_plain = not (self.costs.treatments or self.forces_renewal)
+        return is_plain and isinstance(self.process, Learning)
+
+    def _renewal(self, pipes: Ints, successors: Floats, horizon: int) -> tuple[TreeCosts, Floats]:
+        """The `costs` and `renewal` of a `Block`."""
+        own = self.costs.take(pipes)
+        costs = replace(own, renewal=own.renewal + successors)
+        renewal = np.broadcast_to(costs.renewal, (horizon + 1, len(pipes)))
+        if self.prices is not None:
+            renewal = renewal + self.prices.surcharge(own.renewal)
+        return costs, renewal
+
     def block(
         self, pipes: Ints, risks: Sequence[YearRisk], successors: Floats, dated: int = 1
     ) -> Block:
-        own, has_clock = self.costs.take(pipes), self.process.has_clock
-        costs = replace(own, renewal=own.renewal + successors)
-        renewal = np.broadcast_to(costs.renewal, (len(risks) + 1, len(pipes)))
-        if self.prices is not None:
-            renewal = renewal + self.prices.surcharge(own.renewal)
+        costs, renewal = self._renewal(pipes, successors, len(risks))
+        has_clock = self.process.has_clock
         at_end = [
             for_ever(risks[-1], one, has_clock, forced=self.forces_renewal)
             for one in (costs, *map(costs.under, costs.treatments))
@@ -172,3 +259,7 @@ class Tree:
         cash, years = treatment.cash, np.arange(horizon + 1)[:, None]
         extra = 0 if self.prices is None else self.prices.surcharge(cash, treatment.purse)
         return np.where(years >= treatment.first_year, cash + extra, np.inf)
+
+
+def _parts(count: int) -> list[Ints]:
+    return np.array_split(np.arange(count), -(-count // _AT_A_TIME)) if count else []

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from survival.arrays import ByPipe, Floats, years_between
-from survival.models.ceiling import CEILING_PER_KM, bounded, ceiling_of
+from survival.models.ceiling import CEILING_PER_KM, ceiling_of
 from survival.models.mixed_poisson import MixedPoisson
 from survival.records.history import History
 from survival.records.terms import Effects, sum_of_effects
@@ -53,12 +53,23 @@ class LeypTrend(ByPipe):
     ceiling: Floats
 
     def expected(self, horizon: int) -> Floats:
-        return bounded(self.log_expected(horizon), self.ceiling)
+        """Growth that overflows is beyond the ceiling."""
+        log_mu = self._log_mu(horizon)
+        with np.errstate(over="ignore", invalid="ignore"):
+            expected = np.diff(np.expm1(log_mu - log_mu[0]), axis=0)
+            expected *= np.exp(self.log_level + log_mu[0])
+        return np.asarray(np.fmin(expected, np.maximum(self.ceiling, expected[0])))
 
     def log_expected(self, horizon: int) -> Floats:
         """By (year, pipe), with no ceiling."""
-        ages = self.age + np.arange(horizon + 1)[:, None]
-        return self.log_between(ages[:-1], ages[1:])
+        log_mu = self._log_mu(horizon)
+        return self.log_level + _log_growth(log_mu[:-1], log_mu[1:])
+
+    def _log_mu(self, horizon: int) -> Floats:
+        """By (year to the horizon itself, pipe). Many pipes share an age, and powers are slow."""
+        ages, which = np.unique(self.age, return_inverse=True)
+        powers = (ages + np.arange(horizon + 1)[:, None]) ** self.shape
+        return np.asarray(self.scale * powers.take(which, axis=1))
 
     def log_between(self, younger: Floats, older: Floats) -> Floats:
         """The log of the failures expected between two ages, with no ceiling."""

@@ -1,11 +1,11 @@
 """Poisson failures at a rate that each pipe's own record reveals, as in LEYP's forecasts."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Protocol, Self
 
 import numpy as np
-from scipy.special import betainc
 
 from survival.arrays import Floats, Ints
 from survival.models.model import YearRisk
@@ -13,6 +13,7 @@ from survival.models.model import YearRisk
 _TOP_COUNTS = (3, 6, 12, 24)
 _BEYOND_TOP = 0.02
 _CERTAIN = 1e12
+_AT_A_TIME = 2000  # pipes
 _SMALLEST = 1e-280  # of a ladder's products, so that none underflows; a higher top has no ladder
 
 
@@ -24,6 +25,22 @@ class Trend(Protocol):
     def expected(self, horizon: int) -> Floats:
         """By (year, pipe)."""
         ...
+
+
+@dataclass(frozen=True)
+class _Remembered:
+    """A trend with its first years worked out, by (pipe, year). Later ones do not change them."""
+
+    trend: Trend
+    table: Floats
+
+    def take(self, pipes: Ints) -> "_Remembered":
+        return _Remembered(self.trend.take(pipes), self.table[pipes])
+
+    def expected(self, horizon: int) -> Floats:
+        if horizon > self.table.shape[1]:
+            return self.trend.expected(horizon)
+        return self.table[:, :horizon].T.copy()
 
 
 @dataclass(frozen=True)
@@ -69,13 +86,36 @@ class MixedPoisson:
     def take(self, pipes: Ints) -> Self:
         return replace(self, trend=self.trend.take(pipes), evidence=self.evidence[pipes])
 
+    def mean(self, horizon: int) -> Floats:
+        return self.trend.expected(horizon)
+
+    def final_rate(self, horizon: int, tops: Ints) -> Floats:
+        """The mean of the last year's `expected` over the states at that year's end."""
+        mean = self.mean(horizon) + 1e-100
+        before, count = mean[:-1].sum(axis=0), mean.sum(axis=0)
+        for top in np.unique(tops).tolist():
+            pipes = np.flatnonzero(tops == top)
+            some, total = self.take(pipes), count[pipes]
+            unseen = some._mean_from(top, total) - some._mean_from(top, before[pipes])
+            count[pipes] -= some._tail(top, total)[0] * unseen
+        return np.asarray(mean[-1] * (self.evidence + count) / (self.evidence + before))
+
+    def remembering(self, horizon: int) -> Self:
+        if isinstance(self.trend, _Remembered) and self.trend.table.shape[1] >= horizon:
+            return self
+        table = np.vstack([mean.T for mean in self._means(horizon)])
+        return replace(self, trend=_Remembered(self.trend, np.ascontiguousarray(table)))
+
+    def _means(self, horizon: int) -> Iterator[Floats]:
+        """A few pipes at a time, so that memory stays flat."""
+        for pipes in np.array_split(np.arange(len(self)), 1 + len(self) // _AT_A_TIME):
+            yield self.trend.take(pipes).expected(horizon)
+
     def top_count(self, horizon: int) -> Ints:
-        total = self.trend.expected(horizon).sum(axis=0)
+        total = np.concatenate([mean.sum(axis=0) for mean in self._means(horizon)])
         top = np.full(len(self), _TOP_COUNTS[-1])
         for count in _TOP_COUNTS[-2::-1]:
-            top[betainc(count, self.evidence, total / (self.evidence + total)) < _BEYOND_TOP] = (
-                count
-            )
+            top[self._tail(count, total)[0] < _BEYOND_TOP] = count
         return top
 
     def risks(self, horizon: int, top_count: int) -> list[YearRisk]:
@@ -84,9 +124,8 @@ class MixedPoisson:
         before = np.cumsum(trend, axis=0) - trend
         odds = trend / (self.evidence + before)
         size = np.empty((horizon, top_count + 1, len(self)))
-        size[:] = self.evidence + np.arange(top_count + 1.0)[:, None]
-        size[:, -1] = self.evidence + self._mean_from(top_count, before)
-        size *= odds[:, None]
+        np.multiply(self.evidence + np.arange(top_count)[:, None], odds[:, None], out=size[:, :-1])
+        size[:, -1] = (self.evidence + self._mean_from(top_count, before)) * odds
         ladders = self._ladders(odds, top_count) if top_count <= _TOP_COUNTS[-1] else None
         return [
             _NegativeBinomial(size[year, :, None], None if ladders is None else ladders[year], own)
@@ -110,14 +149,19 @@ class MixedPoisson:
 
     def _mean_from(self, count: int, mean: Floats) -> Floats:
         """E[N | N ≥ count] for the negative binomial N of this mean."""
+        tail, mass = self._tail(count, mean)
+        excess = count * mass * (1 + mean / self.evidence) / np.maximum(tail, 1e-9)
+        return np.maximum(np.where(tail > 1e-9, mean + excess, count), count)
+
+    def _tail(self, count: int, mean: Floats) -> tuple[Floats, Floats]:
+        """P(N ≥ count) and P(N = count)."""
         step = mean / (self.evidence + mean)
-        mass = np.exp(-self.evidence * np.log1p(mean / self.evidence))
-        tail, tail_mean = np.ones_like(mean), mean.copy()
+        mass, tail = np.exp(-self.evidence * np.log1p(mean / self.evidence)), np.ones_like(mean)
         for failures in range(count):
             tail -= mass
-            tail_mean -= failures * mass
-            mass = mass * step * (self.evidence + failures) / (failures + 1)
-        return np.where(tail > 1e-9, tail_mean / np.maximum(tail, 1e-9), count).clip(count)
+            mass *= step
+            mass *= (self.evidence + failures) / (failures + 1)
+        return tail, mass
 
 
 class Poisson(MixedPoisson):

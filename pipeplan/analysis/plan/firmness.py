@@ -16,7 +16,7 @@ from pipeplan.stages.forecast.rivals import plausible_factors
 FIRM = 0.75
 """Works are firm from this firmness on, and marginal below it."""
 _VERSIONS, _FORECASTS = 100, 20
-_BLOCK_VALUES = 2_000_000
+_BLOCK_VALUES = 300_000
 _FIRST = 1e4  # what a rule requires gains this many times more for its cost than anything else
 _ROUGH = 0.7
 

@@ -6,15 +6,15 @@ import numpy as np
 
 from optim.arrays import Bools, Floats, Ints
 from optim.programme.actions import RENEW
+from optim.programme.draws import draw_failures
 from optim.programme.financing import ledger
 from optim.programme.problem import DEFERRED, Outcome
-from optim.programme.replanning import Market, replan, works_worth
+from optim.programme.replanning import Market, Worth, replan
 from optim.programme.rules.action_budget import ActionBudget
 from optim.programme.rules.dates import NoDigging, RenewWithin
 from optim.programme.rules.jobs import LeastJob, StreetMoratorium
 from optim.programme.rules.length import MostLength
 from optim.programme.rules.rule import allowed_by
-from optim.programme.simulation import draw_failures
 from optim.trees.tree import Tree
 from pipeplan.analysis.plan.break_even import break_even
 from pipeplan.analysis.plan.findings import Findings
@@ -76,11 +76,9 @@ def replanned_spend(study: Study, trees: PricedTrees) -> Floats:
     runs = min(study.case.analysis.simulations, most)
     tree, successors = trees.tree.take(pipes), result.new_pipe_cost[pipes]
     failures = draw_failures(tree.process, years, runs, np.random.default_rng(study.case.seed))
-    shape = years, actions, runs, len(pipes)
-    worth = works_worth(trees.solved(pipes), failures, shape)
-    worth[:, RENEW] -= successors
-    worth *= programme.price_index[:, None, None, None]
-    return held.spend + replan(worth, _market(programme, held, pipes, tree))
+    worth = Worth(trees.solved(pipes), failures, (years, runs, len(pipes)))
+    market = _market(programme, held, pipes, tree)
+    return held.spend + replan(worth, successors, programme.price_index, market)
 
 
 def _keeps_its_date(programme: Programme) -> Bools:

@@ -17,7 +17,7 @@ class PricedTrees:
 
     def __init__(self, study: Study) -> None:
         priced, self._result = study.programme.priced_budget, study.trees.for_programme
-        self.prices = priced.prices
+        self.prices, self._years = priced.prices, max(study.case.years, 2)
         if (later := priced.expectations.later) is not None:
             dearest = later.prices.dearest
             self.prices = budget_prices(later.sample, later.money, dearest, fixed_years=0)
@@ -25,8 +25,9 @@ class PricedTrees:
         self._next_year = np.full(self._result.keep_cost_next_year.shape, np.nan)
 
     def solved(self, pipes: Ints) -> Iterator[Block]:
-        result = self._result
-        for block in self.tree.take(pipes).solved(result.horizon, result.new_pipe_cost[pipes]):
+        """Over the years of the programme at least."""
+        result, tree = self._result, self.tree.take(pipes)
+        for block in tree.first_years(result.horizon, result.new_pipe_cost[pipes], self._years):
             self._next_year[pipes[block.pipes]] = keep_cost_next_year(block)
             yield block
 

@@ -9,7 +9,7 @@ from scipy import stats
 
 from optim.programme.problem import DEFERRED
 from optim.programme.simulation import shortfalls, simulate
-from optim.trees.process import OneFailureAYear, expected_failures
+from optim.trees.process import Altered, OneFailureAYear, expected_failures
 from optim.trees.what_if import FailsInFirstYear, ScaledRisk
 from survival.models.mixed_poisson import MixedPoisson
 from survival.models.weibull import Stratum, Weibull
@@ -57,11 +57,21 @@ def assert_mean(drawn, expected):
     assert np.all(np.abs(drawn.mean(axis=0) - expected) <= 4.5 * error + 1e-12)
 
 
-@pytest.mark.parametrize(("rate", "evidence"), [(0.02, 0.5), (0.3, 2.0)])
-def test_totals_follow_the_negative_binomial(rate, evidence):
-    """A sum of like pipes' counts is negative binomial too."""
+@pytest.mark.parametrize(
+    ("rate", "evidence", "wrap"),
+    [
+        (0.02, 0.5, None),
+        (0.3, 2.0, None),
+        (0.3, 0.2, None),
+        (0.02, 0.5, Altered),
+        (0.3, 2.0, Altered),
+    ],
+)
+def test_totals_follow_the_negative_binomial(rate, evidence, wrap):
+    """A sum of like pipes' counts is negative binomial too. A wrapped process goes by the chain."""
     pipes = 50
-    totals = failures(mixed([rate] * pipes, evidence), 20_000)[0].sum(axis=1)
+    process = mixed([rate] * pipes, evidence)
+    totals = failures(wrap(process) if wrap else process, 20_000)[0].sum(axis=1)
     law = stats.nbinom(pipes * evidence, evidence / (evidence + rate * YEARS))
     assert totals.var() == pytest.approx(law.var(), rel=0.05)
     counts = np.arange(totals.max())
@@ -79,6 +89,23 @@ def test_the_mean_is_the_expected_count_for_any_model(rates, form, model, wrap):
     drawn, _ = failures(process, 10_000)
     assert np.all(drawn == drawn.round())
     assert_mean(drawn, expected_failures(process, YEARS).sum(axis=0))
+
+
+def test_years_have_the_means_and_covariances_of_a_shared_gamma_factor():
+    """The last pipe fails too often to be drawn one failure at a time."""
+    growth = np.array([1.0, 0.2, 3.0, 0.5, 2.0, 1.5])[:, None]
+
+    class Uneven(Level):
+        def expected(self, horizon):
+            return growth[:horizon] * self.rate
+
+    for rate, evidence in (0.4, 0.7), (3.0, 30.0):
+        drawn, _ = failures(MixedPoisson(Uneven(np.array([rate])), np.array([evidence])), 60_000)
+        mean = rate * growth[:, 0]
+        assert_mean(drawn, mean)
+        exact = np.diag(mean) + np.outer(mean, mean) / evidence
+        spread = np.sqrt(np.outer(np.diag(exact), np.diag(exact)))
+        assert np.abs((np.cov(drawn.T) - exact) / spread).max() < 0.05
 
 
 def test_a_renewed_pipe_fails_as_a_new_one_from_its_year_on():
