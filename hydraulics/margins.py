@@ -10,16 +10,16 @@ from hydraulics.detours import Detours
 from hydraulics.network import Bools, Floats
 from hydraulics.rerouting import SteadyState
 
-_DISTRUST = 20.0  # of the linear model, where it says how little of a detour is felt far away
-
 
 class Gauges(NamedTuple):
     """Heads and flows to be watched, and the changes that each may take.
 
     response: (nodes, gauges), to one m³/h more at each node of the intact network.
+    distrust: how many times more of a detour each may feel than that linear response says.
     """
 
     response: Floats
+    distrust: Floats
     least: Floats
     most: Floats
 
@@ -64,7 +64,7 @@ class Margins:
         # would carry under the new heads: at most their conductance times the spread.
         change = self._caution * (flows @ response[nodes])
         doubt = sum(state.conductance[k] * np.abs(response[a] - response[b]) for k, a, b in beside)
-        doubt *= _DISTRUST * spread
+        doubt *= self._gauges.distrust * spread
         if ((change - doubt < self._gauges.least) | (change + doubt > self._gauges.most)).any():
             return None
         return Bound(self._caution * (spread + rise), np.abs(change) + doubt)

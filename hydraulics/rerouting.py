@@ -66,7 +66,8 @@ class Rerouting:
         np.add.at(units, (state.ends[links, 0], np.arange(len(links))), -1)
         np.add.at(units, (state.ends[links, 1], np.arange(len(links))), 1)
         units[dry, -1] = self._taken[dry]
-        solved = self._solve(self._balances @ units)
+        solved, used = np.zeros_like(units), len(links) + bool(units[dry, -1].any())
+        solved[:, :used] = self._solve(self._balances @ units[:, :used])
         forcing, relieved = solved[:, :-1], solved[:, -1]
         start, end = state.ends[links].T
         response = np.eye(len(links)) + g[links, None] * (forcing[start] - forcing[end])

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import count
 
 import numpy as np
@@ -80,13 +81,14 @@ class Baseline:
         reserve of each tank and the least pressure of each node.
         """
         demand, hours = self.outage.demand, conditions.outage_hours
-        negligible = _NEGLIGIBLE * demand.sum()
+        total = demand.sum()
+        negligible = _NEGLIGIBLE * total
         if self.carried[links].sum() <= negligible:
             return False
-        is_short = demand[~dry] @ (1 - self.outage.served[~dry]) > negligible
+        is_short = self._unmet.sum() - self._unmet[dry].sum() > negligible
         if len(links) == 1 and (dry & (before.served > 0)).any() and not is_short:
             # A branch: the rest can only gain, unless tanks fill so much sooner that a pump stops.
-            is_large = self.carried[links].sum() > _LARGE_BRANCH * demand.sum()
+            is_large = self.carried[links].sum() > _LARGE_BRANCH * total
             return bool(is_large and len(before.switched_flow))
         least, most = self.least_flow[links], self.most_flow[links]
         first, greatest = np.abs(self.first_flow[links]).sum(), np.maximum(most, -least).sum()
@@ -104,10 +106,14 @@ class Baseline:
         ).any():
             return True
         fall = np.abs(before.pressure - after.pressure) * swing**2 + (drawn / self.area).max()
-        at_risk = conditions.served(self.least_pressure) - conditions.served(
-            self.least_pressure - fall
-        )
-        return bool(demand[~dry] @ at_risk[~dry] > negligible)
+        low = np.flatnonzero((self.least_pressure - fall < conditions.required_pressure) & ~dry)
+        usual = self.least_pressure[low]
+        at_risk = conditions.served(usual) - conditions.served(usual - fall[low])
+        return bool(demand[low] @ at_risk > negligible)
+
+    @cached_property
+    def _unmet(self) -> Floats:
+        return self.outage.demand * (1 - self.outage.served)
 
 
 class Follower:

@@ -22,6 +22,7 @@ _SLOWEST = 0.01  # m/s: at rest, a pipe would have an infinite conductance
 _LEAST_LOSS, _MEASURABLE_LOSS, _LEAST_FLOW = 1e-4, 0.01, 1e-3  # metres, metres, m³/h
 _PUMP_SLOPE = 1.0  # of its head over its flow, as at constant power
 _TIGHTEST = 30  # nodes with full pressure that are gauged one by one, like those without
+_DISTRUST, _DISTRUST_OF_SWITCHED = 20.0, 4.0  # see `Gauges`
 _MOST_RESPONSES = 10_000_000  # nodes × gauges
 
 
@@ -101,7 +102,9 @@ class Screen:
         flows = np.r_[self._switched, self._one_way]
         heads = np.r_[np.flatnonzero(gauged), ends.ravel()]
         outflows = np.r_[self._regulated, simulation.tanks.node]
-        if (len(flows) + len(heads) + len(outflows)) * len(fall) > _MOST_RESPONSES:
+        distrust = np.full(len(flows) + len(heads) + len(outflows), _DISTRUST)
+        distrust[: len(self._switched)] = _DISTRUST_OF_SWITCHED
+        if len(distrust) * len(fall) > _MOST_RESPONSES:
             return None
         one_way, regulated = (
             _STEADY_FLOW * np.abs(flow) + _LEAST_FLOW
@@ -111,6 +114,7 @@ class Screen:
         drains = (intact.outflow.clip(0) + _LEAST_FLOW) / DRAWN_DOWN - intact.outflow
         gauges = Gauges(
             self._rerouting.responses(flows, heads, outflows),
+            distrust=distrust,
             least=-np.r_[free, one_way, fall[gauged], beside, regulated, drains + np.inf],
             most=np.r_[free, one_way, rise[gauged], beside, regulated, drains],
         )

@@ -107,11 +107,11 @@ class Simulation:
     def solve_if_ample(self, restart: Callable[[], None], demand: Floats) -> Floats | None:
         """Fixed demands solve faster, and to the same answer if no node is left short.
 
-        None if one with a `demand` is, or if EPANET does not soon find a solution.
+        None if one with a `demand` is, or if EPANET finds no solution.
         """
         brief: Options = {Code.EN_TRIALS: min(_TRIALS, _FEW_TRIALS)}
         with self._fixed_demands():
-            pressure = self._solve(restart, [brief, {**_CAUTIOUS, **brief}], check_flows=False)
+            pressure = self._solve(restart, [brief, _CAUTIOUS, _LOOSE], check_flows=False)
         return pressure if pressure is not None and self.is_ample(pressure, demand) else None
 
     def is_ample(self, pressure: Floats, demand: Floats) -> bool:
