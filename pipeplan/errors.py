@@ -5,12 +5,20 @@ from collections.abc import Iterable
 from difflib import get_close_matches
 from typing import TypeVar
 
-from pipeplan.language import marked, tr
+from pipeplan.language import marked, spoken, tr
 
 Value = TypeVar("Value")
 
 
-class InputError(Exception):
+class _Told(Exception):
+    """`language` is that of the text."""
+
+    def __init__(self, *texts: object) -> None:
+        super().__init__(*texts)
+        self.language = spoken()
+
+
+class InputError(_Told):
     """Bad input. Each of `problems` says where, what, and what to do."""
 
     def __init__(self, *problems: str) -> None:
@@ -28,7 +36,7 @@ class CaseError(InputError):
     """
 
 
-class InfeasibleError(Exception):
+class InfeasibleError(_Told):
     """No plan meets all of the case's rules."""
 
 

@@ -28,7 +28,7 @@ from pipeplan.api.side_by_side import SideBySide
 from pipeplan.case import CaseSource, Overrides
 from pipeplan.case.root import BASE
 from pipeplan.executor import open_executor
-from pipeplan.language import keeps_language, own_language
+from pipeplan.language import keeps_language, own_language, speak, tr
 from pipeplan.pipeline import Study
 from pipeplan.progress import Progress, silent
 from pipeplan.reading.case_file import read_case
@@ -79,12 +79,14 @@ def compare(
     scheduler: str | None = None,
 ) -> CompareResult:
     """Plan `base` and each scenario, or those named. `overrides` are laid over every one."""
-    written = read_case(case).scenarios
+    language = {key: value for key, value in (overrides or {}).items() if key == "language"}
+    written = read_case(case, None, language).scenarios
     chosen = [scenarios] if isinstance(scenarios, str) else scenarios or written
     cases = {name: read_case(case, name, overrides) for name in dict.fromkeys([BASE, *chosen])}
+    speak(cases[BASE].language)
     with open_executor(workers, scheduler) as executor:
         answers = study_scenarios(cases, progress, executor)
-    progress("Simulating each plan", None)
+    progress(tr("Simulating each plan"), None)
     studies = {name: one for name, one in answers.items() if isinstance(one, Study)}
     runs = {name: result_of(study) for name, study in studies.items()}
     variants = {
@@ -161,13 +163,20 @@ def _changes(keys: Mapping[str, Any]) -> str:
 def _cautions(table: pd.DataFrame, written: Mapping[str, Any], overrides: Overrides) -> list[str]:
     notes = []
     if not written:
-        notes.append("The case has no scenario. Add one, such as [scenarios.tight] with its keys.")
+        notes.append(
+            tr("The case has no scenario. Add one, such as [scenarios.tight] with its keys.")
+        )
     if others := [name for name, same in table["same_assumptions"].dropna().items() if not same]:
         notes.append(
-            f"Prices, risks or years differ from base's in {', '.join(map(str, others))}. There "
-            "the difference in expected cost comes from those too, not only from the plan."
+            tr(
+                "Prices, risks or years differ from base's in {scenarios}. There "
+                "the difference in expected cost comes from those too, not only from the plan.",
+                scenarios=", ".join(map(str, others)),
+            )
         )
     for name in table.index[1:]:
         if hidden := sorted(dict(_dotted(written[name])).keys() & overrides.keys()):
-            notes.append(f"--set replaces {name}'s own {', '.join(hidden)}.")
+            notes.append(
+                tr("--set replaces {scenario}'s own {keys}.", scenario=name, keys=", ".join(hidden))
+            )
     return notes

@@ -14,7 +14,7 @@ from pipeplan.case import Case, CaseSource, Overrides
 from pipeplan.case.load import network_case
 from pipeplan.errors import need
 from pipeplan.executor import Executor, open_executor
-from pipeplan.language import keeps_language, own_language
+from pipeplan.language import keeps_language, own_language, tr
 from pipeplan.pipeline import Chain
 from pipeplan.progress import Progress, silent
 from pipeplan.reading.case_file import read_case
@@ -102,7 +102,7 @@ def _assess(
     """With the order in which the user's file lists the pipes."""
     settings = case.network
     if not settings.has_graph:
-        what = "an EPANET file, or give the pipes node columns and set network.sources"
+        what = tr("an EPANET file, or give the pipes node columns and set network.sources")
         need(settings.file, "network.file", what)
         if case.pipes.file is None:
             hours = case.costs.outage_hours

@@ -6,6 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from pipeplan.errors import InputError, suggest
+from pipeplan.language import tr
 from pipeplan.writing.files import Writer
 from pipeplan.writing.folder import publish
 
@@ -27,7 +28,9 @@ def example(
     """
     names = sorted(path.parent.name for path in CASES.glob("*/case.toml"))
     if name not in names:
-        raise InputError(f'There is no example "{name}". {suggest(name, names)}')
+        raise InputError(
+            tr('There is no example "{name}". {hint}', name=name, hint=suggest(name, names))
+        )
     files: dict[str, Writer] = {
         path.name: partial(shutil.copyfile, path)
         for path in sorted((CASES / name).iterdir())
@@ -35,7 +38,9 @@ def example(
     }
     if pipes is not None or seed is not None or truth is not None:
         if name != "town":
-            raise InputError(f"Only town takes --pipes, --seed and --truth: {name} is real data.")
+            raise InputError(
+                tr("Only town takes --pipes, --seed and --truth: {name} is real data.", name=name)
+            )
         from pipeplan.synthetic.town import USUAL_SIZE, town_files
 
         usual = (CASES / name / "case.toml").read_text(encoding="utf-8")
@@ -43,5 +48,7 @@ def example(
             USUAL_SIZE if pipes is None else pipes, seed or 0, usual, truth or "leyp"
         )
     if taken := [file for file in files if Path(folder, file).exists()]:
-        raise InputError(f"{Path(folder, taken[0])} already exists. Choose another folder.")
+        raise InputError(
+            tr("{path} already exists. Choose another folder.", path=Path(folder, taken[0]))
+        )
     return publish(folder, files, inputs=())

@@ -1,7 +1,7 @@
 """`pipeplan.explain`: why a pipe, a street, a worksite or a job has its date."""
 
-import re
 from dataclasses import dataclass
+from fnmatch import fnmatchcase
 
 import numpy as np
 import pandas as pd
@@ -13,16 +13,13 @@ from pipeplan.analysis.reasons.place_facts import KINDS, find_place, place_facts
 from pipeplan.case import CaseSource, Overrides
 from pipeplan.errors import InputError, suggest
 from pipeplan.executor import open_executor
-from pipeplan.language import keeps_language, own_language
+from pipeplan.language import keeps_language, own_language, tr
 from pipeplan.pipeline import Chain, Study
 from pipeplan.progress import Progress, silent
 from pipeplan.reading.case_file import read_case
 from pipeplan.reading.inventory import Inventory
 from pipeplan.writing.text.explain import describe_pipe
 from pipeplan.writing.text.place import describe_place
-
-_MADE_NAME = re.compile(r", | and | phase |\(pipe |^(near|job|worksite) ", re.IGNORECASE)
-"""What may be the name of a job or a worksite that only the plan will make."""
 
 
 @keeps_language
@@ -81,9 +78,22 @@ def explain(
     with open_executor(workers, scheduler) as executor:
         chain = Chain(loaded, progress, executor)
         pipes, name = chain.inventory.active, str(pipe).strip()
-        if not (_MADE_NAME.search(name) or find_place(pipes, name)):
+        if not (_may_be_made(name) or find_place(pipes, name)):
             find_pipe(chain.inventory, name)  # fail before the long steps, not after
         return explanation(chain.study(), name)
+
+
+def _may_be_made(name: str) -> bool:
+    """Whether it looks like the name of a job or a worksite that only the plan will make."""
+    forms = [
+        "*, *",
+        tr("{street} and {other}", street="*", other="*"),
+        tr("{worksite} phase {number}", worksite="*", number="*"),
+        tr("{name} (pipe {pipe})", name="*", pipe="*"),
+        tr("near {pipe}", pipe="*"),
+        *(f"{word} *" for kind in ("job", "worksite") for word in (kind, tr(kind))),
+    ]
+    return any(fnmatchcase(name.casefold(), form.casefold()) for form in forms)
 
 
 def find_pipe(inventory: Inventory, pipe: str) -> int:
@@ -93,12 +103,23 @@ def find_pipe(inventory: Inventory, pipe: str) -> int:
         return int(found[0])
     hint = suggest(name, [*ids, *inventory.active.filter(KINDS).to_numpy().ravel()])
     if (inventory.pipes["id"] == name).any():
-        hint = f"It was removed before {inventory.start_year}."
+        hint = tr("It was removed before {year}.", year=inventory.start_year)
+    dropped = (inventory.table.path.name, name, tr("dropped"))
     for issue in inventory.remarks.issues:
-        if (issue.file, issue.id, issue.action) == (inventory.table.path.name, name, "dropped"):
-            hint = f"{issue.file} row {issue.row} was dropped: {issue.problem}."
+        if (issue.file, issue.id, issue.action) == dropped:
+            hint = tr(
+                "{file} row {row} was dropped: {problem}.",
+                file=issue.file,
+                row=issue.row,
+                problem=issue.problem,
+            )
     raise InputError(
-        f'No pipe in service has the id "{pipe}", and no street or worksite has that name. {hint}'
+        tr(
+            'No pipe in service has the id "{name}", and no street or worksite has that name. '
+            "{hint}",
+            name=pipe,
+            hint=hint,
+        )
     )
 
 

@@ -14,7 +14,7 @@ from pipeplan.analysis.provenance import provenance
 from pipeplan.case import Case, CaseSource, Overrides
 from pipeplan.case.network import Network
 from pipeplan.errors import InputError
-from pipeplan.language import keeps_language, own_language, worded
+from pipeplan.language import keeps_language, own_language, tr, worded
 from pipeplan.pipeline import Chain
 from pipeplan.progress import Progress, silent
 from pipeplan.reading.case_file import read_case
@@ -77,7 +77,7 @@ def forecast(
     inventory = chain.inventory
     with threadpool_limits(1):
         modelling = chain.modelling(backtest=True)
-        progress("Forecasting", None)
+        progress(tr("Forecasting"), None)
         by_pipe, totals = _failure_tables(loaded, inventory, modelling)
         cox, on_cox = _cox(modelling)
         dates, on_dates = _shamir_howard(chain, modelling)
@@ -117,7 +117,9 @@ def _failure_tables(
     with np.errstate(over="ignore", invalid="ignore"):
         expected = expected_failures(process, case.years)
     if not (expected < 1e9).all():
-        raise case.error("the model gives some pipes an infinite failure rate. Check its effects.")
+        raise case.error(
+            tr("the model gives some pipes an infinite failure rate. Check its effects.")
+        )
     totals, order = network_totals(expected, modelling.error), inventory.file_order
     lower, upper = (bound[order] for bound in count_intervals(process, case.years))
     expected = expected[order]
@@ -143,7 +145,7 @@ def _cox(modelling: Modelling) -> tuple[pd.DataFrame, tuple[str, ...]]:
     try:
         return modelling.fitting.factors.table, tuple(map(worded, modelling.fitting.factors.notes))
     except FitError as error:
-        return empty, (f"cox.csv is empty: {worded(error)}.",)
+        return empty, (tr("{file} is empty: {why}.", file="cox.csv", why=worded(error)),)
 
 
 def _shamir_howard(chain: Chain, modelling: Modelling) -> tuple[pd.DataFrame, tuple[str, ...]]:
@@ -161,7 +163,8 @@ def _shamir_howard(chain: Chain, modelling: Modelling) -> tuple[pd.DataFrame, tu
             return empty, ()
         costs = chain.for_case(alone).costs
     except (FitError, InputError) as error:
-        return empty, (f"shamir_howard.csv is empty: {worded(error).rstrip('.')}.",)
+        why = worded(error).rstrip(".")
+        return empty, (tr("{file} is empty: {why}.", file="shamir_howard.csv", why=why),)
     rate = model.intensity(modelling.history, inventory.start)[inventory.in_service]
     wait = years_to_renewal(rate, model.growth, costs.renewal, costs.failure, case.discount_rate)
     year = np.where(wait < _FURTHEST_RENEWAL, inventory.start_year + np.floor(wait), np.nan)

@@ -29,7 +29,7 @@ from pipeplan.analysis.variants.variations import funded
 from pipeplan.api.side_by_side import SideBySide
 from pipeplan.case import Case, CaseSource, Overrides
 from pipeplan.executor import open_executor
-from pipeplan.language import keeps_language, own_language
+from pipeplan.language import keeps_language, marked, own_language, tr
 from pipeplan.pipeline import Chain, PreparedCase, check_programme
 from pipeplan.progress import Progress, silent
 from pipeplan.reading.case_file import read_case
@@ -40,7 +40,7 @@ from pipeplan.writing.report.frontier_page import BudgetPlans, frontier_page
 from pipeplan.writing.text.variants import describe_frontier
 
 _TENTHS = np.arange(1, 21)
-_LASTING = (
+_LASTING = marked(
     "Each budget is taken to go on after the programme. So a saving, and each step in it, is that "
     "of having the budget for good, against never renewing. Set budget.after to vary these years "
     "alone."
@@ -87,10 +87,11 @@ def frontier(
         shape = own / own.mean() if own.any() else np.ones(loaded.years)
         tasks = [replace(prepared, case=_point(loaded, mean * shape, own)) for mean in means]
         answers = solve_each(
-            solve_and_summarise, tasks, executor, progress, "Scheduling each budget"
+            solve_and_summarise, tasks, executor, progress, tr("Scheduling each budget")
         )
     names = [f"{mean:.15g}" for mean in means]
-    need_a_plan(answers, [f"Budget {name}" for name in names])
+    labels = [tr("Budget {money:.15g}", money=mean) for mean in means]
+    need_a_plan(answers, labels)
     variants: Variants = dict(zip(names, answers, strict=True))
     lasting = loaded.budget.after is None and not prepared.trees.tree.forces_renewal
     variants = never_worse(_against_never(variants, prepared) if lasting else variants)
@@ -99,8 +100,10 @@ def frontier(
     table.insert(0, "budget", means)
     steps = table.dropna(subset="benefit")
     table["step_value"] = steps["benefit"].diff() / (steps["budget"].diff() * loaded.years)
-    labelled = {f"Budget {name}": one for name, one in variants.items()}
-    remarks = prepared.stage_remarks + common_remarks(variants) + Remarks.of([_LASTING] * lasting)
+    labelled = {label: variants[name] for label, name in zip(labels, names, strict=True)}
+    remarks = (
+        prepared.stage_remarks + common_remarks(variants) + Remarks.of([tr(_LASTING)] * lasting)
+    )
     return FrontierResult(
         summary=summarise_variants(prepared, labelled, remarks),
         table=table,
@@ -165,5 +168,7 @@ def _means(case: Case, own: Floats) -> Floats:
     if case.analysis.budgets:
         return np.unique(case.analysis.budgets)
     if not own.any():
-        raise case.error("the budget is 0, which gives no range to explore. Set analysis.budgets.")
+        raise case.error(
+            tr("the budget is 0, which gives no range to explore. Set analysis.budgets.")
+        )
     return own.mean() * _TENTHS / 10

@@ -13,7 +13,7 @@ from pipeplan.api.run import RunResult, result_of
 from pipeplan.case import Case, CaseSource, Overrides
 from pipeplan.errors import InfeasibleError
 from pipeplan.executor import open_executor
-from pipeplan.language import keeps_language, own_language
+from pipeplan.language import keeps_language, own_language, tr
 from pipeplan.pipeline import Chain
 from pipeplan.progress import Progress, silent
 from pipeplan.reading.case_file import read_case
@@ -86,8 +86,12 @@ def review(
                 around = chain.for_case(_with_edits(loaded, path)).study()
             except InfeasibleError as error:
                 raise InfeasibleError(
-                    f"No plan keeps all the edits in {path.name}. {error} Review it without "
-                    "replanning to see which edit breaks which rule."
+                    tr(
+                        "No plan keeps all the edits in {file}. {why} Review it without "
+                        "replanning to see which edit breaks which rule.",
+                        file=path.name,
+                        why=error,
+                    )
                 ) from None
             run, figures = (
                 result_of(around),

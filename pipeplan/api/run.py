@@ -13,7 +13,7 @@ from pipeplan.analysis.plan.run_data import RunData, run_data
 from pipeplan.api.explain import Explanation, PlaceExplanation, explanation, find_pipe
 from pipeplan.case import CaseSource, Overrides
 from pipeplan.executor import open_executor
-from pipeplan.language import keeps_language, own_language
+from pipeplan.language import keeps_language, own_language, tr
 from pipeplan.pipeline import Chain, Study
 from pipeplan.progress import Progress, silent
 from pipeplan.reading.case_file import read_case
@@ -95,7 +95,7 @@ def run(
     """Plan a case, given as a `case.toml` or its folder. Nothing is written until `write`."""
     with open_executor(workers, scheduler) as executor:
         study = Chain(read_case(case, scenario, overrides), progress, executor).study()
-        progress("Weighing the plan against other futures", None)
+        progress(tr("Weighing the plan against other futures"), None)
         return result_of(study, executor.workers)
 
 

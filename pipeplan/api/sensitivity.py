@@ -22,7 +22,7 @@ from pipeplan.api.side_by_side import SideBySide
 from pipeplan.case import CaseSource, Overrides
 from pipeplan.case.root import BASE
 from pipeplan.executor import open_executor
-from pipeplan.language import keeps_language, own_language
+from pipeplan.language import keeps_language, own_language, tr
 from pipeplan.pipeline import Chain, Study
 from pipeplan.progress import Progress, silent
 from pipeplan.reading.case_file import read_case
@@ -89,7 +89,9 @@ def sensitivity(
         }
         answers: list[PlanSummary | Unsolved] = [Unsolved.not_run()] * len(tasks)
         if base.programme.status != INTERRUPTED:
-            answers = solve_each(_solve, [*tasks.values()], executor, progress, "Varying inputs")
+            answers = solve_each(
+                _solve, [*tasks.values()], executor, progress, tr("Varying inputs")
+            )
     variants = {BASE: _against(base, *decided), **dict(zip(tasks, answers, strict=True))}
 
     plans = moved.on_same_worksites(solved(variants), base)

@@ -9,8 +9,10 @@ from typing import Annotated
 import typer
 
 from pipeplan.cli import commands
+from pipeplan.cli.display import language_of
 from pipeplan.cli.planning import PLAIN_COMMANDS, plain_command
 from pipeplan.errors import InfeasibleError, InputError
+from pipeplan.language import tr
 from pipeplan.version import __version__
 
 _BAD_INPUT, _INFEASIBLE = 2, 3
@@ -49,5 +51,6 @@ def main(arguments: list[str] | None = None) -> None:
     try:
         app(arguments, prog_name="pipeplan")
     except (InputError, InfeasibleError) as error:
-        print(f"Error: {error}", file=sys.stderr)
+        with language_of(error):
+            print(tr("Error: {problem}", problem=error), file=sys.stderr)
         sys.exit(_BAD_INPUT if isinstance(error, InputError) else _INFEASIBLE)

@@ -1,13 +1,19 @@
-"""Progress on stderr: a bar in a terminal, and plain lines in a log."""
+"""What surrounds a result: its language, and progress on stderr, as a bar or as lines in a log."""
 
 import sys
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 
+from pipeplan.language import ENGLISH, speaking, tr
 from pipeplan.progress import Progress
 
 _SECONDS_BETWEEN_LINES = 10
+
+
+def language_of(answer: object) -> AbstractContextManager[None]:
+    """A result and an error each keep the language of the case that they come from."""
+    return speaking(getattr(answer, "language", ENGLISH))
 
 
 @contextmanager
@@ -40,4 +46,5 @@ class _Lines:
     def __call__(self, step: str, done: float | None) -> None:
         if step != self._step or time.monotonic() - self._shown_at > _SECONDS_BETWEEN_LINES:
             self._step, self._shown_at = step, time.monotonic()
-            print(f"{step}: {done:.0%}" if done else step, file=sys.stderr, flush=True)
+            line = tr("{step}: {done:.0%}", step=step, done=done) if done else step
+            print(line, file=sys.stderr, flush=True)

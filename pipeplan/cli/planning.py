@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 import pipeplan
-from pipeplan.cli.display import shown_progress
+from pipeplan.cli.display import language_of, shown_progress
 from pipeplan.cli.options import (
     CASE_HELP,
     RESULTS,
@@ -19,6 +19,7 @@ from pipeplan.cli.options import (
     Workers,
     overrides,
 )
+from pipeplan.language import tr
 from pipeplan.writing.csv_style import csv_style
 
 PLAIN_COMMANDS = {
@@ -65,6 +66,8 @@ def plan_and_write(
     plan = getattr(pipeplan, name)
     with csv_style(csv), shown_progress() as progress:
         result = plan(case, overrides=overrides(settings), progress=progress, **options)
-        progress("Writing results", None)
-        result.write(out)
-    print(f"{result}\n\nResults are in {out}")
+        with language_of(result):
+            progress(tr("Writing results"), None)
+            result.write(out)
+            where = tr("Results are in {folder}", folder=out)
+    print(f"{result}\n\n{where}")

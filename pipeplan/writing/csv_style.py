@@ -8,6 +8,7 @@ from contextvars import ContextVar
 from typing import NamedTuple
 
 from pipeplan.errors import InputError, suggest
+from pipeplan.language import tr
 
 # The languages, and the countries against their language's habit, that write a decimal point.
 _POINT = {"c", "posix", "en", "ga", "he", "hi", "ja", "ko", "ms", "th", "zh", "es_mx", "es_us"}
@@ -47,7 +48,9 @@ def csv_style(name: str) -> Iterator[None]:
         "excel-semicolon": _SEMICOLON,
     }
     if name not in styles:
-        raise InputError(f'There is no CSV style "{name}". {suggest(name, styles)}')
+        raise InputError(
+            tr('There is no CSV style "{name}". {hint}', name=name, hint=suggest(name, styles))
+        )
     before = _current.set(styles[name])
     try:
         yield

@@ -10,7 +10,8 @@ from pathlib import Path
 
 from filelock import FileLock
 
-from pipeplan.errors import InputError
+from pipeplan.errors import InputError, os_reason
+from pipeplan.language import tr
 from pipeplan.writing.files import Writer
 
 _ASIDE = ".pipeplan-writing"
@@ -27,9 +28,13 @@ def publish(
     sources = [source for source in inputs if source.exists()]
     for target in (folder / name for name in files):
         if target.exists() and any(target.samefile(source) for source in sources):
-            raise InputError(f"{target} is an input, and would be replaced. Choose another --out.")
+            raise InputError(
+                tr("{path} is an input, and would be replaced. Choose another --out.", path=target)
+            )
         if target.is_dir():
-            raise InputError(f"{target} is a folder, and would be replaced. Choose another --out.")
+            raise InputError(
+                tr("{path} is a folder, and would be replaced. Choose another --out.", path=target)
+            )
     try:
         folder.mkdir(parents=True, exist_ok=True)
         with _lock(folder):
@@ -40,8 +45,12 @@ def publish(
                 _undo(folder)
     except OSError as error:
         raise InputError(
-            f"Cannot write the results in {folder}: {error.strerror or error}. Earlier results are "
-            "unchanged. Close any that are open, free some space, or choose another --out."
+            tr(
+                "Cannot write the results in {folder}: {why}. Earlier results are "
+                "unchanged. Close any that are open, free some space, or choose another --out.",
+                folder=folder,
+                why=os_reason(error),
+            )
         ) from None
     return folder
 

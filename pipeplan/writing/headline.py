@@ -7,18 +7,16 @@ import pandas as pd
 
 from pipeplan.analysis.plan.margins import Margin, margins, rules_not_compared
 from pipeplan.analysis.plan.run_data import RunData
+from pipeplan.language import listed, marked, shown, tr, tr_n
 from pipeplan.reading.programme.listing import RENEW
-from pipeplan.writing.report import words
+from pipeplan.writing.report import names, words
 from pipeplan.writing.report.run.pressure import pressure_sentence
 from pipeplan.writing.report.run.roadworks import roadworks_sentence
 from pipeplan.writing.text.need import need_sentence
+from pipeplan.language import listed, shown, tr, tr_n
 
 Summary = Mapping[str, Any]
 _OWN_METHODS = ("highest_priority", "highest_score")
-_JOB_RULES = {
-    "worksites.min_job": "the least length of a job",
-    "worksites.street_moratorium": "the moratorium on digging a street again",
-}
 _LITTLE = 0.5  # of the money for works
 _ABOUT_ALL, _NOTICEABLE = 0.95, 0.05  # of the plan's spend
 
@@ -29,16 +27,22 @@ def headline(run: RunData) -> str:
     if not len(run.programme):
         period = words.period(summary["start_year"], summary["years"])
         return (
-            f"Renew nothing in {period}: no renewal pays at these prices"
+            tr("Renew nothing in {period}: no renewal pays at these prices", period=period)
             if little_pays(run)
-            else f"Renew nothing in {period}"
+            else tr("Renew nothing in {period}", period=period)
         )
     works = _what_is_done(summary)
     if little_pays(run):
         budget = words.amount(run.years["budget"].sum())
-        return f"Little renewal pays at these prices: {works}, out of a budget of {budget}"
+        return tr(
+            "Little renewal pays at these prices: {works}, out of a budget of {budget}",
+            works=works,
+            budget=budget,
+        )
     closest, works = next(iter(margins(summary)), None), words.label(works)
-    return works if closest is None else f"{works}: {_verdict(closest, summary)}"
+    if closest is None:
+        return works
+    return tr("{works}: {verdict}", works=works, verdict=_verdict(closest, summary))
 
 
 def findings(run: RunData) -> list[str]:
@@ -69,55 +73,76 @@ def replanning_matters(run: RunData) -> bool:
 
 
 def proof(summary: Summary) -> str:
-    gap = f"{summary['gap']:.2%}"
-    proven = f"The plan's gain over no works is proven within {gap} of the best possible."
+    proven = tr(
+        "The plan's gain over no works is proven within {gap:.2%} of the best possible.",
+        gap=summary["gap"],
+    )
     return f"{proven} {summary['gap_covers']}"
 
 
 def baseline_table(summary: Summary, *, at_equal_spend: bool) -> pd.DataFrame:
     """The plan and each baseline, with its `name`, and its `excess` of long-run cost."""
-    rows = {"This plan": summary}
+    rows = {tr("This plan"): summary}
     for name, figures in summary["baselines"].items():
         if own := figures.get("at_equal_spend") if at_equal_spend else figures:
-            idle = "Only what the rules require" if own["spend"] else words.idle(summary)
-            rows[idle if name == "do_nothing" else words.RULES[name]] = own
+            idle = tr("Only what the rules require") if own["spend"] else words.idle(summary)
+            rows[idle if name == "do_nothing" else words.baseline(name)] = own
     table = pd.DataFrame(list(rows.values())).assign(name=list(rows))
     return table.assign(excess=(table["expected_cost"] - summary["expected_cost"])[1:])
 
 
 def against_rule(margin: Margin, summary: Summary) -> str:
-    rule = words.RULES[margin.rule].lower()
-    difference = words.difference(-margin.saving, -margin.failures_avoided, summary)
+    named = {
+        "rule": words.quoted_baseline(margin.rule),
+        "costs_more_or_less": words.difference(-margin.saving, -margin.failures_avoided, summary),
+    }
     if margin.spend >= _ABOUT_ALL * summary["spend"]:
-        return f"Against “{rule}” at the same spend, it {difference}."
-    used = words.money(margin.spend, summary["currency"])
-    return f"Against “{rule}” given the same money, of which it can use {used}, it {difference}."
+        return tr("Against {rule} at the same spend, it {costs_more_or_less}.", **named)
+    return tr(
+        "Against {rule} given the same money, of which it can use {money}, it "
+        "{costs_more_or_less}.",
+        money=words.money(margin.spend, summary["currency"]),
+        **named,
+    )
 
 
 def _what_is_done(summary: Summary) -> str:
     renewed, treated = summary["length_renewed"], summary.get("length_treated", 0)
-    spend = words.money(summary["spend"], summary["currency"])
+    named = {
+        "renewed": words.distance(renewed),
+        "treated": words.distance(treated),
+        "money": words.money(summary["spend"], summary["currency"]),
+    }
     if renewed and treated:
-        return f"renew {words.distance(renewed)} and treat {words.distance(treated)} for {spend}"
+        return tr("renew {renewed} and treat {treated} for {money}", **named)
     if treated:
-        return f"treat {words.distance(treated)} for {spend}"
-    return f"renew {words.distance(renewed)} for {spend}"
+        return tr("treat {treated} for {money}", **named)
+    return tr("renew {renewed} for {money}", **named)
 
 
 def _verdict(margin: Margin, summary: Summary) -> str:
-    rule, currency = words.RULES[margin.rule].lower(), summary["currency"]
-    if summary["objective"] == "failures" and round(margin.failures_avoided, 1) > 0:
-        fewer = words.expected(margin.failures_avoided)
-        return f"{fewer} fewer failures than “{rule}” with the same money"
+    rule, fewer = words.quoted_baseline(margin.rule), round(margin.failures_avoided, 1)
+    if summary["objective"] == "failures" and fewer > 0:
+        return tr_n(
+            "{failures} fewer failures than {rule} with the same money",
+            "{failures} fewer failures than {rule} with the same money",
+            int(fewer),
+            failures=words.expected(margin.failures_avoided),
+            rule=rule,
+        )
     if summary["objective"] == "unserved" and round(margin.unserved_avoided or 0) > 0:
         water = words.amount(margin.unserved_avoided or 0)
-        return f"{water} m³ less unserved water than “{rule}” with the same money"
-    money = words.money(abs(margin.saving), currency)
+        return tr(
+            "{volume} m³ less unserved water than {rule} with the same money",
+            volume=water,
+            rule=rule,
+        )
+    named = {"money": words.money(abs(margin.saving), summary["currency"]), "rule": rule}
     if summary["objective"] in ("failures", "unserved") or not round(margin.saving):
-        return f"no better than “{rule}” with the same money"
+        return tr("no better than {rule} with the same money", rule=rule)
     if margin.saving < 0:
-        return f"{money} dearer in the long run than “{rule}” with the same money"
-    return f"{money} saved in the long run against “{rule}” with the same money"
+        return tr("{money} dearer in the long run than {rule} with the same money", **named)
+    return tr("{money} saved in the long run against {rule} with the same money", **named)
 
 
 def _funds(run: RunData) -> float:
@@ -127,25 +152,39 @@ def _funds(run: RunData) -> float:
 
 
 def _works(run: RunData) -> str:
-    summary, aim = run.summary, words.AIMS[run.summary["objective"]]
+    summary, aim = run.summary, words.aim(run.summary["objective"])
     period = words.period(summary["start_year"], summary["years"])
     failures, otherwise = summary["expected_failures"], summary["deferral_failures"]
     if not len(run.programme):
         why = (
-            f"No renewal both fits the budget and rules and serves the aim of {aim}."
+            tr("No renewal both fits the budget and rules and serves the aim of {aim}.", aim=aim)
             if summary["status"] == "optimal"
-            else "The search found no renewal to make before it stopped."
+            else tr("The search found no renewal to make before it stopped.")
         )
-        return f"{why} Expect {words.expected(failures)} failures in {period}."
+        expect = tr(
+            "Expect {failures} failures in {period}.",
+            failures=words.expected(failures),
+            period=period,
+        )
+        return f"{why} {expect}"
     form = ",.1f" if abs(otherwise - failures) < 10 else ",.0f"
-    pipes, jobs = words.count(len(run.programme), "pipe"), words.count(len(run.jobs), "job")
+    size = {
+        "period": period,
+        "pipes": words.pipes(len(run.programme)),
+        "jobs": words.jobs(len(run.jobs)),
+    }
     sentences = [
-        f"Over {period}, the plan takes {pipes} in {jobs}, chosen for {aim}."
+        tr("Over {period}, the plan takes {pipes} in {jobs}, chosen for {aim}.", aim=aim, **size)
         if summary.get("length_treated")
-        else f"Over {period}, the plan renews {pipes} in {jobs}, chosen for {aim}.",
+        else tr(
+            "Over {period}, the plan renews {pipes} in {jobs}, chosen for {aim}.", aim=aim, **size
+        ),
         *_other_works(run),
-        f"Expect {failures:{form}} failures in that time, against {otherwise:{form}} with no "
-        "works.",
+        tr(
+            "Expect {failures} failures in that time, against {otherwise} with no works.",
+            failures=shown(failures, form),
+            otherwise=shown(otherwise, form),
+        ),
     ]
     return " ".join(sentences)
 
@@ -155,15 +194,23 @@ def _other_works(run: RunData) -> Iterator[str]:
         length, spend = words.distance(own["length"]), words.money(own["spend"], run.facts.currency)
         if name != RENEW:
             yield (
-                f"It gives “{name}” to {length}, for {spend}."
+                tr(
+                    "It gives “{action}” to {length}, for {money}.",
+                    action=name,
+                    length=length,
+                    money=spend,
+                )
                 if own["pipes"]
-                else f"It makes no use of “{name}”."
+                else tr("It makes no use of “{action}”.", action=name)
             )
     works = run.programme
     if "diameter" in works and (
         larger := works["length"][works["new_diameter"] > works["diameter"]].sum()
     ):
-        yield f"It lays {words.distance(larger)} at a larger diameter, to hold the pressure."
+        yield tr(
+            "It lays {length} at a larger diameter, to hold the pressure.",
+            length=words.distance(larger),
+        )
 
 
 def _replanned(run: RunData) -> str:
@@ -172,13 +219,20 @@ def _replanned(run: RunData) -> str:
         spend = words.money(summary["replanned_spend"], summary["currency"])
         span = words.span(summary["replanned_spend_low"], summary["replanned_spend_high"])
         sentences.append(
-            "New failures will single out pipes that cannot be named today. If you plan again "
-            f"each year, expect to spend {spend} in all ({span}, nine times in ten)."
+            tr(
+                "New failures will single out pipes that cannot be named today. If you plan again "
+                "each year, expect to spend {money} in all ({range}, nine times in ten).",
+                money=spend,
+                range=span,
+            )
         )
     if watched is not None and len(watched):
-        pipes = words.count(len(watched), "pipe")
         sentences.append(
-            f"The watch list has {pipes} that one or two more failures would bring in."
+            tr_n(
+                "The watch list has {n:,} pipe that one or two more failures would bring in.",
+                "The watch list has {n:,} pipes that one or two more failures would bring in.",
+                len(watched),
+            )
         )
     return " ".join(sentences)
 
@@ -186,21 +240,34 @@ def _replanned(run: RunData) -> str:
 def _job_rules(run: RunData) -> str:
     if (figures := run.summary["job_rules"]) is None or not figures["jobs_without"]:
         return ""
-    rules = words.listed([_JOB_RULES[name] for name in figures["rules"]])
+    rules = listed([names.rule(name) for name in figures["rules"]])
     aim, cost = run.summary["objective"], figures["cost"]
     if round(figures["cost_high"], 1) == 0:
-        return f"Keeping to {rules} costs nothing."
+        return tr("Keeping to {rules} costs nothing.", rules=rules)
     if aim == "cost":
-        size = f"{words.money(cost, run.facts.currency)} in the long run"
-        limits = words.span(figures["cost_low"], figures["cost_high"])
+        text = tr(
+            "Keeping to {rules} costs about {money} in the long run ({range}, as far as the "
+            "search could prove).",
+            rules=rules,
+            money=words.money(cost, run.facts.currency),
+            range=words.span(figures["cost_low"], figures["cost_high"]),
+        )
     else:
         whole = max(cost + run.summary["benefit"], 1e-9)
-        size = f"{cost / whole:.1%} of what the plan could gain"
-        limits = f"{figures['cost_low'] / whole:.1%} to {figures['cost_high'] / whole:.1%}"
-    text = f"Keeping to {rules} costs about {size} ({limits}, within the proven gaps)."
+        text = tr(
+            "Keeping to {rules} costs about {share:.1%} of what the plan could gain ({low:.1%} to "
+            "{high:.1%}, as far as the search could prove).",
+            rules=rules,
+            share=cost / whole,
+            low=figures["cost_low"] / whole,
+            high=figures["cost_high"] / whole,
+        )
     if figures["jobs_without"] == len(run.jobs):  # that search may never have left the plan
         return text
-    return f"{text} The best plan found without has {words.count(figures['jobs_without'], 'job')}."
+    without = tr(
+        "The best plan found without has {jobs}.", jobs=words.jobs(figures["jobs_without"])
+    )
+    return f"{text} {without}"
 
 
 def _why_little(run: RunData) -> str:
@@ -209,21 +276,27 @@ def _why_little(run: RunData) -> str:
     today = words.money(
         needed / factor if needed else run.facts.pipes["failure_cost"].mean(), currency
     )
-    text = f"At {today} a failure on average, repairing most pipes costs less than renewing them."
+    text = tr(
+        "At {money} a failure on average, repairing most pipes costs less than renewing them.",
+        money=today,
+    )
     if not needed:
         return text
-    return (
-        f"{text} The whole budget would be worth spending if a failure cost about "
-        f"{words.money(needed, currency)}, counting the harm to consumers and traffic."
+    worth = tr(
+        "The whole budget would be worth spending if a failure cost about {money}, counting the "
+        "harm to consumers and traffic.",
+        money=words.money(needed, currency),
     )
+    return f"{text} {worth}"
 
 
 def unclaimed(summary: Summary) -> Iterator[str]:
     """A sentence on the rules of thumb that have no plan at equal spend, if there are any."""
-    if left_out := [f"“{words.RULES[name].lower()}”" for name in rules_not_compared(summary)]:
-        yield (
-            f"No saving is claimed against {words.listed(left_out)}: with the same money, no such "
-            "plan was found that meets the rules."
+    if left_out := [words.quoted_baseline(name) for name in rules_not_compared(summary)]:
+        yield tr(
+            "No saving is claimed against {rules}: with the same money, no such "
+            "plan was found that meets the rules.",
+            rules=listed(left_out),
         )
 
 
@@ -234,15 +307,25 @@ def _savings(run: RunData) -> Iterator[str]:
     net = summary["expected_cost"] - summary["deferral_cost"]
     money, resumes = words.money(abs(net), currency), summary["start_year"] + summary["years"]
     yield (
-        f"In the long run the plan costs {money} more than doing no works until {resumes}."
+        tr(
+            "In the long run the plan costs {money} more than doing no works until {year}.",
+            money=money,
+            year=resumes,
+        )
         if net > 0
-        else f"In the long run the plan costs {money} less than doing no works until {resumes}."
+        else tr(
+            "In the long run the plan costs {money} less than doing no works until {year}.",
+            money=money,
+            year=resumes,
+        )
     )
     for place, margin in enumerate(margins(summary)):
         if place < 2 or margin.rule in _OWN_METHODS:
             yield against_rule(margin, summary)
     yield from unclaimed(summary)
     if summary.get("length_treated"):
-        yield "The rules of thumb only renew."
+        yield tr("The rules of thumb only renew.")
     if owed := summary["finance"]["annuities_after_programme"]:
-        yield f"Loans leave {words.money(owed, currency)} to repay after the programme."
+        yield tr(
+            "Loans leave {money} to repay after the programme.", money=words.money(owed, currency)
+        )

@@ -8,18 +8,25 @@ import pandas as pd
 from pipeplan.analysis.replay.plans import PLAN
 from pipeplan.analysis.replay.study import ReplayData
 from pipeplan.analysis.replay.windows import FEWEST_YEARS_BEFORE
+from pipeplan.language import listed, marked, shown, tr, tr_n
 from pipeplan.writing.report import words
 
 Entry = Mapping[str, Any]
 RIVAL = "most_past_failures"
 _HEADLINES = {
-    "borne_out": "History bears the claims out: {share:.0%} of the failures claimed really came",
-    "overstated": "Past plans claimed too much: {share:.0%} of the failures claimed really came",
-    "understated": "Past plans claimed too little: real failures were {share:.0%} of the claim",
-    "too_short": "The history is too short to tell whether the claims hold",
-    "nothing_renewed": "The past plans renew nothing, so there is no claim to test",
+    "borne_out": marked(
+        "History bears the claims out: {share:.0%} of the failures claimed really came"
+    ),
+    "overstated": marked(
+        "Past plans claimed too much: {share:.0%} of the failures claimed really came"
+    ),
+    "understated": marked(
+        "Past plans claimed too little: real failures were {share:.0%} of the claim"
+    ),
+    "too_short": marked("The history is too short to tell whether the claims hold"),
+    "nothing_renewed": marked("The past plans renew nothing, so there is no claim to test"),
 }
-METHOD = (
+METHOD = marked(
     "Each plan knew only the pipes and failures on record before its start, and used today's "
     "prices and budget. Claimed is the failures that it expected on its pipes, had they stayed, "
     "from their renewal dates to the end of the programme. Real is the failures logged on them in "
@@ -29,7 +36,7 @@ METHOD = (
 
 
 def label(rule: str) -> str:
-    return "This plan" if rule == PLAN else words.RULES.get(rule, rule)
+    return tr("This plan") if rule == PLAN else words.baseline(rule)
 
 
 def entry(summary: Entry, rule: str, *, replanned: bool = False) -> Entry | None:
@@ -41,7 +48,7 @@ def entry(summary: Entry, rule: str, *, replanned: bool = False) -> Entry | None
 
 def headline(summary: Entry) -> str:
     ratio = (entry(summary, PLAN) or {}).get("observed_over_claimed")
-    return _HEADLINES[summary["verdict"]].format(share=ratio and ratio["value"])
+    return tr(_HEADLINES[summary["verdict"]], share=ratio and ratio["value"])
 
 
 def findings(data: ReplayData) -> list[str]:
@@ -56,119 +63,172 @@ def survivors(summary: Entry) -> str:
     figures = summary["survivors"]
     logged, first = figures["failures_logged"], figures["first_known_removal"]
     lost = logged - figures["failures_used"]
-    unplaced = (
-        f" Of {logged:,} failures logged in those years, {lost:,} could not be counted, as when "
-        "their pipe is no longer in the inventory."
-        if lost
-        else ""
+    unplaced = tr_n(
+        "Of {logged:,} failures logged in those years, {n:,} could not be counted, as when its "
+        "pipe is no longer in the inventory.",
+        "Of {logged:,} failures logged in those years, {n:,} could not be counted, as when their "
+        "pipe is no longer in the inventory.",
+        lost,
+        logged=logged,
     )
     if first is not None and first <= min(summary["starts"], default=first):
-        return (
+        known = tr(
             "Pipes that the utility removed take part until their removal, and nothing is claimed "
-            "or counted for them after it. Any removal that was not recorded stays "
-            f"hidden.{unplaced}"
+            "or counted for them after it. Any removal that was not recorded stays hidden."
         )
-    known = (
-        "The inventory holds survivors only."
+        return f"{known} {unplaced}" if lost else known
+    sentences = [
+        tr("The inventory holds survivors only.")
         if first is None
-        else f"Before {first}, the inventory holds survivors only."
-    )
-    return (
-        f"{known} Pipes that the utility removed, often its worst, are missing: no past plan could "
-        "choose them, and their failures are not counted. A pipe that went on failing was the "
-        "likeliest to go, so real counts may be too low, for the plan and the rules alike."
-        f"{unplaced} Older exports of the inventory, listed in [[pipes.earlier]], bring them back."
-    )
+        else tr("Before {year}, the inventory holds survivors only.", year=first),
+        tr(
+            "Pipes that the utility removed, often its worst, are missing: no past plan could "
+            "choose them, and their failures are not counted. A pipe that went on failing was the "
+            "likeliest to go, so real counts may be too low, for the plan and the rules alike."
+        ),
+        unplaced if lost else "",
+        tr("Older exports of the inventory, listed in [[pipes.earlier]], bring them back."),
+    ]
+    return " ".join(filter(None, sentences))
 
 
 def _no_history(records: Entry | None) -> str:
     if records is None:
-        return "A replay needs a log of dated failures, and the case has none. Set failures.file."
-    return (
-        f"The records run from {records['first']} to {max(records.values())}. A replay needs "
-        f"{FEWEST_YEARS_BEFORE} years of them to plan with, and one more to score. Keep logging "
-        "failures, and try again."
+        return tr(
+            "A replay needs a log of dated failures, and the case has none. Set failures.file."
+        )
+    return tr(
+        "The records run from {first} to {last}. A replay needs {years} years of them to plan "
+        "with, and one more to score. Keep logging failures, and try again.",
+        first=records["first"],
+        last=max(records.values()),
+        years=FEWEST_YEARS_BEFORE,
     )
 
 
 def _claim(summary: Entry, plan: Entry) -> str:
-    starts = words.listed([str(year) for year in summary["starts"]])
+    starts = listed([str(year) for year in summary["starts"]])
     if (ratio := plan["observed_over_claimed"]) is None:
-        return (
-            f"The plans from {starts} claim no failure. To test the choice of pipes all the same, "
-            'set plan.objective = "failures", or raise the budget.'
+        return tr(
+            "The plans from {starts} claim no failure. To test the choice of pipes all the same, "
+            'set plan.objective = "failures", or raise the budget.',
+            starts=starts,
         )
-    text = (
-        f"The {summary['years']}-year plans from {starts} claimed "
-        f"{words.expected(plan['claimed'])} failures on the pipes that they would have renewed, "
-        f"and {plan['observed']:,} really came: {ratio['value']:.0%} of the claim, within a range "
-        f"of {ratio['low']:.0%} to {ratio['high']:.0%}."
+    text = tr_n(
+        "The {n}-year plans from {starts} claimed {claimed} failures on the pipes that they would "
+        "have renewed, and {observed:,} really came: {value:.0%} of the claim, within a range of "
+        "{low:.0%} to {high:.0%}.",
+        "The {n}-year plans from {starts} claimed {claimed} failures on the pipes that they would "
+        "have renewed, and {observed:,} really came: {value:.0%} of the claim, within a range of "
+        "{low:.0%} to {high:.0%}.",
+        summary["years"],
+        starts=starts,
+        claimed=words.expected(plan["claimed"]),
+        observed=plan["observed"],
+        **ratio,
     )
-    if plan["verdict"] == "too_short":
-        text += (
-            f" That rests on {plan['distinct_failures']:,} distinct failure(s), too few to tell. "
-            'More years of records, or a larger budget with plan.objective = "failures", give a '
-            "sharper test."
-        )
-    return text
+    if plan["verdict"] != "too_short":
+        return text
+    few = tr_n(
+        "That rests on {n:,} distinct failure, too few to tell.",
+        "That rests on {n:,} distinct failures, too few to tell.",
+        plan["distinct_failures"],
+    )
+    remedy = tr(
+        'More years of records, or a larger budget with plan.objective = "failures", give a '
+        "sharper test."
+    )
+    return f"{text} {few} {remedy}"
 
 
 def _lead(rival: Entry | None) -> str:
     if rival is None or not (rival["observed"] or rival["plan_observed"]):
         return ""
-    text = (
-        f"At equal spend, renewing the most failed first would have avoided {rival['observed']:,} "
-        f"failure(s), against the plan's {rival['plan_observed']:,}."
+    counts = tr_n(
+        "At equal spend, renewing the most failed first would have avoided {n:,} failure, against "
+        "the plan's {own:,}.",
+        "At equal spend, renewing the most failed first would have avoided {n:,} failures, "
+        "against the plan's {own:,}.",
+        rival["observed"],
+        own=rival["plan_observed"],
     )
     if (real := rival["plan_real_lead"]) is None or rival["plan_claimed_lead"] is None:
-        return f"{text} That is too few to rank them."
-    text += (
-        f" The plan claimed a lead of {rival['plan_claimed_lead']:+z.0%}. Its real lead was "
-        f"{real['value']:+z.0%}, within a range of {real['low']:+z.0%} to {real['high']:+z.0%}."
+        return " ".join([counts, tr("That is too few to rank them.")])
+    lead = tr(
+        "The plan claimed a lead of {claimed:+z.0%}. Its real lead was {value:+z.0%}, within a "
+        "range of {low:+z.0%} to {high:+z.0%}.",
+        claimed=rival["plan_claimed_lead"],
+        **real,
     )
     if real["low"] > 0:
-        return f"{text} The plan did better by more than chance explains."
-    if real["high"] < 0:
-        return f"{text} The rule did better by more than chance explains."
-    return f"{text} These records cannot tell the two apart."
+        verdict = tr("The plan did better by more than chance explains.")
+    elif real["high"] < 0:
+        verdict = tr("The rule did better by more than chance explains.")
+    else:
+        verdict = tr("These records cannot tell the two apart.")
+    return f"{counts} {lead} {verdict}"
 
 
 def _replanning(data: ReplayData) -> str:
     again, rival = (entry(data.summary, rule, replanned=True) for rule in (PLAN, RIVAL))
     if again is None or rival is None or not again["spend"]:
         return ""
-    spend = words.money(again["spend"], data.summary["currency"])
     fixed = _plan_rows(data, again["starts"], replanned=False)
-    return (
-        f"Planned again each year, the plans would have spent {spend} and avoided "
-        f"{again['observed']:,} failure(s), of {words.expected(again['claimed'])} claimed; the "
-        f"most failed first, chosen again each year, {rival['observed']:,}. With fixed dates they "
-        f"spent {words.amount(fixed['spend'].sum())} and avoided {fixed['observed'].sum():,}."
+    yearly = tr_n(
+        "Planned again each year, the plans would have spent {money} and avoided {n:,} failure, "
+        "of {claimed} claimed; the most failed first, chosen again each year, {rival:,}.",
+        "Planned again each year, the plans would have spent {money} and avoided {n:,} failures, "
+        "of {claimed} claimed; the most failed first, chosen again each year, {rival:,}.",
+        again["observed"],
+        money=words.money(again["spend"], data.summary["currency"]),
+        claimed=words.expected(again["claimed"]),
+        rival=rival["observed"],
+    )
+    spend, avoided = words.amount(fixed["spend"].sum()), fixed["observed"].sum()
+    return " ".join(
+        [
+            yearly,
+            tr(
+                "With fixed dates they spent {money} and avoided {failures:,}.",
+                money=spend,
+                failures=avoided,
+            ),
+        ]
     )
 
 
 def _yearly(summary: Entry) -> str:
     ranges = summary["yearly_ranges"]
-    return (
-        f"For the whole network, the range forecast for a year's failures held the real count "
-        f"{ranges['held']} time(s) out of {ranges['of']}. It is meant to do so nine times in ten."
+    return tr_n(
+        "For the whole network, the range forecast for a year's failures held the real count {n} "
+        "time out of {of}. It is meant to do so nine times in ten.",
+        "For the whole network, the range forecast for a year's failures held the real count {n} "
+        "times out of {of}. It is meant to do so nine times in ten.",
+        ranges["held"],
+        of=ranges["of"],
     )
 
 
 def _utility(data: ReplayData) -> str:
     if data.utility.empty:
-        return "No removal is known in those years, so the utility's own renewals are not compared."
+        return tr(
+            "No removal is known in those years, so the utility's own renewals are not compared."
+        )
     own, currency = data.utility.sum(), data.summary["currency"]
     again = entry(data.summary, PLAN, replanned=True) is not None
     plan = _plan_rows(data, data.utility["start"].tolist(), replanned=again)
-    return (
-        f"Counted over the same programmes, the utility itself removed "
-        f"{words.distance(own['length'])}, worth {words.money(own['spend'], currency)} at the "
-        f"case's prices; the plans chose {own['length_in_plan'] / own['length']:.0%} of that "
-        f"length too. The forecast credits those removals with {words.expected(own['claimed'])} "
-        f"failures avoided, and the plans with {words.expected(plan['claimed'].sum())} for "
-        f"{words.money(plan['spend'].sum(), currency)}. Both are claims: a removed pipe has no "
-        "later failures to count, and may have gone for reasons that the records do not show."
+    return tr(
+        "Counted over the same programmes, the utility itself removed {length}, worth {money} at "
+        "the case's prices; the plans chose {share:.0%} of that length too. The forecast credits "
+        "those removals with {failures} failures avoided, and the plans with {plan_failures} for "
+        "{plan_money}. Both are claims: a removed pipe has no later failures to count, and may "
+        "have gone for reasons that the records do not show.",
+        length=words.distance(own["length"]),
+        money=words.money(own["spend"], currency),
+        share=own["length_in_plan"] / own["length"],
+        failures=words.expected(own["claimed"]),
+        plan_failures=words.expected(plan["claimed"].sum()),
+        plan_money=words.money(plan["spend"].sum(), currency),
     )
 
 
@@ -183,7 +243,8 @@ def pooled_table(summary: Entry, *, replanned: bool) -> pd.DataFrame:
     def ranged(figure: Entry | None, form: str) -> str:
         if figure is None:
             return ""
-        return f"{figure['value']:{form}} ({figure['low']:{form}} to {figure['high']:{form}})"
+        texts = {name: shown(figure[name], form) for name in ("value", "low", "high")}
+        return tr("{value} ({low} to {high})", **texts)
 
     return pd.DataFrame(
         {

@@ -1,7 +1,9 @@
 """`pipeplan check`."""
 
 import pipeplan
+from pipeplan.cli.display import language_of
 from pipeplan.cli.options import RESULTS, CaseArgument, Csv, Out, Scenario, Settings, overrides
+from pipeplan.language import tr
 from pipeplan.writing.csv_style import csv_style
 
 
@@ -15,8 +17,11 @@ def command(
     """Report every problem in a case's data, without planning."""
     with csv_style(csv):
         result = pipeplan.check(case, scenario=scenario, overrides=overrides(settings))
-        if result.summary or len(result.data_issues):
-            listed = result.write(out) / "data_issues.csv"
-            print(f"{result}\nEach row is listed in {listed}", flush=True)
-    if result.errors:
-        raise pipeplan.InputError(*result.errors)
+        with language_of(result):
+            if result.summary or len(result.data_issues):
+                where = tr(
+                    "Each row is listed in {file}", file=result.write(out) / "data_issues.csv"
+                )
+                print(f"{result}\n{where}", flush=True)
+            if result.errors:
+                raise pipeplan.InputError(*result.errors)

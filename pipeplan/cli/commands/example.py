@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 import pipeplan
+from pipeplan.language import tr
 
 
 def command(
@@ -20,4 +21,10 @@ def command(
 ) -> None:
     """Copy a shipped case to a folder."""
     pipeplan.example(name, folder, pipes=pipes, seed=seed, truth=truth)
-    print(f"The {name} case is in {folder}. See its README.md, then: pipeplan run {folder}")
+    print(
+        tr(
+            "The {name} case is in {folder}. See its README.md, then: pipeplan run {folder}",
+            name=name,
+            folder=folder,
+        )
+    )

@@ -6,7 +6,9 @@ from typing import Annotated
 import typer
 
 import pipeplan
+from pipeplan.cli.display import language_of
 from pipeplan.cli.options import Settings, overrides
+from pipeplan.language import tr
 
 
 def command(
@@ -21,5 +23,9 @@ def command(
     """Draft a commented case from your own files."""
     result = pipeplan.init(pipes, failures, overrides=overrides(settings))
     path = result.write(out) / "case.toml"
-    shown = f'"{path}"' if " " in str(path) else path
-    print(f"{result}\n\nReview the marked lines of {path}, then: pipeplan run {shown}")
+    typed = f'"{path}"' if " " in str(path) else path
+    with language_of(result):
+        then = tr(
+            "Review the marked lines of {file}, then: pipeplan run {case}", file=path, case=typed
+        )
+    print(f"{result}\n\n{then}")

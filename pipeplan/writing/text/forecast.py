@@ -5,7 +5,17 @@ from typing import Any
 
 import pandas as pd
 
-from pipeplan.writing.text.layout import columns, with_remarks
+from pipeplan.language import shown, tr, tr_in, tr_n
+from pipeplan.writing.report import names
+from pipeplan.language import shown, tr, tr_in, tr_n
+from pipeplan.writing.text.layout import (
+    columns,
+    network_size,
+    table_lines,
+    title,
+    with_remarks,
+    wrapped,
+)
 
 _MOST_YEARS = 12
 
@@ -14,27 +24,33 @@ def describe_forecast(
     summary: Mapping[str, Any], totals: pd.DataFrame, backtest: pd.DataFrame, issues: pd.DataFrame
 ) -> str:
     last, step = totals.iloc[-1], 1 + (len(totals) - 1) // _MOST_YEARS
+    layout = {
+        "year": (tr("Year"), ""),
+        "expected_failures": (tr("Failures"), ",.1f"),
+        "lower": (tr_in("range", "From"), ",.0f"),
+        "upper": (tr_in("range", "To"), ",.0f"),
+    }
+    used = tr_n(
+        "{size}; {n:,} failure used; {kind} model.",
+        "{size}; {n:,} failures used; {kind} model.",
+        summary["failures_used"],
+        size=network_size(summary),
+        kind=summary["kind"],
+    )
     lines = [
-        f"{summary['name']}, scenario {summary['scenario']}, "
-        f"{summary['start_year']}-{last['year']:.0f}",
-        f"{summary['pipes']:,} pipes, {summary['length'] / 1000:,.1f} km; "
-        f"{summary['failures_used']:,} failures used; {summary['kind']} model.",
+        title(summary, f"{summary['start_year']}-{last['year']:.0f}"),
+        used,
+        *wrapped(names.model_in_full(summary["kind"]) + "."),
         "",
-        f"With nothing renewed, expect {last['cumulative_failures']:,.1f} failures "
-        f"(90 % interval: {last['cumulative_lower']:,.0f} to {last['cumulative_upper']:,.0f}).",
-        "",
-        *columns(
-            ["Year", "Failures", "From", "To"],
-            (
-                [
-                    str(row.year),
-                    f"{row.expected_failures:,.1f}",
-                    f"{row.lower:,.0f}",
-                    f"{row.upper:,.0f}",
-                ]
-                for row in totals[::step].itertuples()
-            ),
+        tr(
+            "With nothing renewed, expect {failures:,.1f} failures (90 % interval: {low:,.0f} to "
+            "{high:,.0f}).",
+            failures=last["cumulative_failures"],
+            low=last["cumulative_lower"],
+            high=last["cumulative_upper"],
         ),
+        "",
+        *table_lines(totals[::step], layout),
         "",
         *_backtest_lines(backtest),
     ]
@@ -43,12 +59,12 @@ def describe_forecast(
 
 def _backtest_lines(backtest: pd.DataFrame) -> list[str]:
     if backtest.empty:
-        return ["No backtest was made: it takes a model fitted here, and years of failures."]
+        return [tr("No backtest was made: it takes a model fitted here, and years of failures.")]
     cutoffs = list(dict.fromkeys(backtest["cutoff"]))
 
     def each(values: pd.Series, style: str) -> str:
-        shown = ["-" if pd.isna(value) else format(value, style) for value in values]
-        return " ".join(text.rjust(5) for text in shown)
+        texts = ["-" if pd.isna(value) else shown(value, style) for value in values]
+        return " ".join(text.rjust(5) for text in texts)
 
     rows = []
     for model, own in backtest.groupby("model", sort=False):
@@ -56,9 +72,17 @@ def _backtest_lines(backtest: pd.DataFrame) -> list[str]:
         ratio = scores["predicted"] / scores["observed"]
         figures = each(scores["caught_10"], ".0%"), each(scores["area"], ".3f"), each(ratio, ".2f")
         rows.append([str(model), *(f"  {text}" for text in figures)])
-    years, listed = backtest["years"].iloc[0], ", ".join(map(str, cutoffs))
+    years, starts = backtest["years"].iloc[0], ", ".join(map(str, cutoffs))
     return [
-        f"Backtests, {years} year(s) ahead from {listed}.",
-        "Caught is the share of failures on the 10 % of length ranked riskiest.",
-        *columns(["Model", "Caught", "Area", "Predicted/observed"], rows),
+        tr_n(
+            "Backtests, {n} year ahead from {starts}.",
+            "Backtests, {n} years ahead from {starts}.",
+            years,
+            starts=starts,
+        ),
+        tr("Caught is the share of failures on the 10 % of length ranked riskiest."),
+        *columns(
+            [tr("Model"), tr("Caught"), tr_in("under a curve", "Area"), tr("Predicted/observed")],
+            rows,
+        ),
     ]

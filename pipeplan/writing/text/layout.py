@@ -8,6 +8,7 @@ import pandas as pd
 
 from pipeplan.language import shown, tr, tr_in
 from pipeplan.reading.programme.listing import RENEW
+from pipeplan.writing.report import words
 
 _WIDTH = 96
 
@@ -37,6 +38,17 @@ def table_lines(table: pd.DataFrame, layout: Layout) -> list[str]:
         for row in table.to_dict("records")
     )
     return columns([heading for heading, _ in layout.values()], rows)
+
+
+def title(summary: Mapping[str, Any], subject: str) -> str:
+    name, scenario = summary["name"], summary["scenario"]
+    return tr(
+        "{name}, scenario {scenario}, {subject}", name=name, scenario=scenario, subject=subject
+    )
+
+
+def network_size(summary: Mapping[str, Any]) -> str:
+    return f"{words.pipes(summary['pipes'])}, {shown(summary['length'] / 1000, ',.1f')} km"
 
 
 def action(name: str) -> str:

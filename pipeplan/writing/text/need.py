@@ -5,13 +5,15 @@ from typing import Any
 
 import pandas as pd
 
-from pipeplan.writing.report import words
+from pipeplan.language import marked, tr
+from pipeplan.writing.report import names, words
+from pipeplan.language import marked, tr
 
 
 def need_sentence(summary: Mapping[str, Any]) -> str:
     """How a run in which little pays squares with the outlook. `summary` is the run's."""
     if not (need := summary.get("outlook_need")):
-        return (
+        return tr(
             "The plan counts only what pays, so it is no forecast of the long-term need for "
             "renewal. For that, run pipeplan outlook."
         )
@@ -19,18 +21,26 @@ def need_sentence(summary: Mapping[str, Any]) -> str:
         words.money(need[key], summary["currency"])
         for key in ("programme_investment", "level_financing")
     )
+    named = {"soon": soon, "mean": level, "year": need["until"]}
     figures = (
-        f"On assumed service lives, pipeplan outlook finds a need of {soon} a year in these years, "
-        f"and {level} a year on average to {need['until']}."
+        tr(
+            "On assumed service lives, pipeplan outlook finds a need of {soon} a year in these "
+            "years, and {mean} a year on average to {year}.",
+            **named,
+        )
         if need["assumed"]
-        else f"If pipes leave service as they have, pipeplan outlook finds a need of {soon} a year "
-        f"in these years, and {level} a year on average to {need['until']}."
+        else tr(
+            "If pipes leave service as they have, pipeplan outlook finds a need of {soon} a year "
+            "in these years, and {mean} a year on average to {year}.",
+            **named,
+        )
     )
-    return (
-        f"{figures} That counts pipes removed for any reason, such as roadworks, capacity or age, "
+    meaning = tr(
+        "That counts pipes removed for any reason, such as roadworks, capacity or age, "
         "whether or not it pays. The plan counts only the renewals that the costs in the case "
         "justify. So a small plan is no reason to stop setting money aside."
     )
+    return f"{figures} {meaning}"
 
 
 def better_strategies(summary: Mapping[str, Any], strategies: pd.DataFrame) -> Iterator[str]:
@@ -40,26 +50,32 @@ def better_strategies(summary: Mapping[str, Any], strategies: pd.DataFrame) -> I
     def cost(row: Any) -> str:
         if "level_financing" in row:
             return words.money(row["level_financing"], summary["currency"])
-        return f"{row['mean_renewal_rate']:.2%} of the network"
+        return tr("{share:.2%} of the network", share=row["mean_renewal_rate"])
 
-    def figures(row: Any) -> str:
-        return (
-            f"It takes {cost(row)} a year against {cost(summary)}, with "
-            f"{words.expected(row['expected_failures'])} failures by {until} against "
-            f"{words.expected(summary['expected_failures'])}, and leaves pipes "
-            f"{row['final_mean_age']:.0f} years old on average against "
-            f"{summary['final_mean_age']:.0f}."
+    def told(verdict: str, name: str) -> str:
+        row: Any = rows.loc[name]
+        figures = tr(
+            "It takes {cost} a year against {usual_cost}, with {failures} failures by {year} "
+            "against {usual_failures}, and leaves pipes {age:.0f} years old on average against "
+            "{usual_age:.0f}.",
+            cost=cost(row),
+            usual_cost=cost(summary),
+            failures=words.expected(row["expected_failures"]),
+            usual_failures=words.expected(summary["expected_failures"]),
+            year=until,
+            age=row["final_mean_age"],
+            usual_age=summary["final_mean_age"],
         )
+        return " ".join([tr(verdict, name=names.strategy(name), what=row["description"]), figures])
 
     if cheaper := summary["beaten_by"]:
-        row = rows.loc[cheaper]
-        yield (
-            f"The status quo is not the strategy to follow: {cheaper} ({row['description']}) costs "
-            f"no more and has fewer failures. {figures(row)}"
+        verdict = marked(
+            "The status quo is not the strategy to follow: {name} ({what}) costs no more and has "
+            "fewer failures."
         )
+        yield told(verdict, cheaper)
     if (safest := summary["safest_for_the_money"]) and safest != cheaper:
-        row = rows.loc[safest]
-        yield (
-            f"Within about the status quo's cost, {safest} ({row['description']}) has the fewest "
-            f"failures. {figures(row)}"
+        verdict = marked(
+            "Within about the status quo's cost, {name} ({what}) has the fewest failures."
         )
+        yield told(verdict, safest)

@@ -5,17 +5,26 @@ from collections.abc import Iterator
 import pandas as pd
 
 from pipeplan.analysis.priorities.data import PrioritiesData
+from pipeplan.language import shown, tr, tr_n
 from pipeplan.writing.report import words
-from pipeplan.writing.text.layout import columns, with_remarks, wrapped
+from pipeplan.writing.text.layout import (
+    columns,
+    network_size,
+    table_lines,
+    title,
+    with_remarks,
+    wrapped,
+)
 
 _LISTED = 10
 
 
 def describe_priorities(data: PrioritiesData) -> str:
     summary = data.summary
+    subject = tr("priorities in {year}", year=summary["start_year"])
     lines = [
-        f"{summary['name']}, scenario {summary['scenario']}, priorities in {summary['start_year']}",
-        f"{summary['pipes']:,} pipes, {summary['length'] / 1000:,.1f} km.",
+        title(summary, subject),
+        f"{network_size(summary)}.",
         "",
         *wrapped(" ".join([f"{headline(data)}.", *findings(data)])),
         "",
@@ -33,42 +42,55 @@ def describe_priorities(data: PrioritiesData) -> str:
 def headline(data: PrioritiesData) -> str:
     top = data.classes.iloc[0]
     if not top["pipes"]:
-        return f'No pipe is in the class "{top["priority"]}"'
-    return (
-        f"{words.distance(top['length'])}, {top['length_share']:.1%} of the network, is in the "
-        f'class "{top["priority"]}"'
+        return tr('No pipe is in the class "{name}"', name=top["priority"])
+    return tr(
+        '{length}, {share:.1%} of the network, is in the class "{name}"',
+        length=words.distance(top["length"]),
+        share=top["length_share"],
+        name=top["priority"],
     )
 
 
 def findings(data: PrioritiesData) -> Iterator[str]:
     top, summary = data.classes.iloc[0], data.summary
     if top["pipes"] and "failure_share" in top:
-        yield (
-            f"Those pipes are expected to have {top['failure_share']:.0%} of the failures in "
-            f"{summary['start_year']}."
+        yield tr(
+            "Those pipes are expected to have {share:.0%} of the failures in {year}.",
+            share=top["failure_share"],
+            year=summary["start_year"],
         )
-    yield (
-        f"A pipe enters a class if it reaches that class's limits on criteria that hold "
-        f"{summary['cut']:.0%} of the weight, and no veto keeps it out."
+    yield tr(
+        "A pipe enters a class if it reaches that class's limits on criteria that hold "
+        "{share:.0%} of the weight, and no veto keeps it out.",
+        share=summary["cut"],
     )
     if summary["criteria"] == "default":
-        yield (
+        yield tr(
             "The criteria and their weights are pipeplan's defaults for the data in this case, and "
             "the limits are shares of the network's length. Set your own in [priorities]."
         )
     if summary["own_score"] and len(scores := data.priorities["score"].dropna()):
-        yield f"{len(scores):,} pipe(s) have a score, from {scores.min():g} to {scores.max():g}."
+        yield tr_n(
+            "{n:,} pipe has a score, from {low:g} to {high:g}.",
+            "{n:,} pipes have a score, from {low:g} to {high:g}.",
+            len(scores),
+            low=scores.min(),
+            high=scores.max(),
+        )
 
 
 def other_weights(data: PrioritiesData) -> str:
     tried = data.summary["other_weights"]
     if tried["top_kept_mean"] is None:
-        return "With an empty top class, there is nothing to try other weights on."
-    return (
-        f"In {tried['draws']} trials with each weight between half and twice its value, "
-        f"{tried['top_kept_mean']:.0%} of the top class's length stays in it on average, and "
-        f"{tried['top_kept_least']:.0%} at worst. {tried['top_kept_firmly']:.0%} stays in nine "
-        "trials out of ten."
+        return tr("With an empty top class, there is nothing to try other weights on.")
+    return tr(
+        "In {trials} trials with each weight between half and twice its value, {mean:.0%} of the "
+        "top class's length stays in it on average, and {least:.0%} at worst. {firm:.0%} stays in "
+        "nine trials out of ten.",
+        trials=tried["draws"],
+        mean=tried["top_kept_mean"],
+        least=tried["top_kept_least"],
+        firm=tried["top_kept_firmly"],
     )
 
 
@@ -79,37 +101,38 @@ def most_urgent(data: PrioritiesData) -> pd.DataFrame:
 
 
 def _classes(classes: pd.DataFrame) -> list[str]:
-    rows = [
-        [
-            row.priority,
-            f"{row.pipes:,}",
-            f"{row.length / 1000:,.1f}",
-            f"{row.length_share:.1%}",
-            f"{row.length_optimistic / 1000:,.1f}",
-        ]
-        for row in classes.itertuples()
-    ]
-    return columns(["Class", "Pipes", "km", "Share", "km, optimistic"], rows)
+    layout = {
+        "priority": (tr("Class"), ""),
+        "pipes": (tr("Pipes"), ","),
+        "km": ("km", ",.1f"),
+        "length_share": (tr("Share"), ".1%"),
+        "optimistic": (tr("km, optimistic"), ",.1f"),
+    }
+    lengths = {"km": classes["length"] / 1000, "optimistic": classes["length_optimistic"] / 1000}
+    return table_lines(classes.assign(**lengths), layout)
 
 
 def _criteria(data: PrioritiesData) -> list[str]:
     classes = data.summary["classes"][1:]
     rows = [
-        [row["label"], f"{row['weight']:.0%}", *(words.figure(row[f"limit_{n}"]) for n in classes)]
+        [
+            row["label"],
+            shown(row["weight"], ".0%"),
+            *(words.figure(row[f"limit_{n}"]) for n in classes),
+        ]
         for row in data.criteria.to_dict("records")
     ]
-    return columns(["Criterion", "Weight", *(f'"{name}" from' for name in classes)], rows)
+    limits = [tr('"{name}" from', name=name) for name in classes]
+    return columns([tr("Criterion"), tr("Weight"), *limits], rows)
 
 
 def _first_pipes(data: PrioritiesData) -> list[str]:
-    rows = [
-        [
-            f"{row['id']} {row.get('street', '')}",
-            row["priority"],
-            "-" if pd.isna(row["score"]) else f"{row['score']:,.1f}",
-            f"{row['length']:,.0f}",
-            str(row["laid"]),
-        ]
-        for row in most_urgent(data).head(_LISTED).to_dict("records")
-    ]
-    return columns(["First pipes", "Class", "Score", "m", "Laid"], rows)
+    layout = {
+        "name": (tr("First pipes"), ""),
+        "priority": (tr("Class"), ""),
+        "score": (tr("Score"), ",.1f"),
+        "length": ("m", ",.0f"),
+        "laid": (tr("Laid"), ""),
+    }
+    first = most_urgent(data).head(_LISTED)
+    return table_lines(first.assign(name=first["id"] + " " + first.get("street", "")), layout)

@@ -4,41 +4,48 @@ import pandas as pd
 
 from pipeplan.analysis.replay.plans import PLAN
 from pipeplan.analysis.replay.study import ReplayData
+from pipeplan.language import shown, tr
 from pipeplan.writing.replay_findings import METHOD, findings, headline, pooled_table, survivors
-from pipeplan.writing.text.layout import columns, with_remarks, wrapped
-
-_STARTS = {
-    "Plan from": "{start}",
-    "Model": "{model}",
-    "Spend": "{spend:,.0f}",
-    "Claimed": "{claimed:,.1f}",
-    "Range": "{claimed_low:,.0f} to {claimed_high:,.0f}",
-    "Real": "{observed:,}",
-}
-_POOLED = {
-    "Spend": "{spend:,.0f}",
-    "Claimed": "{claimed:,.1f}",
-    "Real": "{observed:,}",
-    "Real / claimed": "{ratio}",
-    "The plan's real lead": "{lead}",
-}
+from pipeplan.writing.text.layout import Layout, table_lines, with_remarks, wrapped
 
 
 def describe_replay(data: ReplayData) -> str:
     summary, table = data.summary, data.table
-    blocks = [
-        [f"{summary['name']}, scenario {summary['scenario']}: replay", f"{headline(summary)}."]
-    ]
-    blocks += map(wrapped, findings(data))
+    subject = tr(
+        "{name}, scenario {scenario}: replay", name=summary["name"], scenario=summary["scenario"]
+    )
+    blocks = [[subject, *wrapped(f"{headline(summary)}.")], *map(wrapped, findings(data))]
     if len(table):
-        blocks.append(_rows(table[(table["rule"] == PLAN) & ~table["replanned"]], _STARTS))
-        for replanned, title in ((False, "Fixed dates"), (True, "Planned each year")):
+        blocks.append(_start_lines(table[(table["rule"] == PLAN) & ~table["replanned"]]))
+        for replanned, title in ((False, tr("Fixed dates")), (True, tr("Planned each year"))):
             if len(pooled := pooled_table(summary, replanned=replanned)):
-                blocks.append(_rows(pooled, {title: "{name}", **_POOLED}))
-        blocks += [wrapped(METHOD), wrapped(survivors(summary))]
+                blocks.append(table_lines(pooled, _pooled_layout(title)))
+        blocks += [wrapped(tr(METHOD)), wrapped(survivors(summary))]
     return with_remarks(["\n\n".join(map("\n".join, blocks))], summary, pd.DataFrame())
 
 
-def _rows(table: pd.DataFrame, layout: dict[str, str]) -> list[str]:
-    rows = ([cell.format_map(row) for cell in layout.values()] for row in table.to_dict("records"))
-    return columns(list(layout), rows)
+def _start_lines(starts: pd.DataFrame) -> list[str]:
+    layout = {
+        "start": (tr("Plan from"), ""),
+        "model": (tr("Model"), ""),
+        "spend": (tr("Spend"), ",.0f"),
+        "claimed": (tr("Claimed"), ",.1f"),
+        "range": (tr("Range"), ""),
+        "observed": (tr("Real"), ","),
+    }
+    ranges = [
+        tr("{low} to {high}", low=shown(low, ",.0f"), high=shown(high, ",.0f"))
+        for low, high in zip(starts["claimed_low"], starts["claimed_high"], strict=True)
+    ]
+    return table_lines(starts.assign(range=ranges), layout)
+
+
+def _pooled_layout(title: str) -> Layout:
+    return {
+        "name": (title, ""),
+        "spend": (tr("Spend"), ",.0f"),
+        "claimed": (tr("Claimed"), ",.1f"),
+        "observed": (tr("Real"), ","),
+        "ratio": (tr("Real / claimed"), ""),
+        "lead": (tr("The plan's real lead"), ""),
+    }

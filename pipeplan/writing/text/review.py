@@ -5,18 +5,23 @@ from typing import Any
 
 import pandas as pd
 
+from pipeplan.language import marked, shown, tr, tr_in, tr_n
 from pipeplan.writing.report import words
-from pipeplan.writing.text.layout import columns, with_remarks, wrapped
+from pipeplan.writing.text.layout import action, table_lines, with_remarks, wrapped
 
 _EDITS = {
-    "moved": "Moved from {previous_year} to {year}: {job}",
-    "struck": "Struck from {previous_year}: {job}",
-    "added": "Added in {year}: {job}",
-    "changed": "Changed to {action} in {year}: {job}",
+    "moved": marked("Moved from {previous_year} to {year}: {job}"),
+    "struck": marked("Struck from {previous_year}: {job}"),
+    "added": marked("Added in {year}: {job}"),
+    "changed": marked("Changed to {action} in {year}: {job}"),
 }
-_PLANS = {"issued": "As issued", "edited": "As edited", "replanned": "Planned around the edits"}
+_PLANS = {
+    "issued": marked("As issued"),
+    "edited": marked("As edited"),
+    "replanned": marked("Planned around the edits"),
+}
 _MOST_SHOWN = 30
-_READ = (
+_READ = marked(
     "Only rows, years and actions are read from the file. Costs and diameters are worked out again "
     "from the case."
 )
@@ -26,13 +31,20 @@ def describe_review(
     summary: Mapping[str, Any], edits: pd.DataFrame, breaches: pd.DataFrame, years: pd.DataFrame
 ) -> str:
     parts = [
-        [f"{summary['name']}, scenario {summary['scenario']}: {summary['programme']}"],
+        [
+            tr(
+                "{name}, scenario {scenario}: {file}",
+                name=summary["name"],
+                scenario=summary["scenario"],
+                file=summary["programme"],
+            )
+        ],
         wrapped(" ".join(_verdict(summary, edits, breaches))),
         _plan_lines(summary),
         _edit_lines(edits),
         _breach_lines(breaches),
         _year_lines(years) if len(edits) else [],
-        wrapped(_READ),
+        wrapped(tr(_READ)),
     ]
     text = "\n\n".join("\n".join(lines) for lines in parts if lines)
     return with_remarks([text], summary, pd.DataFrame())
@@ -46,63 +58,98 @@ def _verdict(summary: Mapping[str, Any], edits: pd.DataFrame, breaches: pd.DataF
 
     rules = breaches["rule"].nunique()
     sentences = [
-        f"With {words.count(len(edits), 'edit')}, the programme {against_issued('edited')}."
+        tr_n(
+            "With {n:,} edit, the programme {costs_more_or_less}.",
+            "With {n:,} edits, the programme {costs_more_or_less}.",
+            len(edits),
+            costs_more_or_less=against_issued("edited"),
+        )
         if len(edits)
-        else "The programme has no edit.",
-        f"It breaks {words.count(rules, 'rule')}, so it cannot be carried out as it stands."
+        else tr("The programme has no edit."),
+        tr_n(
+            "It breaks {n:,} rule, so it cannot be carried out as it stands.",
+            "It breaks {n:,} rules, so it cannot be carried out as it stands.",
+            rules,
+        )
         if rules
-        else "It keeps to the budget and to every rule.",
+        else tr("It keeps to the budget and to every rule."),
     ]
     if "replanned" in summary:
-        sentences.append(
-            f"With the rest planned around the edits, it meets every rule and "
-            f"{against_issued('replanned')}, against the plan as issued. The new programme is in "
-            "the folder replanned."
+        replanned = tr(
+            "With the rest planned around the edits, it meets every rule and "
+            "{costs_more_or_less}, against the plan as issued. The new programme is in the folder "
+            "replanned.",
+            costs_more_or_less=against_issued("replanned"),
         )
+        sentences.append(replanned)
     elif len(edits):
-        sentences.append("To plan the rest around the edits, add --replan.")
+        sentences.append(tr("To plan the rest around the edits, add --replan."))
     return sentences
 
 
 def _plan_lines(summary: Mapping[str, Any]) -> list[str]:
-    rows = (
-        [
-            label,
-            f"{plan['jobs']:,}",
-            f"{plan['spend']:,.0f}",
-            f"{plan['expected_failures']:,.1f}",
-            f"{plan['expected_cost']:,.0f}",
-            f"{plan['expected_cost'] - summary['issued']['expected_cost']:+z,.0f}"
-            * (name != "issued"),
-        ]
+    issued = summary["issued"]["expected_cost"]
+    plans = pd.DataFrame(
+        {
+            **plan,
+            "name": tr(label),
+            "extra": "" if name == "issued" else shown(plan["expected_cost"] - issued, "+z,.0f"),
+        }
         for name, label in _PLANS.items()
         if (plan := summary.get(name))
     )
-    return columns(["Programme", "Jobs", "Spend", "Failures", "Long-run cost", "Difference"], rows)
+    layout = {
+        "name": (tr("Programme"), ""),
+        "jobs": (tr("Jobs"), ","),
+        "spend": (tr("Spend"), ",.0f"),
+        "expected_failures": (tr("Failures"), ",.1f"),
+        "expected_cost": (tr("Long-run cost"), ",.0f"),
+        "extra": (tr("Difference"), ""),
+    }
+    return table_lines(plans, layout)
 
 
 def _edit_lines(edits: pd.DataFrame) -> list[str]:
-    lines = ["Each edit, if it were the only one:"] if len(edits) else []
+    lines = [tr("Each edit, if it were the only one:")] if len(edits) else []
     for row in edits.head(_MOST_SHOWN).to_dict("records"):
-        size = f"{words.count(row['pipes'], 'pipe')}, {row['length']:,.0f} m"
+        named = {name: row[name] for name in ("previous_year", "year", "job")}
+        effect = tr(
+            "{pipes}, {metres:,.0f} m. Spend {spend:+z,.0f}; long-run cost {cost:+z,.0f}; "
+            "failures {failures:+z,.1f}.",
+            pipes=words.pipes(row["pipes"]),
+            metres=row["length"],
+            spend=row["extra_spend"],
+            cost=row["extra_cost"],
+            failures=row["extra_failures"],
+        )
         lines += [
-            f"  {_EDITS[row['edit']].format_map(row)}",
-            f"      {size}. Spend {row['extra_spend']:+z,.0f}; long-run cost "
-            f"{row['extra_cost']:+z,.0f}; failures {row['extra_failures']:+z,.1f}.",
-            *([f"      Breaks {words.rule(row['breaks'])}."] if row["breaks"] else []),
+            "  " + tr(_EDITS[row["edit"]], action=action(row["action"]), **named),
+            f"      {effect}",
         ]
-    return lines + [f"  All {len(edits):,} are in edits.csv."] * (len(edits) > _MOST_SHOWN)
+        if row["breaks"]:
+            lines.append("      " + tr("Breaks {rules}.", rules=words.rule(row["breaks"])))
+    return lines + _rest(edits, "edits.csv")
 
 
 def _breach_lines(breaches: pd.DataFrame) -> list[str]:
-    lines = ["Rules broken, with all the edits:"] if len(breaches) else []
+    lines = [tr("Rules broken, with all the edits:")] if len(breaches) else []
     for rule, breach, is_old in breaches.head(_MOST_SHOWN).itertuples(index=False):
-        lines.append(f"  {words.rule(rule)}: {breach}{' (before the edits too)' * is_old}")
-    return lines + [f"  All {len(breaches):,} are in breaches.csv."] * (len(breaches) > _MOST_SHOWN)
+        how = tr("{breach} (before the edits too)", breach=breach) if is_old else breach
+        lines.append("  " + tr("{name}: {problem}", name=words.rule(rule), problem=how))
+    return lines + _rest(breaches, "breaches.csv")
+
+
+def _rest(table: pd.DataFrame, file: str) -> list[str]:
+    where = tr("All {count:,} are in {file}.", count=len(table), file=file)
+    return [f"  {where}"] if len(table) > _MOST_SHOWN else []
 
 
 def _year_lines(years: pd.DataFrame) -> list[str]:
-    rows = (
-        [str(year), *(f"{x:z,.0f}" for x in row)] for year, *row in years.itertuples(index=False)
-    )
-    return columns(["Year", "Budget", "As issued", "As edited", "Left"], rows)
+    layout = {
+        "year": (tr("Year"), ""),
+        "budget": (tr("Budget"), "z,.0f"),
+        "issued_spend": (tr("As issued"), "z,.0f"),
+        "spend": (tr("As edited"), "z,.0f"),
+        "left": (tr_in("money", "Left"), "z,.0f"),
+    }
+    return table_lines(years, layout)

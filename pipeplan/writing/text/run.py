@@ -5,9 +5,18 @@ from collections.abc import Callable
 import pandas as pd
 
 from pipeplan.analysis.plan.run_data import RunData
+from pipeplan.language import shown, tr, tr_n
 from pipeplan.writing.headline import baseline_table, findings, headline, proof, replanning_matters
 from pipeplan.writing.report import words
-from pipeplan.writing.text.layout import alert_lines, columns, other_notes, remark_lines, wrapped
+from pipeplan.writing.text.layout import (
+    alert_lines,
+    network_size,
+    other_notes,
+    remark_lines,
+    table_lines,
+    title,
+    wrapped,
+)
 from pipeplan.writing.text.ranges import range_lines
 from pipeplan.writing.text.sureness import firmness_lines, replay_lines
 
@@ -19,9 +28,13 @@ def describe_run(run: RunData) -> str:
 def _case_lines(run: RunData) -> list[str]:
     summary, first = run.summary, run.summary["start_year"]
     return [
-        f"{summary['name']}, scenario {summary['scenario']}, {first}-{first + len(run.years) - 1}",
-        f"{summary['pipes']:,} pipes, {summary['length'] / 1000:,.1f} km; "
-        f"{summary['failures_used']:,} failures used.",
+        title(summary, f"{first}-{first + len(run.years) - 1}"),
+        tr_n(
+            "{size}; {n:,} failure used.",
+            "{size}; {n:,} failures used.",
+            summary["failures_used"],
+            size=network_size(summary),
+        ),
     ]
 
 
@@ -32,52 +45,52 @@ def _answer_lines(run: RunData) -> list[str]:
 
 def _year_lines(run: RunData) -> list[str]:
     """Financing shows only where the plan uses it."""
-    years = run.years
-    shown = {"Year": "{year:.0f}", "Budget": "{budget:,.0f}"}
-    for name in ("carried_in", "grants", "borrowed", "annuities"):
-        if years[name].any():
-            shown[name.replace("_", " ").capitalize()] = f"{{{name}:,.0f}}"
-    shown["Spend"] = "{spend:,.0f}"
+    years = run.years.assign(km=run.years["length_renewed"] / 1000)
+    financing = {
+        "carried_in": tr("Carried in"),
+        "grants": tr("Grants"),
+        "borrowed": tr("Borrowed"),
+        "annuities": tr("Annuities"),
+    }
+    layout = {
+        "year": (tr("Year"), ".0f"),
+        "budget": (tr("Budget"), ",.0f"),
+        **{name: (heading, ",.0f") for name, heading in financing.items() if years[name].any()},
+        "spend": (tr("Spend"), ",.0f"),
+    }
     if "actions" in run.summary and years["own_budget_spend"].any():
-        shown["On own budgets"] = "{own_budget_spend:,.0f}"
-    shown |= {"km renewed": "{km:,.2f}", "Rate": "{renewal_rate:.2%}"}
+        layout["own_budget_spend"] = (tr("On own budgets"), ",.0f")
+    layout |= {"km": (tr("km renewed"), ",.2f"), "renewal_rate": (tr("Rate"), ".2%")}
     if "actions" in run.summary:
-        years, shown["km treated"] = (
-            years.assign(treated=years["length_treated"] / 1000),
-            "{treated:,.2f}",
-        )
-    shown["Failures"] = "{expected_failures:,.1f}"
+        years["treated"] = years["length_treated"] / 1000
+        layout["treated"] = (tr("km treated"), ",.2f")
+    layout["expected_failures"] = (tr("Failures"), ",.1f")
     if "water_price" in years:
-        shown["Per m³"] = "{water_price:.3f}"
+        layout["water_price"] = (tr("Per m³"), ".3f")
     if replanning_matters(run):
         spans = map(words.span, years["replanned_spend_low"], years["replanned_spend_high"])
         years = years.assign(replanned=years["replanned_spend"].map(words.amount), span=list(spans))
-        shown |= {"Spend if replanned": "{replanned}", "Nine times in ten": "{span}"}
-    rows = years.assign(km=years["length_renewed"] / 1000).to_dict("records")
-    return columns(list(shown), ([cell.format_map(row) for cell in shown.values()] for row in rows))
+        layout |= {
+            "replanned": (tr("Spend if replanned"), ""),
+            "span": (tr("Nine times in ten"), ""),
+        }
+    return table_lines(years, layout)
 
 
 def _baseline_lines(run: RunData) -> list[str]:
-    summary = run.summary
-    shown = {
-        "With the plan's money": "{name}",
-        "Spend": "{spend:,.0f}",
-        "Failures": "{expected_failures:,.1f}",
+    summary, table = run.summary, baseline_table(run.summary, at_equal_spend=True)
+    layout = {
+        "name": (tr("With the plan's money"), ""),
+        "spend": (tr("Spend"), ",.0f"),
+        "expected_failures": (tr("Failures"), ",.1f"),
     }
     if "expected_unserved" in summary:
-        shown["Unserved m³"] = "{expected_unserved:,.0f}"
-    shown["Long-run cost"] = "{expected_cost:,.0f}"
-    rows = (
-        [
-            *(cell.format_map(row) for cell in shown.values()),
-            "" if pd.isna(row["excess"]) else f"{row['excess']:+z,.0f}",
-        ]
-        for row in baseline_table(summary, at_equal_spend=True).to_dict("records")
-    )
-    return [
-        *columns([*shown, "Against the plan"], rows),
-        *wrapped(f"{words.LONG_RUN} {proof(summary)}"),
-    ]
+        layout["expected_unserved"] = (tr("Unserved m³"), ",.0f")
+    layout["expected_cost"] = (tr("Long-run cost"), ",.0f")
+    layout["excess"] = (tr("Against the plan"), "")
+    excess = ["" if pd.isna(one) else shown(one, "+z,.0f") for one in table["excess"]]
+    legend = " ".join([tr(words.LONG_RUN), proof(summary)])
+    return [*table_lines(table.assign(excess=excess), layout), *wrapped(legend)]
 
 
 def _remark_lines(run: RunData) -> list[str]:

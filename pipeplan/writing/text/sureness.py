@@ -5,23 +5,17 @@ from typing import Any
 
 import pandas as pd
 
+from pipeplan.language import listed, marked, tr
 from pipeplan.writing.report import words
-from pipeplan.writing.text.layout import columns, wrapped
+from pipeplan.writing.text.layout import table_lines, wrapped
 
 Summary = Mapping[str, Any]
-FIRMNESS = {"firm": "Firm", "marginal": "Marginal"}
+FIRMNESS = {"firm": marked("Firm"), "marginal": marked("Marginal")}
 _VERDICTS = {
-    "borne_out": "That bears the claims out.",
-    "overstated": "Expect this plan too to avoid fewer failures than it claims.",
-    "understated": "This plan too may avoid more failures than it claims.",
-    "too_short": "That is too few failures to tell whether the claims hold.",
-}
-_SHOWN = {
-    "Works": "{name}",
-    "Pipes": "{pipes:,}",
-    "Length, m": "{length:,.0f}",
-    "Spend": "{spend:,.0f}",
-    "Failures avoided": "{failures_avoided:,.1f}",
+    "borne_out": marked("That bears the claims out."),
+    "overstated": marked("Expect this plan too to avoid fewer failures than it claims."),
+    "understated": marked("This plan too may avoid more failures than it claims."),
+    "too_short": marked("That is too few failures to tell whether the claims hold."),
 }
 
 
@@ -31,44 +25,56 @@ def replay_lines(summary: Summary) -> list[str]:
 
 def replay_sentence(summary: Summary) -> str:
     if (replay := summary["quick_replay"]) is None:
-        return (
+        return tr(
             "The claims were not replayed on past years. With some years of logged failures, "
             "pipeplan replay does that."
         )
-    starts, ratio = words.listed([*map(str, replay["starts"])]), replay["observed_over_claimed"]
-    return (
-        f"In a quick replay from {starts}, this budget, spent on the pipes then ranked riskiest, "
-        f"claimed {words.expected(replay['claimed'])} failures, and {replay['observed']:,} really "
-        f"came ({ratio['value']:.0%}, within a range of {ratio['low']:.0%} to {ratio['high']:.0%}"
-        f"); spent on the most failed first, it met {replay['observed_most_past_failures']:,}. "
-        f"{_VERDICTS[replay['verdict']]} The command pipeplan replay makes the full test."
+    figures = tr(
+        "In a quick replay from {starts}, this budget, spent on the pipes then ranked riskiest, "
+        "claimed {claimed} failures, and {observed:,} really came ({value:.0%}, within a range of "
+        "{low:.0%} to {high:.0%}); spent on the most failed first, it met {rival:,}.",
+        starts=listed([*map(str, replay["starts"])]),
+        claimed=words.expected(replay["claimed"]),
+        observed=replay["observed"],
+        rival=replay["observed_most_past_failures"],
+        **replay["observed_over_claimed"],
     )
+    further = tr("The command pipeplan replay makes the full test.")
+    return " ".join([figures, tr(_VERDICTS[replay["verdict"]]), further])
 
 
 def firmness_lines(summary: Summary) -> list[str]:
     if not (table := firmness_table(summary))["pipes"].any():
         return []
-    rows = ([cell.format_map(row) for cell in _SHOWN.values()] for row in table.to_dict("records"))
-    return [*columns(list(_SHOWN), rows), *wrapped(firmness_sentence(summary))]
+    layout = {
+        "name": (tr("Works"), ""),
+        "pipes": (tr("Pipes"), ","),
+        "length": (tr("Length, m"), ",.0f"),
+        "spend": (tr("Spend"), ",.0f"),
+        "failures_avoided": (tr("Failures avoided"), ",.1f"),
+    }
+    return [*table_lines(table, layout), *wrapped(firmness_sentence(summary))]
 
 
 def firmness_table(summary: Summary) -> pd.DataFrame:
     """The totals of the firm works, then of the marginal ones, each with its `name`."""
     return pd.DataFrame(
-        {"name": name, **summary["firmness"][key]} for key, name in FIRMNESS.items()
+        {"name": tr(name), **summary["firmness"][key]} for key, name in FIRMNESS.items()
     )
 
 
 def firmness_names(firmness: pd.Series, summary: Summary) -> pd.Series:
     is_firm = firmness >= summary["firmness"]["firm_from"]
-    return is_firm.map({True: FIRMNESS["firm"], False: FIRMNESS["marginal"]})
+    return is_firm.map({True: tr(FIRMNESS["firm"]), False: tr(FIRMNESS["marginal"])})
 
 
 def firmness_sentence(summary: Summary) -> str:
     figures = summary["firmness"]
-    return (
-        f"Firm works stay in the plan, in some year, in at least {figures['firm_from']:.0%} of "
-        f"{figures['versions']} versions with other plausible forecasts, and prices up to "
-        f"{figures['price_variation']:.0%} higher or lower. Marginal works could well give way to "
-        "others, or wait."
+    return tr(
+        "Firm works stay in the plan, in some year, in at least {share:.0%} of {versions} "
+        "versions with other plausible forecasts, and prices up to {variation:.0%} higher or "
+        "lower. Marginal works could well give way to others, or wait.",
+        share=figures["firm_from"],
+        versions=figures["versions"],
+        variation=figures["price_variation"],
     )
