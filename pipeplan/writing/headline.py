@@ -7,13 +7,12 @@ import pandas as pd
 
 from pipeplan.analysis.plan.margins import Margin, margins, rules_not_compared
 from pipeplan.analysis.plan.run_data import RunData
-from pipeplan.language import listed, marked, shown, tr, tr_n
+from pipeplan.language import listed, shown, tr, tr_n
 from pipeplan.reading.programme.listing import RENEW
 from pipeplan.writing.report import names, words
 from pipeplan.writing.report.run.pressure import pressure_sentence
 from pipeplan.writing.report.run.roadworks import roadworks_sentence
 from pipeplan.writing.text.need import need_sentence
-from pipeplan.language import listed, shown, tr, tr_n
 
 Summary = Mapping[str, Any]
 _OWN_METHODS = ("highest_priority", "highest_score")

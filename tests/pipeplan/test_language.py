@@ -13,8 +13,11 @@ from hypothesis import strategies as st
 import pipeplan
 from pipeplan.executor import Processes
 from pipeplan.language import ENGLISH, languages, listed, messages, shown, speaking, spoken
+from pipeplan.language.catalogue import FOLDER
+from tests.pipeplan.unmarked import Scan
 
 OTHERS = [language for language in languages() if language != ENGLISH]
+FACES = {"writing", "cli", "app"}
 THIN = "\N{NARROW NO-BREAK SPACE}"
 
 
@@ -44,6 +47,37 @@ def test_a_translation_keeps_the_fields_and_their_formats(language):
         english = set().union(*map(fields, forms(message.id)))
         assert fields(forms(message.string)[-1]) >= fields(forms(message.id)[-1]), message.id
         assert all(fields(form) <= english for form in forms(message.string)), message.id
+
+
+def test_no_text_in_the_source_escapes_the_catalogue(wanted):
+    """Babel passes over a message inside an f-string, so those are looked for too."""
+    known, escaped = {(one.id, one.context) for one in wanted}, []
+    for path in filter(lambda path: path.suffix == ".py", messages.source_files()):
+        folders = path.relative_to(FOLDER.parents[1]).parts
+        scan = Scan(path.read_text(encoding="utf-8"), headings=not FACES.isdisjoint(folders))
+        missed = [(line, one.text) for one, line in scan.marked.items() if one not in known]
+        escaped += [f"{path}:{line}: {text}" for line, text in scan.unmarked + missed]
+    assert not escaped, "\n".join(escaped)
+
+
+@pytest.mark.parametrize(
+    ("source", "escapes"),
+    [
+        ('notes.append("No pipe is left.")', True),
+        ('raise InputError(f"{file} has no rows")', True),
+        ('tr(f"{file} has no rows")', True),
+        ('tr("{file}: {why}", file=file, why="it is empty")', True),
+        ('Column("Spend")', True),
+        ('tr("{file} has no rows", file=file)', False),
+        ('tr_n("{n} is dry", "{n} are dry", n)', False),
+        ('raise ValueError("The shape is wrong.")', False),
+        ('def f():\n    "What it does."', False),
+        ('table["expected_failures"]', False),
+        ('name = "weight of age"  # untranslated: a key of model.json', False),
+    ],
+)
+def test_the_scan_catches_a_planted_sentence(source, escapes):
+    assert bool(Scan(source, headings=True).unmarked) == escapes
 
 
 @pytest.mark.parametrize(

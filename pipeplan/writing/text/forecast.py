@@ -7,7 +7,6 @@ import pandas as pd
 
 from pipeplan.language import shown, tr, tr_in, tr_n
 from pipeplan.writing.report import names
-from pipeplan.language import shown, tr, tr_in, tr_n
 from pipeplan.writing.text.layout import (
     columns,
     network_size,

@@ -7,7 +7,6 @@ import pandas as pd
 
 from pipeplan.language import marked, tr
 from pipeplan.writing.report import names, words
-from pipeplan.language import marked, tr
 
 
 def need_sentence(summary: Mapping[str, Any]) -> str:

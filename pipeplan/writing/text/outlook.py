@@ -8,6 +8,7 @@ import pandas as pd
 from pipeplan.analysis.outlook.data import NEAR_YEARS, OutlookData
 from pipeplan.language import marked, shown, tr, tr_in, tr_n
 from pipeplan.stages.outlook.strata import ALL
+from pipeplan.writing.report import names
 from pipeplan.writing.text.layout import (
     Layout,
     network_size,
@@ -17,8 +18,6 @@ from pipeplan.writing.text.layout import (
     wrapped,
 )
 from pipeplan.writing.text.need import better_strategies
-from pipeplan.language import marked, shown, tr, tr_in, tr_n
-from pipeplan.writing.report import names
 
 _SOURCES = {"assumed": marked("assumed"), "pooled": marked("pooled")}
 
