@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-CASE_HELP = "A case.toml, or its folder."
+CASE_HELP = "A case.toml, or its folder."  # untranslated: --help
 CaseArgument = Annotated[Path, typer.Argument(metavar="CASE", help=CASE_HELP)]
 Out = Annotated[Path, typer.Option("--out", metavar="DIR", help="Where to write the results.")]
 Scenario = Annotated[

@@ -22,7 +22,7 @@ from pipeplan.cli.options import (
 from pipeplan.language import tr
 from pipeplan.writing.csv_style import csv_style
 
-PLAIN_COMMANDS = {
+PLAIN_COMMANDS = {  # untranslated: --help
     "criticality": "Shut each pipe in turn, and find who loses water.",
     "frontier": "Show cost, failures and service against the budget.",
     "outlook": "Estimate service lives, and project the long-term need for renewal.",
@@ -31,6 +31,7 @@ PLAIN_COMMANDS = {
     "sensitivity": "Show which decisions change with costs, the discount rate and risk.",
 }
 """Each one's help, by name. A command with options of its own is a module in `commands`."""
+# untranslated: --help
 _OTHER_INPUTS = {"criticality": "A case.toml, its folder, or an EPANET .inp."}
 
 

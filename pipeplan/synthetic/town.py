@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from pipeplan.errors import InputError, suggest
+from pipeplan.language import tr
 from pipeplan.synthetic.ageing import as_dates, failures_of, material_of, with_replacements
 from pipeplan.synthetic.rough import rough_failures
 from pipeplan.synthetic.streets import TRUNK_EVERY, Streets, lay_out
@@ -28,9 +29,17 @@ _PATTERN = (
 def town_files(size: int, seed: int, usual_case: str, truth: str = "leyp") -> dict[str, Writer]:
     """About `size` pipes in service. The budgets in the text `usual_case` are scaled to match."""
     if not _SIZES[0] <= size <= _SIZES[1] or seed < 0:
-        raise InputError(f"--pipes goes from {_SIZES[0]} to {_SIZES[1]:,}, and --seed from 0.")
+        raise InputError(
+            tr(
+                "--pipes goes from {least} to {most:,}, and --seed from 0.",
+                least=_SIZES[0],
+                most=_SIZES[1],
+            )
+        )
     if truth not in TRUTHS:
-        raise InputError(f'There is no --truth "{truth}". {suggest(truth, TRUTHS)}')
+        raise InputError(
+            tr('There is no --truth "{name}". {hint}', name=truth, hint=suggest(truth, TRUTHS))
+        )
     rng = np.random.default_rng(seed)
     streets = lay_out(size, rng)
     pipes = with_replacements(first_pipes(streets, rng), rng)
@@ -108,7 +117,7 @@ def _epanet_text(streets: Streets, pipes: pd.DataFrame, demand: Floats) -> str:
     sources = nodes[(streets.grid[nodes] % _SOURCE_EVERY == 0).all(axis=1)].tolist()
     roughness = pipes["material"].map({"CI": 95, "AC": 130, "DI": 125, "PVC": 145, "PE": 145})
     links = pipes[["id", "from_node", "to_node", "length", "diameter"]].assign(roughness=roughness)
-    sections = {
+    sections = {  # untranslated: an EPANET file
         "TITLE": ["Synthetic town"],
         "JUNCTIONS": map("J{} {:.1f} {:.4f} day".format, nodes, elevation, demand),
         "RESERVOIRS": (f"R{node} 92" for node in sources),

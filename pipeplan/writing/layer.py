@@ -68,7 +68,7 @@ def _geometry_type(shapes: np.ndarray) -> str:
     kinds = {shape.geom_type for shape in shapes[firsts] if shape is not None}
     if kinds in (set(), {"LineString", "MultiLineString"}):
         return "MultiLineString"
-    return kinds.pop() if len(kinds) == 1 else "Unknown"
+    return kinds.pop() if len(kinds) == 1 else "Unknown"  # untranslated: GDAL's name
 
 
 def _field(column: pd.Series) -> tuple[np.ndarray, np.ndarray | None]:

@@ -19,7 +19,7 @@ _ENGLISH = re.compile(f"{_LABEL}|{_CLAUSE}")
 _ONE_WORD = re.compile(r"\W*[A-Z][a-z]+[.:!?]?")
 _CODE = re.compile(r"\||\\[a-z]|</?[a-z]+\b|^select ")  # a regular expression, markup or SQL
 _FOR_PROGRAMS = {"TypeVar", "ParamSpec", "compile", "fullmatch", "match", "search", "sub", "split"}
-_FOR_PROGRAMS |= {"removeprefix", "query", "execute", "filterwarnings"}
+_FOR_PROGRAMS |= {"removeprefix", "query", "execute", "filterwarnings", "SubElement"}
 
 
 def _called(node):

@@ -10,9 +10,10 @@ from pipeplan.language import languages, speaking, spoken, tr_in
 from pipeplan.reading.programme.listing import RENEW
 
 JOBS_SHEET = "Worksites"
-RECORD_SHEET = "As issued"
+RECORD_SHEET = "As issued"  # untranslated: a key of `wording()`
 """Hidden. It holds the plan as it was written, so that edits can be told from the rest."""
 
+# untranslated: keys of `wording()`
 YEAR, PIPE, JOB, ACTION, HELD = "Year", "Pipe", "Job", "Action", "Edited before"
 WORKSITE, STREET, STREETS, TOTAL = "Worksite", "Street", "Streets", "Total"
 NAMING = (PIPE, JOB, WORKSITE, STREET, STREETS)

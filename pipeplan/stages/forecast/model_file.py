@@ -104,7 +104,7 @@ def read_model(path: Path) -> SavedModel:
                 "{file} is damaged at {where}: {reason}. {remedy}",
                 file=path.name,
                 where=where,
-                reason=first["msg"],
+                reason=first["msg"].removeprefix("Value error, "),
                 remedy=tr(_REMEDY),
             )
         ) from None

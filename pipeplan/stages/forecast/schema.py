@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PositiveFloat, model_validator
 
+from pipeplan.language import tr
 from survival.models.weibull import Stratum
 from survival.records.terms import Effects, Term
 
@@ -37,7 +38,7 @@ class SavedTerm(Entry):
     @model_validator(mode="after")
     def _has_limit(self) -> Self:
         if self.form == "above":
-            require(Term.parse(self.build().name) == self.build(), "levels must be one number")
+            require(Term.parse(self.build().name) == self.build(), tr("levels must be one number"))
         return self
 
     def build(self) -> Term:
@@ -80,7 +81,7 @@ class Strata(Entry):
     @model_validator(mode="after")
     def _in_order(self) -> Self:
         starts = [stratum.from_failures for stratum in self.strata]
-        require(starts == sorted({0, *starts}), "strata must start at 0 failures and rise")
+        require(starts == sorted({0, *starts}), tr("strata must start at 0 failures and rise"))
         return self
 
     def laws(self) -> tuple[Stratum, ...]:

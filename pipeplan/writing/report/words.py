@@ -3,9 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from pipeplan.language import listed, marked, shown, tr, tr_n
-
-__all__ = ["listed"]
+from pipeplan.language import marked, shown, tr, tr_n
 
 AIMS = {
     "cost": marked("the lowest long-run cost"),
@@ -97,10 +95,6 @@ def distance(metres: float) -> str:
 
 def expected(failures: float) -> str:
     return shown(failures, "z,.1f" if abs(failures) < 9.95 else ",.0f")
-
-
-def count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def pipes(number: int) -> str:

@@ -33,7 +33,7 @@ def describe_pipe(facts: PipeFacts) -> str:
             "The search stopped early, at a gap of {gap:.1%}.", gap=facts.unproven_gap
         )
     row = facts.materials.in_table(facts.row.to_frame().T).iloc[0]
-    lines, indent = [_heading(row), ""], max(map(len, parts)) + 2
+    lines, indent = [*wrapped(_heading(row)), ""], max(map(len, parts)) + 2
     for title, text in parts.items():
         lines += textwrap.wrap(
             text, 96, initial_indent=title.ljust(indent), subsequent_indent=" " * indent

@@ -19,7 +19,7 @@ from pipeplan.writing.text.layout import (
 )
 from pipeplan.writing.text.need import better_strategies
 
-_SOURCES = {"assumed": marked("assumed"), "pooled": marked("pooled")}
+_METHODS = (marked("assumed"), marked("pooled"), marked("likelihood"), marked("least_squares"))
 
 
 def describe_outlook(data: OutlookData) -> str:
@@ -97,7 +97,7 @@ def _curve_lines(curves: pd.DataFrame) -> list[str]:
         "median_life": (tr("Median"), ".0f"),
         "mean_life": (tr("Mean"), ".0f"),
     }
-    method = curves["method"].replace({name: tr(word) for name, word in _SOURCES.items()})
+    method = curves["method"].replace({name: tr(name) for name in _METHODS})
     curves = curves.assign(
         stratum=curves["stratum"].replace(ALL, tr_in("pipes", "all")),
         km=curves["length"] / 1000,
@@ -125,7 +125,7 @@ def _strategy_lines(strategies: pd.DataFrame) -> list[str]:
         "peak_renewal_rate": (tr("Peak"), ".2%"),
         "peak_year": (tr_in("a year", "in"), ".0f"),
         "final_mean_age": (tr("Final age"), ".0f"),
-        "level_financing": (tr("Level need"), ",.0f"),
+        "level_financing": (tr_in("narrow column", "Level need"), ",.0f"),
         "expected_failures": (tr("Failures"), ",.0f"),
         "beaten_by": (tr("Beaten by"), ""),
     }
@@ -143,7 +143,7 @@ def _treatment_lines(treatments: pd.DataFrame) -> list[str]:
         "treatment": (tr("Laying dates"), ""),
         "median_life": (tr("Median life"), ".0f"),
         "near_renewal_rate": (tr("Rate, first {years} years", years=NEAR_YEARS), ".2%"),
-        "level_financing": (tr("Level need"), ",.0f"),
+        "level_financing": (tr_in("narrow column", "Level need"), ",.0f"),
     }
     return _table(treatments, layout)
 

@@ -10,7 +10,7 @@ from pipeplan.writing.report import words
 from pipeplan.writing.text.layout import table_lines, wrapped
 
 Summary = Mapping[str, Any]
-FIRMNESS = {"firm": marked("Firm"), "marginal": marked("Marginal")}
+_FIRMNESS = {"firm": marked("Firm"), "marginal": marked("Marginal")}
 _VERDICTS = {
     "borne_out": marked("That bears the claims out."),
     "overstated": marked("Expect this plan too to avoid fewer failures than it claims."),
@@ -59,13 +59,13 @@ def firmness_lines(summary: Summary) -> list[str]:
 def firmness_table(summary: Summary) -> pd.DataFrame:
     """The totals of the firm works, then of the marginal ones, each with its `name`."""
     return pd.DataFrame(
-        {"name": tr(name), **summary["firmness"][key]} for key, name in FIRMNESS.items()
+        {"name": tr(name), **summary["firmness"][key]} for key, name in _FIRMNESS.items()
     )
 
 
 def firmness_names(firmness: pd.Series, summary: Summary) -> pd.Series:
     is_firm = firmness >= summary["firmness"]["firm_from"]
-    return is_firm.map({True: tr(FIRMNESS["firm"]), False: tr(FIRMNESS["marginal"])})
+    return is_firm.map({True: tr(_FIRMNESS["firm"]), False: tr(_FIRMNESS["marginal"])})
 
 
 def firmness_sentence(summary: Summary) -> str:

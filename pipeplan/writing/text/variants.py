@@ -11,7 +11,7 @@ from pipeplan.language import marked, shown, tr, tr_in, tr_n
 from pipeplan.writing.report import words
 from pipeplan.writing.text.layout import Layout, columns, table_lines, with_remarks, wrapped
 
-BENEFIT_UNITS = {
+_BENEFIT_UNITS = {
     "cost": marked("saved, net of the works"),
     "failures": marked("failures avoided"),
     "unserved": marked("m³ of unserved water avoided"),
@@ -66,7 +66,7 @@ def describe_comparison(tables: VariantTables, objectives: Mapping[str, str]) ->
         }
         blocks.append(_rows(others, differences))
     blocks += [
-        wrapped(describe_worksites(tables.worksites)),
+        wrapped(_worksites(tables.worksites)),
         _budget_values(tables.years, objectives),
     ]
     return _page(tables, tr_n("{n} scenario", "{n} scenarios", len(table)), *blocks)
@@ -85,7 +85,7 @@ def describe_frontier(tables: VariantTables, *, lasting: bool) -> str:
     }
     if table["unserved_m3"].isna().all():
         del layout["unserved_m3"]
-    unit = tr(BENEFIT_UNITS[aim])
+    unit = tr(_BENEFIT_UNITS[aim])
     legend = [
         tr("Saving is against never renewing, in long-run cost.")
         if lasting
@@ -96,7 +96,7 @@ def describe_frontier(tables: VariantTables, *, lasting: bool) -> str:
             unit=unit,
             error=(table["benefit_bound"] - table["benefit"]).max(),
         ),
-        describe_worksites(tables.worksites),
+        _worksites(tables.worksites),
     ]
     rows = _rows(table.assign(step=table["benefit"].diff()), layout)
     subject = tr_n(
@@ -126,11 +126,11 @@ def describe_sensitivity(tables: VariantTables) -> str:
         "other."
     )
     rows = _rows(tables.table.assign(label=labels), layout)
-    text = f"{legend} {describe_worksites(tables.worksites)}"
+    text = f"{legend} {_worksites(tables.worksites)}"
     return _page(tables, tr("sensitivity of the plan"), rows, wrapped(text))
 
 
-def describe_worksites(table: pd.DataFrame) -> str:
+def _worksites(table: pd.DataFrame) -> str:
     sure = table[table["in_every_plan"].astype(bool)]
     return tr_n(
         "Of {n:,} worksite in any plan, {sure:,} is chosen in every one ({km:,.2f} km), {fixed:,} "
@@ -171,7 +171,7 @@ def _budget_values(years: pd.DataFrame, objectives: Mapping[str, str]) -> list[s
         [str(year), *("-" if pd.isna(x) else shown(x, f) for x, f in zip(row, forms, strict=True))]
         for year, *row in values[list(objectives)].itertuples()
     )
-    units = [tr(BENEFIT_UNITS[aim]).partition(",")[0] for aim in objectives.values()]
+    units = [tr(_BENEFIT_UNITS[aim]).partition(",")[0] for aim in objectives.values()]
     title = tr("What more budget in one year buys at the margin, per {money:,}:", money=_PER)
     return [title, *columns([tr("Year"), *objectives], [["", *units], *rows])]
 

@@ -44,7 +44,7 @@ def fit_blend(history: History, covariates: Sequence[Term], leyp_fit: Fit) -> Fi
 
     weights = lessons.weights
     unknown = np.flatnonzero(~past.evidence.around.any(axis=1))
-    tables = (
+    tables = (  # untranslated: parameters' names
         leyp_fit.parameters,
         weights.table("blend", NAMES, weights.parameters, np.eye(len(NAMES))).drop(unknown),
         miss.table("blend", ["log miss at the top"], miss.parameters, np.eye(1)),

@@ -21,7 +21,7 @@ from survival.statistics.likelihood import Maximum
 from survival.statistics.shares import fit_shares
 
 # (name, prior mean, prior spread) of what `evidence_weights` reads.
-_PRIORS = (
+_PRIORS = (  # untranslated: parameters' names
     *((f"weight of {name}", 0.0, 0.4) for name in SIGNALS[:-1]),
     ("log weight of youth", -2.0, 1.0),  # never below 0: LEYP's shape has any infant failures
     *((f"log weight of own failures, half-life {years:g}", -0.7, 1.0) for years in HALF_LIVES[:-1]),

@@ -7,6 +7,7 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import BeforeValidator, Field, PositiveFloat, model_validator
 
+from pipeplan.language import tr
 from pipeplan.stages.forecast.fitting import Fitting
 from pipeplan.stages.forecast.kinds.leyp import Saved as SavedLeyp
 from pipeplan.stages.forecast.schema import (
@@ -38,7 +39,7 @@ class _Curve(Entry):
 
     @model_validator(mode="after")
     def _paired(self) -> Self:
-        require(len(self.knots) == len(self.values), "each knot needs one value")
+        require(len(self.knots) == len(self.values), tr("each knot needs one value"))
         return self
 
     def terms(self) -> Iterator[Term]:
@@ -66,9 +67,12 @@ class _Tree(Entry):
     @model_validator(mode="after")
     def _whole(self) -> Self:
         names = (*RATES, *TRAITS)
-        require(set(self.columns) <= set(names), f"columns must be among {', '.join(names)}")
-        require(len(self.limits) == len(self.columns), "each column needs one limit")
-        require(len(self.leaves) == 2 ** len(self.columns), "a tree has lost or gained leaves")
+        require(
+            set(self.columns) <= set(names),
+            tr("columns must be among {names}", names=", ".join(names)),
+        )
+        require(len(self.limits) == len(self.columns), tr("each column needs one limit"))
+        require(len(self.leaves) == 2 ** len(self.columns), tr("a tree has lost or gained leaves"))
         return self
 
 
@@ -94,7 +98,7 @@ class _Calibration(Entry):
 
     @model_validator(mode="after")
     def _paired(self) -> Self:
-        require(len(self.knots) == len(self.values), "each knot needs one value")
+        require(len(self.knots) == len(self.values), tr("each knot needs one value"))
         return self
 
 
@@ -116,10 +120,10 @@ class Saved(Entry):
 
     @model_validator(mode="after")
     def _whole(self) -> Self:
-        require((self.memory is None) == (self.calibration is None), "a part is missing")
-        require(not (self.memory and self.correction.trees), "it has both trees and a memory")
+        require((self.memory is None) == (self.calibration is None), tr("a part is missing"))
+        require(not (self.memory and self.correction.trees), tr("it has both trees and a memory"))
         names = SIGNALS if self.memory else RATES
-        problem = f"weights must be those of {', '.join(names)}"
+        problem = tr("weights must be those of {names}", names=", ".join(names))
         require(set(self.correction.weights) == set(names), problem)
         return self
 
