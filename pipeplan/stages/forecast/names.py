@@ -1,16 +1,16 @@
 """The kinds of failure model, as a sentence names them."""
 
-from pipeplan.language import tr_in
+from pipeplan.language import tr, tr_in
 
 
 def kind_name(kind: str) -> str:
     """What goes with the word "model"."""
     names = {
-        "blend": tr_in("kind of model", "combined (age, own and nearby failures)"),
+        "blend": tr("combined (age, own and nearby failures)"),
         "general": tr_in("kind of model", "general"),
-        "leyp": tr_in("kind of model", "leyp"),
-        "nhpp": tr_in("kind of model", "nhpp"),
-        "shamir_howard": tr_in("kind of model", "shamir_howard"),
-        "weibull": tr_in("kind of model", "weibull"),
+        "leyp": tr("LEYP (age and past failures)"),
+        "nhpp": tr("Poisson (age)"),
+        "shamir_howard": tr("Shamir-Howard (steady growth)"),
+        "weibull": tr("Weibull (time since the last failure)"),
     }
     return names.get(kind, kind)

@@ -20,19 +20,24 @@ def plan_notes(status: str, instance: Instance, best: Schedule, renew_now: Bools
     """`renew_now` is the tree's decision for each pipe."""
     if status == "time_limit":
         yield tr(
-            "Time ran out at a gap of {gap:.2%}. Raise plan.time_limit to go on.", gap=best.gap
+            "Time ran out with the plan's gain proven within {gap:.2%} of the best possible. "
+            "Raise plan.time_limit to go on.",
+            gap=best.gap,
         )
     if status == "feasible" and instance.settings.searches_briefly:
         yield (
             tr(
-                "Under worksites.street_moratorium the search is brief, and stopped at a gap of "
-                "{gap:.2%}. Set plan.time_limit to search on for that long.",
+                "Under worksites.street_moratorium the search is brief, and stopped with the "
+                "plan's gain proven within {gap:.2%} of the best possible. Set plan.time_limit to "
+                "search on for that long.",
                 gap=best.gap,
             )
         )
     if status == "interrupted":
         yield tr(
-            "Interrupted: this is the best plan found so far, at a gap of {gap:.2%}.", gap=best.gap
+            "Interrupted: this is the best plan found so far. Its gain is proven within {gap:.2%} "
+            "of the best possible.",
+            gap=best.gap,
         )
     problem, is_cost = instance.problem, instance.settings.plan.objective == "cost"
     affordable = instance.rules[0].allowed(problem).sum(axis=1) > 0
