@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from difflib import get_close_matches
 from typing import TypeVar
 
-from pipeplan.language import marked, spoken, tr
+from pipeplan.language import ENGLISH, marked, spoken, tr
 
 Value = TypeVar("Value")
 
@@ -53,9 +53,12 @@ _FILE_FAULTS = {
 
 
 def os_reason(error: OSError) -> str:
-    """Why a file could not be read or written, to follow a colon."""
+    """Why a file could not be read or written, to follow a colon.
+
+    The system's own words are in English, and say more: that a file is open elsewhere, for one.
+    """
     known = _FILE_FAULTS.get(error.errno or 0)
-    return tr(known) if known else error.strerror or str(error)
+    return tr(known) if known and spoken() != ENGLISH else error.strerror or str(error)
 
 
 def need(value: Value | None, key: str, what: str) -> Value:
