@@ -11,7 +11,7 @@ from pipeplan.reading.inventory import Inventory
 from pipeplan.reading.inventory.cleaning import UNKNOWN_MATERIAL
 from pipeplan.reading.values.materials import families
 
-_FAMILIES = {
+FAMILY_NAMES = {
     "grey_iron": marked("Grey iron"),
     "ductile_iron": marked("Ductile iron"),
     "steel": marked("Steel"),
@@ -69,7 +69,7 @@ def material_names(inventory: Inventory) -> MaterialNames:
     is_name = ~written.str.fullmatch(rf"[\d.]+|{UNKNOWN_MATERIAL}")
     telling = pairs[is_name & (families(written, inventory.section.families) != "iron")]
     only = telling.drop_duplicates("material", keep=False).set_index("material")["written_material"]
-    usual = {code: tr(name) for code, name in _FAMILIES.items()}
+    usual = {code: tr(name) for code, name in FAMILY_NAMES.items()}
     by_code = usual | {str(code): name for code, name in only.items()} | unknown
     own = pipes["written_material"].where(
         pipes["written_material"].isin(written[is_name]),

@@ -52,6 +52,8 @@ class CheckResult:
     summary: dict[str, Any]
     alerts: tuple[str, ...] = field(default=(), kw_only=True)
     _inputs: tuple[Path, ...] = field(kw_only=True)
+    _inventory: Inventory | None = field(kw_only=True)
+    _pipe_ids: pd.Series = field(kw_only=True)  # the pipe, if any, of each of the data issues
 
     def __str__(self) -> str:
         summary = {**self.summary, "notes": self.notes, "alerts": self.alerts}
@@ -87,7 +89,8 @@ def check(
     listed = pd.DataFrame({"id": [], "length": []}) if inventory is None else inventory.listed
     logs = [path for path in remarks.inputs if _is_log(path, loaded.failures.files)]
     pipe_row = pipe_rows(issues, listed, loaded.pipes.file, logs)
-    issues["id"] = issues["id"].mask(issues["id"] == "", pipe_row.map(listed["id"]).fillna(""))
+    pipe_ids = pipe_row.map(listed["id"]).fillna("")
+    issues["id"] = issues["id"].mask(issues["id"] == "", pipe_ids)
     return CheckResult(
         errors=tuple(dict.fromkeys(faults.messages)),
         problems=group_issues(
@@ -98,6 +101,8 @@ def check(
         summary={} if inventory is None else {"name": loaded.title, **inventory.summary},
         alerts=remarks.alerts,
         _inputs=remarks.inputs,
+        _inventory=inventory,
+        _pipe_ids=pipe_ids,
     )
 
 

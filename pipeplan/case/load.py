@@ -29,8 +29,30 @@ def load_case(
     """Read a `case.toml` or its folder. The scenario is laid over it, then the overrides."""
     path = Path(source, "case.toml") if Path(source).is_dir() else Path(source)
     origin = Origin(path=path, scenario=scenario or BASE, overrides=dict(overrides or {}))
-    written = _read(path, origin.overrides)
-    case = _validate(written, origin, path.name)
+    speak_as_set(origin.overrides)
+    written = _keys(read_text(path), origin)
+    cases = _with_scenarios(written, origin)
+    if origin.scenario not in cases:
+        hint = suggest(origin.scenario, cases)
+        raise cases[BASE].error(
+            tr('there is no scenario "{scenario}". {hint}', scenario=origin.scenario, hint=hint)
+        )
+    if origin.overrides:
+        keys = _merge(written, cases[BASE].scenarios.get(origin.scenario, {}))
+        return _validate(_overridden(keys, origin.overrides), origin, "--set")
+    speak(cases[origin.scenario].language)
+    return cases[origin.scenario]
+
+
+def cases_in(text: str, path: Path) -> list[Case]:
+    """The base case and then each scenario, if the file at `path` held this text."""
+    origin = Origin(path=path)
+    return list(_with_scenarios(_keys(text, origin), origin).values())
+
+
+def _with_scenarios(written: Mapping[str, Any], origin: Origin) -> dict[str, Case]:
+    """Every scenario is checked, whichever is wanted."""
+    case = _validate(written, origin, origin.path.name)
     if len(case.scenarios) > _MOST_SCENARIOS:
         raise case.error(
             tr(
@@ -44,29 +66,17 @@ def load_case(
         raise case.error(
             tr('"{base}" is the case with no scenario. Rename [scenarios.{base}].', base=BASE)
         )
-    if origin.scenario not in (BASE, *case.scenarios):
-        hint = suggest(origin.scenario, [BASE, *case.scenarios])
-        raise case.error(
-            tr('there is no scenario "{scenario}". {hint}', scenario=origin.scenario, hint=hint)
-        )
-
-    keys = written
+    cases = {BASE: case}
     for name, changes in case.scenarios.items():
-        merged = _merge(written, changes)
-        checked = _validate(
-            merged, origin, tr("{file}, scenario {name}", file=path.name, name=name)
-        )
-        if name == origin.scenario:
-            keys, case = merged, checked
-    if origin.overrides:
-        return _validate(_overridden(keys, origin.overrides), origin, "--set")
-    speak(case.language)  # and not that of the last scenario checked
-    return case
+        where = tr("{file}, scenario {name}", file=origin.path.name, name=name)
+        cases[name] = _validate(_merge(written, changes), origin, where)
+    speak_as_set({"language": case.language, **origin.overrides})  # and not the last scenario's
+    return cases
 
 
-def case_from(keys: Overrides) -> Case:
-    """A case with no file, from dotted keys. Its paths start from the working folder."""
-    return _validate(_overridden({}, keys), Origin(), "--set")
+def case_from(keys: Overrides, folder: Path = Path()) -> Case:
+    """A case with no file, from dotted keys. Its paths start from `folder`."""
+    return _validate(_overridden({}, keys), Origin(path=folder / "case.toml"), "--set")
 
 
 def network_case(path: Path, scenario: str | None, overrides: Overrides | None) -> Case:
@@ -112,11 +122,9 @@ def speak_as_set(keys: Overrides | None) -> None:
         speak(keys["language"])
 
 
-def _read(path: Path, overrides: Overrides) -> dict[str, Any]:
-    speak_as_set(overrides)
-    text = read_text(path)
-    speak_as_set({"language": language_in(text), **overrides})
-    keys = parse(path.name, text)
+def _keys(text: str, origin: Origin) -> dict[str, Any]:
+    speak_as_set({"language": language_in(text), **origin.overrides})
+    keys = parse(origin.path.name, text)
     costs = keys.get("costs")
     if isinstance(costs, dict) and "assumed" not in costs and (prices := marked_in(text)):
         costs["assumed"] = prices

@@ -29,8 +29,9 @@ def price_remarks(costs: Costs, budget: Budget, currency: str) -> Remarks:
         alerts.insert(
             0,
             tr(
-                "For illustration only: these results rest on prices that init assumed, not on "
-                "yours ({keys}). Replace each, or take it off costs.assumed if it is right.",
+                "For illustration only: these results rest on assumed prices, not on yours "
+                "({keys}). Replace each; or, if it is right, confirm it in the app or take it off "
+                "costs.assumed.",
                 keys=", ".join(assumed),
             ),
         )

@@ -12,7 +12,7 @@ from pipeplan.language import marked, tr
 
 _MOST_BYTES = 20_000_000
 _LONGEST_MENDED = 2000  # characters in a line
-_QUOTED = r'"""[\s\S]*?"""|' + r"'''[\s\S]*?'''|" + r""""(?:[^"\\\n]|\\.)*+"|'[^'\n]*+'|#.*"""
+QUOTED = r'"""[\s\S]*?"""|' + r"'''[\s\S]*?'''|" + r""""(?:[^"\\\n]|\\.)*+"|'[^'\n]*+'|#.*"""
 _SPACES = "[\xa0\u2000-\u200b\u202f\u3000\ufeff]"
 _ESCAPE_IN_PATH = re.compile(
     r'(?m)\b(?:file|nodes|previous) *= *\[? *"(?:[^"\\\n]|\\\\)*+\\[btnfr]'
@@ -149,7 +149,7 @@ def _outside_quotes(pattern: str, new: str | Callable[[str], str], text: str) ->
             return found[0]
         return new if isinstance(new, str) else new(found[0])
 
-    return re.sub(f"(?P<quoted>{_QUOTED})|{pattern}", replace, text)
+    return re.sub(f"(?P<quoted>{QUOTED})|{pattern}", replace, text)
 
 
 def _mends() -> Iterator[tuple[str, Callable[[str], str]]]:

@@ -17,7 +17,11 @@ from pipeplan.remarks import Remarks
 def read_case(
     source: CaseSource, scenario: str | None = None, overrides: Overrides | None = None
 ) -> Case:
-    case, remarks = load_case(source, scenario, overrides), Remarks()
+    return with_lists(load_case(source, scenario, overrides))
+
+
+def with_lists(case: Case) -> Case:
+    remarks = Remarks()
     for listed in case.lists:
         rows, more = _read(listed, case)
         case, remarks = _extended(case, re.findall(r"\w+", listed.of), rows), remarks + more

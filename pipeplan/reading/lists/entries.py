@@ -114,7 +114,7 @@ def _idle_roadworks(table: Table, entries: list[Section]) -> list[str]:
     return [
         tr(
             "{file} gives no discount and no moratorium, so it changes nothing. Add those "
-            'columns, or write roadworks = {{ file = "{file}", discount = 0.2 }}.',
+            "columns, or give works.roadworks a discount or a moratorium for the whole file.",
             file=table.path.name,
         )
     ]

@@ -3,36 +3,66 @@
 import base64
 import json
 import zlib
+from collections.abc import Sequence
 from dataclasses import dataclass, field, fields, is_dataclass
+from functools import cache
 from importlib.resources import files
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from pipeplan.language import shown, spoken, tr, tr_in, tr_n
 from pipeplan.version import __version__
-from pipeplan.writing.report.blocks import Atlas, Chart, Listing, Page, filled
+from pipeplan.writing.report.blocks import Atlas, Block, Chart, Listing, Page, filled
 
-_SCRIPTS = (
-    "language",
-    "basics",
-    "charts",
-    "listing",
-    "lines",
-    "view",
-    "gestures",
-    "card",
-    "atlas",
-    "main",
-)
+if TYPE_CHECKING:
+    from jinja2 import Environment
+
+_SCRIPTS = ("language", "basics", "charts", "listing", "lines", "view", "gestures", "card", "atlas")
+_OWN = files(__package__) / "page"
 _QUICK = 3  # of zlib's levels; the highest saves a tenth, in five times as long
 
 
 def write_page(page: Page, path: Path) -> None:
-    from jinja2 import Environment, PackageLoader, StrictUndefined
-
     from pipeplan.language.messages import for_scripts
+
+    scripts = [*block_scripts(), (_OWN / "main.js").read_text("utf-8")]
+    template = _templates().get_template("page.html")
+    html = template.render(
+        page=page,
+        version=__version__,
+        data=_Data(),
+        style=style(),
+        plotly=plotly_script(),
+        scripts=scripts,
+        language=for_scripts("\n".join(scripts), spoken()),
+    )
+    path.write_bytes(html.encode(errors="replace"))
+
+
+def fragment(blocks: Sequence[Block]) -> dict[str, str]:
+    """The `html` and the packed `data` of some blocks, for a page that has the scripts."""
+    macros, data = _templates().get_template("blocks.html").module, _Data()
+    html = "".join(getattr(macros, _kind(block))(block, data) for block in blocks)
+    return {"html": html, "data": data.packed()}
+
+
+def block_scripts() -> list[str]:
+    return [(_OWN / f"{name}.js").read_text("utf-8") for name in _SCRIPTS]
+
+
+def style() -> str:
+    return (_OWN / "page.css").read_text("utf-8")
+
+
+def plotly_script() -> str:
+    return (files("plotly") / "package_data" / "plotly.min.js").read_text("utf-8")
+
+
+@cache
+def _templates() -> "Environment":
+    from jinja2 import Environment, PackageLoader, StrictUndefined
 
     templates = Environment(
         loader=PackageLoader(__package__, "page"),
@@ -41,20 +71,13 @@ def write_page(page: Page, path: Path) -> None:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    templates.filters["kind"] = lambda block: type(block).__name__.lower()
+    templates.filters["kind"] = _kind
     templates.globals.update(tr=tr, tr_n=tr_n, tr_in=tr_in, shown=shown)
-    own = files(__package__) / "page"
-    scripts = [(own / f"{name}.js").read_text("utf-8") for name in _SCRIPTS]
-    html = templates.get_template("page.html").render(
-        page=page,
-        version=__version__,
-        data=_Data(),
-        style=(own / "page.css").read_text("utf-8"),
-        plotly=(files("plotly") / "package_data" / "plotly.min.js").read_text("utf-8"),
-        scripts=scripts,
-        language=for_scripts("\n".join(scripts), spoken()),
-    )
-    path.write_bytes(html.encode(errors="replace"))
+    return templates
+
+
+def _kind(block: Block) -> str:
+    return type(block).__name__.lower()
 
 
 @dataclass

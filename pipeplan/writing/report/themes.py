@@ -11,12 +11,12 @@ from pipeplan.language import shown, tr
 from pipeplan.writing.report import names, words
 from pipeplan.writing.report.blocks import BLUE, INK, PURPLE, SKY, VERMILION, Shade, Theme
 
-_FAINT, _UNKNOWN = "#c9d0d8", "#8793a0"
+FAINT, _UNKNOWN = "#c9d0d8", "#8793a0"
 _VIRIDIS = (  # van der Walt and Smith's scale, short of its palest yellow
     *("#440154", "#482475", "#414487", "#355f8d", "#2a788e"),
     *("#21918c", "#22a884", "#44bf70", "#7ad151", "#bddf26"),
 )
-_HEAT = (_FAINT, "#f6c35b", "#ec7f2b", "#bc3754", "#57106e")
+_HEAT = (FAINT, "#f6c35b", "#ec7f2b", "#bc3754", "#57106e")
 _ACTIONS = (BLUE, VERMILION, PURPLE, SKY, INK)
 _FAILURES_PER_KM = (0.1, 0.25, 0.5, 1.0)
 _UNSERVED = (0.0001, 0.001, 0.01, 0.05)
@@ -35,12 +35,12 @@ def by_year(pipes: pd.DataFrame, first: int, years: int) -> Theme:
     classes = ((pipes["year"] - first) // span).fillna(len(shades)).astype(int)
     if "verdict" in pipes:  # not all of the works are renewals
         return Theme(tr("Year"), tr("Year of the works"), [*shades, _no_works()], classes)
-    kept = Shade(tr("Not renewed"), _FAINT, 1)
+    kept = Shade(tr("Not renewed"), FAINT, 1)
     return Theme(tr("Renewal year"), tr("Renewed in"), [*shades, kept], classes)
 
 
 def _no_works() -> Shade:
-    return Shade(tr("No works"), _FAINT, 1)
+    return Shade(tr("No works"), FAINT, 1)
 
 
 def by_action(pipes: pd.DataFrame, actions: Mapping[str, str]) -> Theme:
@@ -106,7 +106,7 @@ def by_change(pipes: pd.DataFrame, base: pd.DataFrame, name: str) -> Theme:
         Shade(tr("Same year"), INK, 1.6): after == before,
     }
     classes = np.select(list(kinds.values()), list(range(len(kinds))), len(kinds))
-    shades = [*kinds, Shade(tr("In neither plan"), _FAINT, 1)]
+    shades = [*kinds, Shade(tr("In neither plan"), FAINT, 1)]
     return Theme(tr("Change"), tr("Against {plan}", plan=name), shades, pd.Series(classes))
 
 

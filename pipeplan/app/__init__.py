@@ -1,0 +1,1 @@
+"""The app: a local web page on a case folder. Start reading at `routes.py`."""

@@ -1,0 +1,192 @@
+"""What the page can ask. A user's mistake is an answer like another: `{"problems": [...]}`."""
+
+import re
+from functools import partial
+from typing import Annotated, Any, Literal
+
+from fastapi import APIRouter, Body, Depends, FastAPI, HTTPException, Request
+from fastapi.concurrency import run_in_threadpool
+from fastapi.responses import FileResponse, HTMLResponse, JSONResponse, Response
+from starlette.requests import ClientDisconnect
+
+import pipeplan
+from pipeplan.app import page
+from pipeplan.app.state import case_language, case_state, revision
+from pipeplan.app.storage import changes, uploads
+from pipeplan.app.storage.editing import edited
+from pipeplan.app.storage.folder import CaseFolder
+from pipeplan.app.storage.history import History
+from pipeplan.app.storage.roles import role_guessed
+from pipeplan.app.storage.shelf import Shelf
+from pipeplan.app.work.desk import Desk, Wish
+from pipeplan.app.work.job import PLANNING, STUDIES, Job, answers_of
+from pipeplan.case.text import read_text
+from pipeplan.errors import InputError
+from pipeplan.language import ENGLISH, speak, speaking, spoken, tr
+from pipeplan.writing.report import render
+
+_REPORT_POLICY = "sandbox allow-scripts allow-modals; frame-ancestors 'self'"
+Answer = dict[str, Any]
+Field = Body(embed=True)
+routes = APIRouter()
+
+
+async def _folder(request: Request, case: str) -> CaseFolder:
+    """The rest of the request is in the case's language."""
+    folder: CaseFolder = request.app.state.shelf.open(case)
+    speak(case_language(folder))
+    return folder
+
+
+Folder = Annotated[CaseFolder, Depends(_folder)]
+
+
+def make_app(shelf: Shelf, desk: Desk) -> FastAPI:
+    app = FastAPI(openapi_url=None, redirect_slashes=False)
+    app.state.shelf, app.state.desk = shelf, desk
+    app.include_router(routes)
+    app.add_exception_handler(InputError, _refused)
+    app.add_exception_handler(OSError, _refused)
+    app.add_exception_handler(ClientDisconnect, lambda *_: Response(status_code=400))
+    return app
+
+
+async def _refused(_: Request, error: Exception) -> Response:
+    if isinstance(error, InputError):
+        return JSONResponse({"problems": error.problems})
+    problem = tr(
+        "The case folder cannot be read or written ({fault}). Close any of its files that are "
+        "open, or free some space.",
+        fault=getattr(error, "strerror", None) or error,
+    )
+    return JSONResponse({"problems": [problem]})
+
+
+@routes.get("/")
+def index(request: Request, case: str = "") -> Response:
+    shelf: Shelf = request.app.state.shelf
+    folder = shelf.only or (shelf.open(case) if case in shelf.names() else None)
+    with speaking(case_language(folder) if folder else spoken()):
+        return HTMLResponse(page.html(spoken()))
+
+
+@routes.get("/app.js")
+def script() -> Response:
+    return Response(page.script(), media_type="text/javascript")
+
+
+@routes.get("/plotly.js")
+def plotly() -> Response:
+    return Response(render.plotly_script(), media_type="text/javascript")
+
+
+@routes.get("/app.css")
+def style() -> Response:
+    return Response(page.style(), media_type="text/css")
+
+
+@routes.get("/cases")
+def cases(request: Request) -> Answer:
+    shelf: Shelf = request.app.state.shelf
+    return {"names": shelf.names(), "path": str(shelf.path), "is_fixed": bool(shelf.only)}
+
+
+@routes.post("/cases")
+def add_case(request: Request, name: Annotated[str, Field]) -> Answer:
+    return {"name": request.app.state.shelf.add(name.strip()).path.name}
+
+
+@routes.get("/cases/{case}")
+def state(folder: Folder, seen: str = "") -> Answer:
+    return {} if seen == revision(folder) else case_state(folder)
+
+
+@routes.post("/cases/{case}/example")
+def example(folder: Folder) -> Answer:
+    language = spoken()
+    pipeplan.example("town", folder.path)
+    if language != ENGLISH:
+        folder.file.write_bytes(edited(folder.text(), ["language"], language).encode())
+    return case_state(folder)
+
+
+@routes.put("/cases/{case}/files/{name}")
+async def upload(request: Request, folder: Folder, name: str) -> Answer:
+    """A case file replaces the case's text, which can be undone."""
+    uploads.check_upload(folder.path, name, int(request.headers.get("content-length", 0)))
+    folder.inside(uploads.REPLACED)
+    kept = None
+    async with uploads.received(name, request.stream(), folder.own("")) as file:
+        if file.suffix.lower() == ".toml":
+            await run_in_threadpool(folder.replace, read_text(file))
+        else:
+            kept = await run_in_threadpool(uploads.move_in, file, folder.path)
+    if not folder.file.exists():
+        folder.change_draft(role_guessed(name, folder.draft()))
+    earlier = kept and kept.relative_to(folder.path).as_posix()
+    return {**await run_in_threadpool(case_state, folder), "earlier": earlier}
+
+
+@routes.post("/cases/{case}/draft")
+def change_draft(folder: Folder, keys: Annotated[dict[str, Any], Field]) -> Answer:
+    folder.change_draft(keys)
+    return case_state(folder)
+
+
+@routes.post("/cases/{case}/keys")
+def change_keys(
+    folder: Folder, keys: list[changes.Change], amend: Annotated[bool, Field] = False
+) -> Answer:
+    folder.change(partial(changes.with_changes, keys), amend=amend)
+    return case_state(folder)
+
+
+@routes.post("/cases/{case}/text")
+def change_text(folder: Folder, text: Annotated[str, Field], seen: Annotated[str, Field]) -> Answer:
+    """The whole case file. It is first written this way, with `seen` empty."""
+
+    def new_text(present: str) -> str:
+        if present != seen:
+            raise InputError(tr("The case has just been changed elsewhere. Look at it again."))
+        return text
+
+    folder.change(new_text)
+    return case_state(folder)
+
+
+@routes.post("/cases/{case}/scenarios/{verb}")
+def scenario(folder: Folder, verb: Literal["keep", "adopt"], name: Annotated[str, Field]) -> Answer:
+    change = changes.with_scenario_kept if verb == "keep" else changes.with_scenario_adopted
+    folder.change(partial(change, name))
+    return case_state(folder)
+
+
+@routes.post("/cases/{case}/history/{verb}")
+def step(folder: Folder, verb: Literal["undo", "redo"]) -> Answer:
+    folder.step(History.undo if verb == "undo" else History.redo)
+    return case_state(folder)
+
+
+@routes.post("/cases/{case}/jobs/{kind}")
+def job(
+    request: Request,
+    folder: Folder,
+    kind: str,
+    wish: Annotated[Wish, Field],
+    asked: Annotated[dict[str, Any], Field],
+    sketches: Annotated[int, Field] = 0,
+) -> Answer:
+    if kind not in (*PLANNING, *STUDIES):
+        raise HTTPException(404)
+    return request.app.state.desk.ask(Job.of(kind, folder, asked), wish, sketches)
+
+
+@routes.get("/cases/{case}/answers/{answer}/{name}")
+def answer_file(folder: Folder, answer: str, name: str, save: bool = False) -> Response:
+    """A report is shown in a sandbox, from which it cannot reach the app."""
+    is_plain = re.fullmatch(r"\w+-\w+", answer) and re.fullmatch(r"\w[\w.-]*", name)
+    path = answers_of(folder) / answer / name
+    if not (is_plain and folder.inside(str(path)).is_file()):
+        raise HTTPException(404)
+    policy = {"Content-Security-Policy": _REPORT_POLICY}
+    return FileResponse(path, headers=policy, filename=name if save else None)

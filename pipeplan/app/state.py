@@ -1,0 +1,87 @@
+"""A case as the page sees it."""
+
+from contextlib import suppress
+from functools import cache
+from typing import Any
+
+from pipeplan.app.storage.comments import marks_in
+from pipeplan.app.storage.editing import plain, value_at
+from pipeplan.app.storage.folder import CaseFolder, file_states, fingerprint
+from pipeplan.app.storage.uploads import MOST_BYTES, data_files
+from pipeplan.case import Case
+from pipeplan.case.assumed import still_assumed
+from pipeplan.errors import InputError
+from pipeplan.language import ENGLISH, languages, spoken
+
+_DECISIONS = ("force", "exclude")
+
+
+def case_language(folder: CaseFolder) -> str:
+    """Until there is a case that reads, the page's own."""
+    with suppress(InputError):
+        if text := folder.text():
+            language = folder.keys(text).get("language")
+            return language if language in languages() else ENGLISH
+    return spoken()
+
+
+def revision(folder: CaseFolder) -> str:
+    """It changes with anything that `case_state` tells."""
+    return fingerprint(file_states([folder.file, *data_files(folder.path)]), folder.draft())
+
+
+def case_state(folder: CaseFolder) -> dict[str, Any]:
+    """`keys` is None if the case file is not TOML. Before there is one, it holds the draft."""
+    told: dict[str, Any] = {
+        "revision": revision(folder),
+        "path": str(folder.path),
+        "language": case_language(folder),
+        "files": [{"name": f.name, "bytes": f.stat().st_size} for f in data_files(folder.path)],
+        "most_bytes": MOST_BYTES,
+        "defaults": _defaults(),
+        "exists": folder.file.exists(),
+        "draft": folder.draft(),
+        "text": "",
+        "keys": None,
+        "marks": {},
+        "faults": (),
+    }
+    try:
+        told["text"] = text = folder.text()
+        history = folder.history()
+        told |= {"can_undo": len(history.past) > 1, "can_redo": bool(history.undone)}
+        told["keys"] = keys = folder.keys(text)
+        told["marks"] = {
+            ".".join(key): {"kind": mark.kind, "reason": mark.reason}
+            for key, mark in marks_in(text).items()
+        }
+        told["before_decision"] = _before_decision(folder, history.past[-2:-1], keys)
+        assumed = still_assumed(folder.cases(text)[0].costs)
+        told["is_valid"] = True
+        told["marks"] = {key: {"kind": "assumed", "reason": ""} for key in assumed} | told["marks"]
+        told["faults"] = folder.problems(text)
+    except InputError as error:
+        told["faults"] = error.problems
+    return plain(told)
+
+
+def _before_decision(
+    folder: CaseFolder, earlier: list[str], keys: dict[str, Any]
+) -> dict[str, Any] | None:
+    """The pipes forced and excluded before the last change, if it changed nothing else."""
+
+    def apart(all_keys: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+        works = all_keys.get("works") if isinstance(all_keys.get("works"), dict) else {}
+        rest = {name: value for name, value in (works or {}).items() if name not in _DECISIONS}
+        decided = {name: value_at(all_keys, ("works", name)) or [] for name in _DECISIONS}
+        return decided, {**all_keys, "works": rest}
+
+    with suppress(InputError, IndexError):
+        (before, other_keys), (now, same_keys) = apart(folder.keys(earlier[0])), apart(keys)
+        return before if before != now and other_keys == same_keys else None
+    return None
+
+
+@cache
+def _defaults() -> dict[str, Any]:
+    return Case().model_dump(mode="json")

@@ -1,0 +1,95 @@
+// A planner's own decisions: forcing, moving or excluding pipes from the map, and what that costs.
+"use strict";
+
+const decisionPanel = h("div.decide", { id: "decide" });
+const deciding = { pipe: null, kind: "street", year: null };
+
+function decisionLists() {
+  return ["force", "exclude"].flatMap((list) => itemsOf(caseValue(`works.${list}`)).map((entry, n) => ({ list, entry, n })));
+}
+
+// A new decision on a pipe takes the place of any earlier one that was made on the map.
+function decide(place, list, year) {
+  const ids = new Set(place.ids);
+  const others = (value) => itemsOf(value).flatMap((entry) => {
+    if (Object.keys(entry.where ?? {}).join() !== "id" || entry.where.id.min || entry.where.id.max) return [entry];
+    const left = itemsOf(entry.where.id).filter((id) => !ids.has(String(id)));
+    return left.length ? [{ ...entry, where: { id: left } }] : [];
+  });
+  const label = place.kind === "pipe" ? tr("Pipe {id}", { id: place.name }) : place.name;
+  const entry = withValue({ label, where: { id: place.ids } }, "year", year);
+  const next = (name) => (value) => {
+    const entries = [...others(value), ...(name === list ? [entry] : [])];
+    return entries.length ? entries : null;
+  };
+  return saveKeys("decide", { "works.force": next("force"), "works.exclude": next("exclude") });
+}
+
+function placeLabel({ kind, ids, length }) {
+  const size = `${tr_n("{n:,.0f} pipe", "{n:,.0f} pipes", ids.length)}, ${distance(length)}`;
+  const kinds = { pipe: tr("This pipe"), job: tr("Its job"), worksite: tr("Its worksite"), street: tr("The whole street") };
+  return [kinds[kind], " ", h("small", {}, kind === "pipe" ? distance(length) : size)];
+}
+
+function drawDecisionPanel(plan) {
+  const pipe = planAtlas?.layer.pipes.id[planAtlas.current];
+  if (pipe === undefined) return;
+  const job = plan.state === "done" ? want("explain", { pipe }) : jobs.get("explain");
+  const places = job?.view?.places[0]?.ids[0] === pipe ? job.view.places : null;
+  if (!places) return show(decisionPanel, job?.isWanted && [progressLine(job), problemList(problemsOfJob(job))]);
+  if (deciding.pipe !== pipe) Object.assign(deciding, { pipe, year: planAtlas.layer.pipes.year[planAtlas.current] });
+  const place = places.find(({ kind }) => kind === deciding.kind) ?? places.at(-1);
+  const pick = (choice) => [Object.assign(deciding, choice), draw()];
+  const years = [["", tr("the best year")], ...place.years.map((year) => [year, String(year)])];
+  planAtlas.markIds(place.ids);
+  show(
+    decisionPanel,
+    h("fieldset", {}, h("legend", {}, tr("Decide for")), places.map((one) => h(
+      "label",
+      {},
+      h("input", { id: `decide:${one.kind}`, type: "radio", name: "place", checked: one === place, onchange: () => pick({ kind: one.kind }) }),
+      " ",
+      placeLabel(one),
+    ))),
+    h(
+      "div.control",
+      {},
+      action(tr("Renew in"), () => decide(place, "force", deciding.year), { id: "decide:force", class: "main" }),
+      choiceControl({ id: "decide:year", value: deciding.year, save: (year) => pick({ year: year || null }) }, years, { "aria-label": tr("Year") }),
+      action(tr("Exclude"), () => decide(place, "exclude"), { id: "decide:exclude" }),
+    ),
+    errorNote("decide"),
+    h("details", outdatedIf(plan.state !== "done" || job.state !== "done"), h("summary", {}, tr("What each year would cost")), blocks("decide:years", place.table)),
+  );
+}
+
+function decisionInWords({ list, entry }) {
+  const place = fileOf(entry) ?? (entry.label || whereInWords(entry.where ?? {}));
+  if (list === "exclude") return tr("{place}: excluded", { place });
+  return entry.year ? tr("{place}: renewed in {year}", { place, year: entry.year }) : tr("{place}: must be renewed", { place });
+}
+
+function decisionCosts(job) {
+  if (job.state !== "done") return isBusy(job) ? h("p.hint", { role: "status" }, tr("Working out what your decisions cost…")) : progressLine(job);
+  const { last, all } = job.view;
+  return h(
+    "div",
+    { id: "decision-costs", role: "status" },
+    last && h("p", {}, h("b", {}, tr("Since your last decision, the plan {difference}.", last)), " ", last.doubt),
+    all && h("p", {}, h("b", {}, tr("Against having no decision, the plan {difference}.", all)), " ", all.doubt),
+  );
+}
+
+function decisionsSection(plan) {
+  const lists = decisionLists();
+  const remove = ({ list, n }) => saveKeys("decisions", {
+    [`works.${list}`]: (value) => (itemsOf(value).length > 1 ? value.toSpliced(n, 1) : null),
+  });
+  const rows = lists.map((one) => h("li", {}, decisionInWords(one), " ", action(tr("Remove"), () => remove(one), { class: "link" })));
+  return rows.length > 0 && h(
+    "div.decisions",
+    { id: "decisions" },
+    h("div", {}, h("h3", {}, tr("Your decisions")), h("ul", {}, rows), errorNote("decisions")),
+    plan.state === "done" && decisionCosts(want("decisions", { before: app.case.before_decision })),
+  );
+}

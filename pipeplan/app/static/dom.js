@@ -1,0 +1,59 @@
+// A screen is a function of the state. Drawing builds it afresh, then changes the page only where
+// it differs, so that the focus, the caret and a click under way are all kept.
+"use strict";
+
+const PROPERTIES = ["value", "checked", "selected"];
+
+// "div.a.b" has two classes. Children that are false or null are left out; text is never markup.
+function h(name, attributes = {}, ...children) {
+  const [tag, ...classes] = name.split(".");
+  const made = Object.assign(document.createElement(tag), { given: {} });
+  made.append(...children.flat(Infinity).filter((child) => child != null && child !== false && child !== ""));
+  const all = { ...attributes, class: [...classes, attributes.class].filter(Boolean).join(" ") || null };
+  for (const [key, value] of Object.entries(all)) {
+    if (key.startsWith("on") || PROPERTIES.includes(key)) made[key] = made.given[key] = value;
+    else if (key.startsWith("aria-") && value != null) made.setAttribute(key, value);
+    else if (value != null && value !== false) made.setAttribute(key, value === true ? "" : value);
+  }
+  return made;
+}
+
+function action(label, act, attributes = {}) {
+  return h("button", { type: "button", onclick: act, ...attributes }, label);
+}
+
+// An element whose content is not drawn: `fill` gets it each time, and keeps it up to date.
+function island(id, fill, attributes = {}) {
+  return Object.assign(h("div", { id, ...attributes }), { fill });
+}
+
+function morph(parent, wanted) {
+  const same = (old, fresh) => old.nodeName === fresh.nodeName && old.id === fresh.id && old.type === fresh.type;
+  const unused = [...parent.childNodes];
+  const pairs = wanted.map((fresh) => {
+    const at = unused.findIndex((old) => same(old, fresh) && old.classList?.[0] === fresh.classList?.[0]);
+    return [at < 0 ? fresh : unused.splice(at, 1)[0], fresh];
+  });
+  for (const old of unused) old.remove();
+  pairs.forEach(([node, fresh], at) => {
+    if (parent.childNodes[at] !== node) parent.insertBefore(node, parent.childNodes[at] ?? null);
+    if (node !== fresh) update(node, fresh);
+  });
+}
+
+function update(old, fresh) {
+  if (old.nodeType === Node.TEXT_NODE) {
+    if (old.data !== fresh.data) old.data = fresh.data;
+    return;
+  }
+  for (const name of old.getAttributeNames()) if (name !== "open" && !fresh.hasAttribute(name)) old.removeAttribute(name);
+  for (const { name, value } of fresh.attributes) if (old.getAttribute(name) !== value) old.setAttribute(name, value);
+  if (!(old.fill = fresh.fill)) morph(old, [...fresh.childNodes]);
+  for (const key of Object.keys({ ...old.given, ...fresh.given })) if (old[key] !== fresh.given[key]) old[key] = fresh.given[key] ?? null;
+  old.given = fresh.given;
+}
+
+function show(parent, ...wanted) {
+  morph(parent, [...h("div", {}, wanted).childNodes]);
+  for (const holder of parent.querySelectorAll("div[id]")) holder.fill?.(holder);
+}

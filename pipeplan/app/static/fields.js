@@ -1,0 +1,170 @@
+// Fields. A binding is { id, value, save(value) }, and perhaps a `fallback` and a `mark`.
+// A field is saved when it is left. Until then its text is kept through a reload.
+"use strict";
+
+const typed = {
+  key: (id) => `${app.name}/${id}`,
+  get: (id) => sessionStorage.getItem(typed.key(id)),
+  set: (id, text) => sessionStorage.setItem(typed.key(id), text),
+  clear: (id) => sessionStorage.removeItem(typed.key(id)),
+};
+
+// What the case or a job finds wrong. A field also shows those that name its key.
+let looseProblems = [];
+let looseWarnings = [];
+
+function inCase(key) {
+  return {
+    id: key,
+    value: caseValue(key),
+    fallback: valueAt(app.case.defaults, key.split(".")),
+    mark: app.case.marks[key],
+    save: (value) => saveKeys(key, { [key]: () => value }),
+  };
+}
+
+// Without the name of the file, and without advice for the command line.
+function forThePage(problem) {
+  const text = problem.replace(/^(\S+\.toml|--set)\s?: /, "");
+  const sentences = text.split(/(?<=\.) /);
+  const at = sentences.findIndex((sentence) => sentence.includes("--set "));
+  return at < 0 ? text : [...sentences.slice(0, at), tr("Choose it in the form.")].join(" ");
+}
+
+function problemsOf(id) {
+  const names = (text) => text.split(/[^\w.[\]]+/).some((word) => word.replace(/\.$/, "").replace(/\.where\b.*/, "") === id);
+  return app.errors[id] ?? (id.includes(".") ? looseProblems.filter(names) : []);
+}
+
+function errorNote(id) {
+  const problems = problemsOf(id).map((text) => forThePage(text).replace(new RegExp(`^${id.replace(/\W/g, "\\$&")}(\\s?: | = )`), ""));
+  return problems.length > 0 && h("p.error", { id: `${id}:error`, role: "alert" }, problems.join("\n"));
+}
+
+function described(id) {
+  const isBad = problemsOf(id).length > 0;
+  return { id, "aria-invalid": isBad || null, "aria-describedby": `${id}:${isBad ? "error" : "hint"}` };
+}
+
+function textControl({ id, value, fallback, save }, kind, attributes = {}) {
+  const { write, read, type = "text", mode } = KINDS[kind];
+  const saved = value == null ? "" : write(value);
+  async function commit({ target }) {
+    const text = target.value;
+    if (typed.get(id) === null) return;
+    try {
+      delete app.errors[id];
+      if (text.trim() !== saved) await save(text.trim() ? read(text.trim()) : null);
+    } catch (advice) {
+      if (typeof advice !== "string") throw advice;
+      app.errors[id] = [advice];
+    }
+    if (!app.errors[id] && typed.get(id) === text) typed.clear(id);
+    draw();
+  }
+  const isUnsaved = typed.get(id) !== null && typed.get(id) !== saved;
+  return h(`input.${kind}`, {
+    ...described(id),
+    type,
+    inputmode: mode,
+    autocomplete: "off",
+    class: isUnsaved ? "unsaved" : null,
+    title: isUnsaved ? tr("Not saved yet: press Enter.") : null,
+    placeholder: fallback == null ? null : write(fallback),
+    value: typed.get(id) ?? saved,
+    oninput: ({ target }) => typed.set(id, target.value),
+    onblur: commit,
+    onkeydown: (event) => {
+      if (event.key === "Enter") commit(event);
+      if (event.key === "Escape") [typed.clear(id), delete app.errors[id], draw()];
+    },
+    ...attributes,
+  });
+}
+
+// `choices` are pairs of a value and its label. A value that is not among them is shown as it is.
+function choiceControl({ id, value, fallback, save }, choices, attributes = {}) {
+  const current = value ?? fallback ?? "";
+  const all = choices.some(([one]) => one === current) ? choices : [...choices, [current, [current].flat().join(", ")]];
+  const options = all.map(([one, label]) => h("option", { selected: one === current }, label));
+  return h("select", { ...described(id), onchange: ({ target }) => save(all[target.selectedIndex][0]), ...attributes }, options);
+}
+
+function markNote({ id, value, mark, save }) {
+  if (!mark) return null;
+  const isAssumed = mark.kind === "assumed";
+  const confirm = async () => [await save(value), document.getElementById(id)?.focus()];
+  return h(
+    "span.mark",
+    { class: mark.kind },
+    h("b", {}, isAssumed ? tr("Assumed") : tr("Guessed")),
+    isAssumed && action(tr("It is right"), confirm, { class: "link" }),
+  );
+}
+
+function field(binding, label, control, { unit, hint } = {}) {
+  const { id, mark } = binding;
+  const why = mark?.kind === "guess" && mark.reason;
+  return h(
+    "div.field",
+    { id: `${id}:field` },
+    h("div.label", {}, h("label", { for: id }, label), markNote(binding)),
+    h("div.control", {}, control, unit && h("span.unit", {}, unit)),
+    errorNote(id),
+    h("p.hint", { id: `${id}:hint` }, [why && capitalised(why), hint].filter(Boolean).join(". ")),
+  );
+}
+
+function textField(binding, kind, label, more) {
+  return field(binding, label, textControl(binding, kind), more);
+}
+
+function choiceField(binding, choices, label, more) {
+  return field(binding, label, choiceControl(binding, choices), more);
+}
+
+function yesNoField(binding, label, more) {
+  return choiceField(binding, [[false, tr("No")], [true, tr("Yes")]], label, more);
+}
+
+function capitalised(text) {
+  return text.charAt(0).toUpperCase() + text.slice(1);
+}
+
+function problemList(problems) {
+  const shown = [...new Set(problems.map(forThePage))];
+  return shown.length > 0 && h("div.problems", { role: "alert" }, shown.map((text) => h("p", {}, text)));
+}
+
+// The warning on assumed prices is left out: the app has its own, which leads to their fields.
+function otherWarnings(warnings = []) {
+  return warnings.filter((text) => !text.includes("costs.assumed"));
+}
+
+function warningList(warnings = []) {
+  return warnings.map((text) => h("p.warning", { role: "note" }, text));
+}
+
+// The step under way with its Cancel button, or a way to try again.
+function progressLine(job, again = tr("Try again")) {
+  const id = `${job.kind}:progress`;
+  if (isBusy(job)) {
+    return h(
+      "div.progress",
+      { id },
+      h("progress", { ...(job.done != null && { value: job.done }), id: `${id}:${job.done == null}`, "aria-label": tr("Progress") }),
+      h("span", { role: "status" }, job.step || (job.state === "waiting" ? tr("Waiting its turn") : tr("Starting"))),
+      action(tr("Cancel"), () => command(job, "cancel"), { id: `${id}:button` }),
+    );
+  }
+  return ["failed", "cancelled"].includes(job.state) && h(
+    "div.progress",
+    { id },
+    h("span", { role: "status" }, job.state === "cancelled" ? tr("Cancelled.") : tr("Stopped.")),
+    action(again, () => command(job, "retry"), { id: `${id}:button` }),
+  );
+}
+
+function problemsOfJob(job) {
+  return job.state === "failed" ? job.problems : [];
+}

@@ -1,0 +1,212 @@
+// Lists of prices, actions and rules: rows to fill in, and tables to load.
+// A column is { name, label, kind }, with `needed` if a row cannot do without it.
+"use strict";
+
+const TABLE_NAME = /\.(csv|tsv|txt|xls[xmb]?|ods|zip|gpkg|dbf)$/i;
+
+function fileOf(item) {
+  return item?.file ?? (typeof item === "string" && TABLE_NAME.test(item) ? item : null);
+}
+
+function itemsOf(value) {
+  return value == null ? [] : [value].flat();
+}
+
+function pipeColumns() {
+  return [
+    ["street", tr("Street")], ["id", tr("Pipe")], ["material", tr("Material")], ["zone", tr("Zone")],
+    ["worksite", tr("Worksite")], ["diameter", tr("Diameter, mm")], ["laid", tr("Year of laying")],
+  ];
+}
+
+// A value that is only in this tab until it is used.
+function scratch(id) {
+  const save = (value) => [value == null ? typed.clear(`${id}:kept`) : typed.set(`${id}:kept`, JSON.stringify(value)), draw()];
+  return { id, value: JSON.parse(typed.get(`${id}:kept`)), save };
+}
+
+function whereInWords(where) {
+  const labels = Object.fromEntries(pipeColumns());
+  return Object.entries(where).map(([column, values]) => `${labels[column] ?? column} (${KINDS.values.write(values)})`).join(", ");
+}
+
+// One column and its values. A choice on several columns is only shown.
+function whereCell({ id, value, save }, label) {
+  const entries = Object.entries(value ?? {});
+  if (entries.length > 1) return whereInWords(value);
+  const pending = scratch(`${id}:column`);
+  const [column, values] = entries[0] ?? [pending.value ?? "street", null];
+  const choose = (name) => (values == null ? pending.save(name) : save({ [name]: values }));
+  return h(
+    "div.control",
+    {},
+    choiceControl({ id: `${id}:column`, value: column, save: choose }, pipeColumns(), { "aria-label": label }),
+    textControl({ id, value: values, save: (next) => save(next && { [column]: next }) }, "values", { "aria-label": tr("Its values") }),
+  );
+}
+
+function cell(binding, { label, kind, fallback }) {
+  const isNested = kind !== "where" && typeof binding.value === "object" && binding.value !== null;
+  const control = isNested ? tr("Set in the case file")
+    : kind === "where" ? whereCell(binding, label) : textControl({ ...binding, fallback }, kind, { "aria-label": label });
+  return h("td", {}, control, errorNote(binding.id));
+}
+
+function withValue(row, name, value) {
+  return Object.fromEntries(Object.entries({ ...row, [name]: value }).filter(([, one]) => one != null));
+}
+
+function savedRow(key, columns, item, n) {
+  const id = `${key}[${n + 1}]`;
+  const changed = (at, next) => saveKeys(at, {
+    [key]: (value) => {
+      const items = itemsOf(value).flatMap((one, index) => (index === n ? next(one) : [one]));
+      return items.length ? items : null;
+    },
+  });
+  const file = fileOf(item);
+  const row = typeof item === "object" ? item : { file };
+  const cells = columns.map((column, index) => {
+    if (file && !column.forFiles) return h("td", {}, !index && h("b", {}, file));
+    const at = `${id}.${column.name}`;
+    const save = (value) => changed(at, (one) => [withValue(typeof one === "object" ? one : { file }, column.name, value)]);
+    return cell({ id: at, value: row[column.name], save }, column);
+  });
+  const remove = async () => [await changed(key, () => []), document.getElementById(`${key}:add`)?.focus()];
+  return [
+    h("tr", { id }, cells, h("td", {}, action(tr("Remove"), remove, { class: "link" }))),
+    errorNote(id) && h("tr", {}, h("td", { colspan: columns.length + 1 }, errorNote(id))),
+  ];
+}
+
+// `replaces`: the key holds something other than rows, which the first row takes the place of.
+function newRow(key, columns, replaces) {
+  const id = `${key}:new`;
+  const bindings = () => columns.map(({ name }) => scratch(`${id}:${name}`));
+  async function add() {
+    const now = bindings();
+    const lacking = columns.filter(({ needed }, n) => needed && now[n].value == null && !app.errors[now[n].id]);
+    for (const { name } of lacking) app.errors[`${id}:${name}`] = [tr("Fill this in.")];
+    const bad = now.find((binding) => app.errors[binding.id]);
+    if (bad) return [draw(), document.getElementById(bad.id).focus()];
+    const row = columns.reduce((made, { name }, n) => withValue(made, name, now[n].value), {});
+    if ((await saveKeys(id, { [key]: (value) => [...(replaces ? [] : itemsOf(value)), row] })).problems) return;
+    for (const binding of [...now, scratch(id), scratch(`${key}:form`)]) binding.save(null);
+    document.getElementById(`${key}:add`)?.focus();
+  }
+  return [
+    h("tr", { id }, bindings().map((binding, n) => cell(binding, columns[n])), h("td", {}, action(tr("Add"), add, { class: "main" }))),
+    errorNote(id) && h("tr", {}, h("td", { colspan: columns.length + 1 }, errorNote(id))),
+  ];
+}
+
+function rowsEditor(key, columns, { replaces = false, loads = true } = {}) {
+  const items = replaces ? [] : itemsOf(caseValue(key));
+  const opened = scratch(`${key}:new`);
+  const isAdding = opened.value || replaces;
+  const open = () => [opened.save(true), document.getElementById(`${key}:new`).querySelector("input, select").focus()];
+  const load = (file) => saveKeys(key, { [key]: (value) => [...itemsOf(value), file] });
+  return [
+    (items.length > 0 || isAdding) && h("div.scroll", {}, h(
+      "table.rows",
+      {},
+      h("thead", {}, h("tr", {}, columns.map(({ label }) => h("th", { scope: "col" }, label)), h("td"))),
+      h("tbody", {}, items.map((item, n) => savedRow(key, columns, item, n)), isAdding && newRow(key, columns, replaces)),
+    )),
+    h(
+      "div.tools",
+      {},
+      !isAdding && action(tr("Add a row"), open, { id: `${key}:add` }),
+      opened.value && action(tr("Add no row"), () => opened.save(null), { id: `${key}:add` }),
+      loads && tablePicker(key, load),
+    ),
+  ];
+}
+
+// A file that the case has already, or a new one.
+function tablePicker(key, use) {
+  const names = app.case.files.map(({ name }) => name).filter((name) => TABLE_NAME.test(name));
+  const load = tr("Load a table…");
+  return [
+    fileButton(`${key}:file`, load, async (files) => {
+      for (const name of await uploadFiles(key, files)) await use(name);
+    }),
+    names.length > 0 && choiceControl(
+      { id: `${key}:table`, value: "", save: (name) => name && use(name) },
+      [["", tr("or take one from the case")], ...names.map((name) => [name, name])],
+      { "aria-label": load },
+    ),
+  ];
+}
+
+// Those that name the key, or one of its tables.
+function takeWarnings(key) {
+  const names = [key, ...itemsOf(caseValue(key)).map(fileOf).filter(Boolean)];
+  const own = looseWarnings.filter((text) => names.some((name) => name.includes(".") && text.includes(name)));
+  looseWarnings = looseWarnings.filter((text) => !own.includes(text));
+  return own;
+}
+
+function group(key, label, hint, ...content) {
+  const binding = inCase(key);
+  return h(
+    "fieldset",
+    { id: `${key}:field` },
+    h("legend", {}, label, " ", markNote(binding)),
+    h("p.hint", { id: `${key}:hint` }, hint),
+    content,
+    errorNote(key),
+    warningList(takeWarnings(key)),
+  );
+}
+
+// One figure, `several` of them, or a table. The saved value stands until another is given.
+function figureGroup(key, label, unit, hint, several) {
+  const binding = inCase(key);
+  const { value } = binding;
+  const saved = itemsOf(value).some(fileOf) ? "table" : Array.isArray(value) ? "several" : "one";
+  const chosen = scratch(`${key}:form`);
+  const form = chosen.value ?? saved;
+  const forms = [["one", tr("One figure")], ["several", several.label], ["table", tr("From a table")]];
+  const settled = async (saving) => !(await saving).problems && chosen.save(null);
+  const own = { ...binding, value: form === saved ? value : null, save: (next) => settled(binding.save(next)) };
+  const check = jobs.get("check");
+  const asRead = check.state === "done" && check.view.loaded[key];
+  const editors = {
+    one: () => [textControl(own, "number", { "aria-label": label }), h("span.unit", {}, unit)],
+    table: () => [own.value && h("b", {}, itemsOf(value).map(fileOf).filter(Boolean).join(", ")), tablePicker(key, own.save)],
+    several: () => h("span.unit", {}, unit),
+  };
+  return group(
+    key,
+    label,
+    hint,
+    h("div.control", {}, choiceControl({ ...chosen, value: form }, forms, { "aria-label": tr("Given as") }), editors[form]()),
+    form === "several" && several.editor(own, form !== saved),
+    form === "table" && asRead && blocks(`${key}:read`, asRead),
+    form !== saved && value != null && h("p.hint", {}, tr("The present value holds until you give the new one.")),
+  );
+}
+
+function priceGroup(key, label, unit, hint) {
+  const columns = [
+    { name: "up_to_diameter", label: tr("Up to diameter, mm"), kind: "number", fallback: tr("any wider") },
+    { name: "where", label: tr("Only for"), kind: "where" },
+    { name: "price", label: tr("Price"), kind: "number", needed: true },
+  ];
+  const editor = (_, replaces) => rowsEditor(key, columns, { replaces, loads: false });
+  return figureGroup(key, label, unit, hint, { label: tr("By diameter or kind of pipe"), editor });
+}
+
+function yearlyGroup(key, label, unit, hint) {
+  const [first, years] = [caseValue("start_year"), caseValueOrDefault("years")];
+  const editor = () => h("div.years", {}, Array.from({ length: years }, (_, n) => {
+    const each = (value) => Array.from({ length: years }, (_, year) => (
+      Array.isArray(value) ? value[year] ?? value.at(-1) : value
+    )).map((one) => (typeof one === "number" ? one : 0));
+    const id = `${key}[${n + 1}]`;
+    const save = (next) => saveKeys(id, { [key]: (value) => each(value).with(n, next ?? 0) });
+    return textField({ id, value: each(caseValue(key))[n], save }, "number", first ? String(first + n) : tr("Year {number}", { number: n + 1 }));
+  }));
+  return figureGroup(key, label, unit, hint, { label: tr("By year"), editor });
+}

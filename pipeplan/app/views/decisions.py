@@ -1,0 +1,115 @@
+"""A planner's own decisions: what a place would cost in each year, and what deciding has cost."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import pandas as pd
+
+from pipeplan.api.explain import Explanation, PlaceExplanation
+from pipeplan.api.run import RunResult
+from pipeplan.app.views.plan import loaded, planned
+from pipeplan.app.views.task import Task, View
+from pipeplan.language import tr
+from pipeplan.writing.report import words
+from pipeplan.writing.report.blocks import Column, Table, Text
+from pipeplan.writing.report.render import fragment
+
+_LISTS = ("force", "exclude")
+
+
+def explain(task: Task) -> View:
+    """The pipe, then each larger place that it is part of."""
+    result = planned(task)
+    pipe = result.explain(str(task.job.asked.get("pipe")))
+    if not isinstance(pipe, Explanation):
+        return {"places": []}
+    places = [_pipe(pipe), *map(_place, _places_around(pipe, result))]
+    return {"places": list({frozenset(place["ids"]): place for place in places}.values())}
+
+
+def _places_around(pipe: Explanation, result: RunResult) -> Iterator[PlaceExplanation]:
+    own = pipe.pipe["id"]
+    job = next(iter(result.programme.loc[result.programme["id"] == own, "job"]), None)
+    names = {"job": job} if job else {"worksite": pipe.pipe["worksite"]}
+    for kind, name in {**names, "street": pipe.pipe.get("street")}.items():
+        if pd.notna(name) and name:
+            place = result.explain(f"{kind} {name}")
+            if isinstance(place, PlaceExplanation) and own in set(place.pipes["id"]):
+                yield place
+
+
+def _pipe(pipe: Explanation) -> View:
+    layout = {
+        "year": Column(tr("Renewed in"), ".0f"),
+        "cost": Column(tr("Cost"), ",.0f"),
+        "saving": Column(tr("Saved in the long run"), "z,.0f"),
+        "failures_avoided": Column(tr("Failures avoided"), "z,.2f"),
+    }
+    text = tr("Against leaving this pipe out of the programme, with no regard to the budget.")
+    planned_year = pipe.pipe["planned_year"]
+    return {
+        "kind": "pipe",
+        "name": pipe.pipe["id"],
+        "ids": [pipe.pipe["id"]],
+        "length": float(pipe.pipe["length"]),
+        "planned": int(pd.notna(planned_year)),
+        "years": pipe.years["year"].tolist(),
+        "table": fragment([Table.of(pipe.years, layout), Text(text)]),
+    }
+
+
+def _place(place: PlaceExplanation) -> View:
+    layout = {
+        "year": Column(tr("Renewed in"), ".0f"),
+        "cost": Column(tr("Cost"), ",.0f"),
+        "extra_cost": Column(tr("Long-run cost"), "+z,.0f"),
+        "extra_failures": Column(tr("Failures"), "+z,.1f"),
+    }
+    text = tr(
+        "Long-run cost and failures are against the plan, with no other change and no regard to "
+        "the budget."
+    )
+    return {
+        "kind": place.kind,
+        "name": place.name,
+        "ids": place.pipes["id"].tolist(),
+        "length": float(place.pipes["length"].sum()),
+        "planned": int(place.pipes["planned_year"].count()),
+        "years": place.years["year"].tolist(),
+        "table": fragment([Table.of(place.years, layout), Text(text)]),
+    }
+
+
+def costs(task: Task) -> View:
+    """The plan against the same case planned without its last decision, and without any."""
+    summary, keys = planned(task).summary, task.job.folder.keys()
+    none: dict[str, list[Any]] = {name: [] for name in _LISTS}
+    now = {name: keys.get("works", {}).get(name, []) for name in _LISTS}
+    before = task.job.asked.get("before")
+    gap = task.job.folder.case().plan.gap
+
+    def against(lists: Mapping[str, Any]) -> View:
+        overrides = {f"works.{name}": lists[name] for name in _LISTS} | {"plan.gap": gap}
+        task.job.folder.files_named(overrides)
+        other = loaded(task).sketch(overrides, progress=task.progress).summary
+        return _difference(summary, other)
+
+    return {
+        "last": against(before) if before and before != none else None,
+        "all": against(none) if now != none else None,
+    }
+
+
+def _difference(plan: Mapping[str, Any], other: Mapping[str, Any]) -> View:
+    """Each search stops short of the best plan by up to its gap, which blurs the difference."""
+    cost, failures = (plan[name] - other[name] for name in ("expected_cost", "expected_failures"))
+    slack = max(one["benefit_bound"] - one["benefit"] for one in (plan, other))
+    doubt = ""
+    if plan["objective"] == "cost" and slack >= 1:
+        doubt = tr(
+            "The search itself is precise to {amount}.",
+            amount=words.money(slack, plan["currency"]),
+        )
+    elif plan["objective"] == "failures" and slack >= 0.05:
+        doubt = tr("The search itself is precise to {count} failures.", count=words.expected(slack))
+    return {"difference": words.difference(cost, failures, plan), "doubt": doubt}

@@ -1,0 +1,43 @@
+"""What the price form needs of the case's tables."""
+
+from contextlib import suppress
+
+import pandas as pd
+
+from pipeplan.app.views.task import View
+from pipeplan.case import Case
+from pipeplan.errors import InputError
+from pipeplan.language import tr
+from pipeplan.reading.case_file import with_lists
+from pipeplan.stages.criticality.places import read_section
+from pipeplan.writing.report.blocks import Column, Table
+from pipeplan.writing.report.render import fragment
+
+_MOST_KINDS = 50
+
+
+def price_tables(case: Case) -> View:
+    """`loaded` shows each table of prices as it was read, by key."""
+    costs = with_lists(case).costs
+    keys = [one.of for one in case.lists if one.of.startswith("costs.")]
+    loaded = {key: _as_read(getattr(costs, key.removeprefix("costs."))) for key in keys}
+    return {"loaded": loaded, "consumers": _consumer_kinds(case)}
+
+
+def _as_read(bands: tuple[object, ...]) -> dict[str, str]:
+    layout = {
+        "heading": Column(tr("Column")),
+        "up_to_diameter": Column(tr("Up to diameter, mm"), ",.0f"),
+        "price": Column(tr("Price"), ",.2f"),
+    }
+    return fragment([Table.of(pd.DataFrame(map(vars, bands)), layout, tr("As it is read"), True)])
+
+
+def _consumer_kinds(case: Case) -> list[str]:
+    """Each needs a field for its price. A fault in their table is for the plan to report."""
+    section = case.network.consumers
+    with suppress(InputError):
+        if section.file:
+            table = read_section(section, "network.consumers", section.columns.kind)[0]
+            return sorted(set(table.text(section.columns.kind)) - {""})[:_MOST_KINDS]
+    return []

@@ -1,0 +1,18 @@
+"""The view of each kind of job."""
+
+from collections.abc import Callable
+
+from pipeplan.app.views import data_problems, decisions, files, guesses, plan
+from pipeplan.app.views.task import Task, View
+from pipeplan.app.work.job import STUDIES
+
+VIEWS: dict[str, Callable[[Task], View]] = {
+    "draft": guesses.draft,
+    "tables": guesses.tables,
+    "check": data_problems.check,
+    "plan": plan.plan,
+    "explain": decisions.explain,
+    "decisions": decisions.costs,
+    "handover": files.handover,
+    **dict.fromkeys(STUDIES, files.study),
+}

@@ -1,0 +1,30 @@
+"""What a view is given."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+from pipeplan.api.load import LoadedCase
+from pipeplan.api.run import RunResult
+from pipeplan.app.work.job import Job
+from pipeplan.progress import Progress
+
+View = dict[str, Any]
+
+
+@dataclass
+class Memory:
+    """What a worker keeps between jobs, each by a fingerprint of what it came from."""
+
+    loaded: dict[str, LoadedCase] = field(default_factory=dict)
+    plans: dict[str, RunResult] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Task:
+    """Files go in `job.answer`. The working folder is the case's. `progress` raises to stop it."""
+
+    job: Job
+    memory: Memory
+    progress: Progress
+    show_sketch: Callable[[View], object]

@@ -1,0 +1,1 @@
+"""Long steps, in processes of their own so that they can be followed and cancelled."""
