@@ -27,8 +27,9 @@ ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md")), *sorted(ROOT.glob("cases/*/*.md"))]
 NOT_RUN = re.compile(
     r"^(make|pip|git|python3? -m (venv|pip|benchmarks)|\.|source|dask) |--scheduler|cases/kitchener"
+    r"|^python start.py|^pipeplan app"
 )
-"""Installing, benchmarks, and what needs a cluster or data that are not shipped."""
+"""Installing, serving, benchmarks, and what needs a cluster or data that are not shipped."""
 
 
 def read(page):

@@ -21,7 +21,7 @@ from pipeplan.app.storage.shelf import Shelf
 from pipeplan.app.work.desk import Desk, Wish
 from pipeplan.app.work.job import PLANNING, STUDIES, Job, answers_of
 from pipeplan.case.text import read_text
-from pipeplan.errors import InputError
+from pipeplan.errors import InputError, os_reason
 from pipeplan.language import ENGLISH, speak, speaking, spoken, tr
 from pipeplan.writing.report import render
 
@@ -57,7 +57,7 @@ async def _refused(_: Request, error: Exception) -> Response:
     problem = tr(
         "The case folder cannot be read or written ({fault}). Close any of its files that are "
         "open, or free some space.",
-        fault=getattr(error, "strerror", None) or error,
+        fault=os_reason(error) if isinstance(error, OSError) else error,
     )
     return JSONResponse({"problems": [problem]})
 
@@ -106,7 +106,8 @@ def example(folder: Folder) -> Answer:
     language = spoken()
     pipeplan.example("town", folder.path)
     if language != ENGLISH:
-        folder.file.write_bytes(edited(folder.text(), ["language"], language).encode())
+        text = edited(folder.text(), ["name"], tr("Synthetic town"))
+        folder.file.write_bytes(edited(text, ["language"], language).encode())
     return case_state(folder)
 
 

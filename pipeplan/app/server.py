@@ -15,7 +15,7 @@ from pipeplan.app.routes import make_app
 from pipeplan.app.state import case_language
 from pipeplan.app.storage.shelf import Shelf
 from pipeplan.app.work.desk import Desk
-from pipeplan.errors import InputError
+from pipeplan.errors import InputError, os_reason
 from pipeplan.language import ENGLISH, speaking, tr
 
 
@@ -28,7 +28,11 @@ def serve(
         listener = socket.create_server((HOST, port))
     except OSError as error:
         raise InputError(
-            tr("--port {port}: {fault}. Choose another, or none.", port=port, fault=error.strerror)
+            tr(
+                "--port {port}: {fault}. Choose another, or none.",
+                port=port,
+                fault=os_reason(error),
+            )
         ) from None
     port = listener.getsockname()[1]
     config = uvicorn.Config(

@@ -59,6 +59,7 @@ function drawDecisionPanel(plan) {
       action(tr("Exclude"), () => decide(place, "exclude"), { id: "decide:exclude" }),
     ),
     errorNote("decide"),
+    plan.state === "done" && decisionLists().length > 0 && costLines(costsJob()).slice(0, 1),
     h("details", outdatedIf(plan.state !== "done" || job.state !== "done"), h("summary", {}, tr("What each year would cost")), blocks("decide:years", place.table)),
   );
 }
@@ -69,15 +70,21 @@ function decisionInWords({ list, entry }) {
   return entry.year ? tr("{place}: renewed in {year}", { place, year: entry.year }) : tr("{place}: must be renewed", { place });
 }
 
-function decisionCosts(job) {
-  if (job.state !== "done") return isBusy(job) ? h("p.hint", { role: "status" }, tr("Working out what your decisions cost…")) : progressLine(job);
+function costsJob() {
+  return want("decisions", { before: app.case.before_decision });
+}
+
+function costLines(job) {
+  if (job.state !== "done") return isBusy(job) ? [h("p.hint", {}, tr("Working out what your decisions cost…"))] : [];
   const { last, all } = job.view;
-  return h(
-    "div",
-    { id: "decision-costs", role: "status" },
-    last && h("p", {}, h("b", {}, tr("Since your last decision, the plan {difference}.", last)), " ", last.doubt),
-    all && h("p", {}, h("b", {}, tr("Against having no decision, the plan {difference}.", all)), " ", all.doubt),
-  );
+  return [
+    last && h("p.cost", {}, h("b", {}, tr("Since your last decision, the plan {difference}.", last)), " ", last.doubt),
+    all && h("p.cost", {}, h("b", {}, tr("Against having no decision, the plan {difference}.", all)), " ", all.doubt),
+  ].filter(Boolean);
+}
+
+function decisionCosts(job) {
+  return h("div", { id: "decision-costs", role: "status" }, costLines(job), problemList(problemsOfJob(job)), !isBusy(job) && progressLine(job));
 }
 
 function decisionsSection(plan) {
@@ -90,6 +97,6 @@ function decisionsSection(plan) {
     "div.decisions",
     { id: "decisions" },
     h("div", {}, h("h3", {}, tr("Your decisions")), h("ul", {}, rows), errorNote("decisions")),
-    plan.state === "done" && decisionCosts(want("decisions", { before: app.case.before_decision })),
+    plan.state === "done" && decisionCosts(costsJob()),
   );
 }

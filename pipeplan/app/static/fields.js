@@ -104,12 +104,13 @@ function markNote({ id, value, mark, save }) {
 
 function field(binding, label, control, { unit, hint } = {}) {
   const { id, mark } = binding;
+  const isBeside = mark?.kind === "assumed" && !Array.isArray(control);
   const why = mark?.kind === "guess" && mark.reason;
   return h(
     "div.field",
     { id: `${id}:field` },
-    h("div.label", {}, h("label", { for: id }, label), markNote(binding)),
-    h("div.control", {}, control, unit && h("span.unit", {}, unit)),
+    h("div.label", {}, h("label", { for: id }, label), !isBeside && markNote(binding)),
+    h("div.control", {}, control, unit && h("span.unit", {}, unit), isBeside && markNote(binding)),
     errorNote(id),
     h("p.hint", { id: `${id}:hint` }, [why && capitalised(why), hint].filter(Boolean).join(". ")),
   );

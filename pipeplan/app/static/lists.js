@@ -31,24 +31,27 @@ function whereInWords(where) {
 }
 
 // One column and its values. A choice on several columns is only shown.
-function whereCell({ id, value, save }, label) {
+function whereCell({ id, value, save }, { label, needed }) {
   const entries = Object.entries(value ?? {});
   if (entries.length > 1) return whereInWords(value);
   const pending = scratch(`${id}:column`);
-  const [column, values] = entries[0] ?? [pending.value ?? "street", null];
-  const choose = (name) => (values == null ? pending.save(name) : save({ [name]: values }));
+  const [column, values] = entries[0] ?? [pending.value ?? (needed ? "street" : ""), null];
+  const choose = (name) => [pending.save(name), values != null && save(name ? { [name]: values } : null)];
+  const others = (jobs.get("check").view?.columns ?? []).map((name) => [name, name]);
+  const columns = [...(needed ? [] : [["", tr("Any pipe")]]), ...pipeColumns(), ...others];
   return h(
     "div.control",
     {},
-    choiceControl({ id: `${id}:column`, value: column, save: choose }, pipeColumns(), { "aria-label": label }),
-    textControl({ id, value: values, save: (next) => save(next && { [column]: next }) }, "values", { "aria-label": tr("Its values") }),
+    choiceControl({ id: `${id}:column`, value: column, save: choose }, columns, { "aria-label": label }),
+    column && textControl({ id, value: values, save: (next) => save(next && { [column]: next }) }, "values", { "aria-label": tr("Its values") }),
   );
 }
 
-function cell(binding, { label, kind, fallback }) {
+function cell(binding, column) {
+  const { label, kind, fallback } = column;
   const isNested = kind !== "where" && typeof binding.value === "object" && binding.value !== null;
   const control = isNested ? tr("Set in the case file")
-    : kind === "where" ? whereCell(binding, label) : textControl({ ...binding, fallback }, kind, { "aria-label": label });
+    : kind === "where" ? whereCell(binding, column) : textControl({ ...binding, fallback }, kind, { "aria-label": label });
   return h("td", {}, control, errorNote(binding.id));
 }
 

@@ -94,8 +94,10 @@ function planScreen() {
   const job = want("plan");
   const { view, state } = job;
   const sketch = state !== "done" && state !== "failed" ? job.sketch : null;
-  const shown = state === "done" ? view : sketch;
-  const lead = (shown ?? view)?.lead;
+  const isBehind = slider.held !== null && slider.held !== Math.round(meanBudget(caseValue("budget.annual")));
+  const latest = state === "done" ? view : sketch;
+  const shown = isBehind ? null : latest;
+  const lead = (latest ?? view)?.lead;
   const problems = [...app.case.faults, ...problemsOfJob(job)];
   const undo = problems.length > 0 && app.case.can_undo && action(tr("Undo the last change"), () => step("undo"), { class: "main" });
   const parts = [
@@ -112,7 +114,7 @@ function planScreen() {
       view && h("div.map", outdatedIf(!shown), planMap(view.map, sketch)),
       decisionsSection(job),
     ),
-    lead && h("section", { id: "years", ...outdatedIf(!shown) }, h("h2", {}, tr("Spend and failures")), blocks("plan:years", (shown ?? view).years)),
+    lead && h("section", { id: "years", ...outdatedIf(!shown) }, h("h2", {}, tr("Spend and failures")), blocks("plan:years", (latest ?? view).years)),
     view && h(
       "section",
       { id: "meaning", ...outdatedIf(state !== "done") },

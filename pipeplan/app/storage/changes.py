@@ -10,7 +10,7 @@ from typing import Any
 from pydantic import BaseModel, Field
 
 from pipeplan.app.storage.comments import unmarked
-from pipeplan.app.storage.editing import edited, plain, value_at
+from pipeplan.app.storage.editing import edited, plain, value_at, with_section
 from pipeplan.case.assumed import marked_in
 from pipeplan.case.text import parse
 from pipeplan.errors import InputError
@@ -81,10 +81,9 @@ def with_scenario_kept(name: str, text: str) -> str:
         raise InputError(tr("Give the scenario a name of up to {n} characters.", n=_LONGEST_NAME))
     if name.casefold() in ("base", *(one.casefold() for one in keys.get("scenarios", {}))):
         raise InputError(tr('The name "{name}" is taken. Choose another.', name=name))
-    for key, default in _KEPT.items():
-        value = value_at(keys, key)
-        text = edited(text, ("scenarios", name, *key), default if value is None else value)
-    return text
+    own = {key: value_at(keys, key) for key in _KEPT}
+    kept = {key: _KEPT[key] if value is None else value for key, value in own.items()}
+    return with_section(text, ("scenarios", name), {k: v for k, v in kept.items() if v is not None})
 
 
 def with_scenario_adopted(name: str, text: str) -> str:

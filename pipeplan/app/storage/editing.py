@@ -47,6 +47,18 @@ def edited(text: str, key: Key, value: Any) -> str:
     )
 
 
+def with_section(text: str, section: Key, values: Mapping[tuple[str, ...], Any]) -> str:
+    """A new section of dotted keys at the end, unless its parent is written on one line."""
+    heading = ".".join(tomlkit.key(name).as_string() for name in section)
+    lines = [f"{'.'.join(key)} = {_item(value).as_string()}" for key, value in values.items()]
+    with suppress(tomllib.TOMLDecodeError):
+        tomllib.loads(new := "\n".join([text.rstrip(), "", f"[{heading}]", *lines, ""]))
+        return new
+    for key, value in values.items():
+        text = edited(text, (*section, *key), value)
+    return text
+
+
 def _assign(keys: dict[str, Any], key: Key, value: Any) -> None:
     for name in key[:-1]:
         if not isinstance(keys.get(name), dict):

@@ -11,8 +11,10 @@ from pipeplan.analysis.plan.facts import geometry_of
 from pipeplan.api.check import CheckResult
 from pipeplan.app.views.prices import price_tables
 from pipeplan.app.views.task import Task, View
+from pipeplan.case import Case
 from pipeplan.language import marked, tr
 from pipeplan.reading.inventory import Inventory
+from pipeplan.reading.values.words import fold
 from pipeplan.writing.csv_style import csv_style
 from pipeplan.writing.report import words
 from pipeplan.writing.report.blocks import (
@@ -42,7 +44,7 @@ _MOST_MAPS = 30
 
 def check(task: Task) -> View:
     task.progress(tr("Checking the data"), None)
-    result = pipeplan.check(task.job.folder.file)
+    result, case = pipeplan.check(task.job.folder.file), task.job.folder.case()
     with csv_style("excel"):
         result.write(task.job.answer)
     blocks = [*_map(result, result._inventory)] if result._inventory else []
@@ -52,9 +54,16 @@ def check(task: Task) -> View:
         "alerts": result.alerts,
         "notes": [note for note in result.notes if note not in result.alerts],
         "rows": len(result.data_issues),
-        **price_tables(task.job.folder.case()),
+        "columns": _other_columns(result._inventory, case) if result._inventory else [],
+        **price_tables(case),
         "problems": fragment([*blocks, *_table(result)]),
     }
+
+
+def _other_columns(inventory: Inventory, case: Case) -> list[str]:
+    """Those that a price or a rule may select on, besides the usual ones."""
+    usual = {fold(name) for name in dict(case.pipes.columns).values()}
+    return [name for name in inventory.table.cells if fold(name) not in usual]
 
 
 def _table(result: CheckResult) -> Iterator[Block]:

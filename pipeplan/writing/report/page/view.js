@@ -150,12 +150,12 @@ class MapView {
 
   drawMarks() {
     const context = Object.assign(this.context, { lineCap: "round", lineJoin: "round" });
-    for (const line of this.marked) {
-      const { colour } = this.theme.shades[this.theme.classes[this.lines.pipe[line]]];
-      context.beginPath();
-      this.lines.trace(context, line, this.camera);
-      for (const [strokeStyle, lineWidth] of [["#1d2733", 12], ["#fff", 9], [colour, 5]]) {
-        Object.assign(context, { strokeStyle, lineWidth }).stroke();
+    for (const [outline, lineWidth] of [["#1d2733", 12], ["#fff", 9], [null, 5]]) {
+      for (const line of this.marked) {
+        const { colour } = this.theme.shades[this.theme.classes[this.lines.pipe[line]]];
+        context.beginPath();
+        this.lines.trace(context, line, this.camera);
+        Object.assign(context, { strokeStyle: outline ?? colour, lineWidth }).stroke();
       }
     }
   }
