@@ -4,6 +4,7 @@ import pandas as pd
 import shapely
 
 from pipeplan.analysis.priorities.data import PrioritiesData
+from pipeplan.analysis.priorities.reasons import class_name
 from pipeplan.language import tr
 from pipeplan.writing.files import Writer, bytes_file, csv_file, json_file
 from pipeplan.writing.layer import Layer, geopackage
@@ -44,7 +45,7 @@ def _style(data: PrioritiesData) -> pd.DataFrame:
     shades = themes.by_priority(data.priorities["priority"]).shades
     values = [*data.summary["classes"][::-1], ""]
     strokes = {
-        value: Stroke(shade.label, shade.colour, shade.weight * _MM_A_PIXEL)
+        value: Stroke(class_name(shade.label), shade.colour, shade.weight * _MM_A_PIXEL)
         for value, shade in zip(values, shades, strict=False)
     }
     styles = {"priorities": line_style("priority", strokes)}

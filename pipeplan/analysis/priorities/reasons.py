@@ -7,9 +7,19 @@ import numpy as np
 import pandas as pd
 
 from optim.arrays import Bools
-from pipeplan.language import tr
+from pipeplan.language import tr, tr_in
 from pipeplan.stages.priorities import PipePriorities
 from pipeplan.stages.priorities.stage import NO_CLASS
+
+
+def class_name(name: str) -> str:
+    """As a reader sees it. The default classes are translated; the tables keep their codes."""
+    defaults = {
+        "low": tr_in("class of priority", "low"),
+        "medium": tr_in("class of priority", "medium"),
+        "high": tr_in("class of priority", "high"),
+    }
+    return defaults.get(name, name)
 
 
 def class_reasons(priorities: PipePriorities) -> np.ndarray:
@@ -37,7 +47,8 @@ def class_reasons(priorities: PipePriorities) -> np.ndarray:
 
 
 def _sentences(priorities: PipePriorities, pipe: int, flags: Bools) -> Iterator[str]:
-    labels, names = [one.label for one in priorities.criteria], priorities.classes
+    labels = [one.label for one in priorities.criteria]
+    names = list(map(class_name, priorities.classes))
     reached, short, vetoed, empty = (", ".join(compress(labels, row)) for row in flags)
     own, hoped = priorities.pessimistic[pipe], priorities.optimistic[pipe]
     if not priorities.selected[pipe]:

@@ -1,12 +1,14 @@
 """What a result rests on, and what was wrong with the data."""
 
 import json
+import re
 from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
 
 from pipeplan.analysis.plan.facts import CaseFacts
+from pipeplan.case.root import Case
 from pipeplan.language import listed, marked, shown, tr, tr_n
 from pipeplan.writing.report import names, words
 from pipeplan.writing.report.blocks import (
@@ -21,6 +23,9 @@ from pipeplan.writing.report.blocks import (
 )
 
 _MOST_PROBLEMS = 40
+_KEY = re.compile(
+    r"\b(?:" + "|".join(Case.model_fields) + r")\.(?!csv|xls|gpkg|shp|inp|json)[a-z_]+"
+)
 _PARTS = {
     "repair": marked("repair"),
     "unserved_water": marked("unserved water"),
@@ -39,6 +44,15 @@ def assumptions_section(facts: Mapping[str, str], summary: Mapping[str, Any]) ->
     blocks: list[Block] = [Facts({label: text for label, text in every.items() if text})]
     if summary["notes"]:
         blocks.append(Bullets(tr("Notes and warnings"), summary["notes"]))
+    if key := _KEY.search(" ".join([*summary["alerts"], *summary["notes"]])):
+        blocks.append(
+            Text(
+                tr(
+                    "A name such as {key} is a setting in the case file, for whoever prepares it.",
+                    key=key[0],
+                )
+            )
+        )
     inputs = [[name, digest[:16]] for name, digest in summary["inputs"].items()]
     columns = [Column(tr("File")), Column(tr("Fingerprint (start of its SHA-256)"))]
     blocks.append(Table(columns, inputs, tr("Input files"), True))

@@ -14,6 +14,7 @@ from pipeplan.reading.programme.listing import RENEW
 from pipeplan.writing.report import names, themes, words
 from pipeplan.writing.report.blocks import Atlas, Column, Layer, Layout, Section, Table, Text, Theme
 from pipeplan.writing.report.outlines import trace
+from pipeplan.writing.text.priorities import named_classes
 
 _DECIMALS = {
     "length": 1,
@@ -69,7 +70,7 @@ def _as_shown(pipes: pd.DataFrame) -> pd.DataFrame:
     """The page holds every column for every pipe, so no digit is kept that is not shown."""
     laid, guessed = pipes["laid"].astype(str), pipes["laid_imputed"]
     estimates = {year: tr("{year} (estimated)", year=year) for year in laid[guessed].unique()}
-    pipes = pipes.assign(laid=laid.mask(guessed, laid.map(estimates)))
+    pipes = named_classes(pipes).assign(laid=laid.mask(guessed, laid.map(estimates)))
     if "new_diameter" in pipes:
         pipes["action"] = pipes["action"].mask(pipes["new_diameter"].notna(), _LARGER)
     if (pipes["action"].fillna(RENEW) != RENEW).any():

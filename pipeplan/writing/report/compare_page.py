@@ -177,10 +177,15 @@ def _scenarios_section(tables: VariantTables) -> Section:
             tr("Failures"), tr("Expected a year"), lines(years, "year", "expected_failures"), ",.1f"
         ),
     ]
+    long_run = tr(words.LONG_RUN)
+    caution = tr(
+        "Each scenario's saving is against waiting, and then spending that scenario's own budget. "
+        "So rank the scenarios by their long-run cost, not by their saving."
+    )
     blocks: list[Block] = [
         Charts(charts),
         Table.of(table, _figures_layout()),
-        Text(tr(words.LONG_RUN)),
+        Text(f"{long_run} {caution}"),
     ]
     if len(rivalled := table.dropna(subset="rival")):
         rivalled = rivalled.assign(rival=rivalled["rival"].map(words.baseline))

@@ -177,7 +177,7 @@ def _need_section(years: pd.DataFrame, summary: Mapping[str, Any]) -> Section:
         ]
         reserve = [Series(tr("Reserve"), year, years["reserve"])]
         charts.append(Chart(tr("Investment"), words.a_year(currency), money))
-        unit = words.in_currency(tr("Below zero, it is debt"), currency)
+        unit = words.in_currency(tr("Reserve, or debt if below zero"), currency)
         charts.append(Chart(tr("Reserve under the level sum"), unit, reserve))
     ages = [Series(tr("Mean age"), year, years["mean_age"])]
     charts.append(Chart(tr("Mean age of the pipes"), tr("Years, by length"), ages, ".1f"))

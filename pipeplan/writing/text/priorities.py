@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from pipeplan.analysis.priorities.data import PrioritiesData
+from pipeplan.analysis.priorities.reasons import class_name
 from pipeplan.language import shown, tr, tr_n
 from pipeplan.writing.report import words
 from pipeplan.writing.text.layout import (
@@ -42,12 +43,12 @@ def describe_priorities(data: PrioritiesData) -> str:
 def headline(data: PrioritiesData) -> str:
     top = data.classes.iloc[0]
     if not top["pipes"]:
-        return tr('No pipe is in the class "{name}"', name=top["priority"])
+        return tr('No pipe is in the class "{name}"', name=class_name(top["priority"]))
     return tr(
         '{length}, {share:.1%} of the network, is in the class "{name}"',
         length=words.distance(top["length"]),
         share=top["length_share"],
-        name=top["priority"],
+        name=class_name(top["priority"]),
     )
 
 
@@ -100,6 +101,16 @@ def most_urgent(data: PrioritiesData) -> pd.DataFrame:
     return table.sort_values(["priority", "score", "length"], ascending=False, kind="stable")
 
 
+def named_classes(table: pd.DataFrame) -> pd.DataFrame:
+    """With its classes as a reader sees them."""
+    return table.assign(
+        **{
+            column: table[column].astype("category").map(class_name, na_action="ignore")
+            for column in table.filter(["priority", "priority_optimistic"])
+        }
+    )
+
+
 def _classes(classes: pd.DataFrame) -> list[str]:
     layout = {
         "priority": (tr("Class"), ""),
@@ -109,7 +120,7 @@ def _classes(classes: pd.DataFrame) -> list[str]:
         "optimistic": (tr("km, optimistic"), ",.1f"),
     }
     lengths = {"km": classes["length"] / 1000, "optimistic": classes["length_optimistic"] / 1000}
-    return table_lines(classes.assign(**lengths), layout)
+    return table_lines(named_classes(classes).assign(**lengths), layout)
 
 
 def _criteria(data: PrioritiesData) -> list[str]:
@@ -122,7 +133,7 @@ def _criteria(data: PrioritiesData) -> list[str]:
         ]
         for row in data.criteria.to_dict("records")
     ]
-    limits = [tr('"{name}" from', name=name) for name in classes]
+    limits = [tr('"{name}" from', name=class_name(name)) for name in classes]
     return columns([tr("Criterion"), tr("Weight"), *limits], rows)
 
 
@@ -134,5 +145,5 @@ def _first_pipes(data: PrioritiesData) -> list[str]:
         "length": ("m", ",.0f"),
         "laid": (tr("Laid"), ""),
     }
-    first = most_urgent(data).head(_LISTED)
+    first = named_classes(most_urgent(data).head(_LISTED))
     return table_lines(first.assign(name=first["id"] + " " + first.get("street", "")), layout)

@@ -5,6 +5,7 @@ from dataclasses import replace
 import pandas as pd
 
 from pipeplan.analysis.priorities.data import PrioritiesData
+from pipeplan.analysis.priorities.reasons import class_name
 from pipeplan.language import marked, shown, tr, tr_in
 from pipeplan.writing.report import names, themes, words
 from pipeplan.writing.report.assumptions import assumptions_section, network_size, problems_section
@@ -68,7 +69,7 @@ def priorities_page(data: PrioritiesData) -> Page:
 
 def _lead(data: PrioritiesData) -> Lead:
     figures = [
-        Figure(words.distance(row.length), row.priority, words.pipes(row.pipes))
+        Figure(words.distance(row.length), class_name(row.priority), words.pipes(row.pipes))
         for row in data.classes.head(3).itertuples()
     ]
     if (kept := data.summary["other_weights"]["top_kept_mean"]) is not None:
@@ -81,7 +82,7 @@ def _lead(data: PrioritiesData) -> Lead:
 
 
 def _map_section(data: PrioritiesData) -> Section:
-    table, (outlines, metres) = data.priorities, trace([data.geometry])
+    table, (outlines, metres) = text.named_classes(data.priorities), trace([data.geometry])
     labels = dict(zip(data.criteria["column"], data.criteria["label"], strict=True))
     labels |= {
         name: tr("Points for {criterion}", criterion=name.removeprefix("points_"))
@@ -93,7 +94,9 @@ def _map_section(data: PrioritiesData) -> Section:
         **_pipe_layout(),
         **{name: Column(_opening(label), _form(table[name])) for name, label in labels.items()},
     }
-    verdicts = {name: tr("Class: {name}", name=name) for name in data.summary["classes"]}
+    verdicts = {
+        name: tr("Class: {name}", name=name) for name in map(class_name, data.summary["classes"])
+    }
     verdict = table["priority"].astype(object).map(verdicts).fillna(tr("No class"))
     pipes = table.filter(["id", "street", "reason", *card]).assign(verdict=verdict)
     shadings = [
@@ -125,12 +128,15 @@ def _form(values: pd.Series) -> str:
 
 
 def _classes_section(data: PrioritiesData) -> Section:
-    classes, criteria = data.classes, data.criteria
+    classes, criteria = text.named_classes(data.classes), data.criteria
     classes = classes.assign(
         km=classes["length"] / 1000, km_optimistic=classes["length_optimistic"] / 1000
     )
     figures = {
-        **{f"limit_{name}": tr("“{name}” from", name=name) for name in data.summary["classes"][1:]},
+        **{
+            f"limit_{name}": tr("“{name}” from", name=class_name(name))
+            for name in data.summary["classes"][1:]
+        },
         "indifference": tr("Indifference"),
         "preference": tr("Preference"),
         "veto": tr("Veto"),
@@ -160,7 +166,7 @@ def _classes_section(data: PrioritiesData) -> Section:
 
 
 def _pipes_section(data: PrioritiesData) -> Section:
-    ranked, layout = text.most_urgent(data), _names_layout() | _pipe_layout()
+    ranked, layout = text.named_classes(text.most_urgent(data)), _names_layout() | _pipe_layout()
     top = ranked[ranked["priority"].isin(ranked["priority"].head(1))]
     blocks: list[Block] = []
     if len(top):
@@ -170,7 +176,9 @@ def _pipes_section(data: PrioritiesData) -> Section:
         blocks.append(Listing(top.head(_MOST_LISTED), layout, "priorities.csv"))
     if data.summary["own_score"]:
         best = data.priorities.dropna(subset="score").nlargest(20, "score")
-        blocks.append(Table.of(best, layout, tr("The highest scores, in any class")))
+        blocks.append(
+            Table.of(text.named_classes(best), layout, tr("The highest scores, in any class"))
+        )
     return Section("pipes", tr("Most urgent pipes"), blocks or [Text(tr("No pipe has a class."))])
 
 

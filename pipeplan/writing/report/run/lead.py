@@ -42,7 +42,7 @@ def _figures(run: RunData) -> list[Figure]:
         Figure(
             words.amount(summary["spend"]),
             tr("{currency} on works", currency=currency).lstrip(),
-            tr("from a budget of {budget}", budget=words.amount(run.years["budget"].sum())),
+            _funds(run),
         ),
         Figure(
             words.distance(summary["length_renewed"]),
@@ -60,6 +60,17 @@ def _figures(run: RunData) -> list[Figure]:
         ),
         _saving(summary),
     ]
+
+
+def _funds(run: RunData) -> str:
+    budget = words.amount(run.years["budget"].sum())
+    if "own_budget_spend" in run.years and (apart := run.years["own_budget_spend"].sum()):
+        return tr(
+            "from a budget of {budget}, with {apart} from separate budgets",
+            budget=budget,
+            apart=words.amount(apart),
+        )
+    return tr("from a budget of {budget}", budget=budget)
 
 
 def _saving(summary: Summary) -> Figure:

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import pipeplan
+from pipeplan.writing.report import names
 
 SCENARIOS = """
 [scenarios.rich]
@@ -71,8 +72,8 @@ def test_the_town_shows_its_results_sorts_searches_and_prints(show, town):
         "c => c.data.map(t => t.y)"
     )
     bare = "failures_if_nothing_renewed"
-    names = [f"{bare}_low", f"{bare}_high", bare, "failures_low", "failures_high"]
-    assert np.allclose(failures, years[[*names, "expected_failures"]].T)
+    bands = [f"{bare}_low", f"{bare}_high", bare, "failures_low", "failures_high"]
+    assert np.allclose(failures, years[[*bands, "expected_failures"]].T)
     tested = town._study.forecast.backtest.query("model == 'auto'")
     assert plotted(page, "Did it get the number right?")["Happened"] == list(tested["observed"])
     assert page.locator(".chart .main-svg:first-child").count() == page.locator(".chart").count()
@@ -173,7 +174,9 @@ def test_an_outlook_on_assumed_lives_says_so_first(show, small_case):
     assert rates[2035 - 2020] == pytest.approx(
         100 * 120 / 450, abs=1e-4
     )  # in percent; B is of 1960
-    assert column(page, "strategies", "Strategy") == list(result.strategies["strategy"])
+    assert column(page, "strategies", "Strategy") == list(
+        map(names.strategy, result.strategies["strategy"])
+    )
 
 
 def test_with_no_geometry_and_no_plan_a_pipe_is_still_explained(show, small_case):

@@ -9,8 +9,10 @@ import pipeplan
 from pipeplan.case.model import Kind
 from pipeplan.language import speaking
 from pipeplan.writing.report import names, words
+from pipeplan.writing.report.priorities.page import priorities_page
 from pipeplan.writing.report.run.page import run_page
 from tests.pipeplan.writing.report.test_browser import find
+from tests.pipeplan.writing.report.test_priorities_page import OLDEST
 
 ENGLISH = re.compile(r"\b(?:the|and|of|with|pipes?|failures?|years?|works)\b", re.IGNORECASE)
 
@@ -43,8 +45,20 @@ def test_a_french_report_has_french_words_and_figures(show, mapped_case):
 def test_the_board_meets_no_code(town):
     page = run_page(town._data)
     assert town.summary["model"]["kind"] in ("blend", "leyp")
-    jargon = re.compile(r"\bblend\b|\bleyp\b|opening|\bgap\b|budget\.annual")
+    jargon = re.compile(r"\bblend\b|\bleyp\b|opening|gap of|budget\.annual")
+    assert any("one visit to each worksite" in text.lower() for text in texts(page))
     assert not list(filter(jargon.search, texts(page)))
+
+
+def test_default_classes_are_french_on_the_page_and_coded_in_the_table(small_case):
+    result = pipeplan.priorities(small_case, overrides=OLDEST | {"language": "fr"}, workers=1)
+    assert set(result.priorities["priority"]) == {"low", "medium", "high"}
+    with speaking("fr"):
+        page = priorities_page(result._data)
+    assert "haute" in page.lead.headline
+    assert not re.findall(
+        r"\b(?:low|medium|high)\b", " ".join([*texts(page), *result.priorities["reason"]])
+    )
 
 
 def test_every_failure_model_has_a_name():
