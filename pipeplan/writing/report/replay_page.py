@@ -129,7 +129,7 @@ def _rules_section(data: ReplayData) -> Section:
         "mode": Column(tr("Dates")),
     }
     tables.append(
-        Table.of(every, layout | _figures_layout(), tr("Every start and rule"), folded=True)
+        Table.of(every, {**layout, **_figures_layout()}, tr("Every start and rule"), folded=True)
     )
     return Section(
         "rules", tr("Against the usual rules, at equal spend"), [Charts(charts), *tables]

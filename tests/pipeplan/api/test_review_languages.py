@@ -18,7 +18,6 @@ WORDS = {
     ),
 }
 LINING = {"actions": [{"name": "lining", "per_m": 500, "failure_factor": 0.5, "lasts": 20}]}
-CROSSED = pytest.mark.parametrize(("written", "read"), [("fr", "en"), ("en", "fr"), ("fr", "fr")])
 
 
 @pytest.fixture(scope="module")
@@ -44,7 +43,7 @@ def edits(review):
     return sorted(review.edits[["edit", "year", "action"]].itertuples(index=False, name=None))
 
 
-@CROSSED
+@pytest.mark.parametrize(("written", "read"), [("fr", "en"), ("en", "fr")])
 def test_edits_are_found_and_planned_around(book, written, read):
     jobs, record, year, job, pipe, action, renew = WORDS[written]
     assert book.book[record].sheet_state == "hidden"

@@ -166,7 +166,10 @@ def _classes_section(data: PrioritiesData) -> Section:
 
 
 def _pipes_section(data: PrioritiesData) -> Section:
-    ranked, layout = text.named_classes(text.most_urgent(data)), _names_layout() | _pipe_layout()
+    ranked, layout = (
+        text.named_classes(text.most_urgent(data)),
+        {**_names_layout(), **_pipe_layout()},
+    )
     top = ranked[ranked["priority"].isin(ranked["priority"].head(1))]
     blocks: list[Block] = []
     if len(top):

@@ -1,7 +1,7 @@
 """The roadworks that the plan joins, and those that it lets pass."""
 
 from pipeplan.analysis.plan.run_data import RunData
-from pipeplan.language import tr, tr_in, tr_n
+from pipeplan.language import tr, tr_in
 from pipeplan.writing.report import words
 from pipeplan.writing.report.blocks import Column, Section, Table, Text
 
@@ -11,11 +11,9 @@ def roadworks_sentence(run: RunData) -> str:
         return ""
     taken = int((table["length_renewed"] > 0).sum())
     if not taken:
-        return tr_n(
-            "The plan joins none of the {n:,} roadworks listed.",
-            "The plan joins none of the {n:,} roadworks listed.",
-            len(table),
-        )
+        if len(table) == 1:
+            return tr("The plan does not join the roadworks listed.")
+        return tr("The plan joins none of the {listed:,} roadworks listed.", listed=len(table))
     saving = words.money(table["saving"].sum(), run.facts.currency)
     return tr(
         "The plan joins {joined:,} of the {listed:,} roadworks listed, which takes {saving} off "
