@@ -6,6 +6,7 @@ from pipeplan.analysis.replay.plans import PLAN
 from pipeplan.analysis.replay.study import ReplayData
 from pipeplan.language import shown, tr
 from pipeplan.writing.replay_findings import METHOD, findings, headline, pooled_table, survivors
+from pipeplan.writing.report import names
 from pipeplan.writing.text.layout import Layout, table_lines, with_remarks, wrapped
 
 
@@ -37,7 +38,7 @@ def _start_lines(starts: pd.DataFrame) -> list[str]:
         tr("{low} to {high}", low=shown(low, ",.0f"), high=shown(high, ",.0f"))
         for low, high in zip(starts["claimed_low"], starts["claimed_high"], strict=True)
     ]
-    return table_lines(starts.assign(range=ranges), layout)
+    return table_lines(starts.assign(range=ranges, model=starts["model"].map(names.model)), layout)
 
 
 def _pooled_layout(title: str) -> Layout:
