@@ -20,6 +20,7 @@ _ONE_WORD = re.compile(r"\W*[A-Z][a-z]+[.:!?]?")
 _CODE = re.compile(r"\||\\[a-z]|</?[a-z]+\b|^select ")  # a regular expression, markup or SQL
 _FOR_PROGRAMS = {"TypeVar", "ParamSpec", "compile", "fullmatch", "match", "search", "sub", "split"}
 _FOR_PROGRAMS |= {"removeprefix", "query", "execute", "filterwarnings", "SubElement"}
+_LEAVES = (ast.Name, ast.expr_context, ast.operator, ast.Import, ast.ImportFrom)
 
 
 def _called(node):
@@ -54,10 +55,12 @@ class Scan:
         self._visit(ast.parse(source))
 
     def _visit(self, node):
+        if isinstance(node, _LEAVES):
+            return
         if _is_for_programs(node) or (isinstance(node, ast.stmt) and node.lineno in self._excused):
             return
-        types = [getattr(node, name, None) for name in ("annotation", "returns")]
-        children = [child for child in ast.iter_child_nodes(node) if child not in types]
+        hint = getattr(node, "annotation", None) or getattr(node, "returns", None)
+        children = [child for child in ast.iter_child_nodes(node) if child is not hint]
         text = node.value if isinstance(node, ast.Constant) else None
         if isinstance(node, ast.JoinedStr):
             text = "".join(one.value if isinstance(one, ast.Constant) else "{}" for one in children)

@@ -5,7 +5,7 @@ import numpy as np
 from optim.arrays import Bools
 from optim.programme.problem import Outcome
 from pipeplan.analysis.plan.findings import Findings
-from pipeplan.case.selection import named
+from pipeplan.case.selection import in_words, named
 from pipeplan.language import shown, tr, tr_n
 from pipeplan.pipeline import Study
 from pipeplan.stages.selection import Selector
@@ -28,7 +28,9 @@ def young_pipes_swept_in(study: Study) -> Findings:
         if (young := is_young & select(name, rule.where)).any():
             latest = study.inventory.active["laid"][young].min().year - 1
             remedy = tr("To spare them, add laid = {{ max = {year} }} to its where.", year=latest)
-            notes.append(f"{swept_in_note(study, outcome, young, name)} {remedy}")
+            cause = in_words(name)
+            cause = name if cause == name else cause[0].upper() + cause[1:]
+            notes.append(f"{swept_in_note(study, outcome, young, cause)} {remedy}")
     return Findings(notes=tuple(notes))
 
 

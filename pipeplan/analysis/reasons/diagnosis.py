@@ -12,6 +12,7 @@ from optim.programme.problem import DEFERRED, Problem
 from optim.programme.rules.dates import NoDigging, RenewWithin
 from optim.programme.rules.jobs import LeastJob
 from optim.programme.rules.rule import allowed_by, shortest_job
+from pipeplan.case.selection import in_words
 from pipeplan.language import either, listed, tr_in
 from pipeplan.stages.programme import Programme
 
@@ -170,13 +171,13 @@ class Diagnosis:
         plan = np.where(self.pays | (self.requiring != ""), self.plan, DEFERRED)
         lean, rules = replace(self.programme.outcome, plan=plan), self.programme.instance.rules
         others = (rule for rule in rules[1:] if not isinstance(rule, LeastJob))
-        return listed([rule.name for rule in others if rule.violations(lean)])
+        return listed([in_words(rule.name) for rule in others if rule.violations(lean)])
 
     @cached_property
     def limits(self) -> str:
         """The rules on the programme as a whole, besides the budget."""
         rules, dates = self.programme.instance.rules[1:], RenewWithin | NoDigging
-        return either([rule.name for rule in rules if not isinstance(rule, dates)])
+        return either([in_words(rule.name) for rule in rules if not isinstance(rule, dates)])
 
     @property
     def _years(self) -> Ints:
@@ -232,5 +233,5 @@ class Diagnosis:
         together = tr_in("one rule with another", "with")
         for rule, pipes in zip(self.programme.instance.works_rules, touched, strict=True):
             names[pipes & (names != "")] += f" {together} "
-            names[pipes] += rule.name
+            names[pipes] += in_words(rule.name)
         return names

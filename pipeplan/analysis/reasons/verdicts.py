@@ -10,7 +10,7 @@ from optim.programme.problem import DEFERRED
 from pipeplan.analysis.reasons.diagnosis import Diagnosis
 from pipeplan.language import marked
 
-Verdicts = list[tuple[Bools, str]]
+Verdicts = list[tuple[Bools | np.bool_, str]]
 
 PAYS_BEST = {
     "cost": marked("pays best"),

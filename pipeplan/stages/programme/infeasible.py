@@ -7,6 +7,7 @@ import pandas as pd
 from optim.programme.rules.rule import Rule
 from optim.solver.conflict import find_conflict
 from optim.solver.formulation import NoPlanError
+from pipeplan.case.selection import in_words
 from pipeplan.errors import InfeasibleError
 from pipeplan.language import either, listed, tr, worded
 from pipeplan.stages.programme.instance import Instance
@@ -28,7 +29,7 @@ def infeasible(
             )
         )
     conflict = find_conflict(instance.problem, rules, limit)
-    names = [rule.name for rule in conflict.rules]
+    names = [in_words(rule.name) for rule in conflict.rules]
     lines = [
         tr("No plan is feasible: {rules} conflict.", rules=listed(names))
         if names[1:]

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from pipeplan.case.selection import in_words
 from pipeplan.language import marked, shown, tr, tr_n
 
 AIMS = {
@@ -127,8 +128,8 @@ def against_idle(summary: Mapping[str, Any]) -> str:
 
 
 def rule(name: str) -> str:
-    """A rule goes by its key in the case file, if it has one."""
-    return name.replace("one_opening", tr("one visit to each worksite"))
+    """A rule goes by its label, or else by its key in the case file, if it has one."""
+    return in_words(name).replace("one_opening", tr("one visit to each worksite"))
 
 
 def in_currency(what: str, currency: str) -> str:

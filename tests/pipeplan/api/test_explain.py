@@ -30,6 +30,11 @@ def only(pipe, **keys):
         ({"budget.annual": [13_000, 0, 0]}, "B", "the budget goes to other works"),
         ({"costs.worksite": 30_000, **RICH}, "B", "does not cover the set-up"),
         ({"works.exclude": only("A")}, "A", "works.exclude[1] forbids renewing it"),
+        (
+            {"works.exclude": only("A", label="High Street")},
+            "A",
+            "as the exclusion “High Street” forbids renewing it",
+        ),
         ({"works.force": only("E", year=2022)}, "E", "works.force[1] requires, though"),
         ({"works.deadline": only("A", by=2020)}, "A", "as works.deadline[1] requires."),
         (
