@@ -2,6 +2,13 @@
 // escaped, and the data that scripts draw.
 "use strict";
 
+let plotlyLoading = null;
+
+// It is large, and most screens have no chart.
+function loadPlotly() {
+  return (plotlyLoading ??= new Promise((onload) => document.head.append(h("script", { src: "/plotly.js", onload }))));
+}
+
 function markup(fragment) {
   return Object.assign(document.createElement("template"), { innerHTML: fragment.html }).content;
 }
@@ -11,6 +18,7 @@ function blocks(id, fragment, showWorksite) {
     if (holder.fragment === fragment) return;
     holder.fragment = fragment;
     const data = await unpack(fragment.data);
+    if (data.some((block) => block.series)) await loadPlotly();
     if (holder.fragment !== fragment || !holder.isConnected) return;
     for (const chart of holder.querySelectorAll(".js-plotly-plot")) Plotly.purge(chart);
     holder.replaceChildren(markup(fragment));

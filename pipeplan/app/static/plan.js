@@ -92,6 +92,7 @@ function foldedWarnings(warnings) {
 
 function planScreen() {
   const job = want("plan");
+  loadPlotly();
   const { view, state } = job;
   const sketch = state !== "done" && state !== "failed" ? job.sketch : null;
   const isBehind = slider.held !== null && slider.held !== Math.round(meanBudget(caseValue("budget.annual")));

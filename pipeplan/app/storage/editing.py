@@ -40,7 +40,8 @@ def edited(text: str, key: Key, value: Any) -> str:
     for attempt in (_in_place, _rewritten, _section_rewritten):
         with suppress(TOMLKitError, tomllib.TOMLDecodeError, KeyError, TypeError, ValueError):
             new = attempt(text, key, wanted)
-            if _without_empty(plain(tomllib.loads(new))) == _without_empty(plain(wanted)):
+            is_right = _without_empty(plain(tomllib.loads(new))) == _without_empty(plain(wanted))
+            if is_right and Counter(comments_in(new)) <= Counter(comments_in(text)):
                 return _with_lost_comments(text, new)
     raise InputError(
         tr("{key} cannot be changed here. Change it in the case file.", key=".".join(key))
@@ -97,7 +98,7 @@ def _rewritten(text: str, key: Key, wanted: Mapping[str, Any]) -> str:
 
 
 def _section_rewritten(text: str, key: Key, wanted: Mapping[str, Any]) -> str:
-    """For a section in pieces, in which tomlkit may put a new key under the wrong heading."""
+    """For a section in pieces, where tomlkit may misplace a new key, or repeat a comment."""
     rest = _in_place(text, key[:1], {}).rstrip("\n")
     return f"{rest}\n\n{tomlkit.dumps({key[0]: wanted[key[0]]})}"
 

@@ -105,7 +105,7 @@ def _map(result: CheckResult, inventory: Inventory) -> Iterator[Block]:
     shades.append(Shade(tr("Nothing to report"), FAINT, 1))
 
     def classes(rows: pd.DataFrame) -> pd.Series:
-        worst = rows["kind"].map(list(_KINDS).index).groupby(rows["pipe"]).min()
+        worst = rows["kind"].map(list(_KINDS).index).astype(int).groupby(rows["pipe"]).min()
         return worst.reindex(pipes.index, fill_value=len(_KINDS)).astype(int)
 
     pipes["verdict"] = np.array([shade.label for shade in shades])[classes(issues)]

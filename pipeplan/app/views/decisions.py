@@ -23,8 +23,8 @@ def explain(task: Task) -> View:
     pipe = result.explain(str(task.job.asked.get("pipe")))
     if not isinstance(pipe, Explanation):
         return {"places": []}
-    places = [_pipe(pipe), *map(_place, _places_around(pipe, result))]
-    return {"places": list({frozenset(place["ids"]): place for place in places}.values())}
+    larger = [_place(one) for one in _places_around(pipe, result) if len(one.pipes) > 1]
+    return {"places": [_pipe(pipe), *{frozenset(one["ids"]): one for one in larger}.values()]}
 
 
 def _places_around(pipe: Explanation, result: RunResult) -> Iterator[PlaceExplanation]:
