@@ -154,7 +154,7 @@ def test_every_year_holds_by_another_solver_and_no_work_comes_early(tired):
     first = result.tables["pressure"].set_index("id")["first_year_below"].dropna()
     assert first.to_dict() == below
     assert 2030 < first.min() < first.max()
-    assert "EPANET confirms" in (result.write(tired / "out") / "report.html").read_text("utf-8")
+    assert "(EPANET) confirms" in (result.write(tired / "out") / "report.html").read_text("utf-8")
 
 
 def test_ample_pressure_changes_nothing(tired):
