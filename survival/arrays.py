@@ -28,6 +28,12 @@ class ByPipe:
         return some
 
 
+def log_total(logs: Floats) -> Floats:
+    """The log of each row's sum, from the logs of its terms."""
+    highest = np.nan_to_num(logs.max(axis=1, initial=-np.inf))
+    return np.asarray(highest + np.log(np.exp(logs - highest[:, None]).sum(axis=1)))
+
+
 def years_between(earlier: Dates | np.datetime64, later: Dates | np.datetime64) -> Floats:
     """Elapsed time in years of 365.25 days."""
     return np.asarray((later - earlier) / np.timedelta64(1, "D") / DAYS_PER_YEAR)

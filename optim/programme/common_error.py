@@ -1,5 +1,6 @@
 """What moves many pipes' failures at once: hard winters, and error in the model itself."""
 
+from bisect import bisect_left
 from dataclasses import dataclass
 from typing import Self
 
@@ -74,11 +75,19 @@ def claim_interval(
     expected: Floats, error: CommonError, first_year: int = 0
 ) -> tuple[float, float]:
     """The 90 % interval of the total of failures `expected` by (pipe, year): negative binomial."""
-    from scipy.stats import nbinom
-
     mean = float(expected.sum())
     if mean < 1e-9:
         return 0.0, 0.0
     size = mean**2 / max(error.excess_variance(expected, first_year), 1e-7 * mean**2)
-    low, high = nbinom.ppf(TAILS, size, size / (size + mean)).tolist()
+    low, high = (_quantile(share, size, size / (size + mean)) for share in TAILS)
     return low, high
+
+
+def _quantile(share: float, size: float, chance: float) -> float:
+    """Of a negative binomial count. `scipy.stats` has it, but takes half a second to import."""
+    from scipy.special import betainc
+
+    if np.isnan(size * chance):
+        return np.nan
+    counts = range(int(size * (1 - chance) / chance / (1 - share)) + 2)  # by Markov's inequality
+    return float(bisect_left(counts, share, key=lambda count: betainc(size, count + 1, chance)))

@@ -5,9 +5,8 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy.interpolate import RegularGridInterpolator
 
-from survival.arrays import ByPipe, Floats, years_between
+from survival.arrays import ByPipe, Floats, Ints, years_between
 from survival.models.ceiling import CEILING_PER_KM, bounded, ceiling_of
 from survival.models.mixed_poisson import MixedPoisson
 from survival.models.weibull import Stratum
@@ -84,11 +83,9 @@ class General:
     ceiling_per_km: float = CEILING_PER_KM
 
     @cached_property
-    def _table(self) -> RegularGridInterpolator:
-        counts = [expected_since_laying(self.strata, risk) for risk in np.exp(_LOG_RISKS)]
-        return RegularGridInterpolator(
-            (_LOG_RISKS, _AGES), np.array(counts), bounds_error=False, fill_value=None
-        )
+    def _table(self) -> Floats:
+        """By (`_LOG_RISKS`, `_AGES`)."""
+        return expected_since_laying(self.strata, np.exp(_LOG_RISKS))
 
     def log_risk(self, history: History) -> Floats:
         linear = sum_of_effects(self.strata[0].effects, history.attributes)
@@ -96,8 +93,18 @@ class General:
 
     def between(self, log_risk: Floats, younger: Floats, older: Floats) -> Floats:
         """Uncorrected expected failures between two ages."""
-        risk = log_risk.clip(_LOG_RISKS[0], _LOG_RISKS[-1])
-        return np.maximum(self._table((risk, older)) - self._table((risk, younger)), 0)
+        row, up = _cell(_LOG_RISKS, log_risk.clip(_LOG_RISKS[0], _LOG_RISKS[-1]))
+        table = self._table.ravel()
+
+        def by_age(age: Floats) -> Floats:
+            column, along = _cell(_AGES, age)
+            corner = row * len(_AGES) + column
+            first, last = (
+                table[at] * (1 - up) + table[at + len(_AGES)] * up for at in (corner, corner + 1)
+            )
+            return np.asarray(first + along * (last - first))
+
+        return np.maximum(by_age(older) - by_age(younger), 0)
 
     def process(self, history: History, start: np.datetime64) -> MixedPoisson:
         risk = self.log_risk(history)
@@ -109,20 +116,30 @@ class General:
         return MixedPoisson(_GeneralTrend(self, risk, factor * own, age, ceiling), evidence)
 
 
-def expected_since_laying(strata: tuple[Stratum, ...], risk: float) -> Floats:
-    """Expected failures by each of `_AGES`: every failure's distribution, summed (section 6.1)."""
-    factor = risk / (strata[0].rate * _RISK_AGE) ** strata[0].shape
-    total, reached = np.zeros(len(_AGES)), np.ones(len(_AGES))
+def _cell(grid: Floats, values: Floats) -> tuple[Ints, Floats]:
+    """The nearest cell of an even `grid`, and how far along it each value lies."""
+    steps = (values - grid[0]) / (grid[1] - grid[0])
+    cell = np.fmin(np.fmax(steps, 0), len(grid) - 2).astype(np.int64)
+    return cell, steps - cell
+
+
+def expected_since_laying(strata: tuple[Stratum, ...], risks: Floats) -> Floats:
+    """By (risk, one of `_AGES`): every failure's distribution, summed (section 6.1)."""
+    factor = risks[:, None] / (strata[0].rate * _RISK_AGE) ** strata[0].shape
+    total, reached = np.zeros((len(risks), len(_AGES))), np.ones((len(risks), len(_AGES)))
+    size = 2 * (len(_AGES) - 1)
     for count in range(strata[-1].from_failures):
         stratum = [each for each in strata if each.from_failures <= count][-1]
         waited = -np.expm1(-factor * (stratum.rate * _AGES) ** stratum.shape)
-        reached = np.r_[0, np.convolve(np.diff(waited), _midway(reached))[: len(_AGES) - 1]]
+        spectrum = np.fft.rfft(np.diff(waited), size) * np.fft.rfft(_midway(reached), size)
+        reached[:, 0], reached[:, 1:] = 0, np.fft.irfft(spectrum)[:, : size // 2]
         total += reached
-    return total + factor * strata[-1].rate * _STEP * np.r_[0, np.cumsum(_midway(reached))]
+    total[:, 1:] += factor * strata[-1].rate * _STEP * _midway(reached).cumsum(axis=1)
+    return total
 
 
 def _midway(values: Floats) -> Floats:
-    return (values[1:] + values[:-1]) / 2
+    return (values[:, 1:] + values[:, :-1]) / 2
 
 
 @dataclass(frozen=True)

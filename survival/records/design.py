@@ -108,7 +108,9 @@ def build_design(
 def _categories(column: pd.Series, failures: Floats, notes: list[Message]) -> list[Term]:
     """One term per category but the one that failed most, which is the reference."""
     name = str(column.name)
-    levels = pd.Series(failures).groupby(column.to_numpy()).agg(["sum", "size"])
+    codes, values = pd.factorize(np.asarray(column), sort=True)
+    totals = (np.bincount(codes + 1, weights)[1:] for weights in (failures, None))  # blanks are -1
+    levels = pd.DataFrame(dict(zip(("sum", "size"), totals, strict=True)), values)
     rare = (levels["sum"] < 2 * FEW_FAILURES) & (levels["size"] < RARE_SHARE * len(column))
     reference = levels["sum"].idxmax()
     rare[reference] = False

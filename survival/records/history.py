@@ -9,6 +9,7 @@ import pandas as pd
 from survival.arrays import DAYS_PER_YEAR, Bools, Dates, Floats, Ints, calendar_year, years_between
 
 _NEVER = np.datetime64("NaT", "D")
+_ALL = slice(None)
 
 
 @dataclass(frozen=True)
@@ -96,8 +97,11 @@ class History:
         inside = (self.failure_date >= first) & (self.failure_date < end)
         return np.bincount(self.failure_pipe[inside], minlength=len(self))
 
-    def years_watched_between(self, first: np.datetime64, end: np.datetime64) -> Floats:
-        since, until = np.maximum(self.watched_from, first), np.minimum(self.watched_to, end)
+    def years_watched_between(
+        self, first: np.datetime64, end: np.datetime64, pipes: Ints | slice = _ALL
+    ) -> Floats:
+        since = np.maximum(self.watched_from[pipes], first)
+        until = np.minimum(self.watched_to[pipes], end)
         return years_between(since, until).clip(0)
 
     def only(self, pipes: Bools) -> Self:

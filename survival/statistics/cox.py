@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from scipy.special import chdtrc
-from scipy.stats import rankdata
 
 from survival.arrays import Bools, Floats, Ints
 from survival.message import marked
@@ -40,7 +40,7 @@ class CoxFit:
     @property
     def proportional_hazards_p(self) -> Floats:
         """Grambsch and Therneau's test, on ranked times. A small value says the effect drifts."""
-        time = rankdata(self.event_times)
+        time = pd.Series(self.event_times).rank().to_numpy(copy=True)
         time -= time.mean()
         if not time.any():
             return np.ones(len(self.estimates))

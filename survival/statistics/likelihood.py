@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache, partial
 
 import numpy as np
 import pandas as pd
@@ -66,9 +67,15 @@ class Redraw:
 
 
 def maximise(
-    likelihood: Likelihood, start: Floats, hessian: Callable[[Floats], Floats] | None = None
+    likelihood: Likelihood,
+    start: Floats,
+    hessian: Callable[[Floats], Floats] | None = None,
+    rough: Callable[[Floats], Floats] | None = None,
 ) -> Maximum:
-    """Find the maximum, or raise `FitError`. The Hessian defaults to finite differences."""
+    """Find the maximum, or raise `FitError`. The Hessian defaults to finite differences.
+
+    A `rough` one may guide the search in its place.
+    """
     curvature = hessian or (lambda at: _differences(likelihood, at))
 
     def loss(at: Floats) -> tuple[float, Floats]:
@@ -83,7 +90,7 @@ def maximise(
                 loss,
                 start,
                 jac=True,
-                hess=lambda at: -np.nan_to_num(curvature(at), posinf=0, neginf=0),
+                hess=lambda at: -np.nan_to_num((rough or curvature)(at), posinf=0, neginf=0),
                 method="trust-exact",
                 options={"gtol": 1e-5, "maxiter": 100},
             )
@@ -112,22 +119,34 @@ def maximise_by_row(likelihood: RowLikelihood, design: Design, start: Floats) ->
     matrix, step = design.matrix, 1e-5
     count = len(start) - matrix.shape[1]
 
-    def whole(at: Floats) -> tuple[float, Floats]:
-        value, by_own, by_row = likelihood(at[:count], matrix @ at[count:])
-        prior, slope, _ = design.prior(at[count:])
-        return value + prior, np.r_[by_own, by_row @ matrix + slope]
+    @lru_cache(maxsize=1)
+    def by_row(at: tuple[float, ...]) -> tuple[float, Floats, Floats]:
+        return likelihood(np.array(at[:count]), matrix @ at[count:])
 
-    def hessian(at: Floats) -> Floats:
-        own, linear = at[:count], matrix @ at[count:]
-        shifts = step * np.eye(len(at))[:count]
-        edge = np.array([whole(at + shift)[1] - whole(at - shift)[1] for shift in shifts])
-        bend = likelihood(own, linear + step)[2] - likelihood(own, linear - step)[2]
-        effects = (matrix.T * bend) @ matrix
-        result = np.block([[edge], [edge[:, count:].T, effects]]) / (2 * step)
+    def whole(at: Floats) -> tuple[float, Floats]:
+        value, of_own, of_rows = by_row(tuple(at))
+        prior, slope, _ = design.prior(at[count:])
+        return value + prior, np.r_[of_own, of_rows @ matrix + slope]
+
+    def curvature(at: Floats, *, centred: bool) -> Floats:
+        """By centred differences, or by one-sided ones, which are half the work."""
+
+        def change(shift: Floats, nudge: float) -> tuple[Floats, Floats]:
+            ahead = likelihood(own + shift, linear + nudge)
+            behind = likelihood(own - shift, linear - nudge) if centred else here
+            return ahead[1] - behind[1], ahead[2] - behind[2]
+
+        own, linear, here = at[:count], matrix @ at[count:], by_row(tuple(at))
+        changes = (change(shift, 0) for shift in step * np.eye(count))
+        edge = np.array([np.r_[of_own, of_rows @ matrix] for of_own, of_rows in changes])
+        effects = (matrix.T * change(np.zeros(count), step)[1]) @ matrix
+        result = np.block([[edge], [edge[:, count:].T, effects]]) / ((1 + centred) * step)
         result[count:, count:] += np.diag(design.prior(at[count:])[2])
         return (result + result.T) / 2
 
-    return maximise(whole, start, hessian)
+    return maximise(
+        whole, start, partial(curvature, centred=True), partial(curvature, centred=False)
+    )
 
 
 def rate_and_slope(

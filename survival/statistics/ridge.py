@@ -5,6 +5,7 @@ import numpy as np
 from survival.arrays import Floats, Ints
 from survival.message import marked
 from survival.models.model import FitError
+from survival.statistics.blocks import Blocks
 from survival.statistics.likelihood import Maximum
 
 FLAT = 10.0
@@ -12,7 +13,7 @@ FLAT = 10.0
 
 
 def fit_ridge(
-    matrix: Floats,
+    matrix: Floats | Blocks,
     counts: Floats | Ints,
     exposure: Floats,
     spread: Floats,
@@ -23,19 +24,19 @@ def fit_ridge(
 
     The log-posterior is strictly concave, so halved Newton steps reach its peak.
     """
-    precision, observed, exposure = spread**-2.0, (weight * counts) @ matrix, weight * exposure
+    blocks = matrix if isinstance(matrix, Blocks) else Blocks.of(matrix)
+    precision, observed, exposure = spread**-2.0, blocks.summed(weight * counts), weight * exposure
 
     def posterior(at: Floats) -> tuple[float, Floats]:
         with np.errstate(over="ignore", invalid="ignore"):
-            mean = exposure * np.exp(matrix @ at)
+            mean = exposure * np.exp(blocks.times(at))
             return float(observed @ at - mean.sum() - precision @ at**2 / 2), mean
 
-    at = np.zeros(matrix.shape[1]) if start is None else start
+    at = np.zeros(len(spread)) if start is None else start
     value, mean = posterior(at)
     for _ in range(100):
-        slope = observed - mean @ matrix - precision * at
-        rooted = matrix * np.sqrt(mean)[:, None]
-        covariance = np.linalg.inv(rooted.T @ rooted + np.diag(precision))
+        slope = observed - blocks.summed(mean) - precision * at
+        covariance = np.linalg.inv(blocks.gram(mean) + np.diag(precision))
         step = covariance @ slope
         if slope @ step < 1e-6:
             return Maximum(at + step, covariance, value)

@@ -52,11 +52,12 @@ def fit_shares(
     value, mean = posterior(at)
     for _ in range(_MOST_STEPS):
         slopes = slopes_at(at)
-        weighted = slopes * mean
-        by_period = np.add.reduceat(weighted, starts, axis=1)
-        information = weighted @ slopes.T - (by_period / totals) @ by_period.T
-        covariance = np.linalg.inv(information + np.diag(precision))
-        slope = slopes @ (seen - mean) - precision * (at - prior)
+        information, slope = np.diag(precision), slopes @ (seen - mean) - precision * (at - prior)
+        for first, end, total in zip(starts, [*starts[1:], len(seen)], totals, strict=True):
+            own, weight = slopes[:, first:end], mean[first:end]
+            summed = own @ weight
+            information += (own * weight) @ own.T - np.outer(summed, summed) / total
+        covariance = np.linalg.inv(information)
         step = covariance @ slope
         while slope @ step > _CLOSE and not (reached := posterior(at + step))[0] >= value:
             step /= 2

@@ -11,6 +11,7 @@ from survival.arrays import Floats
 from survival.records.design import build_design
 from survival.records.history import History
 from survival.records.terms import Effects, Term, sum_of_effects
+from survival.statistics.blocks import Block, Blocks
 from survival.statistics.likelihood import Maximum
 from survival.statistics.ridge import FLAT, fit_ridge
 
@@ -32,14 +33,13 @@ class Curve:
     values: tuple[float, ...] = ()
 
     def at(self, table: pd.DataFrame) -> Floats:
-        return np.interp(self.term.values(table), self.knots, self.values) * self._applies(table)
+        return np.interp(self.term.values(table), self.knots, self.values) * self.applies(table)
 
-    def ramps(self, table: pd.DataFrame) -> Floats:
-        """One column for each step from a knot to the next."""
-        climbed = (self.term.values(table)[:, None] - self.knots[:-1]) / np.diff(self.knots)
-        return climbed.clip(0, 1) * self._applies(table)[:, None]
+    def ramps(self, values: Floats) -> Floats:
+        """For these values of `term`, one column for each step from a knot to the next."""
+        return ((values[:, None] - self.knots[:-1]) / np.diff(self.knots)).clip(0, 1)
 
-    def _applies(self, table: pd.DataFrame) -> Floats:
+    def applies(self, table: pd.DataFrame) -> Floats:
         if self.material is None:
             return np.ones(len(table))
         return Term("material", "is", (self.material,)).values(table)
@@ -89,7 +89,7 @@ class CohortFit:
     """The cohorts' Poisson regression. `matrix` is by (pipe, coefficient)."""
 
     form: CohortForm
-    matrix: Floats
+    matrix: Blocks
     spread: Floats
     peak: Maximum
 
@@ -106,18 +106,35 @@ class CohortFit:
             for curve in curves
         )
         spread = np.hstack([FLAT, np.where(is_category, design.scale, 1.0), *steps])
-        matrix = np.hstack([design.matrix, *(curve.ramps(table) for curve in curves)])
+        matrix = _matrix(design.matrix, curves, table)
         peak = fit_ridge(matrix, counts, exposure * level, spread)
         form = CohortForm(shape, level, design.terms, design.to_effects, curves)
         return cls(form, matrix, spread, peak)
 
-    def refit(self, known: History, near: Maximum) -> Maximum:
-        """On an earlier state of the same pipes' records."""
+    def refit(self, known: History, near: Floats) -> Floats:
+        """The parameters for an earlier state of the same pipes' records."""
         exposure = _exposure(known, self.form.shape) * self.form.level
-        return fit_ridge(self.matrix, known.logged, exposure, self.spread, start=near.parameters)
+        return fit_ridge(self.matrix, known.logged, exposure, self.spread, start=near).parameters
 
-    def scale(self, peak: Maximum) -> Floats:
-        return np.asarray(self.form.level * np.exp(self.matrix @ peak.parameters))
+    def scale(self, parameters: Floats) -> Floats:
+        return np.asarray(self.form.level * np.exp(self.matrix.times(parameters)))
+
+
+def _matrix(design: Floats, curves: Sequence[Curve], table: pd.DataFrame) -> Blocks:
+    """By material, as a pipe has only zeros under the curves of the others."""
+    ends = np.cumsum([design.shape[1], *(len(curve.knots) - 1 for curve in curves)])
+    owner = np.full(len(table), -1)
+    for number, curve in enumerate(curves):
+        if curve.material is not None:
+            owner[curve.applies(table) > 0] = number
+    values, parts = {curve.term: curve.term.values(table) for curve in curves}, []
+    for material in np.unique(owner):
+        rows = np.flatnonzero(owner == material)
+        own = [n for n, curve in enumerate(curves) if curve.material is None or n == material]
+        columns = np.hstack([np.arange(ends[0]), *(np.arange(*ends[n : n + 2]) for n in own)])
+        ramps = (curves[n].ramps(values[curves[n].term][rows]) for n in own)
+        parts.append(Block(rows, columns, np.hstack([design[rows], *ramps])))
+    return Blocks((len(table), ends[-1]), tuple(parts))
 
 
 def _exposure(history: History, shape: float) -> Floats:

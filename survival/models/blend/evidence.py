@@ -1,5 +1,6 @@
 """What a pipe's own record and its neighbours' say on a given day, from failures before it."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
@@ -95,19 +96,25 @@ def neighbours(table: pd.DataFrame) -> list[Ints]:
 
     The ground is grouped by several shifted grids, so the nearer a pipe, the more often it counts.
     """
-    place = table.reindex(columns=PLACE) / _CELL
+    place = table.reindex(columns=PLACE).to_numpy(dtype=float).T / _CELL
     return [
-        np.array([_groups(np.floor(place + shift)) for shift in _SHIFTS])
+        np.array([_groups(np.floor(place + shift[:, None])) for shift in _SHIFTS])
         if group.columns == PLACE
-        else _groups(table.reindex(columns=group.columns))[None]
+        else _groups(
+            np.asarray(column) for _, column in table.reindex(columns=group.columns).items()
+        )[None]
         for group in NEIGHBOURHOODS
     ]
 
 
-def _groups(keys: pd.DataFrame) -> Ints:
+def _groups(columns: Iterable[np.ndarray]) -> Ints:
     """A pipe with a blank is a group of its own."""
-    blank = (keys.isna() | (keys == "")).any(axis=1).to_numpy()
-    if blank.all():
-        return np.arange(len(keys))
-    shared = keys.groupby(list(keys), sort=False, observed=True, dropna=False).ngroup().to_numpy()
-    return np.where(blank, len(keys) + np.arange(len(keys)), shared)
+    shared, blank = np.int64(0), np.False_
+    for column in columns:
+        codes, values = pd.factorize(column)
+        blank = (
+            blank | np.r_[values.astype(object) == "", True][codes]
+        )  # a missing value has the code -1
+        shared = shared * len(values) + codes
+    shared = pd.factorize(np.where(blank, -1 - np.arange(len(codes)), shared))[0]
+    return shared.astype(np.int64)

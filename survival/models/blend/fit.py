@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from survival.arrays import Floats, years_between
+from survival.arrays import Floats, log_total, years_between
 from survival.message import marked
 from survival.models.blend.cohorts import CohortFit, CohortForm
 from survival.models.blend.lessons import NAMES, Lessons, calibration_of, evidence_weights
@@ -88,6 +88,6 @@ def _fit_level(history: History, leyp: Leyp) -> Level:
         for year in years
     ]
     observed = [history.failures_between(*year).sum() for year in years]
-    ahead = np.logaddexp.reduce(trend.log_expected(REACH)[:, history.watched_to >= end], axis=1)
+    ahead = log_total(trend.log_expected(REACH)[:, history.watched_to >= end])
     fit = fit_level(np.array(observed), np.array(expected), (ahead[-1] - ahead[0]) / (REACH - 1))
     return Level(end, fit.log_factor, fit.drift)

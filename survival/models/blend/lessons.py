@@ -1,6 +1,5 @@
 """What past forecasts teach: the weight of each kind of evidence, and how far to trust the top."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -15,6 +14,7 @@ from survival.models.blend.model import (
     Correction,
     Memory,
     fading_after,
+    signals_of,
 )
 from survival.models.blend.past_forecasts import PastForecasts
 from survival.statistics.likelihood import Maximum
@@ -36,6 +36,7 @@ _ON_TOP = (_KNOTS - _TOP).clip(0, 1)
 _STEP_SPREAD, _TOP_DRIFT_SPREAD = 0.3, 0.03  # priors: over one unit of risk; per unit and year
 _LEAST_SLOPE = 0.2  # so that the calibration never turns the ranking over
 _HALF_LIFE = 5.0  # years, of a period's weight in the calibration
+_UNFADED = np.ones((len(HALF_LIVES), 1))
 _TRIED_EVERY, _TRIED_FOR = 3, 6  # years
 _MISS, _MISS_SPREAD = -0.1, 0.2  # prior: whatever ranks highest has had some luck
 
@@ -54,16 +55,17 @@ class Lessons:
     @classmethod
     def of(cls, past: PastForecasts, usual: float, start: Floats | None = None) -> Self:
         """In the calibration, which is linear in its parameters, recent periods count most."""
-        counts, log_rate = past.counts, _log_rate(past, past.ahead)
+        counts, log_rate = past.counts, _LogRate(past, past.ahead)
         _, prior, spread = map(np.array, zip(*_PRIORS, strict=True))
-        weights = fit_shares(log_rate, _slopes(past), counts, prior, spread, start)
+        weights = fit_shares(log_rate, log_rate.slopes, counts, prior, spread, start)
 
         recent = 0.5 ** ((past.made - past.ahead) / _HALF_LIFE)
         recent /= np.average(recent, weights=counts.seen)
         counts = replace(counts, weight=counts.weight * recent)
         plain, risk = log_rate(weights.parameters), _risk(past, weights.parameters)
         spread = np.r_[_STEP_SPREAD * np.sqrt(np.diff(_KNOTS)), _TOP_DRIFT_SPREAD]
-        basis = np.array([_curve(one, usual).at(risk, past.ahead) for one in np.eye(len(spread))])
+        climbed = ((risk - usual - _KNOTS[:-1, None]) / np.diff(_KNOTS)[:, None]).clip(0, 1)
+        basis = np.vstack([climbed, _curve(np.eye(len(spread))[-1], usual).at(risk, past.ahead)])
         curve = fit_shares(
             lambda at: plain + at @ basis, lambda _: basis, counts, np.zeros(len(spread)), spread
         )
@@ -89,7 +91,7 @@ class Lessons:
                 _risk(later, start),
                 calibration_of(then.curve.parameters, self.usual),
             )
-            logs[rows] = _log_rate(later, later.ahead)(start) + calibration.at(risk, later.ahead)
+            logs[rows] = _LogRate(later, later.ahead)(start) + calibration.at(risk, later.ahead)
             on_top[rows] = np.interp(risk, self.usual + _KNOTS, _ON_TOP)
         counts = replace(tried.counts, weight=np.full(len(logs), _TRIED_EVERY / _TRIED_FOR))
         prior = np.array([_MISS]), np.array([_MISS_SPREAD])
@@ -118,34 +120,35 @@ def _curve(parameters: Floats, usual: float) -> Calibration:
     return Calibration(tuple(knots), tuple(values), usual + _TOP, drift, (0.0,) * REACH)
 
 
-def _log_rate(past: PastForecasts, ahead: Floats) -> Callable[[Floats], Floats]:
-    """Before calibration, from the parameters of `evidence_weights`."""
-    evidence, fading = past.evidence, fading_after(ahead)
-    outgrown = Correction(0.0, {"youth": 1.0}).outgrown(evidence.age, ahead)
+class _LogRate:
+    """Before calibration, so many years `ahead`, from the parameters of `evidence_weights`."""
 
-    def at(parameters: Floats) -> Floats:
-        correction, memory = evidence_weights(parameters)
-        own = memory.log_rate(evidence, correction.of(evidence), fading)
-        return own + correction.weights["youth"] * outgrown
+    def __init__(self, past: PastForecasts, ahead: Floats) -> None:
+        evidence, years = past.evidence, np.arange(2 * REACH) / 2  # `ahead` is in half years
+        fading = fading_after(years).take((2 * ahead).astype(np.int64), axis=1)
+        faded = {name: getattr(evidence, name) * fading for name in ("seen", "expected")}
+        self._evidence, self._signals = replace(evidence, **faded), signals_of(evidence)
+        self._outgrown = Correction(0.0, {"youth": 1.0}).outgrown(evidence.age, ahead)
 
-    return at
+    def __call__(self, parameters: Floats) -> Floats:
+        memory, youth, around = self._parts(parameters)
+        return memory.log_rate(self._evidence, around, _UNFADED) + youth * self._outgrown
 
-
-def _slopes(past: PastForecasts) -> Callable[[Floats], Floats]:
-    """Of `_log_rate` at the years ahead of each forecast, by (parameter, row)."""
-    evidence, fading = past.evidence, fading_after(past.ahead)
-    outgrown = Correction(0.0, {"youth": 1.0}).outgrown(evidence.age, past.ahead)
-    signals = np.array([_correction(unit).of(evidence) for unit in np.eye(len(SIGNALS))])
-
-    def at(parameters: Floats) -> Floats:
-        correction, memory = evidence_weights(parameters)
-        by_around, by_own = memory.slopes(evidence, correction.of(evidence), fading)
-        slopes = np.vstack([signals * by_around, by_own])
-        slopes[len(SIGNALS) - 1] += outgrown
-        slopes[len(SIGNALS) - 1] *= correction.weights["youth"]
+    def slopes(self, parameters: Floats) -> Floats:
+        """By (parameter, row)."""
+        memory, youth, around = self._parts(parameters)
+        by_around, by_own = memory.slopes(self._evidence, around, _UNFADED)
+        slopes = np.empty((len(parameters), len(around)))
+        np.multiply(self._signals, by_around, out=slopes[: len(SIGNALS)])
+        slopes[len(SIGNALS) :] = by_own
+        slopes[len(SIGNALS) - 1] += self._outgrown
+        slopes[len(SIGNALS) - 1] *= youth
         return slopes
 
-    return at
+    def _parts(self, parameters: Floats) -> tuple[Memory, float, Floats]:
+        correction, memory = evidence_weights(parameters)
+        weights = np.array([correction.weights[name] for name in SIGNALS])
+        return memory, correction.weights["youth"], weights @ self._signals
 
 
 def _correction(weights: Floats) -> Correction:
@@ -153,4 +156,4 @@ def _correction(weights: Floats) -> Correction:
 
 
 def _risk(past: PastForecasts, parameters: Floats) -> Floats:
-    return _log_rate(past, np.zeros_like(past.ahead))(parameters) - past.evidence.log_size
+    return _LogRate(past, np.zeros_like(past.ahead))(parameters) - past.evidence.log_size

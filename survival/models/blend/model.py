@@ -2,10 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import reduce
 
 import numpy as np
 
-from survival.arrays import ByPipe, Floats, years_between
+from survival.arrays import ByPipe, Floats, log_total, years_between
 from survival.models.blend.cohorts import Cohorts
 from survival.models.blend.evidence import HALF_LIVES, NEIGHBOURHOODS, Evidence, neighbours
 from survival.models.ceiling import bounded
@@ -32,13 +33,16 @@ class Correction:
     weights: Mapping[str, float]
 
     def of(self, evidence: Evidence) -> Floats:
-        *around, size, youth = (self.weights[name] for name in SIGNALS)
-        traits = size * (evidence.log_size - _USUAL_LOG_SIZE) + youth * _youth(evidence.age)
-        return np.asarray(np.array(around) @ evidence.around + traits)
+        return np.asarray(np.array([self.weights[name] for name in SIGNALS]) @ signals_of(evidence))
 
     def outgrown(self, age: Floats, years: Floats) -> Floats:
         """How it changes in so many `years`, as a young pipe loses what youth gave it."""
         return self.weights["youth"] * (_youth(age + years) - _youth(age))
+
+
+def signals_of(evidence: Evidence) -> Floats:
+    """By (one of `SIGNALS`, pipe)."""
+    return np.vstack([evidence.around, evidence.log_size - _USUAL_LOG_SIZE, _youth(evidence.age)])
 
 
 def _youth(age: Floats) -> Floats:
@@ -61,7 +65,9 @@ class Memory:
         """`around` is the `Correction`, and `fading` is from `fading_after`."""
         weights, usual = np.array(self.weights), evidence.cohort + around
         seen, expected = (
-            np.einsum("h,h...,h...->...", weights, fading, part)
+            reduce(
+                np.add, (w * left * own for w, left, own in zip(weights, fading, part, strict=True))
+            )
             for part in (evidence.seen, evidence.expected)
         )
         prior = np.exp(self.scaling * (usual - _USUAL_LOG_RATE))
@@ -146,7 +152,7 @@ class Blend:
         """The level is set against LEYP's totals on the pipes then watched, so keep to them."""
         trend = self.trend(history, day).take(np.flatnonzero(history.watched_to >= day))
         own, leyp = trend.log_expected(REACH), trend.leyp.log_expected(REACH)
-        shift = np.logaddexp.reduce(leyp, axis=1) - np.logaddexp.reduce(own, axis=1)
+        shift = log_total(leyp) - log_total(own)
         levels = np.array(self.calibration.levels) + shift - shift[0]
         intercept = float(self.correction.intercept + shift[0])
         return replace(

@@ -52,7 +52,7 @@ def past_forecasts(history: History, cohorts: CohortFit, leyp: Leyp) -> PastFore
     """The cohorts are fitted anew on what each day knew, so that their luck does not flatter."""
     years, groups = record_years(history), neighbours(history.attributes)
     edges = [*(first for first, _ in years), history.span[1]]
-    least, fitted_on, peak = _KNOWN_FIRST * len(history.failure_pipe), 0, cohorts.peak
+    least, fitted_on, peak = _KNOWN_FIRST * len(history.failure_pipe), 0, cohorts.peak.parameters
     of_all, unused = leyp.trend(history, edges[-1]), 0
     evidences: list[Evidence] = []
     parts: list[tuple[np.ndarray, ...]] = []
@@ -63,7 +63,8 @@ def past_forecasts(history: History, cohorts: CohortFit, leyp: Leyp) -> PastFore
         unused = unused or len(known.failure_pipe)
         if len(known.failure_pipe) > _REFIT_AFTER * fitted_on:
             peak, fitted_on = cohorts.refit(known, peak), len(known.failure_pipe)
-        evidence = Evidence.on(day, known, cohorts.scale(peak), leyp.shape, groups)
+            scale = cohorts.scale(peak)
+        evidence = Evidence.on(day, known, scale, leyp.shape, groups)
         spans = sorted({min(ahead, len(later) - 1) for ahead in _PERIODS})
         failed = known.logged + history.failures_between(day, later[spans[-1]]) > 0
         watched = (history.watched_from <= day) & (history.watched_to > day)
@@ -77,7 +78,7 @@ def past_forecasts(history: History, cohorts: CohortFit, leyp: Leyp) -> PastFore
             ahead = (first + end - 1) / 2
             ageing = trend.log_between(trend.age + ahead, trend.age + ahead + 1)
             ageing = (ageing - trend.log_expected(1)[0]).clip(-_MOST_AGEING, _MOST_AGEING)
-            exposure = history.years_watched_between(later[first], later[end])[pipes]
+            exposure = history.years_watched_between(later[first], later[end], pipes)
             made, so_far = len(later) - 1, (history.failure_date < later[end]).sum() - unused
             figures = len(parts), made, made - end, ahead, so_far
             shared = (np.full(len(pipes), figure) for figure in figures)
