@@ -9,6 +9,7 @@ from typing import Any, Protocol, TypeVar
 
 from pipeplan.errors import InputError
 from pipeplan.language import speaking, spoken, tr
+from pipeplan.tuning import tune_process
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -60,7 +61,9 @@ class Processes:
             return
         from loky import ProcessPoolExecutor
 
-        pool = ProcessPoolExecutor(min(self.workers, len(tasks)), env={"OMP_NUM_THREADS": "1"})
+        pool = ProcessPoolExecutor(
+            min(self.workers, len(tasks)), initializer=tune_process, env={"OMP_NUM_THREADS": "1"}
+        )
         futures = []
         try:
             futures += [pool.submit(_task_in, spoken(), function, task) for task in tasks]

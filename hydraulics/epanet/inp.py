@@ -21,6 +21,7 @@ _UNUSED: tuple[bytes, ...] = (b"[TITL", b"[COOR", b"[VERT", b"[LABE", b"[BACK", 
 _UNUSED += (b"[ENER", b"[QUAL", b"[SOUR", b"[REAC", b"[MIXI")
 _UNUSED_OPTION = re.compile(rb"^[ \t]*(HYDR|MAP|QUAL).*", re.MULTILINE | re.IGNORECASE)
 _UNSAFE_WORD = re.compile(rb'"[^"\n]*"|(?<!\S)(?:\S{101,}|[!-~]*+[^\s!-~]\S*)')
+_PLAIN = bytes(range(ord(" "), ord("~") + 1)).replace(b'"', b"\t\n")
 _SAFE_QUOTE = re.compile(rb'"[!-~]{1,31}"')
 # With EPANET's least gradient of 1e-7, idle pipes beside closed ones make the system singular.
 _OWN_OPTIONS = b"\n[OPTIONS]\nRQTOL 1e-5\n"
@@ -38,14 +39,17 @@ class Inp:
     def of(cls, content: bytes, known_ids: Collection[str] = ()) -> "Inp":
         """`known_ids` are ids that the file should hold, which can show its code page."""
         text = b"".join(_hydraulic_part(_unmarked(content)))
-        unsafe = [word for word in dict.fromkeys(_UNSAFE_WORD.findall(text)) if word != b'""']
+        is_plain = not text.translate(None, _PLAIN) and max(map(len, text.split())) <= 100
+        words = [] if is_plain else _UNSAFE_WORD.findall(text)
+        unsafe = [word for word in dict.fromkeys(words) if word != b'""']
         prefix = next(mark for n in count() if (mark := b"~%d~" % n) not in text)
         bare = list(dict.fromkeys(word.strip(b'"') for word in unsafe))
         alias = {word: prefix + b"%d" % number for number, word in enumerate(bare)}
         alias |= {word[1:-1]: word[1:-1] for word in unsafe if _SAFE_QUOTE.fullmatch(word)}
         alias[b""] = b'""'
         encoding = guess_encoding(bare, known_ids)
-        text = _UNSAFE_WORD.sub(lambda found: b" %s " % alias[found[0].strip(b'"')], text)
+        if words:
+            text = _UNSAFE_WORD.sub(lambda found: b" %s " % alias[found[0].strip(b'"')], text)
         return cls(
             b"".join(modernised(_SECTION.split(text))) + _OWN_OPTIONS,
             {new.decode(): old.decode(encoding) for old, new in alias.items() if old},

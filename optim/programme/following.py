@@ -5,11 +5,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from optim.arrays import Bools, Floats
+from optim.arrays import Bools, Floats, Ints
 from optim.programme.baselines import Queue, Ranking
 from optim.programme.layout import pieces
 from optim.programme.problem import DEFERRED, Outcome, Problem
 from optim.programme.rules.rule import Rule, Spacing, allowed_by, shortest_job
+
+_AT_A_TIME = 256  # lots
 
 
 def follow(
@@ -37,6 +39,11 @@ def follow(
         for job in set(crew.job.values()):
             plan[job.pipes], sites[job.pipes] = year, min(job.pipes)
     return Outcome(problem, plan, sites=sites if layout.is_formed else None)
+
+
+def _total(values: Floats, pipes: list[int]) -> float:
+    """For a few pipes, Python is quicker than numpy."""
+    return float(sum(map(values.item, pipes)))
 
 
 @dataclass(eq=False)
@@ -67,28 +74,38 @@ class _Crew:
         if not len(pipes):
             return left
         price, setup = problem.price[:, self.year], problem.setup[:, self.year]
-        run = self.queue.lot
-        if len(np.unique(run)) < len(run):
-            run = pieces(problem.layout.nodes[pipes], run)
+        pipes, starts = self._lots()
+        ends, least = np.r_[starts[1:], len(pipes)], np.add.reduceat(price[pipes], starts)
+        sites, areas = problem.worksite[pipes[starts]], problem.layout.area[pipes[starts]]
+        dug = np.zeros(problem.layout.area.max() + 1, dtype=bool)
+        for first in range(0, len(starts), _AT_A_TIME):
+            some = first + np.flatnonzero(least[first : first + _AT_A_TIME] <= left)
+            if np.all(least[some] + setup[sites[some]] > left):  # no other area can be opened
+                some = some[dug[areas[some]]]
+            columns = starts, ends, least, sites, areas
+            for start, end, at_least, site, area in zip(
+                *(one[some].tolist() for one in columns), strict=True
+            ):
+                if at_least + (0 if dug[area] else setup[site]) > left:
+                    continue
+                lot = pipes[start:end].tolist()
+                new, joined = self._completed([pipe for pipe in lot if pipe not in self.job])
+                cost = _total(price, new) + (1 - len(joined)) * setup[site]
+                if new and cost <= left and self._pays(new, 1 - len(joined), site):
+                    left -= cost
+                    dug[area] = True
+                    self._open([*new, *(pipe for job in joined for pipe in job.pipes)])
+        return left
+
+    def _lots(self) -> tuple[Ints, Ints]:
+        """The pipes of the queue, with each lot's connected ones together; and where they start."""
+        pipes, run = self.queue.pipes, self.queue.lot
+        if np.diff(np.sort(run)).all():
+            return pipes, np.arange(len(pipes))
+        run = pieces(self.problem.layout.nodes[pipes], run)
         _, first, run = np.unique(run, return_index=True, return_inverse=True)
         order = np.argsort(first[run], kind="stable")
-        pipes, starts = pipes[order], np.flatnonzero(np.diff(run[order], prepend=-1))
-        bounds, least = [*starts.tolist(), len(pipes)], np.add.reduceat(price[pipes], starts)
-        leaders, dug = pipes[starts], set[int]()
-        areas, setups = problem.layout.area[leaders], setup[problem.worksite[leaders]]
-        lots = zip(least.tolist(), areas.tolist(), setups.tolist(), strict=True)
-        for index, (at_least, area, to_open) in enumerate(lots):
-            if at_least + to_open * (area not in dug) > left:
-                continue
-            lot = pipes[bounds[index] : bounds[index + 1]].tolist()
-            site = problem.worksite[lot[0]]
-            new, joined = self._completed([pipe for pipe in lot if pipe not in self.job])
-            cost = price[new].sum() + (1 - len(joined)) * setup[site]
-            if new and cost <= left and self._pays(new, 1 - len(joined), site):
-                left -= cost
-                dug.add(area)
-                self._open([*new, *(pipe for job in joined for pipe in job.pipes)])
-        return left
+        return pipes[order], np.flatnonzero(np.diff(run[order], prepend=-1))
 
     def _completed(self, lot: list[int]) -> tuple[list[int], list[_Job]]:
         """The lot, made long enough, and the jobs that it joins. Empty where it cannot be."""
@@ -99,7 +116,7 @@ class _Crew:
             and pieces(layout.nodes[lot], np.zeros(len(lot), int)).any()
         ):
             return [], []  # a job has since taken the pipes that held it together
-        added, metres = lot, float(length[lot].sum())
+        added, metres = lot, _total(length, lot)
         beside, joined = set[int](), list[_Job]()
         while added:
             for other in (other for pipe in added for other in layout.beside(pipe)):
@@ -114,13 +131,15 @@ class _Crew:
                 p for p in beside - {*lot} if self.free[p] and metres + length[p] <= self._longest
             )
             added = sorted(fitting, key=lambda pipe: (self._rank[pipe], length[pipe], pipe))[:1]
-            lot, metres = lot + added, metres + length[added].sum()
+            lot, metres = lot + added, metres + _total(length, added)
         return [], []
 
     def _pays(self, pipes: list[int], setups: int, site: int) -> bool:
         if (worth := self.queue.worth) is None:
             return True
-        return worth.pipes[pipes, self.year].sum() + setups * worth.worksites[site, self.year] > 0
+        return (
+            _total(worth.pipes[:, self.year], pipes) + setups * worth.worksites[site, self.year] > 0
+        )
 
     def _open(self, pipes: list[int]) -> None:
-        self.job |= dict.fromkeys(pipes, _Job(pipes, float(self.problem.length[pipes].sum())))
+        self.job |= dict.fromkeys(pipes, _Job(pipes, _total(self.problem.length, pipes)))

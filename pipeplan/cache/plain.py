@@ -11,6 +11,7 @@ from dataclasses import MISSING, fields, is_dataclass
 from datetime import date
 from enum import Enum
 from importlib import import_module
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -101,12 +102,14 @@ class _Writer:
         items = array.ravel().tolist()
         kinds = set(map(type, items)) - {type(None)}
         if kinds <= {str}:
-            number = {text: at for at, text in enumerate(dict.fromkeys(items))}
+            number = dict(zip(dict.fromkeys(items), count(), strict=False))
             codes = np.fromiter(map(number.__getitem__, items), np.int32, len(items))
             return ["texts", self.part(codes.reshape(array.shape)), *number]
         if array.ndim == 1 and all(kind.__module__.startswith("shapely") for kind in kinds):
             import shapely
 
+            if (points := _plain_lines(array)) is not None:
+                return ["lines", self.part(shapely.get_coordinates(array)), self.part(points)]
             shapes = [one or b"" for one in shapely.to_wkb(array).tolist()]
             ends = np.cumsum([0, *map(len, shapes)])
             return ["shapes", self.part(b"".join(shapes)), self.part(ends)]
@@ -166,6 +169,12 @@ class _Reader:
 
                 pairs = zip(ends[:-1].tolist(), ends[1:].tolist(), strict=True)
                 return shapely.from_wkb(_objects([content[a:b] or None for a, b in pairs]))
+            case "lines", coordinates, points:
+                import shapely
+
+                return shapely.linestrings(
+                    coordinates, indices=np.arange(len(points)).repeat(points)
+                )
             case "objects", shape, *items:
                 return _objects(items).reshape(shape)
             case "frame", index, names, *columns:
@@ -181,6 +190,16 @@ class _Reader:
             case "own", name, state:
                 return _filled(_own_class(name), state)
         raise NotPlainError(kind)
+
+
+def _plain_lines(shapes: np.ndarray) -> np.ndarray | None:
+    """Each one's number of points, if all are flat lines: those are far quicker than WKB."""
+    import shapely
+
+    points = shapely.get_num_coordinates(shapes)
+    is_line = (shapely.get_type_id(shapes) == shapely.GeometryType.LINESTRING) & (points > 0)
+    is_flat = shapely.get_coordinate_dimension(shapes) == 2
+    return np.asarray(points) if np.all(is_line & is_flat) else None
 
 
 def _objects(items: Sequence[object]) -> np.ndarray:

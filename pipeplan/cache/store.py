@@ -9,6 +9,7 @@ import zipfile
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
+from typing import IO
 
 import numpy as np
 from platformdirs import user_cache_path
@@ -52,11 +53,11 @@ def fetch(name: str) -> Arrays | None:
     with suppress(OSError, ValueError, zipfile.BadZipFile):
         if size_limit():
             with path.open("rb") as file:
-                checksum, content = file.read(_CHECKSUM_BYTES), file.read()
-            if checksum == _checksum(name, content):
-                with suppress(OSError):
-                    path.touch()
-                return dict(np.load(io.BytesIO(content), allow_pickle=False))
+                if file.read(_CHECKSUM_BYTES) == _checksum(name, file):
+                    with suppress(OSError):
+                        path.touch()
+                    file.seek(_CHECKSUM_BYTES)
+                    return dict(np.load(file, allow_pickle=False))
     return None
 
 
@@ -73,7 +74,8 @@ def keep(name: str, arrays: Arrays) -> None:
         _room[folder, limit] = room - size
         with tempfile.TemporaryDirectory(prefix=".writing-", dir=folder) as aside:
             with Path(aside, "entry").open("wb") as file:
-                file.writelines([_checksum(name, content), content])
+                buffer.seek(0)
+                file.writelines([_checksum(name, buffer), content])
             Path(aside, "entry").replace(folder / name)
 
 
@@ -81,9 +83,11 @@ def _folder() -> Path:
     return Path(os.environ.get("PIPEPLAN_CACHE") or user_cache_path("pipeplan"))
 
 
-def _checksum(name: str, content: bytes | memoryview) -> bytes:
+def _checksum(name: str, file: IO[bytes]) -> bytes:
+    """Of what is left to read."""
     digest = hashlib.sha256(name.encode())
-    digest.update(content)
+    while block := file.read(1 << 18):
+        digest.update(block)
     return digest.digest()
 
 

@@ -13,6 +13,7 @@ from pipeplan.cli.display import language_of
 from pipeplan.cli.planning import PLAIN_COMMANDS, plain_command
 from pipeplan.errors import InfeasibleError, InputError
 from pipeplan.language import tr
+from pipeplan.tuning import tune_process
 from pipeplan.version import __version__
 
 _BAD_INPUT, _INFEASIBLE = 2, 3
@@ -33,6 +34,7 @@ def _root(
 
 
 def main(arguments: list[str] | None = None) -> None:
+    tune_process()
     app = typer.Typer(
         callback=_root,
         no_args_is_help=True,

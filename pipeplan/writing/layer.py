@@ -13,6 +13,7 @@ import pandas as pd
 import shapely
 
 _CLOCK, _NO_DATE = "OGR_CURRENT_DATE", "1980-01-01T00:00:00.000Z"
+_BLOCK_ROWS = 5000
 _ONE_WRITER = threading.Lock()  # the clock and the warning filters are the whole process's
 
 
@@ -27,8 +28,8 @@ class Layer(NamedTuple):
 def geopackage(layers: Sequence[Layer], crs: str | None) -> bytes:
     """GDAL cannot add to a file in memory, so later layers are copied in. They have no index."""
     with closing(sqlite3.connect(":memory:", isolation_level=None)) as database:
-        database.deserialize(_alone(layers[0], crs, indexed=True))
         database.execute("attach ':memory:' as other")
+        _fill(database, layers[0], crs)
         for layer in layers[1:]:
             database.deserialize(_alone(layer, crs, indexed=False), name="other")
             query = "select sql from other.sqlite_master where type = 'table' and name = ?"
@@ -38,20 +39,66 @@ def geopackage(layers: Sequence[Layer], crs: str | None) -> bytes:
         return database.serialize()
 
 
+def _fill(database: sqlite3.Connection, layer: Layer, crs: str | None) -> None:
+    """With a layer and its index. GDAL is slow over many fields, so it writes the shapes and the
+    form of the table, and the rows are put together here.
+    """
+    name, table, shapes = layer
+    if shapes is None:
+        database.deserialize(_alone(layer, crs, indexed=False))
+        return
+    database.deserialize(_alone(Layer(name, table[[]], shapes), crs, indexed=True))
+    database.deserialize(
+        _alone(Layer(name, table[:0], shapes[:0]), crs, indexed=False), name="other"
+    )
+    fields = database.execute(f'pragma other.table_info("{name}")').fetchall()[2:]
+    query = "select name, sql from main.sqlite_master where type = 'trigger' and tbl_name = ?"
+    triggers = database.execute(query, [name]).fetchall()
+    database.execute("pragma main.journal_mode = off")
+    database.execute("begin")
+    for trigger, _ in triggers:  # they call functions that only a GIS has
+        database.execute(f'drop trigger main."{trigger}"')
+    for _, field, kind, *_ in fields:
+        database.execute(f'alter table main."{name}" add {_quoted(field)} {kind}')
+    geometries = database.execute(f'select geom from main."{name}" order by fid').fetchall()
+    database.execute(f'delete from main."{name}"')
+    insert = f'insert into main."{name}" values ({", ".join("?" * (len(fields) + 2))})'
+    for first in range(0, len(table), _BLOCK_ROWS):
+        rows = range(len(table))[first : first + _BLOCK_ROWS]
+        columns = (_values(column) for _, column in table.iloc[first : rows.stop].items())
+        own = [row + 1 for row in rows], [geometries[row][0] for row in rows]
+        database.executemany(insert, zip(*own, *columns, strict=True))
+    for _, sql in triggers:
+        database.execute(sql)
+    database.execute("commit")
+
+
+def _quoted(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'
+
+
+def _values(column: pd.Series) -> list[object]:
+    """As GDAL would store them. SQLite takes NaN for null."""
+    values, is_null = _field(column)
+    if values.dtype == object:
+        return [value if value is None else str(value) for value in values.tolist()]
+    return list((values if is_null is None else np.where(is_null, np.nan, values)).tolist())
+
+
 def _alone(layer: Layer, crs: str | None, *, indexed: bool) -> bytes:
     from pyogrio.raw import write
 
     name, table, shapes = layer
     kind, content = None if shapes is None else _geometry_type(shapes), io.BytesIO()
-    values, masks = zip(*(_field(column) for _, column in table.items()), strict=True)
+    fields = [_field(column) for _, column in table.items()]
     with _ONE_WRITER, _stopped_clock(), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "'crs' was not provided")
         write(
             content,
             None if shapes is None else shapely.to_wkb(shapes, output_dimension=2),
-            list(values),
+            [values for values, _ in fields],
             _field_names(table.columns),
-            field_mask=list(masks),
+            field_mask=[mask for _, mask in fields],
             layer=name,
             driver="GPKG",
             geometry_type=kind,

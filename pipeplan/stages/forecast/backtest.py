@@ -181,12 +181,19 @@ def _trial(fitting: Fitting, history: History, cutoff: int, years: int) -> tuple
         except FitError:
             continue
         failures = yearly_failures(process, years)
-        risk[kind], predicted[kind] = failures.sum(axis=1) / length, (failures * watched).sum(1)
+        risk[kind] = _rounded(failures.sum(axis=1) / length)
+        predicted[kind] = (failures * watched).sum(axis=1)
     risk["age"] = years_between(history.laid, day)[pipes]
     risk["past_failures"] = _then_oldest(known.history.logged[pipes] / length, risk["age"])
     observed = history.failures_between(day, edges[-1])[pipes]
     trial = Trial(cutoff, years, length, observed, known.preferred, risk, predicted)
     return trial, ", ".join(kind_name(kind) for kind in KINDS if kind not in predicted)
+
+
+def _rounded(rate: Floats) -> Floats:
+    """To about ten digits, so that pipes with the same rate tie, whatever their lengths."""
+    mantissa, exponent = np.frexp(rate)
+    return np.asarray(np.ldexp(mantissa.round(10), exponent))
 
 
 def _then_oldest(rate: Floats, age: Floats) -> Floats:
