@@ -18,7 +18,17 @@ from packaging.utils import canonicalize_name
 
 ROOT = Path(__file__).parents[1]
 ENGINES = ["optim", "survival", "hydraulics"]
-BASE = ["errors", "progress", "remarks", "executor", "cache", "csv_text", "language", "version"]
+BASE = [
+    "errors",
+    "progress",
+    "remarks",
+    "executor",
+    "cache",
+    "csv_text",
+    "language",
+    "tuning",
+    "version",
+]
 LAYERS = [
     ["pipeplan.__main__"],
     ["pipeplan.cli"],

@@ -4,9 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from optim.arrays import Bools, Floats, Ints
+from optim.programme.groups import Groups, ranked
 from optim.programme.layout import pieces
 from optim.programme.objective import Objective
 from optim.programme.problem import Problem
@@ -47,22 +47,17 @@ def best_benefit_per_cost(problem: Problem, objective: Objective, caps: Floats) 
         pipes = np.flatnonzero(available & (objective.pipes[:, year] > 0))
         gain, price = objective.pipes[pipes, year], np.maximum(problem.price[pipes, year], 1e-9)
         run = pieces(problem.layout.nodes[pipes], problem.worksite[pipes])
-        table = pd.DataFrame({"pipe": pipes, "site": run, "gain": gain, "price": price})
-        table = table.assign(ratio=gain / price).sort_values(
-            "ratio", ascending=False, kind="stable"
-        )
-        site, worksite = table["site"].to_numpy(), problem.worksite[table["pipe"]]
-        so_far = table.groupby("site")[["gain", "price"]].cumsum()
-        cost = so_far["price"] + problem.setup[worksite, year]
-        together = (so_far["gain"] + objective.worksites[worksite, year]) / cost
-        affordable = together.where(cost <= caps[year])
-        best = affordable.groupby(site).transform("max")
-        reached = (affordable == best).astype(int)
-        table["leads"] = reached.groupby(site).cumsum() == reached  # up to the first to reach it
-        table["ratio"] = best.where(table["leads"], np.minimum(table["ratio"], best))
-        table = table[best > 0].sort_values(["ratio", "site"], ascending=False, kind="stable")
-        lot = np.where(table["leads"], -1 - table["site"], table["pipe"])
-        return Queue(table["pipe"].to_numpy(), lot, objective)
+        order = ranked(gain / price, within=run)
+        pipes, gain, price, run = pipes[order], gain[order], price[order], run[order]
+        runs, worksite = Groups.of(run), problem.worksite[pipes]
+        cost = runs.running(price) + problem.setup[worksite, year]
+        together = (runs.running(gain) + objective.worksites[worksite, year]) / cost
+        together[cost > caps[year]] = -np.inf
+        last = runs.first_best(together)[runs.number]
+        leads, best = np.arange(len(pipes)) <= last, together[last]
+        ratio = np.where(leads, best, np.minimum(gain / price, best))
+        order = np.lexsort((-run, -ratio))[: np.count_nonzero(best > 0)]
+        return Queue(pipes[order], np.where(leads, -1 - run, pipes)[order], objective)
 
     return queue
 

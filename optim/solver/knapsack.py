@@ -29,7 +29,16 @@ class Knapsack:
         cells = np.floor(share * _CELLS * (1 - 1e-8)).astype(int).clip(max=_CELLS + 1)
         return cls(list(sites.values()), cells.tolist())
 
-    def best(self, gains: Floats) -> Ints:
+    def fitting(self, gains: Floats, shares: Floats) -> Ints:
+        """As `best`, with ever less room until the true `shares` of the budget fit too."""
+        room = _CELLS
+        while (excess := shares[columns := self.best(gains, room)].sum() - 1) > 0:
+            used = sum(self.cells[column] for column in columns.tolist())
+            if (room := used - int(np.ceil(excess * _CELLS))) < 0:
+                return columns[:0]
+        return columns
+
+    def best(self, gains: Floats, room: int = _CELLS) -> Ints:
         """The columns of greatest gain that fit, or overrun by no more than the rounding."""
         gain, value, steps = gains.tolist(), np.zeros(_CELLS + 1), []
         for site, openings in enumerate(self.sites):
@@ -46,7 +55,7 @@ class Knapsack:
                 steps.append((site, opening, opened > value, taken))
                 value = np.maximum(value, opened, out=opened)
 
-        chosen, room, last_opened = [], _CELLS, -1
+        chosen, last_opened = [], -1
         for site, opening, is_opened, taken in reversed(steps):
             if is_opened[room] and site != last_opened:
                 for extra, is_taken in reversed(taken):

@@ -32,11 +32,15 @@ _PREFERENCES: tuple[Preference, ...] = (
 
 def is_packing(core: Core, few: int) -> bool:
     """Whether the rows are plain yearly budgets, each with room for about `few` worksites."""
+    is_tight = core.start is not None and core.rows.data.sum() * few >= len(core.site)
+    return bool(is_tight) and has_plain_budgets(core)
+
+
+def has_plain_budgets(core: Core) -> bool:
+    """And no other row, and few enough columns for knapsacks."""
     entries, years = core.rows.tocoo(), len(core.money.most) // 2
     return bool(
-        core.start is not None
-        and entries.data.sum() * few >= len(core.site)
-        and 0 < len(core.gain) <= _MOST_COLUMNS
+        0 < len(core.gain) <= _MOST_COLUMNS
         and len(core.limit) == years
         and not core.money.most.any()
         and (core.limit > 0).all()

@@ -17,9 +17,10 @@ from optim.solver.core import Core, Regrets, build_core
 from optim.solver.diving import dive
 from optim.solver.formulation import Formulation, NoPlanError
 from optim.solver.milp import solve_core
-from optim.solver.packing import is_packing, pack
+from optim.solver.packing import has_plain_budgets, is_packing, pack
 from optim.solver.pricing import rule_prices
 from optim.solver.relaxation import Relaxation
+from optim.solver.rounding import rounded
 from optim.solver.runs import Cover
 
 _FIRST_CORE = 600
@@ -29,6 +30,7 @@ _COLUMNS_A_DIG = 4
 _GROWTH = 3
 _NODES_IN_A_PARTIAL_CORE = 200
 _EXACT = 1e-8
+_ROUGH = 0.01  # a gap from which a rounded plan will do. The MILP usually ends well inside its gap.
 
 
 @dataclass(frozen=True)
@@ -124,7 +126,7 @@ class _Search:
         self._priced, self.cover = priced, model.cover
         self._regrets = Regrets.of(model, priced)
         self._rounding = 1e-9 * np.abs(np.r_[priced.best, priced.prices, model.money.gain]).sum()
-        self._is_exhausted = False
+        self._is_exhausted, self._is_rough = False, gap >= _ROUGH
         self.best: Schedule | None = None
         self.bound = priced.bound
 
@@ -157,7 +159,12 @@ class _Search:
             core, bound, plans = pack(core, self._priced.best, self._gap, deadline)
             self._learn(core, bound, plans)
             assert core.start is not None
-            core = replace(core, start=max([core.start, *plans], key=core.gain.dot))
+            start = max([core.start, *plans], key=core.gain.dot)
+            if not decisive and core.gain @ start >= bound * (1 - self._gap / 2):
+                return  # what is left of the gap lies outside this core
+            core = replace(core, start=start)
+        elif self._is_rough and has_plain_budgets(core):
+            self._learn(core, np.inf, [rounded(core)])
         if not self.is_done:
             nodes = None if decisive else _NODES_IN_A_PARTIAL_CORE
             answer = solve_core(core, self._gap, max(deadline - time.monotonic(), 0.01), nodes)

@@ -81,7 +81,9 @@ class _Dual:
 
     def __init__(self, sample: Sample, dearest: Floats, fixed_years: int) -> None:
         self._sample, self._fixed, self._trees = sample, fixed_years, Competing(sample)
-        self._allowed, self._blur = self._trees.allowed(dearest), _BLUR * self._trees.cash + 1e-100
+        self._allowed = self._trees.allowed(dearest).astype(float)
+        self._blur = _BLUR * self._trees.cash + 1e-100
+        self._slope = 0.5 / self._blur
         self.discount = sample.tree.costs.discount ** np.arange(dearest.shape[1])
 
     def __call__(self, price: Floats) -> tuple[float, Floats]:
@@ -116,8 +118,11 @@ class _Dual:
             blur, open_to = self._blur[option], cost[0] if option else cost
             paid = (1 + price[trees.purse[option], year]) * trees.cash[option]
             gain = open_to - (trees.after(option, cost) + (paid - blur))
-            parts.append(np.clip(gain * (0.5 / blur), 0, self._allowed[year, option]))
-            open_to -= parts[-1] * (gain - blur * parts[-1])
+            part = np.maximum(gain * self._slope[option], 0)
+            parts.append(np.minimum(part, self._allowed[year, option], out=part))
+            gain -= blur * part
+            gain *= part
+            open_to -= gain
         return cost, parts[::-1]
 
     def _done(self, state: Floats, parts: list[Floats], spend: Floats) -> Floats:
@@ -129,5 +134,5 @@ class _Dual:
             open_to -= taken
             if option:
                 state[trees.entry[option]] += taken
-            spend[trees.purse[option]] += np.sum(taken @ trees.cash[option])
+            spend[trees.purse[option]] += (taken @ trees.cash[option]).sum()
         return state

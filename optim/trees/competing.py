@@ -96,7 +96,9 @@ class Competing:
     def waiting(self, year: int, later: Floats) -> Floats:
         """The cost of doing nothing this year, from next year's C*."""
         mean = expectation(self.aged_back(later), self.sample.risks[year])
-        return self.upkeep[year] + self.costs.discount * mean
+        mean *= self.costs.discount
+        mean += self.upkeep[year]
+        return mean
 
     def advanced(self, year: int, state: Floats) -> Floats:
         has_clock = self.sample.tree.process.has_clock
