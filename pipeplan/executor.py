@@ -1,10 +1,13 @@
 """Where independent tasks run: in local processes or threads, or on a Dask cluster."""
 
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager, suppress
 from contextvars import copy_context
 from dataclasses import dataclass
+from functools import partial
+from threading import Thread
 from typing import Any, Protocol, TypeVar
 
 from pipeplan.errors import InputError
@@ -51,25 +54,64 @@ def in_threads(
 
 @dataclass(frozen=True)
 class Processes:
-    """Local processes, which work from a notebook or an unguarded script too."""
+    """This process and `workers` - 1 others, which work from a notebook or an unguarded script too.
+
+    Another gets no task until it has loaded the code, so a short job never waits for that.
+    """
 
     workers: int = 1
 
     def map(self, function: Callable[[Task], Result], tasks: Sequence[Task]) -> Iterator[Result]:
-        if min(self.workers, len(tasks)) <= 1:
+        if (others := min(self.workers, len(tasks)) - 1) <= 0:
             yield from map(function, tasks)
             return
         from loky import ProcessPoolExecutor
 
-        pool = ProcessPoolExecutor(
-            min(self.workers, len(tasks)), initializer=tune_process, env={"OMP_NUM_THREADS": "1"}
-        )
-        futures = []
+        pool = ProcessPoolExecutor(others, initializer=tune_process, env={"OMP_NUM_THREADS": "1"})
+        answers: list[Future[Result]] = [Future() for _ in tasks]
+        waiting, due = deque(zip(tasks, answers, strict=True)), deque(answers)
+        task, own = waiting.popleft()
+        send = partial(pool.submit, _task_in, spoken(), function)
         try:
-            futures += [pool.submit(_task_in, spoken(), function, task) for task in tasks]
-            yield from (future.result() for future in futures)
+            for ready in [pool.submit(callable, function) for _ in range(others)]:
+                Thread(target=_feed, args=(ready, send, waiting), daemon=True).start()
+            while True:
+                _settle(own, partial(function, task))
+                while due and (own in due or due[0].done()):
+                    yield due.popleft().result()
+                try:
+                    task, own = waiting.popleft()
+                except IndexError:
+                    break
+            while due:
+                yield due.popleft().result()
         finally:
-            pool.shutdown(kill_workers=not all(future.done() for future in futures))
+            waiting.clear()
+            pool.shutdown(kill_workers=True)
+
+
+def _feed(
+    ready: Future[bool],
+    send: Callable[[Task], Future[Result]],
+    waiting: deque[tuple[Task, Future[Result]]],
+) -> None:
+    """Keep one other process busy."""
+    ready.exception()  # whatever stopped it will stop its first task too
+    with suppress(IndexError):
+        while True:
+            task, answer = waiting.popleft()
+            try:
+                answer.set_result(send(task).result())
+            except BaseException as error:
+                answer.set_exception(error)
+
+
+def _settle(answer: Future[Result], work: Callable[[], Result]) -> None:
+    """An error waits its turn, as another process's does."""
+    try:
+        answer.set_result(work())
+    except Exception as error:
+        answer.set_exception(error)
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from optim.arrays import Floats, Ints
+from optim.arrays import Bools, Floats, Ints
 from optim.solver.core import Core
 
 _CELLS = 4000  # of the budget. Costs are rounded down, so the best gain is an upper bound.
@@ -42,32 +42,40 @@ class Knapsack:
         """The columns of greatest gain that fit, or overrun by no more than the rounding."""
         gain, value, steps = gains.tolist(), np.zeros(_CELLS + 1), []
         for site, openings in enumerate(self.sites):
-            shut = value
+            shut, cells = value, self.cells
             for opening, extras in openings.items():
                 extras = [extra for extra in extras if gain[extra] > 0]
                 if gain[opening] + sum(gain[extra] for extra in extras) <= 0:
                     continue
-                opened, taken = self._adding(opening, gain, shut), []
+                if (first := cells[opening]) > _CELLS:
+                    continue
+                opened, taken = shut[: len(shut) - first] + gain[opening], []
                 for extra in extras:
-                    more = self._adding(extra, gain, opened)
-                    taken.append((extra, more > opened))
-                    np.maximum(opened, more, out=opened)
-                steps.append((site, opening, opened > value, taken))
-                value = np.maximum(value, opened, out=opened)
+                    if (size := cells[extra]) < len(opened):
+                        more = opened[: len(opened) - size] + gain[extra]
+                        taken.append((extra, _improve(opened[size:], more)))
+                if value is shut and len(openings) > 1:
+                    value = value.copy()
+                steps.append((site, opening, _improve(value[first:], opened), taken))
 
         chosen, last_opened = [], -1
         for site, opening, is_opened, taken in reversed(steps):
-            if is_opened[room] and site != last_opened:
+            if (
+                site != last_opened
+                and (left := room - self.cells[opening]) >= 0
+                and is_opened[left]
+            ):
                 for extra, is_taken in reversed(taken):
-                    if is_taken[room]:
+                    if left >= self.cells[extra] and is_taken[left - self.cells[extra]]:
                         chosen.append(extra)
-                        room -= self.cells[extra]
+                        left -= self.cells[extra]
                 chosen.append(opening)
-                room, last_opened = room - self.cells[opening], site
+                room, last_opened = left, site
         return np.array(chosen, dtype=np.int64)
 
-    def _adding(self, column: int, gain: list[float], value: Floats) -> Floats:
-        cells, more = self.cells[column], np.empty_like(value)
-        more[:cells] = -np.inf
-        np.add(value[: len(value) - cells], gain[column], out=more[cells:])
-        return more
+
+def _improve(value: Floats, other: Floats) -> Bools:
+    """Raise `value` to `other`, and say where that changed it."""
+    is_better = other > value
+    np.maximum(value, other, out=value)
+    return is_better

@@ -8,7 +8,6 @@ from scipy import sparse
 
 from optim.arrays import Bools, Floats
 from optim.solver.formulation import Formulation, NoPlanError
-from optim.solver.runs import marks
 
 _GROUPS = 32
 _MOST_ROUNDS = 300
@@ -89,7 +88,7 @@ class _Master:
     def __init__(self, model: Formulation) -> None:
         self._model, self._seeks_gain, self.unit = model, False, 1.0
         self._group = np.r_[model.site, model.site[model.parent]] % _GROUPS
-        self._highs = highspy.Highs()
+        self._by_column, self._highs = model.rows.tocsc(), highspy.Highs()
         self._highs.silent()
         self._highs.setMaximize()
         rows, none = len(model.limit), np.empty(0, dtype=np.int32)
@@ -113,8 +112,10 @@ class _Master:
         """Add what each group would do at these prices."""
         model = self._model
         chosen = np.flatnonzero(favourites(model, priced))
-        group = marks(np.arange(len(chosen)), self._group[chosen], (len(chosen), _GROUPS))
-        gains, use = model.gain[chosen] @ group, (model.rows[:, chosen] @ group).toarray()
+        group, entries = self._group[chosen], self._by_column[:, chosen]
+        cell = entries.indices * _GROUPS + group.repeat(np.diff(entries.indptr))
+        use = np.bincount(cell, entries.data, len(model.limit) * _GROUPS).reshape(-1, _GROUPS)
+        gains = np.bincount(group, model.gain[chosen], _GROUPS)
         self._add(gains, np.vstack([use, np.eye(_GROUPS)]), np.inf)
 
     def solve(self) -> tuple[float, Floats]:

@@ -163,7 +163,7 @@ class _Search:
             if not decisive and core.gain @ start >= bound * (1 - self._gap / 2):
                 return  # what is left of the gap lies outside this core
             core = replace(core, start=start)
-        elif self._is_rough and has_plain_budgets(core):
+        elif self._is_rough and size <= len(core.gain) and has_plain_budgets(core):
             self._learn(core, np.inf, [rounded(core)])
         if not self.is_done:
             nodes = None if decisive else _NODES_IN_A_PARTIAL_CORE

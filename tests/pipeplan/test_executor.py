@@ -2,14 +2,18 @@
 
 import os
 import signal
+import time
 
 import pandas as pd
 import pytest
 from distributed import Client, LocalCluster
 
 import pipeplan
+from optim.trees import districts
 from pipeplan.api.example import CASES
-from pipeplan.executor import open_executor
+from pipeplan.case import load_case
+from pipeplan.executor import Cluster, open_executor
+from pipeplan.pipeline import Chain
 
 
 @pytest.fixture(scope="module")
@@ -19,11 +23,48 @@ def cluster():
         yield running
 
 
-def test_local_processes_keep_the_order_of_tasks():
+def test_local_processes_share_the_tasks_and_keep_their_order_and_errors(tmp_path):
+    here, helped = os.getpid(), tmp_path / "helped"
+
+    def work(task):
+        if os.getpid() != here:
+            helped.touch()
+        deadline = time.monotonic() + 60
+        while not helped.exists() and time.monotonic() < deadline:
+            time.sleep(0.01)
+        return 1 / (5 - task), os.getpid()
+
     with open_executor(workers=2) as executor:
-        answers = list(executor.map(lambda task: (task, os.getpid()), range(6)))
-    assert [task for task, _ in answers] == list(range(6))
-    assert os.getpid() not in {process for _, process in answers}
+        results = executor.map(work, range(8))
+        answers = [next(results) for _ in range(5)]
+        with pytest.raises(ZeroDivisionError):
+            next(results)
+    assert [value for value, _ in answers] == [1 / 5, 1 / 4, 1 / 3, 1 / 2, 1]
+    assert answers[0][1] == here != answers[1][1]
+
+
+def test_a_cluster_takes_the_trees_and_the_replays(cluster, tmp_path, monkeypatch):
+    monkeypatch.setenv("PIPEPLAN_CACHE_MB", "0")
+    monkeypatch.setattr(districts, "_WORTH_SHARING", 250)
+    town, sent, send = pipeplan.example("town", tmp_path / "town", pipes=300), [], Cluster.map
+    monkeypatch.setattr(Cluster, "map", lambda *call: sent.append(call[2]) or send(*call))
+    keys = {"network.method": "connectivity", "model.kind": "leyp", "tree.horizon": 12, "years": 3}
+    keys |= {"plan.gap": 0.5, "budget.annual": 1e7}
+    places = {"scheduler": cluster.scheduler_address}, {"workers": 1}
+
+    def tree_costs(place):
+        with open_executor(**place) as executor:
+            return Chain(load_case(town, None, keys), executor=executor).trees.result.tree_cost
+
+    assert tree_costs(places[0]).tolist() == tree_costs(places[1]).tolist()
+    assert [type(task) for task in sent[-1]] == [districts.District] * 4
+    monkeypatch.setattr(districts, "_WORTH_SHARING", 30_000)
+    sent.clear()
+    remote, local = (
+        pipeplan.replay(town, overrides=keys, starts=[2022], **place) for place in places
+    )
+    pd.testing.assert_frame_equal(remote.table, local.table)
+    assert any(not isinstance(tasks[0], districts.District) for tasks in sent)
 
 
 def test_closures_survive_a_killed_worker(cluster, tmp_path, monkeypatch):

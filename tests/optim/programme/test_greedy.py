@@ -1,5 +1,7 @@
 """The quick searches beside plain loops."""
 
+from itertools import chain, product
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -9,6 +11,7 @@ from optim.programme import replanning
 from optim.programme.groups import Groups, ranked
 from optim.programme.problem import DEFERRED
 from optim.programme.quick_plans import Market, quick_plans
+from optim.solver.knapsack import Knapsack
 
 MERITS = st.sampled_from([-np.inf, 0.0, 1.0]) | st.floats(-9, 9)
 
@@ -72,3 +75,20 @@ def test_replanning_takes_each_lot_that_still_fits_once_its_job_is_open(seed):
             metres[own] -= length[lot]
     assert taken.tolist() == expected.tolist()
     assert left == pytest.approx(money)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_knapsack_beside_every_choice(seed):
+    """Three worksites have two openings each, and each opening has one extra."""
+    random = np.random.default_rng(seed)
+    shares, gains = random.uniform(0, 0.5, 12), random.normal(1, 1, 12)
+    cells = (shares * 4000).astype(int)
+    sites = [{opening: [6 + opening] for opening in (2 * n, 2 * n + 1)} for n in range(3)]
+    knapsack = Knapsack(sites, cells.tolist())
+    options = [[[], *([o, *more] for o in site for more in ([], site[o]))] for site in sites]
+    plans = [sorted(chain(*parts)) for parts in product(*options)]
+    best = max((plan for plan in plans if cells[plan].sum() <= 4000), key=lambda p: gains[p].sum())
+    assert sorted(knapsack.best(gains)) == best
+    dearer = shares + 0.1
+    assert sorted(fitting := knapsack.fitting(gains, dearer)) in plans
+    assert dearer[fitting].sum() <= 1

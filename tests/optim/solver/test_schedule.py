@@ -100,3 +100,15 @@ def test_only_a_budget_with_room_for_few_worksites_is_packed(cap, packs, monkeyp
     monkeypatch.setattr(scheduling, "pack", lambda *given: calls.append(1) or pack(*given))
     assert schedule(problem, least_cost(problem), [capped(problem, cap)], gap=0.02).within(0.02)
     assert bool(calls) == packs
+
+
+def test_a_rough_gap_needs_no_milp_and_its_plan_is_near_the_milps(monkeypatch):
+    problem = random_problem(np.random.default_rng(1), pipes=900, worksites=600, years=4)
+    rules = [capped(problem, 5000)]
+    arguments = problem, least_cost(problem), rules
+    fine = schedule(*arguments, gap=0.005)
+    monkeypatch.setattr(scheduling, "_FIRST_CORE", 200)
+    monkeypatch.setattr(scheduling, "solve_core", None)
+    rough = schedule(*arguments, gap=0.02)
+    assert not audit(rough.outcome, rules)
+    assert 0.995 * fine.benefit <= rough.benefit <= fine.bound
