@@ -1,7 +1,7 @@
 """`pipeplan.load`: a case held in memory, to try one budget or rule after another."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass
 
 import pandas as pd
 
@@ -10,7 +10,7 @@ from pipeplan.analysis.plan.tables import sketch_tables
 from pipeplan.api.run import RunResult, result_of
 from pipeplan.case import CaseSource, Overrides
 from pipeplan.executor import open_executor
-from pipeplan.language import own_language
+from pipeplan.language import own_language, tr
 from pipeplan.pipeline import Chain
 from pipeplan.progress import Progress, silent
 from pipeplan.reading.case_file import read_case
@@ -22,14 +22,12 @@ _SKETCH_GAP = 0.02
 @dataclass(frozen=True, eq=False)
 class Sketch:
     """An audited plan, with no reasons, ranges or firmness. The tables have the main columns of
-    those of a run. Its gain is proven to be within `gap` of the best. Once the search has ended,
-    `summary` has a run's `expected_cost`, `expected_failures`, `benefit` and `benefit_bound`.
+    those of a run. Its gain is proven to be within `gap` of the best.
     """
 
     programme: pd.DataFrame
     years: pd.DataFrame
     gap: float
-    summary: dict[str, float] = field(default_factory=dict, kw_only=True)
 
 
 class LoadedCase:
@@ -48,7 +46,7 @@ class LoadedCase:
     def sketch(self, overrides: Overrides | None = None, *, progress: Progress = silent) -> Sketch:
         """The first plan proven within 2 %, unless `overrides` sets `plan.gap`."""
         chain = self._chain({"plan.gap": _SKETCH_GAP, **(overrides or {})}, progress)
-        return _last_sketch(chain, chain.study().programme.schedule)
+        return _sketch(chain, chain.study().programme.schedule)
 
     @own_language
     def run(
@@ -68,8 +66,8 @@ class LoadedCase:
                 on_plan(_sketch(chain, best))
 
         study = chain.study(show)
-        if on_plan:
-            on_plan(_last_sketch(chain, study.programme.schedule))
+        show(study.programme.schedule)
+        progress(tr("Weighing the plan against other futures"), None)
         return result_of(study, chain.executor.workers)
 
     def _chain(self, overrides: Overrides, progress: Progress) -> Chain:
@@ -96,13 +94,3 @@ def load(
 
 def _sketch(chain: Chain, best: Schedule) -> Sketch:
     return Sketch(*sketch_tables(chain.inventory, best.outcome), best.gap)
-
-
-def _last_sketch(chain: Chain, best: Schedule) -> Sketch:
-    summary = {
-        "expected_cost": best.outcome.expected_cost,
-        "expected_failures": best.outcome.expected_failures,
-        "benefit": best.benefit,
-        "benefit_bound": best.bound,
-    }
-    return replace(_sketch(chain, best), summary=summary)

@@ -4,16 +4,15 @@ from contextlib import suppress
 from functools import cache
 from typing import Any
 
+from pipeplan.app.storage.changes import with_decisions_apart
 from pipeplan.app.storage.comments import marks_in
-from pipeplan.app.storage.editing import plain, value_at
+from pipeplan.app.storage.editing import plain
 from pipeplan.app.storage.folder import CaseFolder, file_states, fingerprint
 from pipeplan.app.storage.uploads import MOST_BYTES, data_files
 from pipeplan.case import Case
 from pipeplan.case.assumed import still_assumed
 from pipeplan.errors import InputError
 from pipeplan.language import ENGLISH, languages, spoken
-
-_DECISIONS = ("force", "exclude")
 
 
 def case_language(folder: CaseFolder) -> str:
@@ -69,16 +68,9 @@ def _before_decision(
     folder: CaseFolder, earlier: list[str], keys: dict[str, Any]
 ) -> dict[str, Any] | None:
     """The pipes forced and excluded before the last change, if it changed nothing else."""
-
-    def apart(all_keys: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
-        works = all_keys.get("works") if isinstance(all_keys.get("works"), dict) else {}
-        rest = {name: value for name, value in (works or {}).items() if name not in _DECISIONS}
-        decided = {name: value_at(all_keys, ("works", name)) or [] for name in _DECISIONS}
-        return decided, {**all_keys, "works": rest}
-
     with suppress(InputError, IndexError):
-        (before, other_keys), (now, same_keys) = apart(folder.keys(earlier[0])), apart(keys)
-        return before if before != now and other_keys == same_keys else None
+        (before, then), (now, since) = map(with_decisions_apart, (folder.keys(earlier[0]), keys))
+        return before if before != now and then == since else None
     return None
 
 

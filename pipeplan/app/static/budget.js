@@ -1,4 +1,4 @@
-// The budget's slider. A budget by year keeps its shape.
+// The budget's slider. A budget by year keeps its shape, so it stops short of 0.
 "use strict";
 
 const SLIDER_REST_MS = 180;
@@ -46,7 +46,7 @@ function budgetControls() {
   const top = sliderTop(mean);
   const save = (next) => saveKeys(binding.id, { [binding.id]: (value) => withMean(value, next) });
   const range = h("input", {
-    id: "slider", type: "range", min: 0, max: top, step: top / SLIDER_STEPS, value: String(mean),
+    id: "slider", type: "range", min: Array.isArray(binding.value) ? top / SLIDER_STEPS : 0, max: top, step: top / SLIDER_STEPS, value: String(mean),
     "aria-label": label, "aria-valuetext": formatter(",.0f")(mean),
     oninput: (event) => slide(event, false), onchange: (event) => slide(event, true),
   });

@@ -2,14 +2,14 @@
 "use strict";
 
 const decisionPanel = h("div.decide", { id: "decide" });
-const deciding = { pipe: null, kind: "street", year: null };
+const deciding = { pipe: null, kind: "street", year: null, revision: null };
 
 function decisionLists() {
   return ["force", "exclude"].flatMap((list) => itemsOf(caseValue(`works.${list}`)).map((entry, n) => ({ list, entry, n })));
 }
 
 // A new decision on a pipe takes the place of any earlier one that was made on the map.
-function decide(place, list, year) {
+async function decide(place, list, year) {
   const ids = new Set(place.ids);
   const others = (value) => itemsOf(value).flatMap((entry) => {
     if (Object.keys(entry.where ?? {}).join() !== "id" || entry.where.id.min || entry.where.id.max) return [entry];
@@ -22,7 +22,18 @@ function decide(place, list, year) {
     const entries = [...others(value), ...(name === list ? [entry] : [])];
     return entries.length ? entries : null;
   };
-  return saveKeys("decide", { "works.force": next("force"), "works.exclude": next("exclude") });
+  deciding.revision = (await saveKeys("decide", { "works.force": next("force"), "works.exclude": next("exclude") })).revision;
+  draw();
+}
+
+// What came of the decision just made, where it was made.
+function decisionOutcome(plan) {
+  if (plan.state === "failed") return [problemList(plan.problems), undoButton()];
+  return plan.state === "done" ? costLines(costsJob()).slice(0, 1) : isBusy(plan) && h("p.hint", {}, tr("Planning around your decision…"));
+}
+
+function undoButton() {
+  return app.case.can_undo && action(tr("Undo the last change"), () => step("undo"), { class: "main" });
 }
 
 function placeLabel({ kind, ids, length }) {
@@ -37,7 +48,7 @@ function drawDecisionPanel(plan) {
   const job = plan.state === "done" ? want("explain", { pipe }) : jobs.get("explain");
   const places = job?.view?.places[0]?.ids[0] === pipe ? job.view.places : null;
   if (!places) return show(decisionPanel, job?.isWanted && [progressLine(job), problemList(problemsOfJob(job))]);
-  if (deciding.pipe !== pipe) Object.assign(deciding, { pipe, year: planAtlas.layer.pipes.year[planAtlas.current] });
+  if (deciding.pipe !== pipe) Object.assign(deciding, { pipe, revision: null, year: planAtlas.layer.pipes.year[planAtlas.current] });
   const place = places.find(({ kind }) => kind === deciding.kind) ?? places.at(-1);
   const pick = (choice) => [Object.assign(deciding, choice), draw()];
   const years = [["", tr("the best year")], ...place.years.map((year) => [year, String(year)])];
@@ -59,7 +70,7 @@ function drawDecisionPanel(plan) {
       action(tr("Exclude"), () => decide(place, "exclude"), { id: "decide:exclude" }),
     ),
     errorNote("decide"),
-    plan.state === "done" && decisionLists().length > 0 && costLines(costsJob()).slice(0, 1),
+    deciding.revision === app.case.revision && decisionOutcome(plan),
     h("details", outdatedIf(plan.state !== "done" || job.state !== "done"), h("summary", {}, tr("What each year would cost")), blocks("decide:years", place.table)),
   );
 }
@@ -84,7 +95,7 @@ function costLines(job) {
 }
 
 function decisionCosts(job) {
-  return h("div", { id: "decision-costs", role: "status" }, costLines(job), problemList(problemsOfJob(job)), !isBusy(job) && progressLine(job));
+  return h("div", { id: "decision-costs", role: "status" }, costLines(job), problemList(problemsOfJob(job)), job.state !== "asking" && progressLine(job));
 }
 
 function decisionsSection(plan) {

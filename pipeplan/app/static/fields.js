@@ -31,14 +31,31 @@ function forThePage(problem) {
   return at < 0 ? text : [...sentences.slice(0, at), tr("Choose it in the form.")].join(" ");
 }
 
+// A key that has a field goes by that field's label.
+function withLabels(text) {
+  const labels = {
+    "budget.annual": tr("Budget for works"), "costs.renewal_per_m": tr("Renewing a pipe"), "costs.repair": tr("Repairing a failure"),
+    "costs.worksite": tr("Setting up a job"), "costs.social": tr("Social cost of a failure"), "costs.consumers": tr("An outage, for one consumer"),
+    "worksites.min_job": tr("Shortest job"), "worksites.street_moratorium": tr("Before a street is dug again"),
+    "works.min_length": tr("Least renewed each year"), "works.max_length": tr("Most renewed each year"),
+    "works.roadworks": tr("Roadworks"), "works.deadline": tr("Deadlines"), "works.force": tr("Must be in the programme"),
+    "works.exclude": tr("Must stay out of the programme"), "failures.observed_from": tr("Records start on"),
+    "failures.observed_to": tr("Records end on"), "pipes.length_unit": tr("Unit of lengths"), "pipes.diameter_unit": tr("Unit of diameters"),
+  };
+  return text.replace(/\b(\w+\.\w+)\b(?:\[([^\]]+)\](?:\.where\.\w+)?)?(?!\.?\w)/g, (all, key, entry) => {
+    const name = [labels[key], entry].filter(Boolean).join(", ");
+    return Object.hasOwn(labels, key) ? tr("“{name}”", { name }) : all;
+  });
+}
+
 function problemsOf(id) {
   const names = (text) => text.split(/[^\w.[\]]+/).some((word) => word.replace(/\.$/, "").replace(/\.where\b.*/, "") === id);
-  return app.errors[id] ?? (id.includes(".") ? looseProblems.filter(names) : []);
+  return app.errors[id] ?? (/[.[]/.test(id) ? looseProblems.filter(names) : []);
 }
 
 function errorNote(id) {
   const problems = problemsOf(id).map((text) => forThePage(text).replace(new RegExp(`^${id.replace(/\W/g, "\\$&")}(\\s?: | = )`), ""));
-  return problems.length > 0 && h("p.error", { id: `${id}:error`, role: "alert" }, problems.join("\n"));
+  return problems.length > 0 && h("p.error", { id: `${id}:error`, role: "alert" }, withLabels(problems.join("\n")));
 }
 
 function described(id) {
@@ -90,10 +107,10 @@ function choiceControl({ id, value, fallback, save }, choices, attributes = {}) 
   return h("select", { ...described(id), onchange: ({ target }) => save(all[target.selectedIndex][0]), ...attributes }, options);
 }
 
-function markNote({ id, value, mark, save }) {
+function markNote({ id, mark }) {
   if (!mark) return null;
   const isAssumed = mark.kind === "assumed";
-  const confirm = async () => [await save(value), document.getElementById(id)?.focus()];
+  const confirm = async () => [await saveKeys(id, { [id]: (value) => value }), document.getElementById(id)?.focus()];
   return h(
     "span.mark",
     { class: mark.kind },
@@ -134,7 +151,7 @@ function capitalised(text) {
 
 function problemList(problems) {
   const shown = [...new Set(problems.map(forThePage))];
-  return shown.length > 0 && h("div.problems", { role: "alert" }, shown.map((text) => h("p", {}, text)));
+  return shown.length > 0 && h("div.problems", { role: "alert" }, shown.map((text) => h("p", {}, withLabels(text))));
 }
 
 // The warning on assumed prices is left out: the app has its own, which leads to their fields.
@@ -143,7 +160,7 @@ function otherWarnings(warnings = []) {
 }
 
 function warningList(warnings = []) {
-  return warnings.map((text) => h("p.warning", { role: "note" }, text));
+  return warnings.map((text) => h("p.warning", { role: "note" }, withLabels(text)));
 }
 
 // The step under way with its Cancel button, or a way to try again.

@@ -29,7 +29,8 @@ async function uploadFiles(id, files) {
 }
 
 async function dropFiles(files) {
-  if (files.length && (app.name || (await addCase("files", scratch("new-case").value ?? tr("My network"))))) await uploadFiles("files", files);
+  const name = document.getElementById("new-case")?.value.trim() || tr("My network");
+  if (files.length && (app.name || (await addCase("files", name)))) await uploadFiles("files", files);
 }
 
 function dropZone() {

@@ -35,16 +35,22 @@ function whereCell({ id, value, save }, { label, needed }) {
   const entries = Object.entries(value ?? {});
   if (entries.length > 1) return whereInWords(value);
   const pending = scratch(`${id}:column`);
-  const [column, values] = entries[0] ?? [pending.value ?? (needed ? "street" : ""), null];
-  const choose = (name) => [pending.save(name), values != null && save(name ? { [name]: values } : null)];
+  const column = pending.value ?? entries[0]?.[0] ?? (needed ? "street" : "");
+  const choose = (name) => (name ? pending.save(name) : [pending.save(null), value && save(null)]);
+  const give = async (values) => {
+    const ends = ["laid", "diameter"].includes(column) && /^(\d+) ?[-–] ?(\d+)$/.exec(values);
+    const answer = await save(values && { [column]: ends ? { min: Number(ends[1]), max: Number(ends[2]) } : values });
+    if (!answer?.problems) pending.save(null);
+  };
+  const stillHolds = value && !(column in value) && tr("The present value holds until you give the new one.");
   const others = (jobs.get("check").view?.columns ?? []).map((name) => [name, name]);
   const columns = [...(needed ? [] : [["", tr("Any pipe")]]), ...pipeColumns(), ...others];
-  return h(
+  return [h(
     "div.control",
     {},
     choiceControl({ id: `${id}:column`, value: column, save: choose }, columns, { "aria-label": label }),
-    column && textControl({ id, value: values, save: (next) => save(next && { [column]: next }) }, "values", { "aria-label": tr("Its values") }),
-  );
+    column && textControl({ id, value: value?.[column], save: give }, "values", { "aria-label": tr("Its values") }),
+  ), stillHolds && h("p.hint", {}, stillHolds)];
 }
 
 function cell(binding, column) {
@@ -174,7 +180,7 @@ function figureGroup(key, label, unit, hint, several) {
   const settled = async (saving) => !(await saving).problems && chosen.save(null);
   const own = { ...binding, value: form === saved ? value : null, save: (next) => settled(binding.save(next)) };
   const check = jobs.get("check");
-  const asRead = check.state === "done" && check.view.loaded[key];
+  const asRead = check.state === "done" && check.view.prices.loaded[key];
   const editors = {
     one: () => [textControl(own, "number", { "aria-label": label }), h("span.unit", {}, unit)],
     table: () => [own.value && h("b", {}, itemsOf(value).map(fileOf).filter(Boolean).join(", ")), tablePicker(key, own.save)],
@@ -201,15 +207,30 @@ function priceGroup(key, label, unit, hint) {
   return figureGroup(key, label, unit, hint, { label: tr("By diameter or kind of pipe"), editor });
 }
 
+// The figures are saved once every year has one.
 function yearlyGroup(key, label, unit, hint) {
   const [first, years] = [caseValue("start_year"), caseValueOrDefault("years")];
-  const editor = () => h("div.years", {}, Array.from({ length: years }, (_, n) => {
-    const each = (value) => Array.from({ length: years }, (_, year) => (
-      Array.isArray(value) ? value[year] ?? value.at(-1) : value
-    )).map((one) => (typeof one === "number" ? one : 0));
-    const id = `${key}[${n + 1}]`;
-    const save = (next) => saveKeys(id, { [key]: (value) => each(value).with(n, next ?? 0) });
-    return textField({ id, value: each(caseValue(key))[n], save }, "number", first ? String(first + n) : tr("Year {number}", { number: n + 1 }));
-  }));
+  const figures = () => Array.from({ length: years }, (_, n) => {
+    const saved = Array.isArray(caseValue(key)) ? caseValue(key)[n] : caseValue(key);
+    return scratch(`${key}[${n + 1}]`).value ?? (typeof saved === "number" ? saved : null);
+  });
+  async function saveAll(id) {
+    const all = figures();
+    if (all.includes(null)) return;
+    const isRefused = (await saveKeys(id, { [key]: () => all })).problems;
+    all.forEach((figure, n) => {
+      const own = scratch(`${key}[${n + 1}]`);
+      if (own.value === figure && (!isRefused || own.id === id)) own.save(null);
+    });
+  }
+  const editor = () => [
+    h("div.years", {}, figures().map((value, n) => {
+      const id = `${key}[${n + 1}]`;
+      const save = (next) => [scratch(id).save(next ?? 0), saveAll(id)].at(-1);
+      return textField({ id, value, save }, "number", first ? String(first + n) : tr("Year {number}", { number: n + 1 }));
+    })),
+    figures().includes(null) && h("p.error", {}, tr("Give a figure for every year. None is saved until then.")),
+    itemsOf(caseValue(key)).length > years && h("p.error", {}, tr("The budget goes on past the programme's last year."), " ", action(tr("Keep these years alone"), () => saveAll(key), { class: "link" })),
+  ];
   return figureGroup(key, label, unit, hint, { label: tr("By year"), editor });
 }

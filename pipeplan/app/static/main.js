@@ -95,7 +95,10 @@ async function start() {
   if (app.shelf.is_fixed || named) await openCase(app.shelf.is_fixed ? app.shelf.names[0] : named);
   addEventListener("hashchange", ({ oldURL, newURL }) => {
     const [from, to] = [oldURL, newURL].map((address) => new URL(address).hash.split("/")[0]);
-    if (from !== to) app.notices = [];
+    if (from !== to) {
+      app.notices = [];
+      app.errors = Object.fromEntries(Object.entries(app.errors).filter(([id]) => id !== "scenario" && typed.get(id) !== null));
+    }
     draw();
     if (from !== to) [document.getElementById("main").focus({ preventScroll: true }), scrollTo(0, 0)];
   });

@@ -87,7 +87,7 @@ function keepScenario() {
 // Several would push the map out of sight of the slider.
 function foldedWarnings(warnings) {
   const title = tr_n("{n} warning on this plan", "{n} warnings on this plan", warnings.length);
-  return warnings.length < 2 ? warningList(warnings) : h("details.warning", {}, h("summary", {}, title), warnings.map((text) => h("p", {}, text)));
+  return warnings.length < 2 ? warningList(warnings) : h("details.warning", {}, h("summary", {}, title), warnings.map((text) => h("p", {}, withLabels(text))));
 }
 
 function planScreen() {
@@ -100,7 +100,6 @@ function planScreen() {
   const shown = isBehind ? null : latest;
   const lead = (latest ?? view)?.lead;
   const problems = [...app.case.faults, ...problemsOfJob(job)];
-  const undo = problems.length > 0 && app.case.can_undo && action(tr("Undo the last change"), () => step("undo"), { class: "main" });
   const parts = [
     h(
       "section",
@@ -108,7 +107,7 @@ function planScreen() {
       h("div.controls", {}, budgetControls(), choiceField(inCase("plan.objective"), aims(), tr("Aim")), keepScenario()),
       proofLine(job, shown),
       problemList(problems),
-      undo,
+      problems.length > 0 && undoButton(),
       lead && h("div.lead", outdatedIf(!shown), h("h2", { id: "headline", "aria-live": "polite" }, lead.headline), figureList(lead.figures)),
       assumedWarning(),
       view && h("div.warnings", outdatedIf(state !== "done"), foldedWarnings(otherWarnings(view.lead.warnings))),

@@ -165,8 +165,8 @@ function priceScreen() {
   looseProblems = checkProblems(check);
   const [units, assumed] = [moneyUnits(), assumedCount()];
   const reminder = tr_n("{n} value is assumed, not yours. Replace it, or say that it is right.", "{n} values are assumed, not yours. Replace each, or say that it is right.", assumed);
-  looseWarnings = otherWarnings(check.view?.alerts);
-  const forms = [budgetSection(units), pricesSection(units, check.view?.consumers ?? []), actionsSection(units), rulesSection()];
+  looseWarnings = otherWarnings(check.view && [...new Set([...check.view.alerts, ...check.view.prices.alerts])]);
+  const forms = [budgetSection(units), pricesSection(units, check.view?.prices.consumers ?? []), actionsSection(units), rulesSection()];
   return [
     h(
       "section",

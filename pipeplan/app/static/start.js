@@ -34,7 +34,7 @@ function draftScreen() {
       noLog,
       progressLine(job),
       problemList(looseProblems),
-      view?.summary && [readSummary(view.summary), h("p", {}, tr("Below is how your files are read. Look at each guess, and correct any that is wrong."))],
+      view?.summary && [readSummary(view.summary), warningList(view.alerts), h("p", {}, tr("Below is how your files are read. Look at each guess, and correct any that is wrong."))],
       next("accept"),
       errorNote("accept"),
     ),

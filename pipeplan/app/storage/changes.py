@@ -75,6 +75,13 @@ def _with_assumed_listed(text: str, name: str) -> str:
     return edited(text, ("costs", "assumed"), marked) if name in marked else text
 
 
+def with_decisions_apart(keys: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The entries that force and exclude pipes, by their key in [works]; and all other keys."""
+    works = dict(own) if isinstance(own := keys.get("works"), Mapping) else {}
+    decisions = {name: works.pop(name, []) for name in ("force", "exclude")}
+    return decisions, {**keys, "works": works}
+
+
 def with_scenario_kept(name: str, text: str) -> str:
     keys = parse("case.toml", text)
     if not re.fullmatch(rf"[^\x00-\x1f]{{1,{_LONGEST_NAME}}}", name):

@@ -117,7 +117,7 @@ class CaseFolder:
 
 
 def fingerprint(*parts: object) -> str:
-    return hashlib.sha256(json.dumps(parts, default=str).encode()).hexdigest()[:20]
+    return hashlib.sha256(json.dumps(parts, default=str, sort_keys=True).encode()).hexdigest()[:20]
 
 
 def file_states(files: Sequence[Path]) -> list[tuple[object, ...]]:

@@ -55,7 +55,7 @@ def check(task: Task) -> View:
         "notes": [note for note in result.notes if note not in result.alerts],
         "rows": len(result.data_issues),
         "columns": _other_columns(result._inventory, case) if result._inventory else [],
-        **price_tables(case),
+        "prices": price_tables(case, result._inventory),
         "problems": fragment([*blocks, *_table(result)]),
     }
 
@@ -80,7 +80,14 @@ def _table(result: CheckResult) -> Iterator[Block]:
         first = result.data_issues.groupby(["file", "problem"])["action"].first()
         kinds = {kind: tr(label) for kind, (label, *_) in _KINDS.items()}
         table = problems.join(first, on=["file", "problem"])
-        yield Table.of(table.assign(kind=table["kind"].map(kinds)), layout)
+        told = table.assign(kind=table["kind"].map(kinds), problem=_plain(table["problem"]))
+        yield Table.of(told, layout)
+
+
+def _plain(problems: pd.Series) -> pd.Series:
+    """A filter goes by its name on the page."""
+    keep, drop = words.quoted(tr("Rows to use")), words.quoted(tr("Rows to leave out"))
+    return problems.replace({r"\b\w+\.keep\b": keep, r"\b\w+\.drop\b": drop}, regex=True)
 
 
 def _map(result: CheckResult, inventory: Inventory) -> Iterator[Block]:
@@ -99,6 +106,7 @@ def _map(result: CheckResult, inventory: Inventory) -> Iterator[Block]:
     kinds = result.problems.drop_duplicates(["file", "problem"])[["file", "problem", "kind"]]
     issues = result.data_issues.assign(pipe=pd.Index(pipes["id"]).get_indexer(result._pipe_ids))
     issues = issues[issues["pipe"] >= 0].merge(kinds, on=["file", "problem"])
+    issues["problem"] = _plain(issues["problem"])
     told = (issues["problem"] + " (" + issues["action"] + ")").groupby(issues["pipe"]).unique()
     pipes["reason"] = told.map("; ".join).reindex(pipes.index, fill_value="")
     shades = [Shade(tr(label), *look) for label, *look in _KINDS.values()]  # type: ignore[arg-type]

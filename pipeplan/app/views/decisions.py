@@ -7,14 +7,13 @@ import pandas as pd
 
 from pipeplan.api.explain import Explanation, PlaceExplanation
 from pipeplan.api.run import RunResult
-from pipeplan.app.views.plan import loaded, planned
+from pipeplan.app.storage.changes import with_decisions_apart
+from pipeplan.app.views.planning import planned, summary_with
 from pipeplan.app.views.task import Task, View
 from pipeplan.language import tr
 from pipeplan.writing.report import words
 from pipeplan.writing.report.blocks import Column, Table, Text
 from pipeplan.writing.report.render import fragment
-
-_LISTS = ("force", "exclude")
 
 
 def explain(task: Task) -> View:
@@ -82,17 +81,11 @@ def _place(place: PlaceExplanation) -> View:
 
 def costs(task: Task) -> View:
     """The plan against the same case planned without its last decision, and without any."""
-    summary, keys = planned(task).summary, task.job.folder.keys()
-    none: dict[str, list[Any]] = {name: [] for name in _LISTS}
-    now = {name: keys.get("works", {}).get(name, []) for name in _LISTS}
-    before = task.job.asked.get("before")
-    gap = task.job.folder.case().plan.gap
+    now, before = with_decisions_apart(task.job.folder.keys())[0], task.job.asked.get("before")
+    none: dict[str, list[Any]] = {name: [] for name in now}
 
-    def against(lists: Mapping[str, Any]) -> View:
-        overrides = {f"works.{name}": lists[name] for name in _LISTS} | {"plan.gap": gap}
-        task.job.folder.files_named(overrides)
-        other = loaded(task).sketch(overrides, progress=task.progress).summary
-        return _difference(summary, other)
+    def against(decisions: Mapping[str, Any]) -> View:
+        return _difference(summary_with(task), summary_with(task, decisions))
 
     return {
         "last": against(before) if before and before != none else None,

@@ -4,7 +4,8 @@ import zipfile
 from pathlib import Path
 
 import pipeplan
-from pipeplan.app.views.plan import lead, planned
+from pipeplan.app.views.plan import lead
+from pipeplan.app.views.planning import planned
 from pipeplan.app.views.task import Task, View
 from pipeplan.language import tr
 from pipeplan.writing.csv_style import csv_style

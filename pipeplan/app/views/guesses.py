@@ -43,7 +43,8 @@ def draft(task: Task) -> View:
         return _shown(guess(pipes, logs, overrides=chosen), case, {})
     keys = {row["key"]: row for row in result.keys.to_dict("records")}
     inventory = result._inventory
-    told = {"text": result._draft.text(Path()), "summary": inventory.summary}
+    told: View = {"text": result._draft.text(Path()), "summary": inventory.summary}
+    told["alerts"] = inventory.remarks.alerts
     told |= _materials(inventory.table, result._draft.pipes)
     return {**_shown(result.guesses, case, keys), **told}
 

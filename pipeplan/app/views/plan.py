@@ -2,9 +2,9 @@
 
 from dataclasses import asdict
 
-from pipeplan.api.load import LoadedCase, Sketch
+from pipeplan.api.load import Sketch
 from pipeplan.api.run import RunResult
-from pipeplan.app.storage.folder import fingerprint
+from pipeplan.app.views.planning import planned
 from pipeplan.app.views.task import Task, View
 from pipeplan.language import tr
 from pipeplan.writing.report import themes, words
@@ -15,37 +15,11 @@ from pipeplan.writing.report.run.lead import run_lead
 from pipeplan.writing.report.run.years import years_section
 from pipeplan.writing.report.worksites import programme_section
 
-_SCHEDULING = ("budget", "works", "plan", "scenarios")
-
-
-def loaded(task: Task) -> LoadedCase:
-    """It keeps every stage that it has run, so it is let go when an earlier stage may change."""
-    keys = {name: one for name, one in task.job.folder.keys().items() if name not in _SCHEDULING}
-    if (name := fingerprint(keys, task.job.files)) not in task.memory.loaded:
-        task.memory.plans.clear()
-        task.memory.loaded = {name: LoadedCase(task.job.folder.file, None, {}, None)}
-    return task.memory.loaded[name]
-
-
-def planned(task: Task) -> RunResult:
-    """The plan before this one is kept too, for an undo."""
-    case, plans = loaded(task), task.memory.plans
-    if (name := fingerprint(task.job.keys, task.job.files)) not in plans:
-        currency = str(task.job.folder.keys().get("currency", ""))
-
-        def show(sketch: Sketch) -> None:
-            task.show_sketch(_sketched(sketch, currency))
-            if sketch.summary:
-                task.progress(tr("Weighing the plan against other futures"), None)
-
-        result = case.run(progress=task.progress, on_plan=show)
-        task.progress(tr("Drawing the plan"), None)  # stops here if the search was cut short
-        plans = task.memory.plans = {**dict(list(plans.items())[-1:]), name: result}
-    return plans[name]
-
 
 def plan(task: Task) -> View:
-    result = planned(task)
+    currency = task.job.folder.case().currency
+    result = planned(task, lambda sketch: task.show_sketch(_sketched(sketch, currency)))
+    task.progress(tr("Drawing the plan"), None)
     run = result._data.with_material_names()
     return {
         "lead": lead(result),

@@ -9,19 +9,28 @@ from pipeplan.case import Case
 from pipeplan.errors import InputError
 from pipeplan.language import tr
 from pipeplan.reading.case_file import with_lists
+from pipeplan.reading.inventory import Inventory
 from pipeplan.stages.criticality.places import read_section
+from pipeplan.stages.prices import priced
 from pipeplan.writing.report.blocks import Column, Table
 from pipeplan.writing.report.render import fragment
 
 _MOST_KINDS = 50
 
 
-def price_tables(case: Case) -> View:
-    """`loaded` shows each table of prices as it was read, by key."""
+def price_tables(case: Case, inventory: Inventory | None) -> View:
+    """`loaded` shows each table of prices as it was read, by key, and `alerts` how it applies."""
     costs = with_lists(case).costs
     keys = [one.of for one in case.lists if one.of.startswith("costs.")]
-    loaded = {key: _as_read(getattr(costs, key.removeprefix("costs."))) for key in keys}
-    return {"loaded": loaded, "consumers": _consumer_kinds(case)}
+    bands = {key: getattr(costs, key.removeprefix("costs.")) for key in keys}
+    alerts: list[str] = []
+    for key in bands:
+        try:
+            alerts += priced(inventory, key, bands[key])[1] if inventory else []
+        except InputError as error:
+            alerts += error.problems
+    loaded = {key: _as_read(own) for key, own in bands.items()}
+    return {"loaded": loaded, "alerts": alerts, "consumers": _consumer_kinds(case)}
 
 
 def _as_read(bands: tuple[object, ...]) -> dict[str, str]:

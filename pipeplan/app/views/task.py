@@ -18,13 +18,21 @@ class Memory:
 
     loaded: dict[str, LoadedCase] = field(default_factory=dict)
     plans: dict[str, RunResult] = field(default_factory=dict)
+    summaries: dict[str, dict[str, Any]] = field(default_factory=dict)
+
+    def forget_plans(self) -> None:
+        self.plans, self.summaries = {}, {}
 
 
 @dataclass(frozen=True)
 class Task:
-    """Files go in `job.answer`. The working folder is the case's. `progress` raises to stop it."""
+    """Files go in `job.answer`. The working folder is the case's.
+
+    `progress` and `check_current` raise if the job is cancelled, or the case has changed under it.
+    """
 
     job: Job
     memory: Memory
     progress: Progress
     show_sketch: Callable[[View], object]
+    check_current: Callable[[], None]

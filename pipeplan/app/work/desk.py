@@ -35,6 +35,9 @@ class Desk:
             return {"state": "done", "answer": job.name}
         if wish == "retry" or (wish == "start" and status.state == "none"):
             lane.add(job)
+            for other in lane.jobs():  # it can wait, and its page will ask for it again
+                if other.kind == "decisions" != job.kind:
+                    lane.cancel(other, forget=True)
             status = lane.status(job)
         if job.kind not in STUDIES:
             is_new = status.sketches > sketches_seen

@@ -21,7 +21,7 @@ from pipeplan.app.storage.editing import plain
 from pipeplan.app.storage.folder import CaseFolder
 from pipeplan.app.storage.history import write_whole
 from pipeplan.app.views.table import VIEWS
-from pipeplan.app.views.task import Memory, Task
+from pipeplan.app.views.task import Memory, Task, View
 from pipeplan.app.work.job import STUDIES, VIEW, Job, clear_old
 from pipeplan.errors import InfeasibleError, InputError
 from pipeplan.language import speaking, tr
@@ -86,11 +86,16 @@ class Worker:
             is_read = True
             self._news.put({"step": step, "done": done})
 
-        self._stop_unless(_now(job) == job)
+        def check_current() -> None:
+            self._stop_unless(_now(job) == job)
+
+        def show_sketch(sketch: View) -> None:
+            self._news.put({"sketch": sketch})
+
+        check_current()
         shutil.rmtree(job.answer, ignore_errors=True)
         job.answer.mkdir(parents=True)
-        task = Task(job, self._memory, progress, lambda sketch: self._news.put({"sketch": sketch}))
-        view = VIEWS[job.kind](task)
+        view = VIEWS[job.kind](Task(job, self._memory, progress, show_sketch, check_current))
         now = _now(job)
         is_study = job.kind in STUDIES
         self._stop_unless(now == job or bool(now and is_study and now.files == job.files))
@@ -102,7 +107,7 @@ class Worker:
         if self._cancelled.is_set():
             raise KeyboardInterrupt
         if not is_current:
-            self._memory.plans.clear()
+            self._memory.forget_plans()
             raise _OutdatedError
 
     def _read(self, orders: IO[bytes]) -> None:

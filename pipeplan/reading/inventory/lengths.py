@@ -30,7 +30,7 @@ def settle_lengths(
     if lines is None:
         return Remarks()
     drawn: Floats = shapely.length(lines.lines)
-    file, notes = table.path.name, []
+    file, notes, alerts = table.path.name, [], []
     stated = pipes["length"].to_numpy() if "length" in pipes else np.full(len(pipes), np.nan)
     measured = ~(stated > 0) & (drawn > 0)
     ratio = units.length_ratio(stated, drawn)
@@ -58,7 +58,7 @@ def settle_lengths(
                 f"{problem} " + tr('Set pipes.length_unit, probably to "{unit}".', unit=unit)
             )
         else:
-            notes.append(f"{problem} " + tr("Check pipes.length_unit and pipes.crs."))
+            alerts.append(f"{problem} " + tr("Check pipes.length_unit and pipes.crs."))
     issues = []
     if "length" in pipes:
         actions = [
@@ -68,4 +68,4 @@ def settle_lengths(
     else:
         notes.append(tr("Lengths are measured on the lines of {file}.", file=file))
     pipes["length"] = np.where(measured, drawn, stated)
-    return Remarks.of(notes, issues)
+    return Remarks.of(notes, issues, alerts=alerts)

@@ -106,8 +106,10 @@ def test_the_french_utility_in_french(serve, visit, cli, tmp_path):
     expect(part(page, "costs.repair:field").locator(".mark")).to_contain_text("Supposé")
     enter(page, "costs.repair", "4 500,5")
     expect(part(page, "costs.repair:field").locator(".mark")).to_have_count(0)
+    part(page, "costs.social").fill("4000")
+    part(page, "costs.social:field").get_by_role("button", name="Confirmer").click()
     enter(page, "works.roadworks[1].discount", "20")
-    assert keys(case)["costs"]["repair"] == 4500.5
+    assert [keys(case)["costs"][name] for name in ("repair", "social")] == [4500.5, 4000]
     assert keys(case)["works"]["roadworks"] == [{"file": "voirie mairie.xlsx", "discount": 0.2}]
     make_quick(page)
 
@@ -203,7 +205,7 @@ def test_a_number_is_read_one_way_or_not_at_all(serve, visit, tmp_path):
     read = "texts => texts.map(text => { try { return typedNumber(text) } catch { return null } })"
     texts = ["1 500", "1,500", "1.500", "1,5", "1.5", "0.125", "1,500.5", "1.500,5", "1e3", "5 €"]
     for locale, numbers in {
-        "en-GB": [1500, 1500, 1.5, None, 1.5, 0.125, 1500.5, None, None, None],
-        "fr-FR": [1500, 1.5, None, 1.5, 1.5, 0.125, None, None, None, None],
+        "en-GB": [1500, 1500, None, None, 1.5, 0.125, 1500.5, None, None, None],
+        "fr-FR": [1500, None, None, 1.5, 1.5, 0.125, None, None, None, None],
     }.items():
         assert visit(server, locale).evaluate(read, texts) == numbers
