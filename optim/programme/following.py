@@ -10,8 +10,21 @@ from optim.programme.baselines import Queue, Ranking
 from optim.programme.layout import pieces
 from optim.programme.problem import DEFERRED, Outcome, Problem
 from optim.programme.rules.rule import Rule, Spacing, allowed_by, shortest_job
+from optim.programme.streets import street_by_street
 
 _AT_A_TIME = 256  # lots
+_FORESIGHTS = (0.25, 0.5, 1.0)  # looking further locks out fewer pipes, but delays the worst
+
+
+def ways_to_follow(
+    problem: Problem, ranking: Ranking, caps: Floats, rules: Sequence[Rule], carry_over: bool
+) -> list[Outcome]:
+    """Pipe by pipe; and under a moratorium, where that locks bad streets, street by street too."""
+    foresights = _FORESIGHTS if any(rule.spacings() for rule in rules) else ()
+    return [
+        follow(problem, ranking, caps, rules, carry_over, foresight=foresight)
+        for foresight in (0.0, *foresights)
+    ]
 
 
 def follow(
@@ -20,22 +33,30 @@ def follow(
     caps: Floats,
     rules: Sequence[Rule] = (),
     carry_over: bool = False,
+    *,
+    foresight: float = 0.0,
 ) -> Outcome:
     """Each year, renew every lot of the queue that the money left still covers.
 
-    A lot too short for a job takes in the neighbours that come first in the queue.
+    A lot too short for a job takes in the neighbours that come first in the queue. Under a
+    moratorium, a street is dug with all its pipes that the queue would reach with this year's
+    money and the share `foresight` of the money to come while the street is closed.
     """
     layout, allowed = problem.layout, allowed_by(rules, problem)
-    spacings = [spacing for rule in rules for spacing in rule.spacings()]
-    spacings += [] if layout.reopens else [Spacing(layout.area, problem.years)]
+    moratoria = [spacing for rule in rules for spacing in rule.spacings()]
+    spacings = moratoria + ([] if layout.reopens else [Spacing(layout.area, problem.years)])
     plan, sites, left = problem.empty_plan(), np.zeros(problem.pipes, np.int64), 0.0
     for year, cap in enumerate(caps.tolist()):
         free = allowed[:, year] & (plan == DEFERRED)
         for group, apart in spacings:
             recent = (plan != DEFERRED) & (plan > year - apart) & (group >= 0)
             free &= ~np.isin(group, group[recent])
-        crew = _Crew(problem, year, ranking(year, free), free, shortest_job(rules))
-        left = crew.spend(cap + (left if carry_over else 0))
+        queue, money = ranking(year, free), cap + (left if carry_over else 0)
+        for streets in moratoria:
+            to_come = foresight * caps[year + 1 : year + streets.years].sum()
+            queue = street_by_street(queue, problem, year, streets, money=money, to_come=to_come)
+        crew = _Crew(problem, year, queue, free, shortest_job(rules))
+        left = crew.spend(money)
         for job in set(crew.job.values()):
             plan[job.pipes], sites[job.pipes] = year, min(job.pipes)
     return Outcome(problem, plan, sites=sites if layout.is_formed else None)

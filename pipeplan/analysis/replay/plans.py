@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from optim.arrays import Bools, Floats
-from optim.programme.financing import Financing
 from optim.programme.problem import Outcome
 from optim.programme.rules.dates import NoDigging
 from pipeplan.analysis.variants.solving import INTERRUPTED, with_quick_search
@@ -136,14 +135,16 @@ def _planned_again(
 
 
 def _first_year_of_rule(programme: Programme, name: str, money: float, barred: Bools) -> Outcome:
-    """A baseline with `money` for this year alone, and its own past works for the plan's."""
+    """A baseline with `money` for this year, and its own past works for the plan's.
+
+    It looks ahead to the plan's later spend, as it must to choose streets under a moratorium.
+    """
     instance = programme.baseline_rules.instance
     years = instance.problem.years
     own = NoDigging(np.flatnonzero(barred), 0, years - 1, name=_BARRING_RULE)
     rules = [own if rule.name == own.name else rule for rule in instance.works_rules]
-    funds = Financing(np.eye(years)[0] * (money + _ROUNDING), instance.financing.repair)
-    instance = replace(instance, financing=funds, works_rules=rules)
-    return replace(programme.baseline_rules, instance=instance).followed[name]
+    baselines = replace(programme.baseline_rules, instance=replace(instance, works_rules=rules))
+    return baselines.with_money(np.r_[money + _ROUNDING, programme.outcome.spend[1:]]).follow(name)
 
 
 def _barred(task: WindowTask, prepared: PreparedCase, done: Works | None) -> Bools:

@@ -10,7 +10,7 @@ from optim.programme import baselines
 from optim.programme.audit import audit
 from optim.programme.baselines import Ranking
 from optim.programme.financing import NO_LOAN, Financing, ledger
-from optim.programme.following import follow
+from optim.programme.following import ways_to_follow
 from optim.programme.objective import Objective, least_spend
 from optim.programme.problem import Outcome, Problem
 from optim.solver.borrowing import with_least_loans
@@ -30,15 +30,21 @@ class Baselines:
     @cached_property
     def followed(self) -> dict[str, Outcome]:
         """Going down each ranking with each year's money. That may break rules that ask more."""
-        instance, funds = self.instance, self.instance.funds
-        problem, carries = instance.problem, instance.financing.carry_over
-        plans = {
-            name: replace(
-                follow(self._net, ranking, funds, instance.rules, carries), problem=problem
-            )
-            for name, ranking in self._rankings.items()
-        }
+        problem = self.instance.problem
+        plans = {name: self.follow(name) for name in self._rankings}
         return {"do_nothing": Outcome(problem, problem.empty_plan()), **plans}
+
+    def follow(self, name: str) -> Outcome:
+        """Of the ways down one ranking, the best for the plan's aim that meets the rules."""
+        instance, rules = self.instance, self.instance.rules
+        found = ways_to_follow(
+            self._net, self._rankings[name], self._funds, rules, instance.financing.carry_over
+        )
+        ways = [replace(way, problem=instance.problem) for way in found]
+        if len(ways) == 1:
+            return ways[0]
+        ways.sort(key=instance.objective.benefit, reverse=True)
+        return next((way for way in ways if not audit(way, rules)), ways[0])
 
     def compliant(self, plan: Outcome) -> dict[str, Outcome]:
         """Each made to meet the rules. Rankings may draw on the plan's loans."""
@@ -68,7 +74,7 @@ class Baselines:
         What a ranking leaves rolls on to its next year. It is financed as the plan is, so only the
         rules on works bind it. Without `search`, one that cannot simply be followed is left out.
         """
-        matched = self._with_spend_of(plan)
+        matched = self.with_money(plan.spend)
         found = matched.compliant(replace(plan, loans=None)) if search else matched.followed
         loans_per_unit = plan.borrowed / (plan.spend.sum() or 1)
         return {
@@ -84,20 +90,25 @@ class Baselines:
         """
         return {
             name
-            for name, picks in self._with_spend_of(plan).followed.items()
+            for name, picks in self.with_money(plan.spend).followed.items()
             if (picks.planned.size or not plan.planned.size)
             and (picks.plan == plan.plan)[picks.planned].all()
         }
 
-    def _with_spend_of(self, plan: Outcome) -> "Baselines":
+    def with_money(self, by_year: Floats) -> "Baselines":
+        """With these sums for works, which roll on, and no other rule on money."""
         instance, settings = self.instance, self.instance.settings
         unbound = replace(
             settings,
             budget=settings.budget.model_copy(update={"max_change": None}),
             finance=settings.finance.model_copy(update={"water_price": None}),
         )
-        money = Financing(plan.spend * (1 + _ROUNDING), instance.financing.repair, carry_over=True)
+        money = Financing(by_year * (1 + _ROUNDING), instance.financing.repair, carry_over=True)
         return replace(self, instance=replace(instance, settings=unbound, financing=money))
+
+    @cached_property
+    def _funds(self) -> Floats:
+        return self.instance.funds
 
     @cached_property
     def _net(self) -> Problem:
@@ -107,7 +118,7 @@ class Baselines:
 
     @cached_property
     def _rankings(self) -> dict[str, Ranking]:
-        funds, objective = self.instance.funds, self.instance.objective
+        funds, objective = self._funds, self.instance.objective
         most = np.cumsum(funds) if self.instance.financing.carry_over else funds
         priorities = self.instance.settings.priorities
         orders = priorities.orders if priorities else {}
