@@ -165,27 +165,20 @@ def _scenarios_section(tables: VariantTables) -> Section:
     names, inks = planned["scenario"], colours(len(planned))
     low, high = planned["failures_low"], planned["failures_high"]
     failures = Series("", names, planned["expected_failures"], "bar", inks, low=low, high=high)
-    saving = Series("", names, planned["saving"], "bar", inks)
     years = list(tables.years.groupby("scenario", sort=False))
-    net = words.against_idle(tables.summary)
     spread = tr("Expected; the whiskers hold nine futures in ten")
     charts = [
-        Chart(tr("Long-run saving"), net, [saving], kind="ranking"),
+        *([_cost_chart(planned, currency)] if len(planned) > 1 else []),
         Chart(tr("Failures during the programme"), spread, [failures], kind="ranking"),
         Chart(tr("Works"), words.a_year(currency), lines(years, "year", "spend")),
         Chart(
             tr("Failures"), tr("Expected a year"), lines(years, "year", "expected_failures"), ",.1f"
         ),
     ]
-    long_run = tr(words.LONG_RUN)
-    caution = tr(
-        "Each scenario's saving is against waiting, and then spending that scenario's own budget. "
-        "So rank the scenarios by their long-run cost, not by their saving."
-    )
     blocks: list[Block] = [
         Charts(charts),
         Table.of(table, _figures_layout()),
-        Text(f"{long_run} {caution}"),
+        Text(tr(words.LONG_RUN)),
     ]
     if len(rivalled := table.dropna(subset="rival")):
         rivalled = rivalled.assign(rival=rivalled["rival"].map(words.baseline))
@@ -205,6 +198,24 @@ def _scenarios_section(tables: VariantTables) -> Section:
             )
         )
     return Section("scenarios", tr("Scenarios"), blocks)
+
+
+def _cost_chart(planned: pd.DataFrame, currency: str) -> Chart:
+    """Against the first plan: base's, if it has one. A scenario's own `saving` would not do, as
+    the less money it has, the more its "no works" costs.
+    """
+    names, costs = planned["scenario"], planned["expected_cost"]
+    unlike = ~planned["same_assumptions"].fillna(True).astype(bool)
+    caption = words.in_currency(
+        tr("Difference from “{scenario}”; below zero is cheaper", scenario=names.iloc[0]), currency
+    )
+    if planned["same_assumptions"].isna().any():
+        caption = tr("{caption}. Prices, risks or years may differ too", caption=caption)
+    elif unlike.any():
+        caption = tr("{caption}. * Prices, risks or years differ too", caption=caption)
+    labels = names.mask(unlike, names + " *")
+    bars = Series("", labels, costs - costs.iloc[0], "bar", colours(len(planned)))
+    return Chart(tr("Extra long-run cost"), caption, [bars], kind="ranking")
 
 
 def _figures_layout() -> Layout:

@@ -122,7 +122,24 @@ def test_with_no_plan_for_base_the_others_are_told_against_the_rules(small_case,
     page = compared(small_case)
     assert page.lead.warnings == ["No plan meets the rules for “base”."]
     assert ["Against “most failed first”" in text for text in page.lead.findings] == [True, True]
+    costs = charts(page, "scenarios")[0]
+    assert costs.unit.startswith("Difference from “s3”")
+    assert costs.unit.endswith("may differ too")
     write_page(page, tmp_path / "report.html")
+
+
+def test_scenarios_costs_are_charted_against_base_and_not_each_against_its_own_waiting(small_case):
+    with (small_case / "case.toml").open("a") as file:
+        file.write("[scenarios.poor]\nbudget.annual = 11e3\n[scenarios.cheap]\ncosts.repair = 1\n")
+    result = pipeplan.compare(small_case, workers=1)
+    runs = {name: run._data for name, run in result.runs.items()}
+    chart = charts(compare_page(result._tables, runs), "scenarios")[0]
+    base, poor, cheap = (run.summary["expected_cost"] for run in result.runs.values())
+    assert cheap < base < poor
+    assert list(chart.series[0].y) == pytest.approx([0, poor - base, cheap - base])
+    assert list(chart.series[0].x) == ["base", "poor", "cheap *"]
+    assert chart.unit.startswith("Difference from “base”")
+    assert chart.unit.endswith("* Prices, risks or years differ too")
 
 
 def test_a_comparison_names_the_rule_that_it_claims_nothing_against(small_case):
