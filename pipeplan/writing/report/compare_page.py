@@ -206,16 +206,15 @@ def _cost_chart(planned: pd.DataFrame, currency: str) -> Chart:
     """
     names, costs = planned["scenario"], planned["expected_cost"]
     unlike = ~planned["same_assumptions"].fillna(True).astype(bool)
-    caption = words.in_currency(
-        tr("Difference from “{scenario}”; below zero is cheaper", scenario=names.iloc[0]), currency
-    )
+    against = tr("Difference from “{scenario}”", scenario=names.iloc[0])
+    caption = [words.in_currency(against, currency), tr("Below zero is cheaper")]
     if planned["same_assumptions"].isna().any():
-        caption = tr("{caption}. Prices, risks or years may differ too", caption=caption)
+        caption.append(tr("Prices, risks or years may differ too"))
     elif unlike.any():
-        caption = tr("{caption}. * Prices, risks or years differ too", caption=caption)
+        caption.append(tr("* Prices, risks or years differ too"))
     labels = names.mask(unlike, names + " *")
     bars = Series("", labels, costs - costs.iloc[0], "bar", colours(len(planned)))
-    return Chart(tr("Extra long-run cost"), caption, [bars], kind="ranking")
+    return Chart(tr("Extra long-run cost"), ". ".join(caption), [bars], kind="ranking")
 
 
 def _figures_layout() -> Layout:
