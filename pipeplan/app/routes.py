@@ -15,7 +15,7 @@ from pipeplan.app.state import case_language, case_state, revision
 from pipeplan.app.storage import changes, uploads
 from pipeplan.app.storage.editing import edited
 from pipeplan.app.storage.folder import CaseFolder
-from pipeplan.app.storage.history import History
+from pipeplan.app.storage.history import History, write_whole
 from pipeplan.app.storage.roles import role_guessed
 from pipeplan.app.storage.shelf import Shelf
 from pipeplan.app.work.desk import Desk, Wish
@@ -107,7 +107,7 @@ def example(folder: Folder) -> Answer:
     pipeplan.example("town", folder.path)
     if language != ENGLISH:
         text = edited(folder.text(), ["name"], tr("Synthetic town"))
-        folder.file.write_bytes(edited(text, ["language"], language).encode())
+        write_whole(folder.file, edited(text, ["language"], language).encode())
     return case_state(folder)
 
 

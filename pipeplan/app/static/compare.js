@@ -25,7 +25,11 @@ function scenarioRow(name, own) {
   const labels = { "worksites.min_job": tr("Shortest job"), "worksites.street_moratorium": tr("Before a street is dug again"), capacity: tr("Pressure") };
   const others = new Set(leaves(own).filter(differs).map((key) => labels[key] ?? labels[key.split(".")[0]] ?? key));
   const remove = () => change("scenarios", "/keys", () => ({ keys: [{ key: ["scenarios", name], seen: own, value: null }] }));
-  const adopt = async () => !(await change("scenarios", "/scenarios/adopt", () => ({ name }))).problems && (location.hash = "plan");
+  async function adopt() {
+    if ((await change("scenarios", "/scenarios/adopt", () => ({ name }))).problems) return;
+    app.notices = [tr("The plan now has the settings of “{name}”, in place of its own. Undo brings those back.", { name })];
+    draw();
+  }
   const budget = meanBudget(value("budget.annual"));
   return h(
     "tr",
@@ -35,7 +39,7 @@ function scenarioRow(name, own) {
     h("td", {}, Object.fromEntries(aims())[value("plan.objective")] ?? value("plan.objective")),
     h("td.number", {}, String(count("works.force", "works.exclude"))),
     h("td", {}, [...itemsOf(value("actions")).map((one) => one.name ?? fileOf(one)), ...others].join(", ") || "–"),
-    h("td", {}, name !== null && h("div.control", {}, action(tr("Make it the plan"), adopt, { class: "link" }), action(tr("Remove"), remove, { class: "link" }))),
+    h("td", {}, name !== null && h("div.control", {}, action(tr("Make it the plan"), adopt, { class: "link" }), removal(remove))),
   );
 }
 

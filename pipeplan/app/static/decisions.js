@@ -103,7 +103,7 @@ function decisionsSection(plan) {
   const remove = ({ list, n }) => saveKeys("decisions", {
     [`works.${list}`]: (value) => (itemsOf(value).length > 1 ? value.toSpliced(n, 1) : null),
   });
-  const rows = lists.map((one) => h("li", {}, decisionInWords(one), " ", action(tr("Remove"), () => remove(one), { class: "link" })));
+  const rows = lists.map((one) => h("li", {}, decisionInWords(one), " ", removal(() => remove(one))));
   return rows.length > 0 && h(
     "div.decisions",
     { id: "decisions" },

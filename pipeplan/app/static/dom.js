@@ -11,7 +11,9 @@ function h(name, attributes = {}, ...children) {
   made.append(...children.flat(Infinity).filter((child) => child != null && child !== false && child !== ""));
   const all = { ...attributes, class: [...classes, attributes.class].filter(Boolean).join(" ") || null };
   for (const [key, value] of Object.entries(all)) {
-    if (key.startsWith("on") || PROPERTIES.includes(key)) made[key] = made.given[key] = value;
+    // A handler that returned false would cancel its event.
+    if (key.startsWith("on")) made[key] = made.given[key] = (event) => void value(event);
+    else if (PROPERTIES.includes(key)) made[key] = made.given[key] = value;
     else if (key.startsWith("aria-") && value != null) made.setAttribute(key, value);
     else if (value != null && value !== false) made.setAttribute(key, value === true ? "" : value);
   }
@@ -20,6 +22,11 @@ function h(name, attributes = {}, ...children) {
 
 function action(label, act, attributes = {}) {
   return h("button", { type: "button", onclick: act, ...attributes }, label);
+}
+
+// The second click of a double one would fall on the row that moves up.
+function removal(act) {
+  return action(tr("Remove"), (event) => event.detail < 2 && act(), { class: "link" });
 }
 
 // An element whose content is not drawn: `fill` gets it each time, and keeps it up to date.

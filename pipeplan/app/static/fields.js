@@ -6,8 +6,21 @@ const typed = {
   key: (id) => `${app.name}/${id}`,
   get: (id) => sessionStorage.getItem(typed.key(id)),
   set: (id, text) => sessionStorage.setItem(typed.key(id), text),
-  clear: (id) => sessionStorage.removeItem(typed.key(id)),
+  clear: (id) => [id, `${id}:seen`].forEach((one) => sessionStorage.removeItem(typed.key(one))),
+  // `seen` is the saved text that the typing began from.
+  begin: (id, text, saved) => [typed.set(`${id}:seen`, typed.get(`${id}:seen`) ?? saved), typed.set(id, text)],
 };
+
+// Values that were refused, and rows that were begun but not added.
+function unsavedWarning() {
+  const ids = Object.keys(sessionStorage).filter((key) => key.startsWith(typed.key(""))).map((key) => key.slice(typed.key("").length));
+  const isValue = (id) => !/^(scenario|new-case)|:(seen|form:kept|new:kept|column:kept)$/.test(id) && id !== document.activeElement?.id;
+  const told = tr("Some of what you typed is not saved, and does not count here: a value that was refused, or a row that was not added.");
+  return ids.some(isValue) && h("p.warning.unsaved", { role: "note" }, told, " ", h("a", { href: "#price" }, tr("Go to the prices")));
+}
+
+// By field, the text last refused. Leaving the field does not offer it again.
+const refused = new Map();
 
 // What the case or a job finds wrong. A field also shows those that name its key.
 let looseProblems = [];
@@ -71,12 +84,18 @@ function textControl({ id, value, fallback, save }, kind, attributes = {}) {
     if (typed.get(id) === null) return;
     try {
       delete app.errors[id];
+      if (![saved, null].includes(typed.get(`${id}:seen`)) && text.trim() !== saved) {
+        typed.set(`${id}:seen`, saved);
+        throw tr("This has become {saved} since you began typing. Press Enter to replace that, or Escape to keep it.", { saved: saved || "–" });
+      }
       if (text.trim() !== saved) await save(text.trim() ? read(text.trim()) : null);
     } catch (advice) {
       if (typeof advice !== "string") throw advice;
       app.errors[id] = [advice];
     }
     if (!app.errors[id] && typed.get(id) === text) typed.clear(id);
+    else if (!app.errors[id]) typed.clear(`${id}:seen`);  // the typing has gone on
+    if (app.errors[id]) refused.set(id, text);
     draw();
   }
   const isUnsaved = typed.get(id) !== null && typed.get(id) !== saved;
@@ -89,8 +108,8 @@ function textControl({ id, value, fallback, save }, kind, attributes = {}) {
     title: isUnsaved ? tr("Not saved yet: press Enter.") : null,
     placeholder: fallback == null ? null : write(fallback),
     value: typed.get(id) ?? saved,
-    oninput: ({ target }) => typed.set(id, target.value),
-    onblur: commit,
+    oninput: ({ target }) => typed.begin(id, target.value, saved),
+    onblur: (event) => app.errors[id] && typed.get(id) === refused.get(id) ? draw() : commit(event),
     onkeydown: (event) => {
       if (event.key === "Enter") commit(event);
       if (event.key === "Escape") [typed.clear(id), delete app.errors[id], draw()];

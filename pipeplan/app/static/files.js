@@ -76,7 +76,10 @@ function giveRole(id, name, from, to) {
   const updates = {};
   if (from) updates[from] = (value) => withoutFile(value, name);
   if (to) updates[to] = (value) => withFile(to, value, name);
-  if (app.case.exists) return saveKeys(id, updates);
+  if (app.case.exists) {
+    const isFirstLog = to === "failures.file" && !caseValue(to);
+    return saveKeys(id, updates).then(({ problems }) => isFirstLog && !problems && [(guessing = "failures"), draw()]);
+  }
   // What was chosen about the table that had the role does not hold for another.
   const sections = [from, to].filter((key) => /^(pipes|failures)\./.test(key)).map((key) => key.split(".")[0]);
   return saveDraft(id, () => Object.fromEntries([

@@ -27,7 +27,7 @@ function handoverScreen() {
       h("h2", {}, view ? view.lead.headline : tr("Preparing the files")),
       progressLine(job),
       problemList([...app.case.faults, ...problemsOfJob(job)]),
-      view && [assumedWarning(), warningList(otherWarnings(view.lead.warnings)), h("ul.cards", {}, cards)],
+      view && [unsavedWarning(), assumedWarning(), warningList(otherWarnings(view.lead.warnings)), h("ul.cards", {}, cards)],
       h("p", {}, tr("The case itself is saved in {path}. To give it to a colleague, copy that folder.", { path: app.case.path })),
     ),
     view && h("section", { id: "preview" }, h("h2", {}, tr("The report")), reportFrame(job.answer, tr("The report"))),

@@ -83,7 +83,7 @@ function savedRow(key, columns, item, n) {
   });
   const remove = async () => [await changed(key, () => []), document.getElementById(`${key}:add`)?.focus()];
   return [
-    h("tr", { id }, cells, h("td", {}, action(tr("Remove"), remove, { class: "link" }))),
+    h("tr", { id }, cells, h("td", {}, removal(remove))),
     errorNote(id) && h("tr", {}, h("td", { colspan: columns.length + 1 }, errorNote(id))),
   ];
 }
@@ -92,6 +92,10 @@ function savedRow(key, columns, item, n) {
 function newRow(key, columns, replaces) {
   const id = `${key}:new`;
   const bindings = () => columns.map(({ name }) => scratch(`${id}:${name}`));
+  async function addOnEnter({ key: pressed, target }) {
+    await changing;  // the field has read its text by then
+    if (pressed === "Enter" && target.matches("input")) add();
+  }
   async function add() {
     const now = bindings();
     const lacking = columns.filter(({ needed }, n) => needed && now[n].value == null && !app.errors[now[n].id]);
@@ -104,7 +108,7 @@ function newRow(key, columns, replaces) {
     document.getElementById(`${key}:add`)?.focus();
   }
   return [
-    h("tr", { id }, bindings().map((binding, n) => cell(binding, columns[n])), h("td", {}, action(tr("Add"), add, { class: "main" }))),
+    h("tr", { id, onkeydown: addOnEnter }, bindings().map((binding, n) => cell(binding, columns[n])), h("td", {}, action(tr("Add"), add, { class: "main" }))),
     errorNote(id) && h("tr", {}, h("td", { colspan: columns.length + 1 }, errorNote(id))),
   ];
 }
@@ -114,6 +118,10 @@ function rowsEditor(key, columns, { replaces = false, loads = true } = {}) {
   const opened = scratch(`${key}:new`);
   const isAdding = opened.value || replaces;
   const open = () => [opened.save(true), document.getElementById(`${key}:new`).querySelector("input, select").focus()];
+  const close = () => {
+    for (const id of columns.map(({ name }) => `${opened.id}:${name}`)) [typed.clear(id), delete app.errors[id], scratch(id).save(null)];
+    opened.save(null);
+  };
   const load = (file) => saveKeys(key, { [key]: (value) => [...itemsOf(value), file] });
   return [
     (items.length > 0 || isAdding) && h("div.scroll", {}, h(
@@ -126,7 +134,7 @@ function rowsEditor(key, columns, { replaces = false, loads = true } = {}) {
       "div.tools",
       {},
       !isAdding && action(tr("Add a row"), open, { id: `${key}:add` }),
-      opened.value && action(tr("Add no row"), () => opened.save(null), { id: `${key}:add` }),
+      opened.value && action(tr("Add no row"), close, { id: `${key}:add` }),
       loads && tablePicker(key, load),
     ),
   ];
@@ -177,7 +185,7 @@ function figureGroup(key, label, unit, hint, several) {
   const chosen = scratch(`${key}:form`);
   const form = chosen.value ?? saved;
   const forms = [["one", tr("One figure")], ["several", several.label], ["table", tr("From a table")]];
-  const settled = async (saving) => !(await saving).problems && chosen.save(null);
+  const settled = async (saving) => (!(await saving).problems || form === "table") && chosen.save(null);
   const own = { ...binding, value: form === saved ? value : null, save: (next) => settled(binding.save(next)) };
   const check = jobs.get("check");
   const asRead = check.state === "done" && check.view.prices.loaded[key];

@@ -109,6 +109,7 @@ function planScreen() {
       problemList(problems),
       problems.length > 0 && undoButton(),
       lead && h("div.lead", outdatedIf(!shown), h("h2", { id: "headline", "aria-live": "polite" }, lead.headline), figureList(lead.figures)),
+      unsavedWarning(),
       assumedWarning(),
       view && h("div.warnings", outdatedIf(state !== "done"), foldedWarnings(otherWarnings(view.lead.warnings))),
       view && h("div.map", outdatedIf(!shown), planMap(view.map, sketch)),

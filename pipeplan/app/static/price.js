@@ -130,15 +130,14 @@ function rulesSection() {
   );
 }
 
-// `seen` is the text that the editing began from, so that no change made meanwhile is overwritten.
 function caseFileSection(isOpen) {
-  const [id, seen] = ["case-file", "case-file:seen"];
-  const forget = () => [typed.clear(id), typed.clear(seen), delete app.errors[id], draw()];
+  const id = "case-file";
+  const forget = () => [typed.clear(id), delete app.errors[id], draw()];
   const save = async () => {
     const text = document.getElementById(id).value;
-    if (!(await change(id, "/text", () => ({ text, seen: typed.get(seen) ?? app.case.text }))).problems) forget();
+    if (!(await change(id, "/text", () => ({ text, seen: typed.get(`${id}:seen`) ?? app.case.text }))).problems) forget();
   };
-  const edit = ({ target }) => [typed.set(seen, typed.get(seen) ?? app.case.text), typed.set(id, target.value)];
+  const edit = ({ target }) => typed.begin(id, target.value, app.case.text);
   return h("section", { id: "text:section" }, h(
     "details",
     { open: isOpen },

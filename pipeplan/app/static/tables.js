@@ -1,6 +1,8 @@
 // How each table is read: its columns, units and filters beside sample rows, all open to correction.
 "use strict";
 
+let guessing = null;
+
 function roleLabels(section) {
   const shared = { diameter: tr("Diameter"), material: tr("Material"), zone: tr("Zone") };
   if (section === "failures") {
@@ -81,7 +83,8 @@ function sheetField(section, view) {
   const names = view.sheets[section] ?? [];
   const binding = reading(`${section}.sheet`, view);
   const fits = (pattern, name) => new RegExp(`^${String(pattern).replace(/[^\w*]/g, "\\$&").replaceAll("*", ".*")}$`, "i").test(name);
-  const chosen = names.filter((name) => itemsOf(binding.value).some((pattern) => fits(pattern, name)));
+  const isRead = (name) => (binding.value ? itemsOf(binding.value).some((pattern) => fits(pattern, name)) : view.read[section]?.includes(name));
+  const chosen = names.filter(isRead);
   const save = (n, isTicked) => {
     const next = names.filter((name, at) => (at === n ? isTicked : chosen.includes(name)));
     return binding.save(next.length > 1 ? next : next[0] ?? null);
@@ -126,13 +129,33 @@ function dialectFields(section, view) {
   return h("details", { id: `${section}:dialect`, open: isAsked }, h("summary", {}, tr("How the file is written")), h("div.fields", {}, fields));
 }
 
+// For a newer export, or a table that came after the case was drafted.
+function guessAgain(section) {
+  const id = `${section}:guess`;
+  const job = guessing === section && want("reguess", { section });
+  if (job?.state === "done") {
+    guessing = null;
+    change(id, "/text", () => job.view);
+  }
+  const begin = () => [(guessing = section), draw()];
+  return [
+    h("div.tools", {}, action(tr("Guess again from the file"), begin, { id }), h("span.hint", {}, tr("After a newer export. It replaces the columns, filters and dates below."))),
+    job && [progressLine(job), problemList(problemsOfJob(job))],
+    errorNote(id),
+  ];
+}
+
 function tableSection(section, view) {
   const table = view.tables.find((one) => one.section === section);
   if (!table && !(section in view.sheets) && !looseProblems.length) return null;
   const labels = roleLabels(section);
   const columns = (table?.columns ?? []).map((choice) => {
     const role = choice.key.split(".").at(-1);
-    return choiceField(reading(choice.key, view, choice), [["", "–"], ...choice.choices.map((name) => [name, name])], labels[role] ?? role);
+    const binding = reading(choice.key, view, choice);
+    const always = choice.choices.find((name) => folded(name).replace(/[^a-z]/g, "") === role.replace("_", ""));
+    const refuse = () => [(app.errors[binding.id] = [tr("A column named “{name}” is always used. Rename it in your file.", { name: always })]), draw()];
+    const save = (name) => (!name && always ? refuse() : binding.save(name));
+    return choiceField({ ...binding, save }, [["", "–"], ...choice.choices.map((name) => [name, name])], labels[role] ?? role);
   });
   const units = (table?.units ?? []).map((choice) => choiceField(
     reading(choice.key, view, choice),
@@ -149,6 +172,7 @@ function tableSection(section, view) {
     "section",
     { id: `${section}:table` },
     h("h2", {}, section === "pipes" ? tr("Pipes") : tr("Failure log"), table && h("small", {}, tr_n("{n:,.0f} row", "{n:,.0f} rows", table.rows))),
+    app.case.exists && guessAgain(section),
     sheetField(section, view),
     table && [
       sampleTable(table),

@@ -1,6 +1,7 @@
 """The earlier texts of a case file, on disk, to undo and redo."""
 
 import os
+import time
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -9,6 +10,7 @@ from typing import Self
 from pydantic import TypeAdapter
 
 _MOST_TEXTS, _MOST_CHARACTERS = 200, 20_000_000
+_TRIES = 20
 
 
 def write_whole(path: Path, content: bytes) -> None:
@@ -19,6 +21,11 @@ def write_whole(path: Path, content: bytes) -> None:
         file.write(content)
         file.flush()
         os.fsync(file.fileno())
+    for _ in range(_TRIES):  # Windows refuses while another process is reading the file
+        with suppress(PermissionError):
+            aside.replace(path)
+            return
+        time.sleep(0.05)
     aside.replace(path)
 
 

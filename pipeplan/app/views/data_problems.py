@@ -1,6 +1,6 @@
 """What `check` finds, in a table and on the map."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
@@ -12,8 +12,9 @@ from pipeplan.api.check import CheckResult
 from pipeplan.app.views.prices import price_tables
 from pipeplan.app.views.task import Task, View
 from pipeplan.case import Case
-from pipeplan.language import marked, tr
+from pipeplan.language import marked, tr, tr_n
 from pipeplan.reading.inventory import Inventory
+from pipeplan.reading.inventory.log_problems import LogProblem
 from pipeplan.reading.values.words import fold
 from pipeplan.writing.csv_style import csv_style
 from pipeplan.writing.report import words
@@ -47,17 +48,35 @@ def check(task: Task) -> View:
     result, case = pipeplan.check(task.job.folder.file), task.job.folder.case()
     with csv_style("excel"):
         result.write(task.job.answer)
+    alerts = [*result.alerts, *on_the_records(result.notes), *_outside_the_records(result)]
     blocks = [*_map(result, result._inventory)] if result._inventory else []
     return {
         "summary": result.summary,
         "errors": result.errors,
-        "alerts": result.alerts,
-        "notes": [note for note in result.notes if note not in result.alerts],
+        "alerts": alerts,
+        "notes": [note for note in result.notes if note not in alerts],
         "rows": len(result.data_issues),
         "columns": _other_columns(result._inventory, case) if result._inventory else [],
         "prices": price_tables(case, result._inventory),
         "problems": fragment([*blocks, *_table(result)]),
     }
+
+
+def on_the_records(notes: Sequence[str]) -> list[str]:
+    """In the app the dates of the records are a field, and a slip in them moves every figure."""
+    return [note for note in notes if "failures.observed_from" in note]
+
+
+def _outside_the_records(result: CheckResult) -> list[str]:
+    count = int((result.data_issues["problem"] == tr(LogProblem.OUTSIDE_RECORDS)).sum())
+    told = tr_n(
+        "{n:,} failure lies outside the dates of the records, and is not used. After a newer "
+        "export, move those dates.",
+        "{n:,} failures lie outside the dates of the records, and are not used. After a newer "
+        "export, move those dates.",
+        count,
+    )
+    return [told] if count else []
 
 
 def _other_columns(inventory: Inventory, case: Case) -> list[str]:

@@ -19,6 +19,7 @@ from pipeplan.reading.drafting.draft import Draft, key_for
 from pipeplan.reading.drafting.guesses import Guesses, guesses_of
 from pipeplan.reading.tables.faults import Faults
 from pipeplan.reading.tables.formats import open_sheets
+from pipeplan.reading.tables.grid import Part
 from pipeplan.reading.tables.sheets import expand
 from pipeplan.reading.tables.table import Table, read_table
 from pipeplan.reading.values.materials import family_of
@@ -95,11 +96,14 @@ def _files(case: Case) -> dict[str, list[Path]]:
 
 
 def _shown(guesses: Guesses, case: Case, keys: dict[str, Any]) -> View:
-    """Sheets are listed also where one is chosen already, or the table could not be read."""
-    sheets = {table.section: list(table.sheets) for table in guesses.tables}
+    """`sheets` are listed even if the table could not be read. `read` are those that were."""
+    sheets: dict[str, list[str]] = {}
+    read: dict[str, list[str]] = {}
     for section, files in _files(case).items():
-        dialect = getattr(case, section)
-        if dialect.sheet or section not in sheets:
-            with suppress(InputError), open_sheets(expand(files)[0], dialect) as found:
-                sheets[section] = [sheet.name for sheet in found if sheet.name]
-    return {**asdict(guesses), "sheets": sheets, "keys": keys}
+        parts = [part for one in guesses.tables if one.section == section for part in one.parts]
+        file = expand(files)[0] if files[0].exists() else files[0]
+        sheets[section] = []
+        with suppress(InputError), open_sheets(file, getattr(case, section)) as found:
+            sheets[section] = [sheet.name for sheet in found if sheet.name]
+        read[section] = [name for name in sheets[section] if Part(file.name, name).label in parts]
+    return {**asdict(guesses), "sheets": sheets, "read": read, "keys": keys}

@@ -4,6 +4,7 @@ from dataclasses import asdict
 
 from pipeplan.api.load import Sketch
 from pipeplan.api.run import RunResult
+from pipeplan.app.views.data_problems import on_the_records
 from pipeplan.app.views.planning import planned
 from pipeplan.app.views.task import Task, View
 from pipeplan.language import tr
@@ -32,7 +33,8 @@ def plan(task: Task) -> View:
 
 
 def lead(result: RunResult) -> View:
-    return asdict(run_lead(result._data.with_material_names()).below(result.summary["alerts"]))
+    alerts = dict.fromkeys([*result.summary["alerts"], *on_the_records(result.summary["notes"])])
+    return asdict(run_lead(result._data.with_material_names()).below(list(alerts)))
 
 
 def _sketched(sketch: Sketch, currency: str) -> View:

@@ -2,13 +2,14 @@
 
 from collections.abc import Callable
 
-from pipeplan.app.views import data_problems, decisions, files, guesses, plan
+from pipeplan.app.views import data_problems, decisions, files, guesses, plan, reguess
 from pipeplan.app.views.task import Task, View
 from pipeplan.app.work.job import STUDIES
 
 VIEWS: dict[str, Callable[[Task], View]] = {
     "draft": guesses.draft,
     "tables": guesses.tables,
+    "reguess": reguess.reguess,
     "check": data_problems.check,
     "plan": plan.plan,
     "explain": decisions.explain,

@@ -10,7 +10,7 @@ from pipeplan.app.storage.folder import CaseFolder, file_states, fingerprint
 from pipeplan.cache.code import code_version
 from pipeplan.language import own_language, spoken
 
-PLANNING = ("draft", "tables", "check", "plan", "explain", "decisions", "handover")
+PLANNING = ("draft", "tables", "reguess", "check", "plan", "explain", "decisions", "handover")
 """They share a process, which keeps the case loaded."""
 STUDIES = ("compare", "frontier", "replay", "priorities", "outlook")
 VIEW = "view.json"
@@ -73,6 +73,8 @@ def _inputs(kind: str, folder: CaseFolder) -> tuple[object, list[Path]]:
         return draft, folder.files_named(draft)
     cases = folder.cases(text := folder.text())
     keys = folder.keys(text) | {"assumed": cases[0].costs.assumed}
+    if kind == "reguess":
+        keys = {"text": text}
     if kind == "tables":
         keys = {section: keys.get(section) for section in ("pipes", "failures")}
     if kind != "compare":

@@ -102,7 +102,8 @@ class Lane:
             stdout=subprocess.PIPE,
             env=os.environ | {"PIPEPLAN_CACHE": str(cache), "PYTHONPATH": libraries},
             cwd=self._folder.path,
-            start_new_session=True,
+            start_new_session=True,  # or Ctrl-C in the terminal would reach it too
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
         threading.Thread(target=self._listen, args=[process], daemon=True).start()
         return process

@@ -1,5 +1,8 @@
 """Long steps give the command line's answers, never an outdated one, and can be stopped."""
 
+import shutil
+from pathlib import Path
+
 import pytest
 
 import pipeplan
@@ -60,3 +63,17 @@ def test_a_step_can_be_cancelled_and_its_sketch_is_never_taken_for_the_plan(serv
     server.set("years", 2)  # and a change stops it too
     assert server.view("plan")["gap"] == pytest.approx(0, abs=1e-6)
     assert len(list(case.glob(".pipeplan/answers/plan-*/view.json"))) == 1
+
+
+def test_a_log_that_comes_later_is_guessed_as_if_it_had_come_first(serve, tmp_path):
+    case = shutil.copytree(
+        Path(__file__).parents[1] / "reading/faults/service-leaks", tmp_path / "c"
+    )
+    (case / "case.toml").unlink(missing_ok=True)
+    pipeplan.init(case / "pipes.csv").write(case)
+    server = serve(case)
+    assert "given" in server.set("failures.file", "fuites.csv")["keys"]["model"]
+    keys = server.post("/text", **server.view("reguess", section="failures"))["keys"]
+    both = pipeplan.init(case / "pipes.csv", case / "fuites.csv").keys.set_index("key")["value"]
+    assert (keys["start_year"], keys.get("model", {})) == (both["start_year"], {})
+    assert pipeplan.check(case).summary["failures_used"] == 220

@@ -44,7 +44,9 @@ def part(page, name):
 
 
 def enter(page, name, text):
-    part(page, name).fill(text)
+    """Key by key, as `fill` would hide a field that swallows them."""
+    part(page, name).clear()
+    part(page, name).press_sequentially(text)
     part(page, name).press("Enter")
     saved(page)
 
@@ -170,11 +172,11 @@ def test_forms_tabs_scenarios_and_markup(serve, visit, mapped_case, edit):
     part(page, "actions:add").click()
     for name, text in {"name": MARKUP, "per_m": "1,000", "failure_factor": "30"}.items():
         enter(page, f"actions:new:{name}", text)
-    add = part(page, "actions:new").get_by_role("button")
-    add.click()
     expect(part(page, "actions:new:lasts:error")).to_have_text("Fill this in.")
+    part(page, "step:handover").click()
+    expect(page.locator(".warning.unsaved")).to_be_visible()
+    page.go_back()
     enter(page, "actions:new:lasts", "20")
-    add.click()
     expect(part(page, "actions[1].lasts")).to_have_value("20")
     action = {"name": MARKUP, "per_m": 1000, "failure_factor": 0.3, "lasts": 20}
     assert (keys(mapped_case)["currency"], keys(mapped_case)["actions"]) == ("CHF", [action])
@@ -182,6 +184,13 @@ def test_forms_tabs_scenarios_and_markup(serve, visit, mapped_case, edit):
     other = page.context.new_page()
     other.goto(f"{server.origin}/#compare")
     enter(other, "scenario", MARKUP)
+    part(page, "costs.worksite").fill("111")
+    server.set("costs.worksite", 777)
+    page.wait_for_function("() => caseValue('costs.worksite') === 777")
+    part(page, "costs.worksite").press("Enter")
+    expect(part(page, "costs.worksite:error")).to_contain_text("has become 777")
+    part(page, "costs.worksite").press("Escape")
+    expect(part(page, "costs.worksite")).to_have_value("777")
     part(page, "budget.annual:form").select_option("By year")
     enter(page, "budget.annual[1]", "0")
     assert keys(mapped_case)["budget"]["annual"] == [0, 15_000, 15_000]
