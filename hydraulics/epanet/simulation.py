@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -18,6 +19,7 @@ PRESSURE_EXPONENT = 0.5
 _ACCURACY, _TRIALS, _FEW_TRIALS = 1e-3, 200, 40
 _FLOW_TOLERANCE = 0.05  # m³/h at a node; five times EPANET's own
 _RUNAWAY = 20_000  # metres
+_UPHILL = 100  # metres or feet: far more than any rounding
 _BARRIER_LEAK = 1e-6  # m³/h for each metre of pressure: three times what EPANET's limits let by
 
 Options = Mapping[int, float]
@@ -159,8 +161,7 @@ class Simulation:
     ) -> Floats | None:
         for options in attempts:
             with self.options(options):
-                restart()
-                verdict = run(self.toolkit)
+                verdict = self._run(restart)
             if verdict is Verdict.FAILED:
                 continue
             pressure = self.by_node(Code.EN_PRESSURE)
@@ -171,6 +172,45 @@ class Simulation:
             if np.isfinite(pressure).all() and (trusted or self._flows_agree(pressure)):
                 return pressure
         return None
+
+    def _run(self, restart: Callable[[], None]) -> Verdict:
+        """A flow control valve that cannot get its setting is opened, for this solution alone."""
+        toolkit = self.toolkit
+        restart()
+        if (verdict := run(toolkit)) is Verdict.SOLVED:
+            return verdict
+        starved = filter(self._lifts, self._flow_valves)
+        if not (settings := {one: toolkit.getlinkvalue(one, Code.EN_SETTING) for one in starved}):
+            return verdict
+        restart()
+        for valve in settings:
+            toolkit.setlinkvalue(valve, Code.EN_STATUS, 1)
+        verdict = run(toolkit)
+        for valve, setting in settings.items():
+            excess = (toolkit.getlinkvalue(valve, Code.EN_FLOW) - setting) * self.m3_per_hour
+            if excess > _FLOW_TOLERANCE or self._lifts(valve):
+                verdict = Verdict.FAILED
+            toolkit.setlinkvalue(valve, Code.EN_SETTING, setting)
+        return verdict
+
+    def _lifts(self, valve: int) -> bool:
+        """Whether a flow control valve forces its setting uphill, and so sucks its own side dry.
+
+        EPANET may leave it so, since it checks such a valve only once the rest has converged.
+        """
+        toolkit = self.toolkit
+        start, end = (
+            toolkit.getnodevalue(node, Code.EN_HEAD) for node in toolkit.getlinknodes(valve)
+        )
+        return bool(
+            toolkit.getlinkvalue(valve, Code.EN_STATUS) > 1
+            and end - start > _UPHILL
+            and toolkit.getlinkvalue(valve, Code.EN_FLOW) * self.m3_per_hour > _FLOW_TOLERANCE
+        )
+
+    @cached_property
+    def _flow_valves(self) -> list[int]:
+        return (np.flatnonzero(self.link_kinds() == Code.EN_FCV) + 1).tolist()
 
     def _flows_agree(self, pressure: Floats) -> bool:
         demand = self.by_node(Code.EN_FULLDEMAND)

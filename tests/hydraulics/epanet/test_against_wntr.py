@@ -1,5 +1,8 @@
 """Closures against WNTR, at the moment of closing and through the outage."""
 
+import tempfile
+from pathlib import Path
+
 import numpy as np
 import pytest
 from hypothesis import example, given, settings
@@ -52,7 +55,12 @@ def random_model(rng):
 
 def differences(path, pipes, accuracy=1e-3, **settings):
     """At closing and over the outage, as shares of the demand."""
-    result = pipeplan.criticality(path, overrides=settings, workers=1)
+    with tempfile.TemporaryDirectory() as folder:
+        rows = "".join(f"{name},1960,100,100\n" for name in pipes)
+        Path(folder, "pipes.csv").write_text("id,laid,length,diameter\n" + rows)
+        Path(folder, "case.toml").write_text('[pipes]\nfile="pipes.csv"')
+        keys = settings | {"network.file": str(path)}
+        result = pipeplan.criticality(folder, overrides=keys, workers=1)
     found = result.pipes.set_index("id").loc[pipes]
     now, later = delivered_in_time(path, [None, *pipes], result.summary["hour"], accuracy)
     at_closing = found["unserved_share"] - (now[0] - now[1:]).clip(0) / result.summary["demand"]
@@ -71,6 +79,13 @@ def test_random_small_networks(tmp_path_factory, seed):
     assert at_closing.notna().mean() > 0.7
     assert at_closing.abs().max() < 0.002
     assert in_time.abs().max() < 0.02  # WNTR reports every five minutes, or 1 % of the outage
+
+
+def test_a_flow_control_valve_does_not_suck_the_network_dry(tmp_path):
+    """With the tank shut off, EPANET first stops at -393 km of pressure and with the pump idle."""
+    (path := tmp_path / "net.inp").write_text(random_model(np.random.default_rng(10292)))
+    hour = {"network.hour": 1, "network.tank_hours": 0}
+    assert np.abs(differences(path, ["p4", "p8"], 1e-5, **hour)).max() < 0.002
 
 
 def test_net3():
