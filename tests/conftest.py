@@ -1,3 +1,5 @@
+import gc
+import os
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -59,10 +61,19 @@ E,1930,60,80,CI,east,n3,n4
 SMALL_FAILURES = "pipe,date\nA,2010-03-04\nA,2015-06-07\nB,2018-01-02\n"
 
 
+def pytest_collection_finish():
+    """Every library is loaded by now, and the collector need not search them again and again."""
+    gc.freeze()
+    gc.set_threshold(20_000)
+
+
 @pytest.fixture(scope="session", autouse=True)
 def _own_cache(tmp_path_factory):
+    """Empty at the start, and shared by pytest's workers, so that a shipped case is fitted once."""
+    base = tmp_path_factory.getbasetemp()
+    folder = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
     with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("PIPEPLAN_CACHE", str(tmp_path_factory.mktemp("cache")))
+        patch.setenv("PIPEPLAN_CACHE", str(folder / "cache"))
         yield
 
 

@@ -10,6 +10,7 @@ import shutil
 import subprocess
 import sys
 from importlib import metadata
+from importlib.util import cache_from_source
 from pathlib import Path
 
 import pytest
@@ -71,11 +72,13 @@ def required_by(distribution, extras=("",)):
 
 
 def lend(distributions, site):
-    """Put each distribution's files in `site`, as pip would."""
+    """Put each distribution's files in `site`, as pip would, with any that are compiled."""
     for distribution in distributions:
-        for file in distribution.files:
-            source, target = file.locate(), site / file
-            if ".." not in file.parts and source.exists() and not target.exists():
+        files = [file for file in distribution.files if ".." not in file.parts]
+        compiled = [cache_from_source(file) for file in files if file.suffix == ".py"]
+        for file in {*map(str, files), *compiled}:
+            source, target = distribution.locate_file(file), site / file
+            if source.exists() and not target.exists():
                 target.parent.mkdir(parents=True, exist_ok=True)
                 try:
                     target.hardlink_to(source)
@@ -83,15 +86,32 @@ def lend(distributions, site):
                     shutil.copy2(source, target)
 
 
+def install(source, repository, folder):
+    target = ["--no-compile", "--target", folder / "site"]
+    call(*PIP, "install", *OFFLINE, *target, source(repository, folder), cwd=folder)
+    return folder / "site"
+
+
 @pytest.fixture(scope="module")
-def libraries(tmp_path_factory):
-    return tmp_path_factory.mktemp("libraries")
+def site(repository, tmp_path_factory):
+    return install(wheel, repository, tmp_path_factory.mktemp("wheel"))
 
 
-@pytest.mark.parametrize("source", [wheel, git_url])
-def test_an_installed_copy_plans_the_town(source, repository, libraries, tmp_path):
-    site = tmp_path / "site"
-    call(*PIP, "install", *OFFLINE, "--target", site, source(repository, tmp_path), cwd=tmp_path)
+def contents(site):
+    """But for the two files that say where it came from, and what running it leaves."""
+    paths = (path for path in site.rglob("*") if path.is_file() and path.suffix != ".pyc")
+    own = (path for path in paths if path.name not in ("direct_url.json", "RECORD"))
+    return {path.relative_to(site): path.read_bytes() for path in own}
+
+
+def test_a_git_url_installs_the_same_files_as_a_wheel(site, repository, tmp_path):
+    ours, theirs = contents(install(git_url, repository, tmp_path)), contents(site)
+    assert Path("pipeplan", "cases", "town", "pipes.csv") in ours
+    assert [name for name in {*ours, *theirs} if ours.get(name) != theirs.get(name)] == []
+
+
+def test_an_installed_copy_plans_the_town(site, tmp_path):
+    libraries = tmp_path / "libraries"
     [installed] = metadata.distributions(path=[str(site)])
     lend(required_by(installed).values(), libraries)
     call(sys.executable, "-m", "venv", "--without-pip", "bare", cwd=tmp_path)

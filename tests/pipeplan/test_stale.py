@@ -4,6 +4,7 @@ import os
 import re
 from dataclasses import fields
 from datetime import date, timedelta
+from functools import cache
 from typing import Literal, get_args, get_origin
 
 import numpy as np
@@ -13,6 +14,7 @@ import pytest
 import shapely
 
 import pipeplan
+from hydraulics.epanet import probe
 from pipeplan import InputError, pipeline
 from pipeplan.cache.plain import to_arrays
 from pipeplan.case import Case, load_case
@@ -69,6 +71,15 @@ def fresh(folder, keys):
         return stages(folder, keys)
 
 
+@pytest.fixture(scope="module", autouse=True)
+def _each_model_probed_once():
+    """The probe starts a process, only to see whether EPANET crashes on the text."""
+    readable = cache(lambda text, check=probe.check_readable: check(probe.Inp(text, {})))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(probe, "check_readable", lambda inp: readable(inp.text))
+        yield
+
+
 @pytest.fixture
 def case(small_case):
     for name, text in FILES.items():
@@ -107,10 +118,15 @@ def another(folder, key, value, kind):
 
 @pytest.mark.parametrize("section", [name for name in Case.model_fields if name != "scenarios"])
 def test_no_key_of_the_case_meets_a_stale_stage(case, section):
-    assert not isinstance(stages(case, {}), str)
+    """An earlier export is slow to read, so it is there only for keys that may bear on reading."""
+    reads = section in ("pipes", "failures") or not isinstance(
+        getattr(load_case(case), section), Section
+    )
+    usual = {} if reads else {"pipes.earlier": []}
+    assert not isinstance(stages(case, usual), str)
     for key, value, kind in leaves(load_case(case, None, KEYS)):
         if key.partition(".")[0] == section and (keys := another(case, key, value, kind)):
-            assert stages(case, keys) == fresh(case, keys), keys
+            assert stages(case, usual | keys) == fresh(case, usual | keys), keys
 
 
 @pytest.mark.parametrize(

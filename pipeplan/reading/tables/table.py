@@ -81,7 +81,7 @@ class Table:
                     hint=hint,
                 )
             )
-        twins = [*names[1:], *self.cells.columns.intersection([f"{names[0]} (again)"])]
+        twins = [name for name in (*names[1:], f"{names[0]} (again)") if name in self.cells]
         if any(not self.cells[twin].equals(self.cells[names[0]]) for twin in twins):
             raise InputError(
                 tr(

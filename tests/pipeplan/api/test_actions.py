@@ -51,14 +51,20 @@ def town(tmp_path_factory):
     return pipeplan.example("town", tmp_path_factory.mktemp("actions") / "town", pipes=200)
 
 
-@pytest.mark.parametrize("objective", ["cost", "failures"])
-@pytest.mark.parametrize("own_budget", [None, 8000])
-def test_offering_an_action_never_makes_the_plan_worse(town, objective, own_budget):
-    keys = {"years": 4, "model__kind": "leyp", "plan__objective": objective, "plan__gap": 0.01}
+@pytest.fixture(scope="module", params=["cost", "failures"])
+def unaided(request, town):
+    """The keys of a plan under each objective, and that plan with no action offered."""
+    keys = {"years": 4, "model__kind": "leyp", "plan__objective": request.param, "plan__gap": 0.01}
     keys |= {"network__method": "connectivity", "tree__horizon": 40}
+    return keys, run(town, **keys)
+
+
+@pytest.mark.parametrize("own_budget", [None, 8000])
+def test_offering_an_action_never_makes_the_plan_worse(town, unaided, own_budget):
+    keys, plain = unaided
     anodes = {**ANODES, "per_m": 50, "where": {"material": ["CI"]}, "budget": own_budget}
-    plain, offered = run(town, **keys), run(town, anodes, **keys)
-    figure = f"expected_{objective}"
+    offered = run(town, anodes, **keys)
+    figure = f"expected_{keys['plan__objective']}"
     assert offered.summary[figure] < plain.summary[figure]
     treated = offered.programme.query("action == 'anodes'")
     assert set(treated["material"]) == {"CI"}

@@ -199,7 +199,8 @@ def test_agrees_with_wntr(request, tmp_path, name):
         path.write_text(path.read_text().replace("R0 92", "R0 62"))
     else:
         path = request.getfixturevalue("shared_data") / "networks" / f"{name}.inp"
-    result = pipeplan.criticality(path, overrides={"network.hour": 0})
+    at_closing = {"network.hour": 0, "network.follow_outages": False}
+    result = pipeplan.criticality(path, overrides=at_closing, workers=1)
     pipes = result.pipes.assign(low=lambda table: table["unserved_share"] - table["cut_off_share"])
     some = pd.concat([pipes.nlargest(4, "low"), pipes.nlargest(2, "cut_off_share"), pipes[:2]])
     delivered = result.summary["served_share"] - some["unserved_share"].to_numpy()

@@ -24,6 +24,12 @@ def run(case, keys):
     return pipeplan.run(case, overrides=RICH | keys, workers=1)
 
 
+@pytest.fixture(scope="module")
+def costs_with_no_list():
+    """Filled by the first test that needs it: every test has the same case."""
+    return []
+
+
 def saved(case, text, suffix):
     """`text` has semicolons between its cells."""
     path = case / f"list.{suffix}"
@@ -36,7 +42,6 @@ def saved(case, text, suffix):
     return path.name
 
 
-@pytest.mark.parametrize("suffix", ["csv", "xlsx"])
 @pytest.mark.parametrize(
     ("key", "text", "typed"),
     [
@@ -74,13 +79,16 @@ def saved(case, text, suffix):
         ("budget.annual", "Année;Budget (k€)\n2022;30\n2020;0\n2021;12", [0, 12_000, 30_000]),
     ],
 )
-def test_a_list_plans_as_if_it_were_typed(case, key, text, typed, suffix):
-    ours, theirs = (run(case, {key: value}) for value in (saved(case, text, suffix), typed))
-    shown = ["id", "year", "cost"]
-    pd.testing.assert_frame_equal(ours.programme[shown], theirs.programme[shown])
-    assert ours.summary["expected_cost"] == pytest.approx(theirs.summary["expected_cost"])
-    assert ours.summary["expected_cost"] != run(case, {}).summary["expected_cost"]
-    assert f"list.{suffix}" in ours.summary["inputs"]
+def test_a_list_plans_as_if_it_were_typed(case, costs_with_no_list, key, text, typed):
+    if not costs_with_no_list:
+        costs_with_no_list.append(run(case, {}).summary["expected_cost"])
+    theirs, shown = run(case, {key: typed}), ["id", "year", "cost"]
+    for suffix in ("csv", "xlsx"):
+        ours = run(case, {key: saved(case, text, suffix)})
+        pd.testing.assert_frame_equal(ours.programme[shown], theirs.programme[shown])
+        assert ours.summary["expected_cost"] == pytest.approx(theirs.summary["expected_cost"])
+        assert ours.summary["expected_cost"] not in costs_with_no_list
+        assert f"list.{suffix}" in ours.summary["inputs"]
 
 
 @pytest.mark.parametrize(
