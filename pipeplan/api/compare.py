@@ -139,9 +139,16 @@ def _comparison(
 
 
 def _same_footing(base: Study, study: Study) -> bool:
-    """Whether renewing nothing comes to the same in both."""
-    first, second = (one.trees.expectations for one in (base, study))
-    return np.array_equal(first.deferred_cost, second.deferred_cost)
+    """Whether the same works would come to the same in both. Actions and rules only change which
+    works may be chosen.
+    """
+
+    def footing(one: Study) -> tuple[Any, ...]:
+        prices = one.costs.renewal, one.costs.failure, one.costs.running, one.case.costs.worksite
+        terms = one.case.discount_rate, one.case.tree.convention, one.forecast.replacement_material
+        return *prices, *terms, one.trees.expectations.failures
+
+    return all(map(np.array_equal, footing(base), footing(study)))
 
 
 def _dotted(keys: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:

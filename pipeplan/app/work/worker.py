@@ -25,6 +25,7 @@ from pipeplan.app.views.task import Memory, Task, View
 from pipeplan.app.work.job import STUDIES, VIEW, Job, clear_old
 from pipeplan.errors import InfeasibleError, InputError
 from pipeplan.language import speaking, tr
+from pipeplan.tuning import tune_process
 
 _PAUSE_SECONDS, _LAST_SECONDS = 0.05, 3
 
@@ -152,6 +153,7 @@ def main() -> None:
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
     signal.signal(signal.SIGINT, signal.default_int_handler)
+    tune_process()
     Worker(CaseFolder(Path(sys.argv[1]))).serve(orders, news)
 
 

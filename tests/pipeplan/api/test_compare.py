@@ -132,3 +132,14 @@ def test_moves_agree_with_a_plain_loop(years):
     moves, sites = move_table(plans, "B", "plan"), worksite_table(plans)
     assert dict(zip(moves["worksite"], moves["change"], strict=True)) == expected
     assert set(sites["worksite"][sites["in_every_plan"]]) == always
+
+
+def test_another_action_is_no_other_assumption(small_case):
+    with (small_case / "case.toml").open("a") as file:
+        file.write(
+            '[scenarios.lined]\nactions = [{ name = "lining", per_m = 9, failure_factor = 0.1, '
+            "lasts = 30 }]\n[scenarios.dear]\ncosts.renewal_per_m = 120\n"
+        )
+    table = pipeplan.compare(small_case, workers=1).table
+    assert table["same_assumptions"].tolist() == [True, True, False]
+    assert table["extra_cost"][1] < 0
