@@ -16,6 +16,7 @@ from pipeplan.cache import store
 from pipeplan.cache.plain import NotPlainError, from_arrays, to_arrays
 from pipeplan.language import spoken
 from pipeplan.reading.tables.sheets import files_behind
+from pipeplan.tuning import return_memory
 
 Result = TypeVar("Result")
 _LARGEST_HASHED = 1_000_000_000  # bytes
@@ -58,6 +59,7 @@ class StageCache:
         if on_disk and result is not None:
             with suppress(NotPlainError):
                 store.keep(key, to_arrays(result, earlier))
+        return_memory()
         return self._remember(key, result)
 
     def adopt(self, result: Result) -> Result:

@@ -226,9 +226,9 @@ class Outcome:
         renewed, problem = self.renewed, self.problem
         return np.bincount(self.plan[renewed], problem.length[renewed], problem.years).astype(float)
 
-    @cached_property
+    @property
     def failures(self) -> Floats:
-        """Expected, by (pipe, year)."""
+        """Expected, by (pipe, year). Not kept: a run holds many plans."""
         expectations, years = self.problem.expectations, np.arange(self.problem.years)
         failures = expectations.failures.copy()
         age = years - self.plan[self.renewed, None]

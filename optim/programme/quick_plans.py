@@ -136,13 +136,13 @@ def _lots(market: Market, gain: Floats, setup_gain: Floats, funds: Floats) -> _L
     version, pipe, own_ratio = _places(market, gain, setup_gain)
     job, place = market.job[pipe], np.arange(len(pipe))
     jobs = Groups.of(version * len(market.setup) + job)
-    gain = gain[version, pipe].T.copy()
+    gain = _by_year(gain, version, pipe)
     price, length, barred = market.price.T.take(pipe, axis=1), market.length[pipe], np.isinf(gain)
-    run_gain = jobs.running(np.where(barred, 0, gain)) + setup_gain[version, job].T
+    run_gain = jobs.running(np.where(barred, 0, gain)) + _by_year(setup_gain, version, job)
     run_price = jobs.running(price) + market.setup.T.take(job, axis=1)
     run_length = jobs.running(length)
     most = funds.cumsum(axis=2) if market.carry_over else funds
-    impossible = run_price > most[version, market.purse[job]].T
+    impossible = run_price > _by_year(most, version, market.purse[job])
     impossible |= run_length * _ROUNDING < market.shortest_job
     if barred.any():
         impossible |= jobs.running(barred) > 0
@@ -213,6 +213,12 @@ def _worthwhile(runs: _Runs, scarcity: Floats, money: Floats) -> Ints:
             kept = np.flatnonzero((best > 0) | ~too_cheap[version])
             places, gain, charge = places[kept], gain.take(kept, axis=1), charge.take(kept, axis=1)
     return last
+
+
+def _by_year(values: Floats, version: Ints, row: Ints) -> Floats:
+    """`values[version, row].T`, sooner and laid out by year."""
+    flat = values.reshape(-1, values.shape[2])
+    return flat.take(version * values.shape[1] + row, axis=0).T.copy()
 
 
 def _in_best_year(values: Floats) -> Floats:

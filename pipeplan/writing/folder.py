@@ -12,6 +12,7 @@ from filelock import FileLock
 
 from pipeplan.errors import InputError, os_reason
 from pipeplan.language import tr
+from pipeplan.tuning import return_memory
 from pipeplan.writing.files import Writer
 
 _ASIDE = ".pipeplan-writing"
@@ -70,6 +71,7 @@ def _write(folder: Path, files: Mapping[str, Writer | None]) -> None:
     for name, write in files.items():
         (aside / "new" / name).parent.mkdir(parents=True, exist_ok=True)
         if write:
+            return_memory()
             write(aside / "new" / name)
     (aside / "draft").write_text(json.dumps({"old": old, "new": new}), encoding="utf-8")
     (aside / "draft").replace(aside / "journal")

@@ -20,10 +20,9 @@ def plan_layers(run: RunData) -> bytes:
     """The pipes come first, for a reader that names no layer."""
     geometry, works = run.facts.geometry, run.programme
     assert geometry
-    pipes = run.pipes.merge(works[["id", *_FROM_PROGRAMME]], how="left", on="id")
-    pipes = pipes.assign(reason=run.reasons).merge(
-        works[["id", *_OF_THE_WORK]], how="left", on="id"
-    )
+    own = works.set_index("id")[[*_FROM_PROGRAMME, *_OF_THE_WORK]].reindex(run.pipes["id"])
+    own.insert(len(_FROM_PROGRAMME), "reason", run.reasons)
+    pipes = pd.concat([run.pipes, own.set_axis(run.pipes.index)], axis="columns")
     jobs = run.jobs
     if run.facts.materials.by_pipe is not None:
         named = run.with_material_names()
@@ -31,8 +30,8 @@ def plan_layers(run: RunData) -> bytes:
         jobs = jobs.assign(material_name=named.jobs["material"])
     rows = pipes.groupby("job").indices
     shapes = np.array([_joined(geometry.shapes[rows[job]]) for job in run.jobs["job"]], object)
-    listed = Layer("pipes", pipes.iloc[run.file_order], geometry.shapes[run.file_order])
-    layers = [listed, Layer("jobs", jobs, shapes)]
+    pipes = pipes.iloc[run.file_order]
+    layers = [Layer("pipes", pipes, geometry.shapes[run.file_order]), Layer("jobs", jobs, shapes)]
     if (shapely.get_dimensions(geometry.shapes) == 1).any():
         layers.append(Layer("layer_styles", _styles(run), None))
     return geopackage(layers, geometry.crs)

@@ -27,7 +27,7 @@ def firmness(study: Study) -> Findings:
     if len(outcome.planned):
         forecasts = study.cache.run(plausible_factors, study.forecast, _FORECASTS, case.seed)
         field = Contenders.of(study, np.quantile(forecasts, 0.9, axis=0))
-        failures = forecasts[np.arange(_VERSIONS) % _FORECASTS][:, field.pipes]
+        failures = forecasts[:, field.pipes][np.arange(_VERSIONS) % _FORECASTS]
         stays = stay_in_plan(field, failures, *price_factors(_VERSIONS, case.analysis.variation))
         share[field.pipes] = stays.mean(axis=0)
         if _found_again(field) < _ROUGH:
@@ -75,6 +75,8 @@ def stay_in_plan(field: Contenders, failures: Floats, failure_cost: Floats, pric
 
 
 def _within_rules(field: Contenders, gain: Floats) -> Floats:
+    if not field.required.any():
+        return gain if field.allowed.all() else np.where(field.allowed, gain, -np.inf)
     cost = field.market.price.max(axis=1) + field.market.setup.max() + 1
     bonus = _FIRST * (1e-9 + np.abs(field.gain.T / cost).max()) * cost * field.required
     return np.where(field.allowed, gain + bonus[:, None], -np.inf)

@@ -29,6 +29,7 @@ from pipeplan.analysis.reasons.sentences import reasons
 from pipeplan.analysis.replay.quick import quick_replay
 from pipeplan.executor import in_threads
 from pipeplan.pipeline import Study
+from pipeplan.tuning import return_memory
 from survival.arrays import Floats, Ints
 
 ANALYSES: tuple[Callable[[Study], Findings], ...] = (
@@ -96,9 +97,11 @@ class RunData:
 
 
 def run_data(study: Study, threads: int = 1) -> RunData:
+    return_memory()
     with threadpool_limits(1):
         answers = in_threads(lambda analyse: analyse(study), _IN_THREADS, threads)
         done = dict(zip(_IN_THREADS, answers, strict=True))
+    return_memory()
     found = sum((done.get(analyse) or analyse(study) for analyse in ANALYSES), Findings())
     summary, pipes, why = summarise(study), tables.pipe_table(study), reasons(study)
     by_pipe = pd.DataFrame({"id": pipes["id"], "reason": why, **found.programme})

@@ -113,8 +113,8 @@ class Baselines:
     @cached_property
     def _net(self) -> Problem:
         """The problem at the prices that the utility itself pays."""
-        problem = self.instance.problem
-        return replace(problem, price=problem.price * (1 - self.instance.financing.grant_share))
+        problem, granted = self.instance.problem, self.instance.financing.grant_share
+        return replace(problem, price=problem.price * (1 - granted)) if np.any(granted) else problem
 
     @cached_property
     def _rankings(self) -> dict[str, Ranking]:

@@ -5,6 +5,7 @@ import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
+from functools import lru_cache
 from typing import Any
 
 import pandas as pd
@@ -180,6 +181,7 @@ def _alignment(column: Column) -> Mapping[str, object]:
     return {"align": "right"}
 
 
+@lru_cache(maxsize=4096)
 def _lines(text: str, width: float) -> int:
     """An estimate: spreadsheets do not fit a row to its text when they open a file."""
     if len(text) <= width:
