@@ -88,9 +88,10 @@ class Worth:
         for year, (table, failed) in enumerate(
             zip(self._tables, self._count[:, runs], strict=True)
         ):
-            state = self._first + np.minimum(count, self._top)
+            state: Ints = self._first + np.minimum(count, self._top)
             if self._has_clock:
-                state = state * (year + 1) + clock
+                state *= year + 1
+                state += clock
                 clock[failed > 0] = year + 1
             yield table.take(state, axis=1)
             count += failed

@@ -115,7 +115,7 @@ class _Master:
         group, entries = self._group[chosen], self._by_column[:, chosen]
         cell = entries.indices * _GROUPS + group.repeat(np.diff(entries.indptr))
         use = np.bincount(cell, entries.data, len(model.limit) * _GROUPS).reshape(-1, _GROUPS)
-        gains = np.bincount(group, model.gain[chosen], _GROUPS)
+        gains = np.bincount(group, model.gain[chosen], _GROUPS).astype(float)
         self._add(gains, np.vstack([use, np.eye(_GROUPS)]), np.inf)
 
     def solve(self) -> tuple[float, Floats]:

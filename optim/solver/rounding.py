@@ -50,7 +50,9 @@ def _relaxed(core: Core) -> highspy.Highs:
     highs.silent()
     highs.setMaximize()
     highs.addVars(count, np.zeros(count), np.ones(count))
-    highs.changeColsCost(count, np.arange(count, dtype=np.int32), core.gain / _unit(core))
+    highs.changeColsCost(
+        count, np.arange(count, dtype=np.int32), (core.gain / _unit(core)).tolist()
+    )
     entries = rows.nnz, rows.indptr[:-1], rows.indices, rows.data
     highs.addRows(len(upper), np.full(len(upper), -np.inf), upper, *entries)
     return highs

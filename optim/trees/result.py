@@ -104,7 +104,7 @@ def solve_tree(tree: Tree, horizon: int, years: int = 1) -> TreeResult:
             spend[year] += renewed @ tree.costs.renewal[pipes]
 
     if (unpooled := tree.unpooled_cost_of_keeping(horizon)) is not None:
-        never_cost = unpooled
+        never_cost[:] = unpooled
     new = tree.replacement
     return TreeResult(
         horizon=horizon,

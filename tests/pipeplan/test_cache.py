@@ -127,3 +127,13 @@ def test_an_entry_can_name_nothing_but_the_projects_records(name):
     nodes = json.dumps([[0], [["own", name, "text"]]]).encode()
     with pytest.raises(NotPlainError):
         from_arrays({"nodes": np.frombuffer(nodes, np.uint8)})
+
+
+@pytest.mark.parametrize(
+    "other", ["LINESTRING (5 5, 6 6)", "LINESTRING Z (5 5 1, 6 6 2)", "POINT (1 2)", None]
+)
+def test_shapes_come_back_as_they_were(other):
+    shapes = shapely.from_wkt(["LINESTRING (0 0, 1 0.1, 2 3)", other, "LINESTRING (2 3, 4 4)"])
+    assert (
+        shapely.to_wkb(from_arrays(to_arrays(shapes))).tolist() == shapely.to_wkb(shapes).tolist()
+    )

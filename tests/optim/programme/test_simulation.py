@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
+from optim.programme.common_error import CommonError, claim_interval
 from optim.programme.problem import DEFERRED
 from optim.programme.simulation import shortfalls, simulate
 from optim.trees.process import Altered, OneFailureAYear, expected_failures
@@ -146,3 +147,10 @@ def test_scaling_the_risk_of_a_poisson_pipe_scales_its_rate():
 def test_a_failure_in_the_first_year_updates_the_rate_as_bayes_says():
     later = expected_failures(FailsInFirstYear(mixed([0.2], 2.0)), YEARS)[0, 1:]
     assert later == pytest.approx(0.2 * (2 + 1) / (2 + 0.2), rel=0.01)
+
+
+@given(mean=st.floats(0.001, 1e5), spread=st.floats(0.001, 5))
+def test_the_interval_of_a_claim_is_scipys(mean, spread):
+    error = replace(CommonError.none(1, 1), proneness=np.array([spread]))
+    law = stats.nbinom(1 / spread, 1 / (1 + spread * mean))
+    assert claim_interval(np.array([[mean]]), error) == tuple(law.ppf([0.05, 0.95]))
