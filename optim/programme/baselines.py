@@ -40,8 +40,13 @@ def highest_first(problem: Problem, priority: Floats) -> Ranking:
     return queue
 
 
-def best_benefit_per_cost(problem: Problem, objective: Objective, caps: Floats) -> Ranking:
-    """Each run's best pipes as one lot that bears the set-up, then its others one by one."""
+def best_benefit_per_cost(
+    problem: Problem, objective: Objective, caps: Floats, shortest: float = 0.0
+) -> Ranking:
+    """Each run's best pipes as one lot that bears the set-up, then its others one by one.
+
+    The lot has at least `shortest` metres, or else the whole run.
+    """
 
     def queue(year: int, available: Bools) -> Queue:
         pipes = np.flatnonzero(available & (objective.pipes[:, year] > 0))
@@ -53,6 +58,9 @@ def best_benefit_per_cost(problem: Problem, objective: Objective, caps: Floats) 
         cost = runs.running(price) + problem.setup[worksite, year]
         together = (runs.running(gain) + objective.worksites[worksite, year]) / cost
         together[cost > caps[year]] = -np.inf
+        if shortest:
+            goes_on = np.diff(run, append=-1) == 0
+            together[goes_on & (runs.running(problem.length[pipes]) < shortest)] = -np.inf
         last = runs.first_best(together)[runs.number]
         leads, best = np.arange(len(pipes)) <= last, together[last]
         ratio = np.where(leads, best, np.minimum(gain / price, best))

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from optim.arrays import Bools, Floats, Ints
-from optim.programme.baselines import Queue, Ranking
+from optim.programme.baselines import Queue, Ranking, highest_first
 from optim.programme.layout import pieces
 from optim.programme.problem import DEFERRED, Outcome, Problem
 from optim.programme.rules.rule import Rule, Spacing, allowed_by, shortest_job
@@ -19,8 +19,10 @@ _FORESIGHTS = (0.25, 0.5, 1.0)  # looking further locks out fewer pipes, but del
 def ways_to_follow(
     problem: Problem, ranking: Ranking, caps: Floats, rules: Sequence[Rule], carry_over: bool
 ) -> list[Outcome]:
-    """Pipe by pipe; and under a moratorium, where that locks bad streets, street by street too."""
-    foresights = _FORESIGHTS if any(rule.spacings() for rule in rules) else ()
+    """Pipe by pipe; and where that locks bad pipes out, by street or by worksite too."""
+    foresights: Sequence[float] = ()
+    if _dug_together(problem, rules):
+        foresights = _FORESIGHTS if _moratoria(rules) else (1.0,)  # a worksite never opens again
     return [
         follow(problem, ranking, caps, rules, carry_over, foresight=foresight)
         for foresight in (0.0, *foresights)
@@ -40,11 +42,11 @@ def follow(
 
     A lot too short for a job takes in the neighbours that come first in the queue. Under a
     moratorium, a street is dug with all its pipes that the queue would reach with this year's
-    money and the share `foresight` of the money to come while the street is closed.
+    money and the share `foresight` of the money to come while the street is closed. So, under a
+    least job, is a worksite that is dug only once.
     """
     layout, allowed = problem.layout, allowed_by(rules, problem)
-    moratoria = [spacing for rule in rules for spacing in rule.spacings()]
-    spacings = moratoria + ([] if layout.reopens else [Spacing(layout.area, problem.years)])
+    spacings = _dug_once(problem) + _moratoria(rules)
     plan, sites, left = problem.empty_plan(), np.zeros(problem.pipes, np.int64), 0.0
     for year, cap in enumerate(caps.tolist()):
         free = allowed[:, year] & (plan == DEFERRED)
@@ -52,7 +54,7 @@ def follow(
             recent = (plan != DEFERRED) & (plan > year - apart) & (group >= 0)
             free &= ~np.isin(group, group[recent])
         queue, money = ranking(year, free), cap + (left if carry_over else 0)
-        for streets in moratoria:
+        for streets in _dug_together(problem, rules):
             to_come = foresight * caps[year + 1 : year + streets.years].sum()
             queue = street_by_street(queue, problem, year, streets, money=money, to_come=to_come)
         crew = _Crew(problem, year, queue, free, shortest_job(rules))
@@ -60,6 +62,37 @@ def follow(
         for job in set(crew.job.values()):
             plan[job.pipes], sites[job.pipes] = year, min(job.pipes)
     return Outcome(problem, plan, sites=sites if layout.is_formed else None)
+
+
+def priority_as_jobs(problem: Problem, priority: Floats, rules: Sequence[Rule]) -> Floats:
+    """Each pipe's priority, but no more than the mean by length over the least job that holds it.
+
+    A short pipe would otherwise take sound neighbours with it to the head of the queue.
+    """
+    if not (shortest := shortest_job(rules)):
+        return priority
+    length, free = problem.length, allowed_by(rules, problem).max(axis=1)
+    queue = highest_first(problem, priority)(0, free)
+    crew, lowered = _Crew(problem, 0, queue, free, shortest), priority.astype(float)
+    own, metres = np.where(priority > 0, priority, 0).tolist(), length.tolist()
+    for pipe in queue.pipes[length[queue.pipes] < shortest].tolist():
+        job = crew.completed([pipe])[0]
+        if (shortfall := sum((own[pipe] - own[other]) * metres[other] for other in job)) > 0:
+            lowered[pipe] -= shortfall / _total(length, job)
+    return lowered
+
+
+def _moratoria(rules: Sequence[Rule]) -> list[Spacing]:
+    return [spacing for rule in rules for spacing in rule.spacings()]
+
+
+def _dug_once(problem: Problem) -> list[Spacing]:
+    return [] if problem.layout.reopens else [Spacing(problem.layout.area, problem.years)]
+
+
+def _dug_together(problem: Problem, rules: Sequence[Rule]) -> list[Spacing]:
+    """The groups whose pipes a planner who looks ahead takes together: streets, or worksites."""
+    return _moratoria(rules) or (_dug_once(problem) if shortest_job(rules) else [])
 
 
 def _total(values: Floats, pipes: list[int]) -> float:
@@ -110,7 +143,7 @@ class _Crew:
                 if at_least + (0 if dug[area] else setup[site]) > left:
                     continue
                 lot = pipes[start:end].tolist()
-                new, joined = self._completed([pipe for pipe in lot if pipe not in self.job])
+                new, joined = self.completed([pipe for pipe in lot if pipe not in self.job])
                 cost = _total(price, new) + (1 - len(joined)) * setup[site]
                 if new and cost <= left and self._pays(new, 1 - len(joined), site):
                     left -= cost
@@ -128,7 +161,7 @@ class _Crew:
         order = np.argsort(first[run], kind="stable")
         return pipes[order], np.flatnonzero(np.diff(run[order], prepend=-1))
 
-    def _completed(self, lot: list[int]) -> tuple[list[int], list[_Job]]:
+    def completed(self, lot: list[int]) -> tuple[list[int], list[_Job]]:
         """The lot, made long enough, and the jobs that it joins. Empty where it cannot be."""
         layout, length = self.problem.layout, self.problem.length
         if (

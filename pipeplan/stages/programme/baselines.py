@@ -10,9 +10,10 @@ from optim.programme import baselines
 from optim.programme.audit import audit
 from optim.programme.baselines import Ranking
 from optim.programme.financing import NO_LOAN, Financing, ledger
-from optim.programme.following import ways_to_follow
+from optim.programme.following import priority_as_jobs, ways_to_follow
 from optim.programme.objective import Objective, least_spend
 from optim.programme.problem import Outcome, Problem
+from optim.programme.rules.rule import shortest_job
 from optim.solver.borrowing import with_least_loans
 from optim.solver.schedule import schedule
 from pipeplan.stages.programme.instance import Instance
@@ -122,12 +123,14 @@ class Baselines:
         most = np.cumsum(funds) if self.instance.financing.carry_over else funds
         priorities = self.instance.settings.priorities
         orders = priorities.orders if priorities else {}
-        return {
-            "oldest_first": baselines.highest_first(self._net, self.age),
-            "most_past_failures": baselines.highest_first(self._net, self.past_failures),
-            **{name: baselines.highest_first(self._net, order) for name, order in orders.items()},
-            "best_benefit_per_cost": baselines.best_benefit_per_cost(self._net, objective, most),
+        criteria = {"oldest_first": self.age, "most_past_failures": self.past_failures, **orders}
+        net, rules = self._net, self.instance.rules
+        lists = {
+            name: baselines.highest_first(net, priority_as_jobs(net, criterion, rules))
+            for name, criterion in criteria.items()
         }
+        by_benefit = baselines.best_benefit_per_cost(net, objective, most, shortest_job(rules))
+        return {**lists, "best_benefit_per_cost": by_benefit}
 
     def _with_loans_of(self, plan: Outcome) -> "Baselines":
         financing = self.instance.financing
