@@ -3,10 +3,11 @@
 import numpy as np
 import pytest
 
-import pipeplan
 from optim.programme.baselines import best_benefit_per_cost
 from optim.programme.following import follow, priority_as_jobs
 from optim.programme.objective import Objective
+from pipeplan.pipeline import Chain
+from pipeplan.reading.case_file import read_case
 from pipeplan.stages.programme import baselines
 
 RULE = "most_past_failures"
@@ -27,33 +28,33 @@ def run(small_case, edit):
         (small_case / "pipes.csv").write_text(header + "".join(rows))
         (small_case / "failures.csv").write_text("pipe,date\n" + "".join(log))
         keys = {"budget.annual": budget, "worksites": worksites}
-        return pipeplan.run(small_case, overrides=keys, workers=1)
+        return Chain(read_case(small_case, None, keys)).study()
 
     return run
 
 
-def years(result, outcome=None):
-    outcome = outcome or result._study.programme.baselines[RULE]
-    ids = result._study.inventory.active["id"].to_numpy()
+def years(study, outcome=None):
+    outcome = outcome or study.programme.baselines[RULE]
+    ids = study.inventory.active["id"].to_numpy()
     return dict(zip(ids[outcome.planned], outcome.plan[outcome.planned], strict=True))
 
 
-def claimed(result):
-    rival = result.summary["baselines"][RULE]["at_equal_spend"]
-    return rival["expected_cost"] - result.summary["expected_cost"]
+def claimed(study):
+    programme = study.programme
+    return programme.at_equal_spend[RULE].expected_cost - programme.outcome.expected_cost
 
 
 @pytest.mark.parametrize("formed", [False, True])
 def test_a_short_pick_with_a_sound_neighbour_waits_its_turn(run, monkeypatch, formed):
     """A1 with A2 stands at 8 × 40 ÷ 100 = 3.2, behind D1."""
     monkeypatch.delattr(baselines, "schedule")
-    result = run(PADDED, 11_000, min_job=100, formed=formed)
-    assert years(result) == {"B1": 0, "C1": 1, "D1": 2}
+    study = run(PADDED, 11_000, min_job=100, formed=formed)
+    assert years(study) == {"B1": 0, "C1": 1, "D1": 2}
     assert years(run(PADDED, 11_000, formed=formed))["A1"] == 0
 
 
 def test_a_short_pick_is_lowered_to_its_jobs_mean_and_never_raised(run):
-    instance = run(PADDED, 11_000, min_job=100)._study.programme.instance
+    instance = run(PADDED, 11_000, min_job=100).programme.instance
     for priority, expected in [
         ([8, 0, 7, 6, 5], [3.2, 0, 7, 6, 5]),
         ([8, 3, 7, 6, 5], [5, 3, 7, 6, 5]),
@@ -64,14 +65,14 @@ def test_a_short_pick_is_lowered_to_its_jobs_mean_and_never_raised(run):
 
 
 def test_a_short_pick_is_still_renewed_when_its_turn_comes(run):
-    result = run({**PADDED, "D1": (100, 3)}, 11_000, min_job=100)
-    assert years(result) == {"B1": 0, "C1": 1, "A1": 2, "A2": 2}
+    study = run({**PADDED, "D1": (100, 3)}, 11_000, min_job=100)
+    assert years(study) == {"B1": 0, "C1": 1, "A1": 2, "A2": 2}
 
 
 def test_benefit_per_cost_judges_a_lot_that_is_long_enough(run):
     """A1 alone gains 10 for 2,000; B1, 20 for 11,000; A1 with A2, 11 for 13,000."""
     pipes = {"A1": (10, 8), "A2": (110, 1), "B1": (100, 7)}
-    programme = (result := run(pipes, 13_000, min_job=100))._study.programme
+    programme = (study := run(pipes, 13_000, min_job=100)).programme
     instance = programme.instance
     gains = np.zeros((3, 3)) + np.array([[10], [1], [20]])
     aim = Objective(gains, np.zeros_like(instance.problem.setup), np.zeros(3))
@@ -81,14 +82,14 @@ def test_benefit_per_cost_judges_a_lot_that_is_long_enough(run):
     ]:
         ranking = best_benefit_per_cost(instance.problem, aim, instance.funds, shortest)
         outcome = follow(instance.problem, ranking, instance.funds, instance.rules)
-        assert years(result, outcome) == expected
+        assert years(study, outcome) == expected
 
 
 def test_a_worksite_is_dug_with_all_the_pipes_that_the_list_would_reach(run, monkeypatch):
     monkeypatch.delattr(baselines, "schedule")
-    result = run(LOCKED, 22_000, min_job=50)
-    assert years(result) == {"A1": 0, "A2": 0, "B1": 1, "B2": 1, "C1": 2}
-    assert claimed(result) == pytest.approx(0, abs=1e-6)
+    study = run(LOCKED, 22_000, min_job=50)
+    assert years(study) == {"A1": 0, "A2": 0, "B1": 1, "B2": 1, "C1": 2}
+    assert claimed(study) == pytest.approx(0, abs=1e-6)
 
 
 def test_with_no_least_job_a_rule_goes_pipe_by_pipe(run):
