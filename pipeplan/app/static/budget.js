@@ -18,9 +18,9 @@ function withMean(value, mean) {
 // The range widens when the budget nears its end, but never under the hand.
 function sliderTop(mean) {
   if (slider.held === null && (mean >= slider.top || mean < slider.top / 50) && (mean || !slider.top)) {
-    const least = 2.5 * (mean || 400000);
+    const least = 2 * (mean || 400000);
     const power = 10 ** Math.floor(Math.log10(least));
-    slider.top = power * [1, 2, 5, 10].find((step) => step * power >= least);
+    slider.top = power * [1, 2, 3, 5, 10].find((step) => step * power >= least);
   }
   return slider.top;
 }

@@ -28,7 +28,7 @@ async function decide(place, list, year) {
 
 // What came of the decision just made, where it was made.
 function decisionOutcome(plan) {
-  if (plan.state === "failed") return [problemList(plan.problems), undoButton()];
+  if (plan.state === "failed") return [h("p", {}, undoButton()), problemList(plan.problems)];
   return plan.state === "done" ? costLines(costsJob()).slice(0, 1) : isBusy(plan) && h("p.hint", {}, tr("Planning around your decision…"));
 }
 

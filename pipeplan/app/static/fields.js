@@ -49,7 +49,7 @@ function withLabels(text) {
   const labels = {
     "budget.annual": tr("Budget for works"), "costs.renewal_per_m": tr("Renewing a pipe"), "costs.repair": tr("Repairing a failure"),
     "costs.worksite": tr("Setting up a job"), "costs.social": tr("Social cost of a failure"), "costs.consumers": tr("An outage, for one consumer"),
-    "worksites.min_job": tr("Shortest job"), "worksites.street_moratorium": tr("Before a street is dug again"),
+    "budget.carry_over": tr("Carry unspent money over"), "worksites.min_job": tr("Shortest job"), "worksites.street_moratorium": tr("Before a street is dug again"),
     "works.min_length": tr("Least renewed each year"), "works.max_length": tr("Most renewed each year"),
     "works.roadworks": tr("Roadworks"), "works.deadline": tr("Deadlines"), "works.force": tr("Must be in the programme"),
     "works.exclude": tr("Must stay out of the programme"), "failures.observed_from": tr("Records start on"),
