@@ -148,7 +148,14 @@ def _same_footing(base: Study, study: Study) -> bool:
         terms = one.case.discount_rate, one.case.tree.convention, one.forecast.replacement_material
         return *prices, *terms, one.trees.expectations.failures
 
-    return all(map(np.array_equal, footing(base), footing(study)))
+    return all(map(_is_same, footing(base), footing(study)))
+
+
+def _is_same(first: Any, second: Any) -> bool:
+    """Trees with actions reach the same expected failures by other sums."""
+    if isinstance(first, np.ndarray) and first.shape == second.shape:
+        return np.allclose(first, second, rtol=1e-5, atol=1e-12)
+    return np.array_equal(first, second)
 
 
 def _dotted(keys: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:

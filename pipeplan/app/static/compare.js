@@ -5,7 +5,7 @@ function studies() {
   return {
     compare: [tr("Scenarios"), tr("Plans the case and each scenario, and shows what each costs and avoids, and which worksites move.")],
     frontier: [tr("Budget and results"), tr("Plans twenty budgets around yours, and shows what more or less money would buy.")],
-    replay: [tr("Replay of the past"), tr("Plans from past years with only what was known then, and counts the real failures that those plans would have avoided.")],
+    replay: [tr("Replay of the past"), tr("Plans from past years with only what was known then, and counts the real failures that those plans would have avoided. It takes some minutes.")],
     priorities: [tr("Priorities"), tr("Sorts the pipes into classes of priority, with no need for prices.")],
     outlook: [tr("Long-term outlook"), tr("Estimates how long pipes last, and what the budget should be over a century.")],
   };

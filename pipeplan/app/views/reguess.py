@@ -35,7 +35,9 @@ def reguess(task: Task) -> View:
         values = pipeplan.init(pipes, case.failures.files, overrides=overrides)._draft.values
     except InputError as error:
         raise InputError(*(one for one in error.problems if "KEY=" not in one)) from None
-    changes = {(section, name): _gathered(values, f"{section}.{name}") for name in _GUESSED}
+    changes: dict[tuple[str, ...], Any] = {
+        (section, name): _gathered(values, f"{section}.{name}") for name in _GUESSED
+    }
     for key in {("start_year",), ("model", "given")} & marks_in(seen).keys():
         if section == "failures":
             changes[key] = plain(values.get(".".join(key)))

@@ -82,7 +82,7 @@ class Lane:
             for job in self.jobs():
                 self.cancel(job, forget=True)
             if self._process:
-                _kill(self._process)
+                kill_with_children(self._process.pid)
 
     def _advance(self) -> None:
         if self._running or not self._queue:
@@ -141,14 +141,13 @@ class Lane:
     def _kill_if_running(self, status: Status) -> None:
         with self._lock:
             if self._process and self._running and self._running[1] is status:
-                _kill(self._process)
+                kill_with_children(self._process.pid)
 
 
-def _kill(process: subprocess.Popen[bytes]) -> None:
-    """With the processes that it has started."""
+def kill_with_children(worker: int) -> None:
     if sys.platform == "win32":
-        command = ["taskkill", "/F", "/T", "/PID", str(process.pid)]
+        command = ["taskkill", "/F", "/T", "/PID", str(worker)]
         subprocess.run(command, capture_output=True, check=False)
     else:
         with suppress(ProcessLookupError, PermissionError):
-            os.killpg(process.pid, signal.SIGKILL)
+            os.killpg(worker, signal.SIGKILL)

@@ -23,11 +23,12 @@ from pipeplan.app.storage.history import write_whole
 from pipeplan.app.views.table import VIEWS
 from pipeplan.app.views.task import Memory, Task, View
 from pipeplan.app.work.job import STUDIES, VIEW, Job, clear_old
+from pipeplan.app.work.lane import kill_with_children
 from pipeplan.errors import InfeasibleError, InputError
 from pipeplan.language import speaking, tr
 from pipeplan.tuning import tune_process
 
-_PAUSE_SECONDS, _LAST_SECONDS = 0.05, 3
+_PAUSE_SECONDS = 0.05
 
 
 class _OutdatedError(Exception):
@@ -37,7 +38,7 @@ class _OutdatedError(Exception):
 class Worker:
     def __init__(self, folder: CaseFolder) -> None:
         self._folder, self._memory = folder, Memory()
-        self._orders: SimpleQueue[dict[str, Any] | None] = SimpleQueue()
+        self._orders: SimpleQueue[dict[str, Any]] = SimpleQueue()
         self._news: SimpleQueue[dict[str, Any]] = SimpleQueue()
         self._cancelled, self._lock, self._is_busy = threading.Event(), threading.Lock(), False
 
@@ -118,10 +119,7 @@ class Worker:
             else:
                 self._cancelled.clear()
                 self._orders.put(order)
-        self._cancelled.set()  # the server is gone
-        self._orders.put(None)
-        time.sleep(_LAST_SECONDS)
-        os._exit(0)
+        kill_with_children(os.getpid())  # the server is gone
 
     def _write(self, news: IO[bytes]) -> None:
         with suppress(OSError):
