@@ -1,4 +1,4 @@
-"""Installed outside the checkout, from a wheel or a git URL, the first two commands work.
+"""Installed outside the checkout, from a wheel or a git URL, the first commands and the app work.
 
 Nothing is downloaded. The copy sees only those libraries of the test environment that its own
 metadata asks for, so one that is missing from `pyproject.toml` is missing here too.
@@ -9,10 +9,12 @@ import os
 import shutil
 import subprocess
 import sys
+import time
 from importlib import metadata
 from importlib.util import cache_from_source
 from pathlib import Path
 
+import httpx
 import pytest
 from packaging.requirements import Requirement
 
@@ -110,7 +112,7 @@ def test_a_git_url_installs_the_same_files_as_a_wheel(site, repository, tmp_path
     assert [name for name in {*ours, *theirs} if ours.get(name) != theirs.get(name)] == []
 
 
-def test_an_installed_copy_plans_the_town(site, tmp_path):
+def test_an_installed_copy_plans_the_town_and_serves_the_app(site, tmp_path, edit):
     libraries = tmp_path / "libraries"
     [installed] = metadata.distributions(path=[str(site)])
     lend(required_by(installed).values(), libraries)
@@ -130,3 +132,26 @@ def test_an_installed_copy_plans_the_town(site, tmp_path):
     assert (summary["status"], summary["pipes"]) == ("optimal", 2000)
     written = {path.name for path in (tmp_path / "results").iterdir()}
     assert written >= {"programme.csv", "programme.xlsx", "plan.gpkg", "report.html"}
+
+    edit(tmp_path / "t" / "case.toml", "currency", 'language = "fr"\ncurrency')
+    serve, variables = [*command, "app", "t", "--no-browser"], {"PYTHONPATH": there["PYTHONPATH"]}
+    with subprocess.Popen(
+        serve, cwd=tmp_path, env=os.environ | variables, stdout=subprocess.PIPE, text=True
+    ) as server:
+        try:
+            checked = checked_in_the_app(server.stdout.readline().strip())
+        finally:
+            server.kill()
+    assert checked["summary"]["pipes"] == 2000
+
+
+def checked_in_the_app(address):
+    with httpx.Client(base_url=address.partition("/?")[0], timeout=60, trust_env=False) as client:
+        assert "Chiffrer" in client.get(address).text
+        for name in ("app.js", "app.css", "plotly.js"):
+            assert len(client.get(name).raise_for_status().text) > 1000
+        order = {"wish": "start", "asked": {}}
+        while "answer" not in (job := client.post("/cases/t/jobs/check", json=order).json()):
+            assert job["state"] != "failed", job
+            time.sleep(0.1)
+        return client.get(f"/cases/t/answers/{job['answer']}/view.json").json()
