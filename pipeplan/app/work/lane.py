@@ -2,7 +2,6 @@
 
 import json
 import os
-import signal
 import subprocess
 import sys
 import threading
@@ -13,6 +12,7 @@ from typing import Any, Literal
 
 from pipeplan.app.storage.folder import CaseFolder
 from pipeplan.app.work.job import Job
+from pipeplan.app.work.kill import kill_with_children
 from pipeplan.language import speaking, tr
 
 _GRACE_SECONDS = 3
@@ -142,12 +142,3 @@ class Lane:
         with self._lock:
             if self._process and self._running and self._running[1] is status:
                 kill_with_children(self._process.pid)
-
-
-def kill_with_children(worker: int) -> None:
-    if sys.platform == "win32":
-        command = ["taskkill", "/F", "/T", "/PID", str(worker)]
-        subprocess.run(command, capture_output=True, check=False)
-    else:
-        with suppress(ProcessLookupError, PermissionError):
-            os.killpg(worker, signal.SIGKILL)

@@ -23,7 +23,7 @@ from pipeplan.app.storage.history import write_whole
 from pipeplan.app.views.table import VIEWS
 from pipeplan.app.views.task import Memory, Task, View
 from pipeplan.app.work.job import STUDIES, VIEW, Job, clear_old
-from pipeplan.app.work.lane import kill_with_children
+from pipeplan.app.work.kill import kill_with_children
 from pipeplan.errors import InfeasibleError, InputError
 from pipeplan.language import speaking, tr
 from pipeplan.tuning import tune_process
@@ -46,7 +46,8 @@ class Worker:
         threading.Thread(target=self._read, args=[orders], daemon=True).start()
         threading.Thread(target=self._write, args=[news], daemon=True).start()
         threading.Thread(target=self._interrupt, daemon=True).start()
-        while order := self._orders.get():
+        while True:
+            order = self._orders.get()
             with speaking(order["language"]):
                 self._news.put(self._outcome(Job(folder=self._folder, **order)))
 
