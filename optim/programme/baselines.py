@@ -57,7 +57,7 @@ def best_benefit_per_cost(
         runs, worksite = Groups.of(run), problem.worksite[pipes]
         cost = runs.running(price) + problem.setup[worksite, year]
         together = (runs.running(gain) + objective.worksites[worksite, year]) / cost
-        together[cost > caps[year]] = -np.inf
+        together[cost > caps[year] * (1 + 1e-9)] = -np.inf  # the running sums are rounded
         if shortest:
             goes_on = np.diff(run, append=-1) == 0
             together[goes_on & (runs.running(problem.length[pipes]) < shortest)] = -np.inf

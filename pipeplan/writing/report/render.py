@@ -94,8 +94,11 @@ class _Data:
 
     def packed(self) -> str:
         """Deflated JSON in base 64, in which no text of the user's can end the element."""
-        text = f'{{"columns":[{",".join(self.columns)}],"blocks":{json.dumps(self.blocks)}}}'
-        return base64.b64encode(zlib.compress(text.encode(), _QUICK)).decode()
+        deflate, deflated = zlib.compressobj(_QUICK), []
+        parts = [part for column in self.columns for part in (",", column)][1:]
+        for part in ('{"columns":[', *parts, '],"blocks":', json.dumps(self.blocks), "}"):
+            deflated.append(deflate.compress(part.encode()))
+        return base64.b64encode(b"".join([*deflated, deflate.flush()])).decode()
 
     def _plain(self, value: Any) -> Any:
         match value:
