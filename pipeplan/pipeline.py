@@ -116,11 +116,13 @@ class PreparedCase:
         level = level_budget(self.priced_assets())
         return AnnualBudget(level.amount * settings.price_index, level.remarks)
 
-    def schedule(self, progress: Progress = silent, on_plan: OnPlan | None = None) -> Programme:
+    def schedule(
+        self, progress: Progress = silent, on_plan: OnPlan | None = None, *, compared: bool = True
+    ) -> Programme:
         stages = (self.inventory, self.forecast, self.costs, self.worksites, self.trees)
         with self.case.named_in_errors():
             parts = self.settings, self.annual_budget(), *stages, self.capacity
-            return schedule_works(*parts, progress=progress, on_plan=on_plan)
+            return schedule_works(*parts, progress=progress, on_plan=on_plan, compared=compared)
 
 
 @dataclass(frozen=True)
@@ -267,10 +269,10 @@ class Chain:
             stages["inventory"] = self._run(with_priorities, self.inventory, priorities)
         return PreparedCase(**{**stages, "cache": self.cache.only(stages.values())})
 
-    def study(self, on_plan: OnPlan | None = None) -> Study:
+    def study(self, on_plan: OnPlan | None = None, *, compared: bool = True) -> Study:
         check_programme(self.case)  # fail before the long steps, not after
         prepared = self.prepare()
-        return Study.of(prepared, prepared.schedule(self.progress, on_plan))
+        return Study.of(prepared, prepared.schedule(self.progress, on_plan, compared=compared))
 
     def for_case(self, case: Case) -> Self:
         """The chain of another case, which shares the stages that the two have in common."""

@@ -16,16 +16,16 @@ _AT_A_TIME = 256  # lots
 _FORESIGHTS = (0.25, 0.5, 1.0)  # looking further locks out fewer pipes, but delays the worst
 
 
-def ways_to_follow(
+def ways_ahead(
     problem: Problem, ranking: Ranking, caps: Floats, rules: Sequence[Rule], carry_over: bool
 ) -> list[Outcome]:
-    """Pipe by pipe; and where that locks bad pipes out, by street or by worksite too."""
+    """Where going pipe by pipe locks bad pipes out: the ways by street, or by worksite."""
     foresights: Sequence[float] = ()
     if _dug_together(problem, rules):
         foresights = _FORESIGHTS if _moratoria(rules) else (1.0,)  # a worksite never opens again
     return [
         follow(problem, ranking, caps, rules, carry_over, foresight=foresight)
-        for foresight in (0.0, *foresights)
+        for foresight in foresights
     ]
 
 
@@ -42,8 +42,8 @@ def follow(
 
     A lot too short for a job takes in the neighbours that come first in the queue. Under a
     moratorium, a street is dug with all its pipes that the queue would reach with this year's
-    money and the share `foresight` of the money to come while the street is closed. So, under a
-    least job, is a worksite that is dug only once.
+    money and the share `foresight` of the money to come while the street is closed. So, with no
+    moratorium, is a worksite that is dug only once.
     """
     layout, allowed = problem.layout, allowed_by(rules, problem)
     spacings = _dug_once(problem) + _moratoria(rules)
@@ -92,7 +92,7 @@ def _dug_once(problem: Problem) -> list[Spacing]:
 
 def _dug_together(problem: Problem, rules: Sequence[Rule]) -> list[Spacing]:
     """The groups whose pipes a planner who looks ahead takes together: streets, or worksites."""
-    return _moratoria(rules) or (_dug_once(problem) if shortest_job(rules) else [])
+    return _moratoria(rules) or _dug_once(problem)
 
 
 def _total(values: Floats, pipes: list[int]) -> float:

@@ -46,7 +46,7 @@ class LoadedCase:
     def sketch(self, overrides: Overrides | None = None, *, progress: Progress = silent) -> Sketch:
         """The first plan proven within 2 %, unless `overrides` sets `plan.gap`."""
         chain = self._chain({"plan.gap": _SKETCH_GAP, **(overrides or {})}, progress)
-        return _sketch(chain, chain.study().programme.schedule)
+        return _sketch(chain, chain.study(compared=False).programme.schedule)
 
     @own_language
     def run(

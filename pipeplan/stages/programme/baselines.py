@@ -10,7 +10,7 @@ from optim.programme import baselines
 from optim.programme.audit import audit
 from optim.programme.baselines import Ranking
 from optim.programme.financing import NO_LOAN, Financing, ledger
-from optim.programme.following import priority_as_jobs, ways_to_follow
+from optim.programme.following import follow, priority_as_jobs, ways_ahead
 from optim.programme.objective import Objective, least_spend
 from optim.programme.problem import Outcome, Problem
 from optim.programme.rules.rule import shortest_job
@@ -29,23 +29,20 @@ class Baselines:
     past_failures: Floats
 
     @cached_property
-    def followed(self) -> dict[str, Outcome]:
-        """Going down each ranking with each year's money. That may break rules that ask more."""
+    def plain(self) -> dict[str, Outcome]:
+        """Pipe by pipe down each ranking with each year's money: quick, for the solver's starts."""
         problem = self.instance.problem
-        plans = {name: self.follow(name) for name in self._rankings}
+        plans = {name: self._pipe_by_pipe(name) for name in self._rankings}
         return {"do_nothing": Outcome(problem, problem.empty_plan()), **plans}
 
+    @cached_property
+    def followed(self) -> dict[str, Outcome]:
+        """Each ranking at its best. That may break rules that ask more."""
+        return self.plain | {name: self._best(name, self.plain[name]) for name in self._rankings}
+
     def follow(self, name: str) -> Outcome:
-        """Of the ways down one ranking, the best for the plan's aim that meets the rules."""
-        instance, rules = self.instance, self.instance.rules
-        found = ways_to_follow(
-            self._net, self._rankings[name], self._funds, rules, instance.financing.carry_over
-        )
-        ways = [replace(way, problem=instance.problem) for way in found]
-        if len(ways) == 1:
-            return ways[0]
-        ways.sort(key=instance.objective.benefit, reverse=True)
-        return next((way for way in ways if not audit(way, rules)), ways[0])
+        """One ranking at its best."""
+        return self._best(name, self._pipe_by_pipe(name))
 
     def compliant(self, plan: Outcome) -> dict[str, Outcome]:
         """Each made to meet the rules. Rankings may draw on the plan's loans."""
@@ -131,6 +128,23 @@ class Baselines:
         }
         by_benefit = baselines.best_benefit_per_cost(net, objective, most, shortest_job(rules))
         return {**lists, "best_benefit_per_cost": by_benefit}
+
+    def _pipe_by_pipe(self, name: str) -> Outcome:
+        instance, ranking = self.instance, self._rankings[name]
+        way = follow(self._net, ranking, self._funds, instance.rules, instance.financing.carry_over)
+        return replace(way, problem=instance.problem)
+
+    def _best(self, name: str, plain: Outcome) -> Outcome:
+        """Of the ways down one ranking, the best for the plan's aim that meets the rules."""
+        instance, rules = self.instance, self.instance.rules
+        found = ways_ahead(
+            self._net, self._rankings[name], self._funds, rules, instance.financing.carry_over
+        )
+        if not found:
+            return plain
+        ways = [plain, *(replace(way, problem=instance.problem) for way in found)]
+        ways.sort(key=instance.objective.benefit, reverse=True)
+        return next((way for way in ways if not audit(way, rules)), ways[0])
 
     def _with_loans_of(self, plan: Outcome) -> "Baselines":
         financing = self.instance.financing

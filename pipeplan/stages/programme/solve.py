@@ -116,8 +116,12 @@ def schedule_works(
     *,
     progress: Progress = silent,
     on_plan: OnPlan | None = None,
+    compared: bool = True,
 ) -> Programme:
-    """`on_plan` gets the best plan so far, except where the pressure has yet to be checked."""
+    """`on_plan` gets the best plan so far, except where the pressure has yet to be checked.
+
+    A programme that is not to be `compared` comes sooner, with no `baselines`.
+    """
     build = partial(build_instance, settings, inventory, costs, worksites)
     by_year, remarks, starts = budget.by_year, budget.remarks, []
     if settings.seeks_least_budget and capacity:
@@ -149,13 +153,15 @@ def schedule_works(
             progress,
         )
         baselines = replace(baselines, instance=instance)
-    rivals = baselines.followed
-    if not best.interrupted:
+    rivals: dict[str, Outcome] = {}
+    if compared and not best.interrupted:
         progress(tr("Applying the rules of thumb"), None)
         try:
             rivals = baselines.compliant(best.outcome)
         except KeyboardInterrupt:
             best = replace(best, interrupted=True)
+    if compared and best.interrupted:
+        rivals = baselines.followed
     if unsound := [name for name, other in rivals.items() if audit(other, instance.rules)]:
         rivals = {name: other for name, other in rivals.items() if name not in unsound}
         remarks += Remarks.of(
@@ -194,8 +200,8 @@ def _backlog_cleared(rivals: Baselines) -> float:
     idle, best = (
         later.rationed(outcome.legacy).excess
         for outcome in (
-            rivals.followed["do_nothing"],
-            max(rivals.followed.values(), key=instance.objective.benefit),
+            rivals.plain["do_nothing"],
+            max(rivals.plain.values(), key=instance.objective.benefit),
         )
     )
     return _CAUTION * (idle - best)
@@ -256,7 +262,7 @@ def _best(
             instance.rules,
             gap=settings.plan.gap,
             time_limit=settings.plan.time_limit,
-            starts=[*starts, *baselines.followed.values()],
+            starts=[*starts, *baselines.plain.values()],
             progress=report,
             most_cores=1 if settings.seeks_least_budget else None,
             brief=settings.searches_briefly,

@@ -11,7 +11,7 @@ import pytest
 from optim.programme import baselines
 from optim.programme.actions import Action
 from optim.programme.audit import audit
-from optim.programme.following import follow, ways_to_follow
+from optim.programme.following import follow, ways_ahead
 from optim.programme.layout import Layout
 from optim.programme.objective import fewest_failures, least_cost
 from optim.programme.problem import Outcome, Problem
@@ -233,7 +233,8 @@ def test_rules_of_thumb_keep_to_the_rules_on_jobs(kind, seed):
         baselines.highest_first(problem, np.random.default_rng(seed).random(40)),
         baselines.best_benefit_per_cost(problem, fewest_failures(problem), caps),
     ):
-        for outcome in ways_to_follow(problem, ranking, caps, case.rules, carry_over=False):
+        ahead = ways_ahead(problem, ranking, caps, case.rules, carry_over=False)
+        for outcome in (follow(problem, ranking, caps, case.rules), *ahead):
             assert outcome.jobs > 0
             assert audit(outcome, case.rules) == []
 

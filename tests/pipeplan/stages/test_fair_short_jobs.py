@@ -1,8 +1,9 @@
-"""Under a least job, a rule of thumb ranks a short pick as the job that it makes."""
+"""A rule of thumb ranks a short pick as the job that it makes, and may dig a worksite whole."""
 
 import numpy as np
 import pytest
 
+import pipeplan
 from optim.programme.baselines import best_benefit_per_cost
 from optim.programme.following import follow, priority_as_jobs
 from optim.programme.objective import Objective
@@ -85,12 +86,36 @@ def test_benefit_per_cost_judges_a_lot_that_is_long_enough(run):
         assert years(study, outcome) == expected
 
 
-def test_a_worksite_is_dug_with_all_the_pipes_that_the_list_would_reach(run, monkeypatch):
+@pytest.mark.parametrize("keys", [{}, {"min_job": 50}])
+def test_a_worksite_is_dug_with_all_the_pipes_that_the_list_would_reach(run, monkeypatch, keys):
     monkeypatch.delattr(baselines, "schedule")
-    study = run(LOCKED, 22_000, min_job=50)
+    study = run(LOCKED, 22_000, **keys)
     assert years(study) == {"A1": 0, "A2": 0, "B1": 1, "B2": 1, "C1": 2}
     assert claimed(study) == pytest.approx(0, abs=1e-6)
 
 
-def test_with_no_least_job_a_rule_goes_pipe_by_pipe(run):
-    assert years(run(LOCKED, 22_000)) == {"A1": 0, "B1": 0, "C1": 1}
+def test_a_rule_goes_pipe_by_pipe_where_a_worksite_can_be_dug_again(run):
+    expected = {"A1": 0, "B1": 0, "A2": 1, "B2": 1, "C1": 2}
+    assert years(run(LOCKED, 22_000, phasing=True)) == expected
+
+
+def test_the_first_plan_waits_for_no_way_but_pipe_by_pipe(run, small_case, monkeypatch):
+    study = run(LOCKED, 22_000)
+    assert years(study, study.programme.baseline_rules.plain[RULE]) == {"A1": 0, "B1": 0, "C1": 1}
+
+    monkeypatch.delattr(baselines, "ways_ahead")
+    loaded, plans = pipeplan.load(small_case, overrides={"budget.annual": 22_000}, workers=1), []
+    assert len(loaded.sketch().programme) == len(LOCKED)
+    with pytest.raises(NameError, match="ways_ahead"):
+        loaded.run(on_plan=plans.append)
+    assert plans
+
+
+def test_a_run_stopped_at_the_rules_of_thumb_still_has_them_at_their_best(run, monkeypatch):
+    def stop(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(baselines.Baselines, "compliant", stop)
+    study = run(LOCKED, 22_000)
+    assert study.programme.status == "interrupted"
+    assert years(study) == {"A1": 0, "A2": 0, "B1": 1, "B2": 1, "C1": 2}
