@@ -72,8 +72,10 @@ class Processes:
         waiting, due = deque(zip(tasks, answers, strict=True)), deque(answers)
         task, own = waiting.popleft()
         send = partial(pool.submit, _task_in, spoken(), function)
+        loading = []
         try:
-            for ready in [pool.submit(callable, function) for _ in range(others)]:
+            loading += [pool.submit(callable, function) for _ in range(others)]
+            for ready in loading:
                 Thread(target=_feed, args=(ready, send, waiting), daemon=True).start()
             while True:
                 _settle(own, partial(function, task))
@@ -87,7 +89,8 @@ class Processes:
                 yield due.popleft().result()
         finally:
             waiting.clear()
-            pool.shutdown(kill_workers=True)
+            given_up = not all(answer.done() for answer in answers)
+            pool.shutdown(given_up or all(one.done() for one in loading), kill_workers=given_up)
 
 
 def _feed(

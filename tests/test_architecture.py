@@ -158,6 +158,6 @@ def test_the_declared_dependencies_are_those_imported():
     homes = packages_distributions()
     needed = {canonicalize_name(homes.get(library, [library])[0]) for library in libraries}
     optional, part_of_pydantic = {"distributed"}, {"pydantic-core"}
-    used_without_import = {"psutil", "plotly"}  # by loky, and for its script file
+    used_without_import = {"plotly"}  # for its script file
     assert needed - optional - part_of_pydantic - declared == set()
     assert declared - used_without_import - needed == set()
