@@ -50,14 +50,14 @@ def has_plain_budgets(core: Core) -> bool:
 
 
 def pack(
-    core: Core, prices: Floats, gap: float, deadline: float
+    core: Core, prices: Floats, gap: float, tolerance: float, deadline: float
 ) -> tuple[Core, float, list[Bools]]:
     """The core with its inequalities, a bound on it, and plans that fit the budgets.
 
     `prices` is a first guess for each worksite. The search stops once a plan is within `gap`,
-    and hurries past `deadline`.
+    and hurries past `deadline`. The bound is within `tolerance` of the tightest.
     """
-    master = _Master(core, tolerance=max(gap / 20, 1e-6), deadline=deadline)
+    master = _Master(core, tolerance, deadline)
     dual = master.price(prices[master.sites].clip(0), [], _ROUNDS)
     plans = []
     for preference in _PREFERENCES:

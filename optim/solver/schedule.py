@@ -156,7 +156,8 @@ class _Search:
         if is_packing(core, few):
             core, decisive = self._core(max(size, _PACKED_CORE))
         if is_packing(core, few):
-            core, bound, plans = pack(core, self._priced.best, self._gap, deadline)
+            tolerance = max(self._gap / (5 if self._is_rough else 20), 1e-6)
+            core, bound, plans = pack(core, self._priced.best, self._gap, tolerance, deadline)
             self._learn(core, bound, plans)
             assert core.start is not None
             start = max([core.start, *plans], key=core.gain.dot)
