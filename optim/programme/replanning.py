@@ -66,11 +66,11 @@ class Worth:
         years, self.runs, self.pipes = shape
         self._first, self._top = np.empty((2, self.pipes), dtype=np.int64)
         by_year: list[list[Floats]] = [[] for _ in range(years)]
-        rows, has_clock = 0, False
+        used, has_clock = 0, False
         for block in blocks:
             counts, has_clock = len(block.waiting[0]), block.has_clock
-            self._first[block.pipes] = rows + counts * np.arange(len(block.pipes))
-            self._top[block.pipes], rows = counts - 1, rows + counts * len(block.pipes)
+            self._first[block.pipes] = used + counts * np.arange(len(block.pipes))
+            self._top[block.pipes], used = counts - 1, used + counts * len(block.pipes)
             for year, tables in enumerate(by_year):
                 saved = block.untreated(year)[None]
                 if block.branches:
@@ -79,8 +79,8 @@ class Worth:
         self._tables = [np.hstack(by_year.pop(0)) for _ in range(years)]
         """For each year, by (action, state). States are in order of pipe, count and clock."""
         self._has_clock, self._count = has_clock, np.zeros(shape, dtype=np.uint8)
-        for year, pipe, run, times in failures:
-            _count_up(self._count.ravel(), (year * self.runs + run) * self.pipes + pipe, times)
+        for when, pipe, run, times in failures:
+            _count_up(self._count.ravel(), (when * self.runs + run) * self.pipes + pipe, times)
 
     def by_year(self, runs: slice) -> Iterator[Floats]:
         """By (action, run, pipe)."""

@@ -8,9 +8,13 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from optim.programme.common_error import CommonError, claim_interval
+from optim.programme.draws import draw_failures
 from optim.programme.problem import DEFERRED
+from optim.programme.replanning import Worth
 from optim.programme.simulation import shortfalls, simulate
+from optim.trees.induction import TreeCosts
 from optim.trees.process import Altered, OneFailureAYear, expected_failures
+from optim.trees.tree import Tree
 from optim.trees.what_if import FailsInFirstYear, ScaledRisk
 from survival.models.mixed_poisson import MixedPoisson
 from survival.models.weibull import Stratum, Weibull
@@ -154,3 +158,21 @@ def test_the_interval_of_a_claim_is_scipys(mean, spread):
     error = replace(CommonError.none(1, 1), proneness=np.array([spread]))
     law = stats.nbinom(1 / spread, 1 / (1 + spread * mean))
     assert claim_interval(np.array([[mean]]), error) == tuple(law.ppf([0.05, 0.95]))
+
+
+@pytest.mark.parametrize("model", [mixed, weibull])
+def test_replanning_sees_each_pipe_in_the_state_that_its_failures_left(model):
+    process, runs = model([0.02, 1.2, 0.3], 0.8), 20
+    tree = Tree.life_cycle(process, process, TreeCosts(np.full(3, 99.0), *np.ones((2, 3)), 0.05))
+    blocks = list(tree.solved(10, np.zeros(3)))
+    drawn = list(draw_failures(process, YEARS, runs, np.random.default_rng(0)))
+    worth = np.array(list(Worth(blocks, drawn, (YEARS, runs, 3)).by_year(slice(None))))
+    times = np.zeros((3, runs, YEARS), dtype=int)
+    for one in drawn:
+        np.add.at(times, (one.pipe, one.run, one.year), one.times)
+    for block in blocks:
+        for place, run, year in np.ndindex(len(block.pipes), runs, YEARS):
+            past, waiting = times[block.pipes[place], run, :year], block.waiting[year]
+            clock = max(np.flatnonzero(past) + 1, default=0) * process.has_clock
+            cost = waiting[min(past.sum(), len(waiting) - 1), clock, place]
+            assert worth[year, 0, run, block.pipes[place]] == pytest.approx(cost, rel=1e-6)
