@@ -48,7 +48,8 @@ def serve(
     address = f"http://{HOST}:{port}/?token={token}"
     try:
         if shelf.only and shelf.only.file.exists():
-            desk.warm_up(shelf.only)
+            with suppress(OSError):  # the page will say that the folder cannot be written
+                desk.warm_up(shelf.only)
         with speaking(case_language(shelf.only) if shelf.only else ENGLISH):
             on_ready(address, shelf.only.path if shelf.only else shelf.path)
         if browser:
