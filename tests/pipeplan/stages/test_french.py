@@ -38,7 +38,7 @@ def test_an_infeasible_case_says_in_french_what_would_mend_it(small_case):
     with pytest.raises(InfeasibleError) as caught:
         pipeplan.run(small_case, overrides=changes | FRENCH)
     text = plain(caught.value)
-    assert "les règles budget.annual et works.min_length sont incompatibles" in text
+    assert "impossible de respecter à la fois budget.annual et works.min_length" in text
     assert "budget.annual devrait autoriser 46 000 de plus par an" in text
 
 

@@ -138,7 +138,9 @@ def test_the_switch_redraws_the_map_for_each_scenario(show, mapped_case):
         file.write(SCENARIOS)
     result = pipeplan.compare(mapped_case, overrides={"pipes.length_unit": "m"}, workers=1)
     page = show(result)
-    assert "No plan meets the rules for “impossible”" in page.text_content(".warning")
+    lengths, no_plan = page.locator("#answer > .warning").all_text_contents()
+    assert "0.1 times those of its lines" in lengths
+    assert "No plan meets the rules for “impossible”" in no_plan
     assert column(page, "scenarios", "Works") == ["24,000", "24,000", "11,000", "–"]
     on_a, on_b = place(page, 500, 1000), place(page, 500, 0)
     page.select_option(".atlas select", "rich")
