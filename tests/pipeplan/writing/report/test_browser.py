@@ -78,7 +78,8 @@ def test_the_town_shows_its_results_sorts_searches_and_prints(show, town):
     assert plotted(page, "Did it get the number right?")["Happened"] == list(tested["observed"])
     assert page.locator(".chart .main-svg:first-child").count() == page.locator(".chart").count()
 
-    costs = town.programme.groupby("worksite")["cost"].sum().sort_values(ascending=False)
+    jobs = town.programme.groupby(["worksite", "job"])  # a worksite may have several
+    costs = jobs["cost"].sum().sort_values(ascending=False).droplevel("job")
     for _ in range(2):
         page.click("#worksites th >> text=Cost")
     assert column(page, "worksites", "Cost, EUR") == [f"{cost:,.0f}" for cost in costs[:15]]
