@@ -21,7 +21,7 @@ _ROOT = Path(__file__).parents[1]
 
 
 class Finished(NamedTuple):
-    """`gigabytes` is the most that the command and its workers held at once."""
+    """`gigabytes` is the most that the command and its workers held at once, if weighed."""
 
     seconds: float
     gigabytes: float
@@ -34,24 +34,28 @@ class Finished(NamedTuple):
 
 @dataclass(frozen=True)
 class Version:
-    """The source in `code`, with its own cache and results in `folder`."""
+    """The source in `code`, with its own cache and results in `folder`.
+
+    Weighing the memory of several processes slows them.
+    """
 
     code: Path
     folder: Path
+    weighed: bool = False
 
     def call(self, *words: object) -> tuple[float, float]:
         """Seconds and gigabytes."""
         command = [sys.executable, "-m", "pipeplan", *map(str, words)]
         own = {"PIPEPLAN_CACHE": str(self.folder / "cache"), "PYTHONPATH": str(self.code)}
         start, quiet, most = time.perf_counter(), subprocess.DEVNULL, 0
-        process = psutil.Popen(
+        process = subprocess.Popen(
             command, cwd=self.code, env=os.environ | own, stdout=quiet, stderr=quiet
         )
         while process.poll() is None:
             with suppress(psutil.Error):
-                family = [process, *process.children()]
-                most = max(most, sum(one.memory_info().rss for one in family))
-            time.sleep(0.1)
+                most = max(most, _held(psutil.Process(process.pid)) if self.weighed else 0)
+            with suppress(subprocess.TimeoutExpired):
+                process.wait(0.25)
         if process.returncode:
             raise subprocess.CalledProcessError(process.returncode, command)
         return time.perf_counter() - start, most / 1e9
@@ -61,10 +65,18 @@ class Version:
         return Finished(*self.call(*words, "--out", out), out)
 
 
+def _held(process: psutil.Process) -> int:
+    """In bytes. On Linux, what a process shares with its copies counts once."""
+    family = [process, *process.children()]
+    if sys.platform == "linux" and len(family) > 1:
+        return sum(one.memory_full_info().pss for one in family)
+    return sum(one.memory_info().rss for one in family)
+
+
 @contextmanager
-def today() -> Iterator[Version]:
+def today(*, weighed: bool = False) -> Iterator[Version]:
     with tempfile.TemporaryDirectory() as folder:
-        yield Version(_ROOT, Path(folder))
+        yield Version(_ROOT, Path(folder), weighed)
 
 
 @contextmanager

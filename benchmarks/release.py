@@ -36,7 +36,7 @@ def _plans(name: str, target: float, old: Version, new: Version, *words: object)
     assert before.summary["status"] == after.summary["status"] == "optimal"
     for key, apart in (("pipes", 0), ("length", 1e-9), ("deferral_failures", 0.1)):
         np.testing.assert_allclose(after.summary[key], before.summary[key], apart, err_msg=key)
-    return _figure(name, target, before, after, f"{after.gigabytes:.1f} GB")
+    return _figure(name, target, before, after, f"gap {after.summary['gap']:.2%}")
 
 
 def _closures(name: str, before: Finished, after: Finished) -> Figure:

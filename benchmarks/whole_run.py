@@ -9,7 +9,7 @@ from benchmarks.measure import Figure
 
 def run_town(pipes: int, *words: str) -> tuple[Finished, str]:
     """From an empty cache. Also the outcome, in words."""
-    with towns.town(pipes) as folder, today() as version:
+    with towns.town(pipes) as folder, today(weighed=True) as version:
         finished = version.run("run", folder, *words)
         summary = finished.summary
     assert summary["status"] == "optimal"

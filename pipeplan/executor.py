@@ -2,8 +2,8 @@
 
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from concurrent.futures import Future
+from contextlib import ExitStack, contextmanager, suppress
 from contextvars import copy_context
 from dataclasses import dataclass
 from functools import partial
@@ -11,12 +11,14 @@ from threading import Thread
 from typing import Any, Protocol, TypeVar
 
 from pipeplan.errors import InputError
+from pipeplan.forks import fork_workers, forked
 from pipeplan.language import speaking, spoken, tr
 from pipeplan.tuning import tune_process
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
 
+_Test = Callable[[Any], bool] | None
 _CONNECT_SECONDS = 10
 
 
@@ -24,10 +26,14 @@ class Executor(Protocol):
     @property
     def workers(self) -> int: ...
 
-    def map(self, function: Callable[[Task], Result], tasks: Sequence[Task]) -> Iterator[Result]:
+    def map(
+        self, function: Callable[[Task], Result], tasks: Sequence[Task], is_last: _Test = None
+    ) -> Iterator[Result]:
         """Results in the order of `tasks`.
 
         A task may run twice, and on another machine: it must carry its data, not a path to them.
+        Where Ctrl-C makes a task return early, `is_last` knows such a result, and the caller gets
+        it before it starts on another.
         """
         ...
 
@@ -37,19 +43,18 @@ def _task_in(language: str, function: Callable[[Task], Result], task: Task) -> R
         return function(task)
 
 
-def in_threads(
-    function: Callable[[Task], Result], tasks: Sequence[Task], threads: int
+def side_by_side(
+    function: Callable[[Task], Result], tasks: Sequence[Task], workers: int
 ) -> Iterator[Result]:
-    """As `Executor.map`, for work on long arrays. Once given up, it waits for no task."""
-    if min(threads, len(tasks)) <= 1:
-        yield from map(function, tasks)
-        return
-    pool = ThreadPoolExecutor(threads)
-    try:
-        futures = [pool.submit(copy_context().run, function, task) for task in tasks]
-        yield from (future.result() for future in futures)
-    finally:
-        pool.shutdown(wait=False, cancel_futures=True)
+    """As `Executor.map`, for tasks whose data are too large to send: they run in copies of this
+    process, or else in threads. The first runs in the caller's own thread. Of the others, only
+    what they return is sure to be kept.
+    """
+    if fork_workers() > 1 or (others := min(workers, len(tasks)) - 1) <= 0:
+        return Processes(min(workers, fork_workers())).map(function, tasks)
+    contexts = [copy_context() for _ in tasks]
+    helper = None, lambda number: contexts[number].run(function, tasks[number])
+    return _shared(function, tasks, [helper] * others)
 
 
 @dataclass(frozen=True)
@@ -61,50 +66,98 @@ class Processes:
 
     workers: int = 1
 
-    def map(self, function: Callable[[Task], Result], tasks: Sequence[Task]) -> Iterator[Result]:
+    def map(
+        self, function: Callable[[Task], Result], tasks: Sequence[Task], is_last: _Test = None
+    ) -> Iterator[Result]:
         if (others := min(self.workers, len(tasks)) - 1) <= 0:
             yield from map(function, tasks)
-            return
-        from loky import ProcessPoolExecutor
+        elif fork_workers() > 1:
+            yield from _with_copies(function, tasks, others, is_last)
+        else:
+            yield from _with_new_processes(function, tasks, others, is_last)
 
-        pool = ProcessPoolExecutor(others, initializer=tune_process, env={"OMP_NUM_THREADS": "1"})
-        answers: list[Future[Result]] = [Future() for _ in tasks]
-        waiting, due = deque(zip(tasks, answers, strict=True)), deque(answers)
-        task, own = waiting.popleft()
-        send = partial(pool.submit, _task_in, spoken(), function)
-        loading = []
-        try:
-            loading += [pool.submit(callable, function) for _ in range(others)]
-            for ready in loading:
-                Thread(target=_feed, args=(ready, send, waiting), daemon=True).start()
-            while True:
-                _settle(own, partial(function, task))
-                while due and (own in due or due[0].done()):
-                    yield due.popleft().result()
-                try:
-                    task, own = waiting.popleft()
-                except IndexError:
-                    break
-            while due:
+
+def _with_copies(
+    function: Callable[[Task], Result], tasks: Sequence[Task], count: int, is_last: _Test
+) -> Iterator[Result]:
+    from threadpoolctl import threadpool_limits
+
+    def work(number: int) -> Result:
+        return function(tasks[number])
+
+    with threadpool_limits(1), ExitStack() as stack:
+        copy = partial(forked, work, hears_ctrl_c=is_last is not None)
+        helpers = [(None, stack.enter_context(copy())) for _ in range(count)]
+        yield from _shared(function, tasks, helpers, is_last)
+
+
+def _with_new_processes(
+    function: Callable[[Task], Result], tasks: Sequence[Task], count: int, is_last: _Test
+) -> Iterator[Result]:
+    from loky import ProcessPoolExecutor
+
+    pool = ProcessPoolExecutor(count, initializer=tune_process, env={"OMP_NUM_THREADS": "1"})
+    language, loading, left = spoken(), [], len(tasks)
+
+    def send(number: int) -> Any:
+        return pool.submit(_task_in, language, function, tasks[number]).result()
+
+    try:
+        loading += [pool.submit(callable, function) for _ in range(count)]
+        for answer in _shared(function, tasks, [(ready, send) for ready in loading], is_last):
+            left -= 1
+            yield answer
+    finally:
+        pool.shutdown(left > 0 or all(one.done() for one in loading), kill_workers=left > 0)
+
+
+_Helper = tuple[Future[bool] | None, Callable[[int], Result]]
+"""When it is ready, if not at once; and how it does the task of a given number."""
+
+
+def _shared(
+    function: Callable[[Task], Result],
+    tasks: Sequence[Task],
+    helpers: Sequence[_Helper[Result]],
+    is_last: _Test = None,
+) -> Iterator[Result]:
+    """This thread and the `helpers` each take the next task when free. Once given up, it waits
+    for none.
+    """
+    answers: list[Future[Result]] = [Future() for _ in tasks]
+    waiting, due = deque(enumerate(answers)), deque(answers)
+    number, own = waiting.popleft()
+    try:
+        for helper in helpers:
+            Thread(target=_feed, args=(*helper, waiting), daemon=True).start()
+        while True:
+            _settle(own, partial(function, tasks[number]))
+            ends = own.exception() or (is_last and is_last(own.result()))
+            while due and ((ends and own in due) or due[0].done()):
                 yield due.popleft().result()
-        finally:
-            waiting.clear()
-            given_up = not all(answer.done() for answer in answers)
-            pool.shutdown(given_up or all(one.done() for one in loading), kill_workers=given_up)
+            try:
+                number, own = waiting.popleft()
+            except IndexError:
+                break
+        while due:
+            yield due.popleft().result()
+    finally:
+        waiting.clear()
 
 
 def _feed(
-    ready: Future[bool],
-    send: Callable[[Task], Future[Result]],
-    waiting: deque[tuple[Task, Future[Result]]],
+    ready: Future[bool] | None,
+    do: Callable[[int], Result],
+    waiting: deque[tuple[int, Future[Result]]],
 ) -> None:
-    """Keep one other process busy."""
-    ready.exception()  # whatever stopped it will stop its first task too
+    """Keep one helper busy."""
+    if ready:
+        ready.exception()  # whatever stopped it will stop its first task too
     with suppress(IndexError):
         while True:
-            task, answer = waiting.popleft()
+            number, answer = waiting.popleft()
             try:
-                answer.set_result(send(task).result())
+                answer.set_result(do(number))
             except BaseException as error:
                 answer.set_exception(error)
 
@@ -127,21 +180,28 @@ class Cluster:
     def workers(self) -> int:
         return max(len(self.client.nthreads()), 1)
 
-    def map(self, function: Callable[[Task], Result], tasks: Sequence[Task]) -> Iterator[Result]:
+    def map(
+        self, function: Callable[[Task], Result], tasks: Sequence[Task], is_last: _Test = None
+    ) -> Iterator[Result]:
         submit = self.client.submit
         futures = [submit(_task_in, spoken(), function, task, pure=False) for task in tasks]
         return (future.result() for future in futures)
 
 
+def local_workers(asked: int | None) -> int:
+    """By default, one a core."""
+    from loky import cpu_count
+
+    if asked is not None and asked < 1:
+        raise InputError(tr("--workers {workers}: give 1 or more.", workers=asked))
+    return asked or cpu_count()
+
+
 @contextmanager
 def open_executor(workers: int | None = None, scheduler: str | None = None) -> Iterator[Executor]:
-    """The cluster at `scheduler`, or else `workers` local processes: by default, one a core."""
+    """The cluster at `scheduler`, or else `workers` local processes."""
     if scheduler is None:
-        from loky import cpu_count
-
-        if workers is not None and workers < 1:
-            raise InputError(tr("--workers {workers}: give 1 or more.", workers=workers))
-        yield Processes(workers or cpu_count())
+        yield Processes(local_workers(workers))
         return
     try:
         from distributed import Client

@@ -173,7 +173,7 @@ class Chain:
         case = self.case
         parts = case.model, self.inventory, case.failures.file is not None, case.seed, backtest
         return self._run(
-            model_failures, *parts, progress=self.progress, threads=self.executor.workers
+            model_failures, *parts, progress=self.progress, workers=self.executor.workers
         )
 
     @cached_property

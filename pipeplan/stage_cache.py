@@ -49,7 +49,7 @@ class StageCache:
         if key in self._by_key:
             return self._by_key[key]
         on_disk = store.size_limit() > 0 and _THIS_RUN not in key
-        earlier = [one for one in arguments if id(one) in self._by_id]
+        earlier = _with_parts([one for one in arguments if id(one) in self._by_id])
         if on_disk and (arrays := store.fetch(key)) is not None:
             with suppress(NotPlainError):
                 return self._remember(key, from_arrays(arrays, earlier))
@@ -103,6 +103,12 @@ class StageCache:
             parts = tuple(getattr(value, one.name) for one in fields(value))
             return type(value).__name__, self._plain(parts)
         raise TypeError(f"a stage takes parts of the case and earlier results, not {type(value)}")
+
+
+def _with_parts(results: list[Any]) -> list[object]:
+    """A later result that holds one of these is stored without it."""
+    records = (result for result in results if is_dataclass(result))
+    return results + [getattr(one, part.name) for one in records for part in fields(one)]
 
 
 def _content(path: Path) -> str:

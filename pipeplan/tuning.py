@@ -1,5 +1,6 @@
 """Settings of a whole process, for those that are pipeplan's own. They change no result."""
 
+import atexit
 import ctypes
 import gc
 import sys
@@ -11,11 +12,12 @@ _TRIM_THRESHOLD, _MMAP_THRESHOLD, _ARENA_MAX = -1, -3, -8  # glibc's names for i
 
 
 def tune_process() -> None:
-    """Python looks for circular garbage every 700 new objects, and a run makes millions that are
-    none. glibc hands each large array back to the system, which must then clear it for the next,
-    and keeps what one thread has freed from the others.
+    """Python looks for circular garbage every 700 new objects and again on leaving, and a run makes
+    millions that are none. glibc hands each large array back to the system, which must then clear
+    it for the next, and keeps what one thread has freed from the others.
     """
     gc.set_threshold(_YOUNG_OBJECTS)
+    atexit.register(gc.freeze)
     if sys.platform == "linux":
         with suppress(OSError, AttributeError):
             set_option = ctypes.CDLL(None).mallopt

@@ -23,6 +23,7 @@ BASE = [
     "progress",
     "remarks",
     "executor",
+    "forks",
     "cache",
     "csv_text",
     "language",

@@ -99,8 +99,8 @@ def run(
         return result_of(study, executor.workers)
 
 
-def result_of(study: Study, threads: int = 1) -> RunResult:
-    data = run_data(study, threads)
+def result_of(study: Study, workers: int = 1) -> RunResult:
+    data = run_data(study, workers)
     return RunResult(
         summary=data.summary,
         pipes=data.listed_pipes,

@@ -64,8 +64,12 @@ def plan_and_write(
     **options: Any,
 ) -> None:
     """Call the API's function of that name, write its result and print it."""
-    plan = getattr(pipeplan, name)
-    with csv_style(csv), shown_progress() as progress:
+    from pipeplan.executor import local_workers
+    from pipeplan.forks import forking
+
+    plan, is_local = getattr(pipeplan, name), options.get("scheduler") is None
+    workers = local_workers(options.get("workers")) if is_local else 1  # Dask's client has threads
+    with csv_style(csv), forking(workers), shown_progress() as progress:
         result = plan(case, overrides=overrides(settings), progress=progress, **options)
         with language_of(result):
             progress(tr("Writing results"), None)

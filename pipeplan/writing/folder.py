@@ -11,6 +11,8 @@ from pathlib import Path
 from filelock import FileLock
 
 from pipeplan.errors import InputError, os_reason
+from pipeplan.executor import Processes
+from pipeplan.forks import fork_workers
 from pipeplan.language import tr
 from pipeplan.tuning import return_memory
 from pipeplan.writing.files import Writer
@@ -68,11 +70,8 @@ def _write(folder: Path, files: Mapping[str, Writer | None]) -> None:
     aside.mkdir(exist_ok=True)
     new = [name for name, write in files.items() if write]
     old = [name for name in reversed(list(files)) if (folder / name).exists()]
-    for name, write in files.items():
-        (aside / "new" / name).parent.mkdir(parents=True, exist_ok=True)
-        if write:
-            return_memory()
-            write(aside / "new" / name)
+    writers = [(write, aside / "new" / name) for name, write in files.items() if write]
+    list(Processes(fork_workers()).map(_write_one, writers))
     (aside / "draft").write_text(json.dumps({"old": old, "new": new}), encoding="utf-8")
     (aside / "draft").replace(aside / "journal")
     for name in old:
@@ -80,6 +79,13 @@ def _write(folder: Path, files: Mapping[str, Writer | None]) -> None:
     for name in new:
         _move(aside / "new" / name, folder / name)
     (aside / "journal").unlink()
+
+
+def _write_one(task: tuple[Writer, Path]) -> None:
+    write, path = task
+    path.parent.mkdir(parents=True, exist_ok=True)
+    return_memory()
+    write(path)
 
 
 def _undo(folder: Path) -> None:

@@ -10,18 +10,18 @@ from pipeplan.writing.report.run.page import run_page
 from pipeplan.writing.workbook.programme import workbook_bytes
 
 OUTPUTS: dict[str, Callable[[RunData], Writer | None]] = {
+    "plan.gpkg": lambda run: bytes_file(plan_layers, run) if run.facts.geometry else None,
+    "programme.xlsx": lambda run: bytes_file(workbook_bytes, run.with_material_names()),
+    "report.html": lambda run: page_file(run_page, run.with_material_names()),
     "pipes.csv": lambda run: csv_file(run.listed_pipes),
     "programme.csv": lambda run: csv_file(run.programme),
     "jobs.csv": lambda run: csv_file(run.jobs),
     "years.csv": lambda run: csv_file(run.years),
     "tree_spend.csv": lambda run: csv_file(run.tree_spend),
     "data_issues.csv": lambda run: csv_file(run.data_issues),
-    "programme.xlsx": lambda run: bytes_file(workbook_bytes, run.with_material_names()),
-    "plan.gpkg": lambda run: bytes_file(plan_layers, run) if run.facts.geometry else None,
-    "report.html": lambda run: page_file(run_page, run.with_material_names()),
     "summary.json": lambda run: json_file(run.summary),  # last: a folder that has it is complete
 }
-"""A writer of None removes the file of an earlier run."""
+"""The slowest come first, for workers to share. A writer of None removes an earlier run's file."""
 
 
 def run_files(run: RunData) -> dict[str, Writer | None]:

@@ -32,3 +32,11 @@ def test_a_stage_is_shared_until_its_inputs_change(small_case, change, run_again
     assert {
         name for name in STAGES if getattr(first, name) is not getattr(second, name)
     } == run_again
+
+
+def test_a_stored_result_refers_to_the_parts_of_an_earlier_one(small_case):
+    case = load_case(small_case, None, {"outlook.curve": {"kind": "fixed", "age": 75}})
+    made, read = Chain(case), Chain(case)
+    for chain in (made, read):
+        assert chain.assets.register.sources[0].table is chain.inventory.table
+    assert made.assets is not read.assets

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 from threadpoolctl import threadpool_limits
@@ -16,7 +16,7 @@ from pipeplan.analysis.plan.facts import CaseFacts, case_facts
 from pipeplan.analysis.plan.findings import Findings
 from pipeplan.analysis.plan.firmness import firmness
 from pipeplan.analysis.plan.job_rules import cost_of_job_rules
-from pipeplan.analysis.plan.jobs import distinct, job_table, name_jobs
+from pipeplan.analysis.plan.jobs import distinct, job_table, name_jobs, with_firmness
 from pipeplan.analysis.plan.outlays import expected_outlays
 from pipeplan.analysis.plan.pressure import pressure_held
 from pipeplan.analysis.plan.ranges import simulate_ranges
@@ -27,7 +27,7 @@ from pipeplan.analysis.plan.swept_in import young_pipes_swept_in
 from pipeplan.analysis.priorities.matrix import planned_risk
 from pipeplan.analysis.reasons.sentences import reasons
 from pipeplan.analysis.replay.quick import quick_replay
-from pipeplan.executor import in_threads
+from pipeplan.executor import side_by_side
 from pipeplan.pipeline import Study
 from pipeplan.tuning import return_memory
 from survival.arrays import Floats, Ints
@@ -48,7 +48,7 @@ ANALYSES: tuple[Callable[[Study], Findings], ...] = (
     planned_risk,
     lambda study: Findings(tables={"node_reliability": node_table(study)}),
 )
-_IN_THREADS: tuple[Callable[[Study], Findings], ...] = (firmness, expected_outlays, simulate_ranges)
+_LONG: tuple[Callable[[Study], Findings], ...] = (firmness, expected_outlays, simulate_ranges)
 
 
 @dataclass(frozen=True)
@@ -96,29 +96,53 @@ class RunData:
         )
 
 
-def run_data(study: Study, threads: int = 1) -> RunData:
+class _Basis(NamedTuple):
+    """All that does not wait for the long analyses."""
+
+    found: dict[Callable[[Study], Findings], Findings]
+    summary: dict[str, Any]
+    pipes: pd.DataFrame
+    reasons: list[str]
+    jobs: pd.DataFrame
+    facts: CaseFacts
+
+
+def run_data(study: Study, workers: int = 1) -> RunData:
+    steps: list[Callable[[Study], Any]] = [_basis, *_LONG]
     return_memory()
     with threadpool_limits(1):
-        answers = in_threads(lambda analyse: analyse(study), _IN_THREADS, threads)
-        done = dict(zip(_IN_THREADS, answers, strict=True))
+        basis, *long = side_by_side(lambda step: step(study), steps, workers)
     return_memory()
-    found = sum((done.get(analyse) or analyse(study) for analyse in ANALYSES), Findings())
-    summary, pipes, why = summarise(study), tables.pipe_table(study), reasons(study)
-    by_pipe = pd.DataFrame({"id": pipes["id"], "reason": why, **found.programme})
-    programme = tables.programme_table(study, pipes).merge(by_pipe, how="left", on="id")
+    done, summary, pipes, why, jobs, facts = basis
+    done |= zip(_LONG, long, strict=True)
+    found = sum((done[analyse] for analyse in ANALYSES), Findings())
+    programme = _programme(study, pipes, why, found)
     return RunData(
         summary={**summary, **found.summary, "notes": [*summary["notes"], *found.notes]},
         pipes=pipes.assign(**found.pipes),
         programme=programme,
-        jobs=job_table(study, programme),
+        jobs=with_firmness(jobs, programme),
         years=tables.year_table(study).assign(**found.years),
         tree_spend=tables.tree_spend_table(study).assign(**found.tree_spend),
         data_issues=study.remarks.issue_table(),
         tables=dict(found.tables),
-        facts=case_facts(study),
+        facts=facts,
         reasons=why,
         five_year_rate=five_year_rate(study.inventory, length_counted(study)),
         rehabilitations=rehabilitations(study),
         edited=study.programme.instance.last_round.edited,
         file_order=study.inventory.file_order,
     )
+
+
+def _basis(study: Study) -> _Basis:
+    found = {analyse: analyse(study) for analyse in ANALYSES if analyse not in _LONG}
+    summary, pipes, why = summarise(study), tables.pipe_table(study), reasons(study)
+    jobs = job_table(study, _programme(study, pipes, why, found[name_jobs]))
+    return _Basis(found, summary, pipes, why, jobs, case_facts(study))
+
+
+def _programme(study: Study, pipes: pd.DataFrame, why: list[str], found: Findings) -> pd.DataFrame:
+    by_pipe = pd.DataFrame({"id": pipes["id"], "reason": why, **found.programme})
+    planned = by_pipe.iloc[study.programme.outcome.planned]
+    return tables.programme_table(study, pipes).merge(planned, how="left", on="id")

@@ -57,10 +57,10 @@ def solve_each(
     answers: list[Answer | Unsolved] = []
     progress(step, 0)
     with suppress(KeyboardInterrupt):
-        for answer in executor.map(partial(_attempt, solve), tasks):
+        for answer in executor.map(partial(_attempt, solve), tasks, _was_interrupted):
             answers.append(answer)
             progress(step, len(answers) / len(tasks))
-            if answer.status == INTERRUPTED:
+            if _was_interrupted(answer):
                 break
     return answers + [Unsolved.not_run()] * (len(tasks) - len(answers))
 
@@ -77,6 +77,10 @@ def need_a_plan(answers: Sequence[Solved], names: Sequence[str]) -> None:
         for name, one in zip(names, unsolved, strict=True)
     )
     raise InfeasibleError("\n".join(reasons))
+
+
+def _was_interrupted(answer: Solved) -> bool:
+    return answer.status == INTERRUPTED
 
 
 def _attempt(solve: Callable[[Task], Answer], task: Task) -> Answer | Unsolved:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from pipeplan.case.model import Kind, Model
 from pipeplan.errors import CaseError
-from pipeplan.executor import in_threads
+from pipeplan.executor import side_by_side
 from pipeplan.language import marked, tr
 from pipeplan.progress import Progress
 from pipeplan.stages.forecast.counts import yearly_failures
@@ -105,7 +105,7 @@ class Backtests:
             yield from ((trial, name, name) for name in trial.risk)
 
 
-def run_backtests(fitting: Fitting, dated: Bools, progress: Progress, threads: int) -> Backtests:
+def run_backtests(fitting: Fitting, dated: Bools, progress: Progress, workers: int) -> Backtests:
     """Only `dated` pipes take part: an imputed laying year may rest on a later failure."""
     history = fitting.history.only(dated & fitting.history.watched)
     if len(history.failure_pipe) < FEWEST_FAILURES:
@@ -121,7 +121,7 @@ def run_backtests(fitting: Fitting, dated: Bools, progress: Progress, threads: i
         return _trial(fitting, history.only(history.watched_from < day), cutoff, years)
 
     progress(tr(_STEP), 0)
-    for done, found in enumerate(in_threads(attempt, cutoffs, threads)):
+    for done, found in enumerate(side_by_side(attempt, cutoffs, workers)):
         progress(tr(_STEP), (done + 1) / len(cutoffs))
         if found is None:
             notes.append(

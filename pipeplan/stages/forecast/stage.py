@@ -96,7 +96,7 @@ def model_failures(
     backtest: bool,
     *,
     progress: Progress = silent,
-    threads: int = 1,
+    workers: int = 1,
 ) -> Modelling:
     """A model that is given or saved is never backtested: it may have seen the years to score."""
     progress(tr("Modelling failures"), None)
@@ -128,8 +128,8 @@ def model_failures(
         with threadpool_limits(1):  # so that sums never vary
             if backtest:
                 dated = ~inventory.pipes["laid_imputed"].to_numpy(dtype=bool)
-                threads = 1 if settings.select else threads  # Cox's fit changes the warning filters
-                backtests = run_backtests(fitting, dated, progress, threads)
+                workers = 1 if settings.select else workers  # Cox's fit changes the warning filters
+                backtests = run_backtests(fitting, dated, progress, workers)
             model = fitted_model(fitting, backtests)
         if model.failures_used and inventory.in_service.all():
             notes.append(tr(_SURVIVORS))
