@@ -1,10 +1,13 @@
-"""A good plan at once where streets must rest between digs, on which a MILP search is slow.
+"""Good plans with no proof, where a MILP search is slow to find them.
 
-The LP of the core digs each street a little in many years. Its digs are rounded a few at a time,
-the jobs are then fitted to them, and the plan is polished two years at a time.
+Any plan can be polished: a few years are solved again, with the others held.
+
+Where streets must rest between digs, the LP of the core digs each street a little in many years.
+Its digs are rounded a few at a time, the jobs are then fitted to them, and the plan is polished.
 """
 
 import time
+from collections.abc import Sequence
 
 import highspy
 import numpy as np
@@ -36,16 +39,15 @@ def dive(core: Core, digs: int, gap: float, deadline: float) -> Bools | None:
         return None
     if (best := programme.solved(~is_dig, dug * is_dig, gap / 2, first=True)) is None:
         return None
-    year = np.pad(core.year, (0, len(best) - count), constant_values=-1)
-    for width in _POLISHED_YEARS:
-        for first in range(year.max() + 2 - width):
-            if programme.gain @ best >= programme.bound * (1 - gap):
-                break
-            free = (year < 0) | (year >= first) & (year < first + width)
-            other = programme.solved(free, best, gap / 5)
-            if other is not None and programme.gain @ other > programme.gain @ best:
-                best = other
+    best = programme.polished(best, _POLISHED_YEARS, gap, programme.bound * (1 - gap))
     return np.asarray(best[:count] > 0.5)
+
+
+def polish(core: Core, money: Floats, width: int, gap: float, deadline: float) -> Bools:
+    """The core's start, whose `money` is given, made better `width` years at a time."""
+    assert core.start is not None
+    best = _Programme(core, deadline).polished(np.r_[core.start, money], [width], gap, np.inf)
+    return np.asarray(best[: len(core.gain)] > 0.5)
 
 
 class _Programme:
@@ -65,6 +67,20 @@ class _Programme:
         self._most, self._count, self._deadline = np.r_[np.ones(count), money.most], count, deadline
         gain = np.r_[core.gain, money.gain]
         self.gain, self.bound = gain / (np.abs(gain).max() / 1e3 or 1.0), np.inf
+        self._year = np.pad(core.year, (0, len(gain) - count), constant_values=-1)
+
+    def polished(self, best: Floats, widths: Sequence[int], gap: float, enough: float) -> Floats:
+        """For each of `widths`, every run of so many years is solved again, with the rest held."""
+        year = self._year
+        for width in widths:
+            for first in range(year.max() + 2 - width):
+                if self.gain @ best >= enough or time.monotonic() > self._deadline:
+                    return best
+                free = (year < 0) | (year >= first) & (year < first + width)
+                other = self.solved(free, best, gap / 5)
+                if other is not None and self.gain @ other > self.gain @ best:
+                    best = other
+        return best
 
     def rounded(self, columns: Ints) -> Floats | None:
         """The LP's solution once all of `columns` are whole."""

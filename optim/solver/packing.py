@@ -17,7 +17,7 @@ from optim.arrays import Bools, Floats, Ints
 from optim.solver.core import Core
 from optim.solver.knapsack import Knapsack
 
-_MOST_COLUMNS = 8000
+_MOST_COLUMNS, _MOST_PACKED = 8000, 60_000  # the second, where the MILP is slower still
 _ROUNDS, _ROUNDS_IN_A_DIVE = 120, 25
 _SMOOTHING = 0.8
 
@@ -33,14 +33,14 @@ _PREFERENCES: tuple[Preference, ...] = (
 def is_packing(core: Core, few: int) -> bool:
     """Whether the rows are plain yearly budgets, each with room for about `few` worksites."""
     is_tight = core.start is not None and core.rows.data.sum() * few >= len(core.site)
-    return bool(is_tight) and has_plain_budgets(core)
+    return bool(is_tight) and has_plain_budgets(core, _MOST_PACKED)
 
 
-def has_plain_budgets(core: Core) -> bool:
+def has_plain_budgets(core: Core, most_columns: int = _MOST_COLUMNS) -> bool:
     """And no other row, and few enough columns for knapsacks."""
     entries, years = core.rows.tocoo(), len(core.money.most) // 2
     return bool(
-        0 < len(core.gain) <= _MOST_COLUMNS
+        0 < len(core.gain) <= most_columns
         and len(core.limit) == years
         and not core.money.most.any()
         and (core.limit > 0).all()

@@ -12,9 +12,9 @@ from optim.programme.audit import audit
 from optim.programme.objective import Objective
 from optim.programme.problem import Outcome, Problem
 from optim.programme.rules.rule import Rule
-from optim.solver.borrowing import financed
+from optim.solver.borrowing import financed, settle_money
 from optim.solver.core import Core, Regrets, build_core
-from optim.solver.diving import dive
+from optim.solver.diving import dive, polish
 from optim.solver.formulation import Formulation, NoPlanError
 from optim.solver.milp import solve_core
 from optim.solver.packing import has_plain_budgets, is_packing, pack
@@ -25,6 +25,7 @@ from optim.solver.runs import Cover
 
 _FIRST_CORE = 600
 _PACKED_CORE = 3000
+_POLISHED_CORE, _POLISHED_YEARS = 6000, (1, 2, 3)
 _FEW_A_YEAR = 6  # worksites; with more, the MILP alone is tried first
 _COLUMNS_A_DIG = 4
 _GROWTH = 3
@@ -96,7 +97,11 @@ def schedule(
                 break
             if search.best:
                 progress(search.best)
-            search.solve(_FIRST_CORE * _GROWTH**tried, deadline)
+            for width in _POLISHED_YEARS[: tried and tried + 1]:
+                if search.polish(width, deadline) and search.best:
+                    progress(search.best)
+            if not search.is_done:
+                search.solve(_FIRST_CORE * _GROWTH**tried, deadline)
     except KeyboardInterrupt:
         if search.best is None:
             raise
@@ -127,6 +132,8 @@ class _Search:
         self._regrets = Regrets.of(model, priced)
         self._rounding = 1e-9 * np.abs(np.r_[priced.best, priced.prices, model.money.gain]).sum()
         self._is_exhausted, self._is_rough = False, gap >= _ROUGH
+        self._is_full = False  # years of a few worksites, packed exactly, gain little by polish
+        self._polished: set[tuple[int, float]] = set()
         self.best: Schedule | None = None
         self.bound = priced.bound
 
@@ -155,14 +162,16 @@ class _Search:
         few = _FEW_A_YEAR if size == _FIRST_CORE else 2 * _FEW_A_YEAR
         if is_packing(core, few):
             core, decisive = self._core(max(size, _PACKED_CORE))
+            self._is_full |= size == _FIRST_CORE and is_packing(core, few)
         if is_packing(core, few):
             tolerance = max(self._gap / (5 if self._is_rough else 20), 1e-6)
             core, bound, plans = pack(core, self._priced.best, self._gap, tolerance, deadline)
             self._learn(core, bound, plans)
             assert core.start is not None
             start = max([core.start, *plans], key=core.gain.dot)
-            if not decisive and core.gain @ start >= bound * (1 - self._gap / 2):
-                return  # what is left of the gap lies outside this core
+            inside, outside = bound - core.gain @ start, core.bound_outside - bound
+            if not decisive and inside <= max(bound * self._gap / 2, outside / 3):
+                return  # most of the gap lies outside this core
             core = replace(core, start=start)
         elif self._is_rough and size <= len(core.gain) and has_plain_budgets(core):
             self._learn(core, np.inf, [rounded(core)])
@@ -173,6 +182,23 @@ class _Search:
             self._is_exhausted = decisive
             if answer.interrupted:
                 raise KeyboardInterrupt
+
+    def polish(self, width: int, deadline: float) -> bool:
+        """Whether the best plan gains by solving each `width` years again, in a wide core.
+
+        A small budget is filled best with short pipes, which a narrow core leaves out.
+        """
+        best, rules = self.best, self._model.rules
+        if best is None or self.is_done or self._is_full or (width, best.benefit) in self._polished:
+            return False
+        core, _ = self._core(_POLISHED_CORE)
+        if len(core.gain) < _FIRST_CORE or width >= self._problem.years:
+            return False
+        money = settle_money(rules.money, rules.room(best.outcome)) / rules.money.unit
+        self._learn(core, np.inf, [polish(core, money, width, self._gap, deadline)])
+        assert self.best
+        self._polished.add((width, self.best.benefit))
+        return self.best.benefit > best.benefit
 
     def dive(self, deadline: float) -> bool:
         """Seek a good plan with no proof. False if the core is too small to need that."""

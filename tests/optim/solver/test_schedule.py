@@ -112,3 +112,17 @@ def test_a_rough_gap_needs_no_milp_and_its_plan_is_near_the_milps(monkeypatch):
     rough = schedule(*arguments, gap=0.02)
     assert not audit(rough.outcome, rules)
     assert 0.995 * fine.benefit <= rough.benefit <= fine.bound
+
+
+@pytest.mark.parametrize("financing", [{}, {"carry_over": True}])
+def test_polishing_mends_a_poor_plan_and_keeps_to_the_rules(financing, monkeypatch):
+    problem = random_problem(np.random.default_rng(2), pipes=600, worksites=400, years=4)
+    objective, rules = fewest_failures(problem), [capped(problem, 1500, **financing)]
+    best = schedule(problem, objective, rules, gap=0.02)
+    monkeypatch.setattr(scheduling, "_FIRST_CORE", 20)
+    monkeypatch.setattr(scheduling._Search, "solve", lambda *_: None)
+    unpolished = schedule(problem, objective, rules, gap=0.02, most_cores=1)
+    polished = schedule(problem, objective, rules, gap=0.02, most_cores=2)
+    assert unpolished.benefit == 0
+    assert not audit(polished.outcome, rules)
+    assert 0.97 * best.benefit <= polished.benefit <= best.bound
