@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+from loky import cpu_count
 
 from pipeplan.cli import main
 from pipeplan.language import ENGLISH, speaking
@@ -59,6 +60,12 @@ D,2005,90,150,PE,west,n3,n1
 E,1930,60,80,CI,east,n3,n4
 """
 SMALL_FAILURES = "pipe,date\nA,2010-03-04\nA,2015-06-07\nB,2018-01-02\n"
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_auto_num_workers():
+    """One more than the cores, since some tests mostly wait for a browser or a server."""
+    return cpu_count() + 1
 
 
 def pytest_collection_finish():
