@@ -50,11 +50,19 @@ def side_by_side(
     process, or else in threads. The first runs in the caller's own thread. Of the others, only
     what they return is sure to be kept.
     """
-    if fork_workers() > 1 or (others := min(workers, len(tasks)) - 1) <= 0:
-        return Processes(min(workers, fork_workers())).map(function, tasks)
+    if (others := min(workers, len(tasks)) - 1) <= 0:
+        return map(function, tasks)
+    if fork_workers() > 1:
+        return _with_copies(function, tasks, others, None)
     contexts = [copy_context() for _ in tasks]
     helper = None, lambda number: contexts[number].run(function, tasks[number])
     return _shared(function, tasks, [helper] * others)
+
+
+def in_copies(function: Callable[[Task], Result], tasks: Sequence[Task]) -> list[Result]:
+    """For tasks that must not go on once given up, as a thread would. With no copies, in turn."""
+    others = min(fork_workers(), len(tasks)) - 1
+    return list(_with_copies(function, tasks, others, None) if others > 0 else map(function, tasks))
 
 
 @dataclass(frozen=True)

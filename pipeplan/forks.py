@@ -7,6 +7,7 @@ and the system libraries of macOS do not bear them.
 
 import ctypes
 import gc
+import mmap
 import multiprocessing
 import os
 import pickle
@@ -14,9 +15,10 @@ import signal
 import sys
 import traceback
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from multiprocessing.connection import Connection
+from pathlib import Path
 from typing import TypeVar
 
 from pipeplan.errors import InputError
@@ -25,6 +27,7 @@ from pipeplan.language import tr
 Result = TypeVar("Result")
 
 _workers = ContextVar("fork_workers", default=1)
+_MOST_BYTES = 1_800_000_000  # a copy soon holds nearly as much again
 _SIGNAL_ON_PARENT_DEATH = 1  # prctl's PR_SET_PDEATHSIG
 
 
@@ -40,7 +43,14 @@ def forking(workers: int) -> Iterator[None]:
 
 def fork_workers() -> int:
     """1 where no copy may be made."""
-    return _workers.get()
+    workers = _workers.get()
+    return workers if workers > 1 and _bytes_held() < _MOST_BYTES else 1
+
+
+def _bytes_held() -> int:
+    with suppress(OSError):
+        return int(Path("/proc/self/statm").read_bytes().split()[1]) * mmap.PAGESIZE
+    return 0
 
 
 @contextmanager

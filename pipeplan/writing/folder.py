@@ -11,8 +11,7 @@ from pathlib import Path
 from filelock import FileLock
 
 from pipeplan.errors import InputError, os_reason
-from pipeplan.executor import Processes
-from pipeplan.forks import fork_workers
+from pipeplan.executor import in_copies
 from pipeplan.language import tr
 from pipeplan.tuning import return_memory
 from pipeplan.writing.files import Writer
@@ -71,7 +70,7 @@ def _write(folder: Path, files: Mapping[str, Writer | None]) -> None:
     new = [name for name, write in files.items() if write]
     old = [name for name in reversed(list(files)) if (folder / name).exists()]
     writers = [(write, aside / "new" / name) for name, write in files.items() if write]
-    list(Processes(fork_workers()).map(_write_one, writers))
+    in_copies(_write_one, writers)
     (aside / "draft").write_text(json.dumps({"old": old, "new": new}), encoding="utf-8")
     (aside / "draft").replace(aside / "journal")
     for name in old:

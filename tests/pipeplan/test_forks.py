@@ -12,11 +12,17 @@ import psutil
 import pytest
 
 import pipeplan
+from pipeplan import forks
 from pipeplan.executor import Processes, side_by_side
 from pipeplan.forks import forked, forking
 from pipeplan.language import speaking, spoken
 
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="copies are made on Linux alone")
+
+
+@pytest.fixture(autouse=True)
+def _copies_whatever_earlier_tests_hold(monkeypatch):
+    monkeypatch.setattr(forks, "_MOST_BYTES", float("inf"))
 
 
 def wait_for(condition):
@@ -69,6 +75,16 @@ def test_a_slow_helper_holds_up_no_other_task_unless_one_was_the_last(is_last, t
         assert [next(results) for _ in range(3)] == [0, 1, 2]
         results.close()
     assert started_here == ([0, 2] if is_last else [0, 2, 3])
+
+
+@on_linux
+def test_a_large_process_makes_no_copy(monkeypatch):
+    held = psutil.Process().memory_info().rss
+    for most, workers in ((1.2 * held, 3), (0.8 * held, 1)):
+        monkeypatch.setattr(forks, "_MOST_BYTES", most)
+        with forking(3):
+            assert forks.fork_workers() == workers
+    assert forks.fork_workers() == 1
 
 
 @on_linux
