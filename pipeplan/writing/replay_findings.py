@@ -127,6 +127,8 @@ def _claim(summary: Entry, plan: Entry) -> str:
         observed=plan["observed"],
         **ratio,
     )
+    if plan["distinct_failures"] < plan["observed"]:
+        text += " " + tr("The plans overlap in time, so one failure may count for several of them.")
     if plan["verdict"] != "too_short":
         return text
     few = tr_n(
