@@ -33,7 +33,7 @@ def measure() -> Iterator[Figure]:
             yield _proofs(loaded)
 
 
-def _proofs(loaded: "pipeplan.LoadedCase") -> Figure:
+def _proofs(loaded: pipeplan.LoadedCase) -> Figure:
     """Small budgets are the slow ones: each year holds few jobs, and must be filled well."""
     keys = [{"budget.annual": one, "plan.gap": 0.005} for one in (5e6, *_SMALL)]
     (_, usual), *tries = (timed(partial(loaded.sketch, one)) for one in keys)

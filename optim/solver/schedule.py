@@ -97,7 +97,7 @@ def schedule(
                 break
             if search.best:
                 progress(search.best)
-            for width in _POLISHED_YEARS[: tried and tried + 1]:
+            for width in _POLISHED_YEARS[: tried + 1] if tried else ():
                 if search.polish(width, deadline) and search.best:
                     progress(search.best)
             if not search.is_done:
@@ -162,8 +162,8 @@ class _Search:
         few = _FEW_A_YEAR if size == _FIRST_CORE else 2 * _FEW_A_YEAR
         if is_packing(core, few):
             core, decisive = self._core(max(size, _PACKED_CORE))
-            self._is_full |= size == _FIRST_CORE and is_packing(core, few)
         if is_packing(core, few):
+            self._is_full |= size == _FIRST_CORE
             tolerance = max(self._gap / (5 if self._is_rough else 20), 1e-6)
             core, bound, plans = pack(core, self._priced.best, self._gap, tolerance, deadline)
             self._learn(core, bound, plans)

@@ -11,7 +11,6 @@ from pipeplan.pipeline import Study
 from pipeplan.reading.programme.listing import RENEW
 from pipeplan.stages.run_names import Streets, members, run_names, told_apart
 
-_KEYS = ["year", "job", "worksite", "action"]
 _SUMMED = ["length", "cost", "past_failures", "failures_avoided"]
 _LISTED = ["street", "zone", "material", "diameter", "new_material", "new_diameter"]
 
@@ -55,25 +54,21 @@ def name_jobs(study: Study) -> Findings:
 
 
 def job_table(study: Study, programme: pd.DataFrame) -> pd.DataFrame:
-    """`jobs.csv`, from `programme.csv`, but for its firmness."""
-    groups = programme.groupby(_KEYS)
+    """`jobs.csv`, from `programme.csv`."""
+    keys = ["year", "job", "worksite", "action"]
+    groups = programme.groupby(keys)
     table = groups[_SUMMED].sum()
     table.insert(0, "pipes", groups.size())
     rows_of_jobs = members(groups.ngroup().to_numpy())
     for name in programme.filter(_LISTED):
         values = programme[name].to_numpy(dtype=object)
         table[name] = pd.Series([distinct(values[rows]) for rows in rows_of_jobs], table.index, str)
-    table["firmness"] = np.nan
+    if "firmness" in programme:
+        weighted = programme.assign(metres=programme["firmness"] * programme["length"])
+        table["firmness"] = weighted.groupby(keys)["metres"].sum() / table["length"]
     job, table = np.full(len(study.inventory.active), -1), table.reset_index()
     job[pd.Index(study.inventory.active["id"]).get_indexer(programme["id"])] = groups.ngroup()
     return table.join(shutdown_table(study.criticality, members(job)))
-
-
-def with_firmness(jobs: pd.DataFrame, programme: pd.DataFrame) -> pd.DataFrame:
-    """Each job's is the mean of its pipes', by length."""
-    weighted = programme.assign(metres=programme["firmness"] * programme["length"])
-    metres = weighted.groupby(_KEYS)["metres"].sum().to_numpy()
-    return jobs.assign(firmness=metres / jobs["length"])
 
 
 def distinct(values: np.ndarray) -> str:

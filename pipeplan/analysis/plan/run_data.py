@@ -16,7 +16,7 @@ from pipeplan.analysis.plan.facts import CaseFacts, case_facts
 from pipeplan.analysis.plan.findings import Findings
 from pipeplan.analysis.plan.firmness import firmness
 from pipeplan.analysis.plan.job_rules import cost_of_job_rules
-from pipeplan.analysis.plan.jobs import distinct, job_table, name_jobs, with_firmness
+from pipeplan.analysis.plan.jobs import distinct, job_table, name_jobs
 from pipeplan.analysis.plan.outlays import expected_outlays
 from pipeplan.analysis.plan.pressure import pressure_held
 from pipeplan.analysis.plan.ranges import simulate_ranges
@@ -103,7 +103,6 @@ class _Basis(NamedTuple):
     summary: dict[str, Any]
     pipes: pd.DataFrame
     reasons: list[str]
-    jobs: pd.DataFrame
     facts: CaseFacts
 
 
@@ -113,15 +112,16 @@ def run_data(study: Study, workers: int = 1) -> RunData:
     with threadpool_limits(1):
         basis, *long = side_by_side(lambda step: step(study), steps, workers)
     return_memory()
-    done, summary, pipes, why, jobs, facts = basis
+    done, summary, pipes, why, facts = basis
     done |= zip(_LONG, long, strict=True)
     found = sum((done[analyse] for analyse in ANALYSES), Findings())
-    programme = _programme(study, pipes, why, found)
+    by_pipe = pd.DataFrame({"id": pipes["id"], "reason": why, **found.programme})
+    programme = tables.programme_table(study, pipes).merge(by_pipe, how="left", on="id")
     return RunData(
         summary={**summary, **found.summary, "notes": [*summary["notes"], *found.notes]},
         pipes=pipes.assign(**found.pipes),
         programme=programme,
-        jobs=with_firmness(jobs, programme),
+        jobs=job_table(study, programme),
         years=tables.year_table(study).assign(**found.years),
         tree_spend=tables.tree_spend_table(study).assign(**found.tree_spend),
         data_issues=study.remarks.issue_table(),
@@ -137,12 +137,5 @@ def run_data(study: Study, workers: int = 1) -> RunData:
 
 def _basis(study: Study) -> _Basis:
     found = {analyse: analyse(study) for analyse in ANALYSES if analyse not in _LONG}
-    summary, pipes, why = summarise(study), tables.pipe_table(study), reasons(study)
-    jobs = job_table(study, _programme(study, pipes, why, found[name_jobs]))
-    return _Basis(found, summary, pipes, why, jobs, case_facts(study))
-
-
-def _programme(study: Study, pipes: pd.DataFrame, why: list[str], found: Findings) -> pd.DataFrame:
-    by_pipe = pd.DataFrame({"id": pipes["id"], "reason": why, **found.programme})
-    planned = by_pipe.iloc[study.programme.outcome.planned]
-    return tables.programme_table(study, pipes).merge(planned, how="left", on="id")
+    summary, pipes = summarise(study), tables.pipe_table(study)
+    return _Basis(found, summary, pipes, reasons(study), case_facts(study))
