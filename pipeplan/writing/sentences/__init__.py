@@ -1,0 +1,1 @@
+"""Sentences that the terminal, the report, the workbook and the app share."""
