@@ -25,6 +25,10 @@ class Given(Section):
     """LEYP only: how much each failure raises the rate of the next."""
 
 
+_ONCE_DRAFTED = Given(shape=2, rate=0.0011, alpha=1, effects={"log(length)": 1})
+"""What `init` wrote, in earlier releases, where the log was short. It rests on no records."""
+
+
 class Model(Section):
     """The failure model."""
 
@@ -46,6 +50,9 @@ class Model(Section):
     """Weibull: in the last stratum, risk does not depend on the time since a failure."""
     given: tuple[Given, ...] = ()
     """Published parameters instead of a fit, one table per stratum."""
+    assumed: bool | None = None
+    """Whether the `given` parameters are a guess, so that results say "illustration only".
+    Default: only if they are those that `init` drafted in earlier releases."""
     days_per_year: float = Field(default=365.25, ge=360, le=366)
     """Weibull: the length of the year in which given rates are stated."""
     ceiling_per_km: Positive = 5.0
@@ -54,6 +61,12 @@ class Model(Section):
     """How far ahead a backtest looks. Default: 5 years, or half the records if that is less."""
     cutoffs: tuple[Year, ...] | None = None
     """Backtests forecast from 1 January of these years. Default: the last three that fit."""
+
+    @property
+    def given_is_assumed(self) -> bool:
+        if self.assumed is not None:
+            return self.assumed and bool(self.given)
+        return [table.model_dump() for table in self.given] == [_ONCE_DRAFTED.model_dump()]
 
     @model_validator(mode="after")
     def _given_fits_kind(self) -> Self:

@@ -108,6 +108,16 @@ class Case(Section):
     def title(self) -> str:
         return self.name or self.origin.path.resolve().parent.name
 
+    @property
+    def model_is_assumed(self) -> bool:
+        """Whether the failure model rests on no records: given parameters that are a guess, or
+        other networks' rates with neither a log nor counts of past failures to correct them.
+        """
+        if self.model.given:
+            return self.model.given_is_assumed
+        names_counts = "past_failures" in self.pipes.columns.model_fields_set
+        return self.model.file is None and self.failures.file is None and not names_counts
+
     def error(self, problem: str) -> InputError:
         """An error that points at the case file."""
         return InputError(f"{self.origin.path.name}: {problem}")
