@@ -17,6 +17,25 @@ _AT_A_TIME = 150_000  # runs × pipes
 _MOST_COUNTED = 100
 
 
+class SteadySpend(NamedTuple):
+    """The main budget's spend, grants included, changes by `most` at most from year to year.
+
+    `dated` is by year, the spend on the works that keep their dates. It meets that limit itself.
+    """
+
+    most: float
+    dated: Floats
+
+    def room(self, year: int, added_before: Floats) -> Floats:
+        """By run, what may be added in `year`, after `added_before` in the year before it.
+
+        Next year may find nothing worth adding, so the fall to its dated works must be allowed too.
+        """
+        before = self.dated[max(year - 1, 0)] + added_before
+        after = self.dated[year + 1] if year + 1 < len(self.dated) else np.inf
+        return (np.minimum(before, after) + self.most - self.dated[year]).clip(0)
+
+
 @dataclass(frozen=True)
 class Market:
     """The works on offer and the means to pay for them, in each year's money.
@@ -38,12 +57,13 @@ class Market:
     funds: Floats
     metres: Floats
     carry_over: bool = False
+    steady: SteadySpend | None = None
 
 
 class _Lots(NamedTuple):
     """What can be taken or left. A job's first lot bears its set-up; each other is one pipe.
 
-    An account is one purse in one run.
+    An account is one purse in one run. `cost` is net of grants, and `whole_cost` is not.
     """
 
     account: Ints
@@ -52,6 +72,7 @@ class _Lots(NamedTuple):
     ratio: Floats
     cost: Floats
     length: Floats
+    whole_cost: Floats
 
 
 class Worth:
@@ -126,12 +147,18 @@ def _spend(worth: Iterable[Floats], runs: int, market: Market) -> Floats:
     (purses, years), pipes = market.funds.shape, len(market.worksite)
     kept = np.ones((runs, pipes), dtype=bool)
     spend, used = np.zeros((runs, years)), np.zeros((runs, purses))
+    added = np.zeros(runs)  # to the main budget's spend, in the year before
     carries = market.carry_over * np.eye(purses)[0]
     for year, saved in enumerate(worth):
         funds, setup = market.funds[:, year] - used * carries, market.setup[:, year]
         price, own = market.price[..., year], market.own_price[..., year]
         money, metres = funds.flatten(), np.full(funds.size, market.metres[year])
+        room: Floats = np.full((runs, purses), np.inf)
+        if market.steady:
+            room[:, 0] = market.steady.room(year, added)
         fits = (own + setup[:, None])[:, None] <= funds[:, market.purse].T[..., None]
+        fits &= (price + setup[:, None])[:, None] <= room[:, market.purse].T[..., None]
+        room, added = room.ravel(), np.zeros(runs)
         gains = saved - price[:, None]
         offered = (gains > 0) & fits & kept
         while offered.any():
@@ -139,15 +166,16 @@ def _spend(worth: Iterable[Floats], runs: int, market: Market) -> Floats:
             gain, cost = gains[action, run, pipe], own[action, pipe]
             account = run * purses + market.purse[action]
             length = market.length[pipe] * (action == 0)
-            lot, lots = _lots(account, job, gain, cost, length, setup[action], money)
-            done = _take(lots, money, metres)[lot]
+            granted, most = price[action, pipe] - cost, np.minimum(money, room)
+            lot, lots = _lots(account, job, gain, cost, granted, length, setup[action], most)
+            taken = _take(lots, money, metres, room)
+            done = taken[lot]
             kept[run[done], pipe[done]] = False
             offered[action, run, pipe] = offered[:, run[done], pipe[done]] = False
-            granted = price[action[done], pipe[done]] - cost[done]
-            spend[:, year] += np.bincount(run[done], granted, runs)
-        paid = funds - money.reshape(funds.shape)
-        used += paid
-        spend[:, year] += paid.sum(axis=1)
+            paid = np.bincount(lots.account, lots.whole_cost * taken, funds.size)
+            spend[:, year] += paid.reshape(funds.shape).sum(axis=1)
+            added += paid[::purses]
+        used += funds - money.reshape(funds.shape)
     return spend
 
 
@@ -168,6 +196,7 @@ def _lots(
     job: Ints,
     gain: Floats,
     cost: Floats,
+    granted: Floats,
     length: Floats,
     setup: Floats,
     money: Floats,
@@ -193,13 +222,16 @@ def _lots(
         ratio,
         outlays,
         np.bincount(lot, length).astype(float),
+        outlays + np.bincount(lot, granted),
     )
 
 
-def _take(lots: _Lots, money: Floats, metres: Floats) -> Bools:
-    """Go down every account's list, using up `money` and `metres`. Each round strikes out the lots
-    that no longer fit, and takes the others up to the first that those before it crowd out.
+def _take(lots: _Lots, money: Floats, metres: Floats, room: Floats) -> Bools:
+    """Go down every account's list, using up `money`, `metres` and the `room` for whole costs.
+    Each round strikes out the lots that no longer fit, and takes the others up to the first that
+    those before it crowd out.
     """
+    limits = ((lots.cost, money), (lots.length, metres), (lots.whole_cost, room))
     queue = np.flatnonzero(lots.ratio > 0)
     queue = queue[ranked(lots.ratio[queue], within=lots.account[queue])]
     account, cost = lots.account[queue], lots.cost[queue]
@@ -207,19 +239,17 @@ def _take(lots: _Lots, money: Floats, metres: Floats) -> Bools:
     taken, is_open = np.zeros((2, len(lots.account)), dtype=bool)
     while len(queue):
         account = lots.account[queue]
-        queue = queue[
-            (lots.cost[queue] <= money[account]) & (lots.length[queue] <= metres[account])
-        ]
+        queue = queue[np.all([need[queue] <= left[account] for need, left in limits], axis=0)]
         may_open = is_open.copy()
         may_open[lots.job[queue[lots.leads[queue]]]] = True
         queue = queue[may_open[lots.job[queue]]]
-        account, cost, length = lots.account[queue], lots.cost[queue], lots.length[queue]
+        account = lots.account[queue]
         lists = Groups.of(account)
-        fits = (lists.running(cost) <= money[account]) & (lists.running(length) <= metres[account])
+        fits = np.all([lists.running(need[queue]) <= left[account] for need, left in limits], 0)
         fits[lists.starts] = True  # whatever the rounding of the sums
         fits = lists.running(~fits) == 0
         taken[queue[fits]] = is_open[lots.job[queue[fits]]] = True
-        money -= np.bincount(account, cost * fits, len(money))
-        metres -= np.bincount(account, length * fits, len(metres))
+        for need, left in limits:
+            left -= np.bincount(account, need[queue] * fits, len(left))
         queue = queue[~fits]
     return taken

@@ -12,6 +12,7 @@ from pipeplan.reading.programme.listing import RENEW
 from pipeplan.writing.report import names, words
 from pipeplan.writing.report.run.pressure import pressure_sentence
 from pipeplan.writing.report.run.roadworks import roadworks_sentence
+from pipeplan.writing.sentences.replanning import rules_left_out
 from pipeplan.writing.text.need import need_sentence
 
 Summary = Mapping[str, Any]
@@ -225,6 +226,7 @@ def _replanned(run: RunData) -> str:
                 range=span,
             )
         )
+        sentences += rules_left_out(summary)
     if watched is not None and len(watched):
         sentences.append(
             tr_n(

@@ -9,23 +9,32 @@ from optim.programme.actions import RENEW
 from optim.programme.draws import draw_failures
 from optim.programme.financing import ledger
 from optim.programme.problem import DEFERRED, Outcome
-from optim.programme.replanning import Market, Worth, replan
+from optim.programme.replanning import Market, SteadySpend, Worth, replan
 from optim.programme.rules.action_budget import ActionBudget
+from optim.programme.rules.budget import Budget
 from optim.programme.rules.dates import NoDigging, RenewWithin
+from optim.programme.rules.debt import DebtCeiling
+from optim.programme.rules.failure_ceiling import FailureCeiling
 from optim.programme.rules.jobs import LeastJob, StreetMoratorium
-from optim.programme.rules.length import MostLength
+from optim.programme.rules.length import LeastLength, MostLength
 from optim.programme.rules.rule import allowed_by
+from optim.programme.rules.spend_change import SpendChange
 from optim.trees.tree import Tree
 from pipeplan.analysis.plan.break_even import break_even
 from pipeplan.analysis.plan.findings import Findings
 from pipeplan.analysis.plan.priced_trees import PricedTrees
 from pipeplan.analysis.plan.watch_list import watch_list
 from pipeplan.pipeline import Study
+from pipeplan.stages.capacity.works import RULE as PRESSURE_RULE
 from pipeplan.stages.programme import Programme
 
 _QUANTILES = (0.05, 0.95)
 _MOST_CELLS = 5_000_000  # years × actions × futures × pipes
 _FEWEST_RUNS = 100
+_KEPT_WHEN_REPLANNING = (
+    *(Budget, ActionBudget, SpendChange, MostLength, RenewWithin, NoDigging),
+    *(DebtCeiling, LeastLength, FailureCeiling),  # which the dated works and loans meet alone
+)
 
 
 def expected_outlays(study: Study) -> Findings:
@@ -42,12 +51,26 @@ def expected_outlays(study: Study) -> Findings:
             "replanned_spend": float(mean.sum()),
             "replanned_spend_low": float(least),
             "replanned_spend_high": float(most),
+            "replanned_rules_left_out": _rules_left_out(study, spend),
             **break_even(study, float(mean.sum())),
         },
         years={"replanned_spend": mean, "replanned_spend_low": low, "replanned_spend_high": high},
         tree_spend={"within_budget_spend": _within_budget_spend(study)},
         tables={"watch_list": watch_list(study, trees)},
     )
+
+
+def _rules_left_out(study: Study, spend: Floats) -> list[str]:
+    """The names of the case's rules that the works added in `replanned_spend` may break."""
+    instance, problem = study.programme.instance, study.programme.outcome.problem
+    if np.allclose(spend, study.programme.outcome.spend, rtol=1e-9):
+        return []
+    names = [rule.name for rule in instance.rules if not isinstance(rule, _KEPT_WHEN_REPLANNING)]
+    if not problem.layout.reopens and np.bincount(problem.worksite).max() > 1:
+        names.append("one_opening")
+    if study.capacity:
+        names.append(PRESSURE_RULE)
+    return list(dict.fromkeys(names))
 
 
 def _within_budget_spend(study: Study) -> Floats:
@@ -109,10 +132,12 @@ def _market(programme: Programme, held: Outcome, pipes: Ints, tree: Tree) -> Mar
     funds = ledger(financing, held).left
     if financing.carry_over:
         funds = np.minimum.accumulate(funds[::-1])[::-1]
-    metres = np.full(problem.years, np.inf)
+    metres, steady = np.full(problem.years, np.inf), None
     for rule in instance.rules:
         if isinstance(rule, MostLength):
             metres = np.minimum(metres, rule.metres - held.length_renewed)
+        elif isinstance(rule, SpendChange):
+            steady = SteadySpend(rule.most, held.budgeted_spend)
     own_price = problem.prices[:, pipes]
     own_price[RENEW] = (problem.price * (1 - financing.grant_share))[pipes]
     purses = [
@@ -131,4 +156,5 @@ def _market(programme: Programme, held: Outcome, pipes: Ints, tree: Tree) -> Mar
         funds=np.array([funds, *purses]) * (1 + 1e-12),
         metres=metres,
         carry_over=financing.carry_over,
+        steady=steady,
     )

@@ -62,9 +62,9 @@ def test_replanning_takes_each_lot_that_still_fits_once_its_job_is_open(seed):
     job = np.arange(count) // 3
     ratio = -np.sort(-random.normal(1, 1, (count // 3, 3))).ravel()
     cost, length = random.lognormal(0, 1, (2, count))
-    lots = replanning._Lots(job % 4, job, np.arange(count) % 3 == 0, ratio, cost, length)
+    lots = replanning._Lots(job % 4, job, np.arange(count) % 3 == 0, ratio, cost, length, cost)
     money, metres = np.array([20.0, 30, 40, 500]), np.array([np.inf, 15, 40, np.inf])
-    taken = replanning._take(lots, left := money.copy(), metres.copy())
+    taken = replanning._take(lots, left := money.copy(), metres.copy(), np.full(4, np.inf))
 
     expected = np.zeros(count, dtype=bool)
     for lot in np.argsort(-ratio)[: np.sum(ratio > 0)]:
@@ -92,3 +92,25 @@ def test_a_knapsack_beside_every_choice(seed):
     dearer = shares + 0.1
     assert sorted(fitting := knapsack.fitting(gains, dearer)) in plans
     assert dearer[fitting].sum() <= 1
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_replanning_adds_works_only_as_fast_as_the_spend_may_change(seed):
+    rng, (years, runs, pipes), most = np.random.default_rng(seed), (6, 30, 25), 12.0
+    dated = 50 + rng.uniform(-most, most, years).cumsum()
+    price = rng.uniform(1, 9, (1, pipes, 1)).repeat(years, axis=2)
+    market = replanning.Market(
+        worksite=rng.integers(0, 10, pipes),
+        length=np.ones(pipes),
+        price=price,
+        own_price=price * rng.choice([0, 0.5, 1], (1, pipes, 1)),
+        setup=np.ones((1, years)),
+        scarcity=np.zeros((1, years)),
+        purse=np.zeros(1, int),
+        funds=np.full((1, years), 100.0) * (np.arange(years) > 0),
+        metres=np.full(years, np.inf),
+        steady=replanning.SteadySpend(most, dated),
+    )
+    added = replanning._spend(rng.uniform(0, 12, (years, 1, runs, pipes)), runs, market)
+    assert added.sum(axis=1).min() > 0
+    assert np.abs(np.diff(dated + added)).max() <= most + 1e-9
