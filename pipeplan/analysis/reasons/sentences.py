@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from optim.programme.problem import DEFERRED
+from pipeplan.analysis.reasons.condition import condition_of
 from pipeplan.analysis.reasons.diagnosis import Diagnosis
 from pipeplan.analysis.reasons.verdicts import PAYS_BEST, why_not, why_then
 from pipeplan.language import shown, tr, tr_n
@@ -60,8 +61,9 @@ def _decisions(study: Study) -> np.ndarray:
         study.inventory.start_year,
         study.case.plan.objective,
     )
-    planned = view.plan != DEFERRED
-    verdicts = [(planned & holds, text) for holds, text in why_then(view)] + why_not(view, aim)
+    planned, condition = view.plan != DEFERRED, condition_of(study)
+    verdicts = [(planned & holds, text) for holds, text in why_then(view, condition)]
+    verdicts += why_not(view, condition, aim)
     chosen = np.argmax([holds for holds, _ in verdicts], axis=0)
     good = view.least_outlay <= view.funds
     columns = {

@@ -7,6 +7,7 @@ import numpy as np
 
 from optim.arrays import Bools
 from optim.programme.problem import DEFERRED
+from pipeplan.analysis.reasons.condition import Condition
 from pipeplan.analysis.reasons.diagnosis import Diagnosis
 from pipeplan.language import marked
 
@@ -29,7 +30,7 @@ _POINTLESS = {
 }
 
 
-def why_then(view: Diagnosis) -> Verdicts:
+def why_then(view: Diagnosis, condition: Condition) -> Verdicts:
     year, always = view.plan, np.ones(len(view.plan), dtype=bool)
     required, pays, is_best = view.requiring != "", view.pays, view.plan == view.own_year
     barred = ~view.at(view.allowed, view.own_year)
@@ -76,6 +77,10 @@ def why_then(view: Diagnosis) -> Verdicts:
             marked("{renewed_in} with its worksite; by itself it {pays_best} in {own_year}."),
         ),
         (
+            condition.is_sound,
+            marked("{renewed_in}, though it is sound, as its job serves the plan's aim."),
+        ),
+        (
             view.at(view.lot_cost > view.headroom, view.site_year),
             marked(
                 "{renewed_in}; its worksite {pays_best} in {site_year}, but that year's budget has "
@@ -99,13 +104,14 @@ def why_then(view: Diagnosis) -> Verdicts:
     ]
 
 
-def why_not(view: Diagnosis, objective: str) -> Verdicts:
+def why_not(view: Diagnosis, condition: Condition, objective: str) -> Verdicts:
     is_open, outlay = view.opened != DEFERRED, view.least_outlay
     fits, good_years = (outlay <= view.headroom).any(axis=1), (outlay <= view.funds).sum(axis=1)
     always = np.ones(len(outlay), dtype=bool)
     return [
         (~view.allowed.any(axis=1), marked("left out, as {forbidding_rule} forbids renewing it.")),
         (~(view.gain > 0).any(axis=1), _POINTLESS[objective]),
+        (condition.is_sound, marked("left out, as it is sound and does not need renewing.")),
         (
             ~view.useful.any(axis=1),
             marked(
@@ -130,6 +136,13 @@ def why_not(view: Diagnosis, objective: str) -> Verdicts:
         (
             view.too_short,
             marked("left out, as it would make too short a job (worksites.min_job)."),
+        ),
+        (
+            ~condition.is_due & ~fits & (good_years > 0),
+            marked(
+                "left out, as other works do more towards the plan's aim, and on cost alone it is "
+                "not yet due."
+            ),
         ),
         (
             is_open & ~fits,
