@@ -7,7 +7,7 @@ from typing import Self, TypeVar
 
 from pipeplan.case import Case
 from pipeplan.case.outlook import Outlook
-from pipeplan.case.plausibility import price_remarks
+from pipeplan.case.plausibility import figure_alerts
 from pipeplan.case.priorities import PRIORITY_COLUMNS, selects_by_priority
 from pipeplan.case.tables import Failures, Pipes
 from pipeplan.errors import InputError
@@ -93,7 +93,7 @@ class PreparedCase:
             self.measures,
             self.trees,
         )
-        prices = price_remarks(self.case.costs, self.case.budget, self.case.currency)
+        prices = figure_alerts(self.case)
         remarks = sum(
             (stage.remarks for stage in stages), prices + self.case.remarks + self.inventory.remarks
         )
@@ -264,7 +264,9 @@ class Chain:
 
     def prepare(self) -> PreparedCase:
         """Every stage before the scheduling."""
-        stages = {one.name: getattr(self, one.name) for one in fields(PreparedCase)}
+        # These read the network's file too, so they do not wait for the long work on closures.
+        names = ["forecast", "worksites", "capacity", *(one.name for one in fields(PreparedCase))]
+        stages = {name: getattr(self, name) for name in names}
         if priorities := self.priorities:
             stages["inventory"] = self._run(with_priorities, self.inventory, priorities)
         return PreparedCase(**{**stages, "cache": self.cache.only(stages.values())})

@@ -22,17 +22,26 @@ class DataIssue(NamedTuple):
     sheet: str = ""
 
 
+class FileRead(NamedTuple):
+    """A file, and the hash of the content that was read, whatever has become of it since."""
+
+    path: Path
+    sha256: str
+
+
 @dataclass(frozen=True)
 class Remarks:
     """Assumptions and warnings in sentences, rows dropped or changed, and the files read.
 
     `alerts` are those of the notes that must be read before any result.
+    `reads` has the hashes of the `inputs`: several for a file that changed between two readings.
     """
 
     notes: tuple[str, ...] = ()
     issues: tuple[DataIssue, ...] = ()
     inputs: tuple[Path, ...] = ()
     alerts: tuple[str, ...] = ()
+    reads: tuple[FileRead, ...] = ()
 
     @classmethod
     def of(
@@ -41,11 +50,19 @@ class Remarks:
         issues: Iterable[DataIssue] = (),
         inputs: Iterable[Path] = (),
         alerts: Iterable[str] = (),
+        reads: Iterable[FileRead] = (),
     ) -> "Remarks":
         """Remarks with repeats removed."""
         urgent = tuple(dict.fromkeys(alerts))
         every = tuple(dict.fromkeys([*urgent, *notes]))
-        return cls(every, tuple(dict.fromkeys(issues)), tuple(dict.fromkeys(inputs)), urgent)
+        read = tuple(dict.fromkeys(reads))
+        files = tuple(dict.fromkeys([*inputs, *(one.path for one in read)]))
+        return cls(every, tuple(dict.fromkeys(issues)), files, urgent, read)
+
+    @property
+    def files(self) -> "Remarks":
+        """The files read, and nothing else."""
+        return Remarks(inputs=self.inputs, reads=self.reads)
 
     def __add__(self, other: "Remarks") -> "Remarks":
         return Remarks.of(
@@ -53,6 +70,7 @@ class Remarks:
             self.issues + other.issues,
             self.inputs + other.inputs,
             self.alerts + other.alerts,
+            self.reads + other.reads,
         )
 
     def issue_table(self) -> pd.DataFrame:

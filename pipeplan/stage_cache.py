@@ -33,9 +33,13 @@ class StageCache:
     stands for the content of its files. The language is part of the key, as results hold sentences.
 
     Its keyword arguments, such as `progress` and `executor`, must not change its result.
+
+    With `reads_once`, a stage is not run again because a file has been saved or deleted since, so
+    that the cases of one command all rest on the same data.
     """
 
-    def __init__(self, done: Iterable[_Done] = ()) -> None:
+    def __init__(self, done: Iterable[_Done] = (), *, reads_once: bool = False) -> None:
+        self._first_results: dict[str, Any] | None = {} if reads_once else None
         self._by_key: dict[str, Any] = {}
         self._by_id: dict[int, _Done] = {}
         for one in done:
@@ -45,6 +49,19 @@ class StageCache:
         return StageCache, (list(self._by_id.values()),)
 
     def run(self, stage: Callable[..., Result], *arguments: object, **aids: object) -> Result:
+        if self._first_results is None:
+            return self._run(stage, arguments, aids)
+        key = self._key(stage, arguments, by_content=False)
+        if key not in self._first_results:
+            self._first_results[key] = self._run(stage, arguments, aids)
+        return self._first_results[key]
+
+    def _run(
+        self,
+        stage: Callable[..., Result],
+        arguments: tuple[object, ...],
+        aids: Mapping[str, object],
+    ) -> Result:
         key = self._key(stage, arguments)
         if key in self._by_key:
             return self._by_key[key]
@@ -76,12 +93,18 @@ class StageCache:
             self._by_id[id(result)] = _Done(key, result)
         return result
 
-    def _key(self, stage: Callable[..., object], arguments: tuple[object, ...]) -> str:
-        text = json.dumps([stage.__module__, spoken(), self._plain(arguments)])
+    def _key(
+        self,
+        stage: Callable[..., object],
+        arguments: tuple[object, ...],
+        *,
+        by_content: bool = True,
+    ) -> str:
+        text = json.dumps([stage.__module__, spoken(), self._plain(arguments, by_content)])
         name = store.entry_name(stage.__name__, [text.encode()])
         return f"{_THIS_RUN}-{name}" if _THIS_RUN in text else name
 
-    def _plain(self, value: object) -> Any:
+    def _plain(self, value: object, by_content: bool) -> Any:
         """An earlier stage's result stands for the arguments that it came from.
 
         A default differs from the same value written out: stages remark on what they assume.
@@ -91,17 +114,18 @@ class StageCache:
         if value is None or isinstance(value, str | int | float | date):
             return type(value).__name__, repr(value), getattr(value, "__dict__", None)
         if isinstance(value, Path):
-            return str(value), [(str(file), _content(file)) for file in files_behind(value)]
+            files = files_behind(value) if by_content else []
+            return str(value), [(str(file), _content(file)) for file in files]
         if isinstance(value, BaseModel):
             parts = sorted(value.model_fields_set), dict(value), value.__pydantic_private__
-            return type(value).__name__, self._plain(parts)
+            return type(value).__name__, self._plain(parts, by_content)
         if isinstance(value, Mapping):
-            return self._plain(list(value.items()))
+            return self._plain(list(value.items()), by_content)
         if isinstance(value, tuple | list):
-            return list(map(self._plain, value))
+            return [self._plain(one, by_content) for one in value]
         if is_dataclass(value):
             parts = tuple(getattr(value, one.name) for one in fields(value))
-            return type(value).__name__, self._plain(parts)
+            return type(value).__name__, self._plain(parts, by_content)
         raise TypeError(f"a stage takes parts of the case and earlier results, not {type(value)}")
 
 

@@ -1,20 +1,23 @@
 """The sums borrowed, carried over and eased, once the works are fixed."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from scipy import optimize
 
-from optim.arrays import Floats
+from optim.arrays import Floats, Ints
 from optim.programme import linear
-from optim.programme.objective import least_spend
-from optim.programme.problem import Outcome
+from optim.programme.objective import least_cost
+from optim.programme.problem import Outcome, Problem
+from optim.programme.rules.debt import DebtCeiling
 from optim.programme.rules.rule import Rule
 from optim.solver.rule_rows import Money, RuleRows
 
 ROW_SCALE = 1e4
 """Rows are scaled up from a limit of 1, so that HiGHS's tolerance is far below the audit's."""
+_HIGHS_TOLERANCE = 1e-6
 
 
 def settle_money(money: Money, room: Floats) -> Floats:
@@ -24,7 +27,7 @@ def settle_money(money: Money, room: Floats) -> Floats:
         reluctance = np.r_[np.linspace(2, 1, years), np.zeros(years + 1)] * money.unit
         cost = -money.gain / (np.abs(money.gain).max() or 1) + 1e-9 * reluctance / reluctance.max()
         bounds = np.column_stack([np.zeros(len(cost)), money.most])
-        for tolerance in (0, 1e-6):  # the second is HiGHS's own, for a plan it only just accepted
+        for tolerance in (0, _HIGHS_TOLERANCE):  # the second is for a plan only just accepted
             limits = room * ROW_SCALE + tolerance
             found = optimize.linprog(cost * 1e6, money.rows * ROW_SCALE, limits, bounds=bounds)
             if found.success:
@@ -33,11 +36,63 @@ def settle_money(money: Money, room: Floats) -> Floats:
 
 
 def with_least_loans(outcome: Outcome, rules: Sequence[Rule]) -> Outcome:
-    """The same works, borrowing only what they need to meet the rules."""
-    return financed(outcome, RuleRows.of(outcome.problem, least_spend(outcome.problem), rules))
+    """The same works, with the cheapest loans that let them meet the rules."""
+    return financed(outcome, RuleRows.of(outcome.problem, least_cost(outcome.problem), rules))
 
 
 def financed(outcome: Outcome, rows: RuleRows) -> Outcome:
     """With the best loans and slack for its works."""
     money = settle_money(rows.money, rows.room(outcome))
     return replace(outcome, loans=money[: outcome.problem.years], slack=float(money[linear.SLACK]))
+
+
+@dataclass(frozen=True)
+class Borrower:
+    """Finds the loans of plans that were made by hand, and so may break any rule."""
+
+    problem: Problem
+    rules: Sequence[Rule]
+
+    def financed(self, outcome: Outcome) -> Outcome:
+        """With the cheapest loans that keep the rules. Where none do, the loans come as near as
+        they can, so that a plan is blamed only for the breaches that no loan would mend.
+        """
+        money, room = self._rows.money, self._rows.room(outcome)
+        if not money.most[: self.problem.years].any():
+            return replace(outcome, loans=None)
+        depends_on_money = np.asarray(money.rows.any(axis=1))
+        room = np.where(depends_on_money, room, room.clip(0))
+        settled = np.zeros(len(room), dtype=bool)
+        for rows in self._rows_by_precedence:
+            if len(rows := rows[depends_on_money[rows]]):
+                room[rows] += _least_excess(money, room, np.flatnonzero(settled), rows)
+                settled[rows] = True
+        return replace(outcome, loans=settle_money(money, room)[: self.problem.years])
+
+    @cached_property
+    def _rows(self) -> RuleRows:
+        return RuleRows.of(self.problem, least_cost(self.problem), self.rules)
+
+    @cached_property
+    def _rows_by_precedence(self) -> list[Ints]:
+        """Each rule's rows. The debt ceiling is first: no loan passes it to mend another rule."""
+        ends = np.cumsum([len(rule.rows(self.problem).constant) for rule in self.rules])
+        by_rule = zip(self.rules, np.split(np.arange(ends[-1]), ends[:-1]), strict=True)
+        ranked = sorted(by_rule, key=lambda pair: not isinstance(pair[0], DebtCeiling))
+        return [rows for _, rows in ranked]
+
+
+def _least_excess(money: Money, room: Floats, kept: Ints, rows: Ints) -> Floats:
+    """By how much `rows` must exceed their room, least in sum, while the rows `kept` hold."""
+    both, count = np.r_[kept, rows], len(rows)
+    excess = np.eye(len(both), count, k=-len(kept))
+    found = optimize.linprog(
+        np.r_[np.zeros(len(money.most)), np.ones(count)],
+        np.hstack([money.rows[both] * ROW_SCALE, -excess]),
+        room[both] * ROW_SCALE + _HIGHS_TOLERANCE / 2,
+        bounds=[*((0, most) for most in money.most), *[(0, None)] * count],
+    )
+    if not found.success:
+        return (-room[rows]).clip(0)
+    least = found.x[-count:]
+    return np.where(least > 0, least + _HIGHS_TOLERANCE, 0) / ROW_SCALE

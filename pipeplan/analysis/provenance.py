@@ -1,17 +1,30 @@
 """What a result was made from."""
 
-import hashlib
 import os
 from pathlib import Path
 from typing import Any
 
 from pipeplan.case import Case
+from pipeplan.language import tr
+from pipeplan.reading.hashing import hashes_now
 from pipeplan.remarks import Remarks
 from pipeplan.version import __version__
 
 
 def provenance(case: Case, remarks: Remarks) -> dict[str, Any]:
     """The closing entries of every summary. Inputs are named from the case's folder."""
+    hashes = _hashes(case, remarks)
+    remarks += Remarks.of(
+        alerts=[
+            tr(
+                "{file} changed between two readings, so these results mix its versions. Run "
+                "again.",
+                file=_name(path, case),
+            )
+            for path, own in hashes.items()
+            if len(own) > 1
+        ]
+    )
     return {
         "notes": list(remarks.notes),
         "alerts": list(remarks.alerts),
@@ -19,7 +32,7 @@ def provenance(case: Case, remarks: Remarks) -> dict[str, Any]:
         "overrides": case.origin.overrides,
         "seed": case.seed,
         "version": __version__,
-        "inputs": {_name(path, case): _sha256(path) for path in remarks.inputs},
+        "inputs": {_name(path, case): own[0] for path, own in hashes.items() if own},
     }
 
 
@@ -30,6 +43,12 @@ def _name(path: Path, case: Case) -> str:
         return path.as_posix()
 
 
-def _sha256(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
+def _hashes(case: Case, remarks: Remarks) -> dict[Path, list[str]]:
+    """By input, the hash of each version read. A file that is only named is hashed as it stands."""
+    hashes: dict[Path, list[str]] = {path: [] for path in remarks.inputs}
+    for path, sha256 in remarks.reads:
+        hashes[path].append(sha256)
+    if case.origin.sha256 and case.origin.path in hashes:
+        hashes[case.origin.path] = [case.origin.sha256]
+    only_named = [path for path, own in hashes.items() if not own]
+    return hashes | {path: [sha256] for path, sha256 in hashes_now(only_named).items()}

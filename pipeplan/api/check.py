@@ -11,7 +11,7 @@ import pandas as pd
 
 from pipeplan.case import Case, CaseSource, Overrides
 from pipeplan.case.costs import Band
-from pipeplan.case.plausibility import price_remarks
+from pipeplan.case.plausibility import figure_alerts
 from pipeplan.case.priorities import PRIORITY_COLUMNS
 from pipeplan.case.walk import sections_in
 from pipeplan.errors import InputError
@@ -74,7 +74,7 @@ def check(
     doubts: list[DataIssue] = []
     named = (loaded.pipes.file, *loaded.failures.files, loaded.network.nodes)
     remarks = Remarks.of(inputs=filter(None, [*named, *(join.file for join in loaded.pipes.join)]))
-    remarks += loaded.remarks + price_remarks(loaded.costs, loaded.budget, loaded.currency)
+    remarks += loaded.remarks + figure_alerts(loaded)
     try:
         inventory = Chain(loaded, faults=faults).inventory
         doubts, of_network = _doubts(loaded, inventory, faults)

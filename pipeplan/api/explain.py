@@ -6,6 +6,7 @@ from fnmatch import fnmatchcase
 import numpy as np
 import pandas as pd
 
+from pipeplan.analysis.plan.assumptions import assumptions_of
 from pipeplan.analysis.plan.run_data import RunData, run_data
 from pipeplan.analysis.reasons.one_more_failure import OneMoreFailure
 from pipeplan.analysis.reasons.pipe_facts import pipe_facts
@@ -127,13 +128,13 @@ def explanation(
     study: Study, name: str, run: RunData | None = None
 ) -> Explanation | PlaceExplanation:
     """A pipe's id comes before any place of the same name. `run` saves working it out again."""
+    assumptions = assumptions_of(study)
     if not (study.inventory.active["id"] == name).any():
         run = run or run_data(study)
         if place := find_place(with_jobs(run), name):
             own = place_facts(study, run, place)
-            return PlaceExplanation(
-                own.kind, own.name, own.pipes, own.jobs, own.years, describe_place(own)
-            )
+            text = describe_place(own, assumptions)
+            return PlaceExplanation(own.kind, own.name, own.pipes, own.jobs, own.years, text)
     facts = pipe_facts(study, find_pipe(study.inventory, name))
-    text = describe_pipe(facts)
+    text = describe_pipe(facts, assumptions)
     return Explanation(facts.row, facts.reason, facts.years, facts.one_more_failure, text)

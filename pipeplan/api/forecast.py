@@ -12,6 +12,7 @@ from threadpoolctl import threadpool_limits
 from optim.trees.process import expected_failures
 from pipeplan.analysis.provenance import provenance
 from pipeplan.case import Case, CaseSource, Overrides
+from pipeplan.case.assumed import illustration
 from pipeplan.case.network import Network
 from pipeplan.errors import InputError
 from pipeplan.language import keeps_language, own_language, tr, worded
@@ -81,7 +82,9 @@ def forecast(
         by_pipe, totals = _failure_tables(loaded, inventory, modelling)
         cox, on_cox = _cox(modelling)
         dates, on_dates = _shamir_howard(chain, modelling)
-    remarks = inventory.remarks + modelling.remarks
+    remarks = (
+        illustration(loaded, uses_prices=False).remarks + inventory.remarks + modelling.remarks
+    )
     remarks += Remarks.of([*modelling.backtests.notes, *on_cox, *on_dates])
     summary = {
         "name": loaded.title,

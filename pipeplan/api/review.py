@@ -1,12 +1,14 @@
 """`pipeplan.review`: what the planner's edits to a programme cost, and the plan around them."""
 
 import os
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from pipeplan.analysis.plan.assumptions import assumptions_of
 from pipeplan.analysis.plan.review import review_edits, totals
 from pipeplan.analysis.provenance import provenance
 from pipeplan.api.run import RunResult, result_of
@@ -14,11 +16,13 @@ from pipeplan.case import Case, CaseSource, Overrides
 from pipeplan.errors import InfeasibleError
 from pipeplan.executor import open_executor
 from pipeplan.language import keeps_language, own_language, tr
-from pipeplan.pipeline import Chain
+from pipeplan.pipeline import Chain, Study
 from pipeplan.progress import Progress, silent
 from pipeplan.reading.case_file import read_case
+from pipeplan.reading.programme.listing import Listing
 from pipeplan.reading.programme.workbook import read_programme
 from pipeplan.remarks import Remarks
+from pipeplan.stage_cache import StageCache
 from pipeplan.stages.programme.edits import held_edits
 from pipeplan.writing.files import csv_file, json_file
 from pipeplan.writing.folder import publish
@@ -74,11 +78,11 @@ def review(
     """Price and audit an edited `programme.xlsx`. With `replan`, plan the rest around the edits."""
     loaded, path = read_case(case, scenario, overrides), Path(programme).resolve()
     with open_executor(workers, scheduler) as executor:
-        chain = Chain(_with_edits(loaded, None), progress, executor)
+        chain = Chain(_with_edits(loaded, None), progress, executor, StageCache(reads_once=True))
         listing = read_programme(path, chain.inventory)  # fail before the long steps, not after
         if replan:
             held_edits(listing, path)
-        study = chain.study()
+        study = _study_as_issued(chain, listing, path)
         found = review_edits(study, listing)
         figures, run = found.figures, None
         if replan:
@@ -97,19 +101,30 @@ def review(
                 result_of(around),
                 {**figures, _REPLANNED: totals(around.programme.outcome)},
             )
-    remarks = Remarks.of([*listing.notes, *found.notes], inputs=[*study.remarks.inputs, path])
+    assumptions = assumptions_of(study)
+    remarks = study.remarks.files + Remarks.of(
+        [*listing.notes, *found.notes], alerts=assumptions["alerts"], reads=listing.reads
+    )
     summary = {
         "name": loaded.title,
         "programme": path.name,
-        "currency": loaded.currency,
-        "start_year": study.inventory.start_year,
-        "years": loaded.years,
+        **assumptions,
         **figures,
         **provenance(loaded, remarks),
     }
     return ReviewResult(
         summary, found.edits, found.breaches, found.years, run, _inputs=remarks.inputs
     )
+
+
+def _study_as_issued(chain: Chain, listing: Listing, path: Path) -> Study:
+    """A workbook that was planned around earlier edits, and has no new one, is held against that
+    same plan: a least budget and the sizes of pipes depend on the edits.
+    """
+    if listing.held and listing.issued and not listing.edits(listing.issued):
+        with suppress(InfeasibleError):
+            return chain.for_case(_with_edits(chain.case, path)).study()
+    return chain.study()
 
 
 def _with_edits(case: Case, path: Path | None) -> Case:

@@ -5,12 +5,12 @@ from functools import cache
 from typing import Any
 
 from pipeplan.app.storage.changes import with_decisions_apart
-from pipeplan.app.storage.comments import marks_in
 from pipeplan.app.storage.editing import plain
 from pipeplan.app.storage.folder import CaseFolder, file_states, fingerprint
 from pipeplan.app.storage.uploads import MOST_BYTES, data_files
 from pipeplan.case import Case
-from pipeplan.case.assumed import still_assumed
+from pipeplan.case.assumed import PRICES, illustration
+from pipeplan.case.marks import marks_in
 from pipeplan.errors import InputError
 from pipeplan.language import ENGLISH, languages, spoken
 
@@ -43,6 +43,7 @@ def case_state(folder: CaseFolder) -> dict[str, Any]:
         "text": "",
         "keys": None,
         "marks": {},
+        "illustration": "",
         "faults": (),
     }
     try:
@@ -55,13 +56,20 @@ def case_state(folder: CaseFolder) -> dict[str, Any]:
             for key, mark in marks_in(text).items()
         }
         told["before_decision"] = _before_decision(folder, history.past[-2:-1], keys)
-        assumed = still_assumed(folder.cases(text)[0].costs)
-        told["is_valid"] = True
-        told["marks"] = {key: {"kind": "assumed", "reason": ""} for key in assumed} | told["marks"]
+        assumed = illustration(folder.cases(text)[0])
+        told |= {"is_valid": True, "illustration": assumed.warning}
+        told["marks"] = _price_marks_as_ruled(told["marks"], assumed.keys)
         told["faults"] = folder.problems(text)
     except InputError as error:
         told["faults"] = error.problems
     return plain(told)
+
+
+def _price_marks_as_ruled(marks: dict[str, Any], assumed: list[str]) -> dict[str, Any]:
+    """A drafted price that was changed by hand keeps its comment, but is no longer assumed."""
+    settled = {f"costs.{name}" for name in PRICES} - set(assumed)
+    kept = {k: mark for k, mark in marks.items() if k not in settled or mark["kind"] != "assumed"}
+    return {key: {"kind": "assumed", "reason": ""} for key in assumed} | kept
 
 
 def _before_decision(

@@ -1,5 +1,6 @@
 """From a case file, a scenario and overrides to a validated case."""
 
+import hashlib
 import os
 import tomllib
 from collections.abc import Mapping, Sequence
@@ -8,11 +9,11 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from pipeplan.case.assumed import marked_in
+from pipeplan.case.assumed import Key, marked_in, marked_values, value_at
 from pipeplan.case.messages import explain
 from pipeplan.case.root import BASE, Case, Origin
 from pipeplan.case.tables import Dialect
-from pipeplan.case.text import language_in, parse, read_text, syntax_fault
+from pipeplan.case.text import language_in, parse, read_bytes, syntax_fault, text_of
 from pipeplan.case.walk import sections_in
 from pipeplan.errors import InputError, suggest
 from pipeplan.language import ENGLISH, languages, speak, tr
@@ -28,10 +29,18 @@ def load_case(
 ) -> Case:
     """Read a `case.toml` or its folder. The scenario is laid over it, then the overrides."""
     path = Path(source, "case.toml") if Path(source).is_dir() else Path(source)
-    origin = Origin(path=path, scenario=scenario or BASE, overrides=dict(overrides or {}))
-    speak_as_set(origin.overrides)
-    written = _keys(read_text(path), origin)
-    cases = _with_scenarios(written, origin)
+    speak_as_set(overrides)
+    content = read_bytes(path)
+    origin = Origin(
+        path=path,
+        scenario=scenario or BASE,
+        overrides=dict(overrides or {}),
+        sha256=hashlib.sha256(content).hexdigest(),
+    )
+    text = text_of(path, content)
+    written = _keys(text, origin)
+    assumed = marked_values(text, written)
+    cases = _with_scenarios(written, origin, assumed)
     if origin.scenario not in cases:
         hint = suggest(origin.scenario, cases)
         raise cases[BASE].error(
@@ -39,7 +48,7 @@ def load_case(
         )
     if origin.overrides:
         keys = _merge(written, cases[BASE].scenarios.get(origin.scenario, {}))
-        return _validate(_overridden(keys, origin.overrides), origin, "--set")
+        return _validate(_overridden(keys, origin.overrides), origin, "--set", assumed)
     speak(cases[origin.scenario].language)
     return cases[origin.scenario]
 
@@ -47,12 +56,15 @@ def load_case(
 def cases_in(text: str, path: Path) -> list[Case]:
     """The base case and then each scenario, if the file at `path` held this text."""
     origin = Origin(path=path)
-    return list(_with_scenarios(_keys(text, origin), origin).values())
+    written = _keys(text, origin)
+    return list(_with_scenarios(written, origin, marked_values(text, written)).values())
 
 
-def _with_scenarios(written: Mapping[str, Any], origin: Origin) -> dict[str, Case]:
+def _with_scenarios(
+    written: Mapping[str, Any], origin: Origin, assumed: Mapping[Key, Any]
+) -> dict[str, Case]:
     """Every scenario is checked, whichever is wanted."""
-    case = _validate(written, origin, origin.path.name)
+    case = _validate(written, origin, origin.path.name, assumed)
     if len(case.scenarios) > _MOST_SCENARIOS:
         raise case.error(
             tr(
@@ -69,7 +81,7 @@ def _with_scenarios(written: Mapping[str, Any], origin: Origin) -> dict[str, Cas
     cases = {BASE: case}
     for name, changes in case.scenarios.items():
         where = tr("{file}, scenario {name}", file=origin.path.name, name=name)
-        cases[name] = _validate(_merge(written, changes), origin, where)
+        cases[name] = _validate(_merge(written, changes), origin, where, assumed)
     speak_as_set({"language": case.language, **origin.overrides})  # and not the last scenario's
     return cases
 
@@ -131,15 +143,18 @@ def _keys(text: str, origin: Origin) -> dict[str, Any]:
     return keys
 
 
-def _validate(keys: Mapping[str, Any], origin: Origin, where: str) -> Case:
-    """From here on, messages are in the case's language."""
+def _validate(
+    keys: Mapping[str, Any], origin: Origin, where: str, assumed: Mapping[Key, Any] | None = None
+) -> Case:
+    """From here on, messages are in the case's language. `assumed` has the values marked so."""
     language = origin.overrides.get("language", keys.get("language"))
     speak(language if language in languages() else ENGLISH)
     try:
         case = Case.model_validate(keys, context={"folder": origin.path.parent})
     except ValidationError as error:
         raise InputError(*(f"{where}: {problem}" for problem in explain(error, Case))) from None
-    case._origin = origin
+    standing = (key for key, value in (assumed or {}).items() if value_at(keys, key)[1] == value)
+    case._origin = origin.model_copy(update={"marked_assumed": tuple(map(".".join, standing))})
     for key, section in sections_in(case):
         if isinstance(section, Dialect):
             section._key = key  # so that its messages can name a key

@@ -1,12 +1,13 @@
-"""Prices that are not the utility's, or are too odd to be meant."""
+"""Figures that are not the utility's, or are too odd to be meant."""
 
 import re
 from collections.abc import Iterator
 from statistics import median
 
-from pipeplan.case.assumed import still_assumed
+from pipeplan.case.assumed import illustration
 from pipeplan.case.costs import Band, Costs
 from pipeplan.case.planning import Budget
+from pipeplan.case.root import Case
 from pipeplan.language import tr
 from pipeplan.remarks import Remarks
 
@@ -23,19 +24,10 @@ _LEAST_BUDGET = 10  # metres of renewal, for a figure under 1000
 _LIKE_EUROS = re.compile(r"|[€$£]|eur(os?)?|usd|cad|aud|nzd|gbp|chf|dollars?|€ ?ht", re.IGNORECASE)
 
 
-def price_remarks(costs: Costs, budget: Budget, currency: str) -> Remarks:
-    alerts = list(_odd_prices(costs, budget, currency.strip()))
-    if assumed := still_assumed(costs):
-        alerts.insert(
-            0,
-            tr(
-                "For illustration only: these results rest on assumed prices, not on yours "
-                "({keys}). Replace each; or, if it is right, confirm it in the app or take it off "
-                "costs.assumed.",
-                keys=", ".join(assumed),
-            ),
-        )
-    return Remarks.of(alerts=alerts)
+def figure_alerts(case: Case, *, uses_model: bool = True) -> Remarks:
+    """What is assumed, then what is odd."""
+    odd = _odd_prices(case.costs, case.budget, case.currency.strip())
+    return illustration(case, uses_model=uses_model).remarks + Remarks.of(alerts=odd)
 
 
 def _figures(key: str, value: object) -> Iterator[tuple[str, float]]:

@@ -35,6 +35,10 @@ class Origin(Section):
     path: Path = Path("case.toml")
     scenario: str = BASE
     overrides: dict[str, Any] = Field(default_factory=dict)
+    sha256: str | None = None
+    """Of the file, as it was read."""
+    marked_assumed: tuple[str, ...] = ()
+    """The keys that a comment calls assumed, and that keep the value written beside it."""
 
 
 class Case(Section):

@@ -38,7 +38,10 @@ _SYNTAX_FAULTS = (
 
 
 def read_text(path: Path) -> str:
-    """UTF-8, UTF-16 or Windows-1252, with the odd spaces of word processors made plain."""
+    return text_of(path, read_bytes(path))
+
+
+def read_bytes(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
             content = file.read(_MOST_BYTES + 1)
@@ -59,6 +62,11 @@ def read_text(path: Path) -> str:
                 most=_MOST_BYTES,
             )
         )
+    return content
+
+
+def text_of(path: Path, content: bytes) -> str:
+    """UTF-8, UTF-16 or Windows-1252, with the odd spaces of word processors made plain."""
     text = re.sub(r"\r+\n?", "\n", _decoded(path, content)).rstrip("\x00\x1a")
     return _outside_quotes(_SPACES, " ", text) if re.search(_SPACES, text) else text
 

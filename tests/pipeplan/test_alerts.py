@@ -77,14 +77,15 @@ def test_check_names_the_strangers_of_every_rule(small_case):
 def test_results_are_an_illustration_until_every_assumed_price_is_changed(small_case, tmp_path):
     draft = tmp_path / "draft"
     pipeplan.init(small_case / "pipes.csv").write(draft)
-    own = {"costs.renewal_per_m": 300, "costs.worksite": 5000, "costs.repair": 4000}
+    model = {"model": {"kind": "weibull", "given": [{"shape": 1, "rate": 0.1}], "assumed": False}}
+    own = model | {"costs.renewal_per_m": 300, "costs.worksite": 5000, "costs.repair": 4000}
     for text in tops(pipeplan.run(draft, overrides={**own, "tree.horizon": 20}), tmp_path / "out"):
         assert "illustration only" in text and "(costs.social)" in text
     for settled in ({"costs.social": 0}, {"costs.assumed": []}):
         assert not pipeplan.check(draft, overrides=own | settled).alerts
     text = (draft / "case.toml").read_text(encoding="utf-8")
     (draft / "case.toml").write_text(re.sub(r"(?m)^assumed =.*", "", text), encoding="utf-8")
-    (alert,) = pipeplan.check(draft).alerts  # as drafted before there was such a key
+    (alert,) = pipeplan.check(draft, overrides=model).alerts  # drafted before that key
     assert "costs.renewal_per_m, costs.worksite, costs.repair, costs.social" in alert
 
 

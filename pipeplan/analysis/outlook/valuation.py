@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from optim.trees.process import FailureProcess, expected_failures
-from pipeplan.case.plausibility import price_remarks
+from pipeplan.case.plausibility import figure_alerts
 from pipeplan.errors import CaseError, InputError
 from pipeplan.language import tr
 from pipeplan.pipeline import Chain
@@ -49,7 +49,7 @@ def value_pipes(chain: Chain) -> Valuation:
     prices = case.costs.model_copy(update=free)
     costs = price_pipes(prices, case.network.consumers.file, inventory, criticality)
     remarks += Remarks.of(notes) + criticality.remarks + costs.remarks
-    remarks += price_remarks(case.costs, case.budget, case.currency)
+    remarks += figure_alerts(case, uses_model=forecast is not None)
     return Valuation(costs, has_renewal, has_failure, forecast, remarks)
 
 

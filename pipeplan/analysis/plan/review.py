@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -13,7 +13,7 @@ from optim.arrays import Ints
 from optim.programme.audit import audit
 from optim.programme.financing import ledger
 from optim.programme.problem import DEFERRED, Outcome
-from optim.solver.borrowing import with_least_loans
+from pipeplan.analysis.plan.by_hand import PlanEditor
 from pipeplan.analysis.plan.jobs import name_jobs
 from pipeplan.analysis.plan.swept_in import swept_in_note, young_when_renewed
 from pipeplan.language import tr, worded
@@ -141,7 +141,7 @@ class _Valuer:
 
     @property
     def instance(self) -> Instance:
-        return self.study.programme.baseline_rules.instance
+        return self.study.programme.instance
 
     @cached_property
     def calendar(self) -> Calendar:
@@ -149,22 +149,8 @@ class _Valuer:
         return Calendar(self.study.inventory, problem.years, [one.name for one in problem.actions])
 
     def outcome(self, edits: Entries) -> Outcome:
-        """The plan as issued, with these edits. It borrows what it must, where the case may."""
-        problem, base = self.instance.problem, self._as_issued
-        pipes, years, actions = self.calendar.of(edits)
-        plan, action = base.plan.copy(), base.action.copy()
-        plan[pipes], action[pipes] = years, actions
-        outcome = replace(base, plan=plan, actions=action)
-        if problem.layout.is_formed:
-            outcome = outcome.joined()
-        if not self.instance.financing.loan.ceiling:
-            return outcome
-        money = [
-            rule
-            for rule in self.instance.rules
-            if rule.name.startswith(("budget.annual", "finance.loan"))
-        ]
-        return with_least_loans(outcome, money)
+        """The plan as issued, with these edits."""
+        return self._editor.changed(self._as_issued, *self.calendar.of(edits))
 
     def breaches(self, outcome: Outcome) -> list[tuple[str, str]]:
         """Each rule's name, and how it is broken."""
@@ -188,6 +174,10 @@ class _Valuer:
         return [kind, job, *years, (now or was or Work(0, RENEW)).action, len(group), length]
 
     @cached_property
+    def _editor(self) -> PlanEditor:
+        return PlanEditor(self.study.programme)
+
+    @cached_property
     def _streets(self) -> Streets:
         return Streets(self.study.inventory.active, self.study.worksites.ends)
 
@@ -205,6 +195,5 @@ class _Valuer:
         plan[pipes], action[pipes] = years, actions
         jobs = pd.factorize(np.array([entry.job for entry in entries.values()], dtype=object))[0]
         sites[pipes] = problem.worksites + jobs
-        return Outcome(
-            problem, plan, actions=action, sites=sites if problem.layout.is_formed else None
-        )
+        drawn = sites if problem.layout.is_formed else None
+        return self._editor.financed(Outcome(problem, plan, actions=action, sites=drawn))

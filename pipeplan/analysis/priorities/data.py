@@ -12,6 +12,7 @@ from pipeplan.analysis.priorities.matrix import risk_matrix
 from pipeplan.analysis.priorities.other_weights import DRAWS, try_other_weights
 from pipeplan.analysis.priorities.reasons import class_reasons
 from pipeplan.analysis.provenance import provenance
+from pipeplan.case.assumed import illustration
 from pipeplan.language import tr
 from pipeplan.pipeline import Chain
 from pipeplan.remarks import Remarks
@@ -54,8 +55,11 @@ def priorities_data(chain: Chain) -> PrioritiesData:
         **dict(found.points.add_prefix("points_")),
         reason=class_reasons(found),
     )
+    assumed = illustration(
+        case, uses_prices=evidence.costs is not None, uses_model=evidence.forecast is not None
+    )
     remarks, geometry = (
-        found.remarks + _evidence_remarks(evidence) + case.remarks,
+        assumed.remarks + found.remarks + _evidence_remarks(evidence) + case.remarks,
         geometry_of(inventory),
     )
     summary = {

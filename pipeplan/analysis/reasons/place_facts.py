@@ -1,15 +1,15 @@
 """All that is said of a street, a worksite or a job when it is explained."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from optim.arrays import Bools
-from optim.programme.actions import RENEW
 from optim.programme.rules.rule import allowed_by
 from pipeplan.analysis.materials import MaterialNames
+from pipeplan.analysis.plan.by_hand import PlanEditor
 from pipeplan.analysis.plan.run_data import RunData
 from pipeplan.language import marked, tr
 from pipeplan.pipeline import Study
@@ -70,19 +70,13 @@ def place_facts(study: Study, run: RunData, place: Place) -> PlaceFacts:
 
 
 def _all_at_once(study: Study, pipes: Bools) -> pd.DataFrame:
-    """The plan with the whole place renewed in each year, and nothing else changed."""
-    outcome, instance = study.programme.outcome, study.programme.baseline_rules.instance
+    """The plan with the whole place renewed in each year, and no other works changed."""
+    outcome, instance = study.programme.outcome, study.programme.instance
     problem, rows = instance.problem, []
     allowed = np.asarray(allowed_by(instance.works_rules, problem)[pipes].all(axis=0))
-    sites = np.where(pipes, problem.worksite, problem.worksites + outcome.job)
+    editor = PlanEditor(study.programme)
     for year in range(problem.years):
-        whole = replace(
-            outcome,
-            problem=problem,
-            plan=np.where(pipes, year, outcome.plan),
-            actions=np.where(pipes, RENEW, outcome.action),
-            sites=sites if problem.layout.is_formed else None,
-        )
+        whole = editor.changed(outcome, np.flatnonzero(pipes), year)
         rows.append(
             {
                 "year": problem.first_year + year,

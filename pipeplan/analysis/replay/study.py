@@ -110,8 +110,7 @@ def _tasks(chain: Chain, past: PastCase, windows: Windows) -> tuple[list[WindowT
         )
     if not tasks:
         raise InputError(*notes)
-    inputs = [path for one in prepared.values() for path in one.stage_remarks.inputs]
-    return tasks, Remarks.of(notes, inputs=inputs)
+    return tasks, sum((one.stage_remarks.files for one in prepared.values()), Remarks.of(notes))
 
 
 def _prepare(year: PastYear) -> PreparedCase | InputError:

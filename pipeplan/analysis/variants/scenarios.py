@@ -29,7 +29,7 @@ def study_scenarios(
                 check_programme(case)
         except InfeasibleError as error:
             answers[name] = Unsolved.infeasible(error)
-    shared, prepared_cases = StageCache(), {}
+    shared, prepared_cases = StageCache(reads_once=True), {}
     for name in [name for name in cases if name not in answers]:
         with _blaming(cases[name]):
             prepared_cases[name] = Chain(cases[name], progress, executor, shared).prepare()

@@ -173,9 +173,9 @@ function problemList(problems) {
   return shown.length > 0 && h("div.problems", { role: "alert" }, shown.map((text) => h("p", {}, withLabels(text))));
 }
 
-// The warning on assumed prices is left out: the app has its own, which leads to their fields.
+// "For illustration only" is left out: the app shows it apart, with a link to the fields.
 function otherWarnings(warnings = []) {
-  return warnings.filter((text) => !text.includes("costs.assumed"));
+  return warnings.filter((text) => !app.case.illustration || !text.startsWith(app.case.illustration));
 }
 
 function warningList(warnings = []) {

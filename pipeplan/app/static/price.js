@@ -153,10 +153,11 @@ function assumedCount() {
   return Object.values(app.case.marks).filter(({ kind }) => kind === "assumed").length;
 }
 
+// The same sentence as heads the report and the workbook.
 function assumedWarning() {
-  const count = assumedCount();
-  const told = tr_n("For illustration only: {n} value is assumed, not yours.", "For illustration only: {n} values are assumed, not yours.", count);
-  return count > 0 && h("p.warning.assumed", { role: "note" }, told, " ", h("a", { href: "#price" }, tr("Go to the prices")));
+  const told = app.case.illustration;
+  const link = assumedCount() > 0 && h("a", { href: "#price" }, tr("Go to the prices"));
+  return Boolean(told) && h("p.warning.assumed", { role: "note" }, withLabels(told), " ", link);
 }
 
 function priceScreen() {

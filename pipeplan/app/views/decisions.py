@@ -14,6 +14,7 @@ from pipeplan.language import tr
 from pipeplan.writing.report import words
 from pipeplan.writing.report.blocks import Column, Table, Text
 from pipeplan.writing.report.render import fragment
+from pipeplan.writing.sentences.long_run import after_programme
 
 
 def explain(task: Task) -> View:
@@ -22,8 +23,11 @@ def explain(task: Task) -> View:
     pipe = result.explain(str(task.job.asked.get("pipe")))
     if not isinstance(pipe, Explanation):
         return {"places": []}
-    larger = [_place(one) for one in _places_around(pipe, result) if len(one.pipes) > 1]
-    return {"places": [_pipe(pipe), *{frozenset(one["ids"]): one for one in larger}.values()]}
+    after = Text(after_programme(result.summary))
+    larger = [_place(one, after) for one in _places_around(pipe, result) if len(one.pipes) > 1]
+    return {
+        "places": [_pipe(pipe, after), *{frozenset(one["ids"]): one for one in larger}.values()]
+    }
 
 
 def _places_around(pipe: Explanation, result: RunResult) -> Iterator[PlaceExplanation]:
@@ -37,7 +41,7 @@ def _places_around(pipe: Explanation, result: RunResult) -> Iterator[PlaceExplan
                 yield place
 
 
-def _pipe(pipe: Explanation) -> View:
+def _pipe(pipe: Explanation, after: Text) -> View:
     layout = {
         "year": Column(tr("Renewed in"), ".0f"),
         "cost": Column(tr("Cost"), ",.0f"),
@@ -53,11 +57,11 @@ def _pipe(pipe: Explanation) -> View:
         "length": float(pipe.pipe["length"]),
         "planned": int(pd.notna(planned_year)),
         "years": pipe.years["year"].tolist(),
-        "table": fragment([Table.of(pipe.years, layout), Text(text)]),
+        "table": fragment([Table.of(pipe.years, layout), Text(text), after]),
     }
 
 
-def _place(place: PlaceExplanation) -> View:
+def _place(place: PlaceExplanation, after: Text) -> View:
     layout = {
         "year": Column(tr("Renewed in"), ".0f"),
         "cost": Column(tr("Cost"), ",.0f"),
@@ -75,7 +79,7 @@ def _place(place: PlaceExplanation) -> View:
         "length": float(place.pipes["length"].sum()),
         "planned": int(place.pipes["planned_year"].count()),
         "years": place.years["year"].tolist(),
-        "table": fragment([Table.of(place.years, layout), Text(text)]),
+        "table": fragment([Table.of(place.years, layout), Text(text), after]),
     }
 
 
@@ -105,4 +109,5 @@ def _difference(plan: Mapping[str, Any], other: Mapping[str, Any]) -> View:
         )
     elif plan["objective"] == "failures" and slack >= 0.05:
         doubt = tr("The search itself is precise to {count} failures.", count=words.expected(slack))
-    return {"difference": words.difference(cost, failures, plan), "doubt": doubt}
+    caveats = f"{doubt} {after_programme(plan)}".lstrip()
+    return {"difference": words.difference(cost, failures, plan), "doubt": caveats}

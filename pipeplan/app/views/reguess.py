@@ -4,9 +4,9 @@ from functools import reduce
 from typing import Any
 
 import pipeplan
-from pipeplan.app.storage.comments import marks_in
 from pipeplan.app.storage.editing import edited, plain
 from pipeplan.app.views.task import Task, View
+from pipeplan.case.marks import marks_in
 from pipeplan.errors import InputError, need
 from pipeplan.language import tr
 from pipeplan.reading.drafting.draft import Draft

@@ -8,6 +8,7 @@ from typing import Any, Self
 from pipeplan.app.storage.bounds import files_of
 from pipeplan.app.storage.folder import CaseFolder, file_states, fingerprint
 from pipeplan.cache.code import code_version
+from pipeplan.case.assumed import illustration
 from pipeplan.language import own_language, spoken
 
 PLANNING = ("draft", "tables", "reguess", "check", "plan", "explain", "decisions", "handover")
@@ -72,12 +73,14 @@ def _inputs(kind: str, folder: CaseFolder) -> tuple[object, list[Path]]:
         draft = folder.draft()
         return draft, folder.files_named(draft)
     cases = folder.cases(text := folder.text())
-    keys = folder.keys(text) | {"assumed": cases[0].costs.assumed}
+    keys = folder.keys(text) | {"assumed": illustration(cases[0]).warning}
     if kind == "reguess":
         keys = {"text": text}
     if kind == "tables":
         keys = {section: keys.get(section) for section in ("pipes", "failures")}
-    if kind != "compare":
+    if kind == "compare":
+        keys["assumed"] = [illustration(case).warning for case in cases]
+    else:
         cases = cases[:1]
         keys.pop("scenarios", None)
     return keys, [file for case in cases for file in files_of(case, folder.path)]

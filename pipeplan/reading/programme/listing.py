@@ -14,6 +14,7 @@ from pipeplan.language import tr
 from pipeplan.reading.inventory import Inventory
 from pipeplan.reading.tables.table import read_table
 from pipeplan.reading.values.words import match_ids
+from pipeplan.remarks import FileRead
 
 RENEW = "renew"
 _ROUNDED = re.compile(r"\d([.,]\d+)?E\+\d+")
@@ -52,6 +53,7 @@ class Listing:
     issued: Mapping[str, Entry] | None = None
     held: frozenset[str] = frozenset()
     notes: tuple[str, ...] = ()
+    reads: tuple[FileRead, ...] = ()
 
     def edits(self, issued: Mapping[str, Entry]) -> dict[str, Entry]:
         """The entries that differ from `issued`. A pipe that is no longer listed is struck out."""

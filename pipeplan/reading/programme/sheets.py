@@ -3,7 +3,7 @@
 import warnings
 import zipfile
 import zlib
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -11,6 +11,7 @@ from typing import Any
 from pipeplan.errors import InputError
 from pipeplan.language import tr
 from pipeplan.reading.programme import labels
+from pipeplan.reading.programme.escapes import open_with_escapes, unescaped
 from pipeplan.reading.programme.listing import row_of
 from pipeplan.reading.tables.archive import open_archive
 from pipeplan.reading.values.cells import as_text, tidy
@@ -39,17 +40,18 @@ def sheet_of(file: str, sheet: object) -> str:
     return tr("{file}, sheet {sheet},", file=file, sheet=sheet)
 
 
-def read_sheets(path: Path) -> dict[str, list[Row] | None]:
-    """By name, the rows under each sheet's header. None for a sheet that has no such header."""
-    import openpyxl
+def read_sheets(path: Path, ids: Container[str]) -> dict[str, list[Row] | None]:
+    """By name, the rows under each sheet's header. None for a sheet that has no such header.
 
+    `ids` are those of the case's pipes.
+    """
     try:
         open_archive(path).close()  # it refuses what would fill the memory
         with path.open("rb") as file, warnings.catch_warnings():
             warnings.simplefilter("ignore")  # of features that it would lose if it saved the file
-            book = openpyxl.load_workbook(file, read_only=True, data_only=True)
+            book = open_with_escapes(file)
             return {
-                tidy(sheet.title): _rows(sheet_of(path.name, sheet.title), sheet)
+                tidy(sheet.title): _rows(sheet_of(path.name, sheet.title), sheet, ids)
                 for sheet in book.worksheets
             }
     except (zipfile.BadZipFile, zlib.error, EOFError, KeyError, SyntaxError, ValueError) as error:
@@ -63,12 +65,12 @@ def read_sheets(path: Path) -> dict[str, list[Row] | None]:
         ) from None
 
 
-def _rows(file: str, sheet: Any) -> list[Row] | None:
+def _rows(file: str, sheet: Any, ids: Container[str]) -> list[Row] | None:
     sheet.reset_dimensions()  # some programs state them wrongly
     header: dict[int, str] = {}
     rows = []
     for number, cells in enumerate(sheet.iter_rows(), start=1):
-        texts = [tidy(as_text(cell.value)) for cell in cells]
+        texts = [tidy(unescaped(as_text(cell.value), ids)) for cell in cells]
         if not header:
             header = _header(texts)
             continue

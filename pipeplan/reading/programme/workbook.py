@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -11,6 +11,7 @@ import pandas as pd
 
 from pipeplan.errors import InputError, suggest
 from pipeplan.language import tr
+from pipeplan.reading.hashing import read_and_hash
 from pipeplan.reading.inventory import Inventory
 from pipeplan.reading.programme import labels
 from pipeplan.reading.programme.listing import RENEW, Entry, Listing, Work, read_plain
@@ -23,8 +24,13 @@ _YEAR = re.compile(r"(?:1[89]|2\d)\d\d")
 
 def read_programme(path: Path, inventory: Inventory) -> Listing:
     """A workbook that pipeplan wrote, in any language, or any table with `id` and `year`."""
+    listing, reads = read_and_hash([path], lambda: _read(path, inventory))
+    return replace(listing, reads=tuple(reads))
+
+
+def _read(path: Path, inventory: Inventory) -> Listing:
     is_workbook = path.suffix.lower() in (".xlsx", ".xlsm") and path.is_file()
-    sheets = read_sheets(path) if is_workbook else {}
+    sheets = read_sheets(path, set(inventory.pipes["id"])) if is_workbook else {}
     years = {int(name): rows for name, rows in sheets.items() if _YEAR.fullmatch(name)}
     wordings = [
         one for one in labels.every_wording() if sheets.get(one[labels.RECORD_SHEET]) is not None

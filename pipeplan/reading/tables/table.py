@@ -12,9 +12,10 @@ import pandas as pd
 from pipeplan.case.tables import Dialect
 from pipeplan.errors import InputError, suggest
 from pipeplan.language import tr
+from pipeplan.reading.hashing import read_and_hash
 from pipeplan.reading.tables.faults import Faults
 from pipeplan.reading.tables.grid import PART_ROWS, Grid, Part
-from pipeplan.reading.tables.sheets import read_sheets
+from pipeplan.reading.tables.sheets import files_behind, read_sheets
 from pipeplan.reading.tables.stacking import by_part, stack, swapped_rows
 from pipeplan.reading.values.cells import among
 from pipeplan.reading.values.dates import ParsedDates, parse_dates
@@ -22,7 +23,7 @@ from pipeplan.reading.values.numbers import Numbers, is_number, marks_shown, par
 from pipeplan.reading.values.periods import parse_periods
 from pipeplan.reading.values.swapped import swapped_back
 from pipeplan.reading.values.words import UNKNOWNS, fold
-from pipeplan.remarks import DataIssue, Remarks
+from pipeplan.remarks import DataIssue, FileRead, Remarks
 from survival.arrays import Bools, Dates, Floats, Ints
 
 
@@ -281,15 +282,22 @@ def read_table(path: Path | Sequence[Path], section: Dialect | None = None) -> T
     `section` settles what the files leave open.
     """
     paths, section = [path] if isinstance(path, Path) else path, section or Dialect()
-    return as_table(paths, stack(paths[0], read_sheets(paths, section), section), section)
+    grid, reads = read_and_hash(
+        (file for path in paths for file in files_behind(path)),
+        lambda: stack(paths[0], read_sheets(paths, section), section),
+    )
+    return as_table(paths, grid, section, reads)
 
 
-def as_table(paths: Sequence[Path], grid: Grid, section: Dialect) -> Table:
+def as_table(
+    paths: Sequence[Path], grid: Grid, section: Dialect, reads: Sequence[FileRead] = ()
+) -> Table:
+    inputs = [*paths, *grid.companions]
     table = Table(
         paths[0],
         grid.cells,
         section,
-        Remarks.of(grid.notes, grid.issues, [*paths, *grid.companions]),
+        Remarks.of(grid.notes, grid.issues, inputs, reads=(r for r in reads if r.path in inputs)),
         grid.typed,
         grid.separator,
         grid.shapes,

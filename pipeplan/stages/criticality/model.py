@@ -1,5 +1,6 @@
 """The case's network: read from an EPANET file, or drawn from the pipes themselves."""
 
+import hashlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -16,7 +17,7 @@ from pipeplan.errors import InputError, os_reason
 from pipeplan.language import tr, worded
 from pipeplan.reading.inventory import Inventory
 from pipeplan.reading.inventory.graph import read_graph
-from pipeplan.remarks import Remarks
+from pipeplan.remarks import FileRead, Remarks
 from pipeplan.stages.criticality.places import Places
 
 LARGEST_FILE = 250_000_000  # bytes: some two million pipes
@@ -88,7 +89,8 @@ def _read_file(path: Path, hour: float | None, link_names: list[str]) -> Model:
                     limit=LARGEST_FILE,
                 )
             )
-        inp = Inp.of(path.read_bytes(), link_names)
+        content = path.read_bytes()
+        inp = Inp.of(content, link_names)
     except OSError as error:
         raise InputError(
             tr("{path}: {reason}. Give an EPANET input file.", path=path, reason=os_reason(error))
@@ -110,4 +112,5 @@ def _read_file(path: Path, hour: float | None, link_names: list[str]) -> Model:
                 encoding=inp.guessed_encoding,
             )
         )
-    return Model(path, network, Remarks.of(notes, inputs=[path]), inp, hour)
+    read = FileRead(path, hashlib.sha256(content).hexdigest())
+    return Model(path, network, Remarks.of(notes, reads=[read]), inp, hour)

@@ -11,6 +11,7 @@ from pipeplan.case.model import Kind, Model
 from pipeplan.errors import CaseError, suggest
 from pipeplan.language import marked, tr
 from pipeplan.progress import Progress, silent
+from pipeplan.reading.hashing import read_and_hash
 from pipeplan.reading.inventory import Inventory
 from pipeplan.remarks import Remarks
 from pipeplan.stages.forecast.backtest import Backtests, run_backtests
@@ -100,7 +101,7 @@ def model_failures(
 ) -> Modelling:
     """A model that is given or saved is never backtested: it may have seen the years to score."""
     progress(tr("Modelling failures"), None)
-    model = ready_model(settings)
+    model, reads = read_and_hash(filter(None, [settings.file]), lambda: ready_model(settings))
     terms = model.terms if model else covariates_to_fit(settings, inventory)
     fixed = [term for term in terms if term.column not in CHANGING]
     attributes, issues = covariate_table(inventory, fixed, is_fitted=model is None)
@@ -137,7 +138,7 @@ def model_failures(
     table = backtests.table()
     notes += unseen_categories(model, attributes[inventory.in_service])
     notes += missed_level(table, model.kind)
-    remarks = Remarks.of([*model.notes, *notes], issues, filter(None, [settings.file]))
+    remarks = Remarks.of([*model.notes, *notes], issues, reads=reads)
     start, active = inventory.start, np.flatnonzero(inventory.in_service)
     used, own_rows = None if settings.given else model.failures_used, table["model"] == model.kind
     with threadpool_limits(1), np.errstate(over="ignore", invalid="ignore"):

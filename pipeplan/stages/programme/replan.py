@@ -57,7 +57,7 @@ def read_last_round(
         count=due.sum(),
         left_out=(~due).sum(),
     )
-    remarks = last.remarks + Remarks.of([note, *calendar.notes(edits)], inputs=[replan.edits])
+    remarks = last.remarks + Remarks.of([note, *calendar.notes(edits)], reads=listing.reads)
     before = _years(listing.entries) if last.years is None else last.years
     return LastRound(before, committed, [*last.rules, *rules], remarks, frozenset(edits))
 
@@ -113,7 +113,7 @@ def _previous(replan: Replan, calendar: Calendar, edited: frozenset[str]) -> Las
         *issues(ids[lost], tr("no longer in service"), tr("dropped")),
         *issues(ids[stale], tr("due before the start, but not laid anew"), tr("not planned again")),
     ]
-    return LastRound(by_id, committed, rules, Remarks.of(notes, listed, [path]))
+    return LastRound(by_id, committed, rules, Remarks.of(notes, listed, reads=listing.reads))
 
 
 def _years(entries: Mapping[str, Entry]) -> pd.Series:

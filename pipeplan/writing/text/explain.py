@@ -1,6 +1,8 @@
 """One pipe's explanation, in a planner's words."""
 
 import textwrap
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,7 +11,8 @@ from optim.programme.problem import DEFERRED
 from pipeplan.analysis.reasons.pipe_facts import PipeFacts
 from pipeplan.analysis.reasons.sentences import percent
 from pipeplan.language import marked, shown, tr, tr_n
-from pipeplan.writing.text.layout import columns, wrapped
+from pipeplan.writing.sentences.long_run import after_programme
+from pipeplan.writing.text.layout import alert_lines, columns, wrapped
 
 _PARTS = {
     "repair": marked("repair"),
@@ -20,7 +23,7 @@ _PARTS = {
 }
 
 
-def describe_pipe(facts: PipeFacts) -> str:
+def describe_pipe(facts: PipeFacts, assumptions: Mapping[str, Any]) -> str:
     parts = {
         tr("Decision"): facts.reason,
         tr("Risk"): _risk(facts),
@@ -58,7 +61,9 @@ def describe_pipe(facts: PipeFacts) -> str:
         for year in facts.years.itertuples()
     )
     legend = tr("Saving is on leaving the pipe out of this programme, at today's value.")
-    return "\n".join([*lines, "", *columns(header, rows), *wrapped(legend)])
+    table = [*columns(header, rows), *wrapped(f"{legend} {after_programme(assumptions)}")]
+    blocks = [alert_lines(assumptions["alerts"]), lines, table]
+    return "\n\n".join("\n".join(block) for block in blocks if block)
 
 
 def _heading(row: pd.Series) -> str:

@@ -1,6 +1,8 @@
 """The explanation of a street, a worksite or a job, in a planner's words."""
 
 import textwrap
+from collections.abc import Mapping
+from typing import Any
 
 import pandas as pd
 
@@ -8,7 +10,8 @@ from pipeplan.analysis.plan.swept_in import YOUNG
 from pipeplan.analysis.reasons.place_facts import PlaceFacts
 from pipeplan.language import marked, shown, tr, tr_n
 from pipeplan.writing.report import words
-from pipeplan.writing.text.layout import action, columns, wrapped
+from pipeplan.writing.sentences.long_run import after_programme
+from pipeplan.writing.text.layout import action, alert_lines, columns, wrapped
 
 _MOST_PIPES = 15
 _HEADINGS = {
@@ -18,9 +21,15 @@ _HEADINGS = {
 }
 
 
-def describe_place(facts: PlaceFacts) -> str:
+def describe_place(facts: PlaceFacts, assumptions: Mapping[str, Any]) -> str:
     pipes = facts.materials.in_table(facts.pipes)
-    parts = [_overview(facts), _job_lines(facts), _pipe_lines(pipes), _whole_lines(facts)]
+    parts = [
+        alert_lines(assumptions["alerts"]),
+        _overview(facts),
+        _job_lines(facts),
+        _pipe_lines(pipes),
+        [*_whole_lines(facts), *wrapped(after_programme(assumptions))],
+    ]
     return "\n\n".join("\n".join(lines) for lines in parts if lines)
 
 

@@ -7,6 +7,7 @@ import pandas as pd
 
 from pipeplan.language import marked, shown, tr, tr_in, tr_n
 from pipeplan.writing.report import words
+from pipeplan.writing.sentences.long_run import after_programme
 from pipeplan.writing.text.layout import action, table_lines, with_remarks, wrapped
 
 _EDITS = {
@@ -106,7 +107,7 @@ def _plan_lines(summary: Mapping[str, Any]) -> list[str]:
         "expected_cost": (tr("Long-run cost"), ",.0f"),
         "extra": (tr("Difference"), ""),
     }
-    return table_lines(plans, layout)
+    return [*table_lines(plans, layout), *wrapped(after_programme(summary))]
 
 
 def _edit_lines(edits: pd.DataFrame) -> list[str]:

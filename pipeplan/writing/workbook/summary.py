@@ -11,8 +11,8 @@ from pipeplan.analysis.plan.run_data import RunData
 from pipeplan.language import ENGLISH, listed, marked, spoken, tr
 from pipeplan.reading.programme import labels
 from pipeplan.writing.headline import baseline_table, findings, headline, proof, replanning_matters
-from pipeplan.writing.report import words
 from pipeplan.writing.report.run.actions import action_totals
+from pipeplan.writing.sentences.long_run import long_run_legend
 from pipeplan.writing.text.layout import other_notes
 from pipeplan.writing.text.sureness import firmness_sentence, firmness_table, replay_sentence
 from pipeplan.writing.workbook.sheet import DATE, PERCENT, TENTHS, WHOLE, YEAR, Column, Sheet
@@ -109,7 +109,7 @@ def write_summary(book: Any, run: RunData) -> None:
     sheet.gap()
     sheet.heading(tr("Against the usual rules, given the money that this plan spends"))
     sheet.table(headed(_BASELINES, summary), baseline_table(summary, at_equal_spend=True))
-    sheet.paragraph(tr(words.LONG_RUN))
+    sheet.paragraph(long_run_legend(summary))
     sheet.gap()
     sheet.heading(tr("How sure it is"))
     if len(run.programme):

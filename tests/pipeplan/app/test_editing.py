@@ -11,11 +11,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pipeplan.app.storage import changes
-from pipeplan.app.storage.comments import marks_in
 from pipeplan.app.storage.editing import edited
 from pipeplan.app.storage.history import History
 from pipeplan.case.assumed import still_assumed
 from pipeplan.case.load import cases_in
+from pipeplan.case.marks import marks_in
 from pipeplan.errors import InputError
 
 AWKWARD = """\

@@ -118,7 +118,7 @@ def test_the_french_utility_in_french(serve, visit, cli, tmp_path):
     part(page, "step:plan").click()
     assert re.match(r"Renouveler \d+,\d\skm", planned(page))
     expect(part(page, "plan:jobs")).to_contain_text("Fonte grise")
-    expect(page.locator(".warning.assumed")).to_contain_text("supposées")
+    expect(page.locator(".warning.assumed")).to_contain_text("prix supposés")
     assert len(workbook_matches_the_command_line(page, "le classeur", case, cli, tmp_path))
 
 

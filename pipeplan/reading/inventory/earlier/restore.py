@@ -67,7 +67,7 @@ def restore_removed(
         remarks += checks.check_removals(
             old, new, gone["length"][np.isnat(old.removed[gone.index])]
         )
-        remarks += fate_remarks(old, new, fates, gone) + Remarks.of(inputs=old.rows.remarks.inputs)
+        remarks += fate_remarks(old, new, fates, gone) + old.rows.remarks.files
         if len(gone):
             rows = with_rows(rows, section.columns, old, gone.drop(columns="is_imputed"))
             taken |= set(gone["id"])

@@ -1,0 +1,20 @@
+"""What must be said beside the figures of a review or an explanation."""
+
+from typing import Any
+
+import numpy as np
+
+from pipeplan.case.assumed import illustration
+from pipeplan.pipeline import Study
+
+
+def assumptions_of(study: Study) -> dict[str, Any]:
+    """By their keys in `summary.json`. `alerts` has only that of results for illustration."""
+    after = study.programme.priced_budget.after
+    return {
+        "currency": study.case.currency,
+        "start_year": study.inventory.start_year,
+        "years": study.case.years,
+        "budget_after": after if np.isfinite(after) else "unlimited",
+        "alerts": list(illustration(study.case).remarks.alerts),
+    }
