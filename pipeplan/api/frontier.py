@@ -24,7 +24,7 @@ from pipeplan.analysis.variants.solving import (
     solve_each,
     with_quick_search,
 )
-from pipeplan.analysis.variants.tables import summarise_variants
+from pipeplan.analysis.variants.tables import frontier_steps, summarise_variants
 from pipeplan.analysis.variants.variations import funded
 from pipeplan.api.side_by_side import SideBySide
 from pipeplan.case import Case, CaseSource, Overrides
@@ -99,7 +99,7 @@ def frontier(
     table = figure_table(variants).drop(columns="budget").reset_index(drop=True)
     table.insert(0, "budget", means)
     steps = table.dropna(subset="benefit")
-    table["step_value"] = steps["benefit"].diff() / (steps["budget"].diff() * loaded.years)
+    table["step_value"] = frontier_steps(table) / (steps["budget"].diff() * loaded.years)
     labelled = {label: variants[name] for label, name in zip(labels, names, strict=True)}
     remarks = (
         prepared.stage_remarks + common_remarks(variants) + Remarks.of([tr(_LASTING)] * lasting)

@@ -5,17 +5,20 @@ from typing import Any
 
 import pandas as pd
 
+from pipeplan.analysis.plan.margins import NO_RIVALS
+from pipeplan.analysis.replay.lead import toughest
 from pipeplan.analysis.replay.plans import PLAN
 from pipeplan.analysis.replay.study import ReplayData
 from pipeplan.analysis.replay.windows import FEWEST_YEARS_BEFORE
 from pipeplan.language import listed, marked, shown, tr, tr_n
 from pipeplan.writing.report import words
+from pipeplan.writing.sentences.past_years import lead_in_a_headline
 
 Entry = Mapping[str, Any]
 RIVAL = "most_past_failures"
 _HEADLINES = {
     "borne_out": marked(
-        "History bears the claims out: {share:.0%} of the failures claimed really came"
+        "The forecast was about right: {share:.0%} of the failures claimed really came"
     ),
     "overstated": marked(
         "Past plans claimed too much: {share:.0%} of the failures claimed really came"
@@ -48,7 +51,19 @@ def entry(summary: Entry, rule: str, *, replanned: bool = False) -> Entry | None
 
 def headline(summary: Entry) -> str:
     ratio = (entry(summary, PLAN) or {}).get("observed_over_claimed")
-    return tr(_HEADLINES[summary["verdict"]], share=ratio and ratio["value"])
+    forecast = tr(_HEADLINES[summary["verdict"]], share=ratio and ratio["value"])
+    rival = _toughest_rule(summary)
+    if rival is None or summary["verdict"] == "nothing_renewed":
+        return forecast
+    if summary["verdict"] == rival["lead_verdict"] == "too_short":
+        return forecast
+    return f"{forecast}. {lead_in_a_headline(rival['lead_verdict'], rival['rule'])}"
+
+
+def _toughest_rule(summary: Entry) -> Entry | None:
+    """Of those that need no forecast, with fixed dates."""
+    fixed = (one for one in summary["pooled"] if not one["replanned"])
+    return toughest(one for one in fixed if one["rule"] not in (PLAN, *NO_RIVALS))
 
 
 def findings(data: ReplayData) -> list[str]:
@@ -155,16 +170,17 @@ def _lead(rival: Entry | None) -> str:
         own=rival["plan_observed"],
     )
     if (real := rival["plan_real_lead"]) is None or rival["plan_claimed_lead"] is None:
-        return " ".join([counts, tr("That is too few to rank them.")])
+        is_open = rival["lead_verdict"] == "too_short"
+        return " ".join([counts, *[tr("That is too few to rank them.")] * is_open])
     lead = tr(
         "The plan claimed a lead of {claimed:+z.0%}. Its real lead was {value:+z.0%}, within a "
         "range of {low:+z.0%} to {high:+z.0%}.",
         claimed=rival["plan_claimed_lead"],
         **real,
     )
-    if real["low"] > 0:
+    if rival["lead_verdict"] == "ahead":
         verdict = tr("The plan did better by more than chance explains.")
-    elif real["high"] < 0:
+    elif rival["lead_verdict"] == "behind":
         verdict = tr("The rule did better by more than chance explains.")
     else:
         verdict = tr("These records cannot tell the two apart.")

@@ -15,6 +15,7 @@ from pipeplan.analysis.plan.consequences import node_table
 from pipeplan.analysis.plan.facts import CaseFacts, case_facts
 from pipeplan.analysis.plan.findings import Findings
 from pipeplan.analysis.plan.firmness import firmness
+from pipeplan.analysis.plan.imposed import imposed_works
 from pipeplan.analysis.plan.job_rules import cost_of_job_rules
 from pipeplan.analysis.plan.jobs import distinct, job_table, name_jobs
 from pipeplan.analysis.plan.outlays import expected_outlays
@@ -24,6 +25,7 @@ from pipeplan.analysis.plan.renewal_rate import five_year_rate, length_counted, 
 from pipeplan.analysis.plan.roadworks import roadworks_taken
 from pipeplan.analysis.plan.summary import summarise
 from pipeplan.analysis.plan.swept_in import young_pipes_swept_in
+from pipeplan.analysis.plan.unspent import why_unspent
 from pipeplan.analysis.priorities.matrix import planned_risk
 from pipeplan.analysis.reasons.sentences import reasons
 from pipeplan.analysis.replay.quick import quick_replay
@@ -37,6 +39,8 @@ ANALYSES: tuple[Callable[[Study], Findings], ...] = (
     other_actions,
     young_pipes_swept_in,
     cost_of_job_rules,
+    imposed_works,
+    why_unspent,
     roadworks_taken,
     pressure_held,
     simulate_ranges,
@@ -48,7 +52,13 @@ ANALYSES: tuple[Callable[[Study], Findings], ...] = (
     planned_risk,
     lambda study: Findings(tables={"node_reliability": node_table(study)}),
 )
-_LONG: tuple[Callable[[Study], Findings], ...] = (firmness, expected_outlays, simulate_ranges)
+_LONG: tuple[Callable[[Study], Findings], ...] = (
+    firmness,
+    expected_outlays,
+    simulate_ranges,
+    imposed_works,
+    why_unspent,
+)
 
 
 @dataclass(frozen=True)

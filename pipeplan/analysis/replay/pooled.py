@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from pipeplan.analysis.replay.lead import lead_verdict
 from pipeplan.analysis.replay.plans import PLAN
 from pipeplan.analysis.replay.ratio import observed_over_claimed, observed_over_rival, verdict
 
@@ -16,7 +17,7 @@ def pool(table: pd.DataFrame, cells: pd.DataFrame) -> list[dict[str, Any]]:
         mode = cells[(cells["replanned"] == replanned) & cells["start"].isin(rows["start"])]
         own, plan = mode[mode["rule"] == rule], mode[mode["rule"] == PLAN]
         ratio = observed_over_claimed(own)
-        distinct = int(own.drop_duplicates(["id", "year"])["observed"].sum())
+        distinct = _distinct(own)
         entry = {
             "rule": rule,
             "replanned": bool(replanned),
@@ -40,4 +41,10 @@ def _lead(plan: pd.DataFrame, rival: pd.DataFrame) -> dict[str, Any]:
         "plan_observed": int(plan["observed"].sum()),
         "plan_claimed_lead": float(plan["claimed"].sum() / claimed - 1) if claimed else None,
         "plan_real_lead": real,
+        "lead_verdict": lead_verdict(ratio, _distinct(plan), _distinct(rival)),
     }
+
+
+def _distinct(cells: pd.DataFrame) -> int:
+    """Real failures, each counted once however many windows hold it."""
+    return int(cells.drop_duplicates(["id", "year"])["observed"].sum())

@@ -1,25 +1,60 @@
 """A cheap replay, read off the backtests that a run has made anyway."""
 
 from dataclasses import asdict
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from pipeplan.analysis.plan.findings import Findings
-from pipeplan.analysis.replay.ratio import observed_over_claimed, verdict
+from pipeplan.analysis.replay.lead import lead_verdict, toughest
+from pipeplan.analysis.replay.plans import PLAN
+from pipeplan.analysis.replay.ratio import (
+    FEWEST_FAILURES,
+    observed_over_claimed,
+    observed_over_rival,
+    verdict,
+)
+from pipeplan.analysis.replay.windows import FEWEST_YEARS_BEFORE
 from pipeplan.pipeline import Study
 from pipeplan.stages.forecast.backtest import Trial
 from survival.arrays import Bools, Floats
+
+_RULES = ("most_past_failures", "oldest_first")
 
 
 def quick_replay(study: Study) -> Findings:
     """At each cut-off, the money of the years scored goes at once to the pipes of most forecast
     failures for their cost. Every pipe pays the mean price per metre, and a whole set-up.
     """
+    cells = _cells(study)
+    own = cells[cells[PLAN]] if len(cells) else cells
+    if own.empty or (ratio := observed_over_claimed(own)) is None:
+        lead = {"verdict": "too_short" if _history_is_short(study) else "not_tested", "rule": None}
+        return Findings(summary={"quick_replay": None, "replayed_lead": lead})
+    observed = int(own["observed"].sum())
+    rivals = {rule: _rival(rule, own, cells[cells[rule]]) for rule in _RULES}
+    rival = toughest(rivals.values())
+    assert rival
+    replay = {
+        "starts": sorted(own["year"].unique().tolist()),
+        "claimed": float(own["claimed"].sum()),
+        "observed": observed,
+        "observed_over_claimed": asdict(ratio),
+        "verdict": verdict(ratio, observed),
+        "observed_most_past_failures": rivals["most_past_failures"]["observed"],
+        "toughest_rule": rival,
+    }
+    lead = {"verdict": rival["lead_verdict"], "rule": rival["rule"]}
+    return Findings(summary={"quick_replay": replay, "replayed_lead": lead})
+
+
+def _cells(study: Study) -> pd.DataFrame:
+    """A row for each cut-off and pipe, with a column of whether the plan or each rule chose it."""
     backtests, programme = study.forecast.modelling.backtests, study.programme
     yearly = float(np.mean(programme.budget / programme.price_index))
     per_km = 1000 * study.costs.renewal.sum() / study.inventory.active["length"].sum()
-    parts, rival = [], 0
+    parts = []
     for trial in _apart(backtests.trials):
         ranked = backtests.ranking(trial.preferred, trial.cutoff)
         if (kind := next((kind for kind in ranked if kind in trial.predicted), None)) is None:
@@ -27,22 +62,36 @@ def quick_replay(study: Study) -> Findings:
         cost, money = per_km * trial.length + study.case.costs.worksite, yearly * trial.years
         chosen = _affordable(trial.risk[kind] * trial.length / np.maximum(cost, 1e-9), cost, money)
         failed = np.round(trial.risk["past_failures"].clip(0) * trial.length)
-        rival += int(trial.observed[_affordable(failed, cost, cost[chosen].sum())].sum())
-        figures = {"claimed": trial.predicted[kind][chosen], "observed": trial.observed[chosen]}
-        parts.append(pd.DataFrame(figures).assign(year=trial.cutoff))
+        columns = {
+            "claimed": trial.predicted[kind],
+            "observed": trial.observed,
+            PLAN: chosen,
+            "most_past_failures": _affordable(failed, cost, cost[chosen].sum()),
+            "oldest_first": _affordable(trial.risk["age"], cost, cost[chosen].sum()),
+        }
+        parts.append(pd.DataFrame(columns).assign(year=trial.cutoff))
     cells = pd.concat(parts, ignore_index=True) if parts else pd.DataFrame()
-    if cells.empty or (ratio := observed_over_claimed(cells.assign(id=cells.index))) is None:
-        return Findings(summary={"quick_replay": None})
-    observed = int(cells["observed"].sum())
-    replay = {
-        "starts": sorted(cells["year"].unique().tolist()),
-        "claimed": float(cells["claimed"].sum()),
+    return cells.assign(id=cells.index)
+
+
+def _rival(rule: str, own: pd.DataFrame, theirs: pd.DataFrame) -> dict[str, Any]:
+    ratio, observed = observed_over_rival(own, theirs), int(theirs["observed"].sum())
+    return {
+        "rule": rule,
         "observed": observed,
-        "observed_over_claimed": asdict(ratio),
-        "verdict": verdict(ratio, observed),
-        "observed_most_past_failures": rival,
+        "plan_over_rule": ratio and asdict(ratio),
+        "lead_verdict": lead_verdict(ratio, int(own["observed"].sum()), observed),
     }
-    return Findings(summary={"quick_replay": replay})
+
+
+def _history_is_short(study: Study) -> bool:
+    """Whether even the full replay could tell nothing."""
+    records = study.inventory.records
+    if records.first is None or records.end is None:
+        return True
+    years = (records.end - records.first) / np.timedelta64(365, "D")
+    failures = len(study.inventory.failure_pipe)
+    return bool(years < FEWEST_YEARS_BEFORE + 1 or failures < FEWEST_FAILURES)
 
 
 def _apart(trials: tuple[Trial, ...]) -> list[Trial]:

@@ -7,8 +7,8 @@ import pandas as pd
 from scipy.special import gammaincinv, ndtri, stdtrit
 
 _TAIL = 0.05
-_FEWEST_FAILURES = 10
-_WIDEST = 2.25  # an interval from two thirds to one and a half settles nothing
+FEWEST_FAILURES = 10
+WIDEST = 2.25  # an interval from two thirds to one and a half settles nothing
 
 
 @dataclass(frozen=True)
@@ -59,11 +59,11 @@ def verdict(ratio: Ratio | None, failures: int) -> str:
         return "too_short"
     if ratio.high < 1:
         return "overstated"
-    if failures < _FEWEST_FAILURES:
+    if failures < FEWEST_FAILURES:
         return "too_short"
     if ratio.low > 1:
         return "understated"
-    return "borne_out" if ratio.high < _WIDEST * ratio.low else "too_short"
+    return "borne_out" if ratio.high < WIDEST * ratio.low else "too_short"
 
 
 def _shares(values: pd.Series) -> pd.Series:

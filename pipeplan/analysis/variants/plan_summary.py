@@ -20,6 +20,7 @@ class PlanSummary:
     """figures: one row of a comparison, by column.
     years: by programme year, with `budget_value`.
     renewals: `worksite`, `year`, `length` and `action` of each planned pipe, indexed by its id.
+    budget_after: the yearly money assumed after the programme.
     """
 
     status: str
@@ -27,6 +28,7 @@ class PlanSummary:
     years: pd.DataFrame
     renewals: pd.DataFrame
     remarks: Remarks
+    budget_after: float = np.inf
 
     @classmethod
     def of(cls, study: Study) -> Self:
@@ -68,7 +70,8 @@ class PlanSummary:
         if problem.actions:
             figures["length_treated"] = length_treated(outcome)
         years["budget_value"] = programme.budget_value
-        return cls(programme.status, pd.Series(figures), years, renewals, programme.remarks)
+        after = programme.priced_budget.after
+        return cls(programme.status, pd.Series(figures), years, renewals, programme.remarks, after)
 
 
 Variants = Mapping[str, PlanSummary | Unsolved]

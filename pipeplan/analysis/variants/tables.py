@@ -3,10 +3,11 @@
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from pipeplan.analysis.provenance import provenance
-from pipeplan.analysis.variants.plan_summary import PlanSummary, Variants
+from pipeplan.analysis.variants.plan_summary import PlanSummary, Variants, solved
 from pipeplan.analysis.variants.solving import NOT_RUN, Unsolved
 from pipeplan.language import tr, tr_n
 from pipeplan.pipeline import PreparedCase
@@ -48,14 +49,22 @@ def summarise_variants(
                 issues,
             )
         )
+    later = sorted({one.budget_after for one in solved(variants).values()})
     return {
         "name": case.title,
         "objective": case.plan.objective,
         "currency": case.currency,
         "start_year": reference.inventory.start_year,
         "years": case.years,
+        "budget_after": [one if np.isfinite(one) else "unlimited" for one in later],
         **provenance(case, Remarks.of(notes) + remarks),
     }
+
+
+def frontier_steps(table: pd.DataFrame) -> pd.Series:
+    """The benefit that each budget adds to the last one with a plan. One with no works has none."""
+    planned = table.dropna(subset="benefit")
+    return planned["benefit"].diff().where(planned["spend"] > 0).reindex(table.index)
 
 
 def _unfinished(name: str, one: PlanSummary | Unsolved) -> str:

@@ -1,19 +1,15 @@
 """What a planner should know about a solved programme."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
 from optim.arrays import Bools
-from optim.programme.financing import ledger
 from optim.programme.layout import Layout
 from optim.solver.runs import Cover
 from optim.solver.schedule import Schedule
 from pipeplan.language import tr, tr_n
 from pipeplan.stages.programme.instance import Instance
-
-_MOSTLY_SPENT = 0.8
 
 
 def plan_notes(status: str, instance: Instance, best: Schedule, renew_now: Bools) -> Iterator[str]:
@@ -56,23 +52,6 @@ def plan_notes(status: str, instance: Instance, best: Schedule, renew_now: Bools
                 "for, and each is dug in one year only. worksites.phasing = true lets them be "
                 "split.",
                 count=too_large,
-            )
-        )
-    unspent = ledger(replace(instance.financing, carry_over=False), best.outcome).left.sum()
-    if is_cost and status == "optimal" and unspent > (1 - _MOSTLY_SPENT) * instance.funds.sum():
-        names = [tr("each worksite is dug in one year only")] * (not problem.layout.reopens)
-        names += [rule.name for rule in instance.rules[1:]]
-        yield (
-            tr(
-                "Part of the budget is unspent: no other renewal pays to be fixed today, within "
-                "the rules ({rules}). Further failures will single out more pipes, so plan again "
-                "each year.",
-                rules=", ".join(names),
-            )
-            if names
-            else tr(
-                "Part of the budget is unspent: no other renewal pays to be fixed today. Further "
-                "failures will single out more pipes, so plan again each year."
             )
         )
     if is_cost and best.benefit < 0:

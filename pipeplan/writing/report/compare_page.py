@@ -12,7 +12,6 @@ from pipeplan.analysis.plan.run_data import RunData
 from pipeplan.analysis.variants.tables import VariantTables
 from pipeplan.case.root import BASE
 from pipeplan.language import listed, tr, tr_in, tr_n
-from pipeplan.writing.headline import Summary, against_rule, unclaimed
 from pipeplan.writing.report import words
 from pipeplan.writing.report.assumptions import (
     assumptions_section,
@@ -39,6 +38,9 @@ from pipeplan.writing.report.blocks import (
 from pipeplan.writing.report.run.lead import run_lead
 from pipeplan.writing.report.variants import plan_figure, proofs, unfinished, variants_page
 from pipeplan.writing.report.worksites import plans_section
+from pipeplan.writing.sentences.long_run import after_programme, long_run_legend
+from pipeplan.writing.sentences.past_years import replay_sentence
+from pipeplan.writing.sentences.rivals import MODEL_ESTIMATES, Summary, against_rule, unclaimed
 
 _MOST_TOLD = 4
 
@@ -90,6 +92,8 @@ def _lead(tables: VariantTables, runs: Mapping[str, RunData]) -> Lead:
                 len(planned) - len(told),
             )
         )
+    estimates = [tr(MODEL_ESTIMATES)] * bool(planned["rival"].count())
+    findings.append(" ".join([*estimates, after_programme(tables.summary)]))
     figures = [
         plan_figure(
             words.money(row.spend, currency),
@@ -101,6 +105,9 @@ def _lead(tables: VariantTables, runs: Mapping[str, RunData]) -> Lead:
     sure = " ".join(
         [proofs(planned), run.summary["simulation"]["leaves_out"], backtest_verdict(run.facts)]
     )
+    if run.summary["quick_replay"]:
+        replayed = replay_sentence(run.summary)
+        sure += " " + tr("Scenario “{name}”: {headline}", name=name, headline=replayed)
     return Lead(_headline(table), findings, sure, figures, warnings)
 
 
@@ -178,7 +185,7 @@ def _scenarios_section(tables: VariantTables) -> Section:
     blocks: list[Block] = [
         Charts(charts),
         Table.of(table, _figures_layout()),
-        Text(tr(words.LONG_RUN)),
+        Text(long_run_legend(tables.summary)),
     ]
     if len(rivalled := table.dropna(subset="rival")):
         rivalled = rivalled.assign(rival=rivalled["rival"].map(words.baseline))

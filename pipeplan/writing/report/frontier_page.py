@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from pipeplan.analysis.plan.facts import CaseFacts
-from pipeplan.analysis.variants.tables import VariantTables
+from pipeplan.analysis.variants.tables import VariantTables, frontier_steps
 from pipeplan.language import marked, shown, tr, tr_n
 from pipeplan.writing.report import words
 from pipeplan.writing.report.assumptions import (
@@ -33,6 +33,11 @@ from pipeplan.writing.report.blocks import (
 )
 from pipeplan.writing.report.variants import plan_figure, proofs, unfinished, variants_page
 from pipeplan.writing.report.worksites import plans_section
+from pipeplan.writing.sentences.long_run import (
+    after_programme,
+    budgets_with_no_works,
+    long_run_legend,
+)
 
 _NEARLY_ALL = 0.9
 _MOST_COLUMNS = 6
@@ -122,7 +127,9 @@ def _lead(
     tables: VariantTables, plans: BudgetPlans, planned: pd.DataFrame, own: pd.DataFrame
 ) -> Lead:
     currency, best = tables.summary["currency"], planned["benefit"].max()
-    enough = planned[planned["benefit"] >= min(_NEARLY_ALL * best, best)].iloc[0]
+    nearly = planned[planned["benefit"] >= min(_NEARLY_ALL * best, best)]
+    with_works = nearly[nearly["worksites"] > 0]
+    enough = (with_works if len(with_works) else nearly).iloc[0]
     top, budget = planned.iloc[-1], words.money(enough["budget"], currency)
     if not planned["worksites"].any():
         headline = tr("No budget tried leads to any renewal")
@@ -156,9 +163,8 @@ def _lead(
         if plans.lasting
         else tr("Against doing no works in these years:")
     )
-    return Lead(
-        headline, [f"{aim} {against}", *told], sure, figures, unfinished(tables.table, names)
-    )
+    findings = [f"{aim} {against}", *told, after_programme(tables.summary)]
+    return Lead(headline, findings, sure, figures, unfinished(tables.table, names))
 
 
 def _told(row: Any, summary: Mapping[str, Any]) -> str:
@@ -197,9 +203,9 @@ def _curves_section(tables: VariantTables, own: pd.DataFrame, *, lasting: bool) 
         gain=tr(_STEPS[aim]),
         slack=(table["benefit_bound"] - table["benefit"]).max(),
     )
-    text += " " + tr(words.LONG_RUN)
+    text = " ".join([text, *budgets_with_no_works(table), long_run_legend(tables.summary)])
     layout = _figures_layout(step="z,.0f" if aim == "cost" else "z,.1f")
-    figures = Table.of(table.assign(step=planned["benefit"].diff()), layout)
+    figures = Table.of(table.assign(step=frontier_steps(table)), layout)
     return Section("frontier", tr("What each budget buys"), [Charts(charts), figures, Text(text)])
 
 

@@ -141,15 +141,24 @@ def a_year(currency: str) -> str:
     return tr("{currency} a year", currency=currency) if currency else tr("Money a year")
 
 
-def difference(cost: float, failures: float, summary: Mapping[str, Any]) -> str:
-    """Such as "costs 2 million EUR less in the long run, with 12 fewer failures by 2035"."""
+def at_least(money: str) -> str:
+    return tr("at least {money}", money=money)
+
+
+def difference(
+    cost: float, failures: float, summary: Mapping[str, Any], *, or_more: bool = False
+) -> str:
+    """Such as "costs 2 million EUR less in the long run, with 12 fewer failures by 2035".
+
+    With `or_more`, a saving is a lower estimate.
+    """
     sum_, year = money(abs(cost), summary["currency"]), summary["start_year"] + summary["years"] - 1
     if not round(cost):
         costs = tr("costs the same in the long run")
     elif cost > 0:
         costs = tr("costs {money} more in the long run", money=sum_)
     else:
-        costs = tr("costs {money} less in the long run", money=sum_)
+        costs = tr("costs {money} less in the long run", money=at_least(sum_) if or_more else sum_)
     return f"{costs}, {_with_failures(failures, year)}"
 
 

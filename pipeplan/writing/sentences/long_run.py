@@ -1,7 +1,9 @@
 """What a long-run cost is, and what it assumes of the years after the programme."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
+
+import pandas as pd
 
 from pipeplan.language import tr
 from pipeplan.writing.report import words
@@ -53,3 +55,13 @@ def after_programme(summary: Mapping[str, Any]) -> str:
 def long_run_legend(summary: Mapping[str, Any]) -> str:
     """For a table with a column of long-run costs."""
     return f"{tr(words.LONG_RUN)} {after_programme(summary)}"
+
+
+def budgets_with_no_works(frontier: pd.DataFrame) -> Iterator[str]:
+    """A sentence, if a row of the frontier shows a saving and no works."""
+    idle = frontier[frontier["spend"] == 0]
+    if idle["saving"].round().any():
+        yield tr(
+            "A budget with no works buys nothing in these years: any saving in its row comes from "
+            "works after the programme."
+        )

@@ -6,8 +6,11 @@ import pandas as pd
 
 from pipeplan.analysis.plan.run_data import RunData
 from pipeplan.language import shown, tr, tr_n
-from pipeplan.writing.headline import baseline_table, findings, headline, proof, replanning_matters
 from pipeplan.writing.report import words
+from pipeplan.writing.sentences.findings import findings, proof, replanning_matters
+from pipeplan.writing.sentences.headline import headline
+from pipeplan.writing.sentences.long_run import long_run_legend
+from pipeplan.writing.sentences.rivals import baseline_table
 from pipeplan.writing.text.layout import (
     alert_lines,
     network_size,
@@ -89,7 +92,7 @@ def _baseline_lines(run: RunData) -> list[str]:
     layout["expected_cost"] = (tr("Long-run cost"), ",.0f")
     layout["excess"] = (tr("Against the plan"), "")
     excess = ["" if pd.isna(one) else shown(one, "+z,.0f") for one in table["excess"]]
-    legend = " ".join([tr(words.LONG_RUN), proof(summary)])
+    legend = " ".join([long_run_legend(summary), proof(summary)])
     return [*table_lines(table.assign(excess=excess), layout), *wrapped(legend)]
 
 

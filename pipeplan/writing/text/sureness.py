@@ -5,42 +5,16 @@ from typing import Any
 
 import pandas as pd
 
-from pipeplan.language import listed, marked, tr
-from pipeplan.writing.report import words
+from pipeplan.language import marked, tr
+from pipeplan.writing.sentences.past_years import replay_sentence
 from pipeplan.writing.text.layout import table_lines, wrapped
 
 Summary = Mapping[str, Any]
 _FIRMNESS = {"firm": marked("Firm"), "marginal": marked("Marginal")}
-_VERDICTS = {
-    "borne_out": marked("That bears the claims out."),
-    "overstated": marked("Expect this plan too to avoid fewer failures than it claims."),
-    "understated": marked("This plan too may avoid more failures than it claims."),
-    "too_short": marked("That is too few failures to tell whether the claims hold."),
-}
 
 
 def replay_lines(summary: Summary) -> list[str]:
     return wrapped(replay_sentence(summary)) if summary["quick_replay"] else []
-
-
-def replay_sentence(summary: Summary) -> str:
-    if (replay := summary["quick_replay"]) is None:
-        return tr(
-            "The claims were not replayed on past years. With some years of logged failures, "
-            "pipeplan replay does that."
-        )
-    figures = tr(
-        "In a quick replay from {starts}, this budget, spent on the pipes then ranked riskiest, "
-        "claimed {claimed} failures, and {observed:,} really came ({value:.0%}, within a range of "
-        "{low:.0%} to {high:.0%}); spent on the most failed first, it met {rival:,}.",
-        starts=listed([*map(str, replay["starts"])]),
-        claimed=words.expected(replay["claimed"]),
-        observed=replay["observed"],
-        rival=replay["observed_most_past_failures"],
-        **replay["observed_over_claimed"],
-    )
-    further = tr("The command pipeplan replay makes the full test.")
-    return " ".join([figures, tr(_VERDICTS[replay["verdict"]]), further])
 
 
 def firmness_lines(summary: Summary) -> list[str]:

@@ -5,10 +5,12 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 import pandas as pd
 
-from pipeplan.analysis.variants.tables import VariantTables
+from pipeplan.analysis.variants.tables import VariantTables, frontier_steps
 from pipeplan.case.root import BASE
 from pipeplan.language import marked, shown, tr, tr_in, tr_n
 from pipeplan.writing.report import words
+from pipeplan.writing.sentences.long_run import after_programme, budgets_with_no_works
+from pipeplan.writing.sentences.rivals import MODEL_ESTIMATES
 from pipeplan.writing.text.layout import Layout, columns, table_lines, with_remarks, wrapped
 
 _BENEFIT_UNITS = {
@@ -65,7 +67,9 @@ def describe_comparison(tables: VariantTables, objectives: Mapping[str, str]) ->
             "worksites_altered": (tr_in("worksites", "altered"), ""),
         }
         blocks.append(_rows(others, differences))
+    estimates = [tr(MODEL_ESTIMATES)] * bool(len(rivalled))
     blocks += [
+        wrapped(" ".join([*estimates, after_programme(tables.summary)])),
         wrapped(_worksites(tables.worksites)),
         _budget_values(tables.years, objectives),
     ]
@@ -96,9 +100,11 @@ def describe_frontier(tables: VariantTables, *, lasting: bool) -> str:
             unit=unit,
             error=(table["benefit_bound"] - table["benefit"]).max(),
         ),
+        *budgets_with_no_works(table),
+        after_programme(tables.summary),
         _worksites(tables.worksites),
     ]
-    rows = _rows(table.assign(step=table["benefit"].diff()), layout)
+    rows = _rows(table.assign(step=frontier_steps(table)), layout)
     subject = tr_n(
         "{n} budget, for {aim}", "{n} budgets, for {aim}", len(table), aim=words.aim(aim)
     )
@@ -126,7 +132,7 @@ def describe_sensitivity(tables: VariantTables) -> str:
         "other."
     )
     rows = _rows(tables.table.assign(label=labels), layout)
-    text = f"{legend} {_worksites(tables.worksites)}"
+    text = f"{legend} {after_programme(tables.summary)} {_worksites(tables.worksites)}"
     return _page(tables, tr("sensitivity of the plan"), rows, wrapped(text))
 
 

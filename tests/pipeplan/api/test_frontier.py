@@ -18,7 +18,9 @@ def test_each_point_is_the_run_at_that_budget(cli, small_case, tmp_path):
         alone = pipeplan.run(small_case, overrides={"budget.annual": row.budget}).summary
         assert row.expected_cost == pytest.approx(alone["expected_cost"])
         assert row.expected_failures == pytest.approx(alone["expected_failures"])
-    gained = table["expected_cost"].iloc[0] - table["expected_cost"].iloc[-1]
+    idle = table[table["spend"] == 0]
+    assert idle["step_value"].isna().all()
+    gained = idle["expected_cost"].iloc[-1] - table["expected_cost"].iloc[-1]
     assert table["step_value"].sum() * 1500 * 3 == pytest.approx(gained)
 
 

@@ -145,7 +145,7 @@ def test_the_plans_own_jobs_are_not_given_as_those_without_the_rules(tmp_path, c
 
     said, without, own = told(0.5)
     assert without == own
-    assert "Keeping to the least length of a job costs about" in said
+    assert "Keeping to the least length of a job until 2035 costs about" in said
     assert "found without" not in said and "would have" not in said
     said, without, own = told(0.005)
     assert without != own

@@ -183,7 +183,7 @@ def test_a_run_gives_its_quick_replay_in_the_report(town, tmp_path):
     result = pipeplan.run(town, overrides={"model.kind": "auto"}, workers=1)
     quick = result.summary["quick_replay"]
     page = (result.write(tmp_path) / "report.html").read_text(encoding="utf-8")
-    assert f"and {quick['observed']} really came" in page.partition("How sure it is")[2]
+    assert f"went on to fail {quick['observed']} time" in page.partition("How sure it is")[2]
     everything = {"model.kind": "auto", "budget.annual": 1e9, "years": 1}
     result = pipeplan.run(town, overrides=everything, workers=1)
     scores = result._study.forecast.backtest.query("model == 'auto'")

@@ -4,7 +4,6 @@ import pandas as pd
 
 from pipeplan.analysis.plan.run_data import RunData
 from pipeplan.language import marked, tr
-from pipeplan.writing.headline import Summary, baseline_table
 from pipeplan.writing.report import words
 from pipeplan.writing.report.blocks import (
     BLUE,
@@ -19,6 +18,8 @@ from pipeplan.writing.report.blocks import (
     Table,
     Text,
 )
+from pipeplan.writing.sentences.long_run import long_run_legend
+from pipeplan.writing.sentences.rivals import MODEL_ESTIMATES, Summary, baseline_table
 
 _METHOD = marked(
     "Each rule of thumb is given the money that this plan spends, in the same years, and must meet "
@@ -36,7 +37,7 @@ def baselines_section(run: RunData) -> Section:
     equal = baseline_table(summary, at_equal_spend=True)
     whole = baseline_table(summary, at_equal_spend=False)
     blocks: list[Block] = [
-        Text(" ".join(map(tr, (_METHOD, words.LONG_RUN)))),
+        Text(" ".join([tr(_METHOD), tr(MODEL_ESTIMATES), long_run_legend(summary)])),
         *([_charts(equal[equal["spend"] > 0], summary)] if summary["spend"] else []),
         Table.of(equal, _layout()),
         Table.of(whole, _layout(), tr("If each rule were given the whole budget"), folded=True),

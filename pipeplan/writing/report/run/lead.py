@@ -1,13 +1,14 @@
 """A plan's answer, in a few sentences and figures."""
 
-from pipeplan.analysis.plan.margins import margins
 from pipeplan.analysis.plan.run_data import RunData
 from pipeplan.language import tr, tr_in
-from pipeplan.writing.headline import Summary, findings, headline
 from pipeplan.writing.report import words
 from pipeplan.writing.report.backtest import backtest_verdict
 from pipeplan.writing.report.blocks import Figure, Lead
-from pipeplan.writing.text.sureness import replay_sentence
+from pipeplan.writing.sentences.findings import Summary, findings
+from pipeplan.writing.sentences.headline import headline
+from pipeplan.writing.sentences.past_years import replay_sentence
+from pipeplan.writing.sentences.rivals import saving_is_a_floor
 
 
 def run_lead(run: RunData) -> Lead:
@@ -58,7 +59,7 @@ def _figures(run: RunData) -> list[Figure]:
                 high=spread["high"],
             ),
         ),
-        _saving(summary),
+        _against_no_works(summary),
     ]
 
 
@@ -73,17 +74,15 @@ def _funds(run: RunData) -> str:
     return tr("from a budget of {budget}", budget=budget)
 
 
-def _saving(summary: Summary) -> Figure:
+def _against_no_works(summary: Summary) -> Figure:
     saving = summary["deferral_cost"] - summary["expected_cost"]
     against = tr("against no works until {year}", year=summary["start_year"] + summary["years"])
-    if closest := next(iter(margins(summary)), None):
-        saving = closest.saving
-        against = tr("against {rule} with the same money", rule=words.quoted_baseline(closest.rule))
-    label = (
-        tr("{currency} saved in the long run", currency=summary["currency"])
-        if saving >= 0
-        else tr("{currency} dearer in the long run", currency=summary["currency"])
-    )
+    if saving < 0:
+        label = tr("{currency} dearer in the long run", currency=summary["currency"])
+    elif saving_is_a_floor(summary):
+        label = tr("{currency} or more saved in the long run", currency=summary["currency"])
+    else:
+        label = tr("{currency} saved in the long run", currency=summary["currency"])
     return Figure(words.amount(abs(saving)), label.lstrip(), against)
 
 

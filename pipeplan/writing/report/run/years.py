@@ -4,7 +4,6 @@ import pandas as pd
 
 from pipeplan.analysis.plan.run_data import RunData
 from pipeplan.language import marked, tr
-from pipeplan.writing.headline import replanning_matters
 from pipeplan.writing.report import words
 from pipeplan.writing.report.blocks import (
     BLUE,
@@ -21,6 +20,7 @@ from pipeplan.writing.report.blocks import (
     Table,
     Text,
 )
+from pipeplan.writing.sentences.findings import replanning_matters
 
 _FINANCING = {
     "carried_in": marked("Carried in"),

@@ -184,7 +184,9 @@ def test_an_outlook_on_assumed_lives_says_so_first(show, small_case):
 
 def test_with_no_geometry_and_no_plan_a_pipe_is_still_explained(show, small_case):
     page = show(pipeplan.run(small_case, overrides={"budget.annual": 0}, workers=1))
-    assert page.text_content("#answer h2") == "Renew nothing in 2020–2022"
+    assert page.text_content("#answer h2") == (
+        "Renew nothing in 2020–2022: the budget leaves no money for works"
+    )
     assert page.is_hidden("canvas")
     assert column(page, "map", "Pipe")[:2] == ["A", "B"]
     assert "costs more than any year's budget" in find(page, "north")

@@ -52,19 +52,21 @@ def test_the_lead_gives_the_summarys_figures_at_equal_spend(town):
         },
     }
     lead = run_page(replace(town._data, summary=town.summary | figures)).lead
-    assert lead.headline == (
-        "Renew 11.6\xa0km for 3.92 million EUR: 100,000 EUR dearer in the long run than "
-        "“most failed first” with the same money"
+    spread = town.summary["simulation"]["failures_avoided"]
+    assert lead.headline.startswith(
+        "Renew 11.6\xa0km for 3.92 million EUR, to avoid about 500 failures by 2035 "
+        f"({spread['low']:.0f} to {spread['high']:.0f}). "
     )
-    assert lead.findings[-1] == (
+    assert lead.findings[1].startswith(
         "In the long run the plan costs 1 million EUR more than doing no works until 2036. "
+        "Leads over rules of thumb are the model's own estimates. "
         "Against “most failed first” at the same spend, it costs 100,000 EUR more in the long run, "
         "with 10 more failures by 2035. Against “oldest first” given the same money, of which it "
-        "can use 2 million EUR, it costs 2.5 million EUR less in the long run, with 220 fewer "
-        "failures by 2035."
+        "can use 2 million EUR, it costs at least 2.5 million EUR less in the long run, with 220 "
+        "fewer failures by 2035. Long-run costs assume that from 2036"
     )
-    assert lead.figures[-1][:2] == ("100,000", "EUR dearer in the long run")
-    spread = town.summary["simulation"]["failures_avoided"]
+    assert lead.figures[-1][:2] == ("1 million", "EUR dearer in the long run")
+    assert not any("saved" in figure.label for figure in lead.figures)
     assert f"between {spread['low']:.0f} and {spread['high']:.0f}" in lead.confidence
 
 
@@ -74,7 +76,7 @@ def test_where_little_pays_the_lead_says_so_first(small_case):
     assert lead.headline.startswith(
         "Little renewal pays at these prices: renew 220\xa0m for 24,000"
     )
-    assert "At 3,000 a failure" in lead.findings[-2]
+    assert "At 3,000 a failure" in lead.findings[0]
     assert "outlook" in lead.findings[-1]
     assert lead.headline in str(result)
 
@@ -111,7 +113,7 @@ def test_scenarios_are_ranked_only_on_the_same_assumptions(small_case):
         file.write("[scenarios.rich]\nbudget.annual = 3e4\n[scenarios.cheap]\ncosts.repair = 1\n")
     lead = compared(small_case).lead
     assert lead.headline.endswith("fewest failures, on base's assumptions: “rich”")
-    assert ["prices, risks or years differ" in text for text in lead.findings] == [0, 0, 1]
+    assert ["prices, risks or years differ" in text for text in lead.findings] == [0, 0, 1, 0]
 
 
 def test_with_no_plan_for_base_the_others_are_told_against_the_rules(small_case, edit, tmp_path):
@@ -121,7 +123,7 @@ def test_with_no_plan_for_base_the_others_are_told_against_the_rules(small_case,
     edit(small_case / "case.toml", "15_000", "0")
     page = compared(small_case)
     assert page.lead.warnings == ["No plan meets the rules for “base”."]
-    assert ["Against “most failed first”" in text for text in page.lead.findings] == [True, True]
+    assert ["Against “most failed first”" in text for text in page.lead.findings] == [1, 1, 0]
     costs = charts(page, "scenarios")[0]
     assert costs.unit.startswith("Difference from “s3”")
     assert costs.unit.endswith("may differ too")

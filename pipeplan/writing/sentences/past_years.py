@@ -1,0 +1,65 @@
+"""What the test on past years says of a plan's forecast, and of its lead over a rule of thumb."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from pipeplan.language import listed, marked, tr, tr_n
+from pipeplan.writing.report import words
+
+Summary = Mapping[str, Any]
+_FORECAST = {
+    "borne_out": marked("The forecast was about right."),
+    "overstated": marked("Expect this plan too to avoid fewer failures than it claims."),
+    "understated": marked("This plan too may avoid more failures than it claims."),
+    "too_short": marked("That is too few failures to tell whether the claims hold."),
+}
+_RULE = {
+    "ahead": marked("Choosing by {rule} with the same money did worse ({observed:,})."),
+    "level": marked("Choosing by {rule} with the same money did as well ({observed:,})."),
+    "behind": marked("Choosing by {rule} with the same money did better ({observed:,})."),
+    "too_short": marked(
+        "The pipes chosen by {rule} with the same money had {observed:,}: the history is too "
+        "short to tell which choice is better."
+    ),
+}
+_IN_A_HEADLINE = {
+    "ahead": marked("Tested on past years, this method did better than {rule}"),
+    "level": marked("Tested on past years, {rule} did as well"),
+    "behind": marked("Tested on past years, {rule} did better"),
+    "too_short": marked("The history is too short to tell whether it beats a rule of thumb"),
+    "not_tested": marked("Whether it beats a rule of thumb was not tested on past years"),
+}
+
+
+def lead_in_a_headline(verdict: str, rule: str | None) -> str:
+    """With no full stop."""
+    return tr(_IN_A_HEADLINE[verdict], rule=rule and words.quoted_baseline(rule))
+
+
+def replay_sentence(summary: Summary) -> str:
+    """Of a run's quick replay."""
+    if (replay := summary["quick_replay"]) is None:
+        return tr(
+            "The claims were not replayed on past years. With some years of logged failures, "
+            "pipeplan replay does that."
+        )
+    figures = tr_n(
+        "We tested the method on past years, from {starts}, by spending this budget on the pipes "
+        "then ranked riskiest. They went on to fail {n:,} time, where {claimed} failures were "
+        "forecast ({value:.0%}, within a range of {low:.0%} to {high:.0%}).",
+        "We tested the method on past years, from {starts}, by spending this budget on the pipes "
+        "then ranked riskiest. They went on to fail {n:,} times, where {claimed} failures were "
+        "forecast ({value:.0%}, within a range of {low:.0%} to {high:.0%}).",
+        replay["observed"],
+        starts=listed([*map(str, replay["starts"])]),
+        claimed=words.expected(replay["claimed"]),
+        **replay["observed_over_claimed"],
+    )
+    rival = replay["toughest_rule"]
+    against = tr(
+        _RULE[rival["lead_verdict"]],
+        rule=words.quoted_baseline(rival["rule"]),
+        observed=rival["observed"],
+    )
+    further = tr("The command pipeplan replay makes the full test.")
+    return " ".join([figures, tr(_FORECAST[replay["verdict"]]), against, further])
