@@ -18,7 +18,7 @@ Entry = Mapping[str, Any]
 RIVAL = "most_past_failures"
 _HEADLINES = {
     "borne_out": marked(
-        "The forecast was about right: {share:.0%} of the failures claimed really came"
+        "The forecast held, within chance: {share:.0%} of the failures claimed really came"
     ),
     "overstated": marked(
         "Past plans claimed too much: {share:.0%} of the failures claimed really came"

@@ -8,7 +8,7 @@ from pipeplan.writing.report import words
 
 Summary = Mapping[str, Any]
 _FORECAST = {
-    "borne_out": marked("The forecast was about right."),
+    "borne_out": marked("The difference from the forecast is within chance."),
     "overstated": marked("Expect this plan too to avoid fewer failures than it claims."),
     "understated": marked("This plan too may avoid more failures than it claims."),
     "too_short": marked("That is too few failures to tell whether the claims hold."),

@@ -38,6 +38,8 @@ worksite = 3000
 repair = 9000
 [budget]
 annual = 200000
+[analysis]
+simulations = 100
 [scenarios.poor]
 budget.annual = 40000
 """
@@ -92,7 +94,7 @@ def test_money_left_each_year_is_not_blamed_on_prices(case):
     result, _ = told(case, {"budget.annual": 60_000})
     assert result.summary["spend"] == 99_000
     assert "costs 33,000 EUR, and no year has more than 27,000 EUR left" in said(result)
-    assert "pays" not in said(result)
+    assert "these prices" not in said(result)
 
 
 @pytest.mark.parametrize(
@@ -278,6 +280,6 @@ def test_the_full_replay_names_a_rule_that_won_in_its_headline():
     plan = {"rule": "plan", "replanned": False, "observed_over_claimed": {"value": 0.91}}
     rule = {"rule": "oldest_first", "replanned": False, "observed": 9, "lead_verdict": "behind"}
     assert replay_findings.headline({"verdict": "borne_out", "pooled": [plan, rule]}) == (
-        "The forecast was about right: 91% of the failures claimed really came. Tested on past "
+        "The forecast held, within chance: 91% of the failures claimed really came. Tested on past "
         "years, “oldest first” did better"
     )
