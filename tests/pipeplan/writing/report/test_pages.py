@@ -78,7 +78,7 @@ def test_where_little_pays_the_lead_says_so_first(small_case):
     )
     assert "At 3,000 a failure" in lead.findings[0]
     assert "outlook" in lead.findings[-1]
-    assert lead.headline in str(result)
+    assert lead.headline in str(result).replace("\n", " ")
 
 
 def test_an_interrupted_run_warns_and_claims_no_saving_on_rules(town, tmp_path):
