@@ -1,5 +1,7 @@
 """Holding the pressure, against a published design, an exact one, and WNTR's own solver."""
 
+import hashlib
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -190,3 +192,21 @@ def test_a_budget_too_small_for_the_pressure_names_both(tired):
 def test_bad_keys_are_named(tired, keys, message):
     with pytest.raises(pipeplan.InputError, match=message):
         pipeplan.run(tired, overrides=keys, workers=1)
+
+
+def test_a_plan_that_holds_the_pressure_reviews_clean_and_outlives_its_network_file(tmp_path):
+    case = write_case(tmp_path, {2: (150, 100), 3: (160, 100)}, [(1, 2), (2, 3)])
+    network = (case / "net.inp").read_bytes()
+
+    def delete_network(step, _):
+        if step == "Scheduling works":
+            (case / "net.inp").unlink(missing_ok=True)
+
+    run = pipeplan.run(case, progress=delete_network, workers=1)
+    assert run.summary["inputs"]["net.inp"] == hashlib.sha256(network).hexdigest()
+    assert not (case / "net.inp").exists()
+    workbook = run.write(tmp_path / "out") / "programme.xlsx"
+    (case / "net.inp").write_bytes(network)
+    review = pipeplan.review(case, workbook, workers=1)
+    assert review.breaches.empty and review.edits.empty and run.summary["spend"]
+    assert review.summary["edited"]["expected_cost"] == run.summary["expected_cost"]
