@@ -1,7 +1,7 @@
 """What page one says, on a synthetic case that can be worked out by hand.
 
 Each pipe fails 0.8 times a year at 9,000 a failure. Renewing it costs 33,000, and ends its
-failures, so it pays sevenfold.
+failures, so it pays twice over.
 """
 
 from dataclasses import replace
@@ -21,6 +21,7 @@ from pipeplan.writing.sentences.long_run import after_programme
 CASE = """
 start_year = 2026
 years = 3
+discount_rate = 0.1
 currency = "EUR"
 [pipes]
 file = "pipes.csv"
