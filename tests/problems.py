@@ -5,6 +5,7 @@ from itertools import product
 import numpy as np
 
 from optim.programme.financing import Financing
+from optim.programme.following import Funds
 from optim.programme.problem import DEFERRED, Expectations, Problem
 from optim.programme.rules.budget import Budget
 
@@ -71,3 +72,8 @@ def figures(problem, plan):
         cost + np.dot(spend, expectations.discount / problem.price_index),
         failures,
     )
+
+
+def yearly_funds(problem, caps):
+    """Plain yearly budgets, for a ranking to follow."""
+    return Funds(caps, False, np.full(problem.years, np.inf), problem.price)

@@ -16,25 +16,46 @@ _AT_A_TIME = 256  # lots
 _FORESIGHTS = (0.25, 0.5, 1.0)  # looking further locks out fewer pipes, but delays the worst
 
 
+@dataclass(frozen=True)
+class Funds:
+    """What a ranking may spend.
+
+    yearly: the utility's own money, which lapses at the year's end unless there is `carry_over`.
+    ceiling: by year, the most spent since the start, whoever pays.
+    full_price: by (pipe, year), before grants. The ranking's problem has the prices after them.
+    """
+
+    yearly: Floats
+    carry_over: bool
+    ceiling: Floats
+    full_price: Floats
+
+    @property
+    def most(self) -> Floats:
+        """By year, the dearest job that could be paid for."""
+        return np.minimum(self.yearly.cumsum() if self.carry_over else self.yearly, self.ceiling)
+
+    @property
+    def usable(self) -> Floats:
+        """By year, if each spends all that it may."""
+        return np.diff(np.minimum(self.yearly.cumsum(), self.ceiling), prepend=0)
+
+
 def ways_ahead(
-    problem: Problem, ranking: Ranking, caps: Floats, rules: Sequence[Rule], carry_over: bool
+    problem: Problem, ranking: Ranking, funds: Funds, rules: Sequence[Rule]
 ) -> list[Outcome]:
     """Where going pipe by pipe locks bad pipes out: the ways by street, or by worksite."""
     foresights: Sequence[float] = ()
     if _dug_together(problem, rules):
         foresights = _FORESIGHTS if _moratoria(rules) else (1.0,)  # a worksite never opens again
-    return [
-        follow(problem, ranking, caps, rules, carry_over, foresight=foresight)
-        for foresight in foresights
-    ]
+    return [follow(problem, ranking, funds, rules, foresight=foresight) for foresight in foresights]
 
 
 def follow(
     problem: Problem,
     ranking: Ranking,
-    caps: Floats,
+    funds: Funds,
     rules: Sequence[Rule] = (),
-    carry_over: bool = False,
     *,
     foresight: float = 0.0,
 ) -> Outcome:
@@ -48,17 +69,22 @@ def follow(
     layout, allowed = problem.layout, allowed_by(rules, problem)
     spacings = _dug_once(problem) + _moratoria(rules)
     plan, sites, left = problem.empty_plan(), np.zeros(problem.pipes, np.int64), 0.0
-    for year, cap in enumerate(caps.tolist()):
+    spent, usable = 0.0, funds.usable
+    for year, cap in enumerate(funds.yearly.tolist()):
         free = allowed[:, year] & (plan == DEFERRED)
         for group, apart in spacings:
             recent = (plan != DEFERRED) & (plan > year - apart) & (group >= 0)
             free &= ~np.isin(group, group[recent])
-        queue, money = ranking(year, free), cap + (left if carry_over else 0)
+        queue, money = ranking(year, free), cap + (left if funds.carry_over else 0)
+        room = funds.ceiling[year] - spent
         for streets in _dug_together(problem, rules):
-            to_come = foresight * caps[year + 1 : year + streets.years].sum()
-            queue = street_by_street(queue, problem, year, streets, money=money, to_come=to_come)
+            to_come = foresight * usable[year + 1 : year + streets.years].sum()
+            queue = street_by_street(
+                queue, problem, year, streets, money=min(money, room), to_come=to_come
+            )
         crew = _Crew(problem, year, queue, free, shortest_job(rules))
-        left = crew.spend(money)
+        left, paid = crew.spend(money, room, funds.full_price[:, year])
+        spent += paid
         for job in set(crew.job.values()):
             plan[job.pipes], sites[job.pipes] = year, min(job.pipes)
     return Outcome(problem, plan, sites=sites if layout.is_formed else None)
@@ -122,11 +148,14 @@ class _Crew:
         self._rank[self.queue.pipes] = np.arange(len(self.queue.pipes))
         self._longest = self.problem.layout.longest or np.inf
 
-    def spend(self, left: float) -> float:
-        """Returns the money left."""
-        problem, pipes = self.problem, self.queue.pipes
+    def spend(self, own: float, room: float, full_price: Floats) -> tuple[float, float]:
+        """Within the utility's `own` money, and within `room` at the full prices.
+
+        Returns what is left of the first, and what was used of the second.
+        """
+        problem, pipes, left, paid = self.problem, self.queue.pipes, min(own, room), 0.0
         if not len(pipes):
-            return left
+            return own, paid
         price, setup = problem.price[:, self.year], problem.setup[:, self.year]
         pipes, starts = self._lots()
         ends, least = np.r_[starts[1:], len(pipes)], np.add.reduceat(price[pipes], starts)
@@ -144,12 +173,15 @@ class _Crew:
                     continue
                 lot = pipes[start:end].tolist()
                 new, joined = self.completed([pipe for pipe in lot if pipe not in self.job])
-                cost = _total(price, new) + (1 - len(joined)) * setup[site]
-                if new and cost <= left and self._pays(new, 1 - len(joined), site):
-                    left -= cost
+                setups = (1 - len(joined)) * setup[site]
+                cost, full = _total(price, new) + setups, _total(full_price, new) + setups
+                fits = cost <= own and paid + full <= room
+                if new and fits and self._pays(new, 1 - len(joined), site):
+                    own, paid = own - cost, paid + full
+                    left = min(own, room - paid)
                     dug[area] = True
                     self._open([*new, *(pipe for job in joined for pipe in job.pipes)])
-        return left
+        return own, paid
 
     def _lots(self) -> tuple[Ints, Ints]:
         """The pipes of the queue, with each lot's connected ones together; and where they start."""

@@ -1,12 +1,14 @@
-"""What a limit on money after the programme does to the cost of a plan."""
+"""The money after the programme: its prices, and what it will be spent on."""
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from optim.arrays import Bools, Floats, Ints
+from optim.trees.budget_prices import Backlog, prices_after
 from optim.trees.competing import Competing
 from optim.trees.sample import Sample
 from optim.trees.tree import BudgetPrices
@@ -25,34 +27,22 @@ class Legacy(NamedTuple):
     borrowed: Floats
 
 
-class Rationed(NamedTuple):
-    """spend: expected, by (purse, year from the programme's end to the horizon).
-    excess: what keeping to the budget costs beyond what its prices say, discounted to the start.
-    """
-
-    spend: Floats
-    excess: float
-
-
 class _Offers(NamedTuple):
     """One year's works that gain anything, the best for their cash first.
 
     cells, moved: flat indices of the state, and of where a treatment puts it; -1 for a renewal.
-    regret, idle_regret: at the budget's prices, of each offer, and of waiting in every state.
     """
 
     cells: Ints
     moved: Ints
     purse: Ints
     cash: Floats
-    regret: Floats
-    idle_regret: Floats
 
 
-@dataclass
+@dataclass(frozen=True)
 class LaterMoney:
-    """The prices are those of the best plan. A plan that leaves a greater backlog costs more than
-    they say, so its pipes are followed through the years after, within each year's money.
+    """Later works pay a price for the money that they take, so that each pipe's tree can be solved
+    alone. One set of `prices` serves every plan of a case.
 
     money: by (purse, year from the start), as `budget_prices` takes it.
     repayments: by (year from the start, year borrowed), the annuities of a unit borrowed.
@@ -62,8 +52,6 @@ class LaterMoney:
     prices: BudgetPrices
     money: Floats
     repayments: Floats
-    _least_excess: float = 0.0
-    _known: dict[bytes, Rationed] = field(default_factory=dict, repr=False, compare=False)
 
     @property
     def years(self) -> int:
@@ -74,25 +62,31 @@ class LaterMoney:
         """By year: the later works that the annuities of a unit borrowed crowd out."""
         return self._worth[0] @ self.repayments
 
-    def choose(self, legacy: Legacy) -> None:
-        """Charge no other plan less excess than the chosen one, so that its proof stays true."""
-        self._least_excess = self.rationed(legacy).excess
+    @cached_property
+    def worth(self) -> float:
+        """All the later money at its prices. The trees are charged those, but nobody pays them."""
+        return float(np.sum(self._worth * np.nan_to_num(self.money, posinf=0)))
 
-    def cost(self, legacy: Legacy) -> float:
-        """To be added to the priced trees of the pipes kept, whose prices nobody pays."""
-        refund = np.sum(self._worth * np.nan_to_num(self.money, posinf=0))
-        refund -= float(self.loan_cost @ legacy.borrowed)
-        return max(self.rationed(legacy).excess, self._least_excess) - float(refund)
+    def fitted_to(
+        self, plans: Sequence[tuple[Legacy, float]], *, exact: bool
+    ) -> tuple[BudgetPrices, float]:
+        """The prices that suit what these plans leave, and the least that one then costs.
 
-    def rationed(self, legacy: Legacy) -> Rationed:
-        pipes = self.sample.pipes
-        slot = self._trees.slot_of(legacy.action[pipes], legacy.years_left[pipes])
-        slot[~legacy.kept[pipes]] = -1
-        if (key := slot.tobytes() + legacy.borrowed.tobytes()) not in self._known:
-            money = self.money.copy()
-            money[0] -= self.repayments @ legacy.borrowed
-            self._known[key] = self._follow(slot, money.clip(0))
-        return self._known[key]
+        Each plan comes with its long-run cost at the present prices.
+        """
+        backlogs = [Backlog(self._kept(one), self._for_works(one), cost) for one, cost in plans]
+        return prices_after(self.sample, self.prices, self.years, backlogs, exact=exact)
+
+    def _kept(self, legacy: Legacy) -> Floats:
+        """By (slot, pipe of the sample), the number of pipes that each stands for."""
+        pipes, trees = self.sample.pipes, self._trees
+        slot = trees.slot_of(legacy.action[pipes], legacy.years_left[pipes])
+        return self.sample.weight * legacy.kept[pipes] * (slot == np.arange(trees.slots)[:, None])
+
+    def _for_works(self, legacy: Legacy) -> Floats:
+        money = self.money.copy()
+        money[0] -= self.repayments @ legacy.borrowed
+        return money.clip(0)
 
     @cached_property
     def _worth(self) -> Floats:
@@ -128,21 +122,17 @@ class LaterMoney:
                 moved=np.where(chosen, cells + trees.entry[chosen] * waiting[0].size, -1),
                 purse=trees.purse[chosen],
                 cash=cash[order],
-                regret=priced[chosen, cells] - best.flat[cells],
-                idle_regret=(waiting - best).ravel(),
             )
             waiting = trees.waiting(year - 1, best)
         return offers
 
-    def _follow(self, slot: Ints, money: Floats) -> Rationed:
-        """Each year takes the offers that gain most for their cash, while its money lasts.
-
-        The excess is the sum of the regrets at the prices, and of the priced money left unspent.
+    def spend(self, legacy: Legacy) -> Floats:
+        """Expected, by (purse, year from the programme's end to the horizon). Each year takes the
+        offers that gain most for their cash, while its money lasts.
         """
-        sample, trees = self.sample, self._trees
-        mass = sample.weight * (slot == np.arange(trees.slots)[:, None])
-        state = sample.kept[self.years] * mass[:, None, None]
-        spend, excess = np.zeros(money.shape), 0.0
+        sample, trees, money = self.sample, self._trees, self._for_works(legacy)
+        state = sample.kept[self.years] * self._kept(legacy)[:, None, None]
+        spend = np.zeros(money.shape)
         for year in range(self.years, money.shape[1]):
             offers, flat = self._offers[year], state.ravel()
             taken = flat[offers.cells]
@@ -151,13 +141,10 @@ class LaterMoney:
                 taken[own] *= _fill(taken[own] * offers.cash[own], limit)
                 spend[purse, year] = taken[own] @ offers.cash[own]
             flat[offers.cells] -= taken
-            regret = flat @ offers.idle_regret + taken @ offers.regret
-            excess += trees.costs.discount**year * regret
             flat[offers.moved[offers.moved >= 0]] += taken[offers.moved >= 0]
             if year < len(sample.risks):
                 state = trees.advanced(year, flat.reshape(state.shape))
-        excess += np.sum(self._worth * (np.nan_to_num(money, posinf=0) - spend))
-        return Rationed(spend[:, self.years :], float(excess))
+        return spend[:, self.years :]
 
 
 def _fill(wanted: Floats, money: float) -> Floats:

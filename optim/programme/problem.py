@@ -270,12 +270,15 @@ class Outcome:
 
     @property
     def expected_cost(self) -> float:
-        """Works, failures and everything after the programme, discounted to its start."""
+        """Works, failures and everything after the programme, discounted to its start.
+
+        This is the one valuation of a plan, and what `least_cost` minimises.
+        """
         committed = self.problem.committed_costs[self.works].sum()
         expectations, left_out = self.problem.expectations, self.plan == DEFERRED
         deferred = expectations.deferred_cost[left_out].sum()
-        if expectations.later is not None:
-            deferred += expectations.later.cost(self.legacy)
+        if (later := expectations.later) is not None:
+            deferred += later.loan_cost @ self.borrowed - later.worth
         return float(committed + deferred + self.works_cost)
 
     @property

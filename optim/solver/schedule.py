@@ -73,20 +73,17 @@ def schedule(
     starts: Iterable[Outcome] = (),
     progress: Callable[[Schedule], None] = lambda best: None,
     most_cores: int | None = None,
-    base: float = 0.0,
     brief: bool = False,
 ) -> Schedule:
     """Price the rules, then solve ever wider cores until the gap is proven, or time or Ctrl-C.
 
     `most_cores` limits the search for a better plan too, and repeatably. The result passes the
     audit, and is no worse than any of `starts` that does. Raises `NoPlanError` if there is none.
-    `base` is a benefit that the caller will add to the plan's, and that `gap` is a part of too.
     If `brief`, a large problem whose streets must rest ends at its first good plan.
     """
     deadline = time.monotonic() + time_limit
     search = _Search(problem, objective, rules, gap, deadline)
     search.consider([Outcome(problem, problem.empty_plan()), *starts])
-    search.count_in(base)
     try:
         if any(rule.spacings() for rule in rules) and not search.is_done:
             is_large = search.dive(deadline)
@@ -140,10 +137,6 @@ class _Search:
     @property
     def is_done(self) -> bool:
         return self._is_exhausted or (self.best is not None and self.best.within(self._gap))
-
-    def count_in(self, base: float) -> None:
-        if base > 0 and 0 < self.bound < np.inf:
-            self._gap = max(self._gap, min(self._gap * (1 + base / self.bound), 0.5))
 
     def consider(self, outcomes: Iterable[Outcome]) -> None:
         sound = [outcome for outcome in outcomes if not audit(outcome, self._rules)]

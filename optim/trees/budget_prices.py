@@ -5,9 +5,12 @@ With the cash for works in year t multiplied by 1 + λ[t], every tree is solved 
 is concave in λ, and its slope is the year's expected spend less its money, discounted.
 """
 
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
 import numpy as np
 
-from optim.arrays import Floats
+from optim.arrays import Bools, Floats
 from optim.trees.competing import Competing
 from optim.trees.process import mean_over
 from optim.trees.sample import Sample
@@ -15,8 +18,27 @@ from optim.trees.tree import BudgetPrices
 
 _KNOTS = np.array([0, 1, 2, 3, 5, 8, 12, 18, 26, 36, 50, 70, 100, 150, 250])
 _BLUR = 0.003  # of a renewal's price
-_MOST_PASSES = 60
+_MOST_PASSES, _MOST_PASSES_IF_EXACT = 60, 400
 _HIGHEST, _LEAST_SHARE = 1e4, 1e-3
+_TIE = 1e-4  # plans whose costs are within this share count as tied, which keeps the dual smooth
+
+_Decisions = dict[int, list[Floats]]
+"""By year and option, renewal first: the part of each state that takes it."""
+_Bound = Callable[[Floats], tuple[float, Floats]]
+"""From prices by (purse, year): the bound, and each year's spend beyond its money."""
+
+
+class Backlog(NamedTuple):
+    """What one plan leaves to the years after it.
+
+    pipes: by (slot, pipe of the sample), how many of today's pipes are still in the ground.
+    money: by (purse, year), what is left for works once the plan's annuities are paid.
+    cost: the plan's long-run cost at the prices in force.
+    """
+
+    pipes: Floats
+    money: Floats
+    cost: float
 
 
 def budget_prices(sample: Sample, money: Floats, dearest: Floats, fixed_years: int) -> BudgetPrices:
@@ -26,30 +48,72 @@ def budget_prices(sample: Sample, money: Floats, dearest: Floats, fixed_years: i
 
     In the first `fixed_years`, works are dated today, as a programme dates them.
     """
+    dual = _Dual(sample, dearest, fixed_years)
+    binds = np.isfinite(money) & (dearest > 0)
+    money = np.where(binds, money, 0)
+
+    def bound(price: Floats) -> tuple[float, Floats]:
+        cost, spend = dual(price)
+        return cost - float(np.sum((price * money) @ dual.discount)), spend - money
+
+    return BudgetPrices(_highest(bound, money, binds, dual, _MOST_PASSES), dearest)
+
+
+def prices_after(
+    sample: Sample, now: BudgetPrices, years: int, plans: Sequence[Backlog], *, exact: bool
+) -> tuple[BudgetPrices, float]:
+    """The prices after the programme's `years` at which the cheapest of `plans` costs most, and
+    that cost. At any prices a plan's cost is a lower bound, so these are the truest.
+    """
+    dual = _Dual(sample, now.dearest, years)
+    is_later = np.arange(now.price.shape[1]) >= years
+    binds = np.isfinite(plans[0].money) & (now.dearest > 0) & is_later
+    pipes = np.array([plan.pipes for plan in plans])
+    money = np.array([np.where(binds, plan.money, 0) for plan in plans])
+
+    def later_costs(price: Floats) -> tuple[Floats, _Decisions]:
+        cost, decisions = dual.after_programme(price)
+        kept = np.tensordot(pipes, cost, 2) * dual.discount[years]
+        return kept - (price * money).sum(axis=1) @ dual.discount, decisions
+
+    rest = np.array([plan.cost for plan in plans]) - later_costs(now.price)[0]
+    tie = _TIE * abs(plans[-1].cost) + 1e-100
+
+    def bound(price: Floats) -> tuple[float, Floats]:
+        costs, decisions = later_costs(price)
+        costs += rest
+        weights = np.exp((costs.min() - costs) / tie)
+        shares = weights / weights.sum()
+        spend = dual.spend_after_programme(np.tensordot(shares, pipes, 1), decisions)
+        return costs.min() - tie * np.log(weights.sum()), spend - np.tensordot(shares, money, 1)
+
+    passes = _MOST_PASSES_IF_EXACT if exact else _MOST_PASSES
+    price = np.where(is_later, _highest(bound, money.max(axis=0), binds, dual, passes), now.price)
+    return BudgetPrices(price, now.dearest), float(np.min(rest + later_costs(price)[0]))
+
+
+def _highest(bound: _Bound, money: Floats, binds: Bools, dual: "_Dual", passes: int) -> Floats:
+    """The prices that maximise `bound`, by (purse, year). They are 0 where money never `binds`."""
     from scipy.linalg import block_diag
     from scipy.optimize import minimize
 
-    dual = _Dual(sample, dearest, fixed_years)
-    binds = np.isfinite(money) & (dearest > 0)
-    money, none = np.where(binds, money, 0), np.zeros(money.shape)
-    base, spend = dual(none)
-    if np.all(spend <= money, where=binds):
-        return BudgetPrices(none, dearest)
-
+    free = np.zeros(money.shape)
+    base, excess = bound(free)
+    if np.all(excess <= 0, where=binds):
+        return free
     # Prices run straight between knots. Each knot is scaled by the money that it governs.
-    units = np.minimum(money, spend.max(axis=1, keepdims=True)) @ dual.discount / 100 + 1e-100
+    most_spent = (excess + money).max(axis=1, keepdims=True)
+    units = np.minimum(money, most_spent) @ dual.discount / 100 + 1e-100
     unit, blocks = units.sum(), []
     for binding, own in zip(binds, units, strict=True):
-        block = _basis(money.shape[1] - 1, fixed_years) * binding[:, None]
+        block = _basis(money.shape[1] - 1, dual.fixed_years) * binding[:, None]
         block = block[:, block.any(axis=0)]
         blocks.append(block / np.sqrt(dual.discount @ block * max(own / unit, _LEAST_SHARE)))
     basis = block_diag(*blocks)
 
     def loss(knots: Floats) -> tuple[float, Floats]:
-        price = (basis @ knots).reshape(money.shape)
-        cost, spend = dual(price)
-        bound = cost - base - np.sum((price * money) @ dual.discount)
-        return -bound / unit, ((money - spend) * dual.discount).ravel() @ basis / unit
+        value, excess = bound((basis @ knots).reshape(money.shape))
+        return (base - value) / unit, -(excess * dual.discount).ravel() @ basis / unit
 
     start = np.zeros(basis.shape[1])
     found = minimize(
@@ -58,9 +122,9 @@ def budget_prices(sample: Sample, money: Floats, dearest: Floats, fixed_years: i
         jac=True,
         method="L-BFGS-B",
         bounds=[(0, _HIGHEST)] * len(start),
-        options={"maxfun": _MOST_PASSES, "maxcor": 30, "ftol": 1e-6},
+        options={"maxfun": passes, "maxcor": 30, "ftol": 1e-6 if passes == _MOST_PASSES else 1e-8},
     )
-    return BudgetPrices((basis @ found.x).reshape(money.shape), dearest)
+    return np.asarray((basis @ found.x).reshape(money.shape))
 
 
 def _basis(horizon: int, fixed_years: int) -> Floats:
@@ -80,33 +144,42 @@ class _Dual:
     """
 
     def __init__(self, sample: Sample, dearest: Floats, fixed_years: int) -> None:
-        self._sample, self._fixed, self._trees = sample, fixed_years, Competing(sample)
+        self._sample, self.fixed_years, self._trees = sample, fixed_years, Competing(sample)
         self._allowed = self._trees.allowed(dearest).astype(float)
         self._blur = _BLUR * self._trees.cash + 1e-100
         self._slope = 0.5 / self._blur
         self.discount = sample.tree.costs.discount ** np.arange(dearest.shape[1])
 
     def __call__(self, price: Floats) -> tuple[float, Floats]:
-        sample, trees, fixed = self._sample, self._trees, self._fixed
-        horizon, taken = len(sample.risks), {}
-        cost, taken[horizon] = self._best(trees.at_end.copy(), horizon, price)
-        for year in reversed(range(fixed, horizon)):
-            cost, taken[year] = self._best(trees.waiting(year, cost), year, price)
-        cost = mean_over(sample.kept[fixed], cost)
-        for year in reversed(range(fixed)):
+        sample, trees = self._sample, self._trees
+        cost, decisions = self.after_programme(price)
+        for year in reversed(range(self.fixed_years)):
             upkeep = mean_over(sample.kept[year], trees.upkeep[year])
             waiting = upkeep + trees.costs.discount * trees.aged_back(cost)
-            cost, taken[year] = self._best(waiting, year, price)
-
+            cost, decisions[year] = self._best(waiting, year, price)
         spend, state = np.zeros(price.shape), np.outer(np.eye(trees.slots)[0], sample.weight)
-        for year in range(fixed):
-            state = trees.aged(self._done(state, taken[year], spend[:, year]))
-        left = sample.kept[fixed] * state[:, None, None]
-        for year in range(fixed, horizon + 1):
-            left = self._done(left, taken[year], spend[:, year])
+        for year in range(self.fixed_years):
+            state = trees.aged(self._done(state, decisions[year], spend[:, year]))
+        return float(cost[0] @ sample.weight), spend + self.spend_after_programme(state, decisions)
+
+    def after_programme(self, price: Floats) -> tuple[Floats, _Decisions]:
+        """By (slot, pipe), the expected C* of a pipe that the programme leaves, valued then."""
+        trees, horizon, decisions = self._trees, len(self._sample.risks), {}
+        cost, decisions[horizon] = self._best(trees.at_end.copy(), horizon, price)
+        for year in reversed(range(self.fixed_years, horizon)):
+            cost, decisions[year] = self._best(trees.waiting(year, cost), year, price)
+        return mean_over(self._sample.kept[self.fixed_years], cost), decisions
+
+    def spend_after_programme(self, pipes: Floats, decisions: _Decisions) -> Floats:
+        """By (purse, year), on the `pipes` that the programme leaves, by (slot, pipe)."""
+        trees, horizon = self._trees, len(self._sample.risks)
+        spend = np.zeros((trees.purse.max() + 1, horizon + 1))
+        left = self._sample.kept[self.fixed_years] * pipes[:, None, None]
+        for year in range(self.fixed_years, horizon + 1):
+            left = self._done(left, decisions[year], spend[:, year])
             if year < horizon:
                 left = trees.advanced(year, left)
-        return float(cost[0] @ sample.weight), spend
+        return spend
 
     def _best(self, cost: Floats, year: int, price: Floats) -> tuple[Floats, list[Floats]]:
         """From the `cost` of waiting: C*, and the part q that takes each option, renewal first.

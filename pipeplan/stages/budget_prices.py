@@ -11,6 +11,7 @@ from optim.arrays import Floats, Ints
 from optim.programme.expectations import Expectations
 from optim.programme.financing import Financing
 from optim.programme.later import LaterMoney
+from optim.programme.problem import Outcome
 from optim.trees.budget_prices import budget_prices
 from optim.trees.process import expected_failures
 from optim.trees.result import costs_after
@@ -22,6 +23,8 @@ from pipeplan.remarks import Remarks
 from pipeplan.stages.trees import Trees
 
 _NEGLIGIBLE = 1e-4  # a gain over never renewing, as a part of the renewal's price
+_FEW = 50  # competing pipes: with no more, one job can move the prices, and a solve is quick
+_TOLERANCE, _TOLERANCE_IF_FEW = 1e-3, 1e-5  # of the long-run cost
 
 
 @dataclass(frozen=True)
@@ -63,36 +66,42 @@ def price_budget(
     amount, cash = np.inf if after == "unlimited" else float(after), tree.costs.renewal
     money, dearest = _money(amount, financing, own, price_index[:years], trees)
     merit = (result.never_cost - result.tree_cost) / np.maximum(cash, 1e-100)
-    wanted = (merit > _NEGLIGIBLE) | tree.forces_renewal
-    too_dear, treatable = cash > dearest[0, years], np.zeros(len(cash), dtype=bool)
-    limited = too_dear.copy()
-    for one in tree.costs.treatments:
-        treatable |= np.isfinite(one.cash)
-        limited |= np.isfinite(one.cash) & (one.cash > dearest[one.purse, years])
-    contenders = np.flatnonzero(wanted & ((cash <= dearest[0].max()) | treatable))
-
+    contenders = np.flatnonzero((merit > _NEGLIGIBLE) | tree.forces_renewal)
     prices, later = BudgetPrices(np.zeros(money.shape), dearest), None
     if len(contenders):
         sample = Sample.of(tree, contenders, merit[contenders], result.horizon, years)
         if np.isfinite(amount):
             prices = budget_prices(sample, money, dearest, years)
         later = LaterMoney(sample, prices, money, _repayments(financing, price_index))
-    changed = limited | prices.price[:, years:].any()
-    solved = wanted & changed & (treatable | ~too_dear)
-    expectations = _at_prices(trees, prices, np.flatnonzero(solved))
-    deferred = np.where(too_dear & ~treatable, result.never_cost, expectations.deferred_cost)
-    expectations = replace(expectations, deferred_cost=deferred, later=later)
-    notes = _notes(
-        amount, money[0, years], int(np.sum(too_dear & (merit > _NEGLIGIBLE) & ~treatable)), trees
-    )
+    expectations = replace(_at_prices(trees, prices, contenders), later=later)
+    notes = _notes(amount, money[0, years], trees)
     return PricedBudget(amount, prices, contenders, expectations, Remarks.of(notes))
+
+
+def repriced(priced: PricedBudget, plans: Sequence[Outcome], trees: Trees) -> PricedBudget | None:
+    """At the prices that suit the best of `plans`; None where those in force already do.
+
+    The first prices take the programme to buy parts of pipes, with no loan and under no rule. Where
+    a real plan leaves much more than that, or much less, they understate its cost.
+    """
+    if (later := priced.expectations.later) is None or not np.isfinite(priced.after):
+        return None
+    costs, few = [plan.expected_cost for plan in plans], len(priced.contenders) <= _FEW
+    left = [(plan.legacy, cost) for plan, cost in zip(plans, costs, strict=True)]
+    prices, cost = later.fitted_to(left, exact=few)
+    if cost - min(costs) <= (_TOLERANCE_IF_FEW if few else _TOLERANCE) * abs(cost):
+        return None
+    expectations = _at_prices(trees, prices, priced.contenders)
+    later = replace(later, prices=prices)
+    return replace(priced, prices=prices, expectations=replace(expectations, later=later))
 
 
 def _at_prices(trees: Trees, prices: BudgetPrices, pipes: Ints) -> Expectations:
     """With the trees of `pipes` solved again after the programme."""
-    if not len(pipes):
-        return trees.expectations
     result, years = trees.for_programme, len(trees.expectations.discount)
+    is_free = not prices.price[:, years:].any() and np.isinf(prices.dearest[:, years:]).all()
+    if is_free or not len(pipes):
+        return trees.expectations
     priced = replace(trees.tree, prices=prices).take(pipes)
     theirs = costs_after(priced, result.horizon, years, result.new_pipe_cost[pipes])
     kept, treated = result.cost_after.copy(), result.treated_after.copy()
@@ -105,8 +114,9 @@ def _money(
     after: float, financing: Financing, own: Sequence[Floats], price_index: Floats, trees: Trees
 ) -> tuple[Floats, Floats]:
     """By (purse, year to the horizon), at the start year's prices: the money for works, and the
-    dearest pipe that it can pay for. After the programme, repairs are taken to stay at today's
-    level, and an action's own budget at its last, unless `after` is unlimited.
+    dearest pipe that it can pay for. After the programme, money can be saved up for any pipe.
+    Repairs are then taken to stay at today's level, and an action's own budget at its last, unless
+    `after` is unlimited.
     """
     repairs = financing.includes_repairs * (financing.repair @ trees.expectations.failures)
     during = np.array([financing.budget + financing.grants, *own]) / price_index
@@ -114,9 +124,11 @@ def _money(
     during[0], later[0] = during[0] - repairs, after - repairs[0]
     beyond = trees.for_programme.horizon + 1 - len(price_index)
     money = np.hstack([during, later[:, None].repeat(beyond, axis=1)]).clip(0)
-    dearest = money * (1 + 1e-12)
-    if financing.carry_over or financing.loan.ceiling > 0:
-        dearest[0, money[0] > 0] = np.inf
+    dearest, years = np.where(money > 0, np.inf, 0), len(price_index)
+    dearest[:, :years] = money[:, :years] * (1 + 1e-12)
+    if financing.carry_over:
+        dearest[0, :years] = np.cumsum(dearest[0, :years] * price_index) / price_index
+    dearest[0, :years] += financing.loan.ceiling / price_index
     if trees.tree.forces_renewal:
         money[:, -1] = dearest[:, -1] = np.inf
     else:
@@ -131,7 +143,7 @@ def _repayments(financing: Financing, price_index: Floats) -> Floats:
     return is_due * financing.loan.annuity / price_index[:, None]
 
 
-def _notes(after: float, for_works: float, too_dear: int, trees: Trees) -> list[str]:
+def _notes(after: float, for_works: float, trees: Trees) -> list[str]:
     notes = []
     if not for_works:
         notes.append(
@@ -139,17 +151,6 @@ def _notes(after: float, for_works: float, too_dear: int, trees: Trees) -> list[
                 "budget.after, {after:,.0f} a year, leaves nothing for works after the programme, "
                 "so a pipe left out is costed as never renewed. Set budget.after if money will "
                 "follow.",
-                after=after,
-            )
-        )
-    elif too_dear:
-        notes.append(
-            tr(
-                "{count:,} pipe(s) that may become worth renewing each cost more than a year can "
-                "pay after the programme (budget.after is {after:,.0f}). If left out, they are "
-                "costed as never renewed. Raise budget.after, or set budget.carry_over to save up "
-                "for them.",
-                count=too_dear,
                 after=after,
             )
         )

@@ -79,7 +79,7 @@ def _within_budget_spend(study: Study) -> Floats:
     spend = np.zeros(study.trees.for_programme.horizon + 1)
     spend[: study.case.years] = outcome.budgeted_spend / study.programme.price_index
     if (later := priced.expectations.later) is not None:
-        spend[later.years :] = later.rationed(outcome.legacy).spend[0]
+        spend[later.years :] = later.spend(outcome.legacy)[0]
         if not study.trees.tree.forces_renewal:
             spend[-1] = min(spend[-1], priced.after)
     return spend[: len(study.trees.result.renewal_spend)]

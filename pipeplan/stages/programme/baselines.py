@@ -9,28 +9,52 @@ from optim.arrays import Floats
 from optim.programme import baselines
 from optim.programme.audit import audit
 from optim.programme.baselines import Ranking
-from optim.programme.financing import NO_LOAN, Financing, ledger
-from optim.programme.following import follow, priority_as_jobs, ways_ahead
+from optim.programme.financing import ledger
+from optim.programme.following import Funds, follow, priority_as_jobs, ways_ahead
 from optim.programme.objective import Objective, least_spend
 from optim.programme.problem import Outcome, Problem
-from optim.programme.rules.rule import shortest_job
+from optim.programme.rules.rule import Rule, shortest_job
+from optim.programme.rules.spend_ceiling import SpendCeiling
 from optim.solver.borrowing import with_least_loans
 from optim.solver.schedule import schedule
 from pipeplan.stages.programme.instance import Instance
 
 _GAP = 0.02
+_NOTICEABLY_MORE = 1.05
 _ROUNDING = 1e-12  # so that a rule can afford the very works of the plan
 
 
 @dataclass(frozen=True)
+class Comparison:
+    """Baselines by name. Each has passed the plan's own audit.
+
+    whole_budget: free to spend all of it. One that does better with the plan's spend keeps to that.
+    spending_all: what those would have done had they spent all that they could.
+    at_equal_spend: having never spent more than the plan, up to any year.
+    copies: those that, at equal spend, gave up picks of their own to end on the plan itself.
+    """
+
+    whole_budget: dict[str, Outcome]
+    spending_all: dict[str, Outcome]
+    at_equal_spend: dict[str, Outcome]
+    copies: frozenset[str]
+
+
+@dataclass(frozen=True)
 class Baselines:
+    """`loans` are the plan's, by year, which a ranking may draw on. `spend_limit` is by year too,
+    and what a ranking leaves of it passes to later years, as far as their budgets allow.
+    """
+
     instance: Instance
     age: Floats
     past_failures: Floats
+    loans: Floats | None = None
+    spend_limit: Floats | None = None
 
     @cached_property
     def plain(self) -> dict[str, Outcome]:
-        """Pipe by pipe down each ranking with each year's money: quick, for the solver's starts."""
+        """Pipe by pipe down each ranking, with each year's money."""
         problem = self.instance.problem
         plans = {name: self._pipe_by_pipe(name) for name in self._rankings}
         return {"do_nothing": Outcome(problem, problem.empty_plan()), **plans}
@@ -44,69 +68,67 @@ class Baselines:
         """One ranking at its best."""
         return self._best(name, self._pipe_by_pipe(name))
 
-    def compliant(self, plan: Outcome) -> dict[str, Outcome]:
-        """Each made to meet the rules. Rankings may draw on the plan's loans."""
-        instance, problem = self.instance, self.instance.problem
-        results = dict(self.followed)
-        if audit(results["do_nothing"], instance.rules):
-            results["do_nothing"] = self._nearest(least_spend(problem), plan)
-        lent = self._with_loans_of(plan) if plan.borrowed.any() else self
-        # Where cost is the aim, a ranking borrows only as far as the rules force it to.
-        reluctance = np.full(
-            problem.years, -1 if instance.settings.plan.objective == "cost" else -1e-3
-        )
-        for name, ranking in lent._rankings.items():
-            outcome = lent.followed[name]
-            if lent is not self:
-                outcome = with_least_loans(outcome, instance.rules)
-            if audit(outcome, instance.rules):
-                funds = float(instance.funds.sum())
-                preference = baselines.preference(self._net, ranking, instance.objective, funds)
-                outcome = self._nearest(replace(preference, borrowed=reluctance), plan)
-            results[name] = outcome
+    def with_money(self, by_year: Floats) -> "Baselines":
+        return replace(self, spend_limit=by_year * (1 + _ROUNDING))
+
+    def against(self, plan: Outcome, *, search: bool = True) -> Comparison:
+        """Without `search`, a ranking that cannot simply be followed is left out."""
+        matched, benefit = self.with_money(plan.spend), self.instance.objective.benefit
+        whole, equal = self.compliant(plan, search), matched.compliant(plan, search)
+        better = {
+            name: one
+            for name, one in equal.items()
+            if name not in whole or benefit(one) > benefit(whole[name])
+        }
+        copies = {name for name in equal if matched._copies(name, equal[name], plan)}
+        wasteful = {
+            name: whole[name]
+            for name in better.keys() & whole.keys()
+            if whole[name].spend.sum() > _NOTICEABLY_MORE * equal[name].spend.sum()
+        }
+        return Comparison(whole | better, wasteful, equal, frozenset(copies))
+
+    def compliant(self, plan: Outcome, search: bool) -> dict[str, Outcome]:
+        """Each made to meet the rules, where following it does not."""
+        results = {}
+        for name, outcome in self.followed.items():
+            if not audit(outcome, self._rules):
+                results[name] = outcome
+            elif search:
+                results[name] = self._nearest(self._preference(name), plan)
         return results
 
-    def at_equal_spend(self, plan: Outcome, *, search: bool = True) -> dict[str, Outcome]:
-        """Each ranking with the money that the plan spends, in the years that it spends it.
+    def _copies(self, name: str, found: Outcome, plan: Outcome) -> bool:
+        """Whether a ranking ended on the plan, though the plan does not hold all of its picks."""
+        if name not in self._rankings or not np.array_equal(found.plan, plan.plan):
+            return False
+        picks = self.followed[name]
+        picks_nothing = plan.planned.size and not picks.planned.size
+        return bool(picks_nothing or (picks.plan != plan.plan)[picks.planned].any())
 
-        What a ranking leaves rolls on to its next year. It is financed as the plan is, so only the
-        rules on works bind it. Without `search`, one that cannot simply be followed is left out.
-        """
-        matched = self.with_money(plan.spend)
-        found = matched.compliant(replace(plan, loans=None)) if search else matched.followed
-        loans_per_unit = plan.borrowed / (plan.spend.sum() or 1)
-        return {
-            name: replace(rival, loans=loans_per_unit * rival.spend.sum())
-            for name, rival in found.items()
-            if not audit(rival, matched.instance.rules)
-        }
-
-    def contained_in(self, plan: Outcome) -> set[str]:
-        """The rankings whose every pick, with the plan's spend, is in the plan for that year.
-
-        One that picks nothing is contained only in a plan that does nothing.
-        """
-        return {
-            name
-            for name, picks in self.with_money(plan.spend).followed.items()
-            if (picks.planned.size or not plan.planned.size)
-            and (picks.plan == plan.plan)[picks.planned].all()
-        }
-
-    def with_money(self, by_year: Floats) -> "Baselines":
-        """With these sums for works, which roll on, and no other rule on money."""
-        instance, settings = self.instance, self.instance.settings
-        unbound = replace(
-            settings,
-            budget=settings.budget.model_copy(update={"max_change": None}),
-            finance=settings.finance.model_copy(update={"water_price": None}),
-        )
-        money = Financing(by_year * (1 + _ROUNDING), instance.financing.repair, carry_over=True)
-        return replace(self, instance=replace(instance, settings=unbound, financing=money))
+    def _preference(self, name: str) -> Objective:
+        instance, problem = self.instance, self.instance.problem
+        if name not in self._rankings:
+            return least_spend(problem)
+        funds = float(self._funds.usable.sum())
+        wish = baselines.preference(self._net, self._rankings[name], instance.objective, funds)
+        # Where cost is the aim, a ranking borrows only as far as the rules force it to.
+        reluctance = -1 if instance.settings.plan.objective == "cost" else -1e-3
+        return replace(wish, borrowed=np.full(problem.years, reluctance))
 
     @cached_property
-    def _funds(self) -> Floats:
-        return self.instance.funds
+    def _rules(self) -> list[Rule]:
+        limit = [] if self.spend_limit is None else [SpendCeiling(self.spend_limit.cumsum())]
+        return [*self.instance.rules, *limit]
+
+    @cached_property
+    def _funds(self) -> Funds:
+        problem, financing = self.instance.problem, self.instance.financing
+        idle = Outcome(problem, problem.empty_plan(), self.loans)
+        yearly = ledger(replace(financing, carry_over=False), idle).left
+        limit = np.full(problem.years, np.inf) if self.spend_limit is None else self.spend_limit
+        yearly += _ROUNDING * np.abs(yearly)
+        return Funds(yearly, financing.carry_over, limit.cumsum(), problem.price)
 
     @cached_property
     def _net(self) -> Problem:
@@ -116,8 +138,7 @@ class Baselines:
 
     @cached_property
     def _rankings(self) -> dict[str, Ranking]:
-        funds, objective = self._funds, self.instance.objective
-        most = np.cumsum(funds) if self.instance.financing.carry_over else funds
+        most, objective = self._funds.most, self.instance.objective
         priorities = self.instance.settings.priorities
         orders = priorities.orders if priorities else {}
         criteria = {"oldest_first": self.age, "most_past_failures": self.past_failures, **orders}
@@ -130,27 +151,21 @@ class Baselines:
         return {**lists, "best_benefit_per_cost": by_benefit}
 
     def _pipe_by_pipe(self, name: str) -> Outcome:
-        instance, ranking = self.instance, self._rankings[name]
-        way = follow(self._net, ranking, self._funds, instance.rules, instance.financing.carry_over)
-        return replace(way, problem=instance.problem)
+        return self._financed(follow(self._net, self._rankings[name], self._funds, self._rules))
 
     def _best(self, name: str, plain: Outcome) -> Outcome:
         """Of the ways down one ranking, the best for the plan's aim that meets the rules."""
-        instance, rules = self.instance, self.instance.rules
-        found = ways_ahead(
-            self._net, self._rankings[name], self._funds, rules, instance.financing.carry_over
-        )
+        found = ways_ahead(self._net, self._rankings[name], self._funds, self._rules)
         if not found:
             return plain
-        ways = [plain, *(replace(way, problem=instance.problem) for way in found)]
-        ways.sort(key=instance.objective.benefit, reverse=True)
-        return next((way for way in ways if not audit(way, rules)), ways[0])
+        ways = [plain, *map(self._financed, found)]
+        ways.sort(key=self.instance.objective.benefit, reverse=True)
+        return next((way for way in ways if not audit(way, self._rules)), ways[0])
 
-    def _with_loans_of(self, plan: Outcome) -> "Baselines":
-        financing = self.instance.financing
-        flows = plan.borrowed - ledger(financing, plan).annuities[: plan.problem.years]
-        as_grants = replace(financing, loan=NO_LOAN, grants=financing.grants + flows)
-        return replace(self, instance=replace(self.instance, financing=as_grants))
+    def _financed(self, works: Outcome) -> Outcome:
+        works = replace(works, problem=self.instance.problem)
+        may_borrow = self.loans is not None and self.loans.any()
+        return with_least_loans(works, self.instance.rules) if may_borrow else works
 
     def _nearest(self, objective: Objective, plan: Outcome) -> Outcome:
         """The search starts from the plan, so cutting it short understates the plan's lead."""
@@ -158,7 +173,7 @@ class Baselines:
         best = schedule(
             instance.problem,
             objective,
-            instance.rules,
+            self._rules,
             gap=_GAP,
             time_limit=seconds,
             starts=[plan],

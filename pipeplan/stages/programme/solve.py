@@ -1,14 +1,14 @@
 """From the stages before to a solved, audited programme."""
 
+import time
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 
 from optim.arrays import Floats
-from optim.programme.audit import audit
+from optim.programme.expectations import Expectations
 from optim.programme.financing import Ledger, ledger
 from optim.programme.problem import Outcome
 from optim.programme.rules.rule import rounded_up
@@ -20,12 +20,12 @@ from pipeplan.language import tr
 from pipeplan.progress import Progress, silent
 from pipeplan.reading.inventory import Inventory
 from pipeplan.remarks import Remarks
-from pipeplan.stages.budget_prices import PricedBudget, price_budget
+from pipeplan.stages.budget_prices import PricedBudget, price_budget, repriced
 from pipeplan.stages.capacity.model import PressureModel
 from pipeplan.stages.costs import PipeCosts
 from pipeplan.stages.forecast import Forecast
 from pipeplan.stages.programme import money
-from pipeplan.stages.programme.baselines import Baselines
+from pipeplan.stages.programme.baselines import Baselines, Comparison
 from pipeplan.stages.programme.infeasible import infeasible
 from pipeplan.stages.programme.instance import Instance, build_instance
 from pipeplan.stages.programme.notes import plan_notes
@@ -36,7 +36,7 @@ from pipeplan.stages.trees import Trees
 from pipeplan.stages.worksites import Worksites
 from survival.arrays import years_between
 
-_CAUTION = 0.95
+_MOST_PRICINGS = 8
 OnPlan = Callable[[Schedule], object]
 
 
@@ -49,29 +49,26 @@ class Programme:
     status: str
     instance: Instance
     schedule: Schedule
-    baselines: dict[str, Outcome]
+    comparison: Comparison
     ledger: Ledger
     remarks: Remarks
     baseline_rules: Baselines
     priced_budget: PricedBudget
     pressure: HeldPressure | None
 
-    @cached_property
-    def at_equal_spend(self) -> dict[str, Outcome]:
-        """The baselines at the plan's own spend. Ctrl-C keeps those that need no search."""
-        if self.status != "interrupted":
-            with suppress(KeyboardInterrupt):
-                return self.baseline_rules.at_equal_spend(self.outcome)
-        return self.baseline_rules.at_equal_spend(self.outcome, search=False)
+    @property
+    def baselines(self) -> dict[str, Outcome]:
+        return self.comparison.whole_budget
 
-    @cached_property
+    @property
+    def at_equal_spend(self) -> dict[str, Outcome]:
+        return self.comparison.at_equal_spend
+
+    @property
     def rivals(self) -> dict[str, Outcome]:
-        """The same, less any ranking that gave up picks of its own to end on the plan itself."""
-        found, plan = self.at_equal_spend, self.outcome
-        same = {name for name, rival in found.items() if np.array_equal(rival.plan, plan.plan)}
-        if same := same - {"do_nothing"}:
-            same -= self.baseline_rules.contained_in(plan)
-        return {name: rival for name, rival in found.items() if name not in same}
+        """At equal spend, less any ranking that gave up its own picks to end on the plan itself."""
+        copies = self.comparison.copies
+        return {name: one for name, one in self.at_equal_spend.items() if name not in copies}
 
     @property
     def outcome(self) -> Outcome:
@@ -137,48 +134,42 @@ def schedule_works(
     financing = money.financing_of(settings, by_year, costs, Selector(inventory))
     own = [budget for budget in settings.own_budgets if budget is not None]
     priced = price_budget(settings.budget.after, financing, own, settings.finance.inflation, trees)
-    instance = build(priced.expectations, by_year)
-    starts = [replace(start, problem=instance.problem) for start in starts]
-
     progress(tr("Scheduling works"), None)
     age = years_between(inventory.active["laid"].to_numpy(), inventory.start)
-    baselines, pressure = Baselines(instance, age, forecast.past_failures * 1.0), None
-    best = _best(baselines, starts, inventory, progress, None if capacity else on_plan)
+
+    def baselines_at(expectations: Expectations) -> Baselines:
+        return Baselines(build(expectations, by_year), age, forecast.past_failures * 1.0)
+
+    solve = partial(_best, inventory=inventory, progress=progress)
+    priced, baselines, best = _at_settled_prices(
+        priced, trees, baselines_at, starts, partial(solve, on_plan=None if capacity else on_plan)
+    )
+    instance, pressure = baselines.instance, None
     if capacity:
         instance, best, pressure = hold_pressure(
             capacity,
             instance,
             best,
-            lambda sized: _best(replace(baselines, instance=sized), [], inventory, progress),
+            lambda sized: solve(replace(baselines, instance=sized), [], settings.plan.time_limit),
             progress,
         )
-        baselines = replace(baselines, instance=instance)
-    rivals: dict[str, Outcome] = {}
+    baselines = replace(baselines, instance=instance, loans=best.outcome.loans)
+    comparison = Comparison({}, {}, {}, frozenset())
     if compared and not best.interrupted:
         progress(tr("Applying the rules of thumb"), None)
         try:
-            rivals = baselines.compliant(best.outcome)
+            comparison = baselines.against(best.outcome)
         except KeyboardInterrupt:
             best = replace(best, interrupted=True)
     if compared and best.interrupted:
-        rivals = baselines.followed
-    if unsound := [name for name, other in rivals.items() if audit(other, instance.rules)]:
-        rivals = {name: other for name, other in rivals.items() if name not in unsound}
-        remarks += Remarks.of(
-            [
-                tr(
-                    "The run was stopped before these rules of thumb could be made to meet the "
-                    "case's rules: {names}.",
-                    names=", ".join(unsound),
-                )
-            ]
-        )
-    others = () if capacity else rivals.values()  # whose pressure is not checked
-    winner = max([best.outcome, *others], key=instance.objective.benefit)
-    benefit = instance.objective.benefit(winner)
-    best = replace(best, outcome=winner, benefit=benefit, bound=max(best.bound, benefit))
-    best, books = _with_backlog(best, settings), ledger(instance.financing, winner)
-
+        comparison = baselines.against(best.outcome, search=False)
+        if missing := [name for name in baselines.plain if name not in comparison.whole_budget]:
+            note = tr(
+                "The run was stopped before these rules of thumb could be made to meet the "
+                "case's rules: {names}.",
+                names=", ".join(missing),
+            )
+            remarks += Remarks.of([note])
     is_brief = settings.seeks_least_budget or settings.searches_briefly
     stopped = "feasible" if is_brief else "time_limit"
     status = "optimal" if best.within(settings.plan.gap) else stopped
@@ -188,37 +179,40 @@ def schedule_works(
         + instance.remarks
         + Remarks.of(plan_notes(status, instance, best, trees.result.renew_now))
     )
-    return Programme(status, instance, best, rivals, books, remarks, baselines, priced, pressure)
-
-
-def _backlog_cleared(rivals: Baselines) -> float:
-    """A cautious guess at what `_with_backlog` will add, from the best rule of thumb."""
-    instance = rivals.instance
-    later = instance.problem.expectations.later
-    if later is None or instance.settings.plan.objective != "cost":
-        return 0.0
-    idle, best = (
-        later.rationed(outcome.legacy).excess
-        for outcome in (
-            rivals.plain["do_nothing"],
-            max(rivals.plain.values(), key=instance.objective.benefit),
-        )
+    books = ledger(instance.financing, best.outcome)
+    return Programme(
+        status, instance, best, comparison, books, remarks, baselines, priced, pressure
     )
-    return _CAUTION * (idle - best)
 
 
-def _with_backlog(best: Schedule, settings: ProgrammeSettings) -> Schedule:
-    """The solver takes the prices of later money as fixed. But deferring everything leaves a
-    backlog that costs more than they say, which adds alike to each benefit and to the bound.
+def _at_settled_prices(
+    priced: PricedBudget,
+    trees: Trees,
+    baselines_at: Callable[[Expectations], Baselines],
+    starts: list[Outcome],
+    solve: Callable[[Baselines, list[Outcome], float], Schedule],
+) -> tuple[PricedBudget, Baselines, Schedule]:
+    """Solve. While the prices of later money do not suit the plans found, price and solve again.
+
+    The last solve is at the prices returned, so its proof is on the very cost that is reported.
     """
-    outcome = best.outcome
-    if (later := outcome.problem.expectations.later) is None:
-        return best
-    later.choose(outcome.legacy)
-    if settings.plan.objective != "cost":
-        return best
-    benefit = outcome.problem.deferral_cost - outcome.expected_cost
-    return replace(best, benefit=benefit, bound=benefit + (best.bound - best.benefit))
+    baselines = baselines_at(priced.expectations)
+    settings = baselines.instance.settings.plan
+    deadline, found = time.monotonic() + settings.time_limit, list[Outcome]()
+
+    def valued(plans: list[Outcome]) -> list[Outcome]:
+        return [replace(plan, problem=baselines.instance.problem) for plan in plans]
+
+    best = solve(baselines, valued(starts), settings.time_limit)
+    for _ in range(_MOST_PRICINGS):
+        found = [*valued(found), best.outcome]
+        if best.interrupted or (better := repriced(priced, found, trees)) is None:
+            break
+        priced, baselines = better, baselines_at(better.expectations)
+        if settings.objective != "cost":  # the prices then change what a plan costs, not the plan
+            return priced, baselines, replace(best, outcome=valued(found)[-1])
+        best = solve(baselines, valued(found), max(deadline - time.monotonic(), 0))
+    return priced, baselines, best
 
 
 def _least_budget(instance: Instance, inventory: Inventory) -> tuple[Instance, Outcome, str]:
@@ -245,6 +239,8 @@ def _least_budget(instance: Instance, inventory: Inventory) -> tuple[Instance, O
 def _best(
     baselines: Baselines,
     starts: list[Outcome],
+    seconds: float,
+    *,
     inventory: Inventory,
     progress: Progress,
     on_plan: OnPlan | None = None,
@@ -261,12 +257,11 @@ def _best(
             instance.objective,
             instance.rules,
             gap=settings.plan.gap,
-            time_limit=settings.plan.time_limit,
-            starts=[*starts, *baselines.plain.values()],
+            time_limit=seconds,
+            starts=[*starts, *baselines.followed.values()],
             progress=report,
             most_cores=1 if settings.seeks_least_budget else None,
             brief=settings.searches_briefly,
-            base=_backlog_cleared(baselines),
         )
     except NoPlanError as error:
         progress(tr("Seeking the rules that conflict"), None)

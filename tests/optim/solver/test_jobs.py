@@ -23,7 +23,7 @@ from optim.solver import candidates, runs
 from optim.solver import schedule as scheduling
 from optim.solver.formulation import NoPlanError
 from optim.solver.schedule import schedule
-from tests.problems import capped, random_problem
+from tests.problems import capped, random_problem, yearly_funds
 
 KINDS = ["named", "unplaced", "phased", "phased and unplaced", "formed"]
 
@@ -233,8 +233,8 @@ def test_rules_of_thumb_keep_to_the_rules_on_jobs(kind, seed):
         baselines.highest_first(problem, np.random.default_rng(seed).random(40)),
         baselines.best_benefit_per_cost(problem, fewest_failures(problem), caps),
     ):
-        ahead = ways_ahead(problem, ranking, caps, case.rules, carry_over=False)
-        for outcome in (follow(problem, ranking, caps, case.rules), *ahead):
+        ahead = ways_ahead(problem, ranking, yearly_funds(problem, caps), case.rules)
+        for outcome in (follow(problem, ranking, yearly_funds(problem, caps), case.rules), *ahead):
             assert outcome.jobs > 0
             assert audit(outcome, case.rules) == []
 
@@ -247,7 +247,9 @@ def test_a_ranked_pipe_too_short_for_a_job_takes_in_the_next_in_rank():
         known_layout=Layout.of_network(np.array([[0, 1], [1, 2], [2, 3]]), 130),
     )
     ranking = baselines.highest_first(problem, np.array([1.0, 3, 2]))
-    assert follow(problem, ranking, np.full(2, 1e6), [LeastJob(100)]).plan.tolist() == [-1, 0, 0]
+    assert follow(
+        problem, ranking, yearly_funds(problem, np.full(2, 1e6)), [LeastJob(100)]
+    ).plan.tolist() == [-1, 0, 0]
 
 
 def test_the_cover_names_what_a_search_of_too_many_runs_left_out(monkeypatch):

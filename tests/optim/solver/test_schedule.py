@@ -10,7 +10,7 @@ from optim.programme.objective import fewest_failures, least_cost
 from optim.programme.problem import DEFERRED, Outcome
 from optim.solver import schedule as scheduling
 from optim.solver.schedule import schedule
-from tests.problems import capped, every_plan, figures, random_problem
+from tests.problems import capped, every_plan, figures, random_problem, yearly_funds
 
 seeds = st.integers(0, 10**6)
 
@@ -50,7 +50,11 @@ def test_the_bound_from_a_small_core_holds_for_the_whole_problem(seed, monkeypat
 def test_out_of_time_keeps_the_best_start_and_an_honest_gap():
     problem = random_problem(np.random.default_rng(0), pipes=60, worksites=25)
     caps, objective = np.full(3, 250.0), least_cost(problem)
-    start = follow(problem, baselines.best_benefit_per_cost(problem, objective, caps), caps)
+    start = follow(
+        problem,
+        baselines.best_benefit_per_cost(problem, objective, caps),
+        yearly_funds(problem, caps),
+    )
     result = schedule(
         problem,
         objective,
@@ -71,7 +75,7 @@ def test_baselines_pass_the_audit_and_are_valued_as_by_hand(seed):
         baselines.highest_first(problem, rng.random(30)),
         baselines.best_benefit_per_cost(problem, least_cost(problem), caps),
     ):
-        plan = follow(problem, ranking, caps).plan
+        plan = follow(problem, ranking, yearly_funds(problem, caps)).plan
         assert audit(Outcome(problem, plan), [capped(problem, caps)]) == []
         outcome, (spend, cost, failures) = Outcome(problem, plan), figures(problem, plan)
         assert outcome.spend == pytest.approx(spend)
@@ -82,7 +86,11 @@ def test_a_ranking_is_followed_in_order():
     problem = random_problem(np.random.default_rng(0), pipes=3)
     problem.worksite[:], problem.price[:], problem.setup[:] = [0, 1, 2], 10, 5
     ranking = baselines.highest_first(problem, np.array([1.0, 0.0, 2.0]))
-    assert follow(problem, ranking, np.full(3, 29.0)).plan.tolist() == [1, DEFERRED, 0]
+    assert follow(problem, ranking, yearly_funds(problem, np.full(3, 29.0))).plan.tolist() == [
+        1,
+        DEFERRED,
+        0,
+    ]
 
 
 def test_the_audit_names_each_breach():

@@ -7,6 +7,7 @@ import pipeplan
 from optim.programme.following import follow
 from pipeplan.analysis.replay.plans import _first_year_of_rule
 from pipeplan.stages.programme import baselines
+from tests.problems import yearly_funds
 
 FAILURES = {"A1": 9, "B1": 8, "A2": 7, "B2": 6, "C1": 5, "C2": 4, "D1": 1, "E1": 1}
 BY_STREET = {"A1": 0, "A2": 0, "B1": 1, "B2": 1, "C1": 2, "C2": 2}
@@ -49,7 +50,9 @@ def test_a_rule_takes_a_streets_bad_pipes_together_with_no_search(run, monkeypat
     assert claimed(result) == pytest.approx(0, abs=1e-6)
 
     instance, ranking = programme.instance, programme.baseline_rules._rankings[RULE]
-    blind = follow(instance.problem, ranking, instance.funds, instance.rules)
+    blind = follow(
+        instance.problem, ranking, yearly_funds(instance.problem, instance.funds), instance.rules
+    )
     assert years(result, blind) == {"A1": 0, "B1": 0, "C1": 1, "C2": 1, "D1": 2, "E1": 2}
 
 

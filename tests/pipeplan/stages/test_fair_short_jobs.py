@@ -10,6 +10,7 @@ from optim.programme.objective import Objective
 from pipeplan.pipeline import Chain
 from pipeplan.reading.case_file import read_case
 from pipeplan.stages.programme import baselines
+from tests.problems import yearly_funds
 
 RULE = "most_past_failures"
 # By pipe, metres and failures. The pipes of a letter touch, and are a worksite.
@@ -82,7 +83,12 @@ def test_benefit_per_cost_judges_a_lot_that_is_long_enough(run):
         (100, {"B1": 0, "A1": 1, "A2": 1}),
     ]:
         ranking = best_benefit_per_cost(instance.problem, aim, instance.funds, shortest)
-        outcome = follow(instance.problem, ranking, instance.funds, instance.rules)
+        outcome = follow(
+            instance.problem,
+            ranking,
+            yearly_funds(instance.problem, instance.funds),
+            instance.rules,
+        )
         assert years(study, outcome) == expected
 
 
