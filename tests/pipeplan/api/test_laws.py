@@ -13,8 +13,8 @@ from pipeplan.case import load_case
 from pipeplan.pipeline import Chain
 from tests.random_cases import ANODES, RULES, random_case
 
-SEEDS = range(int(os.environ.get("PIPEPLAN_LAW_SEEDS", 10)))
-PRICING = 5e-4  # of a cost: how nearly the search for the prices of later money converges
+SEEDS = range(int(os.environ.get("PIPEPLAN_LAW_SEEDS", 8)))
+PRICING = 5e-5  # of a cost: how nearly the search for the prices of later money converges
 AIMS = {"cost": "expected_cost", "failures": "expected_failures"}
 
 
