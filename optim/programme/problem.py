@@ -260,9 +260,12 @@ class Outcome:
     @property
     def legacy(self) -> Legacy:
         lasts = np.array([0, *(action.lasts for action in self.problem.actions)])
-        left = lasts[self.action] + self.plan - self.problem.years
+        left = (lasts[self.action] + self.plan - self.problem.years).clip(0)
         kept = (self.plan == DEFERRED) | (self.action != RENEW)
         return Legacy(kept, self.action, left, self.borrowed)
+
+    def leaves_the_same_as(self, other: "Outcome") -> bool:
+        return all(map(np.allclose, self.legacy, other.legacy))
 
     @property
     def expected_failures(self) -> float:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optim.arrays import Bools, Floats
+from optim.arrays import Bools, Floats, Ints
 from optim.trees.competing import Competing
 from optim.trees.process import mean_over
 from optim.trees.sample import Sample
@@ -18,7 +18,6 @@ from optim.trees.tree import BudgetPrices
 
 _KNOTS = np.array([0, 1, 2, 3, 5, 8, 12, 18, 26, 36, 50, 70, 100, 150, 250])
 _BLUR = 0.003  # of a renewal's price
-_MOST_PASSES, _MOST_PASSES_IF_EXACT = 60, 400
 _HIGHEST, _LEAST_SHARE = 1e4, 1e-3
 _TIE = 1e-4  # plans whose costs are within this share count as tied, which keeps the dual smooth
 
@@ -26,6 +25,19 @@ _Decisions = dict[int, list[Floats]]
 """By year and option, renewal first: the part of each state that takes it."""
 _Bound = Callable[[Floats], tuple[float, Floats]]
 """From prices by (purse, year): the bound, and each year's spend beyond its money."""
+
+
+class _Effort(NamedTuple):
+    """Prices run straight between `knots`, in years. The search ends after `passes` over the trees,
+    or once a step gains less than the share `tolerance`.
+    """
+
+    knots: Ints
+    passes: int
+    tolerance: float
+
+
+_USUAL, _EXACT = _Effort(_KNOTS, 60, 1e-6), _Effort(np.union1d(_KNOTS, np.arange(16)), 400, 1e-8)
 
 
 class Backlog(NamedTuple):
@@ -56,7 +68,7 @@ def budget_prices(sample: Sample, money: Floats, dearest: Floats, fixed_years: i
         cost, spend = dual(price)
         return cost - float(np.sum((price * money) @ dual.discount)), spend - money
 
-    return BudgetPrices(_highest(bound, money, binds, dual, _MOST_PASSES), dearest)
+    return BudgetPrices(_highest(bound, money, binds, dual, _USUAL), dearest)
 
 
 def prices_after(
@@ -87,12 +99,12 @@ def prices_after(
         spend = dual.spend_after_programme(np.tensordot(shares, pipes, 1), decisions)
         return costs.min() - tie * np.log(weights.sum()), spend - np.tensordot(shares, money, 1)
 
-    passes = _MOST_PASSES_IF_EXACT if exact else _MOST_PASSES
-    price = np.where(is_later, _highest(bound, money.max(axis=0), binds, dual, passes), now.price)
+    effort = _EXACT if exact else _USUAL
+    price = np.where(is_later, _highest(bound, money.max(axis=0), binds, dual, effort), now.price)
     return BudgetPrices(price, now.dearest), float(np.min(rest + later_costs(price)[0]))
 
 
-def _highest(bound: _Bound, money: Floats, binds: Bools, dual: "_Dual", passes: int) -> Floats:
+def _highest(bound: _Bound, money: Floats, binds: Bools, dual: "_Dual", effort: _Effort) -> Floats:
     """The prices that maximise `bound`, by (purse, year). They are 0 where money never `binds`."""
     from scipy.linalg import block_diag
     from scipy.optimize import minimize
@@ -106,7 +118,7 @@ def _highest(bound: _Bound, money: Floats, binds: Bools, dual: "_Dual", passes: 
     units = np.minimum(money, most_spent) @ dual.discount / 100 + 1e-100
     unit, blocks = units.sum(), []
     for binding, own in zip(binds, units, strict=True):
-        block = _basis(money.shape[1] - 1, dual.fixed_years) * binding[:, None]
+        block = _basis(money.shape[1] - 1, dual.fixed_years, effort.knots) * binding[:, None]
         block = block[:, block.any(axis=0)]
         blocks.append(block / np.sqrt(dual.discount @ block * max(own / unit, _LEAST_SHARE)))
     basis = block_diag(*blocks)
@@ -122,16 +134,16 @@ def _highest(bound: _Bound, money: Floats, binds: Bools, dual: "_Dual", passes: 
         jac=True,
         method="L-BFGS-B",
         bounds=[(0, _HIGHEST)] * len(start),
-        options={"maxfun": passes, "maxcor": 30, "ftol": 1e-6 if passes == _MOST_PASSES else 1e-8},
+        options={"maxfun": effort.passes, "maxcor": 30, "ftol": effort.tolerance},
     )
     return np.asarray((basis @ found.x).reshape(money.shape))
 
 
-def _basis(horizon: int, fixed_years: int) -> Floats:
+def _basis(horizon: int, fixed_years: int, steps: Ints) -> Floats:
     """By (year, knot). Knots are closest where a backlog is released."""
     early = _KNOTS[fixed_years > _KNOTS]
     knots = np.unique(
-        np.r_[early, fixed_years - 1 - _KNOTS[:3], fixed_years + _KNOTS, horizon - 1, horizon]
+        np.r_[early, fixed_years - 1 - _KNOTS[:3], fixed_years + steps, horizon - 1, horizon]
     )
     knots = knots[(knots >= 0) & (knots <= horizon)]
     return np.array([np.interp(np.arange(horizon + 1), knots, one) for one in np.eye(len(knots))]).T

@@ -70,8 +70,11 @@ def _gap_covers(study: Study) -> str:
 
 def _baseline(study: Study, name: str) -> dict[str, Any]:
     """With the whole budget, and with only what the plan spends."""
-    figures, equal = _figures(study, study.programme.baselines[name]), study.programme.rivals
-    return {**figures, "at_equal_spend": _figures(study, equal[name])} if name in equal else figures
+    programme = study.programme
+    others = {"at_equal_spend": programme.rivals, "spending_all": programme.comparison.spending_all}
+    return _figures(study, programme.baselines[name]) | {
+        key: _figures(study, plans[name]) for key, plans in others.items() if name in plans
+    }
 
 
 def _figures(study: Study, outcome: Outcome) -> dict[str, float]:

@@ -54,7 +54,7 @@ class Baselines:
 
     @cached_property
     def plain(self) -> dict[str, Outcome]:
-        """Pipe by pipe down each ranking, with each year's money."""
+        """Pipe by pipe down each ranking with each year's money: quick, for the solver's starts."""
         problem = self.instance.problem
         plans = {name: self._pipe_by_pipe(name) for name in self._rankings}
         return {"do_nothing": Outcome(problem, problem.empty_plan()), **plans}

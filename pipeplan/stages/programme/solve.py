@@ -205,8 +205,10 @@ def _at_settled_prices(
 
     best = solve(baselines, valued(starts), settings.time_limit)
     for _ in range(_MOST_PRICINGS):
+        if best.interrupted or any(map(best.outcome.leaves_the_same_as, found)):
+            break
         found = [*valued(found), best.outcome]
-        if best.interrupted or (better := repriced(priced, found, trees)) is None:
+        if (better := repriced(priced, found, trees)) is None:
             break
         priced, baselines = better, baselines_at(better.expectations)
         if settings.objective != "cost":  # the prices then change what a plan costs, not the plan
@@ -258,7 +260,7 @@ def _best(
             instance.rules,
             gap=settings.plan.gap,
             time_limit=seconds,
-            starts=[*starts, *baselines.followed.values()],
+            starts=[*starts, *baselines.plain.values()],
             progress=report,
             most_cores=1 if settings.seeks_least_budget else None,
             brief=settings.searches_briefly,

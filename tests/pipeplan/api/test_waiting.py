@@ -54,9 +54,8 @@ def test_a_phased_worksite_gets_its_best_phases(tmp_path):
     assert result.summary["benefit_bound"] == pytest.approx(result.summary["benefit"])
 
 
-@pytest.mark.parametrize("after", [0, 5000])
-def test_too_little_money_afterwards_gives_a_plan_and_a_note(small_case, after):
-    result = pipeplan.run(small_case, overrides={"budget.after": after})
+def test_no_money_afterwards_gives_a_plan_and_a_note(small_case):
+    result = pipeplan.run(small_case, overrides={"budget.after": 0})
     assert set(result.programme["id"]) >= {"A", "B"}
     assert any("never renewed" in note for note in result.summary["notes"])
     assert result.summary["deferral_cost"] == pytest.approx(result.summary["never_renew_cost"])

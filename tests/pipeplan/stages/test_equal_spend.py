@@ -15,7 +15,8 @@ def test_a_rule_gets_the_plans_spend_and_not_the_budget(small_case):
     oldest, failed = (
         result.summary["baselines"][n] for n in ("oldest_first", "most_past_failures")
     )
-    assert oldest["spend"] == 49_000
+    assert oldest["spending_all"]["spend"] == 49_000
+    assert oldest["expected_cost"] < oldest["spending_all"]["expected_cost"]
     assert oldest["at_equal_spend"]["spend"] == 18_000
     assert oldest["at_equal_spend"]["length_renewed"] == 160
     for figure in ("spend", "expected_cost", "expected_failures"):

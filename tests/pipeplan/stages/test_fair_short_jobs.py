@@ -36,7 +36,7 @@ def run(small_case, edit):
 
 
 def years(study, outcome=None):
-    outcome = outcome or study.programme.baselines[RULE]
+    outcome = outcome or study.programme.baseline_rules.followed[RULE]
     ids = study.inventory.active["id"].to_numpy()
     return dict(zip(ids[outcome.planned], outcome.plan[outcome.planned], strict=True))
 
@@ -118,10 +118,14 @@ def test_the_first_plan_waits_for_no_way_but_pipe_by_pipe(run, small_case, monke
 
 
 def test_a_run_stopped_at_the_rules_of_thumb_still_has_them_at_their_best(run, monkeypatch):
-    def stop(*_):
-        raise KeyboardInterrupt
+    compliant = baselines.Baselines.compliant
 
-    monkeypatch.setattr(baselines.Baselines, "compliant", stop)
+    def stopped_if_searching(self, plan, search):
+        if search:
+            raise KeyboardInterrupt
+        return compliant(self, plan, search)
+
+    monkeypatch.setattr(baselines.Baselines, "compliant", stopped_if_searching)
     study = run(LOCKED, 22_000)
     assert study.programme.status == "interrupted"
     assert years(study) == {"A1": 0, "A2": 0, "B1": 1, "B2": 1, "C1": 2}
