@@ -131,7 +131,7 @@ class LaterMoney:
         offers that gain most for their cash, while its money lasts.
         """
         sample, trees, money = self.sample, self._trees, self._for_works(legacy)
-        state = sample.kept[self.years] * self._kept(legacy)[:, None, None]
+        state: Floats = sample.kept[self.years] * self._kept(legacy)[:, None, None]
         spend = np.zeros(money.shape)
         for year in range(self.years, money.shape[1]):
             offers, flat = self._offers[year], state.ravel()

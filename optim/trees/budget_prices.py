@@ -186,7 +186,7 @@ class _Dual:
         """By (purse, year), on the `pipes` that the programme leaves, by (slot, pipe)."""
         trees, horizon = self._trees, len(self._sample.risks)
         spend = np.zeros((trees.purse.max() + 1, horizon + 1))
-        left = self._sample.kept[self.fixed_years] * pipes[:, None, None]
+        left: Floats = self._sample.kept[self.fixed_years] * pipes[:, None, None]
         for year in range(self.fixed_years, horizon + 1):
             left = self._done(left, decisions[year], spend[:, year])
             if year < horizon:
