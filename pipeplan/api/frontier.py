@@ -41,9 +41,8 @@ from pipeplan.writing.text.variants import describe_frontier
 
 _TENTHS = np.arange(1, 21)
 _LASTING = marked(
-    "Each budget is taken to go on after the programme. So a saving, and each step in it, is that "
-    "of having the budget for good, against never renewing. Set budget.after to vary these years "
-    "alone."
+    "Each budget is taken to go on after the programme. So each step counts what the budget buys "
+    "for good, and not in these years alone. Set budget.after to vary these years alone."
 )
 
 
@@ -94,7 +93,7 @@ def frontier(
     need_a_plan(answers, labels)
     variants: Variants = dict(zip(names, answers, strict=True))
     lasting = loaded.budget.after is None and not prepared.trees.tree.forces_renewal
-    variants = never_worse(_against_never(variants, prepared) if lasting else variants)
+    variants = never_worse(_on_one_scale(variants, prepared, lasting=lasting))
 
     table = figure_table(variants).drop(columns="budget").reset_index(drop=True)
     table.insert(0, "budget", means)
@@ -120,16 +119,20 @@ def frontier(
     )
 
 
-def _against_never(variants: Variants, prepared: PreparedCase) -> Variants:
-    """What waiting costs depends on the budget that follows, so it is no common yardstick."""
-    never, moved = prepared.trees.for_programme.never_cost.sum(), dict(variants)
-    is_aim = prepared.case.plan.objective == "cost"
+def _on_one_scale(variants: Variants, prepared: PreparedCase, *, lasting: bool) -> Variants:
+    """With `saving_against_never`, and `total_benefit`, by which budgets can be compared.
+
+    A `benefit` in money is against no works under the same later budget. Where each budget is
+    `lasting`, that is another yardstick in every row.
+    """
+    never, scaled = prepared.trees.for_programme.never_cost.sum(), dict(variants)
+    in_money = lasting and prepared.case.plan.objective == "cost"
     for name, summary in solved(variants).items():
         figures = summary.figures.copy()
-        shift = never - figures["expected_cost"] - figures["saving"]
-        figures[["saving", *["benefit", "benefit_bound"] * is_aim]] += shift
-        moved[name] = replace(summary, figures=figures)
-    return moved
+        figures["saving_against_never"] = never - figures["expected_cost"]
+        figures["total_benefit"] = figures["saving_against_never" if in_money else "benefit"]
+        scaled[name] = replace(summary, figures=figures)
+    return scaled
 
 
 def never_worse(variants: Variants) -> Variants:
@@ -137,11 +140,13 @@ def never_worse(variants: Variants) -> Variants:
     kept: dict[str, PlanSummary | Unsolved] = dict(variants)
     best = None
     for name, summary in solved(variants).items():
-        if best is None or summary.figures["benefit"] >= best.figures["benefit"]:
+        if best is None or summary.figures["total_benefit"] >= best.figures["total_benefit"]:
             best = summary
             continue
         figures, benefit = best.figures.copy(), best.figures["benefit"]
-        bound = max(summary.figures["benefit_bound"], benefit)
+        shortfall = figures["total_benefit"] - summary.figures["total_benefit"]
+        unproven = summary.figures["benefit_bound"] - summary.figures["benefit"]
+        bound = benefit + max(unproven - shortfall, 0)
         gap = (bound - benefit) / max(abs(bound), abs(benefit)) if bound > benefit else 0.0
         figures[["budget", "benefit_bound", "gap"]] = summary.figures["budget"], bound, gap
         years = best.years.assign(**summary.years[["budget", "budget_value"]])

@@ -64,7 +64,7 @@ def summarise_variants(
 def frontier_steps(table: pd.DataFrame) -> pd.Series:
     """The benefit that each budget adds to the last one with a plan. One with no works has none."""
     planned = table.dropna(subset="benefit")
-    return planned["benefit"].diff().where(planned["spend"] > 0).reindex(table.index)
+    return planned["total_benefit"].diff().where(planned["spend"] > 0).reindex(table.index)
 
 
 def _unfinished(name: str, one: PlanSummary | Unsolved) -> str:

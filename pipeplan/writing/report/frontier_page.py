@@ -35,7 +35,7 @@ from pipeplan.writing.report.variants import plan_figure, proofs, unfinished, va
 from pipeplan.writing.report.worksites import plans_section
 from pipeplan.writing.sentences.long_run import (
     after_programme,
-    budgets_with_no_works,
+    frontier_savings,
     long_run_legend,
 )
 
@@ -66,7 +66,7 @@ _STEPS = {
 class BudgetPlans:
     """renewals: by budget that has a plan, the `year` and `action` of each planned pipe.
     own_budget: NaN where the case gives none in figures, and `analysis.budgets` stands in.
-    lasting: whether each budget goes on for good, so that savings are against never renewing.
+    lasting: whether each budget goes on for good, so that the curve is against never renewing.
     """
 
     facts: CaseFacts
@@ -126,8 +126,8 @@ def _reason(times: int, lowest: float, budgets: int) -> str:
 def _lead(
     tables: VariantTables, plans: BudgetPlans, planned: pd.DataFrame, own: pd.DataFrame
 ) -> Lead:
-    currency, best = tables.summary["currency"], planned["benefit"].max()
-    nearly = planned[planned["benefit"] >= min(_NEARLY_ALL * best, best)]
+    currency, best = tables.summary["currency"], planned["total_benefit"].max()
+    nearly = planned[planned["total_benefit"] >= min(_NEARLY_ALL * best, best)]
     with_works = nearly[nearly["worksites"] > 0]
     enough = (with_works if len(with_works) else nearly).iloc[0]
     top, budget = planned.iloc[-1], words.money(enough["budget"], currency)
@@ -140,7 +140,7 @@ def _lead(
             "More budget still buys more, up to the largest tried: {budget} a year", budget=budget
         )
     else:
-        share, largest = enough["benefit"] / best, words.amount(top["budget"])
+        share, largest = enough["total_benefit"] / best, words.amount(top["budget"])
         headline = tr(
             _ENOUGH[tables.summary["objective"]], budget=budget, share=share, largest=largest
         )
@@ -158,12 +158,12 @@ def _lead(
     ]
     names = [words.money(one, currency) for one in tables.table["budget"]]
     aim = tr("Each budget is spent for {aim}.", aim=words.aim(tables.summary["objective"]))
-    against = (
-        tr("Kept up for good, against never renewing:")
-        if plans.lasting
-        else tr("Against doing no works in these years:")
-    )
+    against = tr("Against doing no works in these years:")
     findings = [f"{aim} {against}", *told, after_programme(tables.summary)]
+    if plans.lasting and tables.summary["objective"] == "cost":
+        findings.append(
+            tr("The title compares the budgets kept up for good, against never renewing.")
+        )
     return Lead(headline, findings, sure, figures, unfinished(tables.table, names))
 
 
@@ -188,9 +188,10 @@ def _curves_section(tables: VariantTables, own: pd.DataFrame, *, lasting: bool) 
         return Chart(title, unit, series, kind="amounts", x_title=axis)
 
     never = words.in_currency(tr("Against never renewing, net of the works"), currency)
-    net = never if lasting else words.against_idle(tables.summary)
     charts = [
-        curve("saving", tr("Long-run saving"), net),
+        curve("saving_against_never", tr("Saving if the budget is kept up"), never)
+        if lasting
+        else curve("saving", tr("Long-run saving"), words.against_idle(tables.summary)),
         curve("expected_failures", tr("Failures"), tr("Expected during the programme")),
         curve("spend", tr("Works"), words.in_currency(tr("Spent during the programme"), currency)),
         curve("unserved_m3", tr("Unserved water"), tr("m³ expected during the programme"))
@@ -203,7 +204,9 @@ def _curves_section(tables: VariantTables, own: pd.DataFrame, *, lasting: bool) 
         gain=tr(_STEPS[aim]),
         slack=(table["benefit_bound"] - table["benefit"]).max(),
     )
-    text = " ".join([text, *budgets_with_no_works(table), long_run_legend(tables.summary)])
+    text = " ".join(
+        [text, frontier_savings(lasting=lasting and aim == "cost"), long_run_legend(tables.summary)]
+    )
     layout = _figures_layout(step="z,.0f" if aim == "cost" else "z,.1f")
     figures = Table.of(table.assign(step=frontier_steps(table)), layout)
     return Section("frontier", tr("What each budget buys"), [Charts(charts), figures, Text(text)])

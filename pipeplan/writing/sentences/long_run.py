@@ -1,9 +1,7 @@
 """What a long-run cost is, and what it assumes of the years after the programme."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import Any
-
-import pandas as pd
 
 from pipeplan.language import tr
 from pipeplan.writing.report import words
@@ -57,11 +55,8 @@ def long_run_legend(summary: Mapping[str, Any]) -> str:
     return f"{tr(words.LONG_RUN)} {after_programme(summary)}"
 
 
-def budgets_with_no_works(frontier: pd.DataFrame) -> Iterator[str]:
-    """A sentence, if a row of the frontier shows a saving and no works."""
-    idle = frontier[frontier["spend"] == 0]
-    if idle["saving"].round().any():
-        yield tr(
-            "A budget with no works buys nothing in these years: any saving in its row comes from "
-            "works after the programme."
-        )
+def frontier_savings(*, lasting: bool) -> str:
+    """`lasting` says whether each budget goes on for good."""
+    saving = tr("Saving is against no works during the programme, in long-run cost.")
+    steps = tr("A step also counts what the larger budget buys after the programme.")
+    return f"{saving} {steps}" if lasting else saving

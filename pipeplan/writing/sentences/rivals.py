@@ -90,3 +90,20 @@ def baseline_table(summary: Summary, *, at_equal_spend: bool) -> pd.DataFrame:
             rows[idle if name == "do_nothing" else words.baseline(name)] = own
     table = pd.DataFrame(list(rows.values())).assign(name=list(rows))
     return table.assign(excess=(table["expected_cost"] - summary["expected_cost"])[1:])
+
+
+def spending_all(summary: Summary) -> Iterator[str]:
+    """A sentence for each rule of thumb that does best to leave part of the budget unspent."""
+    for name, figures in summary["baselines"].items():
+        if (whole := figures.get("spending_all")) and whole["expected_cost"] > figures[
+            "expected_cost"
+        ]:
+            yield tr(
+                "Given the whole budget, {rule} does best to spend no more than this plan. "
+                "Spending {money} on it would add {excess} to its long-run cost.",
+                rule=words.quoted_baseline(name),
+                money=words.money(whole["spend"], summary["currency"]),
+                excess=words.money(
+                    whole["expected_cost"] - figures["expected_cost"], summary["currency"]
+                ),
+            )

@@ -9,7 +9,7 @@ from pipeplan.analysis.variants.tables import VariantTables, frontier_steps
 from pipeplan.case.root import BASE
 from pipeplan.language import marked, shown, tr, tr_in, tr_n
 from pipeplan.writing.report import words
-from pipeplan.writing.sentences.long_run import after_programme, budgets_with_no_works
+from pipeplan.writing.sentences.long_run import after_programme, frontier_savings
 from pipeplan.writing.sentences.rivals import MODEL_ESTIMATES
 from pipeplan.writing.text.layout import Layout, columns, table_lines, with_remarks, wrapped
 
@@ -91,16 +91,13 @@ def describe_frontier(tables: VariantTables, *, lasting: bool) -> str:
         del layout["unserved_m3"]
     unit = tr(_BENEFIT_UNITS[aim])
     legend = [
-        tr("Saving is against never renewing, in long-run cost.")
-        if lasting
-        else tr("Saving is against no works during the programme, in long-run cost."),
+        frontier_savings(lasting=lasting and aim == "cost"),
         tr(
             "Step buys is what each budget adds to the one before: {unit}. Within the gaps, a "
             "step may be off by up to {error:,.0f}; a lower plan.gap gives finer steps.",
             unit=unit,
             error=(table["benefit_bound"] - table["benefit"]).max(),
         ),
-        *budgets_with_no_works(table),
         after_programme(tables.summary),
         _worksites(tables.worksites),
     ]

@@ -20,6 +20,7 @@ def test_each_point_is_the_run_at_that_budget(cli, small_case, tmp_path):
         assert row.expected_failures == pytest.approx(alone["expected_failures"])
     idle = table[table["spend"] == 0]
     assert idle["step_value"].isna().all()
+    assert not idle["saving"].any()
     gained = idle["expected_cost"].iloc[-1] - table["expected_cost"].iloc[-1]
     assert table["step_value"].sum() * 1500 * 3 == pytest.approx(gained)
 
@@ -53,6 +54,7 @@ def test_a_range_needs_a_budget_or_a_list(cli, small_case, edit):
 def test_more_budget_is_never_shown_as_worse(benefits):
     def summary(budget, benefit):
         figures = {"budget": budget, "benefit": benefit, "benefit_bound": 100.0, "gap": 1.0}
+        figures["total_benefit"] = benefit
         years = pd.DataFrame({"budget": [budget], "budget_value": 0.0, "spend": benefit})
         return PlanSummary("optimal", pd.Series(figures), years, pd.DataFrame(), None)
 

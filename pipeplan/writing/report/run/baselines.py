@@ -19,11 +19,11 @@ from pipeplan.writing.report.blocks import (
     Text,
 )
 from pipeplan.writing.sentences.long_run import long_run_legend
-from pipeplan.writing.sentences.rivals import MODEL_ESTIMATES, Summary, baseline_table
+from pipeplan.writing.sentences.rivals import MODEL_ESTIMATES, Summary, baseline_table, spending_all
 
 _METHOD = marked(
-    "Each rule of thumb is given the money that this plan spends, in the same years, and must meet "
-    "the same rules on works. In every row, renewal goes on after the programme where it pays. "
+    "Each rule of thumb is given the money that this plan spends, and must keep to the same yearly "
+    "budgets and rules. In every row, renewal goes on after the programme where it pays. "
     "“Best benefit per cost” ranks by pipeplan's own forecast, and so shows what optimising adds."
 )
 
@@ -41,6 +41,7 @@ def baselines_section(run: RunData) -> Section:
         *([_charts(equal[equal["spend"] > 0], summary)] if summary["spend"] else []),
         Table.of(equal, _layout()),
         Table.of(whole, _layout(), tr("If each rule were given the whole budget"), folded=True),
+        *map(Text, spending_all(summary)),
     ]
     return Section("rules", title, blocks)
 
