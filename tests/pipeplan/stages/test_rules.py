@@ -248,8 +248,8 @@ def test_baselines_borrow_what_they_need_and_no_more(plan):
     money = {"budget__annual": 7000, "budget__after": "unlimited"}  # so a loan adds nothing later
     oldest = plan(**money, finance__loan=loan).summary["baselines"]["oldest_first"]
     unlent = plan(**money).summary["baselines"]["oldest_first"]
-    del oldest["at_equal_spend"], unlent["at_equal_spend"]  # those follow each plan's own spend
-    assert oldest == unlent  # E alone, which the budget covers
+    del oldest["at_equal_spend"]  # which follows the plan's own spend
+    assert oldest == unlent["spending_all"]  # E alone, which the budget covers
 
 
 def test_a_last_year_loan_cannot_put_a_price_rise_off(plan):
