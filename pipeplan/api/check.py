@@ -76,10 +76,13 @@ def check(
     remarks = Remarks.of(inputs=filter(None, [*named, *(join.file for join in loaded.pipes.join)]))
     remarks += loaded.remarks + figure_alerts(loaded)
     try:
-        inventory = Chain(loaded, faults=faults).inventory
+        chain = Chain(loaded, faults=faults)
+        inventory = chain.inventory
         doubts, of_network = _doubts(loaded, inventory, faults)
         remarks += inventory.remarks + of_network + Remarks.of(issues=doubts)
         remarks += _names_in_rules(loaded, inventory, faults)
+        if loaded.model.given and not faults.messages:
+            remarks += Remarks.of(alerts=chain.modelling(backtest=False).remarks.alerts)
     except InputError as error:
         faults.messages += error.problems
     # A bad cell is read as empty, and what cleaning then makes of its row would only mislead.

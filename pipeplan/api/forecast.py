@@ -89,6 +89,7 @@ def forecast(
     summary = {
         "name": loaded.title,
         "kind": modelling.model.kind,
+        "given": modelling.is_given,
         "start_year": inventory.start_year,
         "years": loaded.years,
         "pipes": len(inventory.active),

@@ -7,7 +7,9 @@ from pydantic import Field, NonNegativeInt, model_validator
 from pipeplan.case.section import File, Positive, Section, Year
 from pipeplan.language import tr
 
-Kind = Literal["blend", "leyp", "weibull", "nhpp", "shamir_howard", "general"]
+Kind = Literal["blend", "leyp", "weibull", "nhpp", "shamir_howard", "general", "published"]
+FAILURES_TO_FIT = 100
+"""With fewer in the log, `auto` corrects published rates instead of fitting a model."""
 
 
 class Given(Section):
@@ -33,7 +35,8 @@ class Model(Section):
     """The failure model."""
 
     kind: Literal["auto", Kind] = "auto"
-    """`auto` takes the richest model that the records bear, unless another backtests better."""
+    """`auto` takes the richest model that the records bear, unless another backtests better.
+    With a short log or none, that is `published`: a survey's rates, corrected by the log."""
     file: File | None = None
     """A `model.json` from `pipeplan forecast`, to use instead of a fit."""
     covariates: tuple[str, ...] | None = None
@@ -49,7 +52,7 @@ class Model(Section):
     exponential_last: bool = False
     """Weibull: in the last stratum, risk does not depend on the time since a failure."""
     given: tuple[Given, ...] = ()
-    """Published parameters instead of a fit, one table per stratum."""
+    """Parameters instead of a fit, one table per stratum. The log never corrects them."""
     assumed: bool | None = None
     """Whether the `given` parameters are a guess, so that results say "illustration only".
     Default: only if they are those that `init` drafted in earlier releases."""

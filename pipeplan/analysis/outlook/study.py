@@ -17,6 +17,7 @@ from pipeplan.pipeline import Chain
 from pipeplan.progress import Progress
 from pipeplan.remarks import Remarks
 from pipeplan.stages.outlook.assets import AssetBase
+from pipeplan.stages.outlook.curves import assumed_curve_note, with_assumed_curve
 from pipeplan.stages.outlook.effects import removal_effects
 from pipeplan.stages.outlook.laying_dates import treatments
 from pipeplan.stages.outlook.strategies import chosen_strategies, describe, project
@@ -58,7 +59,23 @@ def study_outlook(case: Case, progress: Progress, executor: Executor) -> Outlook
     if case.start_year is None and case.failures.file is None and case.outlook.removals_to:
         case = case.model_copy(update={"start_year": case.outlook.removals_to + 1})
     with case.named_in_errors():
-        return _study(Chain(case, progress, executor))
+        chain, offer = _with_service_life(Chain(case, progress, executor))
+        study = _study(chain)
+    return replace(study, remarks=offer + study.remarks)
+
+
+def _with_service_life(chain: Chain) -> tuple[Chain, Remarks]:
+    """Where no curve can be fitted, and the case asks for none, an assumed one stands in."""
+    case = chain.case
+    try:
+        chain.assets  # noqa: B018
+    except InputError:
+        if (assuming := with_assumed_curve(case.outlook)) is None:
+            raise
+        # Any fault but the lack of a curve is met again, and reported then.
+        other = chain.for_case(case.model_copy(update={"outlook": assuming}))
+        return other, Remarks.of([assumed_curve_note()])
+    return chain, Remarks()
 
 
 def _study(chain: Chain) -> OutlookStudy:

@@ -77,7 +77,7 @@ def case_facts(prepared: PreparedCase) -> CaseFacts:
         geometry=geometry_of(inventory),
         failures_used=len(inventory.failure_pipe),
         recorded=None if first is None or end is None else (first, end - np.timedelta64(1, "D")),
-        model_kind=prepared.forecast.kind,
+        model_kind="given" if prepared.forecast.is_given else prepared.forecast.kind,
         replacement_material=new and materials.of(new),
         backtest=prepared.forecast.backtest,
         prices=Prices(

@@ -44,6 +44,7 @@ def summarise(study: Study) -> dict[str, Any]:
         **consequence_summary(study),
         "model": {
             "kind": study.forecast.kind,
+            "given": study.forecast.is_given,
             "replacement_material": study.forecast.replacement_material,
             "parameters": study.forecast.parameters.to_dict("records"),
         },

@@ -72,6 +72,7 @@ def priorities_data(chain: Chain) -> PrioritiesData:
         "cut": found.sorter.cut,
         "own_score": settings.score is not None,
         "failure_model": evidence.forecast.kind if evidence.forecast else None,
+        "failure_model_given": bool(evidence.forecast and evidence.forecast.is_given),
         "other_weights": {
             "draws": DRAWS,
             "top_kept_mean": others.kept_mean,

@@ -1,15 +1,17 @@
-"""What no file tells: prices, a budget, and a failure model where the log is too short for one."""
+"""What no file tells: prices, a budget, and the rules for jobs."""
 
 import numpy as np
+import pandas as pd
 
 from pipeplan.case.assumed import ASSUMED, BANDS, PRICES
-from pipeplan.language import tr, tr_n
+from pipeplan.case.load import case_from
+from pipeplan.language import tr
 from pipeplan.reading.drafting.draft import Draft
 from pipeplan.reading.inventory import Inventory
+from survival.arrays import Floats
 
 _RENEWAL_RATE = 0.01
 _LEAST_JOB, _MORATORIUM = 50, 5
-_FEWEST_FAILURES = 30
 
 
 def draft_figures(draft: Draft, inventory: Inventory) -> None:
@@ -45,13 +47,22 @@ def draft_figures(draft: Draft, inventory: Inventory) -> None:
         reason = tr("the years before a street may be dug again")
         draft.set("worksites.street_moratorium", _MORATORIUM, ASSUMED, reason)
 
-    if (count := len(inventory.failure_pipe)) < _FEWEST_FAILURES:
-        model = {"shape": 2, "rate": 0.0011, "alpha": 1, "effects": {"log(length)": 1}}
-        reason = tr_n(
-            "{n} failure is too few to fit a model. This one gives a 60-year-old pipe that has "
-            "never failed about 0.15 failures per km and year. Delete it once you have a log",
-            "{n} failures are too few to fit a model. This one gives a 60-year-old pipe that has "
-            "never failed about 0.15 failures per km and year. Delete it once you have a log",
-            count,
-        )
-        draft.set("model.given", [model], ASSUMED, reason)
+    _draft_carry_over(draft, pipes, prices)
+
+
+def _draft_carry_over(draft: Draft, pipes: pd.DataFrame, prices: Floats) -> None:
+    """Without it, a job that costs more than a year's budget could never be done."""
+    case = case_from(draft.values)
+    annual, price = case.budget.annual, case.costs.renewal_per_m
+    if not annual or isinstance(annual, str):
+        return
+    per_metre = pd.Series(price if isinstance(price, int | float) else prices, pipes.index)
+    cost = pipes["length"] * per_metre
+    if "renewal_cost" in pipes:
+        cost = pipes["renewal_cost"].fillna(cost)
+    jobs = [cost.max(), (case.worksites.min_job or 0) * per_metre.max()]
+    if "worksite" in pipes:
+        jobs += cost.groupby(pipes["worksite"].replace("", None)).sum().tolist()
+    if max(jobs) + case.costs.worksite > np.min(annual):
+        reason = tr("a job can cost more than a year's budget, so unspent money is kept for it")
+        draft.set("budget.carry_over", True, ASSUMED, reason)

@@ -5,12 +5,14 @@ import pandas as pd
 
 from pipeplan.case.model import Kind
 from pipeplan.errors import CaseError
-from pipeplan.language import tr, worded
+from pipeplan.language import tr, tr_n, worded
 from pipeplan.stages.forecast.backtest import Backtests
+from pipeplan.stages.forecast.error import doubt_without_records
 from pipeplan.stages.forecast.fitting import Fitting
 from pipeplan.stages.forecast.model_file import SavedModel
 from pipeplan.stages.forecast.names import kind_name
 from survival.models.model import Fit, FitError
+from survival.models.published import Published
 
 _NETWORKS = {"ceb": "CEB", "bordeaux": "Bordeaux", "bas_rhin": "Bas-Rhin"}
 _FAR_OFF = 1.3
@@ -32,6 +34,9 @@ def fitted_model(fitting: Fitting, backtests: Backtests) -> SavedModel:
     failures = len(history.failure_pipe) or int(history.past_failures[history.watched].sum())
     if kind == "general":
         notes.append(_general_warning(settings.general, failures))
+    if kind == "published":  # it has no covariates
+        notes += _published_notes(fitting, fit, failures)
+        return SavedModel(kind, fit.model, fit.parameters, {}, failures, tuple(notes))
     notes += [*fitting.selection.notes, *map(worded, fit.notes)]
     watched = history.attributes[history.watched]
     categories = {
@@ -66,6 +71,18 @@ def unseen_categories(model: SavedModel, table: pd.DataFrame) -> list[str]:
                 )
             )
     return notes
+
+
+def no_records_warning() -> str:
+    """For a model that none of this network's failures is behind."""
+    low, high = doubt_without_records()
+    return tr(
+        "The failure model rests on no failure of this network. Real failures may be anywhere "
+        "from {low:.1f} to {high:.1f} times the forecast, and the ranges are at least that wide. "
+        "Treat the plan as a first sketch until a failure log corrects it.",
+        low=low,
+        high=high,
+    )
 
 
 def missed_level(table: pd.DataFrame, kind: str) -> list[str]:
@@ -117,17 +134,39 @@ def _first_fitted(fitting: Fitting, kinds: list[Kind]) -> tuple[Kind, Fit, list[
         + " "
         + tr(
             'Supply a longer failure log or fewer model.covariates, or set model.kind = "auto", '
-            "which can start from a general model."
+            "which can start from published rates."
         )
     )
+
+
+def _published_notes(fitting: Fitting, fit: Fit, failures: int) -> list[str]:
+    notes = [
+        tr(
+            "Forecasts start from a prior: break rates by material and diameter, published for "
+            "the USA and Canada (Barfuss 2023). How pipes age is assumed, so renewal dates are "
+            "rough."
+        )
+    ]
+    if failures and isinstance(fit.model, Published):
+        corrected = tr_n(
+            "Those rates are corrected by your {n:,} failure: multiplied by {level:.2f} for the "
+            "network, then adjusted by each pipe's own record. Plan again as the log grows.",
+            "Those rates are corrected by your {n:,} failures: multiplied by {level:.2f} for the "
+            "network, then adjusted by each pipe's own record. Plan again as the log grows.",
+            failures,
+            level=fit.model.level,
+        )
+        notes = [f"{notes[0]} {corrected}"]
+    if fitting.settings.covariates:
+        notes.append(tr("The published rates take no account of model.covariates."))
+    return notes
 
 
 def _general_warning(network: str, failures: int) -> str:
     if not failures:
         return tr(
             "No failure is on record, so forecasts come from a general model of a French network "
-            "({network}, 1994), not from yours. They may be several times too high or too low: "
-            "treat the plan as a first sketch, and start a failure log.",
+            "({network}, 1994), not from yours.",
             network=_NETWORKS[network],
         )
     return tr(

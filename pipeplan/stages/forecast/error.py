@@ -4,8 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtri
 
-from optim.programme.common_error import CommonError
+from optim.programme.common_error import TAILS, CommonError
 from pipeplan.stages.forecast.backtest import TOP_SHARE
 from pipeplan.stages.forecast.counts import yearly_failures
 from survival.arrays import Floats, Ints, years_between
@@ -32,6 +33,7 @@ def common_error(
     """`process` is that of the `active` pipes, and `backtest` holds its own model's rows.
 
     `failures_used` is None for given parameters, which stand as stated unless a log tests them.
+    It is 0 for a model that rests on no records.
     """
     with np.errstate(all="ignore"):
         expected = np.nan_to_num(yearly_failures(process, _NEAR)).clip(1e-12, 1e6)
@@ -46,6 +48,13 @@ def common_error(
     top = max(_few(used * top_share) / 2 + _WRONG_FORM**2, _missed_at_top(backtest))
     level = level or assumed_level()
     return CommonError(_covariance(level, gap, _few(used)), level.winter, top, loading, proneness)
+
+
+def doubt_without_records() -> tuple[float, float]:
+    """The 90 % interval of real over forecast failures, from the error in level alone."""
+    variance = _few(0)
+    low, high = np.exp(ndtri(TAILS) * np.sqrt(variance) - variance / 2).tolist()
+    return low, high
 
 
 def _few(failures: float) -> float:

@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pipeplan.case.model import Kind, Model
+from pipeplan.case.model import FAILURES_TO_FIT, Kind, Model
 from pipeplan.language import tr, worded
 from survival.models.factors import Factors, select_factors
 from survival.models.level import record_years
-from survival.models.model import FailureModel, Fit, FitError
+from survival.models.model import FEWEST_FAILURES, FailureModel, Fit, FitError
 from survival.models.weibull import CHANGING
 from survival.records.history import History
 from survival.records.terms import Term
@@ -84,9 +84,12 @@ class Fitting:
     def preferred(self) -> list[Kind]:
         """The richest kind that this much evidence bears, then those to fall back on."""
         failures = len(self.history.failure_pipe)
+        has_own_terms = bool(self.settings.covariates) and failures >= FEWEST_FAILURES
+        if failures < FAILURES_TO_FIT and not has_own_terms:
+            return ["published"]
         if failures < _FAILURES_FOR_BLEND or len(record_years(self.history)) < _YEARS_FOR_BLEND:
-            return ["general"]
-        return ["blend", "leyp", "general"]
+            return ["general", "published"]
+        return ["blend", "leyp", "general", "published"]
 
     def draw(self, kind: Kind, random: np.random.Generator) -> FailureModel:
         """With its parameters drawn within their error, where the kind can."""

@@ -1,6 +1,7 @@
 """The inventory as the failure models see it."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -11,10 +12,12 @@ from pipeplan.language import tr
 from pipeplan.reading.inventory import Inventory
 from pipeplan.reading.inventory.failures import DAY
 from pipeplan.reading.places.geometry import Shapes
+from pipeplan.reading.values.materials import family_of
 from pipeplan.remarks import DataIssue
 from survival.arrays import calendar_year
 from survival.models.blend.evidence import PLACE
 from survival.models.general import FLAGS
+from survival.models.published import FAMILY
 from survival.records.history import History
 from survival.records.terms import Term
 
@@ -37,12 +40,25 @@ def build_history(inventory: Inventory, attributes: pd.DataFrame) -> History:
     return history.knowing(pipes["past_failures"].to_numpy(), pipes["last_failure"].to_numpy())
 
 
+def renewed_history(
+    history: History, inventory: Inventory, start: np.datetime64, material: str | None
+) -> History:
+    """The same pipes laid anew on `start`, in `material` where one is named."""
+    renewed = history.renewed(start, material)
+    if material is None:
+        return renewed
+    family = family_of(material, inventory.section.families) or "other"
+    return replace(renewed, attributes=renewed.attributes.assign(**{FAMILY: family}))
+
+
 def covariate_table(
     inventory: Inventory, terms: Sequence[Term], is_fitted: bool
 ) -> tuple[pd.DataFrame, list[DataIssue]]:
     """The pipes' own columns and those the terms name. An empty number takes the median."""
     pipes, table = inventory.pipes, inventory.table
     columns = pipes.filter(_OWN_COLUMNS).assign(laid=calendar_year(pipes["laid"].to_numpy()))
+    if "family" in pipes:
+        columns[FAMILY] = pipes["family"]
     if "street" in table and "street" not in columns:
         columns["street"] = table.text("street").to_numpy()
     if "geometry" in pipes:
@@ -53,7 +69,7 @@ def covariate_table(
         name = term.column
         if name not in columns:
             if name not in table:
-                hint = suggest(name, [*columns, *table.cells])
+                hint = suggest(name, [*columns.drop(columns=FAMILY, errors="ignore"), *table.cells])
                 raise CaseError(
                     tr(
                         'the model uses "{column}", which {file} lacks. {hint}',

@@ -18,7 +18,7 @@ from survival.models.model import FailureModel
 from survival.records.terms import Term
 
 FORMAT = "pipeplan-model"
-_VERSIONS = (1, 2)  # 2 added the blend's memory and calibration
+_VERSIONS = (1, 2, 3)  # 2 added the blend's memory and calibration, and 3 the published rates
 _REMEDY = marked(
     "Name a model.json as pipeplan forecast wrote it, or remove model.file to fit anew."
 )
@@ -49,7 +49,7 @@ class SavedModel:
         model = self._entry.model_dump(mode="json", exclude_unset=True)
         return {
             "format": FORMAT,
-            "version": 2 if "calibration" in model else 1,
+            "version": 3 if self.kind == "published" else 2 if "calibration" in model else 1,
             "kind": self.kind,
             "failures_used": self.failures_used,
             "notes": list(self.notes),

@@ -10,6 +10,7 @@ def kind_name(kind: str) -> str:
         "general": tr_in("kind of model", "general"),
         "leyp": tr("LEYP (age and past failures)"),
         "nhpp": tr("Poisson (age)"),
+        "published": tr_in("kind of model", "published-rates"),
         "shamir_howard": tr("Shamir-Howard (steady growth)"),
         "weibull": tr("Weibull (time since the last failure)"),
     }

@@ -10,7 +10,6 @@ from pipeplan.stages.forecast.model_file import SavedModel, read_model
 from pipeplan.stages.forecast.names import kind_name
 from survival.models.leyp import Leyp
 from survival.models.weibull import ACCELERATED, CHANGING, Stratum, Weibull
-from survival.records.history import History
 from survival.records.terms import Term
 
 _DEFAULT_COVARIATES = ("log(length)", "log(diameter)", "material")
@@ -59,24 +58,6 @@ def covariates_to_fit(settings: Model, inventory: Inventory) -> list[Term]:
                 )
             )
     return terms
-
-
-def given_notes(settings: Model, given: SavedModel, history: History) -> list[str]:
-    """Check that published parameters cover these pipes."""
-    least = min(table.from_failures for table in settings.given)
-    if given.kind == "weibull" and history.past_failures.min() < least:
-        raise CaseError(
-            tr(
-                "model.given starts at {least} past failure(s), and some pipes have fewer. Add a "
-                "table with from_failures = 0.",
-                least=least,
-            )
-        )
-    return [
-        tr('No pipe matches the effect "{term}".', term=term.name)
-        for term in given.terms
-        if term.is_category and not term.values(history.attributes).any()
-    ]
 
 
 def _given(settings: Model) -> SavedModel:

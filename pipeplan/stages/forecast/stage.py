@@ -15,13 +15,24 @@ from pipeplan.reading.hashing import read_and_hash
 from pipeplan.reading.inventory import Inventory
 from pipeplan.remarks import Remarks
 from pipeplan.stages.forecast.backtest import Backtests, run_backtests
-from pipeplan.stages.forecast.choice import fitted_model, missed_level, unseen_categories
+from pipeplan.stages.forecast.choice import (
+    fitted_model,
+    missed_level,
+    no_records_warning,
+    unseen_categories,
+)
 from pipeplan.stages.forecast.error import common_error
 from pipeplan.stages.forecast.fitting import Fitting
-from pipeplan.stages.forecast.history import build_history, covariate_table, general_flags
+from pipeplan.stages.forecast.given import given_remarks
+from pipeplan.stages.forecast.history import (
+    build_history,
+    covariate_table,
+    general_flags,
+    renewed_history,
+)
 from pipeplan.stages.forecast.kinds import Fitter
 from pipeplan.stages.forecast.model_file import SavedModel
-from pipeplan.stages.forecast.source import covariates_to_fit, given_notes, ready_model
+from pipeplan.stages.forecast.source import covariates_to_fit, ready_model
 from survival.arrays import Ints
 from survival.models.model import Process
 from survival.models.weibull import CHANGING
@@ -50,6 +61,7 @@ class Modelling:
     backtest: pd.DataFrame
     fitting: Fitting | None
     remarks: Remarks
+    is_given: bool = False
 
 
 @dataclass(frozen=True)
@@ -65,6 +77,11 @@ class Forecast:
     @property
     def kind(self) -> str:
         return self.modelling.model.kind
+
+    @property
+    def is_given(self) -> bool:
+        """Whether the case states the parameters, so that nothing was fitted."""
+        return self.modelling.is_given
 
     @property
     def parameters(self) -> pd.DataFrame:
@@ -108,10 +125,11 @@ def model_failures(
     if model is None:
         attributes = attributes.assign(**general_flags(inventory))
     history = build_history(inventory, attributes)
-    notes, fitting, backtests = [], None, Backtests()
+    notes, fitting, backtests, remarks = [], None, Backtests(), Remarks()
 
     if model and settings.given:
-        notes += given_notes(settings, model, history)
+        is_dated = has_log and inventory.records.first is not None
+        remarks = given_remarks(settings, model, history, is_dated)
     elif not history.past_failures.any() and model and model.kind == "weibull":
         notes.append(tr("No failure is on record. If some went unrecorded, forecasts are too low."))
     elif not history.past_failures.any():
@@ -121,7 +139,7 @@ def model_failures(
                 tr("No failure is on record, so each pipe is taken as average for its kind.")
             )
     if model is None:
-        if not has_log and settings.kind not in ("auto", "general"):
+        if not has_log and settings.kind not in ("auto", "general", "published"):
             raise CaseError(
                 tr('failures.file is missing. Set it to the failure log, or set kind = "auto".')
             )
@@ -138,15 +156,16 @@ def model_failures(
     table = backtests.table()
     notes += unseen_categories(model, attributes[inventory.in_service])
     notes += missed_level(table, model.kind)
-    remarks = Remarks.of([*model.notes, *notes], issues, reads=reads)
+    used = None if settings.given and not settings.given_is_assumed else model.failures_used
+    alerts = [no_records_warning()] if used == 0 and not remarks.alerts else []
+    remarks += Remarks.of([*model.notes, *notes], issues, alerts=alerts, reads=reads)
     start, active = inventory.start, np.flatnonzero(inventory.in_service)
-    used, own_rows = None if settings.given else model.failures_used, table["model"] == model.kind
+    own_rows = table["model"] == model.kind
     with threadpool_limits(1), np.errstate(over="ignore", invalid="ignore"):
         process = model.model.process(history, start).take(active)
         error = common_error(process, history, active, start, used, table[own_rows])
-    return Modelling(
-        model, history, start, active, process, error, backtests, table, fitting, remarks
-    )
+    evidence = backtests, table, fitting, remarks
+    return Modelling(model, history, start, active, process, error, *evidence, bool(settings.given))
 
 
 def forecast_failures(
@@ -154,7 +173,7 @@ def forecast_failures(
 ) -> Forecast:
     model, start = modelling.model, modelling.start
     material = _replacement_material(replacement_material, inventory, model)
-    renewed = modelling.history.renewed(start, material)
+    renewed = renewed_history(modelling.history, inventory, start, material)
     unseen = unseen_categories(model, renewed.attributes.filter(["material"]))
     with threadpool_limits(1):
         replacement = model.model.process(renewed, start).take(modelling.active)

@@ -18,6 +18,7 @@ from survival.service_life.lives import LifeTable
 
 _SIGNIFICANT = 0.05
 _LONGEST_MEDIAN = 1000
+_ASSUMED_AGES = (30, 90, 130)
 _HOW_TO_ASSUME = marked(
     "Add removed pipes (pipes.columns.removed, or outlook.removed.file) and check "
     "outlook.removals_from and removals_to. Or assume a curve, with your own ages at which 100, "
@@ -102,6 +103,26 @@ def adopt_curves(
         )
         notes.insert(0, note)
     return LifeCurves(adopted, tables, Remarks.of(notes))
+
+
+def with_assumed_curve(settings: Outlook) -> Outlook | None:
+    """None where the case names its own curve, or the years to fit one on."""
+    if settings.model_fields_set & {"curve", "removals_from", "removals_to"}:
+        return None
+    return settings.model_copy(update={"curve": LifeCurve(kind="expert", ages=_ASSUMED_AGES)})
+
+
+def assumed_curve_note() -> str:
+    first, half, tenth = _ASSUMED_AGES
+    return tr(
+        "The records hold too few removals to fit a service life, so this one is ASSUMED: every "
+        "pipe lasts {first} years, half last {half}, and a tenth last {tenth}. Add removed pipes "
+        "(pipes.columns.removed, or outlook.removed.file), or give your own ages: {setting}.",
+        first=first,
+        half=half,
+        tenth=tenth,
+        setting=f'outlook.curve = {{ kind = "expert", ages = {list(_ASSUMED_AGES)} }}',
+    )
 
 
 def _given(key: str, given: LifeCurve) -> Curve:

@@ -13,6 +13,7 @@ _MODELS = {
     "weibull": marked("Time since the last failure (Weibull)"),
     "shamir_howard": marked("Steady growth (Shamir and Howard)"),
     "general": marked("Another network's model"),
+    "published": marked("Published rates"),
 }
 _MODELS_IN_FULL = {
     "blend": marked(
@@ -24,6 +25,11 @@ _MODELS_IN_FULL = {
     "weibull": marked("Risk depends on the time since a pipe last failed (a Weibull model)"),
     "shamir_howard": marked("Risk grows by a steady share each year (Shamir and Howard's model)"),
     "general": marked("Another network's model, corrected by whatever records there are here"),
+    "published": marked(
+        "Published rates by material and diameter (Barfuss 2023), corrected by whatever records "
+        "there are here"
+    ),
+    "given": marked("Parameters given in the case, not fitted here"),
 }
 _STRATEGIES = {
     "status_quo": marked("Status quo"),

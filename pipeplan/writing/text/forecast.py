@@ -36,10 +36,11 @@ def describe_forecast(
         size=network_size(summary),
         kind=summary["kind"],
     )
+    kind = "given" if summary["given"] else summary["kind"]
     lines = [
         title(summary, f"{summary['start_year']}-{last['year']:.0f}"),
-        used,
-        *wrapped(names.model_in_full(summary["kind"]) + "."),
+        f"{network_size(summary)}." if summary["given"] else used,
+        *wrapped(names.model_in_full(kind) + "."),
         "",
         tr(
             "With nothing renewed, expect {failures:,.1f} failures (90 % interval: {low:,.0f} to "

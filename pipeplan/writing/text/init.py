@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from pipeplan.case.assumed import ASSUMED
+from pipeplan.case.model import FAILURES_TO_FIT
 from pipeplan.language import marked, shown, tr, tr_n
 from pipeplan.reading.drafting.draft import GUESS
 from pipeplan.remarks import Remarks
@@ -33,6 +34,13 @@ def describe_draft(summary: Mapping[str, Any], keys: pd.DataFrame, remarks: Rema
         lines += textwrap.wrap(text, 96, initial_indent="  ", subsequent_indent="      ")
     if assumed := ", ".join(keys.loc[keys["mark"] == ASSUMED, "key"]):
         lines += ["", *wrapped(tr("Assumed, not yours: {keys}.", keys=assumed))]
+    if summary["failures_used"] < FAILURES_TO_FIT and not keys["key"].str.match("model").any():
+        prior = tr(
+            "Until the log has {count} failures, forecasts start from published rates, which each "
+            "failure corrects.",
+            count=FAILURES_TO_FIT,
+        )
+        lines += wrapped(prior)
     if counts := Counter((issue.file, issue.problem) for issue in remarks.issues):
         lines += ["", tr("Rows dropped or changed, which pipeplan check lists:")]
         for (file, problem), count in counts.most_common():

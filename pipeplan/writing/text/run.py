@@ -32,7 +32,9 @@ def _case_lines(run: RunData) -> list[str]:
     summary, first = run.summary, run.summary["start_year"]
     return [
         title(summary, f"{first}-{first + len(run.years) - 1}"),
-        tr_n(
+        tr("{size}; failure model given in the case, not fitted here.", size=network_size(summary))
+        if summary["model"]["given"]
+        else tr_n(
             "{size}; {n:,} failure used.",
             "{size}; {n:,} failures used.",
             summary["failures_used"],

@@ -24,6 +24,7 @@ failures = { file = "failures.csv", observed_from = 2000, observed_to = 2019 }
 costs = { renewal_per_m = 100, repair = 3000 }
 budget.annual = 50_000
 """
+FITTED_KINDS = [kind for kind in KINDS if kind != "published"]  # it has no covariates
 QUICK = {"model.cutoffs": []}
 
 
@@ -126,7 +127,7 @@ def test_a_saved_model_forecasts_the_same_and_drives_a_plan(town, tmp_path, kind
     )
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", FITTED_KINDS)
 def test_version_1_files_keep_their_forecasts_for_a_century(town, kind):
     case = load_case(town, None, {"model.file": str(VERSION_1 / f"{kind}.json")})
     forecast = Chain(case).forecast
@@ -141,7 +142,7 @@ def test_version_1_files_keep_their_forecasts_for_a_century(town, kind):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"version": 1', '"version": 3', "Upgrade pipeplan"),
+        ('"version": 1', '"version": 4', "Upgrade pipeplan"),
         ("pipeplan-model", "other", "not a saved failure model"),
         ('"alpha": ', '"alpha": -', "damaged at alpha"),
         ('"column": "diameter"', '"column": "bore"', '"bore"'),
@@ -178,7 +179,7 @@ def test_an_unseen_material_is_forecast_with_a_warning(tmp_path):
     assert (reused.forecast["expected_failures"] > 0).all()
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", FITTED_KINDS)
 def test_useless_covariates_and_a_flawless_material_get_warnings(tmp_path, kind):
     def change(pipes, failures):
         flawless = ~pipes["id"].isin(failures["pipe"]) & (pipes["id"] % 4 == 0)
@@ -197,7 +198,7 @@ def test_useless_covariates_and_a_flawless_material_get_warnings(tmp_path, kind)
 
 @pytest.mark.parametrize(
     ("log", "warning"),
-    [("", "No failure is on record"), ("pipe,date\nA,2019-03-04\n", "corrected by your 1 failure")],
+    [("", "rests on no failure"), ("pipe,date\nA,2019-03-04\n", "corrected by your 1 failure")],
 )
 def test_auto_plans_with_no_log_or_a_tiny_one(small_case, log, warning):
     (small_case / "failures.csv").write_text(log)
@@ -207,7 +208,7 @@ def test_auto_plans_with_no_log_or_a_tiny_one(small_case, log, warning):
         before, after = text.split("[failures]")[0], text.split("2019-12-31")[1]
         (small_case / "case.toml").write_text(before + after)
     plan = pipeplan.run(small_case, overrides=settings)
-    assert plan.summary["model"]["kind"] == "general"
+    assert plan.summary["model"]["kind"] == "published"
     assert warning in notes(plan)
     assert plan.summary["deferral_failures"] > 0
 

@@ -113,10 +113,11 @@ def test_pipes_alone_give_a_case_that_runs_with_every_figure_marked(cli, small_c
     text = (tmp_path / "draft" / "case.toml").read_text(encoding="utf-8")
     assert tomllib.loads(text)["pipes"]["file"] == "../case/pipes.csv"
     lines = text.splitlines()
-    for key in ("renewal_per_m", "repair", "social", "annual", "discount_rate", "given"):
+    for key in ("renewal_per_m", "repair", "social", "annual", "discount_rate"):
         (at,) = (n for n, line in enumerate(lines) if line.startswith(f"{key} ="))
         above = "".join(line for line in lines[at - 3 : at] if line.startswith("#"))
         assert "ASSUMED" in lines[at] + above
+    assert "model" not in tomllib.loads(text)
     assert cli("run", "draft").code == 0
     assert "already exists" in cli("init", "case/pipes.csv", "--out", "draft").err
 

@@ -71,6 +71,8 @@ def test_a_log_that_comes_later_is_guessed_as_if_it_had_come_first(serve, tmp_pa
     )
     (case / "case.toml").unlink(missing_ok=True)
     pipeplan.init(case / "pipes.csv").write(case)
+    with (case / "case.toml").open("a", encoding="utf-8") as file:  # as earlier releases drafted
+        file.write("[model]\n# ASSUMED: few\ngiven = [{ shape = 2, rate = 0.0011, alpha = 1 }]\n")
     server = serve(case)
     assert "given" in server.set("failures.file", "fuites.csv")["keys"]["model"]
     keys = server.post("/text", **server.view("reguess", section="failures"))["keys"]

@@ -38,7 +38,7 @@ _CRITERIA = {
 
 def priorities_page(data: PrioritiesData) -> Page:
     summary = data.summary
-    model = summary["failure_model"]
+    model = "given" if summary["failure_model_given"] else summary["failure_model"]
     facts = {
         **network_size(summary["pipes"], summary["length"]),
         tr("Method"): tr(
