@@ -64,7 +64,8 @@ def test_no_money_afterwards_gives_a_plan_and_a_note(small_case):
 
 def test_the_tree_cost_is_that_with_no_budget(small_case):
     tight, free = (
-        pipeplan.run(small_case, overrides={"budget.after": after}) for after in (13e3, "unlimited")
+        pipeplan.run(small_case, overrides={"budget.annual": 0, "budget.after": after})
+        for after in (13e3, "unlimited")
     )
     assert tight.pipes["tree_cost"].tolist() == free.pipes["tree_cost"].tolist()
     assert tight.summary["deferral_cost"] > free.summary["deferral_cost"]
