@@ -14,7 +14,7 @@ from hydraulics.epanet.simulation import Conditions
 from hydraulics.epanet.snapshot import take_snapshot
 from hydraulics.network import Floats, Ints
 from hydraulics.sizing.response import Flows
-from hydraulics.sizing.search import Options, cheapest_design
+from hydraulics.sizing.search import SizeOptions, cheapest_design
 from pipeplan.api.example import CASES
 
 SIZES = np.array([100.0, 150, 200, 250, 300, 400, 500, 600, 800, 1000])
@@ -70,7 +70,7 @@ def measure() -> Iterator[Figure]:
     for side in (5, 10):
         inp, length = grid(side)
         model, cost = read_network(inp)[0], np.outer(length, 0.009 * SIZES**1.5)
-        options = Options(
+        options = SizeOptions(
             np.arange(len(cost)), np.tile(SIZES, (len(cost), 1)), np.full(cost.shape, 130.0), cost
         )
         with loaded(take_snapshot(inp, model, Conditions())) as network:

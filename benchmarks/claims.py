@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.measure import Figure
-from optim.programme.common_error import claim_interval
-from pipeplan.case.model import Kind, Model
+from optim.simulation.common_error import claim_interval
+from pipeplan.case.sections.model import Kind, ModelSection
 from pipeplan.stages.forecast.counts import network_totals, yearly_failures
 from pipeplan.stages.forecast.error import common_error
 from pipeplan.stages.forecast.fitting import Fitting
@@ -41,7 +41,7 @@ def trial(history: History, kind: Kind) -> dict[str, float]:
     """Forecast the last years from those before, and renew the riskiest pipes."""
     start, everyone = new_year(_START), np.arange(len(history))
     known = history.before(start)
-    fitting = Fitting(Model(), known, _TERMS, 0, Fitter())
+    fitting = Fitting(ModelSection(), known, _TERMS, 0, Fitter())
     process = fitting.fit(kind).model.process(known, start)
     error = common_error(process, known, everyone, start, len(known.failure_pipe), pd.DataFrame())
     expected = yearly_failures(process, _YEARS)

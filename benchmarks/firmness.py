@@ -10,12 +10,12 @@ import pipeplan
 from benchmarks import towns
 from benchmarks.measure import SHARED_DATA, Figure
 from optim.arrays import Bools, Floats
-from optim.programme.problem import DEFERRED
-from pipeplan.analysis.plan.contenders import Contenders
-from pipeplan.analysis.plan.firmness import FIRM, firmness, price_factors, stay_in_plan
+from optim.model.problem import DEFERRED
+from pipeplan.analysis.plan.uncertainty.candidate_pipes import CandidatePipes
+from pipeplan.analysis.plan.uncertainty.firmness import FIRM, firmness, price_factors, stay_in_plan
 from pipeplan.analysis.variants.variations import VARIATIONS, Premises
 from pipeplan.pipeline import Study
-from pipeplan.stages.forecast.rivals import plausible_factors
+from pipeplan.stages.forecast.alternatives import plausible_factors
 
 VERSIONS = 12
 
@@ -32,17 +32,17 @@ def solved_in_full(study: Study, failures: Floats, failure_cost: float, price: f
         plan = case.plan.model_copy(update={"objective": "unserved"})
         case, costs = case.model_copy(update={"plan": plan}), replace(costs, unserved_m3=failures)
     programme = replace(varied, case=case, costs=costs).grown().schedule()
-    return np.asarray(programme.outcome.plan != DEFERRED)
+    return np.asarray(programme.solution.plan != DEFERRED)
 
 
 def both_ways(study: Study, versions: int) -> tuple[Floats, Floats]:
     """Each planned pipe's firmness over the same versions: by quick plans, and by full ones."""
     forecasts = plausible_factors(study.forecast, versions, study.case.seed)
     prices = price_factors(versions, study.case.analysis.variation)
-    field = Contenders.of(study, np.quantile(forecasts, 0.9, axis=0))
+    field = CandidatePipes.of(study, np.quantile(forecasts, 0.9, axis=0))
     quick = stay_in_plan(field, forecasts[:, field.pipes], *prices)[:, field.plan != DEFERRED]
     full = [solved_in_full(study, *version) for version in zip(forecasts, *prices, strict=True)]
-    return quick.mean(axis=0), np.mean(full, axis=0)[study.programme.outcome.planned]
+    return quick.mean(axis=0), np.mean(full, axis=0)[study.programme.solution.planned]
 
 
 def _figures(name: str, folder: object, scenario: str | None) -> Iterator[Figure]:
@@ -59,7 +59,7 @@ def _figures(name: str, folder: object, scenario: str | None) -> Iterator[Figure
         f"{own:.1f} of {whole:.1f} s of CPU, before any file is written",
     )
     quick, full = both_ways(study, VERSIONS)
-    length = study.programme.outcome.problem.length[study.programme.outcome.planned]
+    length = study.programme.solution.problem.length[study.programme.solution.planned]
     yield Figure(
         f"Length called firm or marginal as by full solves, {name}",
         f"{np.average((quick >= FIRM) == (full >= FIRM), weights=length):.0%}",

@@ -8,8 +8,8 @@ import numpy as np
 
 import pipeplan
 from benchmarks.measure import SHARED_DATA, Figure, timed
-from optim.programme.problem import DEFERRED
-from optim.programme.simulation import simulate
+from optim.model.problem import DEFERRED
+from optim.simulation.futures import simulate
 from optim.trees.process import expected_failures
 from pipeplan.api.example import CASES
 from pipeplan.case import load_case

@@ -11,8 +11,8 @@ from pyomo.contrib.solver.solvers.highs import Highs
 from benchmarks import towns
 from benchmarks.measure import Figure, timed
 from optim.arrays import Floats
-from optim.programme.objective import Objective, fewest_failures, least_cost, least_harm
-from optim.programme.problem import Problem
+from optim.model.objective import Objective, fewest_failures, least_cost, least_harm
+from optim.model.problem import Problem
 from optim.solver.schedule import schedule
 
 PIPES, GAP, LIMIT = 50_000, 0.001, 600

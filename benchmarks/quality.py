@@ -16,8 +16,9 @@ from pymoo.termination.max_time import TimeBasedTermination
 from benchmarks import towns
 from benchmarks.measure import Figure, timed
 from optim.arrays import Floats, Ints
-from optim.programme.audit import audit
-from optim.programme.problem import DEFERRED, Outcome
+from optim.model.audit import audit
+from optim.model.problem import DEFERRED
+from optim.model.solution import Solution
 from pipeplan.stages.programme.instance import Instance
 
 POPULATION = 100
@@ -33,7 +34,7 @@ class Calendar(Search):
         self.gains = instance.objective.pipes > 0
         jobs = np.zeros(problem.setup.shape)  # pipes that do not touch pay a set-up each
         for year, gains in enumerate(self.gains.T):
-            opened = Outcome(problem, np.where(gains, year, DEFERRED), sites=problem.worksite)
+            opened = Solution(problem, np.where(gains, year, DEFERRED), sites=problem.worksite)
             np.add.at(jobs, opened.openings[1:], 1)
         gain, cost = instance.objective.worksites * jobs, problem.setup * jobs
         np.add.at(gain, problem.worksite, instance.objective.pipes * self.gains)
@@ -57,17 +58,17 @@ class Calendar(Search):
         size = (POPULATION, self.n_var)
         return np.where(rng.random(size) < share, rng.integers(0, len(caps), size), len(caps))
 
-    def outcome(self, genes: Floats) -> Outcome:
+    def solution(self, genes: Floats) -> Solution:
         problem = self.instance.problem
         by_site = np.full(problem.worksites, problem.years)
         by_site[self.sites] = genes
         year = by_site[problem.worksite]
         taken = np.pad(self.gains, ((0, 0), (0, 1)))[np.arange(problem.pipes), year]
-        drawn = Outcome(problem, np.where(taken, year, DEFERRED), sites=problem.worksite)
+        drawn = Solution(problem, np.where(taken, year, DEFERRED), sites=problem.worksite)
         return drawn.joined() if problem.layout.is_formed else drawn
 
 
-def nsga2(instance: Instance, seconds: float) -> Outcome:
+def nsga2(instance: Instance, seconds: float) -> Solution:
     calendar = Calendar(instance)
     algorithm = NSGA2(
         POPULATION,
@@ -76,7 +77,7 @@ def nsga2(instance: Instance, seconds: float) -> Outcome:
         mutation=PM(prob=1, eta=1, vtype=float, repair=RoundingRepair()),
     )
     front = minimize(calendar, algorithm, TimeBasedTermination(seconds), seed=0)
-    return calendar.outcome(front.X[front.F[:, 0].argmin()])
+    return calendar.solution(front.X[front.F[:, 0].argmin()])
 
 
 def measure() -> Iterator[Figure]:
@@ -87,16 +88,18 @@ def measure() -> Iterator[Figure]:
             case = ground.case.model_copy(update={"plan": plan})
             programme, seconds = timed(replace(ground, case=case).schedule)
             instance = programme.instance
-            rivals = {**programme.baselines, "NSGA-II": nsga2(instance, 10 * seconds)}
-            assert not any(audit(rival, instance.rules) for rival in rivals.values())
+            compared_baselines = {**programme.baselines, "NSGA-II": nsga2(instance, 10 * seconds)}
+            assert not any(
+                audit(baseline, instance.rules) for baseline in compared_baselines.values()
+            )
             shares = {
-                name: instance.objective.benefit(rival) / programme.schedule.benefit
-                for name, rival in rivals.items()
+                name: instance.objective.benefit(baseline) / programme.schedule.benefit
+                for name, baseline in compared_baselines.items()
             }
             listed = ", ".join(f"{name} {share:.1%}" for name, share in shares.items())
             yield Figure(
                 f"Plan quality, {pipes:,} pipes, {aim}",
-                f"the best rival gets {max(shares.values()):.1%} of the plan's benefit",
+                f"the best baseline gets {max(shares.values()):.1%} of the plan's benefit",
                 "at most 100 %",
                 f"{listed}; the plan took {seconds:.1f} s",
             )

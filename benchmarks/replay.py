@@ -9,7 +9,7 @@ import pandas as pd
 
 from benchmarks.commands import RELEASE, release
 from benchmarks.measure import SHARED_DATA, Figure
-from pipeplan.analysis.replay.ratio import Ratio, observed_over_claimed, observed_over_rival
+from pipeplan.analysis.replay.ratio import Ratio, observed_over_baseline, observed_over_claimed
 from pipeplan.analysis.replay.record import Record
 from pipeplan.analysis.replay.study import ReplayData, replay_case
 from pipeplan.case import load_case
@@ -62,7 +62,7 @@ def measure() -> Iterator[Figure]:
         return
     replays = [replayed(budget) for budget in BUDGETS]
     cells = pd.concat([one.cells for one in replays], ignore_index=True)
-    plan, rival = (cells[cells["rule"] == rule] for rule in ("plan", "most_past_failures"))
+    plan, baseline = (cells[cells["rule"] == rule] for rule in ("plan", "most_past_failures"))
     claimed, observed = plan["claimed"].sum(), plan["observed"].sum()
     ranges = replays[0].summary["yearly_ranges"]
     old = released(Record(Chain(load_case(KITCHENER)).inventory))
@@ -95,9 +95,9 @@ def measure() -> Iterator[Figure]:
     )
     yield Figure(
         "Real lead over the most failed first",
-        f"{observed / rival['observed'].sum() - 1:+.0%}",
+        f"{observed / baseline['observed'].sum() - 1:+.0%}",
         "+10%",
-        f"{observed} against {rival['observed'].sum()}; 90 % interval of their ratio "
-        f"{_range(observed_over_rival(plan, rival))}; claimed "
-        f"{claimed / rival['claimed'].sum() - 1:+.0%}",
+        f"{observed} against {baseline['observed'].sum()}; 90 % interval of their ratio "
+        f"{_range(observed_over_baseline(plan, baseline))}; claimed "
+        f"{claimed / baseline['claimed'].sum() - 1:+.0%}",
     )

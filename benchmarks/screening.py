@@ -14,7 +14,7 @@ from hydraulics.epanet.model import read_network
 from hydraulics.epanet.simulation import Conditions
 from hydraulics.epanet.snapshot import take_snapshot
 from hydraulics.isolation import isolate
-from hydraulics.losses import Losses, Status
+from hydraulics.losses import ClosureStatus, Losses
 from hydraulics.network import Floats
 
 TUNED_ON, OTHERS = ("BWSN2",), ("Net6", "ky23_v", "L-TOWN", "CTOWN")
@@ -54,7 +54,7 @@ def both_ways(inp: Inp, with_valves: float = 1) -> Comparison:
 
     return Comparison(
         worst=float(np.abs(shares(solved) - shares(screened)).max()),
-        screened=float(np.mean(screened.at_closing.status[segments] == Status.SCREENED)),
+        screened=float(np.mean(screened.at_closing.status[segments] == ClosureStatus.SCREENED)),
         losing_pressure=float(np.mean(solved.at_closing.volume[segments] > 0)),
         closures=len(segments),
         speed_up=slow / fast,

@@ -14,7 +14,7 @@ import numpy as np
 
 from benchmarks import towns
 from benchmarks.measure import Figure, timed
-from optim.trees.shortcuts import Learning
+from optim.trees.shortcuts import NegativeBinomialProcess
 from pipeplan.case import load_case
 from pipeplan.pipeline import Chain
 from pipeplan.stages.trees import grow_trees
@@ -171,10 +171,10 @@ def measure() -> Iterator[Figure]:
         forecast, costs, sites = stages = chain.forecast, chain.costs, chain.worksites
         setup = case.costs.worksite
         terms = case.tree, case.discount_rate, YEARS, setup
-        trees, fast = timed(lambda: grow_trees(*terms, *stages, chain.measures))
+        trees, fast = timed(lambda: grow_trees(*terms, *stages, chain.priced_actions))
 
     def plain(process: object, pipe: int, running: float) -> Pipe:
-        assert isinstance(process, Learning)
+        assert isinstance(process, NegativeBinomialProcess)
         one = process.take(np.array([pipe]))
         law = one.mean(HORIZON)[:, 0].tolist(), one.evidence.item(), one.top_count(HORIZON).item()
         return Pipe(*law, costs.failure.item(pipe), running)

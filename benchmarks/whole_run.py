@@ -20,12 +20,12 @@ def run_town(pipes: int, *words: str) -> tuple[Finished, str]:
 
 
 def measure() -> Iterator[Figure]:
-    plain, outcome = run_town(50_000)
-    yield Figure("50,000 pipes, closures on the graph", outcome, "60 s, 2 GB", "")
+    plain, solution = run_town(50_000)
+    yield Figure("50,000 pipes, closures on the graph", solution, "60 s, 2 GB", "")
     for name, target, pipes, words in (
         ("With two actions", "3", 50_000, ["--scenario=treatments"]),
         ("With full hydraulics", "none", 50_000, ["--set=network.method=hydraulic"]),
         ("500,000 pipes", "11, in 4 GB", 500_000, []),
     ):
-        other, outcome = run_town(pipes, *words)
-        yield Figure(name, f"{other.seconds / plain.seconds:.1f} times as long", target, outcome)
+        other, solution = run_town(pipes, *words)
+        yield Figure(name, f"{other.seconds / plain.seconds:.1f} times as long", target, solution)

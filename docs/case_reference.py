@@ -8,9 +8,9 @@ from typing import Any, get_args
 from pydantic import BaseModel
 
 from pipeplan.case import Case
-from pipeplan.case.costs import Band
+from pipeplan.case.sections.costs import Band
+from pipeplan.case.sections.tables import Dialect, TableFile
 from pipeplan.case.selection import Range
-from pipeplan.case.tables import Dialect, TableFile
 
 PAGE = Path(__file__).parent / "reference" / "case-file.md"
 MARK = "<!-- The rest of this page is generated: python -m docs.case_reference -->\n"

@@ -6,11 +6,11 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from hydraulics.isolation import Isolation, adjacency, isolate
-from hydraulics.losses import Loss, Shortfalls, Status
+from hydraulics.losses import ClosureStatus, Loss, Shortfalls
 from hydraulics.network import Bools, Floats, Network
 
 
-def graph_shortfalls(network: Network, isolation: Isolation, status: Status) -> Shortfalls:
+def graph_shortfalls(network: Network, isolation: Isolation, status: ClosureStatus) -> Shortfalls:
     """A part with no reservoir or tank shares its inflow among its nodes, by their demand."""
     nodes = len(network.node_ids)
     served, losses = isolation.is_fed[:nodes].astype(float), {}

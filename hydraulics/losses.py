@@ -17,7 +17,7 @@ SMALLEST_FRACTION = 1e-3  # a node's smaller changes count in the total, but are
 _NOISE = 1e-7  # of total demand: less is the solver's rounding
 
 
-class Status(IntEnum):
+class ClosureStatus(IntEnum):
     """Where a closure's figures come from."""
 
     CONNECTIVITY = 0
@@ -30,7 +30,7 @@ class Status(IntEnum):
 class Loss(NamedTuple):
     """One segment's entries in `Shortfalls`."""
 
-    status: Status
+    status: ClosureStatus
     volume: float = 0.0
     tank_hours: float = np.nan
     node: np.ndarray = np.zeros(0, np.int32)
@@ -38,7 +38,7 @@ class Loss(NamedTuple):
 
     @classmethod
     def between(
-        cls, status: Status, before: Floats, after: Floats, dry: Bools, demand: Floats
+        cls, status: ClosureStatus, before: Floats, after: Floats, dry: Bools, demand: Floats
     ) -> "Loss":
         """From each node's fraction served. The graph has already counted those that are `dry`."""
         lost = np.where(dry, 0, before - after)
@@ -72,7 +72,7 @@ class Shortfalls(NamedTuple):
     @classmethod
     def gather(cls, served: Floats, segments: int, losses: Mapping[int, Loss]) -> "Shortfalls":
         """A segment that is not among `losses` has the graph's answer."""
-        nothing = Loss(Status.CONNECTIVITY)
+        nothing = Loss(ClosureStatus.CONNECTIVITY)
         status, volume = np.full(segments, nothing.status), np.zeros(segments)
         hours = np.full(segments, np.nan)
         for segment, loss in losses.items():
@@ -90,7 +90,7 @@ class Shortfalls(NamedTuple):
         )
 
     def of(self, segment: int) -> Loss:
-        rows, status = self.segment == segment, Status(self.status[segment])
+        rows, status = self.segment == segment, ClosureStatus(self.status[segment])
         volume, hours = self.volume[segment], self.tank_hours[segment]
         return Loss(status, volume, hours, self.node[rows], self.fraction[rows])
 

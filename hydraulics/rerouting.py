@@ -37,7 +37,7 @@ class SteadyState:
     draws_on: Ints
 
 
-class Change(NamedTuple):
+class FlowChange(NamedTuple):
     """Of the head by node; of the flow by link; and of what each held node has to give."""
 
     head: Floats
@@ -59,7 +59,7 @@ class Rerouting:
         self._solve = factorised((matrix * free + held).tocsc())
         self._taken, self._loss = -(self._leaving @ state.flow), self._losses(state.flow)
 
-    def shutting(self, links: Ints, dry: Bools) -> Change | None:
+    def shutting(self, links: Ints, dry: Bools) -> FlowChange | None:
         """`dry` nodes stop drawing, and their heads mean nothing. None if the rest is cut off."""
         state, g = self._state, self._state.conductance
         units = np.zeros((len(dry), len(links) + 1))
@@ -87,7 +87,7 @@ class Rerouting:
         driven = g * (self._losses(state.flow + flow) - self._loss)
         driven[links] = 0
         head, _ = with_links_shut(self._solve(self._balances @ (self._leaving @ driven)), 0)
-        return Change(head * ~dry, flow, (self._leaving @ flow) * state.is_held)
+        return FlowChange(head * ~dry, flow, (self._leaving @ flow) * state.is_held)
 
     def responses(self, flows: Ints, heads: Ints, outflows: Ints) -> Floats:
         """(nodes, all those asked for): how the flows of some links, the heads of some nodes and

@@ -6,10 +6,10 @@ from functools import cached_property
 from typing import Self, TypeVar
 
 from pipeplan.case import Case
-from pipeplan.case.outlook import Outlook
 from pipeplan.case.plausibility import figure_alerts
-from pipeplan.case.priorities import PRIORITY_COLUMNS, selects_by_priority
-from pipeplan.case.tables import Failures, Pipes
+from pipeplan.case.sections.outlook import Outlook
+from pipeplan.case.sections.priorities import PRIORITY_COLUMNS, selects_by_priority
+from pipeplan.case.sections.tables import FailuresSection, PipesSection
 from pipeplan.errors import InputError
 from pipeplan.executor import Executor, Processes
 from pipeplan.language import tr
@@ -24,15 +24,15 @@ from pipeplan.reading.inventory import (
 from pipeplan.reading.tables.faults import Faults
 from pipeplan.remarks import Remarks
 from pipeplan.stage_cache import StageCache
-from pipeplan.stages.actions import Measures, price_actions
+from pipeplan.stages.actions import PricedActions, price_actions
 from pipeplan.stages.capacity.model import PressureModel, model_pressure
 from pipeplan.stages.costs import PipeCosts, price_pipes
 from pipeplan.stages.criticality import Criticality, assess_criticality
 from pipeplan.stages.forecast import Forecast, Modelling, forecast_failures, model_failures
 from pipeplan.stages.outlook import AssetBase, assess_assets, level_budget
 from pipeplan.stages.priorities import (
-    Evidence,
     PipePriorities,
+    PriorityInputs,
     sort_pipes,
     stages_needed,
     with_priorities,
@@ -50,7 +50,7 @@ def programme_settings(case: Case) -> ProgrammeSettings:
     return ProgrammeSettings(case.years, case.discount_rate, case.costs.worksite, *sections)
 
 
-def _asset_parts(case: Case) -> tuple[Outlook, Pipes, str | None]:
+def _asset_parts(case: Case) -> tuple[Outlook, PipesSection, str | None]:
     return case.outlook, case.pipes, case.tree.replacement_material
 
 
@@ -77,7 +77,7 @@ class PreparedCase:
     criticality: Criticality
     costs: PipeCosts
     worksites: Worksites
-    measures: Measures
+    priced_actions: PricedActions
     capacity: PressureModel | None
     trees: Trees
     priorities: PipePriorities | None
@@ -90,7 +90,7 @@ class PreparedCase:
             self.criticality,
             self.costs,
             self.worksites,
-            self.measures,
+            self.priced_actions,
             self.trees,
         )
         prices = figure_alerts(self.case)
@@ -102,7 +102,7 @@ class PreparedCase:
     @property
     def settings(self) -> ProgrammeSettings:
         settings = programme_settings(self.case)
-        return replace(settings, priorities=self.priorities, measures=self.measures)
+        return replace(settings, priorities=self.priorities, priced_actions=self.priced_actions)
 
     def priced_assets(self) -> AssetBase:
         """What the outlook projects from, at this case's prices."""
@@ -166,7 +166,7 @@ class Chain:
         return self._run(settle_inventory, self.cache.adopt(self.sources), self.case.start_year)
 
     @property
-    def _files(self) -> tuple[Pipes, Failures, str]:
+    def _files(self) -> tuple[PipesSection, FailuresSection, str]:
         return self.case.pipes, self.case.failures, str(self.case.origin.path)
 
     def modelling(self, *, backtest: bool) -> Modelling:
@@ -203,7 +203,7 @@ class Chain:
         return self._run(form_worksites, *parts, self.inventory)
 
     @cached_property
-    def measures(self) -> Measures:
+    def priced_actions(self) -> PricedActions:
         actions, setup = self.case.actions, self.case.costs.worksite
         return self._run(price_actions, actions, setup, self.inventory_for(actions))
 
@@ -216,7 +216,7 @@ class Chain:
     @cached_property
     def trees(self) -> Trees:
         terms = self.case.tree, self.case.discount_rate, self.case.years, self.case.costs.worksite
-        stages = self.forecast, self.costs, self.worksites, self.measures
+        stages = self.forecast, self.costs, self.worksites, self.priced_actions
         return self._run(
             grow_trees, *terms, *stages, progress=self.progress, executor=self.executor
         )
@@ -228,7 +228,7 @@ class Chain:
         return self._run(assess_assets, *_asset_parts(self.case), inventory)
 
     @cached_property
-    def evidence(self) -> Evidence:
+    def evidence(self) -> PriorityInputs:
         """Prices are asked for only if a criterion needs them. A default model may fail to fit."""
         case, inventory = self.case, self.inventory
         with case.named_in_errors():
@@ -240,7 +240,9 @@ class Chain:
                 raise
             forecast, why_not = None, str(error)
         costs, trees = self.costs if needed else None, self.trees if "trees" in needed else None
-        return Evidence(inventory, case.costs, self.criticality, forecast, why_not, costs, trees)
+        return PriorityInputs(
+            inventory, case.costs, self.criticality, forecast, why_not, costs, trees
+        )
 
     @cached_property
     def sorted_pipes(self) -> PipePriorities:

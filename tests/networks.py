@@ -11,7 +11,7 @@ from hydraulics.epanet.model import read_network
 from hydraulics.epanet.simulation import Conditions
 from hydraulics.epanet.snapshot import take_snapshot
 from hydraulics.isolation import isolate
-from hydraulics.losses import Losses, Status
+from hydraulics.losses import ClosureStatus, Losses
 
 # A gets 10 L/s through a wide pipe, or through a thin one that cannot carry it all.
 TWIN = """[JUNCTIONS]
@@ -86,6 +86,6 @@ def losses_of(text, **options):
 def shares(text, **options):
     """The unserved share by link id, all of which must have converged."""
     losses = losses_of(text, **options)
-    assert Status.NOT_CONVERGED not in losses.shortfalls.status
+    assert ClosureStatus.NOT_CONVERGED not in losses.shortfalls.status
     by_link = losses.unserved_share()[losses.link_segment]
     return dict(zip(losses.network.link_ids, by_link, strict=True))

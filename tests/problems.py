@@ -4,10 +4,10 @@ from itertools import product
 
 import numpy as np
 
-from optim.programme.financing import Financing
-from optim.programme.following import Funds
-from optim.programme.problem import DEFERRED, Expectations, Problem
-from optim.programme.rules.budget import Budget
+from optim.greedy.following import Funds
+from optim.model.financing import Financing
+from optim.model.problem import DEFERRED, Expectations, Problem
+from optim.model.rules.budget import Budget
 
 
 def random_problem(rng, pipes=6, worksites=3, years=3):

@@ -9,12 +9,12 @@ from scipy import sparse
 
 from hydraulics.epanet.outage import Baseline, Course, Follower, Outage
 from hydraulics.epanet.screening import Screen
-from hydraulics.epanet.series import Series
+from hydraulics.epanet.series import LinksInSeries
 from hydraulics.epanet.simulation import Simulation
 from hydraulics.epanet.snapshot import Snapshot
-from hydraulics.epanet.solver import DRAWN_DOWN, Solution, Solver
+from hydraulics.epanet.solver import DRAWN_DOWN, HydraulicSolution, Solver
 from hydraulics.isolation import Isolation
-from hydraulics.losses import Loss, Status
+from hydraulics.losses import ClosureStatus, Loss
 from hydraulics.network import Bools, Floats
 
 
@@ -27,15 +27,15 @@ class Closure(NamedTuple):
 class Usual(NamedTuple):
     """The network with nothing shut: at the hour, through time, and its series by segment."""
 
-    solution: Solution
+    solution: HydraulicSolution
     baseline: Baseline | None
-    series: dict[int, Series]
+    series: dict[int, LinksInSeries]
 
 
 class _Solved(NamedTuple):
     """`course` is None where the moment of closing stands for the outage."""
 
-    solution: Solution
+    solution: HydraulicSolution
     course: Course | None
 
 
@@ -67,7 +67,7 @@ class Closer:
         for estimator in (screen.far_from_harm, screen.harmless) if screen else ():
             estimate = estimator(links, dry)
             if estimate and not self._needs_following(links, dry, estimate):
-                return Closure(Loss(Status.SCREENED), Loss(Status.SCREENED))
+                return Closure(Loss(ClosureStatus.SCREENED), Loss(ClosureStatus.SCREENED))
         if (solved := self._in_series(segment, links, dry) or self._solve(segment)) is None:
             return None
         intact, baseline, _ = self._usual
@@ -106,7 +106,7 @@ class Closer:
             course = replace(course, pressures=pressures)
         return _Solved(replace(solution, pressure=pressure, served=served), course)
 
-    def _needs_following(self, links: list[int], dry: Bools, solution: Solution) -> bool:
+    def _needs_following(self, links: list[int], dry: Bools, solution: HydraulicSolution) -> bool:
         intact, baseline, _ = self._usual
         return baseline is not None and bool(
             self._follower.may_revive(dry & self._is_fed).any()
@@ -114,9 +114,11 @@ class Closer:
         )
 
 
-def _at_closing(intact: Solution, solution: Solution, dry: Bools, demand: Floats) -> Loss:
+def _at_closing(
+    intact: HydraulicSolution, solution: HydraulicSolution, dry: Bools, demand: Floats
+) -> Loss:
     drawn = solution.tank_hours[solution.tank_hours < DRAWN_DOWN * intact.tank_hours]
-    status = Status.TANK_EMPTIED if (drawn == 0).any() else Status.SOLVED
+    status = ClosureStatus.TANK_EMPTIED if (drawn == 0).any() else ClosureStatus.SOLVED
     loss = Loss.between(status, intact.served, solution.served, dry, demand)
     return loss._replace(tank_hours=drawn.min()) if len(drawn) else loss
 
@@ -124,7 +126,7 @@ def _at_closing(intact: Solution, solution: Solution, dry: Bools, demand: Floats
 def _followed(usual: Outage, outage: Outage, dry: Bools, at_closing: Loss) -> Closure:
     """What the simulation shows of the tanks replaces what their first outflow foretold."""
     sooner = outage.dry_after[outage.dry_after < DRAWN_DOWN * usual.dry_after]
-    if len(sooner) and at_closing.status != Status.TANK_EMPTIED:
+    if len(sooner) and at_closing.status != ClosureStatus.TANK_EMPTIED:
         at_closing = at_closing._replace(tank_hours=sooner.min())
     elif 0 < at_closing.tank_hours < outage.hours:
         at_closing = at_closing._replace(tank_hours=np.nan)

@@ -15,7 +15,7 @@ from hydraulics.epanet.toolkit import Code
 from hydraulics.faults import WORTH_TELLING, Cause, Fault, shortages
 from hydraulics.inflows import graph_shortfalls
 from hydraulics.isolation import Isolation
-from hydraulics.losses import Shortfalls, Status
+from hydraulics.losses import ClosureStatus, Shortfalls
 from hydraulics.network import Floats, Ints
 
 _BATCH_NODES = 1_500_000  # nodes solved in a batch: enough to be worth a process
@@ -69,7 +69,7 @@ def close_segments(
     """
     snapshot, network = steadied(snapshot), snapshot.network
     carrying = replace(network, is_open=snapshot.can_carry)
-    by_graph = graph_shortfalls(carrying, isolation, Status.NOT_CONVERGED)
+    by_graph = graph_shortfalls(carrying, isolation, ClosureStatus.NOT_CONVERGED)
     usual, faults = _intact(snapshot, isolation)
     followed = np.zeros(isolation.segments)
     if usual is None:

@@ -9,7 +9,7 @@ import numpy as np
 
 from hydraulics.epanet.simulation import Conditions, Simulation
 from hydraulics.epanet.snapshot import Snapshot
-from hydraulics.epanet.solver import Solution, Solver
+from hydraulics.epanet.solver import HydraulicSolution, Solver
 from hydraulics.epanet.tanks import Sloshing
 from hydraulics.epanet.toolkit import Code
 from hydraulics.graph import parts
@@ -69,8 +69,8 @@ class Baseline:
         self,
         links: Sequence[int],
         dry: Bools,
-        before: Solution,
-        after: Solution,
+        before: HydraulicSolution,
+        after: HydraulicSolution,
         conditions: Conditions,
     ) -> bool:
         """Whether shutting `links` may do, in time, what the moment of closing does not show.
@@ -139,7 +139,7 @@ class Follower:
         part = parts(network, network.is_open & dry[network.ends].all(axis=1))
         return dry & np.isin(part, part[dry & self._may_start])
 
-    def follow(self, links: Sequence[int], dry: Bools, closing: Solution) -> Course | None:
+    def follow(self, links: Sequence[int], dry: Bools, closing: HydraulicSolution) -> Course | None:
         """None if not even the first moment has a solution.
 
         `closing` must be the solver's last solution, with `links` held ever since.

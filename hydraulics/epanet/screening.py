@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from hydraulics.epanet.simulation import Simulation
-from hydraulics.epanet.solver import DRAWN_DOWN, Solution
+from hydraulics.epanet.solver import DRAWN_DOWN, HydraulicSolution
 from hydraulics.epanet.toolkit import Code, friction_of, metres_per_length, millimetres_per_diameter
 from hydraulics.losses import SMALLEST_FRACTION
 from hydraulics.margins import Gauges, Margins
 from hydraulics.network import Bools, Floats
-from hydraulics.rerouting import Change, Rerouting, SteadyState
+from hydraulics.rerouting import FlowChange, Rerouting, SteadyState
 
 _CAUTION = 2.0  # every estimated change is taken to be this many times as large
 _MOST_LINKS = 20
@@ -30,7 +30,7 @@ class Screen:
     """`simulation` must hold the `intact` solution, in which no source reaches the `dry` nodes."""
 
     def __init__(
-        self, simulation: Simulation, intact: Solution, switched: Sequence[int], dry: Bools
+        self, simulation: Simulation, intact: HydraulicSolution, switched: Sequence[int], dry: Bools
     ) -> None:
         self._simulation, self._intact, self._dry = simulation, intact, dry
         self._switched = np.array(switched, dtype=np.int64) - 1
@@ -55,7 +55,7 @@ class Screen:
         self._allowed = np.where(network.demand > 0, SMALLEST_FRACTION, _WITH_NO_DEMAND)
         self._margins = self._find_margins()
 
-    def far_from_harm(self, links: Sequence[int], dry: Bools) -> Solution | None:
+    def far_from_harm(self, links: Sequence[int], dry: Bools) -> HydraulicSolution | None:
         """As `harmless`, but far quicker and rougher: a bound, from the closure's surroundings."""
         if not self._margins or not self._is_simple(links, dry):
             return None
@@ -70,7 +70,7 @@ class Screen:
             switched_flow=intact.switched_flow + bound.gauges[:switched] + _CAUTION * own,
         )
 
-    def harmless(self, links: Sequence[int], dry: Bools) -> Solution | None:
+    def harmless(self, links: Sequence[int], dry: Bools) -> HydraulicSolution | None:
         """A cautious estimate, if only the `dry` nodes lose anything. None where in doubt."""
         shut, intact = np.array(links, dtype=np.int64), self._intact
         if (
@@ -78,7 +78,7 @@ class Screen:
             or (found := self._rerouting.shutting(shut, dry)) is None
         ):
             return None
-        change = Change(*(_CAUTION * part for part in found))
+        change = FlowChange(*(_CAUTION * part for part in found))
         pressure = intact.pressure + change.head
         moved = np.abs(self._simulation.served(pressure) - intact.served) > self._allowed
         outflow = intact.outflow + change.outflow[self._simulation.tanks.node]
@@ -130,7 +130,7 @@ class Screen:
         may_gain = (more < 1) & ~self._dry
         return fall, np.where(may_gain, conditions.pressure(more) - pressure, np.inf)
 
-    def _may_switch(self, change: Change) -> bool:
+    def _may_switch(self, change: FlowChange) -> bool:
         """Whether a pump, a valve or a tank at its limit may act otherwise than it does."""
         flows = np.r_[self._state.flow[self._one_way], self._regulated_flow]
         moved = np.r_[change.flow[self._one_way], change.outflow[self._regulated]]

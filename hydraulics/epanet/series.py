@@ -17,7 +17,7 @@ from hydraulics.network import Bools, Floats, Ints
 
 
 @dataclass(frozen=True)
-class Series:
+class LinksInSeries:
     """Link i joins nodes i and i + 1; all count from 0. `heights` are the nodes', in metres.
 
     segment: that of the first link, whose closure stands for all.
@@ -36,7 +36,7 @@ class Series:
         return pressure
 
 
-def find_series(simulation: Simulation, isolation: Isolation) -> dict[int, Series]:
+def find_series(simulation: Simulation, isolation: Isolation) -> dict[int, LinksInSeries]:
     """By segment, for each that is a single link in a series."""
     network = simulation.network
     nodes, ends = len(network.node_ids), network.ends
@@ -48,7 +48,7 @@ def find_series(simulation: Simulation, isolation: Isolation) -> dict[int, Serie
     is_between = _is_idle(simulation) & (degree == 2) & (members == 2)
     heights = simulation.by_node(Code.EN_ELEVATION) * metres_per_length(simulation.toolkit)
     found = [
-        Series(int(own[links[0]]), links, path, heights[path])
+        LinksInSeries(int(own[links[0]]), links, path, heights[path])
         for links, path in _paths(ends, is_between)
     ]
     return {int(own[link]): series for series in found for link in series.links}

@@ -15,7 +15,7 @@ DRAWN_DOWN = 0.8  # a closure draws a tank down if it lasts less than this of it
 
 
 @dataclass(frozen=True)
-class Solution:
+class HydraulicSolution:
     """pressure, served: by node; the fraction of its demand that it gets, or would if it had any.
     outflow, tank_hours: by tank; m³/h, and how long it would last. 0 for one taken as empty.
     switched_flow: m³/h in each link that a control, a rule or a pattern acts on.
@@ -45,7 +45,7 @@ class Solver:
 
     def solve(
         self, links: Sequence[int], dry: Bools, usual: Floats | None = None
-    ) -> Solution | None:
+    ) -> HydraulicSolution | None:
         """None if EPANET does not converge. `links` count from 0; `dry` marks nodes cut off.
 
         `usual` is how long each tank lasts with nothing shut. One that lasts then, and that the
@@ -83,7 +83,9 @@ class Solver:
                 return pressure
         return self._simulation.solve_afresh(lambda: self.restart(links))
 
-    def _solve(self, links: Sequence[int], dry: Bools, usual: Floats | None) -> Solution | None:
+    def _solve(
+        self, links: Sequence[int], dry: Bools, usual: Floats | None
+    ) -> HydraulicSolution | None:
         tanks, least = self._simulation.tanks, self._snapshot.conditions.tank_hours
         emptied = np.zeros(len(tanks), dtype=bool)
         with self.holding(links):
@@ -97,7 +99,9 @@ class Solver:
                 if usual is None or not (failing := failing & (usual >= least)).any():
                     served = self._simulation.served(pressure) * ~dry  # closed links leak
                     hours, switched = np.where(emptied, 0, hours), self._switched_flow()
-                    return Solution(pressure, served, outflow, hours, switched, not emptied.any())
+                    return HydraulicSolution(
+                        pressure, served, outflow, hours, switched, not emptied.any()
+                    )
                 emptied |= failing
                 tanks.fill(np.where(emptied, tanks.lowest, self._snapshot.levels))
         return None

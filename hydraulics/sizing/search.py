@@ -24,7 +24,7 @@ _WANDER = 0.03  # a design this much dearer than the best is still built on
 
 
 @dataclass(frozen=True)
-class Options:
+class SizeOptions:
     """By (one of `links`, option). Option 0 leaves a link as it is; an infinite cost bars one."""
 
     links: Ints
@@ -34,7 +34,7 @@ class Options:
 
 
 @dataclass(frozen=True)
-class Design:
+class SizeChoice:
     """choice: by link of the options.
     spare: by (loading, node), the pressure above that required; minus infinity if unsolved.
     """
@@ -50,12 +50,14 @@ class Design:
 
 
 Judge = Callable[[Ints], tuple[Floats, Sequence[Flows]]]
-"""From a choice to a `Design`'s `spare` and `flows`."""
+"""From a choice to a `SizeChoice`'s `spare` and `flows`."""
 
 
-def cheapest_design(options: Options, ends: Ints, friction: Friction, judge: Judge) -> Design:
+def cheapest_design(
+    options: SizeOptions, ends: Ints, friction: Friction, judge: Judge
+) -> SizeChoice:
     """Where none holds, the one that falls short least."""
-    search = _Search(options, ends, friction, judge)
+    search = _SizeSearch(options, ends, friction, judge)
     none, today = np.zeros(len(options.links), dtype=bool), np.zeros(len(options.links), np.int64)
     if not (start := search.judged(today)).shortfall or not len(today):
         return start
@@ -68,8 +70,8 @@ def cheapest_design(options: Options, ends: Ints, friction: Friction, judge: Jud
     return best if best.shortfall else search.improved(best)
 
 
-class _Search:
-    def __init__(self, options: Options, ends: Ints, friction: Friction, judge: Judge) -> None:
+class _SizeSearch:
+    def __init__(self, options: SizeOptions, ends: Ints, friction: Friction, judge: Judge) -> None:
         self._options, self._ends, self._judge = options, ends, judge
         self._exponent, self._rows = friction.exponent, np.arange(len(options.links))
         self._resistance = friction.resistance(options.diameter, options.roughness)
@@ -77,12 +79,12 @@ class _Search:
         self.widest = np.where(self._possible, self._resistance, np.inf).argmin(axis=1)
         self._steps, self._troubled = 0, np.empty(0, dtype=np.int64)
 
-    def judged(self, choice: Ints) -> Design:
+    def judged(self, choice: Ints) -> SizeChoice:
         self._steps += 1
         cost = float(self._options.cost[self._rows, choice].sum())
-        return Design(choice, cost, *self._judge(choice))
+        return SizeChoice(choice, cost, *self._judge(choice))
 
-    def improved(self, best: Design) -> Design:
+    def improved(self, best: SizeChoice) -> SizeChoice:
         random, current, stalled = np.random.default_rng(0), best, 0
         most = self._steps + np.clip(_EFFORT // best.spare.size, *_STEPS)
         while self._steps < most and stalled < _PATIENCE and best.cost > 0:
@@ -105,7 +107,7 @@ class _Search:
             choice[link] = random.choice(np.flatnonzero(self._possible[link]))
         return choice, np.isin(self._rows, links)
 
-    def mended(self, design: Design, held: Bools) -> Design:
+    def mended(self, design: SizeChoice, held: Bools) -> SizeChoice:
         allowed, stride = self._possible & ~held[:, None], _STRIDE
         while 0 < design.shortfall < np.inf:
             spare, links, rise = self._rises(design, np.flatnonzero(allowed.any(axis=1)))
@@ -124,7 +126,7 @@ class _Search:
                 allowed[steps] = False
         return design
 
-    def trimmed(self, design: Design, held: Bools) -> Design:
+    def trimmed(self, design: SizeChoice, held: Bools) -> SizeChoice:
         allowed, stride = self._possible & ~held[:, None], _STRIDE
         while not design.shortfall:
             cheaper = allowed & (self._extra_cost(design, self._rows) < 0)
@@ -149,12 +151,12 @@ class _Search:
                 allowed[steps] = False
         return design
 
-    def _extra_cost(self, design: Design, links: Ints) -> Floats:
+    def _extra_cost(self, design: SizeChoice, links: Ints) -> Floats:
         cost = self._options.cost[links]
         return cost - cost[np.arange(len(links)), design.choice[links], None]
 
     def _rises(
-        self, design: Design, links: Ints, every: bool = False
+        self, design: SizeChoice, links: Ints, every: bool = False
     ) -> tuple[Floats, Ints, Floats]:
         """The pressure to spare at the nodes watched; the `links` that move it most, or `every`
         one; and the estimated rise by (node, link, option).
@@ -194,7 +196,7 @@ class _Search:
         order = order[: max(np.searchsorted(np.cumsum(size[order, option[order]]), stride), 1)]
         return links[order], option[order]
 
-    def _stepped(self, design: Design, links: Ints, options: Ints) -> Design:
+    def _stepped(self, design: SizeChoice, links: Ints, options: Ints) -> SizeChoice:
         choice = design.choice.copy()
         choice[links] = options
         return self.judged(choice)

@@ -15,7 +15,7 @@ _CELLS = 2_000_000  # of (pipe, weighting), worked on at a time
 
 
 @dataclass(frozen=True)
-class Limit:
+class ClassLimit:
     """The border between two classes, by criterion. A `veto` is infinite where there is none."""
 
     value: Floats
@@ -58,7 +58,7 @@ def _ramp(values: Floats, start: Floats, end: Floats) -> Floats:
 class Sorter:
     """`limits` rise. One side outranks the other if that is credible to the degree `cut`."""
 
-    limits: tuple[Limit, ...]
+    limits: tuple[ClassLimit, ...]
     weights: Floats
     cut: float
 
@@ -87,5 +87,5 @@ class Sorter:
             top[rows] = limit.credibility(shortfall[rows], weightings) >= self.cut - _ROUNDING
         return top
 
-    def _outranks(self, limit: Limit, shortfall: Floats) -> Bools:
+    def _outranks(self, limit: ClassLimit, shortfall: Floats) -> Bools:
         return limit.credibility(shortfall, self.weights[:, None])[:, 0] >= self.cut - _ROUNDING

@@ -8,19 +8,20 @@ import numpy as np
 from scipy import optimize
 
 from optim.arrays import Floats, Ints
-from optim.programme import linear
-from optim.programme.objective import least_cost
-from optim.programme.problem import Outcome, Problem
-from optim.programme.rules.debt import DebtCeiling
-from optim.programme.rules.rule import Rule
-from optim.solver.rule_rows import Money, RuleRows
+from optim.model import linear
+from optim.model.objective import least_cost
+from optim.model.problem import Problem
+from optim.model.rules.debt import DebtCeiling
+from optim.model.rules.rule import Rule
+from optim.model.solution import Solution
+from optim.solver.reformulation.rule_rows import ContinuousVariables, RuleRows
 
 ROW_SCALE = 1e4
 """Rows are scaled up from a limit of 1, so that HiGHS's tolerance is far below the audit's."""
 _HIGHS_TOLERANCE = 1e-6
 
 
-def settle_money(money: Money, room: Floats) -> Floats:
+def settle_money(money: ContinuousVariables, room: Floats) -> Floats:
     """The best continuous variables within `room`. Among equals, borrow least and latest."""
     years = len(money.most) // 2
     if money.most[:years].any() or money.most[-1]:
@@ -35,15 +36,17 @@ def settle_money(money: Money, room: Floats) -> Floats:
     return np.zeros(len(money.most))
 
 
-def with_least_loans(outcome: Outcome, rules: Sequence[Rule]) -> Outcome:
+def with_least_loans(solution: Solution, rules: Sequence[Rule]) -> Solution:
     """The same works, with the cheapest loans that let them meet the rules."""
-    return financed(outcome, RuleRows.of(outcome.problem, least_cost(outcome.problem), rules))
+    return financed(solution, RuleRows.of(solution.problem, least_cost(solution.problem), rules))
 
 
-def financed(outcome: Outcome, rows: RuleRows) -> Outcome:
+def financed(solution: Solution, rows: RuleRows) -> Solution:
     """With the best loans and slack for its works."""
-    money = settle_money(rows.money, rows.room(outcome))
-    return replace(outcome, loans=money[: outcome.problem.years], slack=float(money[linear.SLACK]))
+    money = settle_money(rows.money, rows.room(solution))
+    return replace(
+        solution, loans=money[: solution.problem.years], slack=float(money[linear.SLACK])
+    )
 
 
 @dataclass(frozen=True)
@@ -53,13 +56,13 @@ class Borrower:
     problem: Problem
     rules: Sequence[Rule]
 
-    def financed(self, outcome: Outcome) -> Outcome:
+    def financed(self, solution: Solution) -> Solution:
         """With the cheapest loans that keep the rules. Where none do, the loans come as near as
         they can, so that a plan is blamed only for the breaches that no loan would mend.
         """
-        money, room = self._rows.money, self._rows.room(outcome)
+        money, room = self._rows.money, self._rows.room(solution)
         if not money.most[: self.problem.years].any():
-            return replace(outcome, loans=None)
+            return replace(solution, loans=None)
         depends_on_money = np.asarray(money.rows.any(axis=1))
         room = np.where(depends_on_money, room, room.clip(0))
         settled = np.zeros(len(room), dtype=bool)
@@ -67,7 +70,7 @@ class Borrower:
             if len(rows := rows[depends_on_money[rows]]):
                 room[rows] += _least_excess(money, room, np.flatnonzero(settled), rows)
                 settled[rows] = True
-        return replace(outcome, loans=settle_money(money, room)[: self.problem.years])
+        return replace(solution, loans=settle_money(money, room)[: self.problem.years])
 
     @cached_property
     def _rows(self) -> RuleRows:
@@ -82,7 +85,7 @@ class Borrower:
         return [rows for _, rows in ranked]
 
 
-def _least_excess(money: Money, room: Floats, kept: Ints, rows: Ints) -> Floats:
+def _least_excess(money: ContinuousVariables, room: Floats, kept: Ints, rows: Ints) -> Floats:
     """By how much `rows` must exceed their room, least in sum, while the rows `kept` hold."""
     both, count = np.r_[kept, rows], len(rows)
     excess = np.eye(len(both), count, k=-len(kept))

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from optim.arrays import Ints
-from optim.programme.objective import least_slack
-from optim.programme.problem import Problem
-from optim.programme.rules.rule import Limit, Rule, allowed_by
-from optim.solver.formulation import NoPlanError
+from optim.model.objective import least_slack
+from optim.model.problem import Problem
+from optim.model.rules.rule import Limit, Rule, allowed_by
+from optim.solver.reformulation.formulation import NoPlanError
 from optim.solver.schedule import schedule
 from optim.solver.slack import ease_least
 
@@ -46,7 +46,7 @@ def find_conflict(problem: Problem, rules: Sequence[Rule], time_limit: float) ->
         if isinstance(limit, Limit):
             with suppress(NoPlanError):
                 best = ease_least(problem, conflict, limit, gap=_SHORTFALL_GAP, time_limit=seconds)
-                remedies.append((limit, best.outcome.slack))
+                remedies.append((limit, best.solution.slack))
     return Conflict(conflict, remedies, _stuck(problem, conflict))
 
 

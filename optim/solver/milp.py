@@ -14,15 +14,15 @@ from scipy import sparse
 
 from optim.arrays import Bools, Floats, Ints
 from optim.solver.borrowing import ROW_SCALE
-from optim.solver.core import Core
 from optim.solver.quiet import QuietHighs
+from optim.solver.reformulation.core import Core
 
 # A core is already reduced, and its LPs are tiny: restarts and strong branching do not pay.
 _OPTIONS = {"mip_allow_restart": False, "mip_pscost_minreliable": 0}
 
 
 @dataclass(frozen=True)
-class Answer:
+class CoreAnswer:
     """The best columns found, if any, and a bound on every plan in the core."""
 
     chosen: Bools | None
@@ -30,11 +30,11 @@ class Answer:
     interrupted: bool = False
 
 
-def solve_core(core: Core, gap: float, seconds: float, nodes: int | None) -> Answer:
+def solve_core(core: Core, gap: float, seconds: float, nodes: int | None) -> CoreAnswer:
     """Stop at the relative `gap`, or else after `seconds` or `nodes`, or at Ctrl-C."""
     rows = _rows(core)
     if (core.limit < -1e-9)[np.diff(rows.indptr) == 0].any():
-        return Answer(None, -np.inf)
+        return CoreAnswer(None, -np.inf)
     unit = np.abs(np.r_[core.gain, core.money.gain]).max() / 1e4 or 1.0
     model = build_model(core, unit)
     options = _OPTIONS if nodes is None else {**_OPTIONS, "mip_max_nodes": nodes}
@@ -51,13 +51,13 @@ def solve_core(core: Core, gap: float, seconds: float, nodes: int | None) -> Ans
             raise_exception_on_nonoptimal_result=False,
         )
     if result.termination_condition in (Stop.provenInfeasible, Stop.infeasibleOrUnbounded):
-        return Answer(None, -np.inf, pressed.is_set())
+        return CoreAnswer(None, -np.inf, pressed.is_set())
     chosen = None
     if result.incumbent_objective is not None:
         values = result.solution_loader.get_vars()
         chosen = np.array([values.get(column, 0) > 0.5 for column in model.take.values()], bool)
     bound = np.inf if result.objective_bound is None else result.objective_bound * unit
-    return Answer(chosen, bound if np.isfinite(bound) else np.inf, pressed.is_set())
+    return CoreAnswer(chosen, bound if np.isfinite(bound) else np.inf, pressed.is_set())
 
 
 @contextmanager

@@ -8,20 +8,21 @@ from itertools import count
 import numpy as np
 
 from optim.arrays import Bools, Floats, Ints
-from optim.programme.audit import audit
-from optim.programme.objective import Objective
-from optim.programme.problem import Outcome, Problem
-from optim.programme.rules.rule import Rule
+from optim.model.audit import audit
+from optim.model.objective import Objective
+from optim.model.problem import Problem
+from optim.model.rules.rule import Rule
+from optim.model.solution import Solution
 from optim.solver.borrowing import financed, settle_money
-from optim.solver.core import Core, Regrets, build_core
-from optim.solver.diving import dive, polish
-from optim.solver.formulation import Formulation, NoPlanError
+from optim.solver.bounds.lagrangian import rule_prices
+from optim.solver.bounds.packing import has_plain_budgets, is_packing, pack
+from optim.solver.bounds.relaxation import Relaxation
+from optim.solver.heuristics.diving import dive, polish
+from optim.solver.heuristics.rounding import rounded
 from optim.solver.milp import solve_core
-from optim.solver.packing import has_plain_budgets, is_packing, pack
-from optim.solver.pricing import rule_prices
-from optim.solver.relaxation import Relaxation
-from optim.solver.rounding import rounded
-from optim.solver.runs import Cover
+from optim.solver.reformulation.core import Core, ReducedCosts, build_core
+from optim.solver.reformulation.formulation import Formulation, NoPlanError
+from optim.solver.reformulation.runs import Cover
 
 _FIRST_CORE = 600
 _PACKED_CORE = 3000
@@ -42,7 +43,7 @@ class Schedule:
     `cover` says which jobs the bound holds for, where that is not all of them.
     """
 
-    outcome: Outcome
+    solution: Solution
     benefit: float
     bound: float
     prices: Floats
@@ -51,7 +52,7 @@ class Schedule:
 
     @property
     def plan(self) -> Ints:
-        return self.outcome.plan
+        return self.solution.plan
 
     @property
     def gap(self) -> float:
@@ -70,7 +71,7 @@ def schedule(
     *,
     gap: float = 0.005,
     time_limit: float = np.inf,
-    starts: Iterable[Outcome] = (),
+    starts: Iterable[Solution] = (),
     progress: Callable[[Schedule], None] = lambda best: None,
     most_cores: int | None = None,
     brief: bool = False,
@@ -83,7 +84,7 @@ def schedule(
     """
     deadline = time.monotonic() + time_limit
     search = _Search(problem, objective, rules, gap, deadline)
-    search.consider([Outcome(problem, problem.empty_plan()), *starts])
+    search.consider([Solution(problem, problem.empty_plan()), *starts])
     try:
         if any(rule.spacings() for rule in rules) and not search.is_done:
             is_large = search.dive(deadline)
@@ -122,11 +123,11 @@ class _Search:
         self._problem, self._objective, self._rules, self._gap = problem, objective, rules, gap
         self._model = model = Formulation.of(problem, objective, rules)
         tolerance = max(gap / 50, 1e-7)
-        priced = rule_prices(model, 0.01 if model.has_ties else tolerance)
-        if model.has_ties:
+        priced = rule_prices(model, 0.01 if model.has_linking_constraints else tolerance)
+        if model.has_linking_constraints:
             priced = Relaxation(model).best_prices(priced, tolerance, deadline)
         self._priced, self.cover = priced, model.cover
-        self._regrets = Regrets.of(model, priced)
+        self._reduced_costs = ReducedCosts.of(model, priced)
         self._rounding = 1e-9 * np.abs(np.r_[priced.best, priced.prices, model.money.gain]).sum()
         self._is_exhausted, self._is_rough = False, gap >= _ROUGH
         self._is_full = False  # years of a few worksites, packed exactly, gain little by polish
@@ -138,16 +139,16 @@ class _Search:
     def is_done(self) -> bool:
         return self._is_exhausted or (self.best is not None and self.best.within(self._gap))
 
-    def consider(self, outcomes: Iterable[Outcome]) -> None:
-        sound = [outcome for outcome in outcomes if not audit(outcome, self._rules)]
-        if sound := [self.best.outcome, *sound] if self.best else sound:
-            outcome = max(sound, key=self._objective.benefit)
-            benefit = self._objective.benefit(outcome)
+    def consider(self, solutions: Iterable[Solution]) -> None:
+        sound = [solution for solution in solutions if not audit(solution, self._rules)]
+        if sound := [self.best.solution, *sound] if self.best else sound:
+            solution = max(sound, key=self._objective.benefit)
+            benefit = self._objective.benefit(solution)
             if benefit > self.bound + 1000 * self._rounding + 1e-6 and self.cover is None:
                 raise ArithmeticError(f"a plan gains {benefit}, above its bound of {self.bound}")
             bound = self.bound if self.bound > benefit + self._rounding else benefit
             prices = self._priced.prices[: self._model.rule_rows] * self._model.rules.scale
-            self.best = Schedule(outcome, benefit, bound, prices, cover=self.cover)
+            self.best = Schedule(solution, benefit, bound, prices, cover=self.cover)
 
     def solve(self, size: int, deadline: float) -> None:
         """Search a core of `size` choices, or as many as could still matter."""
@@ -187,7 +188,7 @@ class _Search:
         core, _ = self._core(_POLISHED_CORE)
         if len(core.gain) < _FIRST_CORE or width >= self._problem.years:
             return False
-        money = settle_money(rules.money, rules.room(best.outcome)) / rules.money.unit
+        money = settle_money(rules.money, rules.room(best.solution)) / rules.money.unit
         self._learn(core, np.inf, [polish(core, money, width, self._gap, deadline)])
         assert self.best
         self._polished.add((width, self.best.benefit))
@@ -206,14 +207,16 @@ class _Search:
 
     def _core(self, size: int) -> tuple[Core, bool]:
         """The core, and whether it holds every plan that could beat the best one by the gap."""
-        model, priced, regrets = self._model, self._priced, self._regrets
-        needed = regrets.count(priced.bound - _enough(self.best, self._gap))
-        incumbent = None if self.best is None else model.matching(self.best.outcome)
-        return build_core(model, priced, regrets, min(size, needed), incumbent), needed <= size
+        model, priced, reduced_costs = self._model, self._priced, self._reduced_costs
+        needed = reduced_costs.count(priced.bound - _enough(self.best, self._gap))
+        incumbent = None if self.best is None else model.matching(self.best.solution)
+        return build_core(
+            model, priced, reduced_costs, min(size, needed), incumbent
+        ), needed <= size
 
     def _learn(self, core: Core, bound: float, plans: Iterable[Bools]) -> None:
         self.bound = min(self.bound, max(bound, core.bound_outside))
-        drawn = [self._model.outcome(self._problem, core.expanded(chosen)) for chosen in plans]
+        drawn = [self._model.solution(self._problem, core.expanded(chosen)) for chosen in plans]
         joined = [plan.joined() for plan in drawn if plan.sites is not None]
         self.consider(financed(plan, self._model.rules) for plan in [*joined, *drawn])
 

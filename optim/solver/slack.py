@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from optim.programme.objective import least_slack
-from optim.programme.problem import Problem
-from optim.programme.rules.negotiable import Negotiable
-from optim.programme.rules.rule import Limit, Rule
-from optim.solver.formulation import Formulation, NoPlanError
-from optim.solver.pricing import rule_prices
+from optim.model.objective import least_slack
+from optim.model.problem import Problem
+from optim.model.rules.negotiable import Negotiable
+from optim.model.rules.rule import Limit, Rule
+from optim.solver.bounds.lagrangian import rule_prices
+from optim.solver.reformulation.formulation import Formulation, NoPlanError
 from optim.solver.schedule import Schedule, schedule
 
 _FIRST_MARGIN = 1.1
@@ -30,7 +30,7 @@ def ease_least(
 
     def search(level: float | None, known: Schedule | None) -> Schedule:
         negotiable = [Negotiable(limit, level, name=limit.name), *others]
-        starts = [] if known is None else [known.outcome]
+        starts = [] if known is None else [known.solution]
         goal = least_slack(problem)
         found = schedule(
             problem,
@@ -51,10 +51,10 @@ def ease_least(
         best = search(floor * _FIRST_MARGIN, None)
     except NoPlanError:
         return search(None, None)
-    if best.outcome.slack <= floor * _FIRST_MARGIN:
+    if best.solution.slack <= floor * _FIRST_MARGIN:
         return best
     floor = -best.bound
-    return search(best.outcome.slack, best)
+    return search(best.solution.slack, best)
 
 
 def _lower_bound(problem: Problem, limit: Limit, others: Sequence[Rule]) -> float:

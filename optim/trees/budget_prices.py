@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from optim.arrays import Bools, Floats, Ints
-from optim.trees.competing import Competing
+from optim.trees.approximate import ApproximateTrees
 from optim.trees.process import mean_over
-from optim.trees.sample import Sample
+from optim.trees.sample import TreeSample
 from optim.trees.tree import BudgetPrices
 
 _KNOTS = np.array([0, 1, 2, 3, 5, 8, 12, 18, 26, 36, 50, 70, 100, 150, 250])
@@ -24,7 +24,7 @@ _TIE = 1e-4  # plans whose costs are within this share count as tied, which keep
 _Decisions = dict[int, list[Floats]]
 """By year and option, renewal first: the part of each state that takes it."""
 _Bound = Callable[[Floats], tuple[float, Floats]]
-"""From prices by (purse, year): the bound, and each year's spend beyond its money."""
+"""From prices by (budget, year): the bound, and each year's spend beyond its money."""
 
 
 class _Effort(NamedTuple):
@@ -44,7 +44,7 @@ class Backlog(NamedTuple):
     """What one plan leaves to the years after it.
 
     pipes: by (slot, pipe of the sample), how many of today's pipes are still in the ground.
-    money: by (purse, year), what is left for works once the plan's annuities are paid.
+    money: by (budget, year), what is left for works once the plan's annuities are paid.
     cost: the plan's long-run cost at the prices in force.
     """
 
@@ -53,33 +53,35 @@ class Backlog(NamedTuple):
     cost: float
 
 
-def budget_prices(sample: Sample, money: Floats, dearest: Floats, fixed_years: int) -> BudgetPrices:
-    """The prices of the highest bound. `money` and `dearest` are by (purse, year), up to and
-    including the horizon, whose money is the present value of all that comes later. Money may be
-    infinite.
+def budget_prices(
+    sample: TreeSample, money: Floats, max_affordable_cost: Floats, fixed_years: int
+) -> BudgetPrices:
+    """The prices of the highest bound. `money` and `max_affordable_cost` are by (budget, year),
+    up to and including the horizon, whose money is the present value of all that comes later.
+    Money may be infinite.
 
     In the first `fixed_years`, works are dated today, as a programme dates them.
     """
-    dual = _Dual(sample, dearest, fixed_years)
-    binds = np.isfinite(money) & (dearest > 0)
+    dual = _Dual(sample, max_affordable_cost, fixed_years)
+    binds = np.isfinite(money) & (max_affordable_cost > 0)
     money = np.where(binds, money, 0)
 
     def bound(price: Floats) -> tuple[float, Floats]:
         cost, spend = dual(price)
         return cost - float(np.sum((price * money) @ dual.discount)), spend - money
 
-    return BudgetPrices(_highest(bound, money, binds, dual, _USUAL), dearest)
+    return BudgetPrices(_highest(bound, money, binds, dual, _USUAL), max_affordable_cost)
 
 
 def prices_after(
-    sample: Sample, now: BudgetPrices, years: int, plans: Sequence[Backlog], *, exact: bool
+    sample: TreeSample, now: BudgetPrices, years: int, plans: Sequence[Backlog], *, exact: bool
 ) -> tuple[BudgetPrices, float]:
     """The prices after the programme's `years` at which the cheapest of `plans` costs most, and
     that cost. At any prices a plan's cost is a lower bound, so these are the truest.
     """
-    dual = _Dual(sample, now.dearest, years)
+    dual = _Dual(sample, now.max_affordable_cost, years)
     is_later = np.arange(now.price.shape[1]) >= years
-    binds = np.isfinite(plans[0].money) & (now.dearest > 0) & is_later
+    binds = np.isfinite(plans[0].money) & (now.max_affordable_cost > 0) & is_later
     pipes = np.array([plan.pipes for plan in plans])
     money = np.array([np.where(binds, plan.money, 0) for plan in plans])
 
@@ -101,11 +103,11 @@ def prices_after(
 
     effort = _EXACT if exact else _USUAL
     price = np.where(is_later, _highest(bound, money.max(axis=0), binds, dual, effort), now.price)
-    return BudgetPrices(price, now.dearest), float(np.min(rest + later_costs(price)[0]))
+    return BudgetPrices(price, now.max_affordable_cost), float(np.min(rest + later_costs(price)[0]))
 
 
 def _highest(bound: _Bound, money: Floats, binds: Bools, dual: "_Dual", effort: _Effort) -> Floats:
-    """The prices that maximise `bound`, by (purse, year). They are 0 where money never `binds`."""
+    """The prices that maximise `bound`, by (budget, year). They are 0 where money never `binds`."""
     from scipy.linalg import block_diag
     from scipy.optimize import minimize
 
@@ -150,17 +152,17 @@ def _basis(horizon: int, fixed_years: int, steps: Ints) -> Floats:
 
 
 class _Dual:
-    """The sample's total cost, and its spend by (purse, year), at any prices.
+    """The sample's total cost, and its spend by (budget, year), at any prices.
 
     A close call is taken in part, which makes both smooth in the prices.
     """
 
-    def __init__(self, sample: Sample, dearest: Floats, fixed_years: int) -> None:
-        self._sample, self.fixed_years, self._trees = sample, fixed_years, Competing(sample)
-        self._allowed = self._trees.allowed(dearest).astype(float)
+    def __init__(self, sample: TreeSample, max_affordable_cost: Floats, fixed_years: int) -> None:
+        self._sample, self.fixed_years, self._trees = sample, fixed_years, ApproximateTrees(sample)
+        self._allowed = self._trees.allowed(max_affordable_cost).astype(float)
         self._blur = _BLUR * self._trees.cash + 1e-100
         self._slope = 0.5 / self._blur
-        self.discount = sample.tree.costs.discount ** np.arange(dearest.shape[1])
+        self.discount = sample.tree.costs.discount ** np.arange(max_affordable_cost.shape[1])
 
     def __call__(self, price: Floats) -> tuple[float, Floats]:
         sample, trees = self._sample, self._trees
@@ -183,9 +185,9 @@ class _Dual:
         return mean_over(self._sample.kept[self.fixed_years], cost), decisions
 
     def spend_after_programme(self, pipes: Floats, decisions: _Decisions) -> Floats:
-        """By (purse, year), on the `pipes` that the programme leaves, by (slot, pipe)."""
+        """By (budget, year), on the `pipes` that the programme leaves, by (slot, pipe)."""
         trees, horizon = self._trees, len(self._sample.risks)
-        spend = np.zeros((trees.purse.max() + 1, horizon + 1))
+        spend = np.zeros((trees.budget_index.max() + 1, horizon + 1))
         left: Floats = self._sample.kept[self.fixed_years] * pipes[:, None, None]
         for year in range(self.fixed_years, horizon + 1):
             left = self._done(left, decisions[year], spend[:, year])
@@ -201,7 +203,7 @@ class _Dual:
         trees, parts = self._trees, []
         for option in reversed(range(len(trees.cash))):
             blur, open_to = self._blur[option], cost[0] if option else cost
-            paid = (1 + price[trees.purse[option], year]) * trees.cash[option]
+            paid = (1 + price[trees.budget_index[option], year]) * trees.cash[option]
             gain = open_to - (trees.after(option, cost) + (paid - blur))
             part = np.maximum(gain * self._slope[option], 0)
             parts.append(np.minimum(part, self._allowed[year, option], out=part))
@@ -219,5 +221,5 @@ class _Dual:
             open_to -= taken
             if option:
                 state[trees.entry[option]] += taken
-            spend[trees.purse[option]] += (taken @ trees.cash[option]).sum()
+            spend[trees.budget_index[option]] += (taken @ trees.cash[option]).sum()
         return state

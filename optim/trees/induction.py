@@ -12,12 +12,12 @@ from optim.trees.process import PartOfRisk, YearRisk, expectation
 
 
 @dataclass(frozen=True)
-class Treatment:
-    """A measure that multiplies a pipe's failures and running costs for `lasts` years.
+class TreeAction:
+    """An action that multiplies a pipe's failures and running costs for `lasts` years.
 
     cash: by pipe, with its set-up; infinite where it does not suit.
     first_year: by pipe, the earliest in which it may start.
-    purse: the budget that pays for it. That of renewals is 0.
+    budget: the budget that pays for it. That of renewals is 0.
     """
 
     cash: Floats
@@ -25,7 +25,7 @@ class Treatment:
     failure_factor: float
     running_factor: float
     lasts: int
-    purse: int = 0
+    budget_index: int = 0
 
     def take(self, pipes: Ints) -> Self:
         return replace(self, cash=self.cash[pipes], first_year=self.first_year[pipes])
@@ -36,14 +36,14 @@ class TreeCosts:
     """Each pipe's costs. Renewal falls on 1 January; failures and running costs at mid-year.
 
     `renewal` is all that renewing entails. `running` is a yearly cost that renewal removes.
-    `treatments` are for today's pipes, and not for their successors.
+    `actions` are for today's pipes, and not for their successors.
     """
 
     renewal: Floats
     failure: Floats
     running: Floats
     discount_rate: float
-    treatments: tuple[Treatment, ...] = ()
+    actions: tuple[TreeAction, ...] = ()
 
     def take(self, pipes: Ints) -> Self:
         return replace(
@@ -51,15 +51,15 @@ class TreeCosts:
             renewal=self.renewal[pipes],
             failure=self.failure[pipes],
             running=self.running[pipes],
-            treatments=tuple(one.take(pipes) for one in self.treatments),
+            actions=tuple(one.take(pipes) for one in self.actions),
         )
 
-    def under(self, treatment: Treatment) -> Self:
+    def under(self, action: TreeAction) -> Self:
         """The costs while it lasts."""
         return replace(
             self,
-            failure=self.failure * treatment.failure_factor,
-            running=self.running * treatment.running_factor,
+            failure=self.failure * action.failure_factor,
+            running=self.running * action.running_factor,
         )
 
     @property

@@ -10,7 +10,7 @@ import pandas as pd
 from optim.arrays import Bools, Floats, Ints
 from optim.trees.induction import TreeCosts
 from optim.trees.process import YearRisk, expected_failures, kept_states, mean_over
-from optim.trees.tree import Block, Tree
+from optim.trees.tree import SolvedTrees, Tree
 
 WATCHED_FAILURES = 2
 _NEGLIGIBLE = 1e-6  # probability of a state that is not worth reporting
@@ -25,15 +25,15 @@ class TreeResult:
     wait_cost: C, with no renewal before the horizon.
     never_cost: with no renewal even then, unless the convention forces it.
     keep_cost: keeping the pipe this year, treated if that is best, then following the best policy.
-    treat_now: the treatment that it is best to start now, numbered from 1; or 0.
+    treat_now: the action that it is best to start now, numbered from 1; or 0.
     keep_cost_next_year: the same a year on, valued then, after 0, 1 or 2 failures in this one.
     new_pipe_cost: failures and renewals of the pipe's successors, valued on the day it is renewed.
     stopping_horizon: the shortest horizon at which C exceeds C* (Werey 6.4); 0 if there is none.
     failures, new_failures: expected of the unrenewed pipe by year, and of its successor by age.
     cost_after: expected C* at the end of those years for a pipe kept throughout, valued then.
-    treated_after: the same by (pipe, treatment, year of it).
+    treated_after: the same by (pipe, action, year of it).
     renewal_spend: for all pipes together, by year up to the horizon itself, undiscounted. It
-        counts the renewal of today's pipes, but not after a treatment, nor of their successors.
+        counts the renewal of today's pipes, but not after an action, nor of their successors.
     """
 
     horizon: int
@@ -81,7 +81,7 @@ def solve_tree(tree: Tree, horizon: int, years: int = 1) -> TreeResult:
     count, successors = len(tree.process), tree.new_pipe_cost(horizon)
     keep_cost, renew_cost, wait_cost, never_cost, after, p_next_year = np.empty((6, count))
     stopping_horizon, treat_now = np.empty((2, count), dtype=np.int64)
-    treated_after = np.empty((count, len(tree.costs.treatments), years))
+    treated_after = np.empty((count, len(tree.costs.actions), years))
     failures, next_year = np.empty((count, years)), np.empty((count, WATCHED_FAILURES + 1))
     spend, discount = np.zeros(horizon + 1), tree.costs.discount ** np.arange(horizon + 1)
 
@@ -94,7 +94,7 @@ def solve_tree(tree: Tree, horizon: int, years: int = 1) -> TreeResult:
         never_cost[pipes] = upkeep + discount[-1] * mean_over(kept[-1], waiting[-1])
         keep_cost[pipes], renew_cost[pipes] = waiting[0][0, 0], block.renewal[0]
         after[pipes], treated_after[pipes] = block.costs_after(kept[years], years)
-        treat_now[pipes] = block.treatment(0)[0, 0]
+        treat_now[pipes] = block.action(0)[0, 0]
         p_next_year[pipes] = risks[0].probability[0, 0]
         failures[pipes] = by_year[:years].T
         next_year[pipes] = keep_cost_next_year(block)
@@ -127,7 +127,7 @@ def solve_tree(tree: Tree, horizon: int, years: int = 1) -> TreeResult:
     )
 
 
-def keep_cost_next_year(block: Block) -> Floats:
+def keep_cost_next_year(block: SolvedTrees) -> Floats:
     """By (pipe, failures in the first year, up to `WATCHED_FAILURES`)."""
     waiting, count = block.waiting[1], np.arange(WATCHED_FAILURES + 1)
     return waiting[count.clip(max=len(waiting) - 1), np.where(count, -1, 0)].T
@@ -144,7 +144,7 @@ def decide(tree: Tree, horizon: int) -> tuple[Floats, Bools]:
 def costs_after(tree: Tree, horizon: int, years: int, successors: Floats) -> tuple[Floats, Floats]:
     """`cost_after` and `treated_after` of a `TreeResult`, alone."""
     cost = np.empty(len(tree.process))
-    treated = np.empty((len(cost), len(tree.costs.treatments), years))
+    treated = np.empty((len(cost), len(tree.costs.actions), years))
     for block in tree.pooled(horizon, successors, years, since=years):
         kept = kept_states(block.risks[:years], block.has_clock)
         cost[block.pipes], treated[block.pipes] = block.costs_after(kept[-1], years)
@@ -154,7 +154,7 @@ def costs_after(tree: Tree, horizon: int, years: int, successors: Floats) -> tup
 def policy(tree: Tree, pipe: int, horizon: int, names: Sequence[str] = ()) -> pd.DataFrame:
     """One pipe's best decision in each state it can reach with no works. Years count from 0.
 
-    `names` are those of the treatments.
+    `names` are those of the actions.
     `last_failure` is -1 before any failure, and throughout for a model with no clock.
     `probability` is that of reaching the state under the best policy.
     """
@@ -173,9 +173,7 @@ def policy(tree: Tree, pipe: int, horizon: int, names: Sequence[str] = ()) -> pd
             "p_failure": block.risks[year].probability[reached],
             "keep_cost": cost,
             "renew_cost": renewal,
-            "decision": np.where(
-                cost >= renewal, "renew", otherwise[block.treatment(year)[reached]]
-            ),
+            "decision": np.where(cost >= renewal, "renew", otherwise[block.action(year)[reached]]),
         }
         tables.append(pd.DataFrame(columns))
     return pd.concat(tables, ignore_index=True)

@@ -8,16 +8,16 @@ import numpy as np
 
 from optim.arrays import Floats, Ints
 from optim.trees.process import YearRisk, kept_states, pipes_per_block
-from optim.trees.tree import Block, Tree
+from optim.trees.tree import SolvedTrees, Tree
 
 _TOP_COUNT = 12
 _FEWEST = 200
 STAGES = 3
-"""Into which the life of a treatment is cut."""
+"""Into which the life of an action is cut."""
 
 
 @dataclass(frozen=True)
-class Sample:
+class TreeSample:
     """`pipes` are positions in the whole network, and each stands for `weight` like it.
 
     kept: for each year of the programme and the one after, the states of a pipe never renewed.
@@ -36,7 +36,7 @@ class Sample:
         is worth renewing.
         """
         top = min(tree.process.take(pipes).top_count(horizon).max(), _TOP_COUNT)
-        slots = 1 + STAGES * len(tree.costs.treatments)
+        slots = 1 + STAGES * len(tree.costs.actions)
         size = max(pipes_per_block(tree.process, horizon, top) // slots, _FEWEST)
         chosen, weight = _systematic(tree.costs.renewal[pipes], merit, size)
         some = tree.take(pipes[chosen])
@@ -48,7 +48,7 @@ class Sample:
     def cash(self) -> Floats:
         return self.tree.costs.renewal
 
-    def solved(self) -> Block:
+    def solved(self) -> SolvedTrees:
         """With no budget."""
         return replace(self.tree, prices=None).block(
             np.arange(len(self.pipes)), self.risks, self.successors

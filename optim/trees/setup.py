@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from optim.arrays import Floats, Ints
-from optim.trees.induction import Treatment
+from optim.trees.induction import TreeAction
 from optim.trees.process import (
     Counted,
     advance,
@@ -21,8 +21,8 @@ from optim.trees.process import (
     mean_over,
     pipes_per_block,
 )
-from optim.trees.shortcuts import Learning, never_renewed
-from optim.trees.tree import Block, Tree
+from optim.trees.shortcuts import NegativeBinomialProcess, never_renewed
+from optim.trees.tree import SolvedTrees, Tree
 
 _ROUNDS = 6
 _BLOCKS_TOGETHER = 4  # so that there are enough pipes of each top count
@@ -51,22 +51,22 @@ def setup_shares(tree: Tree, worksite: Ints, setup: float, horizon: int) -> Floa
     return shares
 
 
-def treatment_shares(
-    tree: Tree, treatment: Treatment, worksite: Ints, setup: float, horizon: int
+def action_shares(
+    tree: Tree, action: TreeAction, worksite: Ints, setup: float, horizon: int
 ) -> Floats:
-    """The same for a treatment, whose `cash` leaves the set-up out.
+    """The same for an action, whose `cash` leaves the set-up out.
 
     Repeated whenever it ends, it is like a renewal that removes a part of the upkeep for good.
     """
-    shares, pipes = np.full(len(worksite), float(setup)), np.flatnonzero(treatment.cash < np.inf)
+    shares, pipes = np.full(len(worksite), float(setup)), np.flatnonzero(action.cash < np.inf)
     own = tree.take(pipes).costs
-    repeats = np.sum(own.discount ** np.arange(0, 2 * horizon, treatment.lasts))
+    repeats = np.sum(own.discount ** np.arange(0, 2 * horizon, action.lasts))
     costs = replace(
         own,
-        renewal=treatment.cash[pipes] * repeats,
-        failure=own.failure * (1 - treatment.failure_factor),
-        running=own.running * (1 - treatment.running_factor),
-        treatments=(),
+        renewal=action.cash[pipes] * repeats,
+        failure=own.failure * (1 - action.failure_factor),
+        running=own.running * (1 - action.running_factor),
+        actions=(),
     )
     if len(pipes):
         lasting = _ForGood(tree.process.take(pipes), None, costs)
@@ -93,7 +93,7 @@ def _may_renew(tree: Tree, horizon: int) -> Ints:
     if tree.forces_renewal:
         return np.arange(len(tree.process))
     doubtful = np.arange(len(tree.process))
-    if isinstance(tree.process, Learning):
+    if isinstance(tree.process, NegativeBinomialProcess):
         doubtful = doubtful[~never_renewed(tree.process, tree.costs, horizon, _SCREENING_COUNT)]
     tree, excess = tree.take(doubtful), np.zeros(len(doubtful))
     for pipes, risks in blocks(Counted(tree.process, _SCREENING_COUNT), horizon):
@@ -137,7 +137,7 @@ def _settled_shares(tree: Tree, site: Ints, setup: float, horizon: int, top: int
     return share
 
 
-def _falling_due(block: Block, bare: Floats) -> Floats:
+def _falling_due(block: SolvedTrees, bare: Floats) -> Floats:
     """By (3, year, pipe): the chance of falling due, the offer otherwise, and the chance of being
     still in the ground. `bare` is the cost of renewal with no set-up.
     """

@@ -12,7 +12,7 @@ _POOLED_TOPS = np.array([3, 4, 6, 8, 12])  # few, as each makes blocks of its ow
 
 
 @runtime_checkable
-class Learning(FailureProcess, Protocol):
+class NegativeBinomialProcess(FailureProcess, Protocol):
     """A process whose count is negative binomial. After n failures where E were expected, a year
     expects its `mean` times (evidence + n)/(evidence + E). Its top count pools the higher ones, and
     changes nothing below it.
@@ -35,11 +35,11 @@ class Learning(FailureProcess, Protocol):
 
 
 def remembering(process: FailureProcess, horizon: int) -> FailureProcess:
-    return process.remembering(horizon) if isinstance(process, Learning) else process
+    return process.remembering(horizon) if isinstance(process, NegativeBinomialProcess) else process
 
 
 def pooled_tops(
-    process: Learning, costs: TreeCosts, renewal: Floats, tops: Ints, since: int = 0
+    process: NegativeBinomialProcess, costs: TreeCosts, renewal: Floats, tops: Ints, since: int = 0
 ) -> Ints:
     """`tops`, lowered to a count from which a pipe is renewed in every year from `since` on.
 
@@ -59,7 +59,9 @@ def pooled_tops(
     return np.minimum(tops, enough)
 
 
-def never_renewed(process: Learning, costs: TreeCosts, horizon: int, top: Ints | int) -> Bools:
+def never_renewed(
+    process: NegativeBinomialProcess, costs: TreeCosts, horizon: int, top: Ints | int
+) -> Bools:
     """Whether, in every year and at every count, upkeep is below the interest on a renewal.
 
     Counts from `top` up have a mean of at most top + E·max(1, 1/evidence).
@@ -70,7 +72,9 @@ def never_renewed(process: Learning, costs: TreeCosts, horizon: int, top: Ints |
     return costs.upkeep(highest.max(axis=0)) < costs.renewal * (1 - costs.discount)
 
 
-def cost_of_keeping(process: Learning, costs: TreeCosts, horizon: int, tops: Ints) -> Floats:
+def cost_of_keeping(
+    process: NegativeBinomialProcess, costs: TreeCosts, horizon: int, tops: Ints
+) -> Floats:
     """For ever, as the tree with these `tops` has it."""
     upkeep = costs.upkeep(np.vstack([process.mean(horizon), process.final_rate(horizon, tops)]))
     weight = costs.discount ** np.arange(horizon + 1)

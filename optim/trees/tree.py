@@ -7,7 +7,8 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from optim.arrays import Floats, Ints
-from optim.trees.induction import Treatment, TreeCosts, for_ever, new_pipe_cost, waiting_costs
+from optim.trees.actions import Branches, treated_costs
+from optim.trees.induction import TreeAction, TreeCosts, for_ever, new_pipe_cost, waiting_costs
 from optim.trees.process import (
     FailureProcess,
     OneFailureAYear,
@@ -18,43 +19,42 @@ from optim.trees.process import (
     mean_over,
 )
 from optim.trees.shortcuts import (
-    Learning,
+    NegativeBinomialProcess,
     cost_of_keeping,
     never_renewed,
     pooled_tops,
     remembering,
 )
-from optim.trees.treatments import Branches, treated_costs
 
 _AT_A_TIME = 10_000  # pipes
 
 
 class BudgetPrices(NamedTuple):
-    """By (purse, year), up to and including the horizon.
+    """By (budget, year), up to and including the horizon.
 
     price: what each unit of cash costs beyond itself, for the other works that it crowds out.
     dearest: the most that the works on one pipe can cost and still be paid for.
     """
 
     price: Floats
-    dearest: Floats
+    max_affordable_cost: Floats
 
-    def surcharge(self, cash: Floats, purse: int = 0) -> Floats:
+    def surcharge(self, cash: Floats, budget_index: int = 0) -> Floats:
         """By (year, pipe)."""
-        extra = np.outer(self.price[purse], np.nan_to_num(cash, posinf=0))
-        return np.where(cash <= self.dearest[purse, :, None], extra, np.inf)
+        extra = np.outer(self.price[budget_index], np.nan_to_num(cash, posinf=0))
+        return np.where(cash <= self.max_affordable_cost[budget_index, :, None], extra, np.inf)
 
 
 @dataclass(frozen=True)
-class Block:
+class SolvedTrees:
     """The solved trees of a few pipes.
 
     costs: `renewal` includes the successors.
     renewal: by (year, pipe), with the price of the budget.
     waiting: for each year, by (count, clock, pipe), the cost of keeping the pipe, then acting best.
-        Keeping it may begin with a treatment.
-    treatments: by (treatment, year, pipe), each one's price with that of its budget.
-    branches: the detail of `waiting`, where there are treatments.
+        Keeping it may begin with an action.
+    actions: by (action, year, pipe), each one's price with that of its budget.
+    branches: the detail of `waiting`, where there are actions.
     """
 
     pipes: Ints
@@ -63,7 +63,7 @@ class Block:
     costs: TreeCosts
     renewal: Floats
     waiting: list[Floats]
-    treatments: Floats | None = None
+    actions: Floats | None = None
     branches: Branches | None = None
 
     def best(self, year: int) -> Floats:
@@ -74,18 +74,18 @@ class Block:
         """The cost of doing nothing this year, by (count, clock, pipe)."""
         return (self.branches.untreated if self.branches else self.waiting)[year]
 
-    def treatment(self, year: int) -> Ints:
+    def action(self, year: int) -> Ints:
         """By (count, clock, pipe): the one to start, numbered from 1; or 0."""
-        if self.branches is None or self.treatments is None:
+        if self.branches is None or self.actions is None:
             return np.zeros(self.waiting[year].shape, dtype=np.int64)
-        paid = self.branches.treated[year] + self.treatments[:, year, None, None]
+        paid = self.branches.treated[year] + self.actions[:, year, None, None]
         return np.where(self.best(year) < self.untreated(year), paid.argmin(axis=0) + 1, 0) * (
             self.waiting[year] < self.renewal[year]
         )
 
     def costs_after(self, kept: Floats, year: int) -> tuple[Floats, Floats]:
         """Expected C* in the year after those dated, for pipes then in the states `kept`: by pipe
-        if untreated, and by (pipe, treatment, year of it).
+        if untreated, and by (pipe, action, year of it).
         """
         after = self.branches.after if self.branches else np.zeros((0, year, *kept.shape))
         treated = mean_over(kept, after)
@@ -151,7 +151,7 @@ class Tree:
             new = remembering(self.replacement.take(part), horizon)
             costs = replace(self.costs.take(part), running=np.zeros(len(part)))
             tops, rest = new.top_count(horizon), np.arange(len(part))
-            if isinstance(new, Learning):
+            if isinstance(new, NegativeBinomialProcess):
                 cost[part] = cost_of_keeping(new, costs, horizon, tops)
                 dearer = replace(costs, renewal=costs.renewal + cost[part])
                 rest = np.flatnonzero(~never_renewed(new, dearer, horizon, tops))
@@ -168,12 +168,12 @@ class Tree:
         cost = np.empty(len(self.process))
         for part in _parts(len(cost)):
             process = remembering(self.process.take(part), horizon)
-            assert isinstance(process, Learning)
+            assert isinstance(process, NegativeBinomialProcess)
             tops = process.top_count(horizon)
             cost[part] = cost_of_keeping(process, self.costs.take(part), horizon, tops)
         return cost
 
-    def solved(self, horizon: int, successors: Floats, dated: int = 1) -> Iterator[Block]:
+    def solved(self, horizon: int, successors: Floats, dated: int = 1) -> Iterator[SolvedTrees]:
         """Every pipe, a few at a time. `successors` is the `new_pipe_cost`, and `dated` the length
         of the programme.
         """
@@ -182,7 +182,7 @@ class Tree:
 
     def pooled(
         self, horizon: int, successors: Floats, dated: int = 1, since: int = 0
-    ) -> Iterator[Block]:
+    ) -> Iterator[SolvedTrees]:
         """As `solved`, but the counts that are surely renewed are one. So `waiting` holds only
         below the top count, and nothing holds before the year `since`.
         """
@@ -194,7 +194,7 @@ class Tree:
             for pipes, risks in blocks(tree.process, horizon, tops):
                 yield self.block(part[pipes], risks, successors[part[pipes]], dated)
 
-    def first_years(self, horizon: int, successors: Floats, years: int) -> Iterator[Block]:
+    def first_years(self, horizon: int, successors: Floats, years: int) -> Iterator[SolvedTrees]:
         """As `solved`, but a block may end after so many `years`."""
         if not self._can_pool or years >= horizon:
             yield from self.solved(horizon, successors)
@@ -210,7 +210,7 @@ class Tree:
                 costs, renewal = tree._renewal(pipes, later[pipes], horizon)
                 at_end = best[: len(risks[0].expected), :, pipes]
                 waiting = waiting_costs(risks, costs, renewal, at_end)
-                yield Block(part[pipes], risks, False, costs, renewal, waiting)
+                yield SolvedTrees(part[pipes], risks, False, costs, renewal, waiting)
 
     def remembering(self, horizon: int) -> Self:
         """The same tree, quicker to solve many times."""
@@ -220,17 +220,17 @@ class Tree:
         """`tops`, or lower ones that give the same C* from the year `since` on."""
         if not self._can_pool:
             return tops
-        assert isinstance(self.process, Learning)
+        assert isinstance(self.process, NegativeBinomialProcess)
         costs, renewal = self._renewal(np.arange(len(tops)), successors, horizon)
         return pooled_tops(self.process, costs, renewal, tops, since)
 
     @property
     def _can_pool(self) -> bool:
-        is_plain = not (self.costs.treatments or self.forces_renewal)
-        return is_plain and isinstance(self.process, Learning)
+        is_plain = not (self.costs.actions or self.forces_renewal)
+        return is_plain and isinstance(self.process, NegativeBinomialProcess)
 
     def _renewal(self, pipes: Ints, successors: Floats, horizon: int) -> tuple[TreeCosts, Floats]:
-        """The `costs` and `renewal` of a `Block`."""
+        """The `costs` and `renewal` of a `SolvedTrees`."""
         own = self.costs.take(pipes)
         costs = replace(own, renewal=own.renewal + successors)
         renewal = np.broadcast_to(costs.renewal, (horizon + 1, len(pipes)))
@@ -240,25 +240,27 @@ class Tree:
 
     def block(
         self, pipes: Ints, risks: Sequence[YearRisk], successors: Floats, dated: int = 1
-    ) -> Block:
+    ) -> SolvedTrees:
         costs, renewal = self._renewal(pipes, successors, len(risks))
         has_clock = self.process.has_clock
         at_end = [
             for_ever(risks[-1], one, has_clock, forced=self.forces_renewal)
-            for one in (costs, *map(costs.under, costs.treatments))
+            for one in (costs, *map(costs.under, costs.actions))
         ]
-        if not costs.treatments:
+        if not costs.actions:
             waiting = waiting_costs(risks, costs, renewal, at_end[0])
-            return Block(pipes, risks, has_clock, costs, renewal, waiting)
-        prices = np.array([self._price(one, len(risks)) for one in costs.treatments])
+            return SolvedTrees(pipes, risks, has_clock, costs, renewal, waiting)
+        prices = np.array([self._price(one, len(risks)) for one in costs.actions])
         branches = treated_costs(risks, costs, renewal, prices, at_end, dated)
-        return Block(pipes, risks, has_clock, costs, renewal, branches.waiting, prices, branches)
+        return SolvedTrees(
+            pipes, risks, has_clock, costs, renewal, branches.waiting, prices, branches
+        )
 
-    def _price(self, treatment: Treatment, horizon: int) -> Floats:
+    def _price(self, action: TreeAction, horizon: int) -> Floats:
         """By (year, pipe)."""
-        cash, years = treatment.cash, np.arange(horizon + 1)[:, None]
-        extra = 0 if self.prices is None else self.prices.surcharge(cash, treatment.purse)
-        return np.where(years >= treatment.first_year, cash + extra, np.inf)
+        cash, years = action.cash, np.arange(horizon + 1)[:, None]
+        extra = 0 if self.prices is None else self.prices.surcharge(cash, action.budget_index)
+        return np.where(years >= action.first_year, cash + extra, np.inf)
 
 
 def _parts(count: int) -> list[Ints]:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hydraulics.losses import Status
+from hydraulics.losses import ClosureStatus
 from hydraulics.network import Floats
 from pipeplan.stages.criticality import Criticality
 from pipeplan.stages.criticality.impact import Impact
@@ -26,7 +26,7 @@ def consumer_columns(criticality: Criticality) -> dict[str, Floats]:
 def network_summary(impact: Impact) -> dict[str, Any]:
     """How the closures were made. Demand is in m³/h."""
     network = impact.losses.network
-    hydraulic = (impact.losses.shortfalls.status != Status.CONNECTIVITY).any()
+    hydraulic = (impact.losses.shortfalls.status != ClosureStatus.CONNECTIVITY).any()
     pressures = impact.settings.model_dump(include={"minimum_pressure", "required_pressure"})
     return {
         "method": "hydraulic" if hydraulic else "connectivity",

@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 
 from pipeplan.case import Case, CaseSource, Overrides
-from pipeplan.case.costs import Band
 from pipeplan.case.plausibility import figure_alerts
-from pipeplan.case.priorities import PRIORITY_COLUMNS
+from pipeplan.case.sections.costs import Band
+from pipeplan.case.sections.priorities import PRIORITY_COLUMNS
 from pipeplan.case.walk import sections_in
 from pipeplan.errors import InputError
 from pipeplan.language import keeps_language, own_language, tr

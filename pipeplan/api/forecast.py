@@ -13,7 +13,7 @@ from optim.trees.process import expected_failures
 from pipeplan.analysis.provenance import provenance
 from pipeplan.case import Case, CaseSource, Overrides
 from pipeplan.case.assumed import illustration
-from pipeplan.case.network import Network
+from pipeplan.case.sections.network import NetworkSection
 from pipeplan.errors import InputError
 from pipeplan.language import keeps_language, own_language, tr, worded
 from pipeplan.pipeline import Chain
@@ -159,7 +159,7 @@ def _shamir_howard(chain: Chain, modelling: Modelling) -> tuple[pd.DataFrame, tu
     if case.costs.renewal_per_m is None and "renewal_cost" not in inventory.active:
         return empty, ()
     prices = case.costs.model_copy(update={"consumers": {}})
-    alone = case.model_copy(update={"network": Network(), "costs": prices})
+    alone = case.model_copy(update={"network": NetworkSection(), "costs": prices})
     try:
         fitting = modelling.fitting
         model = fitting.fit("shamir_howard").model if fitting else modelling.model.model

@@ -93,4 +93,4 @@ def load(
 
 
 def _sketch(chain: Chain, best: Schedule) -> Sketch:
-    return Sketch(*sketch_tables(chain.inventory, best.outcome), best.gap)
+    return Sketch(*sketch_tables(chain.inventory, best.solution), best.gap)

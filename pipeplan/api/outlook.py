@@ -8,14 +8,14 @@ from typing import Any
 import pandas as pd
 
 from pipeplan.analysis.materials import MaterialNames, material_names
+from pipeplan.analysis.outlook.alternatives import safest_for_the_money
 from pipeplan.analysis.outlook.curves import curve_table, service_life_table
 from pipeplan.analysis.outlook.data import OutlookData
-from pipeplan.analysis.outlook.rivals import safest_for_the_money
 from pipeplan.analysis.outlook.study import OutlookStudy, study_outlook
 from pipeplan.analysis.outlook.tables import strategy_table, treatment_table, year_table
 from pipeplan.analysis.provenance import provenance
 from pipeplan.case import CaseSource, Overrides
-from pipeplan.case.outlook import STATUS_QUO
+from pipeplan.case.sections.outlook import STATUS_QUO
 from pipeplan.executor import open_executor
 from pipeplan.language import keeps_language, own_language
 from pipeplan.progress import Progress, silent

@@ -99,7 +99,7 @@ def review(
                 ) from None
             run, figures = (
                 result_of(around),
-                {**figures, _REPLANNED: totals(around.programme.outcome)},
+                {**figures, _REPLANNED: totals(around.programme.solution)},
             )
     assumptions = assumptions_of(study)
     remarks = study.remarks.files + Remarks.of(

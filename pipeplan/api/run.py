@@ -76,7 +76,9 @@ class RunResult:
         """The tree's decision for one pipe, in each year and each state that it can reach."""
         trees = self._study.trees
         index = find_pipe(self._study.inventory, pipe)
-        table = policy(trees.tree, index, trees.result.horizons[index], self._study.measures.names)
+        table = policy(
+            trees.tree, index, trees.result.horizons[index], self._study.priced_actions.names
+        )
         first = self.summary["start_year"]
         last = (table["last_failure"] + first).astype("Int64").mask(table["last_failure"] < 0)
         return table.assign(year=table["year"] + first, last_failure=last)

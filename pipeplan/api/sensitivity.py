@@ -77,7 +77,7 @@ def sensitivity(
     factors = {"low": 1 - loaded.analysis.variation, "high": 1 + loaded.analysis.variation}
     with open_executor(workers, scheduler) as executor:
         base = Chain(loaded, progress, executor).study()
-        done = base.programme.outcome
+        done = base.programme.solution
         decided = _Works(done.plan, done.actions, done.sites), base.trees.result.renew_now
         premises = Premises.of(base)
         if loaded.budget.annual == "outlook":  # it would move with the prices
@@ -118,14 +118,14 @@ def _solve(task: _Task) -> PlanSummary:
 
 def _against(study: Study, base: _Works, base_renew_now: Bools) -> PlanSummary:
     """The study's summary, with what the base plan would come to under the study's inputs."""
-    summary, outcome = PlanSummary.of(study), study.programme.outcome
-    kept = replace(outcome, **base._asdict())
-    first = outcome.problem.length * (base.plan == 0)
+    summary, solution = PlanSummary.of(study), study.programme.solution
+    kept = replace(solution, **base._asdict())
+    first = solution.problem.length * (base.plan == 0)
     figures = {
         "base_plan_spend": kept.spend.sum(),
-        "base_plan_saving": outcome.problem.deferral_cost - kept.expected_cost,
+        "base_plan_saving": solution.problem.deferral_cost - kept.expected_cost,
         "base_plan_failures": kept.expected_failures,
-        "first_year_kept": first[outcome.plan == 0].sum() / first.sum() if first.any() else np.nan,
+        "first_year_kept": first[solution.plan == 0].sum() / first.sum() if first.any() else np.nan,
         "tree_decisions_changed": np.sum(study.trees.result.renew_now != base_renew_now),
     }
     return replace(summary, figures=pd.concat([summary.figures, pd.Series(figures)]))

@@ -15,11 +15,11 @@ from pipeplan.app.state import case_language, case_state, revision
 from pipeplan.app.storage import changes, uploads
 from pipeplan.app.storage.editing import edited
 from pipeplan.app.storage.folder import CaseFolder
-from pipeplan.app.storage.history import History, write_whole
+from pipeplan.app.storage.history import UndoHistory, write_whole
 from pipeplan.app.storage.roles import role_guessed
 from pipeplan.app.storage.shelf import Shelf
-from pipeplan.app.work.desk import Desk, Wish
 from pipeplan.app.work.job import PLANNING, STUDIES, Job, answers_of
+from pipeplan.app.work.task_manager import Command, TaskManager
 from pipeplan.case.text import read_text
 from pipeplan.errors import InputError, os_reason
 from pipeplan.language import ENGLISH, speak, speaking, spoken, tr
@@ -41,9 +41,9 @@ async def _folder(request: Request, case: str) -> CaseFolder:
 Folder = Annotated[CaseFolder, Depends(_folder)]
 
 
-def make_app(shelf: Shelf, desk: Desk) -> FastAPI:
+def make_app(shelf: Shelf, tasks: TaskManager) -> FastAPI:
     app = FastAPI(openapi_url=None, redirect_slashes=False)
-    app.state.shelf, app.state.desk = shelf, desk
+    app.state.shelf, app.state.tasks = shelf, tasks
     app.include_router(routes)
     app.add_exception_handler(InputError, _refused)
     app.add_exception_handler(OSError, _refused)
@@ -136,7 +136,7 @@ def change_draft(folder: Folder, keys: Annotated[dict[str, Any], Field]) -> Answ
 
 @routes.post("/cases/{case}/keys")
 def change_keys(
-    folder: Folder, keys: list[changes.Change], amend: Annotated[bool, Field] = False
+    folder: Folder, keys: list[changes.KeyChange], amend: Annotated[bool, Field] = False
 ) -> Answer:
     folder.change(partial(changes.with_changes, keys), amend=amend)
     return case_state(folder)
@@ -164,7 +164,7 @@ def scenario(folder: Folder, verb: Literal["keep", "adopt"], name: Annotated[str
 
 @routes.post("/cases/{case}/history/{verb}")
 def step(folder: Folder, verb: Literal["undo", "redo"]) -> Answer:
-    folder.step(History.undo if verb == "undo" else History.redo)
+    folder.step(UndoHistory.undo if verb == "undo" else UndoHistory.redo)
     return case_state(folder)
 
 
@@ -173,13 +173,13 @@ def job(
     request: Request,
     folder: Folder,
     kind: str,
-    wish: Annotated[Wish, Field],
+    wish: Annotated[Command, Field],
     asked: Annotated[dict[str, Any], Field],
     sketches: Annotated[int, Field] = 0,
 ) -> Answer:
     if kind not in (*PLANNING, *STUDIES):
         raise HTTPException(404)
-    return request.app.state.desk.ask(Job.of(kind, folder, asked), wish, sketches)
+    return request.app.state.tasks.ask(Job.of(kind, folder, asked), wish, sketches)
 
 
 @routes.get("/cases/{case}/answers/{answer}/{name}")

@@ -14,7 +14,7 @@ from pipeplan.app.guard import HOST, Guard
 from pipeplan.app.routes import make_app
 from pipeplan.app.state import case_language
 from pipeplan.app.storage.shelf import Shelf
-from pipeplan.app.work.desk import Desk
+from pipeplan.app.work.task_manager import TaskManager
 from pipeplan.errors import InputError, os_reason
 from pipeplan.language import ENGLISH, speaking, tr
 
@@ -23,7 +23,7 @@ def serve(
     case: Path | None, port: int, *, browser: bool, on_ready: Callable[[str, Path], object]
 ) -> None:
     """Until Ctrl-C. Port 0 is any that is free. `on_ready` gets the address, and the folder."""
-    shelf, desk, token = Shelf.of(case), Desk(), secrets.token_urlsafe(32)
+    shelf, tasks, token = Shelf.of(case), TaskManager(), secrets.token_urlsafe(32)
     try:
         listener = socket.create_server((HOST, port))
     except OSError as error:
@@ -36,7 +36,7 @@ def serve(
         ) from None
     port = listener.getsockname()[1]
     config = uvicorn.Config(
-        Guard(make_app(shelf, desk), port, token),
+        Guard(make_app(shelf, tasks), port, token),
         interface="asgi3",
         log_level="warning",
         lifespan="off",
@@ -49,7 +49,7 @@ def serve(
     try:
         if shelf.only and shelf.only.file.exists():
             with suppress(OSError):  # the page will say that the folder cannot be written
-                desk.warm_up(shelf.only)
+                tasks.warm_up(shelf.only)
         with speaking(case_language(shelf.only) if shelf.only else ENGLISH):
             on_ready(address, shelf.only.path if shelf.only else shelf.path)
         if browser:
@@ -57,5 +57,5 @@ def serve(
         with suppress(KeyboardInterrupt):
             uvicorn.Server(config).run([listener])
     finally:
-        desk.close()
+        tasks.close()
         listener.close()

@@ -41,7 +41,7 @@ def to_arrays(value: object, given: Sequence[object] = ()) -> Arrays:
 
 
 def from_arrays(arrays: Arrays, given: Sequence[object] = ()) -> Any:
-    reader = _Reader(arrays, given)
+    reader = _ArrayReader(arrays, given)
     try:
         root, nodes = json.loads(arrays["nodes"].tobytes())
         for node in nodes:
@@ -137,7 +137,7 @@ class _Writer:
         return self.part((column.to_numpy(dtype=object, na_value=None), str(kind)))
 
 
-class _Reader:
+class _ArrayReader:
     def __init__(self, arrays: Arrays, given: Sequence[object]) -> None:
         self._arrays, self.values = arrays, list(given)
 

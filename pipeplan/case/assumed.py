@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from pipeplan.case.costs import Band, Costs
 from pipeplan.case.marks import marks_in
 from pipeplan.case.root import Case
+from pipeplan.case.sections.costs import Band, Costs
 from pipeplan.language import marked, tr
 from pipeplan.remarks import Remarks
 

@@ -12,7 +12,7 @@ from pydantic import ValidationError
 from pipeplan.case.assumed import Key, marked_in, marked_values, value_at
 from pipeplan.case.messages import explain
 from pipeplan.case.root import BASE, Case, Origin
-from pipeplan.case.tables import Dialect
+from pipeplan.case.sections.tables import Dialect
 from pipeplan.case.text import language_in, parse, read_bytes, syntax_fault, text_of
 from pipeplan.case.walk import sections_in
 from pipeplan.errors import InputError, suggest

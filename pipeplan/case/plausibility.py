@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from statistics import median
 
 from pipeplan.case.assumed import illustration
-from pipeplan.case.costs import Band, Costs
-from pipeplan.case.planning import Budget
 from pipeplan.case.root import Case
+from pipeplan.case.sections.costs import Band, Costs
+from pipeplan.case.sections.planning import BudgetSection
 from pipeplan.language import tr
 from pipeplan.remarks import Remarks
 
@@ -41,7 +41,7 @@ def _figures(key: str, value: object) -> Iterator[tuple[str, float]]:
         yield key, value
 
 
-def _odd_prices(costs: Costs, budget: Budget, currency: str) -> Iterator[str]:
+def _odd_prices(costs: Costs, budget: BudgetSection, currency: str) -> Iterator[str]:
     in_euros = bool(_LIKE_EUROS.fullmatch(currency))
     least, most = _PLAUSIBLE["renewal_per_m"][:2] if in_euros else (0, float("inf"))
     sound = [price for _, price in _figures("", costs.renewal_per_m) if least <= price <= most]

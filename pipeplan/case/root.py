@@ -7,21 +7,21 @@ from typing import Any, Literal
 
 from pydantic import Field, NonNegativeInt, PrivateAttr, field_validator, model_validator
 
-from pipeplan.case.actions import Actions
-from pipeplan.case.analysis import Analysis
-from pipeplan.case.capacity import Capacity
-from pipeplan.case.costs import Costs
-from pipeplan.case.finance import Finance
-from pipeplan.case.lists import ListFile, with_lists_apart
-from pipeplan.case.model import Model
-from pipeplan.case.network import Network
-from pipeplan.case.outlook import Outlook
-from pipeplan.case.planning import Budget, Plan, Tree
-from pipeplan.case.priorities import Priorities
-from pipeplan.case.replay import Replay
-from pipeplan.case.section import Section, Year
-from pipeplan.case.tables import Failures, Pipes
-from pipeplan.case.works import Replan, Works, Worksites
+from pipeplan.case.section import CaseSection, Year
+from pipeplan.case.sections.actions import Actions
+from pipeplan.case.sections.analysis import Analysis
+from pipeplan.case.sections.capacity import Capacity
+from pipeplan.case.sections.costs import Costs
+from pipeplan.case.sections.finance import Finance
+from pipeplan.case.sections.lists import ListFile, with_lists_apart
+from pipeplan.case.sections.model import ModelSection
+from pipeplan.case.sections.network import NetworkSection
+from pipeplan.case.sections.outlook import Outlook
+from pipeplan.case.sections.planning import BudgetSection, PlanSection, TreeSection
+from pipeplan.case.sections.priorities import Priorities
+from pipeplan.case.sections.replay import Replay
+from pipeplan.case.sections.tables import FailuresSection, PipesSection
+from pipeplan.case.sections.works import Replan, WorksitesSection, WorksSection
 from pipeplan.errors import CaseError, InputError, suggest
 from pipeplan.language import ENGLISH, languages, tr
 from pipeplan.remarks import Remarks
@@ -29,7 +29,7 @@ from pipeplan.remarks import Remarks
 BASE = "base"
 
 
-class Origin(Section):
+class Origin(CaseSection):
     """Where a case came from, and what was laid over the file."""
 
     path: Path = Path("case.toml")
@@ -41,7 +41,7 @@ class Origin(Section):
     """The keys that a comment calls assumed, and that keep the value written beside it."""
 
 
-class Case(Section):
+class Case(CaseSection):
     """Every key is optional here: each command asks for those it uses, through `need`."""
 
     format: Literal[1] = 1
@@ -61,19 +61,19 @@ class Case(Section):
     """Real, per year, as a fraction: 0.03 is 3 %."""
     seed: NonNegativeInt = 0
     """Fixes everything random."""
-    pipes: Pipes = Pipes()
-    failures: Failures = Failures()
-    model: Model = Model()
-    network: Network = Network()
+    pipes: PipesSection = PipesSection()
+    failures: FailuresSection = FailuresSection()
+    model: ModelSection = ModelSection()
+    network: NetworkSection = NetworkSection()
     costs: Costs = Costs()
     actions: Actions = ()
     capacity: Capacity = Capacity()
-    tree: Tree = Tree()
-    budget: Budget = Budget()
+    tree: TreeSection = TreeSection()
+    budget: BudgetSection = BudgetSection()
     finance: Finance = Finance()
-    works: Works = Works()
-    worksites: Worksites = Worksites()
-    plan: Plan = Plan()
+    works: WorksSection = WorksSection()
+    worksites: WorksitesSection = WorksitesSection()
+    plan: PlanSection = PlanSection()
     replan: Replan = Replan()
     analysis: Analysis = Analysis()
     replay: Replay = Replay()

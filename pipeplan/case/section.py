@@ -11,7 +11,7 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 from pipeplan.language import tr
 
 
-class Section(BaseModel):
+class CaseSection(BaseModel):
     """The docstring under each field is its entry in the case reference."""
 
     model_config = ConfigDict(

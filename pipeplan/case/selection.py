@@ -7,14 +7,14 @@ from typing import Annotated, TypeVar
 
 from pydantic import Field
 
-from pipeplan.case.section import Money, Section, Texts
+from pipeplan.case.section import CaseSection, Money, Texts
 from pipeplan.language import marked, tr
 
 Fraction = Annotated[float, Field(ge=0, le=1, strict=True)]
 ByYear = Money | tuple[Money, ...]
 
 
-class Range(Section):
+class Range(CaseSection):
     """Numbers, or years for `laid`, between two limits that are both included."""
 
     min: float | None = None
@@ -26,12 +26,12 @@ class Range(Section):
 Where = dict[str, Texts | Range]
 
 
-class Entry(Section):
+class LabelledEntry(CaseSection):
     label: str = ""
     """Names it in messages and results. Default: its number, or its file and row."""
 
 
-AnyEntry = TypeVar("AnyEntry", bound=Entry)
+AnyEntry = TypeVar("AnyEntry", bound=LabelledEntry)
 
 
 _RULES = {
@@ -60,6 +60,6 @@ def in_words(rules: str) -> str:
     return re.sub(r"([\w.]+)\[(.*?)\]", words, rules)
 
 
-class Selection(Entry):
+class Selection(LabelledEntry):
     where: Where = Field(min_length=1)
     """The pipes meant: for each column named, a list of values or `{ min = ..., max = ... }`."""

@@ -2,18 +2,18 @@
 
 from collections.abc import Iterator, Mapping
 
-from pipeplan.case.section import Section
-from pipeplan.case.selection import Entry, named
+from pipeplan.case.section import CaseSection
+from pipeplan.case.selection import LabelledEntry, named
 
 
-def sections_in(value: object, key: str = "") -> Iterator[tuple[str, Section]]:
+def sections_in(value: object, key: str = "") -> Iterator[tuple[str, CaseSection]]:
     """Each with its dotted key, such as `pipes.join[2]`."""
-    if isinstance(value, Section):
+    if isinstance(value, CaseSection):
         yield key, value
-    if isinstance(value, Section | Mapping):
+    if isinstance(value, CaseSection | Mapping):
         for name, inner in dict(value).items():
             yield from sections_in(inner, f"{key}.{name}".lstrip("."))
-    elif isinstance(value, tuple) and all(isinstance(inner, Entry) for inner in value):
+    elif isinstance(value, tuple) and all(isinstance(inner, LabelledEntry) for inner in value):
         for name, inner in named(key, value):
             yield from sections_in(inner, name)
     elif isinstance(value, tuple):

@@ -22,17 +22,17 @@ _READERS = {".py": "python", ".js": "javascript", ".html": "jinja2"}
 _SAMPLES = 200  # numbers among which every plural form of a language is met
 
 
-class Message(NamedTuple):
+class SourceMessage(NamedTuple):
     """`text` is a pair where it has a plural."""
 
     text: str | tuple[str, ...]
     context: str | None
 
 
-def messages_in(source: bytes, suffix: str) -> Iterator[Message]:
+def messages_in(source: bytes, suffix: str) -> Iterator[SourceMessage]:
     options = {"silent": "false", "parse_template_string": True}
     for _, text, _, context in extract(_READERS[suffix], io.BytesIO(source), _CALLS, (), options):
-        yield Message(text, context)
+        yield SourceMessage(text, context)
 
 
 def source_files() -> list[Path]:

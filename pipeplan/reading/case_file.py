@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from pipeplan.case import Case, CaseSource, Overrides, load_case
-from pipeplan.case.lists import ENTRY_KEYS, PRICE_KEYS, ListFile
+from pipeplan.case.sections.lists import ENTRY_KEYS, PRICE_KEYS, ListFile
 from pipeplan.errors import InputError
 from pipeplan.language import tr
 from pipeplan.reading.lists.entries import read_entries

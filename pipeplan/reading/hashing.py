@@ -8,7 +8,7 @@ from typing import TypeVar
 
 from pipeplan.errors import InputError
 from pipeplan.language import tr
-from pipeplan.reading.tables.limits import FILE_BYTES
+from pipeplan.reading.tables.files.limits import FILE_BYTES
 from pipeplan.remarks import FileRead
 
 Content = TypeVar("Content")

@@ -1,4 +1,4 @@
-"""The measures besides renewal: the pipes that each suits, its price, and who has had it."""
+"""The actions besides renewal: the pipes that each suits, its price, and who has had it."""
 
 from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
@@ -6,8 +6,8 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from optim.arrays import Bools, Floats, Ints
-from pipeplan.case.actions import Action, Actions
-from pipeplan.case.costs import Band
+from pipeplan.case.sections.actions import Actions, ActionSection
+from pipeplan.case.sections.costs import Band
 from pipeplan.language import tr
 from pipeplan.reading.inventory import Inventory
 from pipeplan.remarks import Remarks
@@ -16,20 +16,20 @@ from pipeplan.stages.selection import Selector
 from survival.arrays import calendar_year
 
 
-class Measure(NamedTuple):
+class PricedAction(NamedTuple):
     """`suits` and `price` are by pipe in service. Money is at the start year's prices."""
 
-    section: Action
+    section: ActionSection
     suits: Bools
     price: Floats
     setup: float
 
 
 @dataclass(frozen=True)
-class Measures:
-    """By pipe: the years left of a measure had before the start, and that one's `factor`."""
+class PricedActions:
+    """By pipe: the years left of an action had before the start, and that one's `factor`."""
 
-    offered: tuple[Measure, ...]
+    offered: tuple[PricedAction, ...]
     years_left: Ints
     factor: Floats
     remarks: Remarks
@@ -43,8 +43,8 @@ class Measures:
         return replace(self, offered=tuple(scaled))
 
 
-def price_actions(actions: Actions, setup: float, inventory: Inventory) -> Measures:
-    """`setup` is that of a renewal. Of two measures on one pipe, the one that ends later counts."""
+def price_actions(actions: Actions, setup: float, inventory: Inventory) -> PricedActions:
+    """`setup` is that of a renewal. Of two actions on one pipe, the one that ends later counts."""
     select, length = Selector(inventory), inventory.active["length"].to_numpy()
     offered, years_left, factor = [], np.zeros(len(length), dtype=np.int64), np.ones(len(length))
     for number, action in enumerate(actions, start=1):
@@ -54,7 +54,7 @@ def price_actions(actions: Actions, setup: float, inventory: Inventory) -> Measu
         per_m, alerts = priced(inventory, f"{key}.per_m", bands, among=suits)
         select.alerts.extend(alerts)
         own_setup = setup if action.setup is None else action.setup
-        offered.append(Measure(action, suits, np.where(suits, per_m * length, 0), own_setup))
+        offered.append(PricedAction(action, suits, np.where(suits, per_m * length, 0), own_setup))
         if action.done_column is not None:
             left = _years_left(key, action.done_column, action.lasts, inventory)
             factor = np.where(left > years_left, action.failure_factor, factor)
@@ -68,7 +68,7 @@ def price_actions(actions: Actions, setup: float, inventory: Inventory) -> Measu
                 count=count,
             )
         )
-    return Measures(tuple(offered), years_left, factor, select.remarks)
+    return PricedActions(tuple(offered), years_left, factor, select.remarks)
 
 
 def _years_left(key: str, column: str, lasts: int, inventory: Inventory) -> Ints:

@@ -8,16 +8,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from optim.arrays import Floats, Ints
-from optim.programme.expectations import Expectations
-from optim.programme.financing import Financing
-from optim.programme.later import LaterMoney
-from optim.programme.problem import Outcome
+from optim.model.expectations import Expectations
+from optim.model.financing import Financing
+from optim.model.later_money import LaterMoney
+from optim.model.solution import Solution
 from optim.trees.budget_prices import budget_prices
 from optim.trees.process import expected_failures
 from optim.trees.result import costs_after
-from optim.trees.sample import Sample
+from optim.trees.sample import TreeSample
 from optim.trees.tree import BudgetPrices, Tree
-from pipeplan.case.planning import After
+from pipeplan.case.sections.planning import After
 from pipeplan.language import tr
 from pipeplan.remarks import Remarks
 from pipeplan.stages.trees import Trees
@@ -35,7 +35,7 @@ class PricedBudget:
 
     after: float
     prices: BudgetPrices
-    contenders: Ints
+    candidate_pipes: Ints
     expectations: Expectations
     remarks: Remarks
 
@@ -56,7 +56,7 @@ class PricedBudget:
 def price_budget(
     after: After | None, financing: Financing, own: Sequence[Floats], inflation: float, trees: Trees
 ) -> PricedBudget:
-    """`own` has the budgets, by year, of the treatments with a purse of their own."""
+    """`own` has the budgets, by year, of the actions with a budget of their own."""
     tree, result, years = trees.tree, trees.for_programme, len(financing.budget)
     price_index = (1 + inflation) ** np.arange(result.horizon + 1.0)
     if after is None:
@@ -64,21 +64,21 @@ def price_budget(
             "unlimited" if tree.forces_renewal else financing.budget[-1] / price_index[years - 1]
         )
     amount, cash = np.inf if after == "unlimited" else float(after), tree.costs.renewal
-    money, dearest = _money(amount, financing, own, price_index[:years], trees)
+    money, max_affordable_cost = _money(amount, financing, own, price_index[:years], trees)
     merit = (result.never_cost - result.tree_cost) / np.maximum(cash, 1e-100)
-    contenders = np.flatnonzero((merit > _NEGLIGIBLE) | tree.forces_renewal)
-    prices, later = BudgetPrices(np.zeros(money.shape), dearest), None
-    if len(contenders):
-        sample = Sample.of(tree, contenders, merit[contenders], result.horizon, years)
+    candidate_pipes = np.flatnonzero((merit > _NEGLIGIBLE) | tree.forces_renewal)
+    prices, later = BudgetPrices(np.zeros(money.shape), max_affordable_cost), None
+    if len(candidate_pipes):
+        sample = TreeSample.of(tree, candidate_pipes, merit[candidate_pipes], result.horizon, years)
         if np.isfinite(amount):
-            prices = budget_prices(sample, money, dearest, years)
+            prices = budget_prices(sample, money, max_affordable_cost, years)
         later = LaterMoney(sample, prices, money, _repayments(financing, price_index))
-    expectations = replace(_at_prices(trees, prices, contenders), later=later)
+    expectations = replace(_at_prices(trees, prices, candidate_pipes), later=later)
     notes = _notes(amount, money[0, years], trees)
-    return PricedBudget(amount, prices, contenders, expectations, Remarks.of(notes))
+    return PricedBudget(amount, prices, candidate_pipes, expectations, Remarks.of(notes))
 
 
-def repriced(priced: PricedBudget, plans: Sequence[Outcome], trees: Trees) -> PricedBudget | None:
+def repriced(priced: PricedBudget, plans: Sequence[Solution], trees: Trees) -> PricedBudget | None:
     """At the prices that suit the best of `plans`; None where those in force already do.
 
     The first prices take the programme to buy parts of pipes, with no loan and under no rule. Where
@@ -86,12 +86,12 @@ def repriced(priced: PricedBudget, plans: Sequence[Outcome], trees: Trees) -> Pr
     """
     if (later := priced.expectations.later) is None or not np.isfinite(priced.after):
         return None
-    costs, few = [plan.expected_cost for plan in plans], len(priced.contenders) <= _FEW
-    left = [(plan.legacy, cost) for plan, cost in zip(plans, costs, strict=True)]
+    costs, few = [plan.expected_cost for plan in plans], len(priced.candidate_pipes) <= _FEW
+    left = [(plan.terminal_state, cost) for plan, cost in zip(plans, costs, strict=True)]
     prices, cost = later.fitted_to(left, exact=few)
     if cost - min(costs) <= (_TOLERANCE_IF_FEW if few else _TOLERANCE) * abs(cost):
         return None
-    expectations = _at_prices(trees, prices, priced.contenders)
+    expectations = _at_prices(trees, prices, priced.candidate_pipes)
     later = replace(later, prices=prices)
     return replace(priced, prices=prices, expectations=replace(expectations, later=later))
 
@@ -99,7 +99,9 @@ def repriced(priced: PricedBudget, plans: Sequence[Outcome], trees: Trees) -> Pr
 def _at_prices(trees: Trees, prices: BudgetPrices, pipes: Ints) -> Expectations:
     """With the trees of `pipes` solved again after the programme."""
     result, years = trees.for_programme, len(trees.expectations.discount)
-    is_free = not prices.price[:, years:].any() and np.isinf(prices.dearest[:, years:]).all()
+    is_free = (
+        not prices.price[:, years:].any() and np.isinf(prices.max_affordable_cost[:, years:]).all()
+    )
     if is_free or not len(pipes):
         return trees.expectations
     priced = replace(trees.tree, prices=prices).take(pipes)
@@ -113,7 +115,7 @@ def _at_prices(trees: Trees, prices: BudgetPrices, pipes: Ints) -> Expectations:
 def _money(
     after: float, financing: Financing, own: Sequence[Floats], price_index: Floats, trees: Trees
 ) -> tuple[Floats, Floats]:
-    """By (purse, year to the horizon), at the start year's prices: the money for works, and the
+    """By (budget, year to the horizon), at the start year's prices: the money for works, and the
     dearest pipe that it can pay for. After the programme, money can be saved up for any pipe.
     Repairs are then taken to stay at today's level, and an action's own budget at its last, unless
     `after` is unlimited.
@@ -124,16 +126,18 @@ def _money(
     during[0], later[0] = during[0] - repairs, after - repairs[0]
     beyond = trees.for_programme.horizon + 1 - len(price_index)
     money = np.hstack([during, later[:, None].repeat(beyond, axis=1)]).clip(0)
-    dearest, years = np.where(money > 0, np.inf, 0), len(price_index)
-    dearest[:, :years] = money[:, :years] * (1 + 1e-12)
+    max_affordable_cost, years = np.where(money > 0, np.inf, 0), len(price_index)
+    max_affordable_cost[:, :years] = money[:, :years] * (1 + 1e-12)
     if financing.carry_over:
-        dearest[0, :years] = np.cumsum(dearest[0, :years] * price_index) / price_index
-    dearest[0, :years] += financing.loan.ceiling / price_index
+        max_affordable_cost[0, :years] = (
+            np.cumsum(max_affordable_cost[0, :years] * price_index) / price_index
+        )
+    max_affordable_cost[0, :years] += financing.loan.ceiling / price_index
     if trees.tree.forces_renewal:
-        money[:, -1] = dearest[:, -1] = np.inf
+        money[:, -1] = max_affordable_cost[:, -1] = np.inf
     else:
         money[:, -1] /= 1 - trees.tree.costs.discount
-    return money, dearest
+    return money, max_affordable_cost
 
 
 def _repayments(financing: Financing, price_index: Floats) -> Floats:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from optim.arrays import Floats
-from pipeplan.case.costs import Costs
+from pipeplan.case.sections.costs import Costs
 from pipeplan.errors import CaseError, need, suggest
 from pipeplan.language import tr
 from pipeplan.reading.inventory import Inventory

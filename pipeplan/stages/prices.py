@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from optim.arrays import Bools, Floats, Ints
-from pipeplan.case.costs import Band
-from pipeplan.case.lists import HeadedBand
+from pipeplan.case.sections.costs import Band
+from pipeplan.case.sections.lists import HeadedBand
 from pipeplan.errors import CaseError
 from pipeplan.language import either, tr
 from pipeplan.reading.inventory import Inventory

@@ -21,7 +21,7 @@ def run_names(inventory: Inventory, ends: Ints | None, group: Ints) -> np.ndarra
 
     `ends` is each pipe's two nodes, or -1. Runs that would share a name are told apart by a pipe.
     """
-    streets = Streets(inventory.active, ends)
+    streets = RunNamer(inventory.active, ends)
     runs = members(group)
     names = [streets.name(pipes) for pipes in runs]
     return np.array(told_apart(names, [streets.longest(pipes) for pipes in runs]), dtype=object)
@@ -49,7 +49,7 @@ def told_apart(names: list[str], pipes: list[str]) -> list[str]:
 
 
 @dataclass(frozen=True)
-class Streets:
+class RunNamer:
     """No name depends on the order of the rows."""
 
     pipes: pd.DataFrame

@@ -6,19 +6,19 @@ from functools import partial
 import numpy as np
 
 from optim.arrays import Floats
-from optim.programme.expectations import Expectations
-from optim.trees.districts import District
-from optim.trees.induction import Treatment, TreeCosts
+from optim.model.expectations import Expectations
+from optim.trees.actions import Protected
+from optim.trees.batches import TreeBatch
+from optim.trees.induction import TreeAction, TreeCosts
 from optim.trees.result import TreeResult, solve_tree
-from optim.trees.treatments import Protected
 from optim.trees.tree import Tree
-from pipeplan.case import planning
+from pipeplan.case.sections import planning
 from pipeplan.errors import CaseError
 from pipeplan.executor import Executor, Processes
 from pipeplan.language import marked, tr
 from pipeplan.progress import Progress, silent
 from pipeplan.remarks import Remarks
-from pipeplan.stages.actions import Measures
+from pipeplan.stages.actions import PricedActions
 from pipeplan.stages.costs import PipeCosts
 from pipeplan.stages.forecast import Forecast
 from pipeplan.stages.worksites import Worksites
@@ -47,14 +47,14 @@ class Trees:
 
 
 def grow_trees(
-    settings: planning.Tree,
+    settings: planning.TreeSection,
     discount_rate: float,
     years: int,
     setup: float,
     forecast: Forecast,
     costs: PipeCosts,
     worksites: Worksites,
-    measures: Measures,
+    priced_actions: PricedActions,
     *,
     progress: Progress = silent,
     executor: Executor = _HERE,
@@ -71,13 +71,15 @@ def grow_trees(
                 'set tree.convention = "rencana".'
             )
         )
-    if measures.years_left.any():
-        tree = replace(tree, process=Protected(tree.process, measures.factor, measures.years_left))
+    if priced_actions.years_left.any():
+        tree = replace(
+            tree, process=Protected(tree.process, priced_actions.factor, priced_actions.years_left)
+        )
 
     progress(tr(_STEP), 0)
-    whole = District(tree, worksites.index, setup, *_treatments(measures))
+    whole = TreeBatch(tree, worksites.index, setup, *_actions(priced_actions))
     parts, solved, notes = whole.parts(), [], []
-    solve = partial(District.solve, horizon=settings.horizon, years=years)
+    solve = partial(TreeBatch.solve, horizon=settings.horizon, years=years)
     for answer in executor.map(solve, [whole.take(pipes) for pipes in parts]):
         solved.append(answer)
         progress(tr(_STEP), len(solved) / len(parts))
@@ -103,24 +105,26 @@ def grow_trees(
         raise CaseError(
             tr("the model gives some pipes an infinite failure rate. Check its effects.")
         )
-    if measures.years_left.any():
-        result = replace(result, p_next_year=1 - (1 - result.p_next_year) ** measures.factor)
+    if priced_actions.years_left.any():
+        result = replace(result, p_next_year=1 - (1 - result.p_next_year) ** priced_actions.factor)
     expectations = Expectations.from_tree(for_programme, tree.costs)
     return Trees(tree, share[:, 0], result, for_programme, expectations, Remarks.of(notes))
 
 
-def _treatments(measures: Measures) -> tuple[tuple[Treatment, ...], tuple[float, ...]]:
+def _actions(priced_actions: PricedActions) -> tuple[tuple[TreeAction, ...], tuple[float, ...]]:
     """And the set-up of each."""
-    has_own = np.array([one.section.budget is not None for one in measures.offered])
-    treatments = tuple(
-        Treatment(
+    has_own = np.array([one.section.budget is not None for one in priced_actions.offered])
+    actions = tuple(
+        TreeAction(
             cash=np.where(one.suits, one.price, np.inf),
-            first_year=measures.years_left,
+            first_year=priced_actions.years_left,
             failure_factor=one.section.failure_factor,
             running_factor=one.section.leakage_factor,
             lasts=one.section.lasts,
-            purse=int(purse),
+            budget_index=int(budget_index),
         )
-        for one, purse in zip(measures.offered, has_own * has_own.cumsum(), strict=True)
+        for one, budget_index in zip(
+            priced_actions.offered, has_own * has_own.cumsum(), strict=True
+        )
     )
-    return treatments, tuple(one.setup for one in measures.offered)
+    return actions, tuple(one.setup for one in priced_actions.offered)

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from optim.arrays import Floats, Ints
-from optim.programme.layout import Layout
-from optim.programme.worksites import group_adjacent
-from pipeplan.case import works
-from pipeplan.case.network import Network
+from optim.model.layout import Layout
+from optim.model.worksites import group_adjacent
+from pipeplan.case.sections import works
+from pipeplan.case.sections.network import NetworkSection
 from pipeplan.errors import CaseError
 from pipeplan.language import tr, tr_n
 from pipeplan.reading.inventory import Inventory
@@ -33,14 +33,14 @@ class Worksites:
     ends: Ints | None = None
     are_formed: bool = False
 
-    def layout(self, settings: works.Worksites, inventory: Inventory) -> Layout:
+    def layout(self, settings: works.WorksitesSection, inventory: Inventory) -> Layout:
         if self.are_formed and self.ends is not None:
             return Layout.of_network(self.ends, settings.max_length, streets_of(inventory)[0])
         return Layout.of_worksites(self.index, self.ends, settings.phasing)
 
 
 def form_worksites(
-    settings: works.Worksites, setup: float, links: Network, inventory: Inventory
+    settings: works.WorksitesSection, setup: float, links: NetworkSection, inventory: Inventory
 ) -> Worksites:
     """A pipe with no worksite is one on its own, under its id. Set-up is shared by length.
 
@@ -111,7 +111,7 @@ def streets_of(inventory: Inventory) -> tuple[Ints, tuple[str, ...]]:
     return street, tuple(written[street >= 0].groupby(street[street >= 0]).min())
 
 
-def _ends(network: Network, inventory: Inventory) -> Ints | None:
+def _ends(network: NetworkSection, inventory: Inventory) -> Ints | None:
     """Each pipe's two nodes, or -1: from its own columns, or else from its link in the model."""
     pipes = inventory.active
     if {"from_node", "to_node"} <= set(pipes):
@@ -120,7 +120,7 @@ def _ends(network: Network, inventory: Inventory) -> Ints | None:
     return link_ends(network, inventory) if network.file else None
 
 
-def _formed(settings: works.Worksites, pipes: pd.DataFrame, ends: Ints) -> pd.Series:
+def _formed(settings: works.WorksitesSection, pipes: pd.DataFrame, ends: Ints) -> pd.Series:
     """The id of the pipe that each worksite grew from. Neighbours laid at about the same time go
     together, whatever the order of the rows.
     """

@@ -20,7 +20,7 @@ _WORDS = (
 
 
 @dataclass(frozen=True)
-class Streets:
+class StreetGrid:
     """Corners, and the blocks of street between them. `reach` is 0 at the centre, 1 at the edge."""
 
     position: Floats
@@ -33,7 +33,7 @@ class Streets:
     stretch: Ints
 
 
-def lay_out(pipes: int, rng: np.random.Generator) -> Streets:
+def lay_out(pipes: int, rng: np.random.Generator) -> StreetGrid:
     """About `pipes` blocks, all connected."""
     corners = round(pipes / _PIPES_PER_CORNER)
     half = int(np.sqrt(corners) * 0.8) + 2
@@ -69,7 +69,7 @@ def lay_out(pipes: int, rng: np.random.Generator) -> Streets:
 
     street = (line * 2 + northward)[kept]
     stretches = np.column_stack([street, along[kept] // _BLOCKS_PER_WORKSITE])
-    return Streets(
+    return StreetGrid(
         position=np.column_stack([x, y]).round(1),
         reach=reach,
         is_trunk_crossing=(column % TRUNK_EVERY == 0) & (row % TRUNK_EVERY == 0),

@@ -3,14 +3,14 @@
 import numpy as np
 import pandas as pd
 
-from pipeplan.synthetic.streets import Streets
+from pipeplan.synthetic.streets import StreetGrid
 from survival.arrays import Floats, Ints
 
 _HOUSEHOLD = 0.33 / 86.4  # litres a second
 _VALVE_MISSING = 0.25
 
 
-def valves_of(streets: Streets, rng: np.random.Generator) -> pd.DataFrame:
+def valves_of(streets: StreetGrid, rng: np.random.Generator) -> pd.DataFrame:
     """Most arms of each crossing have a valve, and so does every arm that meets a trunk main."""
     node, pipe = streets.ends.ravel(), np.arange(len(streets.ends)).repeat(2)
     on_trunk = np.bincount(node, streets.is_trunk[pipe])[node] > 0

@@ -9,7 +9,7 @@ from pipeplan.errors import InputError, suggest
 from pipeplan.language import tr
 from pipeplan.synthetic.ageing import as_dates, failures_of, material_of, with_replacements
 from pipeplan.synthetic.rough import rough_failures
-from pipeplan.synthetic.streets import TRUNK_EVERY, Streets, lay_out
+from pipeplan.synthetic.streets import TRUNK_EVERY, StreetGrid, lay_out
 from pipeplan.synthetic.supply import consumers_of, valves_of
 from pipeplan.writing.files import Writer, csv_file, text_file
 from survival.arrays import Floats
@@ -75,7 +75,7 @@ def town_files(size: int, seed: int, usual_case: str, truth: str = "leyp") -> di
     }
 
 
-def first_pipes(streets: Streets, rng: np.random.Generator) -> pd.DataFrame:
+def first_pipes(streets: StreetGrid, rng: np.random.Generator) -> pd.DataFrame:
     start, end = streets.position[streets.ends.T]
     middle, stretch = (start + end) / 2, streets.stretch
     stretches = stretch.max() + 1
@@ -110,7 +110,7 @@ def first_pipes(streets: Streets, rng: np.random.Generator) -> pd.DataFrame:
     )
 
 
-def _epanet_text(streets: Streets, pipes: pd.DataFrame, demand: Floats) -> str:
+def _epanet_text(streets: StreetGrid, pipes: pd.DataFrame, demand: Floats) -> str:
     nodes = np.unique(streets.ends)
     x, y = streets.position[nodes].T
     elevation = 40 + 9 * np.sin(x / 900) + 7 * np.cos(y / 700)

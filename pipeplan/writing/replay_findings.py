@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from pipeplan.analysis.plan.margins import NO_RIVALS
+from pipeplan.analysis.plan.margins import NO_BASELINES
 from pipeplan.analysis.replay.lead import toughest
 from pipeplan.analysis.replay.plans import PLAN
 from pipeplan.analysis.replay.study import ReplayData
@@ -15,7 +15,7 @@ from pipeplan.writing.report import words
 from pipeplan.writing.sentences.past_years import lead_in_a_headline
 
 Entry = Mapping[str, Any]
-RIVAL = "most_past_failures"
+BASELINE = "most_past_failures"
 _HEADLINES = {
     "borne_out": marked(
         "The forecast held, within chance: {share:.0%} of the failures claimed really came"
@@ -52,25 +52,25 @@ def entry(summary: Entry, rule: str, *, replanned: bool = False) -> Entry | None
 def headline(summary: Entry) -> str:
     ratio = (entry(summary, PLAN) or {}).get("observed_over_claimed")
     forecast = tr(_HEADLINES[summary["verdict"]], share=ratio and ratio["value"])
-    rival = _toughest_rule(summary)
-    if rival is None or summary["verdict"] == "nothing_renewed":
+    baseline = _toughest_rule(summary)
+    if baseline is None or summary["verdict"] == "nothing_renewed":
         return forecast
-    if summary["verdict"] == rival["lead_verdict"] == "too_short":
+    if summary["verdict"] == baseline["lead_verdict"] == "too_short":
         return forecast
-    return f"{forecast}. {lead_in_a_headline(rival['lead_verdict'], rival['rule'])}"
+    return f"{forecast}. {lead_in_a_headline(baseline['lead_verdict'], baseline['rule'])}"
 
 
 def _toughest_rule(summary: Entry) -> Entry | None:
     """Of those that need no forecast, with fixed dates."""
     fixed = (one for one in summary["pooled"] if not one["replanned"])
-    return toughest(one for one in fixed if one["rule"] not in (PLAN, *NO_RIVALS))
+    return toughest(one for one in fixed if one["rule"] not in (PLAN, *NO_BASELINES))
 
 
 def findings(data: ReplayData) -> list[str]:
     summary = data.summary
     if (plan := entry(summary, PLAN)) is None:
         return [_no_history(summary["records"])]
-    found = [_claim(summary, plan), _lead(entry(summary, RIVAL)), _replanning(data)]
+    found = [_claim(summary, plan), _lead(entry(summary, BASELINE)), _replanning(data)]
     return [*filter(None, found), _yearly(summary), _utility(data)]
 
 
@@ -158,29 +158,29 @@ def _claim(summary: Entry, plan: Entry) -> str:
     return f"{text} {few} {remedy}"
 
 
-def _lead(rival: Entry | None) -> str:
-    if rival is None or not (rival["observed"] or rival["plan_observed"]):
+def _lead(baseline: Entry | None) -> str:
+    if baseline is None or not (baseline["observed"] or baseline["plan_observed"]):
         return ""
     counts = tr_n(
         "At equal spend, renewing the most failed first would have avoided {n:,} failure, against "
         "the plan's {own:,}.",
         "At equal spend, renewing the most failed first would have avoided {n:,} failures, "
         "against the plan's {own:,}.",
-        rival["observed"],
-        own=rival["plan_observed"],
+        baseline["observed"],
+        own=baseline["plan_observed"],
     )
-    if (real := rival["plan_real_lead"]) is None or rival["plan_claimed_lead"] is None:
-        is_open = rival["lead_verdict"] == "too_short"
+    if (real := baseline["plan_real_lead"]) is None or baseline["plan_claimed_lead"] is None:
+        is_open = baseline["lead_verdict"] == "too_short"
         return " ".join([counts, *[tr("That is too few to rank them.")] * is_open])
     lead = tr(
         "The plan claimed a lead of {claimed:+z.0%}. Its real lead was {value:+z.0%}, within a "
         "range of {low:+z.0%} to {high:+z.0%}.",
-        claimed=rival["plan_claimed_lead"],
+        claimed=baseline["plan_claimed_lead"],
         **real,
     )
-    if rival["lead_verdict"] == "ahead":
+    if baseline["lead_verdict"] == "ahead":
         verdict = tr("The plan did better by more than chance explains.")
-    elif rival["lead_verdict"] == "behind":
+    elif baseline["lead_verdict"] == "behind":
         verdict = tr("The rule did better by more than chance explains.")
     else:
         verdict = tr("These records cannot tell the two apart.")
@@ -188,8 +188,8 @@ def _lead(rival: Entry | None) -> str:
 
 
 def _replanning(data: ReplayData) -> str:
-    again, rival = (entry(data.summary, rule, replanned=True) for rule in (PLAN, RIVAL))
-    if again is None or rival is None or not again["spend"]:
+    again, baseline = (entry(data.summary, rule, replanned=True) for rule in (PLAN, BASELINE))
+    if again is None or baseline is None or not again["spend"]:
         return ""
     fixed = _plan_rows(data, again["starts"], replanned=False)
     yearly = tr_n(
@@ -200,7 +200,7 @@ def _replanning(data: ReplayData) -> str:
         again["observed"],
         money=words.money(again["spend"], data.summary["currency"]),
         claimed=words.expected(again["claimed"]),
-        rival=rival["observed"],
+        rival=baseline["observed"],
     )
     spend, avoided = words.amount(fixed["spend"].sum()), fixed["observed"].sum()
     return " ".join(

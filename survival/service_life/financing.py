@@ -8,7 +8,7 @@ from survival.arrays import Floats
 
 
 @dataclass(frozen=True)
-class Financing:
+class FinancingNeed:
     """level: the yearly sum that pays for all the works and leaves nothing over.
 
     reserve: at each year's end, from nothing. Below zero it is debt.
@@ -20,11 +20,11 @@ class Financing:
     without_debt: float
 
 
-def level_financing(works: Floats, interest: float = 0.0) -> Financing:
+def level_financing(works: Floats, interest: float = 0.0) -> FinancingNeed:
     """The reserve earns, and debt costs, `interest` a year."""
     discount = (1 + interest) ** -np.arange(len(works), dtype=float)
     levels = np.cumsum(works * discount) / np.cumsum(discount)
     reserve = np.zeros(len(works))
     for year in range(len(works) - 1, 0, -1):  # backwards, so that interest shrinks rounding errors
         reserve[year - 1] = (reserve[year] + works[year] - levels[-1]) / (1 + interest)
-    return Financing(float(levels[-1]), reserve, float(levels.max()))
+    return FinancingNeed(float(levels[-1]), reserve, float(levels.max()))

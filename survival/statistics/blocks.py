@@ -9,7 +9,7 @@ from survival.arrays import Floats, Ints
 _ROWS_AT_A_TIME = 1000  # they then stay in the processor's cache
 
 
-class Block(NamedTuple):
+class DesignBlock(NamedTuple):
     rows: Ints
     columns: Ints
     values: Floats
@@ -19,12 +19,12 @@ class Blocks(NamedTuple):
     """Each row is in one of the `parts`."""
 
     shape: tuple[int, ...]
-    parts: tuple[Block, ...]
+    parts: tuple[DesignBlock, ...]
 
     @classmethod
     def of(cls, matrix: Floats) -> Self:
         rows, columns = map(np.arange, matrix.shape)
-        return cls(matrix.shape, (Block(rows, columns, matrix),))
+        return cls(matrix.shape, (DesignBlock(rows, columns, matrix),))
 
     def times(self, coefficients: Floats) -> Floats:
         """X·β."""

@@ -4,7 +4,7 @@ import pytest
 from hydraulics.indices import failed_alone, log_non_satisfaction
 from hydraulics.inflows import graph_shortfalls
 from hydraulics.isolation import isolate
-from hydraulics.losses import Losses, Status
+from hydraulics.losses import ClosureStatus, Losses
 from hydraulics.network import Network
 
 SERVED = np.array([[0, 0, 0, 0], [3, 1, 2, 2], [3, 2, 1, 1], [3, 2, 2, 2], [3, 3, 3, 0]]) / 3
@@ -16,7 +16,7 @@ def wereys_losses(demand):
     demand, ids = np.array([*demand, 0.0]), tuple("abcde")
     network = Network(ids, demand, 1, np.arange(5) == 4, ids, ends, np.ones(5, dtype=bool))
     isolation = isolate(network)
-    found, loop = graph_shortfalls(network, isolation, Status.SOLVED), isolation.segment[6:9]
+    found, loop = graph_shortfalls(network, isolation, ClosureStatus.SOLVED), isolation.segment[6:9]
     lost = 1 - SERVED[1:4]
     found.volume[loop] = lost @ demand[:4]
     listed = {"segment": loop.repeat(4), "node": np.tile(range(4), 3), "fraction": lost.ravel()}

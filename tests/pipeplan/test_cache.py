@@ -10,11 +10,11 @@ import shapely
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hydraulics.losses import Status
+from hydraulics.losses import ClosureStatus
 from pipeplan import InputError
 from pipeplan.cache import cached, store
 from pipeplan.cache.plain import NotPlainError, from_arrays, to_arrays
-from pipeplan.case.costs import Costs
+from pipeplan.case.sections.costs import Costs
 from pipeplan.remarks import DataIssue, Remarks
 
 
@@ -113,7 +113,13 @@ def test_tables_and_records_come_back_as_they_were():
         }
     ).set_axis([7, 3])
     remarks = Remarks.of(["note"], [DataIssue("f", 2, "A", "p", "a")], [Path("f")])
-    others = remarks, Costs(worksite=0), Status.SOLVED, np.datetime64("2020"), date(2020, 2, 29)
+    others = (
+        remarks,
+        Costs(worksite=0),
+        ClosureStatus.SOLVED,
+        np.datetime64("2020"),
+        date(2020, 2, 29),
+    )
     back, *rest = from_arrays(to_arrays((table, *others)))
     pd.testing.assert_frame_equal(back, table, check_exact=True)
     assert repr(rest) == repr(list(others))

@@ -9,7 +9,7 @@ import pytest
 from distributed import Client, LocalCluster
 
 import pipeplan
-from optim.trees import districts
+from optim.trees import batches as districts
 from pipeplan.api.example import CASES
 from pipeplan.case import load_case
 from pipeplan.executor import Cluster, open_executor
@@ -57,14 +57,14 @@ def test_a_cluster_takes_the_trees_and_the_replays(cluster, tmp_path, monkeypatc
             return Chain(load_case(town, None, keys), executor=executor).trees.result.tree_cost
 
     assert tree_costs(places[0]).tolist() == tree_costs(places[1]).tolist()
-    assert [type(task) for task in sent[-1]] == [districts.District] * 4
+    assert [type(task) for task in sent[-1]] == [districts.TreeBatch] * 4
     monkeypatch.setattr(districts, "_WORTH_SHARING", 30_000)
     sent.clear()
     remote, local = (
         pipeplan.replay(town, overrides=keys, starts=[2022], **place) for place in places
     )
     pd.testing.assert_frame_equal(remote.table, local.table)
-    assert any(not isinstance(tasks[0], districts.District) for tasks in sent)
+    assert any(not isinstance(tasks[0], districts.TreeBatch) for tasks in sent)
 
 
 def test_closures_survive_a_killed_worker(cluster, tmp_path, monkeypatch):

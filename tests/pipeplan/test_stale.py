@@ -18,7 +18,7 @@ from hydraulics.epanet import probe
 from pipeplan import InputError, pipeline
 from pipeplan.cache.plain import to_arrays
 from pipeplan.case import Case, load_case
-from pipeplan.case.section import Section
+from pipeplan.case.section import CaseSection
 from pipeplan.pipeline import Chain, PreparedCase
 
 FILES = {
@@ -59,7 +59,7 @@ def stages(folder, keys):
         found["criticality"].consumers.to_csv(),
         prepared.stage_remarks,
     ]
-    parts = found["costs"], found["worksites"].index, found["measures"], found["trees"].result
+    parts = found["costs"], found["worksites"].index, found["priced_actions"], found["trees"].result
     stored = to_arrays((*parts, found["capacity"]))
     arrays = (array for array in stored.values() if array.dtype.kind == "f")
     return figures, {array.tobytes() for array in arrays}, found["worksites"].index.tolist()
@@ -89,7 +89,7 @@ def case(small_case):
 
 def leaves(section, key=""):
     for name, value in section:
-        if isinstance(value, Section):
+        if isinstance(value, CaseSection):
             yield from leaves(value, f"{key}{name}.")
         else:
             yield f"{key}{name}", value, type(section).model_fields[name].annotation
@@ -120,7 +120,7 @@ def another(folder, key, value, kind):
 def test_no_key_of_the_case_meets_a_stale_stage(case, section):
     """An earlier export is slow to read, so it is there only for keys that may bear on reading."""
     reads = section in ("pipes", "failures") or not isinstance(
-        getattr(load_case(case), section), Section
+        getattr(load_case(case), section), CaseSection
     )
     usual = {} if reads else {"pipes.earlier": []}
     assert not isinstance(stages(case, usual), str)

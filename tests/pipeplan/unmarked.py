@@ -8,7 +8,7 @@ import ast
 import builtins
 import re
 
-from pipeplan.language.messages import Message
+from pipeplan.language.messages import SourceMessage
 
 _MARKS = {"tr": 1, "marked": 1, "tr_n": 2, "tr_in": 2}
 """By function, how many of its first arguments go in the catalogue."""
@@ -83,5 +83,5 @@ class Scan:
             return []
         texts = tuple(one.value for one in own)
         text = texts if name == "tr_n" else texts[-1]
-        self.marked[Message(text, texts[0] if name == "tr_in" else None)] = node.lineno
+        self.marked[SourceMessage(text, texts[0] if name == "tr_in" else None)] = node.lineno
         return own

@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from optim.programme.problem import DEFERRED
+from optim.model.problem import DEFERRED
 from pipeplan.analysis.materials import material_names
 from pipeplan.analysis.outlook.valuation import Loads, Valuation, value_pipes
 from pipeplan.case import Case
-from pipeplan.case.outlook import AFTER_PROGRAMME, Treatment
+from pipeplan.case.sections.outlook import AFTER_PROGRAMME, Treatment
 from pipeplan.errors import InputError
 from pipeplan.executor import Executor
 from pipeplan.language import tr
@@ -158,11 +158,11 @@ def _after_programme(
     """The programme's works, at what it spends on them. Then the curves take over."""
     study = chain.study()
     programme, years = study.programme, chain.case.years
-    plan = programme.outcome.plan
+    plan = programme.solution.plan
     planned = Planned(years, np.where(plan == DEFERRED, NEVER, plan))
     stock = replace(assets.stock, load=load)
     projection = follow_curves(stock, assets.lifetimes(), assets.years, planned=planned)
-    spend = programme.outcome.spend / programme.price_index
+    spend = programme.solution.spend / programme.price_index
     investment = np.r_[spend, projection.investment[years:]][: assets.years]
     description = tr("the optimised {years}-year programme, then the curves", years=years)
     pathway = Pathway(description, replace(projection, investment=investment), load is not None)

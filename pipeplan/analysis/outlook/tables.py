@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pipeplan.analysis.outlook.alternatives import beaten_by
 from pipeplan.analysis.outlook.data import NEAR_YEARS
-from pipeplan.analysis.outlook.rivals import beaten_by
 from pipeplan.analysis.outlook.study import OutlookStudy, Pathway
 from pipeplan.stages.outlook.assets import AssetBase
 from pipeplan.stages.outlook.strata import ALL

@@ -6,7 +6,7 @@ import numpy as np
 
 from optim.arrays import Floats
 from optim.trees.process import mean_over
-from optim.trees.sample import Sample
+from optim.trees.sample import TreeSample
 from pipeplan.pipeline import Study
 
 _MOSTLY_SPENT = 0.8
@@ -34,17 +34,17 @@ def _factor(study: Study, funds: Floats, failures: Floats) -> float | None:
     from scipy.optimize import brentq
 
     tree, horizon, years = study.trees.tree, study.trees.for_programme.horizon, len(funds)
-    dearest = funds.sum() if study.case.budget.carry_over else funds.max()
+    max_affordable_cost = funds.sum() if study.case.budget.carry_over else funds.max()
     cash = np.maximum(tree.costs.renewal, 1e-100)
     urgency = failures * tree.costs.failure / cash
     pipes = np.lexsort((cash, -urgency))
-    pipes = pipes[cash[pipes] <= dearest]
+    pipes = pipes[cash[pipes] <= max_affordable_cost]
     total = np.cumsum(cash[pipes])
     if not len(pipes) or total[-1] < funds.sum():
         return None
     marginal = urgency[pipes[np.searchsorted(total, funds.sum())]] + 1e-100
     pipes = pipes[total - cash[pipes] < _FIELD * funds.sum()]
-    sample = Sample.of(tree, pipes, urgency[pipes] / marginal, horizon, years)
+    sample = TreeSample.of(tree, pipes, urgency[pipes] / marginal, horizon, years)
 
     def surplus(log_factor: float) -> float:
         costs = replace(sample.tree.costs, failure=sample.tree.costs.failure * np.exp(log_factor))

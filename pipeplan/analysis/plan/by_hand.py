@@ -1,4 +1,4 @@
-"""A plan that is changed by hand, as an `Outcome` to be valued like any other."""
+"""A plan that is changed by hand, as an `Solution` to be valued like any other."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -6,8 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from optim.arrays import Bools, Ints
-from optim.programme.actions import RENEW
-from optim.programme.problem import DEFERRED, Outcome
+from optim.model.actions import RENEW
+from optim.model.problem import DEFERRED
+from optim.model.solution import Solution
 from optim.solver.borrowing import Borrower
 from pipeplan.stages.programme import Programme
 
@@ -19,44 +20,44 @@ class PlanEditor:
     programme: Programme
 
     def changed(
-        self, base: Outcome, pipes: Ints, years: Ints | int, actions: Ints | int = RENEW
-    ) -> Outcome:
+        self, base: Solution, pipes: Ints, years: Ints | int, actions: Ints | int = RENEW
+    ) -> Solution:
         """`base` with these pipes given these programme years and actions, and then financed."""
         plan, action = base.plan.copy(), base.action.copy()
         plan[pipes], action[pipes] = years, actions
-        outcome = Outcome(base.problem, plan, actions=action)
-        is_changed = (plan != base.plan) | (outcome.action != base.action)
+        solution = Solution(base.problem, plan, actions=action)
+        is_changed = (plan != base.plan) | (solution.action != base.action)
         if not is_changed.any():
             return base
         if base.problem.layout.is_formed:
-            outcome = _with_jobs_redrawn(outcome, base, is_changed)
-        return self.financed(outcome)
+            solution = _with_jobs_redrawn(solution, base, is_changed)
+        return self.financed(solution)
 
-    def financed(self, outcome: Outcome) -> Outcome:
+    def financed(self, solution: Solution) -> Solution:
         """With the cheapest loans that keep the rules. The solved plan keeps its own."""
-        solved = self.programme.outcome
-        if _same_works(outcome, solved):
+        solved = self.programme.solution
+        if _same_works(solution, solved):
             return solved
         if not self.programme.instance.financing.loan.ceiling:
-            return outcome
-        return self._borrower.financed(outcome)
+            return solution
+        return self._borrower.financed(solution)
 
     @cached_property
     def _borrower(self) -> Borrower:
         return Borrower(self.programme.instance.problem, self.programme.instance.rules)
 
 
-def _with_jobs_redrawn(outcome: Outcome, base: Outcome, is_changed: Bools) -> Outcome:
+def _with_jobs_redrawn(solution: Solution, base: Solution, is_changed: Bools) -> Solution:
     """The changed pipes join the jobs that they touch. Other jobs stay as `base` drew them."""
     problem = base.problem
     sites = np.where(base.plan == DEFERRED, problem.worksite, problem.worksites + base.job)
-    apart = replace(outcome, sites=sites)
+    apart = replace(solution, sites=sites)
     joined = apart.joined().job
     is_redrawn = np.isin(joined, joined[is_changed])
-    return replace(outcome, sites=np.where(is_redrawn, apart.jobs + joined, apart.job))
+    return replace(solution, sites=np.where(is_redrawn, apart.jobs + joined, apart.job))
 
 
-def _same_works(one: Outcome, other: Outcome) -> bool:
+def _same_works(one: Solution, other: Solution) -> bool:
     """Whether they give each pipe the same year and action, in jobs drawn alike."""
     if not (np.array_equal(one.plan, other.plan) and np.array_equal(one.action, other.action)):
         return False

@@ -33,9 +33,9 @@ def consequence_columns(study: Study) -> dict[str, Any]:
 
 def consequence_summary(study: Study) -> dict[str, Any]:
     """Costs are expected totals over the programme's years, under the plan and not discounted."""
-    costs, impact, outcome = study.costs, study.criticality.impact, study.programme.outcome
-    failures, next_year = outcome.failures.sum(axis=1), study.trees.result.failures[:, 0]
-    years_leaking = outcome.leakage_factors.sum(axis=1)
+    costs, impact, solution = study.costs, study.criticality.impact, study.programme.solution
+    failures, next_year = solution.failures.sum(axis=1), study.trees.result.failures[:, 0]
+    years_leaking = solution.leakage_factors.sum(axis=1)
     summary = {
         "repair_cost": float(failures @ costs.repair),
         "leakage_cost": float(years_leaking @ costs.running),

@@ -28,7 +28,7 @@ class Geometry:
 
 
 @dataclass(frozen=True)
-class Prices:
+class PriceFacts:
     """`failure_parts` names the parts of a failure's cost that the case counts."""
 
     setup: float
@@ -58,7 +58,7 @@ class CaseFacts:
     model_kind: str
     replacement_material: str | None
     backtest: pd.DataFrame
-    prices: Prices
+    prices: PriceFacts
     outage_hours: float | None
     materials: MaterialNames
 
@@ -80,7 +80,7 @@ def case_facts(prepared: PreparedCase) -> CaseFacts:
         model_kind="given" if prepared.forecast.is_given else prepared.forecast.kind,
         replacement_material=new and materials.of(new),
         backtest=prepared.forecast.backtest,
-        prices=Prices(
+        prices=PriceFacts(
             setup=case.costs.worksite,
             failure_parts=tuple(str(n) for n, cost in costs.failure_parts.items() if cost.any()),
             yearly_leakage=float(costs.running.sum()),

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from optim.programme.problem import Outcome
-from optim.programme.rules.budget import Budget
-from optim.programme.rules.rule import Rule
+from optim.model.rules.budget import Budget
+from optim.model.rules.rule import Rule
+from optim.model.solution import Solution
 from pipeplan.analysis.plan.findings import Findings
 from pipeplan.analysis.plan.other_rules import cost_of_rules, is_better, kind_of, plan_under
 from pipeplan.pipeline import Study
@@ -16,7 +16,7 @@ from pipeplan.stages.capacity.works import RULE as PRESSURE
 def _imposing_rules(study: Study) -> list[Rule]:
     """Those that a programme of no works would break."""
     instance = study.programme.instance
-    idle = Outcome(instance.problem, instance.problem.empty_plan())
+    idle = Solution(instance.problem, instance.problem.empty_plan())
     return [
         rule for rule in instance.rules if not isinstance(rule, Budget) and rule.violations(idle)
     ]
@@ -27,8 +27,8 @@ def imposed_works(study: Study) -> Findings:
 
     The cost leaves out the least pressure, which also sets sizes and has a figure of its own.
     """
-    programme, outcome = study.programme, study.programme.outcome
-    problem, rules = outcome.problem, _imposing_rules(study)
+    programme, solution = study.programme, study.programme.solution
+    problem, rules = solution.problem, _imposing_rules(study)
     required = np.zeros(problem.pipes, dtype=bool)
     for rule in rules:
         required |= rule.required(problem)
@@ -36,10 +36,10 @@ def imposed_works(study: Study) -> Findings:
     lifted, binds = {rule.name for rule in rules} - {PRESSURE}, False
     if lifted and programme.status != "interrupted":
         free = plan_under(study, [r for r in programme.instance.rules if r.name not in lifted])
-        figures = {**cost_of_rules(study, free), "spend_without": float(free.outcome.spend.sum())}
+        figures = {**cost_of_rules(study, free), "spend_without": float(free.solution.spend.sum())}
         binds = is_better(study, free)
         if binds:  # a rule that the free plan keeps anyway imposes nothing
-            rules = [r for r in rules if r.required(problem).any() or r.violations(free.outcome)]
+            rules = [r for r in rules if r.required(problem).any() or r.violations(free.solution)]
     if not binds:
         rules = [rule for rule in rules if rule.required(problem).any()]
     if not rules:
@@ -48,6 +48,6 @@ def imposed_works(study: Study) -> Findings:
         "rules": list(dict.fromkeys(map(kind_of, rules))),
         "pipes": int(required.sum()),
         "length": float(problem.length[required].sum()),
-        "spend": float(outcome.cost[required[outcome.planned]].sum()),
+        "spend": float(solution.cost[required[solution.planned]].sum()),
     }
     return Findings(summary={"imposed": named | figures})

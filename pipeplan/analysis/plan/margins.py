@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-NO_RIVALS = ("do_nothing", "best_benefit_per_cost")  # the second needs this very forecast
+NO_BASELINES = ("do_nothing", "best_benefit_per_cost")  # the second needs this very forecast
 
 
 class Margin(NamedTuple):
@@ -31,7 +31,7 @@ def margins(summary: Mapping[str, Any]) -> list[Margin]:
             else None,
         )
         for name, figures in summary["baselines"].items()
-        if name not in NO_RIVALS and (equal := figures.get("at_equal_spend"))
+        if name not in NO_BASELINES and (equal := figures.get("at_equal_spend"))
     ]
     aim = {"failures": "failures_avoided", "unserved": "unserved_avoided"}
     return sorted(found, key=lambda one: getattr(one, aim.get(summary["objective"], "saving")))
@@ -42,7 +42,7 @@ def rules_not_compared(summary: Mapping[str, Any]) -> list[str]:
     return [
         name
         for name, figures in summary["baselines"].items()
-        if name not in NO_RIVALS and "at_equal_spend" not in figures
+        if name not in NO_BASELINES and "at_equal_spend" not in figures
     ]
 
 

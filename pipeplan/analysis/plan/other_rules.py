@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from optim.programme.rules.rule import Rule
+from optim.model.rules.rule import Rule
 from optim.solver.schedule import Schedule, schedule
 from pipeplan.pipeline import Study
 
@@ -24,7 +24,7 @@ def plan_under(study: Study, rules: Sequence[Rule]) -> Schedule:
         rules,
         gap=settings.gap if "gap" in settings.model_fields_set else _GAP,
         time_limit=settings.time_limit / 4,
-        starts=[programme.outcome],
+        starts=[programme.solution],
         most_cores=1,
     )
 
@@ -35,7 +35,7 @@ def cost_of_rules(study: Study, free: Schedule) -> dict[str, float]:
     Both searches stop at a gap, so the cost is known between limits.
     """
     own = study.programme.schedule
-    benefit = study.programme.instance.objective.benefit(own.outcome)
+    benefit = study.programme.instance.objective.benefit(own.solution)
     cost = free.benefit - benefit
     return {
         "cost": cost,

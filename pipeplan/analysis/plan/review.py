@@ -10,20 +10,21 @@ import numpy as np
 import pandas as pd
 
 from optim.arrays import Ints
-from optim.programme.audit import audit
-from optim.programme.financing import ledger
-from optim.programme.problem import DEFERRED, Outcome
+from optim.model.audit import audit
+from optim.model.financing import ledger
+from optim.model.problem import DEFERRED
+from optim.model.solution import Solution
 from pipeplan.analysis.plan.by_hand import PlanEditor
-from pipeplan.analysis.plan.jobs import name_jobs
-from pipeplan.analysis.plan.swept_in import swept_in_note, young_when_renewed
+from pipeplan.analysis.plan.works.jobs import name_jobs
+from pipeplan.analysis.plan.works.swept_in import swept_in_note, young_when_renewed
 from pipeplan.language import tr, worded
 from pipeplan.pipeline import Study
-from pipeplan.reading.programme.listing import RENEW, Entry, Listing, Work
+from pipeplan.reading.programme.listing import RENEW, ListedWork, Listing, Work
 from pipeplan.stages.programme.edits import Calendar
 from pipeplan.stages.programme.instance import Instance
-from pipeplan.stages.run_names import Streets
+from pipeplan.stages.run_names import RunNamer
 
-Entries = Mapping[str, Entry]
+Entries = Mapping[str, ListedWork]
 _EDIT_COLUMNS = [
     *("edit", "job", "previous_year", "year", "action", "pipes", "length"),
     *("extra_spend", "extra_cost", "extra_failures", "breaks", "found_in"),
@@ -47,11 +48,11 @@ def review_edits(study: Study, listing: Listing) -> Review:
     own = _entries(study)
     issued = own if listing.issued is None else listing.issued
     valuer, edits = _Valuer(study, issued), listing.edits(issued)
-    before, after = valuer.outcome({}), valuer.outcome(edits)
+    before, after = valuer.solution({}), valuer.solution(edits)
     known = set(valuer.breaches(before))
     rows, notes = [], valuer.calendar.notes(edits)
     for group in _grouped(edits, issued):
-        alone = valuer.outcome(group)
+        alone = valuer.solution(group)
         broken = {rule for rule, text in valuer.breaches(alone) if (rule, text) not in known}
         extra = [totals(alone)[name] - totals(before)[name] for name in _COMPARED]
         place = next(iter(group.values())).place
@@ -80,38 +81,40 @@ def review_edits(study: Study, listing: Listing) -> Review:
 
 
 def _young_note(
-    study: Study, edited: Outcome, pipes: Ints, place: str, before: Outcome
+    study: Study, edited: Solution, pipes: Ints, place: str, before: Solution
 ) -> list[str]:
     added = np.isin(np.arange(edited.problem.pipes), pipes) & (before.plan == DEFERRED)
     young = added & young_when_renewed(study, edited)
     return [swept_in_note(study, edited, young, place)] if young.any() else []
 
 
-def totals(outcome: Outcome) -> dict[str, float]:
+def totals(solution: Solution) -> dict[str, float]:
     return {
-        "spend": float(outcome.spend.sum()),
-        "length_renewed": float(outcome.length_renewed.sum()),
-        "jobs": outcome.jobs,
-        "expected_cost": outcome.expected_cost,
-        "expected_failures": outcome.expected_failures,
+        "spend": float(solution.spend.sum()),
+        "length_renewed": float(solution.length_renewed.sum()),
+        "jobs": solution.jobs,
+        "expected_cost": solution.expected_cost,
+        "expected_failures": solution.expected_failures,
     }
 
 
-def _entries(study: Study) -> dict[str, Entry]:
-    outcome, ids = study.programme.outcome, study.inventory.active["id"].tolist()
+def _entries(study: Study) -> dict[str, ListedWork]:
+    solution, ids = study.programme.solution, study.inventory.active["id"].tolist()
     columns, years = (
         name_jobs(study).programme,
-        (outcome.plan + study.inventory.start_year).tolist(),
+        (solution.plan + study.inventory.start_year).tolist(),
     )
     return {
-        ids[n]: Entry(Work(years[n], columns["action"][n]), columns["job"][n], tr("the plan"), 0)
-        for n in outcome.planned.tolist()
+        ids[n]: ListedWork(
+            Work(years[n], columns["action"][n]), columns["job"][n], tr("the plan"), 0
+        )
+        for n in solution.planned.tolist()
     }
 
 
-def _grouped(edits: Entries, issued: Entries) -> list[dict[str, Entry]]:
+def _grouped(edits: Entries, issued: Entries) -> list[dict[str, ListedWork]]:
     """One edit is the same change to pipes of one job, or what one added row names."""
-    groups: dict[object, dict[str, Entry]] = defaultdict(dict)
+    groups: dict[object, dict[str, ListedWork]] = defaultdict(dict)
     adding = {entry.place for pipe, entry in edits.items() if not _is_issued(pipe, issued)}
     for pipe, entry in edits.items():
         groups[entry.place if entry.place in adding else issued[pipe].job, entry.work][pipe] = entry
@@ -122,7 +125,7 @@ def _is_issued(pipe: str, issued: Entries) -> bool:
     return pipe in issued and issued[pipe].work is not None
 
 
-def _year_table(instance: Instance, before: Outcome, after: Outcome) -> pd.DataFrame:
+def _year_table(instance: Instance, before: Solution, after: Solution) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "year": instance.problem.first_year + np.arange(instance.problem.years),
@@ -148,13 +151,13 @@ class _Valuer:
         problem = self.instance.problem
         return Calendar(self.study.inventory, problem.years, [one.name for one in problem.actions])
 
-    def outcome(self, edits: Entries) -> Outcome:
+    def solution(self, edits: Entries) -> Solution:
         """The plan as issued, with these edits."""
         return self._editor.changed(self._as_issued, *self.calendar.of(edits))
 
-    def breaches(self, outcome: Outcome) -> list[tuple[str, str]]:
+    def breaches(self, solution: Solution) -> list[tuple[str, str]]:
         """Each rule's name, and how it is broken."""
-        found = audit(outcome, self.instance.rules, self.instance.worksite_names.tolist())
+        found = audit(solution, self.instance.rules, self.instance.worksite_names.tolist())
         return [(rule, worded(how)) for rule, how in found]
 
     def described(self, group: Entries) -> list[Any]:
@@ -178,11 +181,11 @@ class _Valuer:
         return PlanEditor(self.study.programme)
 
     @cached_property
-    def _streets(self) -> Streets:
-        return Streets(self.study.inventory.active, self.study.worksites.ends)
+    def _streets(self) -> RunNamer:
+        return RunNamer(self.study.inventory.active, self.study.worksites.ends)
 
     @cached_property
-    def _as_issued(self) -> Outcome:
+    def _as_issued(self) -> Solution:
         """Where worksites are formed, its jobs stay as they were drawn."""
         problem, ids = self.instance.problem, set(self.study.inventory.active["id"])
         entries = {pipe: entry for pipe, entry in self.issued.items() if entry.work and pipe in ids}
@@ -196,4 +199,4 @@ class _Valuer:
         jobs = pd.factorize(np.array([entry.job for entry in entries.values()], dtype=object))[0]
         sites[pipes] = problem.worksites + jobs
         drawn = sites if problem.layout.is_formed else None
-        return self._editor.financed(Outcome(problem, plan, actions=action, sites=drawn))
+        return self._editor.financed(Solution(problem, plan, actions=action, sites=drawn))

@@ -9,23 +9,27 @@ from threadpoolctl import threadpool_limits
 
 from pipeplan.analysis.outlook.need import outlook_need
 from pipeplan.analysis.plan import tables
-from pipeplan.analysis.plan.actions import other_actions
-from pipeplan.analysis.plan.changes import changes_since_last_round
 from pipeplan.analysis.plan.consequences import node_table
 from pipeplan.analysis.plan.facts import CaseFacts, case_facts
 from pipeplan.analysis.plan.findings import Findings
-from pipeplan.analysis.plan.firmness import firmness
 from pipeplan.analysis.plan.imposed import imposed_works
 from pipeplan.analysis.plan.job_rules import cost_of_job_rules
-from pipeplan.analysis.plan.jobs import distinct, job_table, name_jobs
-from pipeplan.analysis.plan.outlays import expected_outlays
-from pipeplan.analysis.plan.pressure import pressure_held
-from pipeplan.analysis.plan.ranges import simulate_ranges
-from pipeplan.analysis.plan.renewal_rate import five_year_rate, length_counted, rehabilitations
-from pipeplan.analysis.plan.roadworks import roadworks_taken
 from pipeplan.analysis.plan.summary import summarise
-from pipeplan.analysis.plan.swept_in import young_pipes_swept_in
+from pipeplan.analysis.plan.uncertainty.firmness import firmness
+from pipeplan.analysis.plan.uncertainty.outlays import expected_outlays
+from pipeplan.analysis.plan.uncertainty.ranges import simulate_ranges
 from pipeplan.analysis.plan.unspent import why_unspent
+from pipeplan.analysis.plan.works.actions import other_actions
+from pipeplan.analysis.plan.works.changes import changes_since_last_round
+from pipeplan.analysis.plan.works.jobs import distinct, job_table, name_jobs
+from pipeplan.analysis.plan.works.pressure import pressure_held
+from pipeplan.analysis.plan.works.renewal_rate import (
+    five_year_rate,
+    length_counted,
+    rehabilitations,
+)
+from pipeplan.analysis.plan.works.roadworks import roadworks_taken
+from pipeplan.analysis.plan.works.swept_in import young_pipes_swept_in
 from pipeplan.analysis.priorities.matrix import planned_risk
 from pipeplan.analysis.reasons.sentences import reasons
 from pipeplan.analysis.replay.quick import quick_replay

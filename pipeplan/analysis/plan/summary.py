@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from optim.programme.problem import Outcome
-from pipeplan.analysis.plan.actions import length_treated
+from optim.model.solution import Solution
 from pipeplan.analysis.plan.consequences import consequence_summary
+from pipeplan.analysis.plan.works.actions import length_treated
 from pipeplan.analysis.provenance import provenance
 from pipeplan.language import tr
 from pipeplan.pipeline import Study
@@ -12,7 +12,7 @@ from pipeplan.stages.programme.notes import gap_covers
 
 
 def summarise(study: Study) -> dict[str, Any]:
-    case, programme, outcome = study.case, study.programme, study.programme.outcome
+    case, programme, solution = study.case, study.programme, study.programme.solution
     return {
         "name": case.title,
         "status": programme.status,
@@ -21,23 +21,23 @@ def summarise(study: Study) -> dict[str, Any]:
         "start_year": study.inventory.start_year,
         "years": case.years,
         "discount_rate": case.discount_rate,
-        "pipes": outcome.problem.pipes,
-        "length": float(outcome.problem.length.sum()),
+        "pipes": solution.problem.pipes,
+        "length": float(solution.problem.length.sum()),
         "failures_used": len(study.inventory.failure_pipe),
         "data_issues": len(study.remarks.issues),
-        **_figures(study, outcome),
-        "deferral_cost": outcome.problem.deferral_cost,
-        "deferral_failures": float(outcome.problem.expectations.failures.sum()),
+        **_figures(study, solution),
+        "deferral_cost": solution.problem.deferral_cost,
+        "deferral_failures": float(solution.problem.expectations.failures.sum()),
         "benefit": programme.schedule.benefit,
         "benefit_bound": programme.schedule.bound,
         "gap": programme.schedule.gap,
         "gap_covers": _gap_covers(study),
-        "rules": ["one_opening"] * (not outcome.problem.layout.reopens)
+        "rules": ["one_opening"] * (not solution.problem.layout.reopens)
         + [rule.name for rule in programme.instance.rules],
         "finance": {
-            "borrowed": float(outcome.borrowed.sum()),
+            "borrowed": float(solution.borrowed.sum()),
             "annuities_after_programme": float(programme.ledger.annuities[case.years :].sum()),
-            "borrowing_cost": float(outcome.borrowed @ outcome.problem.borrowing_cost),
+            "borrowing_cost": float(solution.borrowed @ solution.problem.borrowing_cost),
             "grants": float(programme.ledger.grants.sum()),
         },
         "baselines": {name: _baseline(study, name) for name in programme.baselines},
@@ -59,7 +59,7 @@ def summarise(study: Study) -> dict[str, Any]:
 
 def _gap_covers(study: Study) -> str:
     programme = study.programme
-    text = gap_covers(programme.outcome.problem.layout, programme.schedule.cover)
+    text = gap_covers(programme.solution.problem.layout, programme.schedule.cover)
     if programme.pressure is None or programme.pressure.sizing is None:
         return text
     sizes = tr(
@@ -72,24 +72,29 @@ def _gap_covers(study: Study) -> str:
 def _baseline(study: Study, name: str) -> dict[str, Any]:
     """With the whole budget, and with only what the plan spends."""
     programme = study.programme
-    others = {"at_equal_spend": programme.rivals, "spending_all": programme.comparison.spending_all}
+    others = {
+        "at_equal_spend": programme.compared_baselines,
+        "spending_all": programme.comparison.spending_all,
+    }
     return _figures(study, programme.baselines[name]) | {
         key: _figures(study, plans[name]) for key, plans in others.items() if name in plans
     }
 
 
-def _figures(study: Study, outcome: Outcome) -> dict[str, float]:
+def _figures(study: Study, solution: Solution) -> dict[str, float]:
     figures = {
-        "spend": float(outcome.spend.sum()),
-        "length_renewed": float(outcome.length_renewed.sum()),
-        "pipes_renewed": len(outcome.renewed),
-        "worksites": outcome.worksites_opened,
-        "jobs": outcome.jobs,
-        "expected_cost": outcome.expected_cost,
-        "expected_failures": outcome.expected_failures,
+        "spend": float(solution.spend.sum()),
+        "length_renewed": float(solution.length_renewed.sum()),
+        "pipes_renewed": len(solution.renewed),
+        "worksites": solution.worksites_opened,
+        "jobs": solution.jobs,
+        "expected_cost": solution.expected_cost,
+        "expected_failures": solution.expected_failures,
     }
-    if outcome.problem.actions:
-        figures["length_treated"] = length_treated(outcome)
+    if solution.problem.actions:
+        figures["length_treated"] = length_treated(solution)
     if study.costs.unserved_m3 is not None:
-        figures["expected_unserved"] = float(study.costs.unserved_m3 @ outcome.failures.sum(axis=1))
+        figures["expected_unserved"] = float(
+            study.costs.unserved_m3 @ solution.failures.sum(axis=1)
+        )
     return figures

@@ -3,18 +3,19 @@
 import numpy as np
 import pandas as pd
 
-from optim.programme.problem import DEFERRED, Outcome
-from pipeplan.analysis.plan.actions import action_names
+from optim.model.problem import DEFERRED
+from optim.model.solution import Solution
 from pipeplan.analysis.plan.consequences import consequence_columns
-from pipeplan.analysis.plan.jobs import worksite_names
+from pipeplan.analysis.plan.works.actions import action_names
+from pipeplan.analysis.plan.works.jobs import worksite_names
 from pipeplan.pipeline import Study
 from pipeplan.reading.inventory import Inventory
 from survival.arrays import calendar_year
 
 
 def pipe_table(study: Study) -> pd.DataFrame:
-    pipes, tree, plan = study.inventory.active, study.trees.result, study.programme.outcome.plan
-    otherwise = np.array(["wait", *study.measures.names])
+    pipes, tree, plan = study.inventory.active, study.trees.result, study.programme.solution.plan
+    otherwise = np.array(["wait", *study.priced_actions.names])
     table = pipes.filter(["id", "length", "diameter", "material", "zone", "street"]).assign(
         laid=calendar_year(pipes["laid"].to_numpy()),
         laid_imputed=pipes["laid_imputed"],
@@ -38,12 +39,12 @@ def pipe_table(study: Study) -> pd.DataFrame:
 
 
 def programme_table(study: Study, pipes: pd.DataFrame) -> pd.DataFrame:
-    outcome = study.programme.outcome
-    planned = pipes.iloc[outcome.planned]
+    solution = study.programme.solution
+    planned = pipes.iloc[solution.planned]
     table = planned.assign(
         year=planned["planned_year"].astype(int),
-        cost=outcome.cost,
-        failures_avoided=outcome.problem.failures_avoided[outcome.works],
+        cost=solution.cost,
+        failures_avoided=solution.problem.failures_avoided[solution.works],
     )
     columns = [
         "year",
@@ -62,22 +63,22 @@ def programme_table(study: Study, pipes: pd.DataFrame) -> pd.DataFrame:
 
 
 def year_table(study: Study) -> pd.DataFrame:
-    outcome = study.programme.outcome
-    problem = outcome.problem
+    solution = study.programme.solution
+    problem = solution.problem
     books, financing = study.programme.ledger, study.programme.instance.financing
     table = pd.DataFrame(
         {
             "year": problem.first_year + np.arange(problem.years),
             "budget": study.programme.budget,
-            "spend": outcome.spend,
-            "length_renewed": outcome.length_renewed,
-            "renewal_rate": outcome.length_renewed / problem.length.sum(),
-            "expected_failures": outcome.failures.sum(axis=0),
+            "spend": solution.spend,
+            "length_renewed": solution.length_renewed,
+            "renewal_rate": solution.length_renewed / problem.length.sum(),
+            "expected_failures": solution.failures.sum(axis=0),
             "failures_if_nothing_renewed": problem.expectations.failures.sum(axis=0),
             "repairs": books.repairs,
             "carried_in": books.carried_in,
             "grants": books.grants,
-            "borrowed": outcome.borrowed,
+            "borrowed": solution.borrowed,
             "annuities": books.annuities[: problem.years],
             "left": books.left.round(6) + 0,
             "debt": books.debt,
@@ -85,21 +86,21 @@ def year_table(study: Study) -> pd.DataFrame:
         }
     )
     tariff = study.programme.instance.tariff
-    return table if tariff is None else table.assign(water_price=tariff.prices(financing, outcome))
+    return table if tariff is None else table.assign(water_price=tariff.prices(financing, solution))
 
 
-def sketch_tables(inventory: Inventory, outcome: Outcome) -> tuple[pd.DataFrame, pd.DataFrame]:
+def sketch_tables(inventory: Inventory, solution: Solution) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The main columns of the programme and of its years, from a plan alone."""
-    pipes, first = outcome.planned, outcome.problem.first_year
+    pipes, first = solution.planned, solution.problem.first_year
     works = inventory.active.filter(["id", "length", "street"]).iloc[pipes]
     works = works.assign(
-        year=first + outcome.plan[pipes], action=action_names(outcome)[pipes], cost=outcome.cost
+        year=first + solution.plan[pipes], action=action_names(solution)[pipes], cost=solution.cost
     )
     years = {
-        "year": first + np.arange(outcome.problem.years),
-        "spend": outcome.spend,
-        "length_renewed": outcome.length_renewed,
-        "expected_failures": outcome.failures.sum(axis=0),
+        "year": first + np.arange(solution.problem.years),
+        "spend": solution.spend,
+        "length_renewed": solution.length_renewed,
+        "expected_failures": solution.failures.sum(axis=0),
     }
     return works.sort_values(["year", "id"], ignore_index=True), pd.DataFrame(years)
 

@@ -6,13 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from optim.programme.problem import DEFERRED, Outcome
-from optim.programme.rules.budget import Budget
-from optim.programme.rules.dates import RenewWithin
-from optim.programme.rules.debt import DebtCeiling
-from optim.programme.rules.failure_ceiling import FailureCeiling
-from optim.programme.rules.length import LeastLength
-from optim.programme.rules.rule import Rule
+from optim.model.problem import DEFERRED
+from optim.model.rules.budget import Budget
+from optim.model.rules.dates import RenewWithin
+from optim.model.rules.debt import DebtCeiling
+from optim.model.rules.failure_ceiling import FailureCeiling
+from optim.model.rules.length import LeastLength
+from optim.model.rules.rule import Rule
+from optim.model.solution import Solution
 from pipeplan.analysis.plan.findings import Findings
 from pipeplan.analysis.plan.other_rules import is_better, kind_of, plan_under
 from pipeplan.pipeline import Study
@@ -34,8 +35,8 @@ def why_unspent(study: Study) -> Findings:
     """
     programme = study.programme
     funds = float(programme.instance.funds.clip(0).sum())
-    spend = float(programme.outcome.budgeted_spend.sum())
-    mostly_spent = len(programme.outcome.planned) and spend >= _MOSTLY_SPENT * funds
+    spend = float(programme.solution.budgeted_spend.sum())
+    mostly_spent = len(programme.solution.planned) and spend >= _MOSTLY_SPENT * funds
     if mostly_spent or programme.status == "interrupted":
         return Findings(summary={"unspent": None})
     trial = _Trial(study, unspent=max(funds - spend, 1.0))
@@ -68,13 +69,13 @@ class _Trial:
     study: Study
     unspent: float
 
-    def rules_that_hold_back(self) -> tuple[list[str], Outcome]:
+    def rules_that_hold_back(self) -> tuple[list[str], Solution]:
         """The fewest kinds of rule to lift, and the plan without them.
 
         All are lifted, then each is put back for good if most of the extra works stay. The
         budget is put back first, so it is blamed only where no other rule will do.
         """
-        own, rules = self.study.programme.outcome, self.study.programme.instance.rules
+        own, rules = self.study.programme.solution, self.study.programme.instance.rules
         others = (kind_of(rule) for rule in rules if not isinstance(rule, _NEVER_HOLD_BACK))
         kinds = list(dict.fromkeys([BUDGET, *others]))
         freed = self._without(kinds)
@@ -88,16 +89,16 @@ class _Trial:
                     kinds, freed = fewer, plan
         return kinds, freed
 
-    def extra_spend(self, freed: Outcome) -> float:
+    def extra_spend(self, freed: Solution) -> float:
         """How much of the unspent money `freed` would use."""
-        extra = freed.budgeted_spend.sum() - self.study.programme.outcome.budgeted_spend.sum()
+        extra = freed.budgeted_spend.sum() - self.study.programme.solution.budgeted_spend.sum()
         return float(np.clip(extra, 0, self.unspent))
 
-    def misfit(self, freed: Outcome) -> dict[str, Any]:
+    def misfit(self, freed: Solution) -> dict[str, Any]:
         """The smallest job that the budget keeps out, and whether saving up would let works in."""
         programme = self.study.programme
         job = freed.job[freed.planned]
-        is_new = np.bincount(job, programme.outcome.plan[freed.planned] == DEFERRED) > 0
+        is_new = np.bincount(job, programme.solution.plan[freed.planned] == DEFERRED) > 0
         costs = np.bincount(job, freed.cost)[is_new]
         financing, helps = programme.instance.financing, False
         if not financing.carry_over:
@@ -110,11 +111,11 @@ class _Trial:
             "carry_over_helps": helps,
         }
 
-    def _explains(self, plan: Outcome, most: float, *, is_budget: bool) -> bool:
+    def _explains(self, plan: Solution, most: float, *, is_budget: bool) -> bool:
         """Whole jobs never fill a budget, so with it back in force half of the works will do."""
         return self.extra_spend(plan) >= (0.5 if is_budget else _MOST_OF_IT) * most
 
-    def _without(self, kinds: Collection[str]) -> Outcome:
+    def _without(self, kinds: Collection[str]) -> Solution:
         """The budget is not dropped but raised, so that any one worksite fits in a year."""
         instance = self.study.programme.instance
         problem = instance.problem
@@ -129,6 +130,6 @@ class _Trial:
                 rules.append(rule.eased(more))
         return self._under(rules)
 
-    def _under(self, rules: list[Rule]) -> Outcome:
+    def _under(self, rules: list[Rule]) -> Solution:
         free = plan_under(self.study, rules)
-        return free.outcome if is_better(self.study, free) else self.study.programme.outcome
+        return free.solution if is_better(self.study, free) else self.study.programme.solution

@@ -16,7 +16,7 @@ from pipeplan.case.assumed import illustration
 from pipeplan.language import tr
 from pipeplan.pipeline import Chain
 from pipeplan.remarks import Remarks
-from pipeplan.stages.priorities import Evidence, PipePriorities
+from pipeplan.stages.priorities import PipePriorities, PriorityInputs
 from survival.arrays import calendar_year
 
 
@@ -103,7 +103,7 @@ def _columns(found: PipePriorities) -> list[str]:
     ]
 
 
-def _class_table(found: PipePriorities, evidence: Evidence) -> pd.DataFrame:
+def _class_table(found: PipePriorities, evidence: PriorityInputs) -> pd.DataFrame:
     """The most urgent first. Shares are of the whole network."""
     length = evidence.inventory.active["length"].to_numpy()
 
@@ -142,7 +142,7 @@ def _criterion_table(found: PipePriorities) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def _evidence_remarks(evidence: Evidence) -> Remarks:
+def _evidence_remarks(evidence: PriorityInputs) -> Remarks:
     """With no network, its stage only warns of a cost that the priorities leave out anyway."""
     criticality = evidence.criticality
     is_used = criticality.impact or len(criticality.consumers.columns)

@@ -11,9 +11,9 @@ import pandas as pd
 from optim.arrays import Bools, Floats, Ints
 from optim.priorities.shares import limits_for
 from pipeplan.analysis.plan.findings import Findings
-from pipeplan.case.priorities import Axis, Priorities, Rating
+from pipeplan.case.sections.priorities import Axis, Priorities, Rating
 from pipeplan.pipeline import Study
-from pipeplan.stages.priorities import Evidence
+from pipeplan.stages.priorities import PriorityInputs
 from pipeplan.stages.priorities.figures import NotInCaseError
 from pipeplan.stages.priorities.ratings import Rated, Rater
 
@@ -62,7 +62,7 @@ class RiskMatrix:
         }
 
 
-def risk_matrix(settings: Priorities, evidence: Evidence) -> RiskMatrix:
+def risk_matrix(settings: Priorities, evidence: PriorityInputs) -> RiskMatrix:
     pipes = evidence.inventory.active
     length, rater = pipes["length"].to_numpy(), Rater(settings, evidence, np.ones(len(pipes), bool))
 
@@ -116,10 +116,10 @@ def _limits(values: Floats, length: Floats) -> tuple[float, ...]:
 def planned_risk(study: Study) -> Findings:
     """A run's matrix, with the length planned in each cell; and its classes, where it has any."""
     stages = study.criticality, study.forecast, "", study.costs, study.trees
-    evidence = Evidence(study.inventory, study.case.costs, *stages)
+    evidence = PriorityInputs(study.inventory, study.case.costs, *stages)
     with study.case.named_in_errors():
         matrix = risk_matrix(study.case.priorities, evidence)
-    renewed = np.isin(np.arange(len(matrix.length)), study.programme.outcome.renewed)
+    renewed = np.isin(np.arange(len(matrix.length)), study.programme.solution.renewed)
     return Findings(
         summary={"risk_matrix": matrix.summary()},
         pipes={} if study.priorities is None else dict(study.priorities.columns),

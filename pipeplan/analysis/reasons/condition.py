@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from optim.arrays import Bools
-from pipeplan.analysis.plan.swept_in import YOUNG
+from pipeplan.analysis.plan.works.swept_in import YOUNG
 from pipeplan.pipeline import Study
 from survival.arrays import years_between
 
@@ -26,7 +26,7 @@ class Condition(NamedTuple):
 
 
 def condition_of(study: Study) -> Condition:
-    problem, inventory = study.programme.outcome.problem, study.inventory
+    problem, inventory = study.programme.solution.problem, study.inventory
     yearly = problem.expectations.failures.mean(axis=1)
     is_low = yearly / problem.length <= _LOW_SHARE * yearly.sum() / problem.length.sum()
     is_young = years_between(inventory.active["laid"].to_numpy(), inventory.start) < YOUNG
@@ -39,7 +39,7 @@ def _is_due(study: Study) -> Bools:
     """Before set-up. The plan's own gains will not do: nearly any renewal avoids a fraction of a
     failure, and where later money is scarce, any that is paid for today seems to save some.
     """
-    problem, unlimited = study.programme.outcome.problem, study.trees.expectations
+    problem, unlimited = study.programme.solution.problem, study.trees.expectations
     after_works = [unlimited.committed_cost]
     if unlimited.treated_cost is not None:
         after_works += list(unlimited.treated_cost.swapaxes(0, 1))

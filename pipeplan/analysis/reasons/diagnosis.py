@@ -7,11 +7,11 @@ from functools import cached_property
 import numpy as np
 
 from optim.arrays import Bools, Floats, Ints
-from optim.programme.layout import pieces
-from optim.programme.problem import DEFERRED, Problem
-from optim.programme.rules.dates import NoDigging, RenewWithin
-from optim.programme.rules.jobs import LeastJob
-from optim.programme.rules.rule import allowed_by, shortest_job
+from optim.model.layout import pieces
+from optim.model.problem import DEFERRED, Problem
+from optim.model.rules.dates import NoDigging, RenewWithin
+from optim.model.rules.jobs import LeastJob
+from optim.model.rules.rule import allowed_by, shortest_job
 from pipeplan.case.selection import in_words
 from pipeplan.language import either, listed, tr_in
 from pipeplan.stages.programme import Programme
@@ -36,13 +36,13 @@ class Diagnosis:
 
     @property
     def plan(self) -> Ints:
-        return self.programme.outcome.plan
+        return self.programme.solution.plan
 
     @cached_property
     def action(self) -> Ints:
         gains = self.programme.instance.objective.pipe_gains(self.problem)
         best = np.where(self._allowed, gains, 0).max(axis=2).clip(0).argmax(axis=0)
-        return np.where(self.plan == DEFERRED, best, self.programme.outcome.action)
+        return np.where(self.plan == DEFERRED, best, self.programme.solution.action)
 
     @cached_property
     def gain(self) -> Floats:
@@ -71,11 +71,11 @@ class Diagnosis:
     @cached_property
     def headroom(self) -> Floats:
         """What more each year could spend on it. Money carried over may be needed later."""
-        left, outcome = self.programme.headroom, self.programme.outcome
+        left, solution = self.programme.headroom, self.programme.solution
         if self.programme.instance.financing.carry_over:
             left = np.minimum.accumulate(left[::-1])[::-1]
         own = (
-            left if one.budget is None else one.budget - outcome.spend_on(number)
+            left if one.budget is None else one.budget - solution.spend_on(number)
             for number, one in enumerate(self.problem.actions, start=1)
         )
         return np.array([left, *own])[self.action]
@@ -169,7 +169,7 @@ class Diagnosis:
     def pushing(self) -> str:
         """The rules that the plan would break without the works that bring no benefit."""
         plan = np.where(self.pays | (self.requiring != ""), self.plan, DEFERRED)
-        lean, rules = replace(self.programme.outcome, plan=plan), self.programme.instance.rules
+        lean, rules = replace(self.programme.solution, plan=plan), self.programme.instance.rules
         others = (rule for rule in rules[1:] if not isinstance(rule, LeastJob))
         return listed([in_words(rule.name) for rule in others if rule.violations(lean)])
 
@@ -190,8 +190,8 @@ class Diagnosis:
 
     @cached_property
     def _lot(self) -> Ints:
-        outcome, left_out = self.programme.outcome, self.plan == DEFERRED
-        lot = np.where(left_out, outcome.jobs + np.arange(self.problem.pipes), outcome.job)
+        solution, left_out = self.programme.solution, self.plan == DEFERRED
+        lot = np.where(left_out, solution.jobs + np.arange(self.problem.pipes), solution.job)
         worth = np.flatnonzero(left_out & self.useful.any(axis=1))
         group = self.problem.worksite[worth] * len(self.problem.prices) + self.action[worth]
         lot[worth] = lot.max() + 1 + pieces(self.problem.layout.nodes[worth], group)
@@ -200,7 +200,7 @@ class Diagnosis:
     @cached_property
     def _beside(self) -> Ints:
         """For a pipe left out, the year of a job with its action that it touches, if any."""
-        nodes, planned = self.problem.layout.nodes, self.programme.outcome.planned
+        nodes, planned = self.problem.layout.nodes, self.programme.solution.planned
         years = np.full((len(self.problem.prices), nodes.max() + 1), DEFERRED)
         years[self.action[planned, None], nodes[planned]] = self.plan[planned, None]
         touched = years[self.action[:, None], nodes].max(axis=1)

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from optim.arrays import Floats
-from optim.programme.problem import DEFERRED
-from optim.programme.rules.rule import allowed_by
+from optim.model.problem import DEFERRED
+from optim.model.rules.rule import allowed_by
 from optim.trees.result import policy
 from optim.trees.what_if import FailsInFirstYear
 from pipeplan.pipeline import Study
@@ -30,7 +30,7 @@ class OneMoreFailure(NamedTuple):
 
 def one_more_failure(study: Study, pipe: int) -> OneMoreFailure:
     first, horizon = study.inventory.start_year, max(study.trees.result.horizons[pipe], 2)
-    states = policy(study.trees.tree, pipe, horizon, study.measures.names).query("year >= 1")
+    states = policy(study.trees.tree, pipe, horizon, study.priced_actions.names).query("year >= 1")
     quiet = states[states["failures"] == 0]
     failed = states[(states["failures"] == 1) & (states["last_failure"] <= 0)]
     risks = [float(path["p_failure"].iloc[0]) if len(path) else np.nan for path in (failed, quiet)]
@@ -43,10 +43,10 @@ def one_more_failure(study: Study, pipe: int) -> OneMoreFailure:
 def _earlier_year(study: Study, pipe: int) -> int | None:
     """The worksite picks its year anew, paying for each year's budget at its marginal value."""
     programme, instance = study.programme, study.programme.instance
-    problem, planned = instance.problem, programme.outcome.plan[pipe]
+    problem, planned = instance.problem, programme.solution.plan[pipe]
     site = problem.worksite[pipe]
     mates = np.flatnonzero(problem.worksite == site)
-    if not problem.layout.reopens and (programme.outcome.plan[mates] == 0).any():
+    if not problem.layout.reopens and (programme.solution.plan[mates] == 0).any():
         return None  # the worksite will have had its one opening
     allowed = allowed_by(instance.rules, problem)[mates]
     extra = _extra_gain(study, pipe)

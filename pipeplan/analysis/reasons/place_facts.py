@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from optim.arrays import Bools
-from optim.programme.rules.rule import allowed_by
+from optim.model.rules.rule import allowed_by
 from pipeplan.analysis.materials import MaterialNames
 from pipeplan.analysis.plan.by_hand import PlanEditor
 from pipeplan.analysis.plan.run_data import RunData
@@ -60,7 +60,7 @@ def with_jobs(run: RunData) -> pd.DataFrame:
 
 
 def place_facts(study: Study, run: RunData, place: Place) -> PlaceFacts:
-    failures = study.programme.outcome.problem.expectations.failures.sum(axis=1)
+    failures = study.programme.solution.problem.expectations.failures.sum(axis=1)
     pipes = with_jobs(run).assign(failures_if_kept=failures)[place.pipes].reset_index(drop=True)
     jobs = run.jobs[run.jobs["job"].isin(pipes["job"])].reset_index(drop=True)
     years = _all_at_once(study, place.pipes)
@@ -71,18 +71,18 @@ def place_facts(study: Study, run: RunData, place: Place) -> PlaceFacts:
 
 def _all_at_once(study: Study, pipes: Bools) -> pd.DataFrame:
     """The plan with the whole place renewed in each year, and no other works changed."""
-    outcome, instance = study.programme.outcome, study.programme.instance
+    solution, instance = study.programme.solution, study.programme.instance
     problem, rows = instance.problem, []
     allowed = np.asarray(allowed_by(instance.works_rules, problem)[pipes].all(axis=0))
     editor = PlanEditor(study.programme)
     for year in range(problem.years):
-        whole = editor.changed(outcome, np.flatnonzero(pipes), year)
+        whole = editor.changed(solution, np.flatnonzero(pipes), year)
         rows.append(
             {
                 "year": problem.first_year + year,
                 "cost": whole.cost[pipes[whole.planned]].sum(),
-                "extra_cost": whole.expected_cost - outcome.expected_cost,
-                "extra_failures": whole.expected_failures - outcome.expected_failures,
+                "extra_cost": whole.expected_cost - solution.expected_cost,
+                "extra_failures": whole.expected_failures - solution.expected_failures,
                 "allowed": allowed[year],
             }
         )

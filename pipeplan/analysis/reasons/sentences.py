@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from optim.programme.problem import DEFERRED
+from optim.model.problem import DEFERRED
 from pipeplan.analysis.reasons.condition import condition_of
 from pipeplan.analysis.reasons.diagnosis import Diagnosis
 from pipeplan.analysis.reasons.verdicts import PAYS_BEST, why_not, why_then
@@ -95,12 +95,12 @@ def _enlarged(study: Study) -> np.ndarray:
 
 
 def _deed(study: Study, action: int, year: object, size: float) -> str:
-    """What is done, and for a treatment what it brings."""
+    """What is done, and for an action what it brings."""
     if not action and size:
         return tr("renewed in {year} at {diameter:g} mm", year=year, diameter=size)
     if not action:
         return tr("renewed in {year}", year=year)
-    one = study.measures.offered[action - 1].section
+    one = study.priced_actions.offered[action - 1].section
     named = {
         "action": one.name,
         "year": year,

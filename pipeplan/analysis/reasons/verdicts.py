@@ -6,7 +6,7 @@ The first that holds is given. `sentences.py` fills in the fields.
 import numpy as np
 
 from optim.arrays import Bools
-from optim.programme.problem import DEFERRED
+from optim.model.problem import DEFERRED
 from pipeplan.analysis.reasons.condition import Condition
 from pipeplan.analysis.reasons.diagnosis import Diagnosis
 from pipeplan.language import marked

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from pipeplan.case import Case
-from pipeplan.case.priorities import selects_by_priority
-from pipeplan.case.section import Section
-from pipeplan.case.works import Exclude, Works
+from pipeplan.case.section import CaseSection
+from pipeplan.case.sections.priorities import selects_by_priority
+from pipeplan.case.sections.works import Exclude, WorksSection
 from pipeplan.language import tr, tr_n
 from pipeplan.pipeline import Chain, PreparedCase, programme_settings
 from pipeplan.reading.inventory import Inventory, settle_inventory
@@ -47,12 +47,14 @@ class PastCase:
             "years": years,
             "model": model,
             "budget": budget.model_copy(update={"annual": _level_budget(chain)}),
-            "works": Works(exclude=by_priority).model_copy(update=lasting),
+            "works": WorksSection(exclude=by_priority).model_copy(update=lasting),
         }
         dropped = [
             *_stated(case, "", _OF_TODAY),
             *_stated(case.budget, "budget.", _SPEND_RULES),
-            *_stated(case.works, "works.", {*Works.model_fields} - {"exclude", *_LASTING_WORKS}),
+            *_stated(
+                case.works, "works.", {*WorksSection.model_fields} - {"exclude", *_LASTING_WORKS}
+            ),
         ]
         dropped += [
             f"works.exclude[{number}]"
@@ -107,11 +109,11 @@ class PastYear:
         return Chain(self.case).given(**self.stages).prepare()
 
 
-def _default(section: Section, key: str) -> object:
+def _default(section: CaseSection, key: str) -> object:
     return type(section).model_fields[key].get_default(call_default_factory=True)
 
 
-def _stated(section: Section, prefix: str, keys: tuple[str, ...] | set[str]) -> list[str]:
+def _stated(section: CaseSection, prefix: str, keys: tuple[str, ...] | set[str]) -> list[str]:
     written = sorted(section.model_fields_set.intersection(keys))
     return [prefix + key for key in written if getattr(section, key) != _default(section, key)]
 
@@ -128,7 +130,7 @@ def _level_budget(chain: Chain) -> float:
     return float(np.mean(settings.stated_budget() / settings.price_index))
 
 
-def _refitted_model(case: Case) -> tuple[Section, list[str]]:
+def _refitted_model(case: Case) -> tuple[CaseSection, list[str]]:
     """A saved model has seen the years to be scored, so its kind is fitted afresh."""
     model, notes = case.model.model_copy(update={"cutoffs": None}), []
     if case.model.cutoffs == ():

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from optim.arrays import Bools, Floats
-from optim.programme.problem import Outcome
-from optim.programme.rules.dates import NoDigging
+from optim.model.rules.dates import NoDigging
+from optim.model.solution import Solution
 from pipeplan.analysis.variants.solving import INTERRUPTED, with_quick_search
 from pipeplan.analysis.variants.variations import funded
+from pipeplan.case.sections.works import Exclude
 from pipeplan.case.selection import Range
-from pipeplan.case.works import Exclude
 from pipeplan.errors import InfeasibleError
 from pipeplan.language import tr
 from pipeplan.pipeline import PreparedCase
@@ -24,7 +24,7 @@ _ROUNDING = 1e-6  # so that a rule can afford the very works of the plan
 
 
 @dataclass(frozen=True)
-class Works:
+class ReplayedWorks:
     """Renewals, and what was claimed for them when they were decided.
 
     pipes: `id`, `year`, `length`, `cost`, `street` and `past_failures`; and the `loading` and
@@ -37,27 +37,29 @@ class Works:
     of_new_pipes: Floats
 
     @classmethod
-    def of(cls, prepared: PreparedCase, outcome: Outcome, window: range, until: int) -> "Works":
-        """Those of `outcome` that fall before the year `until`."""
-        problem, active = outcome.problem, prepared.inventory.active
-        soon = problem.first_year + outcome.plan[outcome.renewed] < until
-        rows = outcome.renewed[soon]
+    def of(
+        cls, prepared: PreparedCase, solution: Solution, window: range, until: int
+    ) -> "ReplayedWorks":
+        """Those of `solution` that fall before the year `until`."""
+        problem, active = solution.problem, prepared.inventory.active
+        soon = problem.first_year + solution.plan[solution.renewed] < until
+        rows = solution.renewed[soon]
         pipes = active.iloc[rows].reindex(columns=["id", "length", "street"], fill_value="")
         pipes = pipes.assign(
-            year=problem.first_year + outcome.plan[rows],
-            cost=outcome.cost[soon],
+            year=problem.first_year + solution.plan[rows],
+            cost=solution.cost[soon],
             past_failures=prepared.forecast.past_failures[rows],
             loading=prepared.forecast.error.loading[rows],
             proneness=prepared.forecast.error.proneness[rows],
         )
         ahead = np.array(window) - problem.first_year
-        age = ahead - outcome.plan[rows, None]
+        age = ahead - solution.plan[rows, None]
         old = problem.expectations.failures[rows][:, ahead.clip(0)]
         new = problem.expectations.new_failures[rows[:, None], age.clip(0)]
         return cls(pipes.reset_index(drop=True), old * (age >= 0), new * (age >= 0))
 
-    def __add__(self, other: "Works") -> "Works":
-        return Works(
+    def __add__(self, other: "ReplayedWorks") -> "ReplayedWorks":
+        return ReplayedWorks(
             pd.concat([self.pipes, other.pipes], ignore_index=True),
             np.vstack([self.claimed, other.claimed]),
             np.vstack([self.of_new_pipes, other.of_new_pipes]),
@@ -81,8 +83,8 @@ class WindowTask:
 class WindowPlans:
     """Works by rule. `unproven` counts the searches that ran out of time."""
 
-    fixed: Mapping[str, Works]
-    replanned: Mapping[str, Works]
+    fixed: Mapping[str, ReplayedWorks]
+    replanned: Mapping[str, ReplayedWorks]
     unproven: int = 0
     notes: tuple[str, ...] = ()
 
@@ -94,14 +96,16 @@ def plan_window(task: WindowTask) -> WindowPlans:
     except InfeasibleError as error:
         note = tr("No plan from {year} meets the rules. {why}", year=window.start, why=error)
         return WindowPlans({}, {}, notes=(note,))
-    outcomes = {PLAN: programme.outcome, **programme.at_equal_spend}
-    outcomes.pop("do_nothing", None)
-    fixed = {name: Works.of(first, one, window, window.stop) for name, one in outcomes.items()}
+    solutions = {PLAN: programme.solution, **programme.at_equal_spend}
+    solutions.pop("do_nothing", None)
+    fixed = {
+        name: ReplayedWorks.of(first, one, window, window.stop) for name, one in solutions.items()
+    }
     plans = WindowPlans(fixed, {}, int(programme.status == "time_limit"))
     if len(task.prepared) < len(window):
         return plans
     try:
-        return _planned_again(task, plans, programme, outcomes)
+        return _planned_again(task, plans, programme, solutions)
     except InfeasibleError as error:
         note = tr(
             "The plan from {year} could not be made again in every year. {why}",
@@ -112,29 +116,32 @@ def plan_window(task: WindowTask) -> WindowPlans:
 
 
 def _planned_again(
-    task: WindowTask, plans: WindowPlans, programme: Programme, outcomes: Mapping[str, Outcome]
+    task: WindowTask, plans: WindowPlans, programme: Programme, solutions: Mapping[str, Solution]
 ) -> WindowPlans:
     """Each year does only the first year of its own programme, and of each rule's.
 
     A rule has what the plan has spent so far, less what it has spent itself.
     """
     window, first, unproven = task.window, task.prepared[0], plans.unproven
-    done = {name: Works.of(first, one, window, window.start + 1) for name, one in outcomes.items()}
+    done = {
+        name: ReplayedWorks.of(first, one, window, window.start + 1)
+        for name, one in solutions.items()
+    }
     for year, prepared in zip(window[1:], task.prepared[1:], strict=True):
         budget = prepared.annual_budget().by_year.copy()
         budget[0] += programme.headroom[0] * prepared.case.budget.carry_over
         prepared = replace(prepared, case=with_quick_search(funded(prepared.case, budget)))
         programme = _schedule(prepared, _barred(task, prepared, done[PLAN]))
         unproven += programme.status == "time_limit"
-        done[PLAN] += Works.of(prepared, programme.outcome, window, year + 1)
+        done[PLAN] += ReplayedWorks.of(prepared, programme.solution, window, year + 1)
         for name in done.keys() - {PLAN}:
             money, barred = done[PLAN].spend - done[name].spend, _barred(task, prepared, done[name])
-            outcome = _first_year_of_rule(programme, name, money, barred)
-            done[name] += Works.of(prepared, outcome, window, year + 1)
+            solution = _first_year_of_rule(programme, name, money, barred)
+            done[name] += ReplayedWorks.of(prepared, solution, window, year + 1)
     return replace(plans, replanned=done, unproven=unproven)
 
 
-def _first_year_of_rule(programme: Programme, name: str, money: float, barred: Bools) -> Outcome:
+def _first_year_of_rule(programme: Programme, name: str, money: float, barred: Bools) -> Solution:
     """A baseline with `money` for this year, and its own past works for the plan's.
 
     It looks ahead to the plan's later spend, as it must to choose streets under a moratorium.
@@ -144,10 +151,10 @@ def _first_year_of_rule(programme: Programme, name: str, money: float, barred: B
     own = NoDigging(np.flatnonzero(barred), 0, years - 1, name=_BARRING_RULE)
     rules = [own if rule.name == own.name else rule for rule in instance.works_rules]
     baselines = replace(programme.baseline_rules, instance=replace(instance, works_rules=rules))
-    return baselines.with_money(np.r_[money + _ROUNDING, programme.outcome.spend[1:]]).follow(name)
+    return baselines.with_money(np.r_[money + _ROUNDING, programme.solution.spend[1:]]).follow(name)
 
 
-def _barred(task: WindowTask, prepared: PreparedCase, done: Works | None) -> Bools:
+def _barred(task: WindowTask, prepared: PreparedCase, done: ReplayedWorks | None) -> Bools:
     """The pipes that are excluded, already renewed, or in a street under its moratorium."""
     pipes = prepared.inventory.active
     barred = pipes["id"].isin(task.excluded)

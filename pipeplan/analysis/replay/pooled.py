@@ -7,7 +7,7 @@ import pandas as pd
 
 from pipeplan.analysis.replay.lead import lead_verdict
 from pipeplan.analysis.replay.plans import PLAN
-from pipeplan.analysis.replay.ratio import observed_over_claimed, observed_over_rival, verdict
+from pipeplan.analysis.replay.ratio import observed_over_baseline, observed_over_claimed, verdict
 
 
 def pool(table: pd.DataFrame, cells: pd.DataFrame) -> list[dict[str, Any]]:
@@ -33,15 +33,15 @@ def pool(table: pd.DataFrame, cells: pd.DataFrame) -> list[dict[str, Any]]:
     return entries
 
 
-def _lead(plan: pd.DataFrame, rival: pd.DataFrame) -> dict[str, Any]:
-    """The plan's failures over the rival's, less one."""
-    claimed, ratio = rival["claimed"].sum(), observed_over_rival(plan, rival)
+def _lead(plan: pd.DataFrame, baseline: pd.DataFrame) -> dict[str, Any]:
+    """The plan's failures over the baseline's, less one."""
+    claimed, ratio = baseline["claimed"].sum(), observed_over_baseline(plan, baseline)
     real = ratio and {name: figure - 1 for name, figure in asdict(ratio).items()}
     return {
         "plan_observed": int(plan["observed"].sum()),
         "plan_claimed_lead": float(plan["claimed"].sum() / claimed - 1) if claimed else None,
         "plan_real_lead": real,
-        "lead_verdict": lead_verdict(ratio, _distinct(plan), _distinct(rival)),
+        "lead_verdict": lead_verdict(ratio, _distinct(plan), _distinct(baseline)),
     }
 
 

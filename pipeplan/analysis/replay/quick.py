@@ -11,8 +11,8 @@ from pipeplan.analysis.replay.lead import lead_verdict, toughest
 from pipeplan.analysis.replay.plans import PLAN
 from pipeplan.analysis.replay.ratio import (
     FEWEST_FAILURES,
+    observed_over_baseline,
     observed_over_claimed,
-    observed_over_rival,
     verdict,
 )
 from pipeplan.analysis.replay.windows import FEWEST_YEARS_BEFORE
@@ -33,19 +33,19 @@ def quick_replay(study: Study) -> Findings:
         lead = {"verdict": "too_short" if _history_is_short(study) else "not_tested", "rule": None}
         return Findings(summary={"quick_replay": None, "replayed_lead": lead})
     observed = int(own["observed"].sum())
-    rivals = {rule: _rival(rule, own, cells[cells[rule]]) for rule in _RULES}
-    rival = toughest(rivals.values())
-    assert rival
+    compared_baselines = {rule: _baseline(rule, own, cells[cells[rule]]) for rule in _RULES}
+    baseline = toughest(compared_baselines.values())
+    assert baseline
     replay = {
         "starts": sorted(own["year"].unique().tolist()),
         "claimed": float(own["claimed"].sum()),
         "observed": observed,
         "observed_over_claimed": asdict(ratio),
         "verdict": verdict(ratio, observed),
-        "observed_most_past_failures": rivals["most_past_failures"]["observed"],
-        "toughest_rule": rival,
+        "observed_most_past_failures": compared_baselines["most_past_failures"]["observed"],
+        "toughest_rule": baseline,
     }
-    lead = {"verdict": rival["lead_verdict"], "rule": rival["rule"]}
+    lead = {"verdict": baseline["lead_verdict"], "rule": baseline["rule"]}
     return Findings(summary={"quick_replay": replay, "replayed_lead": lead})
 
 
@@ -74,8 +74,8 @@ def _cells(study: Study) -> pd.DataFrame:
     return cells.assign(id=cells.index)
 
 
-def _rival(rule: str, own: pd.DataFrame, theirs: pd.DataFrame) -> dict[str, Any]:
-    ratio, observed = observed_over_rival(own, theirs), int(theirs["observed"].sum())
+def _baseline(rule: str, own: pd.DataFrame, theirs: pd.DataFrame) -> dict[str, Any]:
+    ratio, observed = observed_over_baseline(own, theirs), int(theirs["observed"].sum())
     return {
         "rule": rule,
         "observed": observed,

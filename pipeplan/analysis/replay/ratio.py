@@ -38,14 +38,14 @@ def observed_over_claimed(cells: pd.DataFrame) -> Ratio | None:
     return Ratio(*(float(observed / claimed * factor) for factor in (1, low, high)))
 
 
-def observed_over_rival(own: pd.DataFrame, rival: pd.DataFrame) -> Ratio | None:
+def observed_over_baseline(own: pd.DataFrame, baseline: pd.DataFrame) -> Ratio | None:
     """A failure on a pipe that both chose adds to both, and so little to the doubt."""
-    totals = float(own["observed"].sum()), float(rival["observed"].sum())
+    totals = float(own["observed"].sum()), float(baseline["observed"].sum())
     if not all(totals):
         return None
-    cells = pd.concat([own, rival], ignore_index=True)
+    cells = pd.concat([own, baseline], ignore_index=True)
     counted, expected = (
-        pd.concat([_shares(own[name]), -_shares(rival[name])], ignore_index=True)
+        pd.concat([_shares(own[name]), -_shares(baseline[name])], ignore_index=True)
         for name in ("observed", "claimed")
     )
     spread = np.exp(ndtri(1 - _TAIL) * np.sqrt(_variance(cells, counted, counted - expected)))

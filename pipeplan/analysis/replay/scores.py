@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from optim.programme.common_error import claim_interval
+from optim.simulation.common_error import claim_interval
 from pipeplan.analysis.replay.plans import PLAN, WindowPlans
 from pipeplan.analysis.replay.record import Record
 from pipeplan.pipeline import PreparedCase
@@ -27,7 +27,7 @@ UTILITY_COLUMNS = [
 
 
 @dataclass(frozen=True)
-class Score:
+class ReplayScore:
     """A row of `replay.csv`, its pipes, and its `cells`: a row for each pipe and year counted."""
 
     totals: dict[str, object]
@@ -37,7 +37,7 @@ class Score:
 
 def score_plans(
     plans: WindowPlans, first: PreparedCase, window: range, record: Record
-) -> Iterator[Score]:
+) -> Iterator[ReplayScore]:
     """A claim counts only while the pipe was watched, as its failures do."""
     for replanned, by_rule in ((False, plans.fixed), (True, plans.replanned)):
         for rule, works in by_rule.items():
@@ -64,7 +64,7 @@ def score_plans(
             cells = {"id": ids.to_numpy()[pipe], "year": window.start + year}
             cells |= {"claimed": claimed[after], "observed": observed[after]}
             pipes = works.pipes.assign(**keys, claimed=claimed.sum(1), observed=observed.sum(1))
-            yield Score(
+            yield ReplayScore(
                 totals,
                 pipes.sort_values(["year", "id"])[PIPE_COLUMNS],
                 pd.DataFrame(cells).assign(**keys),

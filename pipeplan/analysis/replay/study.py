@@ -69,7 +69,7 @@ def replay_case(chain: Chain) -> ReplayData:
         )
 
     record, years, utility = Record(today), [], []
-    scored: list[scores.Score] = []
+    scored: list[scores.ReplayScore] = []
     for task, plans in zip(tasks, answers, strict=True):
         if plans.fixed:
             scored += scores.score_plans(plans, task.prepared[0], task.window, record)
@@ -135,7 +135,7 @@ def _data(
     chain: Chain,
     windows: Windows | None,
     today: Inventory,
-    scored: Sequence[scores.Score],
+    scored: Sequence[scores.ReplayScore],
     years: Sequence[pd.DataFrame],
     utility: Sequence[dict[str, float]],
     remarks: Remarks,

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pipeplan.case.replay import Replay
+from pipeplan.case.sections.replay import Replay
 from pipeplan.errors import CaseError
 from pipeplan.language import tr
 from pipeplan.reading.inventory.failures import Records

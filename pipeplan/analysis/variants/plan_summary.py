@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from pipeplan.analysis.plan.actions import action_names, length_treated
+from pipeplan.analysis.plan.works.actions import action_names, length_treated
 from pipeplan.analysis.variants.solving import Unsolved
 from pipeplan.pipeline import PreparedCase, Study
 from pipeplan.remarks import Remarks
@@ -32,43 +32,43 @@ class PlanSummary:
 
     @classmethod
     def of(cls, study: Study) -> Self:
-        programme, outcome = study.programme, study.programme.outcome
-        problem, planned, unserved = outcome.problem, outcome.planned, study.costs.unserved_m3
+        programme, solution = study.programme, study.programme.solution
+        problem, planned, unserved = solution.problem, solution.planned, study.costs.unserved_m3
         by_year = (
             problem.first_year + np.arange(problem.years),
             programme.budget,
-            outcome.spend,
-            outcome.length_renewed,
-            outcome.failures.sum(axis=0),
+            solution.spend,
+            solution.length_renewed,
+            solution.failures.sum(axis=0),
         )
         years = pd.DataFrame(dict(zip(_YEAR_COLUMNS, by_year, strict=True)))
         renewals = pd.DataFrame(
             {
                 "worksite": study.worksites.names[study.worksites.index[planned]],
-                "year": problem.first_year + outcome.plan[planned],
+                "year": problem.first_year + solution.plan[planned],
                 "length": problem.length[planned],
-                "action": action_names(outcome)[planned],
+                "action": action_names(solution)[planned],
             },
             index=study.inventory.active["id"].to_numpy()[planned],
         )
         figures = {
             "budget": programme.budget.mean(),
-            "spend": outcome.spend.sum(),
-            "expected_cost": outcome.expected_cost,
-            "expected_failures": outcome.expected_failures,
-            "length_renewed": outcome.length_renewed.sum(),
-            "renewal_rate": outcome.length_renewed.mean() / problem.length.sum(),
-            "unserved_m3": np.nan if unserved is None else (unserved @ outcome.failures).sum(),
-            "pipes_renewed": len(outcome.renewed),
-            "worksites": outcome.worksites_opened,
-            "saving": problem.deferral_cost - outcome.expected_cost,
-            "failures_avoided": problem.expectations.failures.sum() - outcome.expected_failures,
+            "spend": solution.spend.sum(),
+            "expected_cost": solution.expected_cost,
+            "expected_failures": solution.expected_failures,
+            "length_renewed": solution.length_renewed.sum(),
+            "renewal_rate": solution.length_renewed.mean() / problem.length.sum(),
+            "unserved_m3": np.nan if unserved is None else (unserved @ solution.failures).sum(),
+            "pipes_renewed": len(solution.renewed),
+            "worksites": solution.worksites_opened,
+            "saving": problem.deferral_cost - solution.expected_cost,
+            "failures_avoided": problem.expectations.failures.sum() - solution.expected_failures,
             "benefit": programme.schedule.benefit,
             "benefit_bound": programme.schedule.bound,
             "gap": programme.schedule.gap,
         }
         if problem.actions:
-            figures["length_treated"] = length_treated(outcome)
+            figures["length_treated"] = length_treated(solution)
         years["budget_value"] = programme.budget_value
         after = programme.priced_budget.after
         return cls(programme.status, pd.Series(figures), years, renewals, programme.remarks, after)

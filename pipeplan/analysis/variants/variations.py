@@ -10,7 +10,7 @@ from pipeplan.case import Case
 from pipeplan.pipeline import PreparedCase
 from pipeplan.reading.inventory import Inventory
 from pipeplan.stage_cache import StageCache
-from pipeplan.stages.actions import Measures
+from pipeplan.stages.actions import PricedActions
 from pipeplan.stages.capacity.model import PressureModel
 from pipeplan.stages.costs import PipeCosts
 from pipeplan.stages.criticality import Criticality
@@ -31,7 +31,7 @@ class Premises:
     criticality: Criticality
     costs: PipeCosts
     worksites: Worksites
-    measures: Measures
+    priced_actions: PricedActions
     capacity: PressureModel | None
     priorities: PipePriorities | None
     cache: StageCache
@@ -43,7 +43,9 @@ class Premises:
     def grown(self) -> PreparedCase:
         terms = self.case.tree, self.case.discount_rate, self.case.years, self.case.costs.worksite
         with self.case.named_in_errors():
-            trees = grow_trees(*terms, self.forecast, self.costs, self.worksites, self.measures)
+            trees = grow_trees(
+                *terms, self.forecast, self.costs, self.worksites, self.priced_actions
+            )
         return PreparedCase(**vars(self), trees=trees)
 
 
@@ -60,7 +62,7 @@ def _renewal_cost(base: Premises, factor: float) -> Premises:
         case=base.case.model_copy(update={"costs": prices}),
         costs=replace(base.costs, renewal=base.costs.renewal * factor),
         worksites=replace(base.worksites, setup_share=base.worksites.setup_share * factor),
-        measures=base.measures.dearer(factor),
+        priced_actions=base.priced_actions.dearer(factor),
         capacity=base.capacity and base.capacity.dearer(factor),
     )
 

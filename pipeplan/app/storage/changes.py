@@ -29,7 +29,7 @@ _KEPT: dict[tuple[str, ...], Any] = {
 _LONGEST_NAME = 60
 
 
-class Change(BaseModel):
+class KeyChange(BaseModel):
     """`seen` is the value that the page showed. Setting a key to its own value confirms it."""
 
     key: tuple[str, ...] = Field(min_length=1, max_length=8)
@@ -45,7 +45,7 @@ class Change(BaseModel):
         return self.value
 
 
-def with_changes(changes: Sequence[Change], text: str) -> str:
+def with_changes(changes: Sequence[KeyChange], text: str) -> str:
     for change in changes:
         present = plain(value_at(keys := parse("case.toml", text), change.key))
         if present not in (change.seen, change.value):

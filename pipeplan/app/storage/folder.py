@@ -11,7 +11,7 @@ from typing import Any
 from filelock import FileLock
 
 from pipeplan.app.storage.bounds import files_of, within
-from pipeplan.app.storage.history import History, write_whole
+from pipeplan.app.storage.history import UndoHistory, write_whole
 from pipeplan.case import Case
 from pipeplan.case.load import case_from, cases_in
 from pipeplan.case.text import parse, read_text
@@ -71,8 +71,8 @@ class CaseFolder:
             return error.problems
         return ()
 
-    def history(self) -> History:
-        return History.read(self.path / OWN / f"{self.file.stem}.history.json", self.text())
+    def history(self) -> UndoHistory:
+        return UndoHistory.read(self.path / OWN / f"{self.file.stem}.history.json", self.text())
 
     def change(self, new_text: Callable[[str], str], *, amend: bool = False) -> None:
         """Refused if it adds a problem. With `amend`, it and the last change are undone as one."""
@@ -90,7 +90,7 @@ class CaseFolder:
         with self._changing() as history:
             history.add(text)
 
-    def step(self, move: Callable[[History], None]) -> None:
+    def step(self, move: Callable[[UndoHistory], None]) -> None:
         with self._changing() as history:
             move(history)
 
@@ -106,7 +106,7 @@ class CaseFolder:
             write_whole(self.own("draft.json"), json.dumps(kept).encode())
 
     @contextmanager
-    def _changing(self) -> Iterator[History]:
+    def _changing(self) -> Iterator[UndoHistory]:
         """The history is written first: the text that is replaced is then never lost."""
         with FileLock(self.own("lock")):
             yield (history := self.history())

@@ -30,7 +30,7 @@ def write_whole(path: Path, content: bytes) -> None:
 
 
 @dataclass
-class History:
+class UndoHistory:
     """`past` ends on the present text. `undone` ends on the next to redo."""
 
     past: list[str] = field(default_factory=list)
@@ -47,7 +47,7 @@ class History:
         return history
 
     def write(self, path: Path) -> None:
-        write_whole(path, TypeAdapter(History).dump_json(self))
+        write_whole(path, TypeAdapter(UndoHistory).dump_json(self))
 
     def add(self, text: str) -> None:
         if self.past[-1:] != [text]:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from pipeplan.reading.tables.archive import SHAPEFILE_PARTS
+from pipeplan.reading.tables.files.archive import SHAPEFILE_PARTS
 from pipeplan.reading.values.words import fold
 
 PIPES, FAILURES = "pipes.file", "failures.file"

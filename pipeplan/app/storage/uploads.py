@@ -11,7 +11,7 @@ from pathlib import Path, PureWindowsPath
 
 from pipeplan.errors import InputError
 from pipeplan.language import tr
-from pipeplan.reading.tables.archive import SHAPEFILE_PARTS, TABLE_SUFFIXES
+from pipeplan.reading.tables.files.archive import SHAPEFILE_PARTS, TABLE_SUFFIXES
 
 MOST_BYTES = 1_000_000_000
 MOST_FILES = 500

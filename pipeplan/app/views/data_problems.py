@@ -25,9 +25,9 @@ from pipeplan.writing.report.blocks import (
     Atlas,
     Block,
     Column,
-    Layer,
+    MapLayer,
     Shade,
-    Table,
+    ShortTable,
     Text,
     Theme,
 )
@@ -100,7 +100,7 @@ def _table(result: CheckResult) -> Iterator[Block]:
         kinds = {kind: tr(label) for kind, (label, *_) in _KINDS.items()}
         table = problems.join(first, on=["file", "problem"])
         told = table.assign(kind=table["kind"].map(kinds), problem=_plain(table["problem"]))
-        yield Table.of(told, layout)
+        yield ShortTable.of(told, layout)
 
 
 def _plain(problems: pd.Series) -> pd.Series:
@@ -142,7 +142,9 @@ def _map(result: CheckResult, inventory: Inventory) -> Iterator[Block]:
     for name, rows in groups:
         label = str(name)[:1].upper() + str(name)[1:]
         theme = Theme(label, label, shades, classes(rows))
-        layers.append(Layer(label, words.pipes(rows["pipe"].nunique()), pipes, [theme], outlines))
+        layers.append(
+            MapLayer(label, words.pipes(rows["pipe"].nunique()), pipes, [theme], outlines)
+        )
     yield Atlas(layers, facts, metres, tr("Show"), 0, tr("Click a pipe to see its problems."))
     yield Text(
         tr(

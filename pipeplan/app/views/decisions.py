@@ -12,7 +12,7 @@ from pipeplan.app.views.planning import planned, summary_with
 from pipeplan.app.views.task import Task, View
 from pipeplan.language import tr
 from pipeplan.writing.report import words
-from pipeplan.writing.report.blocks import Column, Table, Text
+from pipeplan.writing.report.blocks import Column, ShortTable, Text
 from pipeplan.writing.report.render import fragment
 from pipeplan.writing.sentences.long_run import after_programme
 
@@ -57,7 +57,7 @@ def _pipe(pipe: Explanation, after: Text) -> View:
         "length": float(pipe.pipe["length"]),
         "planned": int(pd.notna(planned_year)),
         "years": pipe.years["year"].tolist(),
-        "table": fragment([Table.of(pipe.years, layout), Text(text), after]),
+        "table": fragment([ShortTable.of(pipe.years, layout), Text(text), after]),
     }
 
 
@@ -79,7 +79,7 @@ def _place(place: PlaceExplanation, after: Text) -> View:
         "length": float(place.pipes["length"].sum()),
         "planned": int(place.pipes["planned_year"].count()),
         "years": place.years["year"].tolist(),
-        "table": fragment([Table.of(place.years, layout), Text(text), after]),
+        "table": fragment([ShortTable.of(place.years, layout), Text(text), after]),
     }
 
 

@@ -12,14 +12,14 @@ from pipeplan.app.storage.roles import FAILURES, PIPES
 from pipeplan.app.views.task import Task, View
 from pipeplan.case import Case
 from pipeplan.case.load import case_from
-from pipeplan.case.tables import Pipes
+from pipeplan.case.sections.tables import PipesSection
 from pipeplan.errors import InputError, need
 from pipeplan.language import ENGLISH, tr
 from pipeplan.reading.drafting.draft import Draft, key_for
 from pipeplan.reading.drafting.guesses import Guesses, guesses_of
 from pipeplan.reading.tables.faults import Faults
-from pipeplan.reading.tables.formats import open_sheets
-from pipeplan.reading.tables.grid import Part
+from pipeplan.reading.tables.files.formats import open_sheets
+from pipeplan.reading.tables.files.grid import Part
 from pipeplan.reading.tables.sheets import expand
 from pipeplan.reading.tables.table import Table, read_table
 from pipeplan.reading.values.materials import family_of
@@ -75,7 +75,7 @@ def tables(task: Task) -> View:
     return view | (_materials(read.tables["pipes"], case.pipes) if "pipes" in read.tables else {})
 
 
-def _materials(table: Table, section: Pipes) -> View:
+def _materials(table: Table, section: PipesSection) -> View:
     """The family of each material as it is written, and the families to choose from."""
     column = section.columns.material
     written = sorted(set(table.text(column)) - {""}) if column in table else []

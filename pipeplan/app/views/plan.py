@@ -10,7 +10,7 @@ from pipeplan.app.views.task import Task, View
 from pipeplan.language import tr
 from pipeplan.writing.report import themes, words
 from pipeplan.writing.report.atlas import MappedPlan, map_section
-from pipeplan.writing.report.blocks import BLUE, Chart, Charts, Figure, Series
+from pipeplan.writing.report.blocks import BLUE, Chart, Charts, HeadlineFigure, Series
 from pipeplan.writing.report.render import fragment
 from pipeplan.writing.report.run.lead import run_lead
 from pipeplan.writing.report.run.years import years_section
@@ -44,9 +44,11 @@ def _sketched(sketch: Sketch, currency: str) -> View:
     period = words.period(first, len(years))
     theme = themes.by_year(works, first, len(years))
     figures = [
-        Figure(words.money(spend.sum(), currency), tr("on works"), period),
-        Figure(words.distance(length), tr("renewed"), period),
-        Figure(words.expected(years["expected_failures"].sum()), tr("failures expected"), period),
+        HeadlineFigure(words.money(spend.sum(), currency), tr("on works"), period),
+        HeadlineFigure(words.distance(length), tr("renewed"), period),
+        HeadlineFigure(
+            words.expected(years["expected_failures"].sum()), tr("failures expected"), period
+        ),
     ]
     failures = Series(tr("With the plan"), years["year"], years["expected_failures"], "line", BLUE)
     charts = [

@@ -12,7 +12,7 @@ from pipeplan.reading.case_file import with_lists
 from pipeplan.reading.inventory import Inventory
 from pipeplan.stages.criticality.places import read_section
 from pipeplan.stages.prices import priced
-from pipeplan.writing.report.blocks import Column, Table
+from pipeplan.writing.report.blocks import Column, ShortTable
 from pipeplan.writing.report.render import fragment
 
 _MOST_KINDS = 50
@@ -39,7 +39,9 @@ def _as_read(bands: tuple[object, ...]) -> dict[str, str]:
         "up_to_diameter": Column(tr("Up to diameter, mm"), ",.0f"),
         "price": Column(tr("Price"), ",.2f"),
     }
-    return fragment([Table.of(pd.DataFrame(map(vars, bands)), layout, tr("As it is read"), True)])
+    return fragment(
+        [ShortTable.of(pd.DataFrame(map(vars, bands)), layout, tr("As it is read"), True)]
+    )
 
 
 def _consumer_kinds(case: Case) -> list[str]:

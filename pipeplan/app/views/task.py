@@ -13,7 +13,7 @@ View = dict[str, Any]
 
 
 @dataclass
-class Memory:
+class WorkerCache:
     """What a worker keeps between jobs, each by a fingerprint of what it came from."""
 
     loaded: dict[str, LoadedCase] = field(default_factory=dict)
@@ -32,7 +32,7 @@ class Task:
     """
 
     job: Job
-    memory: Memory
+    memory: WorkerCache
     progress: Progress
     show_sketch: Callable[[View], object]
     check_current: Callable[[], None]

@@ -1,4 +1,4 @@
-"""The process that does a lane's jobs. Orders and news are lines of JSON.
+"""The process that does a queue's jobs. Orders and news are lines of JSON.
 
 A job is cancelled as Ctrl-C would stop it, so the case stays loaded for the next.
 """
@@ -21,7 +21,7 @@ from pipeplan.app.storage.editing import plain
 from pipeplan.app.storage.folder import CaseFolder
 from pipeplan.app.storage.history import write_whole
 from pipeplan.app.views.table import VIEWS
-from pipeplan.app.views.task import Memory, Task, View
+from pipeplan.app.views.task import Task, View, WorkerCache
 from pipeplan.app.work.job import STUDIES, VIEW, Job, clear_old
 from pipeplan.app.work.kill import kill_with_children
 from pipeplan.errors import InfeasibleError, InputError
@@ -37,7 +37,7 @@ class _OutdatedError(Exception):
 
 class Worker:
     def __init__(self, folder: CaseFolder) -> None:
-        self._folder, self._memory = folder, Memory()
+        self._folder, self._memory = folder, WorkerCache()
         self._orders: SimpleQueue[dict[str, Any]] = SimpleQueue()
         self._news: SimpleQueue[dict[str, Any]] = SimpleQueue()
         self._cancelled, self._lock, self._is_busy = threading.Event(), threading.Lock(), False
@@ -49,9 +49,9 @@ class Worker:
         while True:
             order = self._orders.get()
             with speaking(order["language"]):
-                self._news.put(self._outcome(Job(folder=self._folder, **order)))
+                self._news.put(self._solution(Job(folder=self._folder, **order)))
 
-    def _outcome(self, job: Job) -> dict[str, Any]:
+    def _solution(self, job: Job) -> dict[str, Any]:
         try:
             try:
                 self._is_busy = True
@@ -70,7 +70,7 @@ class Worker:
         except Exception as error:
             if not self._cancelled.is_set():
                 traceback.print_exc()
-            self._memory = Memory()
+            self._memory = WorkerCache()
             problem = tr(
                 "pipeplan met a fault of its own ({fault}). Your case is unharmed. The window that "
                 "started the app has the details.",

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from pipeplan.case import Overrides
 from pipeplan.case.assumed import ASSUMED
 from pipeplan.case.load import case_from
-from pipeplan.case.tables import Failures, Pipes
+from pipeplan.case.sections.tables import FailuresSection, PipesSection
 from pipeplan.language import marked, tr
 from pipeplan.reading.tables.table import Table
 
@@ -21,7 +21,7 @@ GUESS = marked("GUESS")
 _ORDER = ("", "pipes", "failures", "model", "network", "costs", "budget", "worksites")
 
 
-class Entry(NamedTuple):
+class DraftedKey(NamedTuple):
     value: Any
     mark: str = ""
     reason: str = ""
@@ -35,7 +35,7 @@ class Draft:
     """
 
     given: Overrides
-    entries: dict[str, Entry] = field(default_factory=dict)
+    entries: dict[str, DraftedKey] = field(default_factory=dict)
     tables: dict[str, Table] = field(default_factory=dict)
     sheets: dict[str, list[str]] = field(default_factory=dict)
 
@@ -46,24 +46,24 @@ class Draft:
             flat |= {f"{key}.{k}": v for k, v in value.items()} if is_section else {key: value}
         self.given = flat
         self.entries = {
-            key: Entry(value) for key, value in flat.items() if not _is_none(key, value)
+            key: DraftedKey(value) for key, value in flat.items() if not _is_none(key, value)
         }
 
     def set(self, key: str, value: Any, mark: str = "", reason: str = "") -> None:
         if key not in self.given:
-            self.entries[key] = Entry(value, mark, reason)
+            self.entries[key] = DraftedKey(value, mark, reason)
 
     @property
     def values(self) -> dict[str, Any]:
         return {key: entry.value for key, entry in self.entries.items()}
 
     @property
-    def pipes(self) -> Pipes:
+    def pipes(self) -> PipesSection:
         """As drafted so far, with paths from the working folder."""
         return case_from(self.values).pipes
 
     @property
-    def failures(self) -> Failures:
+    def failures(self) -> FailuresSection:
         return case_from(self.values).failures
 
     def text(self, folder: Path) -> str:

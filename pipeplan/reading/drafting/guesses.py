@@ -7,8 +7,8 @@ the `key` beside it.
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from pipeplan.case.tables import TableFile
-from pipeplan.reading.drafting.draft import Draft, Entry, key_for
+from pipeplan.case.sections.tables import TableFile
+from pipeplan.reading.drafting.draft import Draft, DraftedKey, key_for
 from pipeplan.reading.drafting.names import FAILURE_COLUMNS, PIPE_COLUMNS
 from pipeplan.reading.tables.table import Table
 from pipeplan.reading.tables.units import DIAMETER, LENGTH
@@ -74,7 +74,7 @@ def guesses_of(draft: Draft, problems: tuple[str, ...] = ()) -> Guesses:
 
 def _of_table(draft: Draft, section: str, table: Table) -> TableGuesses:
     def choice(key: str, choices: tuple[str, ...]) -> Choice:
-        entry = draft.entries.get(f"{section}.{key}", Entry(""))
+        entry = draft.entries.get(f"{section}.{key}", DraftedKey(""))
         return Choice(f"{section}.{key}", str(entry.value), choices, entry.reason)
 
     header = tuple(table.cells)
@@ -107,5 +107,5 @@ def _filters(draft: Draft, section: str, table: Table) -> Iterator[Filter]:
                     if is_listed or rank < _MOST_VALUES
                 )
                 key = key_for(f"{section}.{verb}", column)
-                reason = draft.entries.get(key, Entry("")).reason
+                reason = draft.entries.get(key, DraftedKey("")).reason
                 yield Filter(key, verb, table.name(column), values, reason)

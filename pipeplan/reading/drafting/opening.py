@@ -4,13 +4,13 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from pipeplan.case.tables import Dialect
+from pipeplan.case.sections.tables import Dialect
 from pipeplan.errors import InputError
 from pipeplan.language import tr
 from pipeplan.reading.drafting.draft import GUESS, Draft, key_for
 from pipeplan.reading.drafting.names import FAILURE_COLUMNS, named_like
 from pipeplan.reading.tables.faults import Faults
-from pipeplan.reading.tables.formats import open_sheets
+from pipeplan.reading.tables.files.formats import open_sheets
 from pipeplan.reading.tables.sheets import SheetError, expand, series_of
 from pipeplan.reading.tables.table import Table, as_table, read_table
 from pipeplan.reading.values.assets import Asset, asset_in_label

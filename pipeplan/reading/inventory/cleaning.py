@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from pipeplan.case.tables import PipeColumns
+from pipeplan.case.sections.tables import PipeColumns
 from pipeplan.errors import InputError
 from pipeplan.language import tr
 from pipeplan.reading.tables.table import Table

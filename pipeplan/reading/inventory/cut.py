@@ -5,7 +5,7 @@ from typing import cast
 
 import numpy as np
 
-from pipeplan.case.tables import Failures
+from pipeplan.case.sections.tables import FailuresSection
 from pipeplan.reading.inventory.failures import Log
 from pipeplan.reading.inventory.matching import name_pipes
 from pipeplan.reading.inventory.pipes import PipeRows
@@ -44,4 +44,4 @@ def _log_before(log: Log, day: np.datetime64, rows: PipeRows) -> Log:
     dates, year_only = log.dates[kept], log.year_only[kept]
     dates[year_only] = dates[year_only].astype("datetime64[Y]")
     earlier = Log(log.table.take(kept), log.id_column, dates, year_only, Remarks())
-    return name_pipes(cast(Failures, log.table.section), earlier, rows)
+    return name_pipes(cast(FailuresSection, log.table.section), earlier, rows)

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from pipeplan.case.tables import Pipes
+from pipeplan.case.sections.tables import PipesSection
 from pipeplan.language import tr
 from pipeplan.reading.places.geometry import Shapes
 from pipeplan.reading.tables.table import Table
@@ -13,7 +13,7 @@ from pipeplan.remarks import Remarks
 from survival.arrays import Bools, calendar_year
 
 
-def add_families(section: Pipes, table: Table, pipes: pd.DataFrame) -> Remarks:
+def add_families(section: PipesSection, table: Table, pipes: pd.DataFrame) -> Remarks:
     """Adds `family` to `pipes`, and puts it in place of the codes if the case says so.
 
     The codes then stay in `written_material`.
@@ -52,7 +52,7 @@ def add_families(section: Pipes, table: Table, pipes: pd.DataFrame) -> Remarks:
 
 
 def add_nodes(
-    section: Pipes, table: Table, pipes: pd.DataFrame, lines: Shapes, live: Bools
+    section: PipesSection, table: Table, pipes: pd.DataFrame, lines: Shapes, live: Bools
 ) -> Remarks:
     """Adds `from_node` and `to_node` to `pipes`: N1, N2 and so on, and "" without a line."""
     from pipeplan.reading.places.topology import join_ends

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from pipeplan.case.tables import FailureColumns, Failures
+from pipeplan.case.sections.tables import FailureColumns, FailuresSection
 from pipeplan.errors import InputError
 from pipeplan.language import tr, tr_in, tr_n
 from pipeplan.reading.inventory.log_problems import LogProblem
@@ -48,7 +48,7 @@ class Records:
     notes: tuple[str, ...] = ()
 
 
-def read_log(section: Failures, faults: Faults) -> Log | None:
+def read_log(section: FailuresSection, faults: Faults) -> Log | None:
     """Bad cells go to `faults`, and are read as empty."""
     columns = section.columns
     if section.file is None:
@@ -68,7 +68,7 @@ def read_log(section: Failures, faults: Faults) -> Log | None:
     return Log(table, columns.pipe, dates, parsed.year_only & ~np.isnat(dates), remarks)
 
 
-def _lacking(table: Table, section: Failures) -> list[str]:
+def _lacking(table: Table, section: FailuresSection) -> list[str]:
     """A sentence for each column in use that some stacked sheets or files do not have."""
     columns, notes = section.columns, []
     for column in (columns.date, columns.pipe, *section.keep, *section.drop):
@@ -95,7 +95,7 @@ def failure_points(columns: FailureColumns, table: Table) -> Shapes | None:
     return read_points(table, columns.pipe, columns.x, columns.y, columns.geometry)
 
 
-def record_window(given: Failures, log: Log | None) -> Records:
+def record_window(given: FailuresSection, log: Log | None) -> Records:
     """The case's dates, or else the span of the log."""
     first = np.datetime64(given.observed_from, "D") if given.observed_from else None
     end = np.datetime64(given.observed_to, "D") + DAY if given.observed_to else None

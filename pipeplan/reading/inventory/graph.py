@@ -7,7 +7,7 @@ import pandas as pd
 import shapely
 
 from hydraulics.network import Network
-from pipeplan.case.graph import PipeGraph
+from pipeplan.case.sections.graph import PipeGraph
 from pipeplan.errors import CaseError, InputError, need, suggest
 from pipeplan.language import tr
 from pipeplan.reading.inventory.inventory import Inventory

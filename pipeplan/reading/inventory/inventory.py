@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pipeplan.case.tables import Failures, PipeColumns, Pipes
+from pipeplan.case.sections.tables import FailuresSection, PipeColumns, PipesSection
 from pipeplan.errors import CaseError, need
 from pipeplan.language import tr
 from pipeplan.reading.inventory.cleaning import Cleaner
@@ -47,7 +47,7 @@ class Inventory:
 
     pipes: pd.DataFrame
     table: Table
-    section: Pipes
+    section: PipesSection
     failure_pipe: Ints
     failure_date: Dates
     records: Records
@@ -112,7 +112,7 @@ class Inventory:
 
 
 def read_inventory(
-    section: Pipes, failures: Failures, case_file: str, start_year: int | None
+    section: PipesSection, failures: FailuresSection, case_file: str, start_year: int | None
 ) -> Inventory:
     return settle_inventory(read_sources(section, failures, case_file), start_year)
 

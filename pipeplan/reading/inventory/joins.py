@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from pipeplan.case.tables import Join
+from pipeplan.case.sections.tables import Join
 from pipeplan.errors import InputError
 from pipeplan.language import tr, tr_n
 from pipeplan.reading.places.geometry import Shapes, only, read_shapes

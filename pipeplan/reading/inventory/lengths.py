@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from pipeplan.case.sections.tables import PipesSection
 from pipeplan.case.systems import local_grid
-from pipeplan.case.tables import Pipes
 from pipeplan.language import tr
 from pipeplan.reading.places.geometry import Shapes
 from pipeplan.reading.tables import units
@@ -14,7 +14,7 @@ from pipeplan.remarks import Remarks
 from survival.arrays import Floats
 
 
-def drawing_system(pipes: pd.DataFrame, lines: Shapes, section: Pipes) -> str | None:
+def drawing_system(pipes: pd.DataFrame, lines: Shapes, section: PipesSection) -> str | None:
     """For lines with no system: a local grid if they are drawn in feet, else None."""
     foot, ratio = units.LENGTH.factors["ft"], None
     if "length" in pipes:
@@ -24,7 +24,7 @@ def drawing_system(pipes: pd.DataFrame, lines: Shapes, section: Pipes) -> str | 
 
 
 def settle_lengths(
-    table: Table, pipes: pd.DataFrame, lines: Shapes | None, section: Pipes
+    table: Table, pipes: pd.DataFrame, lines: Shapes | None, section: PipesSection
 ) -> Remarks:
     """Measure the lines where no length is stated, and hold the stated ones against them."""
     if lines is None:

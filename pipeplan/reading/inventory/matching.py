@@ -6,14 +6,14 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from pipeplan.case.tables import Failures
+from pipeplan.case.sections.tables import FailuresSection
 from pipeplan.errors import InputError
 from pipeplan.language import tr, tr_n
 from pipeplan.reading.inventory.failures import Log, address_column, failure_points
 from pipeplan.reading.inventory.log_problems import LogProblem
 from pipeplan.reading.inventory.pipes import PipeRows, reject_rounded
 from pipeplan.reading.places.nearest import nearest_pipes
-from pipeplan.reading.places.streets import Streets, street_pipes
+from pipeplan.reading.places.streets import StreetFinder, street_pipes
 from pipeplan.reading.tables.faults import Faults
 from pipeplan.reading.tables.units import DIAMETER
 from pipeplan.reading.values.words import blank_unknowns, match_ids
@@ -26,7 +26,7 @@ WIDEST_SERVICE = 40  # mm
 class _Matching:
     """`pipe` is each failure's position among the pipes or -1, and `cause` says why it has none."""
 
-    def __init__(self, section: Failures, log: Log, rows: PipeRows) -> None:
+    def __init__(self, section: FailuresSection, log: Log, rows: PipeRows) -> None:
         self.section, self.log, self.rows, self.table = section, log, rows, log.table
         has_ids = log.id_column in log.table
         self.written = self.table.text(log.id_column) if has_ids else self._blank()
@@ -124,7 +124,7 @@ class _Matching:
         self.cause[bare] = LogProblem.UNKNOWN_STREET
         strange = (self.pipe < 0) & ~self.unnamed & self.written.str.contains(" ").to_numpy()
         if strange.any():
-            streets, written = Streets(pipes), self.written.to_numpy()
+            streets, written = StreetFinder(pipes), self.written.to_numpy()
             strange[strange] = [streets.pipes_at(cell) is not None for cell in written[strange]]
             address[strange], self.unnamed = written[strange], self.unnamed | strange
         address[~self.unnamed | (self.pipe >= 0)] = ""
@@ -193,7 +193,7 @@ class _Matching:
         )
 
 
-def name_pipes(section: Failures, log: Log, rows: PipeRows) -> Log:
+def name_pipes(section: FailuresSection, log: Log, rows: PipeRows) -> Log:
     """The log with each failure's pipe."""
     matching = _Matching(section, log, rows)
     remarks = log.remarks + matching.by_id() + matching.by_coordinates() + matching.by_address()

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from pipeplan.case.tables import Pipes
+from pipeplan.case.sections.tables import PipesSection
 from pipeplan.errors import InputError, need
 from pipeplan.language import tr
 from pipeplan.reading.inventory.joins import join_table
@@ -43,13 +43,13 @@ class PipeRows:
     remarks: Remarks
 
 
-def read_pipes(section: Pipes, faults: Faults) -> PipeRows:
+def read_pipes(section: PipesSection, faults: Faults) -> PipeRows:
     """Bad cells go to `faults`, and are read as empty."""
     own = read_table(need(section.file, "pipes.file", tr("the pipe inventory")), section)
     return pipe_rows(own, section, faults)
 
 
-def pipe_rows(own: Table, section: Pipes, faults: Faults) -> PipeRows:
+def pipe_rows(own: Table, section: PipesSection, faults: Faults) -> PipeRows:
     columns = section.columns
     if not len(own):
         raise InputError(
@@ -94,7 +94,7 @@ def pipe_rows(own: Table, section: Pipes, faults: Faults) -> PipeRows:
     )
 
 
-def _require_columns(table: Table, section: Pipes, *, has_lines: bool) -> None:
+def _require_columns(table: Table, section: PipesSection, *, has_lines: bool) -> None:
     columns = section.columns
     wanted = {"id", "laid", *columns.model_fields_set} | (set() if has_lines else {"length"})
     if any(join.optional and not join.file.exists() for join in section.join):
@@ -127,7 +127,7 @@ def reject_rounded(table: Table, column: str) -> None:
         )
 
 
-def _without_undated_removals(table: Table, section: Pipes) -> tuple[Table, list[DataIssue]]:
+def _without_undated_removals(table: Table, section: PipesSection) -> tuple[Table, list[DataIssue]]:
     if not section.out_of_service:
         return table, []
     columns, out = section.columns, np.zeros(len(table), dtype=bool)
@@ -141,7 +141,7 @@ def _without_undated_removals(table: Table, section: Pipes) -> tuple[Table, list
     return table.take(~out), table.issues(out, columns.id, problem, tr("dropped"))
 
 
-def _read_words(table: Table, pipes: pd.DataFrame, section: Pipes) -> Remarks:
+def _read_words(table: Table, pipes: pd.DataFrame, section: PipesSection) -> Remarks:
     """Adds the bounds of laying dates given as periods, and lists the diameters given in words."""
     columns, undated = section.columns, pipes["laid"].isna()
     periods = np.full((len(pipes), 3), np.nan)
@@ -156,7 +156,9 @@ def _read_words(table: Table, pipes: pd.DataFrame, section: Pipes) -> Remarks:
     return Remarks.of(issues=table.issues(worded, columns.id, tr("diameter in words"), actions))
 
 
-def _converted(table: Table, name: str, column: str, section: Pipes) -> np.ndarray | pd.Series:
+def _converted(
+    table: Table, name: str, column: str, section: PipesSection
+) -> np.ndarray | pd.Series:
     if name in _DATES:
         is_laid = name == "laid"
         return table.parsed_dates(column, None if is_laid else 1970, worded=is_laid).values
@@ -177,7 +179,7 @@ def _converted(table: Table, name: str, column: str, section: Pipes) -> np.ndarr
     return np.where(negative, np.nan, numbers)
 
 
-def _drop_sentinels(table: Table, pipes: pd.DataFrame, section: Pipes) -> Remarks:
+def _drop_sentinels(table: Table, pipes: pd.DataFrame, section: PipesSection) -> Remarks:
     """A cost can well be 9999; a count of failures cannot."""
     issues = []
     for name in pipes.columns.intersection(_FIGURES):
@@ -188,7 +190,9 @@ def _drop_sentinels(table: Table, pipes: pd.DataFrame, section: Pipes) -> Remark
     return Remarks.of(issues=issues)
 
 
-def _check_diameters(table: Table, pipes: pd.DataFrame, section: Pipes, faults: Faults) -> None:
+def _check_diameters(
+    table: Table, pipes: pd.DataFrame, section: PipesSection, faults: Faults
+) -> None:
     if "diameter" not in pipes or section.diameter_unit:
         return
     diameters = pipes["diameter"].to_numpy()

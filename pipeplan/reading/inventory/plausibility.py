@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from pipeplan.case.tables import Pipes
+from pipeplan.case.sections.tables import PipesSection
 from pipeplan.language import tr, tr_n
 from pipeplan.remarks import DataIssue
 
@@ -30,7 +30,7 @@ def lost_pipes(issues: Sequence[DataIssue], kept: int) -> list[str]:
     ]
 
 
-def odd_units(section: Pipes, pipes: pd.DataFrame) -> list[str]:
+def odd_units(section: PipesSection, pipes: pd.DataFrame) -> list[str]:
     """A sentence for each. They are only doubts, so nothing stops on them."""
     notes = []
     length = pipes["length"].median()

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from pipeplan.case.tables import Failures, Pipes
+from pipeplan.case.sections.tables import FailuresSection, PipesSection
 from pipeplan.errors import InputError
 from pipeplan.reading.inventory.failures import DAY, Log, Records, read_log, record_window
 from pipeplan.reading.inventory.matching import name_pipes
@@ -17,7 +17,7 @@ from pipeplan.reading.tables.faults import Faults
 class Sources:
     """`exported` holds the days of the oldest export and of today's, where there are several."""
 
-    section: Pipes
+    section: PipesSection
     rows: PipeRows
     log: Log | None
     records: Records
@@ -26,7 +26,11 @@ class Sources:
 
 
 def read_sources(
-    section: Pipes, failures: Failures, case_file: str, *, faults: Faults | None = None
+    section: PipesSection,
+    failures: FailuresSection,
+    case_file: str,
+    *,
+    faults: Faults | None = None,
 ) -> Sources:
     """Every bad cell of both files is reported at once; or, given `faults`, listed and passed.
 
@@ -61,7 +65,7 @@ def _with_earlier(sources: Sources, faults: Faults) -> Sources:
     return replace(sources, rows=restored.rows, log=restored.log, exported=restored.exported)
 
 
-def _named(sources: Sources, failures: Failures) -> Sources:
+def _named(sources: Sources, failures: FailuresSection) -> Sources:
     """Matching dates the failures known by their year alone, which may move the records' end."""
     if sources.log is None:
         return sources

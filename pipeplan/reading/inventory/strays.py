@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from pipeplan.case.tables import TableFile
+from pipeplan.case.sections.tables import TableFile
 from pipeplan.language import tr, tr_n
 from pipeplan.reading.tables.status import RuledOut, not_breaks, not_mains, unclear_kinds
 from pipeplan.reading.tables.table import Table

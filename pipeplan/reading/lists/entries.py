@@ -7,28 +7,28 @@ import numpy as np
 import pandas as pd
 from pydantic import ValidationError
 
-from pipeplan.case.actions import Action
-from pipeplan.case.finance import Grant
-from pipeplan.case.lists import ListFile
 from pipeplan.case.messages import explain
-from pipeplan.case.section import Section
-from pipeplan.case.works import Deadline, Exclude, Force, Roadworks, Share
+from pipeplan.case.section import CaseSection
+from pipeplan.case.sections.actions import ActionSection
+from pipeplan.case.sections.finance import Grant
+from pipeplan.case.sections.lists import ListFile
+from pipeplan.case.sections.works import Deadline, Exclude, Force, Roadworks, Share
 from pipeplan.errors import InputError
 from pipeplan.language import tr, tr_n
 from pipeplan.reading.lists import headings
-from pipeplan.reading.tables.grid import PART_ROWS
+from pipeplan.reading.tables.files.grid import PART_ROWS
 from pipeplan.reading.tables.table import Table
 from pipeplan.reading.values.names import ListedName
 from pipeplan.remarks import Remarks
 
-MODELS: dict[str, type[Section]] = {
+MODELS: dict[str, type[CaseSection]] = {
     "works.deadline": Deadline,
     "works.force": Force,
     "works.exclude": Exclude,
     "works.roadworks": Roadworks,
     "works.share": Share,
     "finance.grant": Grant,
-    "actions": Action,
+    "actions": ActionSection,
 }
 _MERGED = (Deadline, Force, Exclude)
 _YEARS = ("year", "by", "first_year", "last_year")
@@ -37,7 +37,7 @@ _TEXTS = ("name", "label", "done_column", "rehabilitation")
 _MOST_SHOWN = 5
 
 
-def read_entries(table: Table, source: ListFile) -> tuple[list[Section], Remarks]:
+def read_entries(table: Table, source: ListFile) -> tuple[list[CaseSection], Remarks]:
     """A row is an entry. Rows of dated or excluded works that differ only by name make one."""
     model = MODELS[source.of]
     keys = [name for name in model.model_fields if name not in ("where", "optional")]
@@ -86,8 +86,10 @@ def _values(table: Table, name: str, column: str) -> list[Any]:
 
 
 def _entry(
-    model: type[Section], source: ListFile, rows: list[tuple[dict[str, Any], dict[str, str], str]]
-) -> Section:
+    model: type[CaseSection],
+    source: ListFile,
+    rows: list[tuple[dict[str, Any], dict[str, str], str]],
+) -> CaseSection:
     own, first, place = rows[0]
     if not first and model.model_fields["where"].is_required():
         raise InputError(
@@ -107,7 +109,7 @@ def _entry(
     return entry.model_copy(update={"where": {**entry.where, **where}})  # with each name's row
 
 
-def _idle_roadworks(table: Table, entries: list[Section]) -> list[str]:
+def _idle_roadworks(table: Table, entries: list[CaseSection]) -> list[str]:
     roads = pd.DataFrame([dict(entry) for entry in entries if isinstance(entry, Roadworks)])
     if roads.empty or roads[["discount", "moratorium"]].to_numpy().any():
         return []

@@ -4,8 +4,8 @@ import re
 
 import numpy as np
 
-from pipeplan.case.costs import Band
-from pipeplan.case.lists import HeadedBand, ListFile
+from pipeplan.case.sections.costs import Band
+from pipeplan.case.sections.lists import HeadedBand, ListFile
 from pipeplan.errors import InputError
 from pipeplan.language import tr
 from pipeplan.reading.lists import headings

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from pipeplan.case.lists import ListFile
+from pipeplan.case.sections.lists import ListFile
 from pipeplan.errors import InputError
 from pipeplan.language import tr
 from pipeplan.reading.tables.table import Table

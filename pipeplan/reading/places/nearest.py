@@ -15,7 +15,7 @@ _LATEST_LAYING = np.datetime64("2200-01-01")  # a later date is a placeholder, s
 _SAME_DIAMETER = 0.05  # as a fraction, so that 6 inches is 150 mm
 
 
-class Candidates:
+class NearbyPipes:
     """What speaks against a pipe's being the one that failed."""
 
     def __init__(self, failures: pd.DataFrame, pipes: pd.DataFrame) -> None:
@@ -67,7 +67,7 @@ def nearest_pipes(
     """
     failure, pipe = shapely.STRtree(lines).query(points, "dwithin", reach)
     distance = shapely.distance(points[failure], lines[pipe])
-    absent, differs = Candidates(failures, pipes).faults(failure, pipe)
+    absent, differs = NearbyPipes(failures, pipes).faults(failure, pipe)
     order = np.lexsort((pipe, distance, differs, absent, failure))
     best = order[np.unique(failure[order], return_index=True)[1]]
     chosen, metres = np.full(len(points), -1), np.full(len(points), np.nan)

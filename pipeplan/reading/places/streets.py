@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from pipeplan.reading.places.nearest import Candidates
+from pipeplan.reading.places.nearest import NearbyPipes
 from pipeplan.reading.values.names import name_words
 from survival.arrays import Ints
 
@@ -12,7 +12,7 @@ _LONGEST_NAME = 8  # words
 _GOLDEN = (5**0.5 - 1) / 2
 
 
-class Streets:
+class StreetFinder:
     """Finds the pipes of the street that an address names."""
 
     def __init__(self, pipes: pd.DataFrame) -> None:
@@ -46,7 +46,7 @@ def street_pipes(failures: pd.DataFrame, pipes: pd.DataFrame, known: Ints) -> tu
     where its length and material lead one to expect m, that is m (1 + n) / (1 + m). Later
     failures are not used, or a backtest would be told its answer.
     """
-    streets, candidates = Streets(pipes), Candidates(failures, pipes)
+    streets, candidates = StreetFinder(pipes), NearbyPipes(failures, pipes)
     addresses, dates = failures["address"].to_numpy(), failures["date"].to_numpy()
     found = {address: streets.pipes_at(address) for address in set(addresses[known < 0])}
     material = pd.factorize(pipes.get("material", pd.Series("", pipes.index)))[0]

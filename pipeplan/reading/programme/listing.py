@@ -29,7 +29,7 @@ class Work(NamedTuple):
     action: str = RENEW
 
 
-class Entry(NamedTuple):
+class ListedWork(NamedTuple):
     """What a file says of one pipe, and where. `work` is None for a pipe that is struck out."""
 
     work: Work | None
@@ -49,13 +49,13 @@ class Listing:
     held: the pipes that were edited in an earlier round, and planned around.
     """
 
-    entries: Mapping[str, Entry]
-    issued: Mapping[str, Entry] | None = None
+    entries: Mapping[str, ListedWork]
+    issued: Mapping[str, ListedWork] | None = None
     held: frozenset[str] = frozenset()
     notes: tuple[str, ...] = ()
     reads: tuple[FileRead, ...] = ()
 
-    def edits(self, issued: Mapping[str, Entry]) -> dict[str, Entry]:
+    def edits(self, issued: Mapping[str, ListedWork]) -> dict[str, ListedWork]:
         """The entries that differ from `issued`. A pipe that is no longer listed is struck out."""
         gone = {pipe: entry._replace(work=None) for pipe, entry in issued.items()}
         return {
@@ -83,7 +83,7 @@ def read_plain(path: Path, inventory: Inventory) -> Listing:
     rows = zip(ids, year.astype(int).tolist(), actions, ids.index.tolist(), strict=True)
     return Listing(
         {
-            pipe: Entry(Work(when, what or RENEW), "", path.name, row)
+            pipe: ListedWork(Work(when, what or RENEW), "", path.name, row)
             for pipe, when, what, row in rows
         }
     )

@@ -13,7 +13,7 @@ from pipeplan.language import tr
 from pipeplan.reading.programme import labels
 from pipeplan.reading.programme.escapes import open_with_escapes, unescaped
 from pipeplan.reading.programme.listing import row_of
-from pipeplan.reading.tables.archive import open_archive
+from pipeplan.reading.tables.files.archive import open_archive
 from pipeplan.reading.values.cells import as_text, tidy
 from pipeplan.reading.values.words import fold
 

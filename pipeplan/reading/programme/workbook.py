@@ -14,7 +14,7 @@ from pipeplan.language import tr
 from pipeplan.reading.hashing import read_and_hash
 from pipeplan.reading.inventory import Inventory
 from pipeplan.reading.programme import labels
-from pipeplan.reading.programme.listing import RENEW, Entry, Listing, Work, read_plain
+from pipeplan.reading.programme.listing import RENEW, ListedWork, Listing, Work, read_plain
 from pipeplan.reading.programme.sheets import Row, read_sheets, sheet_of
 from pipeplan.reading.values.names import name_key
 from pipeplan.reading.values.words import fold, match_ids
@@ -75,7 +75,7 @@ def _read(path: Path, inventory: Inventory) -> Listing:
     return Listing(reader.merged(by_job, by_pipe if years else issued), issued, held)
 
 
-def _entry(row: Row, sheet_year: int | None = None, action: str = RENEW) -> Entry:
+def _entry(row: Row, sheet_year: int | None = None, action: str = RENEW) -> ListedWork:
     """A row that is struck through, or has no year, lists no work. `action` is as issued."""
     year, work = row.cells.get(labels.YEAR, str(sheet_year or "")), None
     if year and not row.struck:
@@ -88,7 +88,7 @@ def _entry(row: Row, sheet_year: int | None = None, action: str = RENEW) -> Entr
             )
         written = row.cells.get(labels.ACTION, action)
         work = Work(int(year), RENEW if written != action and _is_renewal(written) else written)
-    return Entry(work, row.cells.get(labels.JOB, ""), row.file, row.number)
+    return ListedWork(work, row.cells.get(labels.JOB, ""), row.file, row.number)
 
 
 def _is_renewal(action: str) -> bool:
@@ -102,14 +102,14 @@ class _Reader:
     file: str
     wording: labels.Wording
     inventory: Inventory
-    issued: Mapping[str, Entry]
+    issued: Mapping[str, ListedWork]
     strict: bool
 
-    def year_sheets(self, years: Mapping[int, list[Row]]) -> dict[str, Entry]:
+    def year_sheets(self, years: Mapping[int, list[Row]]) -> dict[str, ListedWork]:
         rows = [(year, row) for year, own in years.items() for row in own if not row.struck]
         ids = self._ids([row.cells.get(labels.PIPE, "") for _, row in rows])
-        entries: dict[str, Entry] = {}
-        added: dict[str, Entry] = {}
+        entries: dict[str, ListedWork] = {}
+        added: dict[str, ListedWork] = {}
         for (year, row), known in zip(rows, ids, strict=True):
             if pipe := known or ("" if self.strict else row.cells.get(labels.PIPE)):
                 self._once(entries, pipe, row, _entry(row, year, self._action(pipe)))
@@ -118,10 +118,10 @@ class _Reader:
                     self._once(added, pipe, row, _entry(row, year))
         return entries | added
 
-    def jobs_sheet(self, rows: list[Row]) -> dict[str, Entry]:
+    def jobs_sheet(self, rows: list[Row]) -> dict[str, ListedWork]:
         """Only what differs from the plan as issued."""
         listed: dict[str, Row] = {}
-        entries: dict[str, Entry] = {}
+        entries: dict[str, ListedWork] = {}
         for row in (row for row in rows if not row.struck):
             job = row.cells.get(labels.JOB, "")
             if job in self._jobs and listed.setdefault(job, row) is not row:
@@ -140,16 +140,18 @@ class _Reader:
                     self._once(entries, pipe, row, entry)
         sheet = sheet_of(self.file, self.wording[labels.JOBS_SHEET])
         gone = ((job, pipe) for job, own in self._jobs.items() if job not in listed for pipe in own)
-        return {pipe: Entry(None, job, sheet, 0) for job, pipe in gone} | entries
+        return {pipe: ListedWork(None, job, sheet, 0) for job, pipe in gone} | entries
 
-    def merged(self, by_job: Mapping[str, Entry], by_pipe: Mapping[str, Entry]) -> dict[str, Entry]:
+    def merged(
+        self, by_job: Mapping[str, ListedWork], by_pipe: Mapping[str, ListedWork]
+    ) -> dict[str, ListedWork]:
         """An edit on either sheet counts. A pipe struck from a job that moves stays struck."""
         entries = dict(by_pipe)
         for job, pipes in self._jobs.items():
             if any(pipe in by_pipe for pipe in pipes) or not any(p in by_job for p in pipes):
                 for pipe in pipes:
                     sheet = sheet_of(self.file, self._year(pipe))
-                    entries.setdefault(pipe, Entry(None, job, sheet, 0))
+                    entries.setdefault(pipe, ListedWork(None, job, sheet, 0))
         for pipe, entry in by_job.items():
             own = entries.get(pipe)
             if own is None or own.work == self._was(pipe):
@@ -166,7 +168,7 @@ class _Reader:
                 )
         return entries
 
-    def _once(self, entries: dict[str, Entry], pipe: str, row: Row, entry: Entry) -> None:
+    def _once(self, entries: dict[str, ListedWork], pipe: str, row: Row, entry: ListedWork) -> None:
         earlier = entries.get(pipe)
         if earlier and earlier.work and entry.work and earlier.work != entry.work:
             raise row.error(

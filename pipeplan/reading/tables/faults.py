@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from pipeplan.language import tr
-from pipeplan.reading.tables.grid import PART_ROWS, Part, more_rows
+from pipeplan.reading.tables.files.grid import PART_ROWS, Part, more_rows
 from pipeplan.remarks import DataIssue
 
 

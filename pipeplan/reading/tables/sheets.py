@@ -7,12 +7,12 @@ from dataclasses import replace
 from fnmatch import fnmatchcase
 from pathlib import Path
 
-from pipeplan.case.tables import Dialect
+from pipeplan.case.sections.tables import Dialect
 from pipeplan.errors import InputError, suggest
 from pipeplan.language import tr
-from pipeplan.reading.tables.archive import SHAPEFILE_PARTS, TABLE_SUFFIXES
-from pipeplan.reading.tables.formats import open_sheets
-from pipeplan.reading.tables.grid import Grid, Part, Sheet
+from pipeplan.reading.tables.files.archive import SHAPEFILE_PARTS, TABLE_SUFFIXES
+from pipeplan.reading.tables.files.formats import open_sheets
+from pipeplan.reading.tables.files.grid import Grid, Part, Sheet
 from pipeplan.reading.values.dates import month_number
 from pipeplan.reading.values.words import fold, words
 

@@ -8,11 +8,11 @@ from typing import TypeVar
 import numpy as np
 import pandas as pd
 
-from pipeplan.case.tables import Dialect
+from pipeplan.case.sections.tables import Dialect
 from pipeplan.errors import InputError
 from pipeplan.language import tr
-from pipeplan.reading.tables import limits
-from pipeplan.reading.tables.grid import PART_ROWS, Grid
+from pipeplan.reading.tables.files import limits
+from pipeplan.reading.tables.files.grid import PART_ROWS, Grid
 from pipeplan.reading.values.dates import ParsedDates
 from pipeplan.reading.values.numbers import Numbers
 from pipeplan.reading.values.swapped import find_swap

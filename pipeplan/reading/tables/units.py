@@ -51,7 +51,7 @@ _WITH_UNIT = re.compile(r"(?:DN|Ø|ø)? *(.*\d)\s*([a-z]+|[\"'])?\.?", re.IGNORE
 
 
 @dataclass(frozen=True)
-class Measure:
+class Quantity:
     """`factors` convert each unit to the first, which is pipeplan's own.
 
     `worded` reads a cell that is more than a figure and a unit.
@@ -97,8 +97,8 @@ class Measure:
         return cell, np.nan, np.nan
 
 
-LENGTH = Measure({"m": 1.0, "km": 1000.0, "ft": 0.3048, "mi": 1609.344})
-DIAMETER = Measure({"mm": 1.0, "cm": 10.0, "m": 1000.0, "in": 25.4}, worded_diameter)
+LENGTH = Quantity({"m": 1.0, "km": 1000.0, "ft": 0.3048, "mi": 1609.344})
+DIAMETER = Quantity({"mm": 1.0, "cm": 10.0, "m": 1000.0, "in": 25.4}, worded_diameter)
 
 
 def likely_diameter_unit(diameters: Floats) -> str:

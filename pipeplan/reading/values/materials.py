@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from pipeplan.case.tables import Pipes
+from pipeplan.case.sections.tables import PipesSection
 from pipeplan.reading.values.words import fold, words
 from survival.arrays import Floats
 
@@ -82,7 +82,7 @@ def families(codes: pd.Series, overrides: Mapping[str, str]) -> pd.Series:
     return codes.map({code: family_of(code, overrides) or "" for code in codes.unique()})
 
 
-def as_used(section: Pipes, codes: pd.Series, year: Floats) -> pd.Series:
+def as_used(section: PipesSection, codes: pd.Series, year: Floats) -> pd.Series:
     """The codes, or their families if the case uses those. An unrecognised code stays."""
     if not section.use_families:
         return codes

@@ -9,9 +9,10 @@ import numpy as np
 
 from hydraulics.network import Floats
 from hydraulics.sizing.response import Flows
-from optim.programme.actions import RENEW
-from optim.programme.problem import DEFERRED, Outcome
-from pipeplan.stages.actions import Measure
+from optim.model.actions import RENEW
+from optim.model.problem import DEFERRED
+from optim.model.solution import Solution
+from pipeplan.stages.actions import PricedAction
 from pipeplan.stages.capacity.model import PressureModel
 
 if TYPE_CHECKING:
@@ -23,7 +24,7 @@ class Checker:
     """Pressures are minus infinity where EPANET finds no solution."""
 
     model: PressureModel
-    measures: Sequence[Measure]
+    priced_actions: Sequence[PricedAction]
     network: "Loaded"
 
     @property
@@ -47,26 +48,26 @@ class Checker:
         pressure = np.array([unsolved if one is None else one.pressure for one in solved])
         return pressure, [one for one in solved if one]
 
-    def pressures(self, outcome: Outcome, size: Floats) -> Floats:
+    def pressures(self, solution: Solution, size: Floats) -> Floats:
         """By (year, demand, node), with renewals at `size`. Works count from 1 January."""
-        years = range(outcome.problem.years)
-        return np.array([self.solve(year, *self._links(outcome, size, year))[0] for year in years])
+        years = range(solution.problem.years)
+        return np.array([self.solve(year, *self._links(solution, size, year))[0] for year in years])
 
-    def _links(self, outcome: Outcome, size: Floats, year: int) -> tuple[Floats, Floats]:
+    def _links(self, solution: Solution, size: Floats, year: int) -> tuple[Floats, Floats]:
         """A link of several pipes is as its most resistant one."""
         model, pipes = self.model, np.flatnonzero(self.model.pipe_link >= 0)
         link, action, since = (
             model.pipe_link[pipes],
-            outcome.action[pipes],
-            year - outcome.plan[pipes],
+            solution.action[pipes],
+            year - solution.plan[pipes],
         )
-        done = (outcome.plan[pipes] != DEFERRED) & (since >= 0)
+        done = (solution.plan[pipes] != DEFERRED) & (since >= 0)
         by_link = model.diameter.copy(), model.roughness_in(year)
         laid = np.where(size[pipes] > model.size[pipes], size[pipes], model.bore[link])
         is_new = done & (action == RENEW)
         diameter = np.where(is_new, laid, by_link[0][link])
         roughness = np.where(is_new, model.new_roughness, by_link[1][link])
-        for number, one in enumerate(self.measures, start=1):
+        for number, one in enumerate(self.priced_actions, start=1):
             if one.section.roughness is not None:
                 lined = done & (action == number) & (since < one.section.lasts)
                 roughness[lined] = one.section.roughness
@@ -77,9 +78,9 @@ class Checker:
 
 
 @contextmanager
-def checking(model: PressureModel, measures: Sequence[Measure]) -> Iterator[Checker]:
+def checking(model: PressureModel, priced_actions: Sequence[PricedAction]) -> Iterator[Checker]:
     from hydraulics.epanet.loading import loaded
 
     fires = [one.fire_node for one in model.demands if one.fire_node is not None]
     with loaded(model.snapshot, fires) as network:
-        yield Checker(model, measures, network)
+        yield Checker(model, priced_actions, network)

@@ -8,9 +8,9 @@ import pandas as pd
 
 from hydraulics.network import Bools, Floats, Ints, Network
 from hydraulics.sizing.friction import Friction
-from pipeplan.case.capacity import Capacity
-from pipeplan.case.costs import Price
-from pipeplan.case.network import Network as Settings
+from pipeplan.case.sections.capacity import Capacity
+from pipeplan.case.sections.costs import Price
+from pipeplan.case.sections.network import NetworkSection as Settings
 from pipeplan.errors import CaseError, InputError, need, suggest
 from pipeplan.language import tr
 from pipeplan.reading.inventory import Inventory

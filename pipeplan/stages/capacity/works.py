@@ -8,9 +8,9 @@ import numpy as np
 
 from hydraulics.network import Floats, Ints
 from hydraulics.sizing.response import Flows
-from hydraulics.sizing.search import Design, Options, cheapest_design
-from optim.programme.actions import RENEW
-from optim.programme.rules.dates import RenewWithin
+from hydraulics.sizing.search import SizeChoice, SizeOptions, cheapest_design
+from optim.model.actions import RENEW
+from optim.model.rules.dates import RenewWithin
 from pipeplan.errors import InfeasibleError
 from pipeplan.language import tr
 from pipeplan.stages.capacity.checks import Checker
@@ -29,7 +29,7 @@ class Sizing(NamedTuple):
     premium: Floats
 
 
-class Prices(NamedTuple):
+class SizingPrices(NamedTuple):
     """works: by (action, pipe), what requiring it costs the programme; infinite where barred.
     cash: what a unit more of a renewal's price does.
     """
@@ -47,7 +47,7 @@ class Designer:
     first_year: int
     margin: Floats
 
-    def sizing(self, prices: Prices) -> Sizing:
+    def sizing(self, prices: SizingPrices) -> Sizing:
         """The design is for the last year, which asks most. Earlier ones do with less of it."""
         model, (options, actions, sizes) = self.checker.model, self._options(prices)
         design = cheapest_design(
@@ -68,7 +68,7 @@ class Designer:
         rule = RenewWithin(pipes, 0, due[row[pipes]], actions[option], name=RULE)
         return Sizing(rule, size, premium)
 
-    def _options(self, prices: Prices) -> tuple[Options, Ints, Floats]:
+    def _options(self, prices: SizingPrices) -> tuple[SizeOptions, Ints, Floats]:
         """With each option's action and size: nothing, each lining, like for like, larger sizes."""
         model, pipes = self.checker.model, np.flatnonzero(self.checker.model.pipe_link >= 0)
         links, row = np.unique(model.pipe_link[pipes], return_inverse=True)
@@ -81,7 +81,7 @@ class Designer:
         today, roughness = model.diameter[links], model.roughness_in(self.years - 1)[links]
         offers: list[tuple[int, float, Floats, Floats, Floats]]
         offers = [(RENEW, 0.0, today, roughness, np.zeros(len(links)))]
-        for number, one in enumerate(self.checker.measures, start=1):
+        for number, one in enumerate(self.checker.priced_actions, start=1):
             if one.section.roughness is not None and one.section.lasts >= self.years:
                 smooth = np.full(len(links), one.section.roughness)
                 offers.append((number, 0.0, today, smooth, cost(prices.works[number])))
@@ -92,9 +92,15 @@ class Designer:
             price = np.where(size > widest, price, np.inf)
             offers.append((RENEW, size, np.full(len(links), size), new, price))
         actions, sizes, *by_link = zip(*offers, strict=True)
-        return Options(links, *map(np.column_stack, by_link)), np.array(actions), np.array(sizes)
+        return (
+            SizeOptions(links, *map(np.column_stack, by_link)),
+            np.array(actions),
+            np.array(sizes),
+        )
 
-    def _judged(self, options: Options, choice: Ints, year: int) -> tuple[Floats, Sequence[Flows]]:
+    def _judged(
+        self, options: SizeOptions, choice: Ints, year: int
+    ) -> tuple[Floats, Sequence[Flows]]:
         model, rows = self.checker.model, np.flatnonzero(choice)
         diameter, roughness = model.diameter.copy(), model.roughness_in(year)
         diameter[options.links[rows]] = options.diameter[rows, choice[rows]]
@@ -102,7 +108,7 @@ class Designer:
         pressure, flows = self.checker.solve(year, diameter, roughness)
         return self.checker.spare(pressure) - self.margin - _MARGIN, flows
 
-    def _deadlines(self, options: Options, choice: Ints) -> Ints:
+    def _deadlines(self, options: SizeOptions, choice: Ints) -> Ints:
         """By link. Going back a year at a time, the dearest works that can wait are dropped."""
         due, choice = np.zeros(len(choice), dtype=np.int64), choice.copy()
         cost = options.cost[np.arange(len(choice)), choice]
@@ -115,7 +121,7 @@ class Designer:
                     choice, due[dropped] = without, year + 1
         return due
 
-    def _failure(self, design: Design) -> str:
+    def _failure(self, design: SizeChoice) -> str:
         year = self.first_year + self.years - 1
         if np.isneginf(design.spare).any():
             return tr(

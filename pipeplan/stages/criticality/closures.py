@@ -10,14 +10,14 @@ import numpy as np
 from hydraulics.faults import Cause, Fault, islands, shortages
 from hydraulics.inflows import graph_shortfalls
 from hydraulics.isolation import Isolation, isolate
-from hydraulics.losses import Losses, Shortfalls, Status
+from hydraulics.losses import ClosureStatus, Losses, Shortfalls
 from hydraulics.network import Bools, Floats, Ints, Network
 from pipeplan.cache import Arrays, cached
-from pipeplan.case.network import Network as Settings
+from pipeplan.case.sections.network import NetworkSection as Settings
 from pipeplan.executor import Executor
 from pipeplan.language import marked, tr
 from pipeplan.progress import Progress
-from pipeplan.stages.criticality.model import Model, engine_version
+from pipeplan.stages.criticality.model import NetworkModel, engine_version
 
 if TYPE_CHECKING:
     from hydraulics.epanet.closures import Closures
@@ -44,7 +44,7 @@ class Closed(NamedTuple):
 def close_links(
     settings: Settings,
     outage_hours: float,
-    model: Model,
+    model: NetworkModel,
     valves: Bools | None,
     links: Ints,
     progress: Progress,
@@ -104,7 +104,7 @@ def segments_to_solve(network: Network, isolation: Isolation, links: Ints) -> In
 
 def _by_graph(network: Network, valves: Bools | None) -> Closed:
     isolation = isolate(network, valves)
-    found = graph_shortfalls(network, isolation, Status.CONNECTIVITY)
+    found = graph_shortfalls(network, isolation, ClosureStatus.CONNECTIVITY)
     is_fed, no_tanks = isolation.is_fed[: len(network.node_ids)], np.zeros(0, dtype=np.int64)
     faults = islands(network, is_fed)
     faults += shortages(network, network.is_open, no_tanks, np.where(is_fed, found.served, 1), None)

@@ -7,7 +7,7 @@ import pandas as pd
 
 from hydraulics.losses import Losses
 from hydraulics.network import Floats, Ints, Network
-from pipeplan.case.network import Consumers as ConsumerTable
+from pipeplan.case.sections.network import ConsumersSection as ConsumerTable
 from pipeplan.errors import InputError
 from pipeplan.language import either, tr
 from pipeplan.reading.tables.table import Table

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from hydraulics.indices import failed_alone
-from hydraulics.losses import Losses, Status
+from hydraulics.losses import ClosureStatus, Losses
 from hydraulics.network import Floats, Ints
-from pipeplan.case.network import Network as Settings
+from pipeplan.case.sections.network import NetworkSection as Settings
 from pipeplan.language import tr
 from pipeplan.reading.inventory import Inventory
 from pipeplan.remarks import DataIssue
@@ -57,8 +57,8 @@ class Impact:
     def table(self) -> pd.DataFrame:
         """By pipe."""
         losses, places, found = self.losses, self.places, self.losses.shortfalls
-        statuses = np.array([status.name.lower() for status in Status], dtype=object)
-        statuses[Status.SCREENED] = statuses[Status.SOLVED]
+        statuses = np.array([status.name.lower() for status in ClosureStatus], dtype=object)
+        statuses[ClosureStatus.SCREENED] = statuses[ClosureStatus.SOLVED]
         weighted = self._by_pipe(losses.unserved_share(self.weights))
         table = pd.DataFrame(
             {
@@ -74,7 +74,7 @@ class Impact:
                 "tank_hours": self._or(found.tank_hours[self._segment], np.nan),
             }
         )
-        if (screened := found.status[self._segment] == Status.SCREENED).any():
+        if (screened := found.status[self._segment] == ClosureStatus.SCREENED).any():
             table["screened"] = screened & places.matched
         if self.settings.valves.file:
             table["segment"] = self._or(self._segment_names(), "")
@@ -113,7 +113,7 @@ class Impact:
                     count=count,
                 )
             )
-        if count := (status == Status.NOT_CONVERGED.name.lower()).sum():
+        if count := (status == ClosureStatus.NOT_CONVERGED.name.lower()).sum():
             notes.append(
                 tr(
                     "EPANET did not converge for {count:,} pipe(s). They count only the demand "

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from hydraulics.network import Ints
-from pipeplan.case.network import Network as Settings
+from pipeplan.case.sections.network import NetworkSection as Settings
 from pipeplan.errors import CaseError
 from pipeplan.language import tr
 from pipeplan.reading.checking.warnings import DataWarning

@@ -12,7 +12,7 @@ import numpy as np
 from hydraulics.epanet.inp import Inp
 from hydraulics.network import Ints, Network, NetworkError
 from pipeplan.cache import Arrays, cached
-from pipeplan.case.network import Network as Settings
+from pipeplan.case.sections.network import NetworkSection as Settings
 from pipeplan.errors import InputError, os_reason
 from pipeplan.language import tr, worded
 from pipeplan.reading.inventory import Inventory
@@ -24,7 +24,7 @@ LARGEST_FILE = 250_000_000  # bytes: some two million pipes
 
 
 @dataclass(frozen=True)
-class Model:
+class NetworkModel:
     """`inp` and `hour` are None for a network drawn from the pipes themselves."""
 
     path: Path
@@ -34,7 +34,7 @@ class Model:
     hour: float | None = None
 
 
-def read_model(settings: Settings, inventory: Inventory | None) -> Model:
+def read_model(settings: Settings, inventory: Inventory | None) -> NetworkModel:
     """From `settings.file` if there is one, and else from the inventory."""
     if settings.file:
         with blaming(settings.file):
@@ -42,7 +42,7 @@ def read_model(settings: Settings, inventory: Inventory | None) -> Model:
             return _read_file(settings.file, hour, _link_names(settings, inventory))
     assert inventory
     with blaming(inventory.table.path):
-        return Model(inventory.table.path, *read_graph(settings, inventory))
+        return NetworkModel(inventory.table.path, *read_graph(settings, inventory))
 
 
 def link_ends(settings: Settings, inventory: Inventory) -> Ints:
@@ -75,7 +75,7 @@ def _link_names(settings: Settings, inventory: Inventory | None) -> list[str]:
     return inventory.active["id"].tolist()
 
 
-def _read_file(path: Path, hour: float | None, link_names: list[str]) -> Model:
+def _read_file(path: Path, hour: float | None, link_names: list[str]) -> NetworkModel:
     from hydraulics.epanet.model import read_network
     from hydraulics.epanet.probe import check_readable
 
@@ -113,4 +113,4 @@ def _read_file(path: Path, hour: float | None, link_names: list[str]) -> Model:
             )
         )
     read = FileRead(path, hashlib.sha256(content).hexdigest())
-    return Model(path, network, Remarks.of(notes, reads=[read]), inp, hour)
+    return NetworkModel(path, network, Remarks.of(notes, reads=[read]), inp, hour)

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from hydraulics.network import Bools, Ints, Network
-from pipeplan.case.network import Consumers, Valves
-from pipeplan.case.network import Network as Settings
+from pipeplan.case.sections.network import ConsumersSection, Valves
+from pipeplan.case.sections.network import NetworkSection as Settings
 from pipeplan.errors import InputError
 from pipeplan.language import tr
 from pipeplan.reading.inventory import Inventory
@@ -56,7 +56,9 @@ def _index(ids: object) -> pd.Index:
     return pd.Index(ids, dtype=object)
 
 
-def read_section(section: Valves | Consumers, key: str, id_column: str) -> tuple[Table, Remarks]:
+def read_section(
+    section: Valves | ConsumersSection, key: str, id_column: str
+) -> tuple[Table, Remarks]:
     """The rows that a table's section keeps. Its columns must exist if it names them."""
     assert section.file
     table = read_table(section.file, section)

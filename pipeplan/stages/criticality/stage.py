@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from hydraulics.network import Floats
-from pipeplan.case.network import Network as Settings
+from pipeplan.case.sections.network import NetworkSection as Settings
 from pipeplan.errors import CaseError, InputError
 from pipeplan.executor import Executor
 from pipeplan.language import marked, tr
@@ -16,7 +16,7 @@ from pipeplan.stages.criticality.closures import close_links
 from pipeplan.stages.criticality.consumers import Consumers, read_consumers
 from pipeplan.stages.criticality.impact import Impact
 from pipeplan.stages.criticality.intact import fault_remarks
-from pipeplan.stages.criticality.model import Model, blaming, read_model
+from pipeplan.stages.criticality.model import NetworkModel, blaming, read_model
 from pipeplan.stages.criticality.places import Places
 from pipeplan.stages.criticality.valves import read_valves
 
@@ -79,7 +79,7 @@ def assess_criticality(
     )
 
 
-def _places(settings: Settings, model: Model, inventory: Inventory | None) -> Places:
+def _places(settings: Settings, model: NetworkModel, inventory: Inventory | None) -> Places:
     if inventory is None:
         places = Places.of_model(model.network)
         if not len(places.pipes):

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from hydraulics.network import Bools, Network
-from pipeplan.case.network import Valves
+from pipeplan.case.sections.network import Valves
 from pipeplan.errors import InputError
 from pipeplan.language import tr
 from pipeplan.remarks import Remarks

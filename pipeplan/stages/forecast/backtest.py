@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from pipeplan.case.model import Kind, Model
+from pipeplan.case.sections.model import Kind, ModelSection
 from pipeplan.errors import CaseError
 from pipeplan.executor import side_by_side
 from pipeplan.language import marked, tr
@@ -64,7 +64,7 @@ class Backtests:
         winners = sorted((kind for kind in leads if leads[kind] > 0), key=lambda k: -leads[k])
         return list(dict.fromkeys([*winners, *preferred]))
 
-    def rivals_of(self, kind: Kind) -> tuple[Kind, ...]:
+    def alternatives_of(self, kind: Kind) -> tuple[Kind, ...]:
         """The other kinds that were tested, and that `kind` did not clearly beat."""
         tested = {name for t in self.trials if kind in t.predicted for name in t.predicted}
         others = (other for other in KINDS if other in tested and other != kind)
@@ -140,7 +140,7 @@ def run_backtests(fitting: Fitting, dated: Bools, progress: Progress, workers: i
     return Backtests(tuple(trials[::-1]), tuple(notes[::-1]))
 
 
-def _windows(settings: Model, history: History) -> tuple[int, list[int]]:
+def _windows(settings: ModelSection, history: History) -> tuple[int, list[int]]:
     """How many years each trial scores, and the cut-offs. Half a year counts as one."""
     first, end = (int(calendar_year(day + _HALF_YEAR)) for day in history.span)
     years = settings.backtest_years or max(min(_YEARS, (end - first) // 2), 1)

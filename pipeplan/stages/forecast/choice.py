@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from pipeplan.case.model import Kind
+from pipeplan.case.sections.model import Kind
 from pipeplan.errors import CaseError
 from pipeplan.language import tr, tr_n, worded
 from pipeplan.stages.forecast.backtest import Backtests

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from optim.programme.common_error import TAILS, CommonError, claim_interval
+from optim.simulation.common_error import TAILS, CommonError, claim_interval
 from optim.trees.process import (
     Counted,
     FailureProcess,

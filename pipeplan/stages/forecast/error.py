@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from optim.programme.common_error import TAILS, CommonError
+from optim.simulation.common_error import TAILS, CommonError
 from pipeplan.stages.forecast.backtest import TOP_SHARE
 from pipeplan.stages.forecast.counts import yearly_failures
 from survival.arrays import Floats, Ints, years_between

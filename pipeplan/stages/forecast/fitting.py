@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pipeplan.case.model import FAILURES_TO_FIT, Kind, Model
+from pipeplan.case.sections.model import FAILURES_TO_FIT, Kind, ModelSection
 from pipeplan.language import tr, worded
 from survival.models.factors import Factors, select_factors
 from survival.models.level import record_years
@@ -20,7 +20,7 @@ from survival.records.terms import Term
 _FAILURES_FOR_BLEND, _YEARS_FOR_BLEND = 150, 5
 
 
-class Selection(NamedTuple):
+class CovariateChoice(NamedTuple):
     """The covariates to fit, and a note on any that `model.select` took out."""
 
     kept: Sequence[Term]
@@ -31,7 +31,7 @@ class Selection(NamedTuple):
 class Fitting:
     """Each fit is made once, when first asked for, and sees nothing but `history`."""
 
-    settings: Model
+    settings: ModelSection
     history: History
     covariates: Sequence[Term]
     seed: int
@@ -60,18 +60,18 @@ class Fitting:
         return select_factors(self.history, self.covariates, self.settings.strata)
 
     @cached_property
-    def selection(self) -> Selection:
+    def selection(self) -> CovariateChoice:
         if not self.settings.select:
-            return Selection(self.covariates, [])
+            return CovariateChoice(self.covariates, [])
         try:
             kept = self.factors.kept
         except FitError as error:
             note = tr(
                 "Every covariate is kept, since for Cox's model {reason}.", reason=worded(error)
             )
-            return Selection(self.covariates, [note])
+            return CovariateChoice(self.covariates, [note])
         dropped = ", ".join(term.name for term in self.covariates if term not in kept)
-        return Selection(
+        return CovariateChoice(
             kept, [tr("Left out by Wald's test: {dropped}.", dropped=dropped)] if dropped else []
         )
 

@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from pipeplan.case.model import Model
+from pipeplan.case.sections.model import ModelSection
 from pipeplan.errors import CaseError
 from pipeplan.language import tr
 from pipeplan.remarks import Remarks
@@ -20,7 +20,9 @@ _BEYOND_CHANCE = 3 / np.sqrt(2)
 """Between the square roots of two counts: 3 standard errors, at twice a Poisson variance."""
 
 
-def given_remarks(settings: Model, given: SavedModel, history: History, has_log: bool) -> Remarks:
+def given_remarks(
+    settings: ModelSection, given: SavedModel, history: History, has_log: bool
+) -> Remarks:
     """Raises where the parameters do not cover these pipes."""
     least = min(table.from_failures for table in settings.given)
     if given.kind == "weibull" and history.past_failures.min() < least:

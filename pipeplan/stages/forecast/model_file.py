@@ -9,11 +9,11 @@ from typing import Any
 import pandas as pd
 from pydantic import ValidationError
 
-from pipeplan.case.model import Kind
+from pipeplan.case.sections.model import Kind
 from pipeplan.errors import InputError, os_reason
 from pipeplan.language import marked, tr
 from pipeplan.stages.forecast.kinds import module_of
-from pipeplan.stages.forecast.schema import Entry
+from pipeplan.stages.forecast.schema import SavedPart
 from survival.models.model import FailureModel
 from survival.records.terms import Term
 
@@ -36,8 +36,8 @@ class SavedModel:
     notes: tuple[str, ...] = ()
 
     @property
-    def _entry(self) -> Entry:
-        entry: Entry = module_of(self.kind).Saved.model_validate(self.model)
+    def _entry(self) -> SavedPart:
+        entry: SavedPart = module_of(self.kind).Saved.model_validate(self.model)
         return entry
 
     @property
@@ -59,14 +59,14 @@ class SavedModel:
         }
 
 
-class _Parameter(Entry):
+class _Parameter(SavedPart):
     stratum: str
     name: str
     estimate: float
     standard_error: float
 
 
-class _File(Entry):
+class _File(SavedPart):
     format: str
     version: int
     kind: Kind

@@ -10,7 +10,7 @@ from survival.models.weibull import Stratum
 from survival.records.terms import Effects, Term
 
 
-class Entry(BaseModel):
+class SavedPart(BaseModel):
     """Read from JSON, or from the attributes of the model that it mirrors."""
 
     model_config = ConfigDict(
@@ -21,7 +21,7 @@ class Entry(BaseModel):
         """Every term in this entry, however deep."""
         for _, value in self:
             for part in value if isinstance(value, tuple) else [value]:
-                if isinstance(part, Entry):
+                if isinstance(part, SavedPart):
                     yield from part.terms()
 
 
@@ -30,7 +30,7 @@ def require(holds: bool, problem: str) -> None:
         raise ValueError(problem)
 
 
-class SavedTerm(Entry):
+class SavedTerm(SavedPart):
     column: str
     form: Literal["value", "log", "log1p", "is", "other", "above"]
     levels: tuple[str, ...]
@@ -48,7 +48,7 @@ class SavedTerm(Entry):
         yield self.build()
 
 
-class _Effect(Entry):
+class _Effect(SavedPart):
     term: SavedTerm
     size: float
 
@@ -65,7 +65,7 @@ def effects_of(entries: tuple[_Effect, ...]) -> Effects:
     return {entry.term.build(): entry.size for entry in entries}
 
 
-class Law(Entry):
+class Law(SavedPart):
     rate: PositiveFloat
     effects: SavedEffects
 
@@ -75,7 +75,7 @@ class _Stratum(Law):
     shape: PositiveFloat
 
 
-class Strata(Entry):
+class SavedStrata(SavedPart):
     strata: tuple[_Stratum, ...] = Field(min_length=1)
 
     @model_validator(mode="after")

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from pipeplan.case.model import Model
+from pipeplan.case.sections.model import ModelSection
 from pipeplan.errors import CaseError
 from pipeplan.language import tr
 from pipeplan.reading.inventory import Inventory
@@ -13,10 +13,10 @@ from survival.models.weibull import ACCELERATED, CHANGING, Stratum, Weibull
 from survival.records.terms import Term
 
 _DEFAULT_COVARIATES = ("log(length)", "log(diameter)", "material")
-_OUTCOMES = ("past_failures", "last_failure", "removed")
+_SOLUTIONS = ("past_failures", "last_failure", "removed")
 
 
-def ready_model(settings: Model) -> SavedModel | None:
+def ready_model(settings: ModelSection) -> SavedModel | None:
     """The model that the case supplies instead of a fit, if any."""
     if settings.given:
         return _given(settings)
@@ -41,15 +41,15 @@ def ready_model(settings: Model) -> SavedModel | None:
     return replace(saved, notes=(reused, *saved.notes))
 
 
-def covariates_to_fit(settings: Model, inventory: Inventory) -> list[Term]:
+def covariates_to_fit(settings: ModelSection, inventory: Inventory) -> list[Term]:
     names = settings.covariates
     if names is None:
         names = tuple(n for n in _DEFAULT_COVARIATES if Term.parse(n).column in inventory.pipes)
     terms = list(dict.fromkeys(Term.parse(name) for name in names))
     _check_changing(terms, settings.kind)
-    outcomes = {*_OUTCOMES, *(getattr(inventory.columns, name) for name in _OUTCOMES)}
+    solutions = {*_SOLUTIONS, *(getattr(inventory.columns, name) for name in _SOLUTIONS)}
     for term in terms:
-        if term.column in outcomes:
+        if term.column in solutions:
             raise CaseError(
                 tr(
                     '"{term}" tells of the very failures to be fitted, so it would flatter the '
@@ -60,7 +60,7 @@ def covariates_to_fit(settings: Model, inventory: Inventory) -> list[Term]:
     return terms
 
 
-def _given(settings: Model) -> SavedModel:
+def _given(settings: ModelSection) -> SavedModel:
     tables = sorted(settings.given, key=lambda table: table.from_failures)
     effects = [{Term.parse(name): size for name, size in t.effects.items()} for t in tables]
     first = tables[0]

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from optim.programme.common_error import CommonError
-from pipeplan.case.model import Kind, Model
+from optim.simulation.common_error import CommonError
+from pipeplan.case.sections.model import Kind, ModelSection
 from pipeplan.errors import CaseError, suggest
 from pipeplan.language import marked, tr
 from pipeplan.progress import Progress, silent
@@ -101,13 +101,13 @@ class Forecast:
         return self.modelling.error
 
     @property
-    def rival_kinds(self) -> tuple[Kind, ...]:
+    def alternative_kinds(self) -> tuple[Kind, ...]:
         """Those that backtest about as well."""
-        return self.modelling.backtests.rivals_of(self.modelling.model.kind)
+        return self.modelling.backtests.alternatives_of(self.modelling.model.kind)
 
 
 def model_failures(
-    settings: Model,
+    settings: ModelSection,
     inventory: Inventory,
     has_log: bool,
     seed: int,

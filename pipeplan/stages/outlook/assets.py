@@ -5,8 +5,8 @@ from typing import Self
 
 import numpy as np
 
-from pipeplan.case.outlook import Outlook, Treatment
-from pipeplan.case.tables import Pipes
+from pipeplan.case.sections.outlook import Outlook, Treatment
+from pipeplan.case.sections.tables import PipesSection
 from pipeplan.errors import CaseError
 from pipeplan.language import marked, tr
 from pipeplan.reading.inventory import Inventory
@@ -19,7 +19,7 @@ from pipeplan.stages.outlook.window import Window, removal_window
 from pipeplan.stages.worksites import Worksites
 from survival.arrays import Floats
 from survival.service_life.cohorts import Lifetimes, follow_curves
-from survival.service_life.financing import Financing, level_financing
+from survival.service_life.financing import FinancingNeed, level_financing
 from survival.service_life.stock import Projection, Stock
 
 _YEARS = 100
@@ -43,7 +43,7 @@ class AssetBase:
     register: Register
     strata: Strata
     window: Window | None
-    sample: laying_dates.Sample | None
+    sample: laying_dates.LifeSample | None
     life: LifeCurves
     stock: Stock
     years: int
@@ -78,13 +78,16 @@ class AssetBase:
     def price_index(self) -> Floats:
         return (1 + self.settings.price_growth) ** np.arange(self.years, dtype=float)
 
-    def financing(self, projection: Projection) -> Financing:
+    def financing(self, projection: Projection) -> FinancingNeed:
         works = projection.investment * self.price_index
         return level_financing(works, self.settings.reserve_interest)
 
 
 def assess_assets(
-    settings: Outlook, pipe_file: Pipes, replacement_material: str | None, inventory: Inventory
+    settings: Outlook,
+    pipe_file: PipesSection,
+    replacement_material: str | None,
+    inventory: Inventory,
 ) -> AssetBase:
     start = inventory.start_year
     if settings.until is not None and settings.until < start:
@@ -119,7 +122,7 @@ def _treat(
     strata: Strata,
     window: Window | None,
     treatment: Treatment,
-) -> tuple[laying_dates.Sample | None, LifeCurves, Stock]:
+) -> tuple[laying_dates.LifeSample | None, LifeCurves, Stock]:
     sample = laying_dates.sample(register, strata.own, window, treatment) if window else None
     age = inventory.start_year - laying_dates.laying_years(register, strata.own, treatment)
     stock = Stock(register.length[register.active], age, np.zeros(len(age)))

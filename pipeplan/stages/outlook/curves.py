@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pipeplan.case.outlook import LifeCurve, Outlook
+from pipeplan.case.sections.outlook import LifeCurve, Outlook
 from pipeplan.errors import CaseError
 from pipeplan.language import marked, tr, worded
 from pipeplan.remarks import Remarks
-from pipeplan.stages.outlook.laying_dates import Sample
+from pipeplan.stages.outlook.laying_dates import LifeSample
 from pipeplan.stages.outlook.register import Register
 from pipeplan.stages.outlook.strata import ALL, Strata
 from survival.models.model import FitError
@@ -49,7 +49,7 @@ class LifeCurves:
         return any(one.source == "assumed" for one in self.adopted.values())
 
 
-def life_tables(sample: Sample, strata: Strata, size: np.ndarray) -> dict[str, LifeTable]:
+def life_tables(sample: LifeSample, strata: Strata, size: np.ndarray) -> dict[str, LifeTable]:
     """Weighted by each pipe's `size`."""
     own, weight = strata.own[sample.rows], size[sample.rows] * sample.factor
     members = {ALL: np.ones(len(own), bool)} | {name: own == name for name in strata.names}
@@ -61,7 +61,7 @@ def life_tables(sample: Sample, strata: Strata, size: np.ndarray) -> dict[str, L
 
 
 def adopt_curves(
-    settings: Outlook, register: Register, strata: Strata, sample: Sample | None
+    settings: Outlook, register: Register, strata: Strata, sample: LifeSample | None
 ) -> LifeCurves:
     notes, adopted = [], {}
     tables = {} if sample is None else life_tables(sample, strata, register.length)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from pipeplan.case.outlook import Treatment
+from pipeplan.case.sections.outlook import Treatment
 from pipeplan.stages.outlook.register import Register
 from pipeplan.stages.outlook.window import Window
 from survival.arrays import Bools, Floats, Ints
@@ -15,7 +15,7 @@ _FEW_UNDATED = 0.05  # of removed length: what the report accepts for its short 
 
 
 @dataclass(frozen=True)
-class Sample:
+class LifeSample:
     """The lives that curves are estimated from. Each is the register's pipe `rows`, and stands for
     `factor` pipes like it.
     """
@@ -41,7 +41,9 @@ def treatments(register: Register, window: Window | None) -> list[Treatment]:
     return names
 
 
-def sample(register: Register, strata: np.ndarray, window: Window, treatment: Treatment) -> Sample:
+def sample(
+    register: Register, strata: np.ndarray, window: Window, treatment: Treatment
+) -> LifeSample:
     if treatment == "short_window":
         window = _well_dated_years(register, window)
     removed, gone = register.removed, register.removed <= window[1]
@@ -58,7 +60,7 @@ def sample(register: Register, strata: np.ndarray, window: Window, treatment: Tr
             factor *= _to_whole(register.length * watched, factor * used, groups)
     lives, seen = Lives.seen(laid[used].astype(np.int64), removed[used], window)
     rows = np.flatnonzero(used)[seen]
-    return Sample(lives, rows, factor[rows], window)
+    return LifeSample(lives, rows, factor[rows], window)
 
 
 def laying_years(register: Register, strata: np.ndarray, treatment: Treatment) -> Ints:

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from pipeplan.case.outlook import Outlook
-from pipeplan.case.tables import Pipes
+from pipeplan.case.sections.outlook import Outlook
+from pipeplan.case.sections.tables import PipesSection
 from pipeplan.errors import CaseError
 from pipeplan.language import tr
 from pipeplan.reading.inventory import Inventory
@@ -44,7 +44,7 @@ class Register:
         return _issues(self.sources, rows, problem, action)
 
 
-def read_register(settings: Outlook, pipe_file: Pipes, inventory: Inventory) -> Register:
+def read_register(settings: Outlook, pipe_file: PipesSection, inventory: Inventory) -> Register:
     sources, remarks = [_from_inventory(inventory)], Remarks()
     if path := settings.removed.file:
         source, remarks = read_removed(settings.removed, pipe_file, path, inventory)

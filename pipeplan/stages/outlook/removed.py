@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from pipeplan.case.outlook import RemovedPipes
-from pipeplan.case.tables import Pipes
+from pipeplan.case.sections.outlook import RemovedPipes
+from pipeplan.case.sections.tables import PipesSection
 from pipeplan.language import tr
 from pipeplan.reading.inventory import Inventory
 from pipeplan.reading.inventory.cleaning import UNKNOWN_MATERIAL
@@ -38,7 +38,7 @@ def years_of(dates: Dates) -> Floats:
 
 
 def read_removed(
-    section: RemovedPipes, pipe_file: Pipes, path: Path, inventory: Inventory
+    section: RemovedPipes, pipe_file: PipesSection, path: Path, inventory: Inventory
 ) -> tuple[Source, Remarks]:
     names = {name: own or getattr(pipe_file.columns, name) for name, own in section.columns}
     table = read_table(path, section)
@@ -87,7 +87,7 @@ def _unusable(table: Table, pipes: pd.DataFrame, inventory: Inventory) -> dict[s
     }
 
 
-def _converted(pipe_file: Pipes, table: Table, names: dict[str, str]) -> pd.DataFrame:
+def _converted(pipe_file: PipesSection, table: Table, names: dict[str, str]) -> pd.DataFrame:
     pipes = pd.DataFrame(index=range(len(table)))
     measures = {
         "length": (LENGTH, pipe_file.length_unit),
@@ -110,7 +110,7 @@ def _converted(pipe_file: Pipes, table: Table, names: dict[str, str]) -> pd.Data
     return pipes
 
 
-def _materials(pipe_file: Pipes, pipes: pd.DataFrame, inventory: Inventory) -> pd.Series:
+def _materials(pipe_file: PipesSection, pipes: pd.DataFrame, inventory: Inventory) -> pd.Series:
     """Named as the inventory names them."""
     codes = pipes["material"].replace("", UNKNOWN_MATERIAL)
     if pipe_file.use_families:

@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from pipeplan.case.outlook import Outlook
+from pipeplan.case.sections.outlook import Outlook
 from pipeplan.errors import CaseError, suggest
 from pipeplan.language import tr
 from pipeplan.reading.inventory import Inventory

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from pipeplan.case.outlook import STATUS_QUO, PhaseOut, Strategy
+from pipeplan.case.sections.outlook import STATUS_QUO, PhaseOut, Strategy
 from pipeplan.errors import CaseError, suggest
 from pipeplan.language import either, tr
 from pipeplan.stages.outlook.assets import AssetBase

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pipeplan.case.outlook import Outlook
+from pipeplan.case.sections.outlook import Outlook
 from pipeplan.language import tr
 from pipeplan.remarks import Remarks
 from pipeplan.stages.outlook.register import Register

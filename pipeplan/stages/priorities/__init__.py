@@ -1,6 +1,6 @@
 """Classes of priority, the weighted score and the risk matrix."""
 
-from pipeplan.stages.priorities.figures import Evidence
+from pipeplan.stages.priorities.figures import PriorityInputs
 from pipeplan.stages.priorities.ratings import rating_faults, stages_needed
 from pipeplan.stages.priorities.stage import (
     PipePriorities,
@@ -10,8 +10,8 @@ from pipeplan.stages.priorities.stage import (
 )
 
 __all__ = [
-    "Evidence",
     "PipePriorities",
+    "PriorityInputs",
     "check_class_names",
     "rating_faults",
     "sort_pipes",

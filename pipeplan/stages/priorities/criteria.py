@@ -7,7 +7,7 @@ import numpy as np
 
 from optim.arrays import Floats
 from optim.priorities.shares import limits_for
-from pipeplan.case.priorities import Criterion, Priorities
+from pipeplan.case.sections.priorities import Criterion, Priorities
 from pipeplan.errors import CaseError
 from pipeplan.language import tr
 from pipeplan.remarks import Remarks

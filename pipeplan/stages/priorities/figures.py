@@ -10,7 +10,7 @@ import numpy as np
 from hydraulics.indices import log_non_satisfaction
 from optim.arrays import Floats
 from optim.trees.process import blocks
-from pipeplan.case.costs import Costs
+from pipeplan.case.sections.costs import Costs
 from pipeplan.language import marked, tr
 from pipeplan.reading.inventory import Inventory
 from pipeplan.stages.costs import PipeCosts
@@ -31,7 +31,7 @@ class NextYear(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Evidence:
+class PriorityInputs:
     """What is known of the pipes. `no_forecast` says why `forecast` is None.
 
     `costs` and `trees` are there only where the case names one of their figures.
@@ -103,47 +103,53 @@ class Evidence:
         return np.asarray(getattr(self.trees.result, figure))
 
 
-class Figure(NamedTuple):
+class PipeFigure(NamedTuple):
     """`stage` is what the chain must run for it, beyond the forecast and the network."""
 
     label: str
-    values: Callable[[Evidence], Floats]
+    values: Callable[[PriorityInputs], Floats]
     stage: str = ""
 
 
 FIGURES = {
-    "age": Figure(marked("age"), Evidence.age),
-    "past_failures": Figure(marked("past failures"), Evidence.past_failures),
-    "p_next_year": Figure(marked("chance of failing in a year"), lambda e: e.next_year.probability),
-    "failures_next_year": Figure(
+    "age": PipeFigure(marked("age"), PriorityInputs.age),
+    "past_failures": PipeFigure(marked("past failures"), PriorityInputs.past_failures),
+    "p_next_year": PipeFigure(
+        marked("chance of failing in a year"), lambda e: e.next_year.probability
+    ),
+    "failures_next_year": PipeFigure(
         marked("expected failures a year"), lambda e: e.next_year.expected
     ),
-    "unserved_m3": Figure(marked("m³ unserved by a failure"), Evidence.unserved_m3),
-    "unserved_m3_per_year": Figure(
+    "unserved_m3": PipeFigure(marked("m³ unserved by a failure"), PriorityInputs.unserved_m3),
+    "unserved_m3_per_year": PipeFigure(
         marked("m³ unserved a year"), lambda e: e.unserved_m3() * e.next_year.expected
     ),
-    "unserved_share": Figure(
+    "unserved_share": PipeFigure(
         marked("share of demand unserved"), lambda e: e.closure("unserved_share")
     ),
-    "weighted_unserved_share": Figure(
+    "weighted_unserved_share": PipeFigure(
         marked("weighted share of demand unserved"), lambda e: e.closure("weighted_unserved_share")
     ),
-    "cut_off_share": Figure(
+    "cut_off_share": PipeFigure(
         marked("share of demand cut off"), lambda e: e.closure("cut_off_share")
     ),
-    "supply_reliability": Figure(
+    "supply_reliability": PipeFigure(
         marked("supply reliability"), lambda e: e.closure("supply_reliability")
     ),
-    "non_satisfaction": Figure(
+    "non_satisfaction": PipeFigure(
         marked("non-satisfaction index"), lambda e: np.exp(e.log_non_satisfaction())
     ),
-    "log_non_satisfaction": Figure(
-        marked("log non-satisfaction index"), Evidence.log_non_satisfaction
+    "log_non_satisfaction": PipeFigure(
+        marked("log non-satisfaction index"), PriorityInputs.log_non_satisfaction
     ),
-    "repair_cost": Figure(marked("cost of a repair"), Evidence.repair_cost),
-    "failure_cost": Figure(marked("cost of a failure"), lambda e: e.priced().failure, "costs"),
-    "renewal_cost": Figure(marked("cost of renewal"), lambda e: e.priced().renewal, "costs"),
-    "leakage_cost": Figure(marked("yearly cost of leakage"), lambda e: e.priced().running, "costs"),
-    "tree_cost": Figure(marked("long-run cost"), lambda e: e.tree("tree_cost"), "trees"),
-    "wait_cost": Figure(marked("cost of never renewing"), lambda e: e.tree("wait_cost"), "trees"),
+    "repair_cost": PipeFigure(marked("cost of a repair"), PriorityInputs.repair_cost),
+    "failure_cost": PipeFigure(marked("cost of a failure"), lambda e: e.priced().failure, "costs"),
+    "renewal_cost": PipeFigure(marked("cost of renewal"), lambda e: e.priced().renewal, "costs"),
+    "leakage_cost": PipeFigure(
+        marked("yearly cost of leakage"), lambda e: e.priced().running, "costs"
+    ),
+    "tree_cost": PipeFigure(marked("long-run cost"), lambda e: e.tree("tree_cost"), "trees"),
+    "wait_cost": PipeFigure(
+        marked("cost of never renewing"), lambda e: e.tree("wait_cost"), "trees"
+    ),
 }

@@ -10,15 +10,20 @@ import numpy as np
 import pandas as pd
 
 from optim.arrays import Bools, Floats
-from pipeplan.case.costs import Costs
-from pipeplan.case.priorities import PRIORITY_COLUMNS, Priorities, Rating, selects_by_priority
+from pipeplan.case.sections.costs import Costs
+from pipeplan.case.sections.priorities import (
+    PRIORITY_COLUMNS,
+    Priorities,
+    Rating,
+    selects_by_priority,
+)
 from pipeplan.case.walk import sections_in
 from pipeplan.errors import CaseError, InputError, suggest
 from pipeplan.language import marked, tr
 from pipeplan.reading.inventory import Inventory
 from pipeplan.reading.values.words import blank_unknowns, fold
 from pipeplan.stages.criticality import Criticality
-from pipeplan.stages.priorities.figures import FIGURES, Evidence, NotInCaseError
+from pipeplan.stages.priorities.figures import FIGURES, NotInCaseError, PriorityInputs
 from pipeplan.stages.selection import Selector
 
 _CRITICAL = re.compile(
@@ -62,7 +67,7 @@ def stages_needed(settings: Priorities, inventory: Inventory, prices: Costs) -> 
 
 def rating_faults(settings: Priorities, inventory: Inventory, prices: Costs) -> list[str]:
     """What is wrong with the columns that the case names, as far as the pipes alone can tell."""
-    evidence, select = Evidence(inventory, prices, Criticality(), None), Selector(inventory)
+    evidence, select = PriorityInputs(inventory, prices, Criticality(), None), Selector(inventory)
     faults: list[str] = []
     for key, rating in _ratings(settings):
         part = settings.score if settings.score and ".score." in key else settings
@@ -97,7 +102,7 @@ class Rater:
     """`rows` are the pipes that are being rated: a fault elsewhere is of no account."""
 
     settings: Priorities
-    evidence: Evidence
+    evidence: PriorityInputs
     rows: Bools
 
     def rate(self, key: str, rating: Rating) -> Rated:

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from optim.arrays import Bools, Floats, Ints
-from optim.priorities.electre import Limit, Sorter
+from optim.priorities.electre import ClassLimit, Sorter
 from optim.priorities.shares import share_below
-from pipeplan.case.priorities import PRIORITY_COLUMNS, Priorities, selects_by_priority
+from pipeplan.case.sections.priorities import PRIORITY_COLUMNS, Priorities, selects_by_priority
 from pipeplan.case.selection import Where
 from pipeplan.errors import CaseError
 from pipeplan.language import tr
@@ -17,7 +17,7 @@ from pipeplan.reading.inventory import Inventory
 from pipeplan.reading.values.names import match_names
 from pipeplan.remarks import Remarks
 from pipeplan.stages.priorities.criteria import SortingCriterion, chosen_criteria
-from pipeplan.stages.priorities.figures import Evidence
+from pipeplan.stages.priorities.figures import PriorityInputs
 from pipeplan.stages.priorities.ratings import Rater
 from pipeplan.stages.selection import Selector
 
@@ -80,7 +80,7 @@ def _places(*keys: Floats | Ints) -> Floats:
     return table.groupby(list(table)).ngroup().to_numpy() + 1.0
 
 
-def sort_pipes(settings: Priorities, evidence: Evidence) -> PipePriorities:
+def sort_pipes(settings: Priorities, evidence: PriorityInputs) -> PipePriorities:
     inventory, select = evidence.inventory, Selector(evidence.inventory)
     if selects_by_priority(settings.model_copy(update={"score": None}), inventory.table):
         raise CaseError(
@@ -178,9 +178,9 @@ def _selection(select: Selector, key: str, where: Where) -> Bools:
     return rows
 
 
-def _limits(criteria: Sequence[SortingCriterion]) -> tuple[Limit, ...]:
+def _limits(criteria: Sequence[SortingCriterion]) -> tuple[ClassLimit, ...]:
     parts = [[c.sign * c.limits, c.indifference, c.preference, c.veto] for c in criteria]
-    return tuple(Limit(*border) for border in np.transpose(parts))  # (limit, part, criterion)
+    return tuple(ClassLimit(*border) for border in np.transpose(parts))  # (limit, part, criterion)
 
 
 def _listed(inventory: Inventory, empty: dict[str, Bools], classed: Bools) -> Remarks:
@@ -210,7 +210,9 @@ def _listed(inventory: Inventory, empty: dict[str, Bools], classed: Bools) -> Re
     return Remarks.of(notes, issues)
 
 
-def _with_score(found: PipePriorities, settings: Priorities, evidence: Evidence) -> PipePriorities:
+def _with_score(
+    found: PipePriorities, settings: Priorities, evidence: PriorityInputs
+) -> PipePriorities:
     """The case's own score, in place of the standing. Its `where` may name a class."""
     inventory, score, issues = evidence.inventory, settings.score, []
     assert score

@@ -6,15 +6,16 @@ from functools import cached_property
 import numpy as np
 
 from optim.arrays import Floats
-from optim.programme import baselines
-from optim.programme.audit import audit
-from optim.programme.baselines import Ranking
-from optim.programme.financing import ledger
-from optim.programme.following import Funds, follow, priority_as_jobs, ways_ahead
-from optim.programme.objective import Objective, least_spend
-from optim.programme.problem import Outcome, Problem
-from optim.programme.rules.rule import Rule, shortest_job
-from optim.programme.rules.spend_ceiling import SpendCeiling
+from optim.greedy import rankings as baselines
+from optim.greedy.following import Funds, follow, priority_as_jobs, ways_ahead
+from optim.greedy.rankings import Ranking
+from optim.model.audit import audit
+from optim.model.financing import ledger
+from optim.model.objective import Objective, least_spend
+from optim.model.problem import Problem
+from optim.model.rules.rule import Rule, shortest_job
+from optim.model.rules.spend_ceiling import SpendCeiling
+from optim.model.solution import Solution
 from optim.solver.borrowing import with_least_loans
 from optim.solver.schedule import schedule
 from pipeplan.stages.programme.instance import Instance
@@ -34,9 +35,9 @@ class Comparison:
     copies: those that, at equal spend, gave up picks of their own to end on the plan itself.
     """
 
-    whole_budget: dict[str, Outcome]
-    spending_all: dict[str, Outcome]
-    at_equal_spend: dict[str, Outcome]
+    whole_budget: dict[str, Solution]
+    spending_all: dict[str, Solution]
+    at_equal_spend: dict[str, Solution]
     copies: frozenset[str]
 
 
@@ -53,25 +54,25 @@ class Baselines:
     spend_limit: Floats | None = None
 
     @cached_property
-    def plain(self) -> dict[str, Outcome]:
+    def plain(self) -> dict[str, Solution]:
         """Pipe by pipe down each ranking with each year's money: quick, for the solver's starts."""
         problem = self.instance.problem
         plans = {name: self._pipe_by_pipe(name) for name in self._rankings}
-        return {"do_nothing": Outcome(problem, problem.empty_plan()), **plans}
+        return {"do_nothing": Solution(problem, problem.empty_plan()), **plans}
 
     @cached_property
-    def followed(self) -> dict[str, Outcome]:
+    def followed(self) -> dict[str, Solution]:
         """Each ranking at its best. That may break rules that ask more."""
         return self.plain | {name: self._best(name, self.plain[name]) for name in self._rankings}
 
-    def follow(self, name: str) -> Outcome:
+    def follow(self, name: str) -> Solution:
         """One ranking at its best."""
         return self._best(name, self._pipe_by_pipe(name))
 
     def with_money(self, by_year: Floats) -> "Baselines":
         return replace(self, spend_limit=by_year * (1 + _ROUNDING))
 
-    def against(self, plan: Outcome, *, search: bool = True) -> Comparison:
+    def against(self, plan: Solution, *, search: bool = True) -> Comparison:
         """Without `search`, a ranking that cannot simply be followed is left out."""
         matched, benefit = self.with_money(plan.spend), self.instance.objective.benefit
         whole, equal = self.compliant(plan, search), matched.compliant(plan, search)
@@ -88,17 +89,17 @@ class Baselines:
         }
         return Comparison(whole | better, wasteful, equal, frozenset(copies))
 
-    def compliant(self, plan: Outcome, search: bool) -> dict[str, Outcome]:
+    def compliant(self, plan: Solution, search: bool) -> dict[str, Solution]:
         """Each made to meet the rules, where following it does not."""
         results = {}
-        for name, outcome in self.followed.items():
-            if not audit(outcome, self._rules):
-                results[name] = outcome
+        for name, solution in self.followed.items():
+            if not audit(solution, self._rules):
+                results[name] = solution
             elif search:
                 results[name] = self._nearest(self._preference(name), plan)
         return results
 
-    def _copies(self, name: str, found: Outcome, plan: Outcome) -> bool:
+    def _copies(self, name: str, found: Solution, plan: Solution) -> bool:
         """Whether a ranking ended on the plan, though the plan does not hold all of its picks."""
         if name not in self._rankings or not np.array_equal(found.plan, plan.plan):
             return False
@@ -124,7 +125,7 @@ class Baselines:
     @cached_property
     def _funds(self) -> Funds:
         problem, financing = self.instance.problem, self.instance.financing
-        idle = Outcome(problem, problem.empty_plan(), self.loans)
+        idle = Solution(problem, problem.empty_plan(), self.loans)
         yearly = ledger(replace(financing, carry_over=False), idle).left
         limit = np.full(problem.years, np.inf) if self.spend_limit is None else self.spend_limit
         yearly += _ROUNDING * np.abs(yearly)
@@ -150,10 +151,10 @@ class Baselines:
         by_benefit = baselines.best_benefit_per_cost(net, objective, most, shortest_job(rules))
         return {**lists, "best_benefit_per_cost": by_benefit}
 
-    def _pipe_by_pipe(self, name: str) -> Outcome:
+    def _pipe_by_pipe(self, name: str) -> Solution:
         return self._financed(follow(self._net, self._rankings[name], self._funds, self._rules))
 
-    def _best(self, name: str, plain: Outcome) -> Outcome:
+    def _best(self, name: str, plain: Solution) -> Solution:
         """Of the ways down one ranking, the best for the plan's aim that meets the rules."""
         found = ways_ahead(self._net, self._rankings[name], self._funds, self._rules)
         if not found:
@@ -162,12 +163,12 @@ class Baselines:
         ways.sort(key=self.instance.objective.benefit, reverse=True)
         return next((way for way in ways if not audit(way, self._rules)), ways[0])
 
-    def _financed(self, works: Outcome) -> Outcome:
+    def _financed(self, works: Solution) -> Solution:
         works = replace(works, problem=self.instance.problem)
         may_borrow = self.loans is not None and self.loans.any()
         return with_least_loans(works, self.instance.rules) if may_borrow else works
 
-    def _nearest(self, objective: Objective, plan: Outcome) -> Outcome:
+    def _nearest(self, objective: Objective, plan: Solution) -> Solution:
         """The search starts from the plan, so cutting it short understates the plan's lead."""
         instance, seconds = self.instance, self.instance.settings.plan.time_limit / 4
         best = schedule(
@@ -181,4 +182,4 @@ class Baselines:
         )
         if best.interrupted:
             raise KeyboardInterrupt
-        return best.outcome
+        return best.solution

@@ -10,11 +10,11 @@ import numpy as np
 import pandas as pd
 
 from optim.arrays import Ints
-from optim.programme.problem import DEFERRED
+from optim.model.problem import DEFERRED
 from pipeplan.errors import InputError, suggest
 from pipeplan.language import tr
 from pipeplan.reading.inventory import Inventory
-from pipeplan.reading.programme.listing import RENEW, Entry, Listing
+from pipeplan.reading.programme.listing import RENEW, ListedWork, Listing
 
 
 class Dated(NamedTuple):
@@ -33,7 +33,7 @@ class Calendar:
     years: int
     actions: Sequence[str] = ()
 
-    def of(self, entries: Mapping[str, Entry]) -> Dated:
+    def of(self, entries: Mapping[str, ListedWork]) -> Dated:
         """What is struck out, or put off beyond the programme, is `DEFERRED`."""
         pipes = self._ids.get_indexer(list(entries)).tolist()
         rows = [
@@ -43,7 +43,7 @@ class Calendar:
         ]
         return Dated(*np.array(rows, dtype=np.int64).reshape(-1, 3).T)
 
-    def notes(self, entries: Mapping[str, Entry]) -> list[str]:
+    def notes(self, entries: Mapping[str, ListedWork]) -> list[str]:
         last = self.inventory.start_year + self.years - 1
         late = [entry for entry in entries.values() if entry.work and entry.work.year > last]
         return [
@@ -55,7 +55,7 @@ class Calendar:
             for entry in dict.fromkeys(late)
         ]
 
-    def _work(self, name: str, entry: Entry, pipe: int) -> tuple[int, int]:
+    def _work(self, name: str, entry: ListedWork, pipe: int) -> tuple[int, int]:
         start, known = self.inventory.start_year, [RENEW, *self.actions]
         if entry.work is None:
             return DEFERRED, 0
@@ -96,7 +96,7 @@ class Calendar:
         return pd.Index(self.inventory.active["id"])
 
 
-def held_edits(listing: Listing, path: Path) -> dict[str, Entry]:
+def held_edits(listing: Listing, path: Path) -> dict[str, ListedWork]:
     """By pipe id: the file's edits, and those of earlier rounds that it still holds."""
     if listing.issued is None:
         raise InputError(

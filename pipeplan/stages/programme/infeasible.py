@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from optim.programme.rules.rule import Rule
+from optim.model.rules.rule import Rule
 from optim.solver.conflict import find_conflict
-from optim.solver.formulation import NoPlanError
+from optim.solver.reformulation.formulation import NoPlanError
 from pipeplan.case.selection import in_words
 from pipeplan.errors import InfeasibleError
 from pipeplan.language import either, listed, tr, worded

@@ -5,18 +5,20 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from optim.arrays import Floats
-from optim.programme.actions import Action
-from optim.programme.financing import Financing, ledger
-from optim.programme.objective import (
+from optim.model.actions import Action
+from optim.model.expectations import Expectations
+from optim.model.financing import Financing, ledger
+from optim.model.objective import (
     Objective,
     fewest_failures,
     least_cost,
     least_harm,
     most_urgent,
 )
-from optim.programme.problem import Expectations, Outcome, Problem
-from optim.programme.rules.rule import Rule
-from optim.programme.rules.water_price import Tariff
+from optim.model.problem import Problem
+from optim.model.rules.rule import Rule
+from optim.model.rules.water_price import Tariff
+from optim.model.solution import Solution
 from pipeplan.errors import CaseError
 from pipeplan.language import tr
 from pipeplan.reading.inventory import Inventory
@@ -63,7 +65,7 @@ class Instance:
     @property
     def funds(self) -> Floats:
         """By year, the money for works before any loan or carry-over."""
-        idle = Outcome(self.problem, self.problem.empty_plan())
+        idle = Solution(self.problem, self.problem.empty_plan())
         return ledger(replace(self.financing, carry_over=False), idle).left
 
 
@@ -109,7 +111,7 @@ def build_instance(
 
 
 def _actions(settings: ProgrammeSettings, expectations: Expectations) -> tuple[Action, ...]:
-    if settings.measures is None or expectations.treated_cost is None:
+    if settings.priced_actions is None or expectations.treated_cost is None:
         return ()
     costs, index = expectations.treated_cost.swapaxes(0, 1), settings.price_index
     return tuple(
@@ -123,10 +125,10 @@ def _actions(settings: ProgrammeSettings, expectations: Expectations) -> tuple[A
             lasts=one.section.lasts,
             budget=budget,
             leakage_factor=one.section.leakage_factor,
-            first_year=settings.measures.years_left,
+            first_year=settings.priced_actions.years_left,
         )
         for one, cost, budget in zip(
-            settings.measures.offered, costs, settings.own_budgets, strict=True
+            settings.priced_actions.offered, costs, settings.own_budgets, strict=True
         )
     )
 

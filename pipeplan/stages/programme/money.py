@@ -3,12 +3,12 @@
 import numpy as np
 
 from optim.arrays import Floats
-from optim.programme.financing import NO_LOAN, Financing, Loan
-from optim.programme.rules.budget import Budget
-from optim.programme.rules.debt import DebtCeiling
-from optim.programme.rules.rule import Rule
-from optim.programme.rules.spend_change import SpendChange
-from optim.programme.rules.water_price import Tariff, WaterPriceRise
+from optim.model.financing import NO_LOAN, Financing, Loan
+from optim.model.rules.budget import Budget
+from optim.model.rules.debt import DebtCeiling
+from optim.model.rules.rule import Rule
+from optim.model.rules.spend_change import SpendChange
+from optim.model.rules.water_price import Tariff, WaterPriceRise
 from pipeplan.case.selection import named
 from pipeplan.stages.costs import PipeCosts
 from pipeplan.stages.programme.settings import ProgrammeSettings

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from optim.arrays import Bools
-from optim.programme.layout import Layout
-from optim.solver.runs import Cover
+from optim.model.layout import Layout
+from optim.solver.reformulation.runs import Cover
 from optim.solver.schedule import Schedule
 from pipeplan.language import tr, tr_n
 from pipeplan.stages.programme.instance import Instance

@@ -7,16 +7,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from optim.arrays import Floats
-from optim.programme.objective import least_cost
-from optim.programme.problem import DEFERRED, Outcome
-from optim.programme.rules.rule import allowed_by
+from optim.model.objective import least_cost
+from optim.model.problem import DEFERRED
+from optim.model.rules.rule import allowed_by
+from optim.model.solution import Solution
 from optim.solver.schedule import Schedule
 from pipeplan.errors import InfeasibleError
 from pipeplan.language import tr
 from pipeplan.progress import Progress
 from pipeplan.stages.capacity.checks import checking
 from pipeplan.stages.capacity.model import PressureModel
-from pipeplan.stages.capacity.works import RULE, Designer, Prices, Sizing, short_nodes
+from pipeplan.stages.capacity.works import RULE, Designer, Sizing, SizingPrices, short_nodes
 from pipeplan.stages.programme.instance import Instance
 
 _ROUNDS = 5
@@ -49,14 +50,14 @@ def hold_pressure(
     Other works can draw water away from a node. Where the check finds that, the design is made
     again with a margin there.
     """
-    problem, measures = instance.problem, instance.settings.measures
-    with checking(model, measures.offered if measures else ()) as checker:
+    problem, priced_actions = instance.problem, instance.settings.priced_actions
+    with checking(model, priced_actions.offered if priced_actions else ()) as checker:
         progress(tr("Checking the pressure"), None)
-        idle = checker.pressures(Outcome(problem, problem.empty_plan()), model.size)
+        idle = checker.pressures(Solution(problem, problem.empty_plan()), model.size)
         held, best, sizing, size = instance, free, None, model.size
         margin, needed_by = np.zeros(checker.required.shape), problem.years - 1
         for _ in range(_ROUNDS):
-            pressure = checker.pressures(best.outcome, size)
+            pressure = checker.pressures(best.solution, size)
             spare = checker.spare(pressure)
             if spare.min() >= 0:
                 cost = free.benefit - best.benefit
@@ -93,24 +94,26 @@ def sized(instance: Instance, sizing: Sizing) -> Instance:
     return instance.with_problem(problem, sizing.rule)
 
 
-def _prices(instance: Instance, free: Schedule, needed_by: int) -> Prices:
+def _prices(instance: Instance, free: Schedule, needed_by: int) -> SizingPrices:
     """What the programme loses, at the budget's prices, if works must be done by that year."""
-    problem, outcome, money = instance.problem, free.outcome, least_cost(instance.problem)
+    problem, solution, money = instance.problem, free.solution, least_cost(instance.problem)
     scarcity = free.prices[: problem.years] * (instance.settings.plan.objective == "cost")
     charge = problem.shares_budget[:, None, None] * scarcity
     net = money.pipe_gains(problem) - charge * problem.prices
     setup = (money.opening_gains(problem) - charge * problem.setups)[:, problem.worksite]
     own = np.zeros(problem.pipes)
-    own[outcome.planned] = net[outcome.works]
-    net = net + setup * (outcome.plan == DEFERRED)[:, None]
+    own[solution.planned] = net[solution.works]
+    net = net + setup * (solution.plan == DEFERRED)[:, None]
     loss = _least(instance, own[:, None] - net, needed_by)
-    return Prices(loss, float(problem.cash_discount[needed_by] + scarcity[: needed_by + 1].min()))
+    return SizingPrices(
+        loss, float(problem.cash_discount[needed_by] + scarcity[: needed_by + 1].min())
+    )
 
 
-def _cash(instance: Instance, needed_by: int) -> Prices:
+def _cash(instance: Instance, needed_by: int) -> SizingPrices:
     """The least outlay, for when the budget cannot pay for the design of least cost."""
     problem = instance.problem
-    return Prices(
+    return SizingPrices(
         _least(instance, problem.prices + problem.setups[:, problem.worksite], needed_by), 1
     )
 

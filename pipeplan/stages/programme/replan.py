@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 
 from optim.arrays import Ints
-from optim.programme.problem import DEFERRED
-from optim.programme.rules.dates import NoDigging, RenewWithin
-from optim.programme.rules.rule import Rule
-from pipeplan.case.works import Replan
+from optim.model.problem import DEFERRED
+from optim.model.rules.dates import NoDigging, RenewWithin
+from optim.model.rules.rule import Rule
+from pipeplan.case.sections.works import Replan
 from pipeplan.errors import need
 from pipeplan.language import tr
 from pipeplan.reading.inventory import Inventory
-from pipeplan.reading.programme.listing import Entry
+from pipeplan.reading.programme.listing import ListedWork
 from pipeplan.reading.programme.workbook import read_programme
 from pipeplan.remarks import DataIssue, Remarks
 from pipeplan.stages.programme.edits import Calendar, held_edits
@@ -116,6 +116,6 @@ def _previous(replan: Replan, calendar: Calendar, edited: frozenset[str]) -> Las
     return LastRound(by_id, committed, rules, Remarks.of(notes, listed, reads=listing.reads))
 
 
-def _years(entries: Mapping[str, Entry]) -> pd.Series:
+def _years(entries: Mapping[str, ListedWork]) -> pd.Series:
     years = {pipe: entry.work.year for pipe, entry in entries.items() if entry.work}
     return pd.Series(list(years.values()), pd.Index(list(years), dtype=object), dtype=int)

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from optim.arrays import Floats
-from pipeplan.case.finance import Finance
-from pipeplan.case.planning import Budget, Plan
-from pipeplan.case.works import Replan, Works, Worksites
+from pipeplan.case.sections.finance import Finance
+from pipeplan.case.sections.planning import BudgetSection, PlanSection
+from pipeplan.case.sections.works import Replan, WorksitesSection, WorksSection
 from pipeplan.errors import CaseError, need
 from pipeplan.language import tr
-from pipeplan.stages.actions import Measures
+from pipeplan.stages.actions import PricedActions
 from pipeplan.stages.priorities import PipePriorities
 
 
@@ -21,19 +21,21 @@ class ProgrammeSettings:
     years: int
     discount_rate: float
     setup: float
-    budget: Budget
+    budget: BudgetSection
     finance: Finance
-    works: Works
-    worksites: Worksites
-    plan: Plan
+    works: WorksSection
+    worksites: WorksitesSection
+    plan: PlanSection
     replan: Replan
     priorities: PipePriorities | None = None
-    measures: Measures | None = None
+    priced_actions: PricedActions | None = None
 
     @property
     def own_budgets(self) -> list[Floats | None]:
-        """By year, for each of the `measures`; None for one that shares the main budget."""
-        actions = [one.section for one in self.measures.offered] if self.measures else []
+        """By year, for each of the `priced_actions`; None for one that shares the main budget."""
+        actions = (
+            [one.section for one in self.priced_actions.offered] if self.priced_actions else []
+        )
         return [
             None if action.budget is None else self.by_year(f"actions[{n}].budget", action.budget)
             for n, action in enumerate(actions, start=1)

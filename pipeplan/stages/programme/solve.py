@@ -8,11 +8,11 @@ from functools import partial
 import numpy as np
 
 from optim.arrays import Floats
-from optim.programme.expectations import Expectations
-from optim.programme.financing import Ledger, ledger
-from optim.programme.problem import Outcome
-from optim.programme.rules.rule import rounded_up
-from optim.solver.formulation import NoPlanError
+from optim.model.expectations import Expectations
+from optim.model.financing import Ledger, ledger
+from optim.model.rules.rule import rounded_up
+from optim.model.solution import Solution
+from optim.solver.reformulation.formulation import NoPlanError
 from optim.solver.schedule import Schedule, schedule
 from optim.solver.slack import ease_least
 from pipeplan.errors import CaseError
@@ -57,22 +57,22 @@ class Programme:
     pressure: HeldPressure | None
 
     @property
-    def baselines(self) -> dict[str, Outcome]:
+    def baselines(self) -> dict[str, Solution]:
         return self.comparison.whole_budget
 
     @property
-    def at_equal_spend(self) -> dict[str, Outcome]:
+    def at_equal_spend(self) -> dict[str, Solution]:
         return self.comparison.at_equal_spend
 
     @property
-    def rivals(self) -> dict[str, Outcome]:
+    def compared_baselines(self) -> dict[str, Solution]:
         """At equal spend, less any ranking that gave up its own picks to end on the plan itself."""
         copies = self.comparison.copies
         return {name: one for name, one in self.at_equal_spend.items() if name not in copies}
 
     @property
-    def outcome(self) -> Outcome:
-        return self.schedule.outcome
+    def solution(self) -> Solution:
+        return self.schedule.solution
 
     @property
     def budget(self) -> Floats:
@@ -153,16 +153,16 @@ def schedule_works(
             lambda sized: solve(replace(baselines, instance=sized), [], settings.plan.time_limit),
             progress,
         )
-    baselines = replace(baselines, instance=instance, loans=best.outcome.loans)
+    baselines = replace(baselines, instance=instance, loans=best.solution.loans)
     comparison = Comparison({}, {}, {}, frozenset())
     if compared and not best.interrupted:
         progress(tr("Applying the rules of thumb"), None)
         try:
-            comparison = baselines.against(best.outcome)
+            comparison = baselines.against(best.solution)
         except KeyboardInterrupt:
             best = replace(best, interrupted=True)
     if compared and best.interrupted:
-        comparison = baselines.against(best.outcome, search=False)
+        comparison = baselines.against(best.solution, search=False)
         if missing := [name for name in baselines.plain if name not in comparison.whole_budget]:
             note = tr(
                 "The run was stopped before these rules of thumb could be made to meet the "
@@ -179,7 +179,7 @@ def schedule_works(
         + instance.remarks
         + Remarks.of(plan_notes(status, instance, best, trees.result.renew_now))
     )
-    books = ledger(instance.financing, best.outcome)
+    books = ledger(instance.financing, best.solution)
     return Programme(
         status, instance, best, comparison, books, remarks, baselines, priced, pressure
     )
@@ -189,8 +189,8 @@ def _at_settled_prices(
     priced: PricedBudget,
     trees: Trees,
     baselines_at: Callable[[Expectations], Baselines],
-    starts: list[Outcome],
-    solve: Callable[[Baselines, list[Outcome], float], Schedule],
+    starts: list[Solution],
+    solve: Callable[[Baselines, list[Solution], float], Schedule],
 ) -> tuple[PricedBudget, Baselines, Schedule]:
     """Solve. While the prices of later money do not suit the plans found, price and solve again.
 
@@ -198,26 +198,26 @@ def _at_settled_prices(
     """
     baselines = baselines_at(priced.expectations)
     settings = baselines.instance.settings.plan
-    deadline, found = time.monotonic() + settings.time_limit, list[Outcome]()
+    deadline, found = time.monotonic() + settings.time_limit, list[Solution]()
 
-    def valued(plans: list[Outcome]) -> list[Outcome]:
+    def valued(plans: list[Solution]) -> list[Solution]:
         return [replace(plan, problem=baselines.instance.problem) for plan in plans]
 
     best = solve(baselines, valued(starts), settings.time_limit)
     for _ in range(_MOST_PRICINGS):
-        if best.interrupted or any(map(best.outcome.leaves_the_same_as, found)):
+        if best.interrupted or any(map(best.solution.leaves_the_same_as, found)):
             break
-        found = [*valued(found), best.outcome]
+        found = [*valued(found), best.solution]
         if (better := repriced(priced, found, trees)) is None:
             break
         priced, baselines = better, baselines_at(better.expectations)
         if settings.objective != "cost":  # the prices then change what a plan costs, not the plan
-            return priced, baselines, replace(best, outcome=valued(found)[-1])
+            return priced, baselines, replace(best, solution=valued(found)[-1])
         best = solve(baselines, valued(found), max(deadline - time.monotonic(), 0))
     return priced, baselines, best
 
 
-def _least_budget(instance: Instance, inventory: Inventory) -> tuple[Instance, Outcome, str]:
+def _least_budget(instance: Instance, inventory: Inventory) -> tuple[Instance, Solution, str]:
     budget, others = money.money_rules(instance.settings, instance.financing)
     others += instance.works_rules
     plan = instance.settings.plan
@@ -227,7 +227,7 @@ def _least_budget(instance: Instance, inventory: Inventory) -> tuple[Instance, O
         )
     except NoPlanError as error:
         raise infeasible(instance, others, inventory.active["id"], error) from None
-    level = rounded_up(least.outcome.slack)
+    level = rounded_up(least.solution.slack)
     note = tr(
         "The least level budget found to meet the rules is {level:,.0f} a year. None below "
         "{bound:,.0f} can.",
@@ -235,12 +235,12 @@ def _least_budget(instance: Instance, inventory: Inventory) -> tuple[Instance, O
         bound=np.floor(abs(least.bound)),
     )
     instance = replace(instance, financing=budget.eased(level).financing)
-    return instance, replace(least.outcome, slack=0), note
+    return instance, replace(least.solution, slack=0), note
 
 
 def _best(
     baselines: Baselines,
-    starts: list[Outcome],
+    starts: list[Solution],
     seconds: float,
     *,
     inventory: Inventory,

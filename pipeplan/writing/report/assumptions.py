@@ -18,7 +18,7 @@ from pipeplan.writing.report.blocks import (
     Facts,
     Layout,
     Section,
-    Table,
+    ShortTable,
     Text,
 )
 
@@ -55,7 +55,7 @@ def assumptions_section(facts: Mapping[str, str], summary: Mapping[str, Any]) ->
         )
     inputs = [[name, digest[:16]] for name, digest in summary["inputs"].items()]
     columns = [Column(tr("File")), Column(tr("Fingerprint (start of its SHA-256)"))]
-    blocks.append(Table(columns, inputs, tr("Input files"), True))
+    blocks.append(ShortTable(columns, inputs, tr("Input files"), True))
     return Section("assumptions", tr("Assumptions"), blocks)
 
 
@@ -143,7 +143,7 @@ def problems_section(issues: pd.DataFrame, listing: str | None = "data_issues.cs
             )
         )
     text = " ".join(sentences)
-    table = Table.of(first.assign(example=examples), _problems_layout())
+    table = ShortTable.of(first.assign(example=examples), _problems_layout())
     return Section("problems", tr("Data problems"), [Text(text), table])
 
 

@@ -12,7 +12,16 @@ from pipeplan.analysis.plan.run_data import RunData
 from pipeplan.language import tr, tr_n
 from pipeplan.reading.programme.listing import RENEW
 from pipeplan.writing.report import names, themes, words
-from pipeplan.writing.report.blocks import Atlas, Column, Layer, Layout, Section, Table, Text, Theme
+from pipeplan.writing.report.blocks import (
+    Atlas,
+    Column,
+    Layout,
+    MapLayer,
+    Section,
+    ShortTable,
+    Text,
+    Theme,
+)
 from pipeplan.writing.report.outlines import trace
 from pipeplan.writing.text.priorities import named_classes
 
@@ -51,7 +60,7 @@ def map_section(plans: Sequence[MappedPlan], switch: str = "", first: int = 0) -
     plans = [replace(plan, pipes=_as_shown(plan.pipes)) for plan in plans]
     outlines, metres = trace([plan.facts.geometry for plan in plans])
     layers = [
-        Layer(plan.name, _caption(plan), plan.pipes, _themes(plan, plans, plans[first]), lines)
+        MapLayer(plan.name, _caption(plan), plan.pipes, _themes(plan, plans, plans[first]), lines)
         for plan, lines in zip(plans, outlines, strict=True)
     ]
     atlas = Atlas(layers, _card(plans[first].facts.currency), metres, switch, first)
@@ -90,14 +99,16 @@ def _verdict(action: str, year: int) -> str:
     return tr("{action} in {year}", action=names.action(action), year=year)
 
 
-def _likeliest(plan: MappedPlan, facts: Layout) -> Table:
+def _likeliest(plan: MappedPlan, facts: Layout) -> ShortTable:
     layout = {
         "id": Column(tr("Pipe")),
         "street": Column(tr("Street")),
         **{name: facts[name] for name in _LIKELIEST},
         "year": Column(tr("Year of the works"), ".0f"),
     }
-    return Table.of(plan.pipes.nlargest(10, "p_next_year"), layout, tr("The likeliest to fail"))
+    return ShortTable.of(
+        plan.pipes.nlargest(10, "p_next_year"), layout, tr("The likeliest to fail")
+    )
 
 
 def _themes(plan: MappedPlan, plans: Sequence[MappedPlan], reference: MappedPlan) -> list[Theme]:
@@ -144,7 +155,7 @@ def _caption(plan: MappedPlan) -> str:
     )
 
 
-def _cautions(plan: MappedPlan, layer: Layer) -> list[str]:
+def _cautions(plan: MappedPlan, layer: MapLayer) -> list[str]:
     notes = []
     drawn = layer.outlines.pipe.unique() if layer.outlines else []
     if len(missing := plan.pipes.drop(index=drawn)):

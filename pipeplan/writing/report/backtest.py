@@ -16,7 +16,7 @@ from pipeplan.writing.report.blocks import (
     Layout,
     Section,
     Series,
-    Table,
+    ShortTable,
     Text,
 )
 
@@ -68,7 +68,7 @@ def backtest_section(facts: CaseFacts) -> Section:
         tested=listed([words.quoted(names.model(kind)) for kind in taken]),
         chosen=words.quoted(names.model(facts.model_kind)),
     )
-    table = Table.of(scores, _scores_layout(), tr("Every model's scores"), folded=True)
+    table = ShortTable.of(scores, _scores_layout(), tr("Every model's scores"), folded=True)
     return Section("backtest", title, [Text(verdict), _charts(scores), Text(method), table])
 
 

@@ -56,7 +56,7 @@ class Facts:
 
 
 @dataclass(frozen=True)
-class Table:
+class ShortTable:
     """A short table. One that is `folded` shows its title alone until opened or printed."""
 
     columns: Sequence[Column]
@@ -75,7 +75,7 @@ class Table:
 
 
 @dataclass(frozen=True)
-class Listing:
+class LongTable:
     """A table of any length, to sort and search. `file` has it all.
 
     A click on a row shows the worksite in its column `worksite`, if it has one.
@@ -160,7 +160,7 @@ class Outlines:
 
 
 @dataclass(frozen=True)
-class Layer:
+class MapLayer:
     """One plan, with a row for each pipe in service."""
 
     name: str
@@ -177,7 +177,7 @@ class Atlas:
     `metres` is the outlines' unit, where known. `switch` names the choice between layers.
     """
 
-    layers: Sequence[Layer]
+    layers: Sequence[MapLayer]
     facts: Layout
     metres: float | None
     switch: str
@@ -206,7 +206,7 @@ class Matrix:
     cells: Sequence[Sequence[Cell]]
 
 
-Block = Text | Bullets | Facts | Table | Matrix | Listing | Charts | Atlas
+Block = Text | Bullets | Facts | ShortTable | Matrix | LongTable | Charts | Atlas
 
 
 @dataclass(frozen=True)
@@ -216,7 +216,7 @@ class Section:
     blocks: Sequence[Block]
 
 
-class Figure(NamedTuple):
+class HeadlineFigure(NamedTuple):
     """A headline figure."""
 
     value: str
@@ -231,7 +231,7 @@ class Lead:
     headline: str
     findings: Sequence[str]
     confidence: str
-    figures: Sequence[Figure] = ()
+    figures: Sequence[HeadlineFigure] = ()
     warnings: Sequence[str] = ()
 
     def below(self, alerts: Sequence[str]) -> Self:

@@ -30,7 +30,7 @@ from pipeplan.writing.report.blocks import (
     Page,
     Section,
     Series,
-    Table,
+    ShortTable,
     Text,
     colours,
     lines,
@@ -38,9 +38,9 @@ from pipeplan.writing.report.blocks import (
 from pipeplan.writing.report.run.lead import run_lead
 from pipeplan.writing.report.variants import plan_figure, proofs, unfinished, variants_page
 from pipeplan.writing.report.worksites import plans_section
+from pipeplan.writing.sentences.baselines import MODEL_ESTIMATES, Summary, against_rule, unclaimed
 from pipeplan.writing.sentences.long_run import after_programme, long_run_legend
 from pipeplan.writing.sentences.past_years import replay_sentence
-from pipeplan.writing.sentences.rivals import MODEL_ESTIMATES, Summary, against_rule, unclaimed
 
 _MOST_TOLD = 4
 
@@ -184,16 +184,18 @@ def _scenarios_section(tables: VariantTables) -> Section:
     ]
     blocks: list[Block] = [
         Charts(charts),
-        Table.of(table, _figures_layout()),
+        ShortTable.of(table, _figures_layout()),
         Text(long_run_legend(tables.summary)),
     ]
-    if len(rivalled := table.dropna(subset="rival")):
-        rivalled = rivalled.assign(rival=rivalled["rival"].map(words.baseline))
+    if len(compared := table.dropna(subset="rival")):
+        compared = compared.assign(rival=compared["rival"].map(words.baseline))
         blocks.append(
-            Table.of(rivalled, _margins_layout(), tr("Against the usual rules, at equal spend"))
+            ShortTable.of(
+                compared, _margins_layout(), tr("Against the usual rules, at equal spend")
+            )
         )
     if len(table) > 1:
-        blocks.append(Table.of(table[1:], _differences_layout(), tr("Against base")))
+        blocks.append(ShortTable.of(table[1:], _differences_layout(), tr("Against base")))
     if len(unlike := table["scenario"][~table["same_assumptions"].fillna(True).astype(bool)]):
         named = listed([words.quoted(name) for name in unlike])
         blocks.append(

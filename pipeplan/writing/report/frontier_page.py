@@ -28,7 +28,7 @@ from pipeplan.writing.report.blocks import (
     Page,
     Section,
     Series,
-    Table,
+    ShortTable,
     Text,
 )
 from pipeplan.writing.report.variants import plan_figure, proofs, unfinished, variants_page
@@ -208,7 +208,7 @@ def _curves_section(tables: VariantTables, own: pd.DataFrame, *, lasting: bool) 
         [text, frontier_savings(lasting=lasting and aim == "cost"), long_run_legend(tables.summary)]
     )
     layout = _figures_layout(step="z,.0f" if aim == "cost" else "z,.1f")
-    figures = Table.of(table.assign(step=frontier_steps(table)), layout)
+    figures = ShortTable.of(table.assign(step=frontier_steps(table)), layout)
     return Section("frontier", tr("What each budget buys"), [Charts(charts), figures, Text(text)])
 
 

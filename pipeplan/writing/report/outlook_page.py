@@ -15,13 +15,13 @@ from pipeplan.writing.report.blocks import (
     Chart,
     Charts,
     Column,
-    Figure,
+    HeadlineFigure,
     Layout,
     Lead,
     Page,
     Section,
     Series,
-    Table,
+    ShortTable,
     Text,
     colours,
     lines,
@@ -109,30 +109,30 @@ def _lead(data: OutlookData) -> Lead:
     return Lead(headline, findings, " ".join(sure), figures, [tr(_ASSUMED)] * summary["assumed"])
 
 
-def _figures(summary: Mapping[str, Any], years: int) -> list[Figure]:
+def _figures(summary: Mapping[str, Any], years: int) -> list[HeadlineFigure]:
     mean, near, peak = (
         shown(summary[f"{one}_renewal_rate"], ".2%") for one in ("mean", "near", "peak")
     )
     yearly = words.distance(summary["length_renewed"] / years)
     figures = [
-        Figure(
+        HeadlineFigure(
             mean,
             tr("a year on average"),
             tr("{length} a year to {year}", length=yearly, year=summary["until"]),
         ),
-        Figure(
+        HeadlineFigure(
             near,
             tr_n("in the first {n} year", "in the first {n} years", min(NEAR_YEARS, years)),
             tr("against {rate:.2%} on record", rate=summary["past_renewal_rate"])
             if summary["removals"]
             else tr("no removal on record"),
         ),
-        Figure(peak, tr("at the peak"), tr("in {year}", year=summary["peak_year"])),
+        HeadlineFigure(peak, tr("at the peak"), tr("in {year}", year=summary["peak_year"])),
     ]
     if "level_financing" in summary:
         unit = tr("{currency} a year", currency=summary["currency"]).lstrip()
         figures.append(
-            Figure(
+            HeadlineFigure(
                 words.amount(summary["level_financing"]),
                 unit,
                 tr("as a level sum, the same each year"),
@@ -215,7 +215,7 @@ def _strategies_section(data: OutlookData) -> Section:
             "Failures are extrapolated far beyond any record: compare them, but no more. A "
             "strategy is beaten by one that costs no more and has fewer failures."
         )
-    blocks = (Text(text), Table.of(table, _strategies_layout()), Charts(charts))
+    blocks = (Text(text), ShortTable.of(table, _strategies_layout()), Charts(charts))
     return Section("strategies", tr("Strategies"), blocks)
 
 

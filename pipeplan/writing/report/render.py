@@ -14,7 +14,7 @@ import pandas as pd
 
 from pipeplan.language import shown, spoken, tr, tr_in, tr_n
 from pipeplan.version import __version__
-from pipeplan.writing.report.blocks import Atlas, Block, Chart, Listing, Page, filled
+from pipeplan.writing.report.blocks import Atlas, Block, Chart, LongTable, Page, filled
 
 if TYPE_CHECKING:
     from jinja2 import Environment
@@ -87,7 +87,7 @@ class _Data:
     blocks: list[Any] = field(default_factory=list)
     columns: dict[str, int] = field(default_factory=dict)
 
-    def add(self, block: Chart | Listing | Atlas) -> int:
+    def add(self, block: Chart | LongTable | Atlas) -> int:
         """The number by which the page's element finds the block."""
         self.blocks.append(self._plain(block))
         return len(self.blocks) - 1
@@ -107,7 +107,7 @@ class _Data:
                 return {"$column": self.columns.setdefault(text, len(self.columns))}
             case pd.DataFrame():
                 return {name: self._plain(column) for name, column in value.items()}
-            case Listing(table, layout, file):
+            case LongTable(table, layout, file):
                 kept = filled(table, layout)
                 return self._plain({"table": table[list(kept)], "layout": kept, "file": file})
             case tuple() if hasattr(value, "_asdict"):

@@ -16,14 +16,14 @@ from pipeplan.writing.report.blocks import (
     Chart,
     Charts,
     Column,
-    Figure,
+    HeadlineFigure,
     Layout,
     Lead,
-    Listing,
+    LongTable,
     Page,
     Section,
     Series,
-    Table,
+    ShortTable,
     Text,
 )
 
@@ -35,10 +35,10 @@ def replay_page(data: ReplayData) -> Page:
     if len(data.table):
         sections += [_claims_section(data), _rules_section(data), _years_section(data)]
     if len(data.utility):
-        table = Table.of(data.utility, _utility_layout())
+        table = ShortTable.of(data.utility, _utility_layout())
         sections.append(Section("utility", tr("The utility's own renewals"), [table]))
     if len(pipes := _of_the_plan(data.pipes)):
-        listing = Listing(pipes, _pipes_layout(), "replay_pipes.csv")
+        listing = LongTable(pipes, _pipes_layout(), "replay_pipes.csv")
         text = Text(
             tr("The pipes of each plan with fixed dates. Check any of them against your log.")
         )
@@ -62,25 +62,27 @@ def _of_the_plan(table: pd.DataFrame) -> pd.DataFrame:
     return table[(table["rule"] == PLAN) & ~table["replanned"].astype(bool)]
 
 
-def _figures(data: ReplayData) -> list[Figure]:
-    plan, rival = (told.entry(data.summary, rule) for rule in (PLAN, told.RIVAL))
+def _figures(data: ReplayData) -> list[HeadlineFigure]:
+    plan, baseline = (told.entry(data.summary, rule) for rule in (PLAN, told.BASELINE))
     if plan is None or (ratio := plan["observed_over_claimed"]) is None:
         return []
     starts = tr_n("by {n:,} past plan", "by {n:,} past plans", len(data.summary["starts"]))
     spread = tr("{low:.0%} to {high:.0%}, nine times in ten", low=ratio["low"], high=ratio["high"])
     figures = [
-        Figure(words.expected(plan["claimed"]), tr("failures claimed"), starts),
-        Figure(
+        HeadlineFigure(words.expected(plan["claimed"]), tr("failures claimed"), starts),
+        HeadlineFigure(
             shown(plan["observed"], ","), tr("really came"), tr("on their pipes, after their dates")
         ),
-        Figure(shown(ratio["value"], ".0%"), tr("of the claim"), spread),
+        HeadlineFigure(shown(ratio["value"], ".0%"), tr("of the claim"), spread),
     ]
-    if rival and (lead := rival["plan_real_lead"]):
+    if baseline and (lead := baseline["plan_real_lead"]):
         detail = tr(
             "at equal spend: {low:+z.0%} to {high:+z.0%}", low=lead["low"], high=lead["high"]
         )
         figures.append(
-            Figure(shown(lead["value"], "+z.0%"), tr("against the most failed first"), detail)
+            HeadlineFigure(
+                shown(lead["value"], "+z.0%"), tr("against the most failed first"), detail
+            )
         )
     return figures
 
@@ -104,7 +106,9 @@ def _claims_section(data: ReplayData) -> Section:
     blocks: list[Block] = [Text(tr(told.METHOD)), Charts(charts)]
     fixed = _of_the_plan(table)
     blocks.append(
-        Table.of(fixed.assign(model=fixed["model"].map(names.model)), layout, tr(_MODES[False]))
+        ShortTable.of(
+            fixed.assign(model=fixed["model"].map(names.model)), layout, tr(_MODES[False])
+        )
     )
     return Section("claims", tr("Claimed and real"), blocks)
 
@@ -119,7 +123,7 @@ def _rules_section(data: ReplayData) -> Section:
             charts.append(
                 Chart(title, tr("Real failures avoided, all starts"), [real], kind="ranking")
             )
-            tables.append(Table.of(pooled, _pooled_layout(), title))
+            tables.append(ShortTable.of(pooled, _pooled_layout(), title))
     every = data.table.assign(
         name=data.table["rule"].map(told.label), mode=data.table["replanned"].map(modes)
     )
@@ -129,7 +133,9 @@ def _rules_section(data: ReplayData) -> Section:
         "mode": Column(tr("Dates")),
     }
     tables.append(
-        Table.of(every, {**layout, **_figures_layout()}, tr("Every start and rule"), folded=True)
+        ShortTable.of(
+            every, {**layout, **_figures_layout()}, tr("Every start and rule"), folded=True
+        )
     )
     return Section(
         "rules", tr("Against the usual rules, at equal spend"), [Charts(charts), *tables]

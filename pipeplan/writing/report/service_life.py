@@ -17,7 +17,7 @@ from pipeplan.writing.report.blocks import (
     Layout,
     Section,
     Series,
-    Table,
+    ShortTable,
     Text,
 )
 
@@ -46,7 +46,7 @@ def service_life_section(data: OutlookData) -> Section:
     charts = [
         _survival(one, lives[lives["stratum"] == one.stratum]) for one in longest.itertuples()
     ]
-    blocks: list[Block] = [Table.of(used, _curves_layout()), Charts(charts)]
+    blocks: list[Block] = [ShortTable.of(used, _curves_layout()), Charts(charts)]
     if len(longest) < len(used):
         blocks.append(Text(tr("The longest groups are drawn. service_life.csv has them all.")))
     if len(dates := data.laying_dates):
@@ -56,7 +56,7 @@ def service_life_section(data: OutlookData) -> Section:
             for name, is_used in zip(names, dates["used"], strict=True)
         ]
         title = tr("If uncertain laying dates are treated otherwise")
-        blocks.append(Table.of(dates.assign(treatment=names), _treatments_layout(), title))
+        blocks.append(ShortTable.of(dates.assign(treatment=names), _treatments_layout(), title))
     return Section("lives", tr("Service life"), blocks)
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 from pipeplan.analysis.variants.tables import VariantTables
 from pipeplan.language import listed, marked, tr
 from pipeplan.writing.report import words
-from pipeplan.writing.report.blocks import Figure, Lead, Page, Section
+from pipeplan.writing.report.blocks import HeadlineFigure, Lead, Page, Section
 
 _CAUTIONS = {
     "infeasible": marked("No plan meets the rules for {plans}."),
@@ -27,7 +27,7 @@ def variants_page(
     return Page(tables.summary["name"], subject, lead, sections)
 
 
-def plan_figure(value: str, label: str, row: Any) -> Figure:
+def plan_figure(value: str, label: str, row: Any) -> HeadlineFigure:
     """`row` is the plan's, in the table of variants."""
     length, avoided = words.distance(row.length_renewed), words.expected(row.failures_avoided)
     detail = tr(
@@ -35,7 +35,7 @@ def plan_figure(value: str, label: str, row: Any) -> Figure:
         length=length,
         failures=avoided,
     )
-    return Figure(value, label, detail)
+    return HeadlineFigure(value, label, detail)
 
 
 def proofs(planned: pd.DataFrame) -> str:

@@ -9,7 +9,7 @@ from pipeplan.analysis.plan.run_data import RunData
 from pipeplan.language import tr
 from pipeplan.reading.programme.listing import RENEW
 from pipeplan.writing.report import names, words
-from pipeplan.writing.report.blocks import Column, Listing, Section, Table, Text
+from pipeplan.writing.report.blocks import Column, LongTable, Section, ShortTable, Text
 
 
 def programme_section(run: RunData) -> Section:
@@ -42,7 +42,7 @@ def programme_section(run: RunData) -> Section:
         "is how often its works stay in the plan when the forecast and the prices are varied. "
         "Choose a worksite to see its pipes on the map, and why they are chosen."
     )
-    return Section("worksites", tr("Jobs"), [Text(text), Listing(jobs, layout, "jobs.csv")])
+    return Section("worksites", tr("Jobs"), [Text(text), LongTable(jobs, layout, "jobs.csv")])
 
 
 def plans_section(
@@ -74,7 +74,7 @@ def plans_section(
         length=words.distance(sure["length_in_every_plan"].sum()),
         fixed=(sure["earliest_year"] == sure["latest_year"]).sum(),
     )
-    return Section("worksites", tr("Worksites"), [Text(text), Listing(worksites, layout, file)])
+    return Section("worksites", tr("Worksites"), [Text(text), LongTable(worksites, layout, file)])
 
 
 def changes_section(run: RunData) -> Section | None:
@@ -88,7 +88,7 @@ def changes_section(run: RunData) -> Section | None:
         "sum": Column(tr("Length in service, m"), ",.0f"),
     }
     text = Text(tr("How this programme differs from the last one. changes.csv lists every pipe."))
-    return Section("changes", tr("Since the last plan"), [text, Table.of(table, layout)])
+    return Section("changes", tr("Since the last plan"), [text, ShortTable.of(table, layout)])
 
 
 def _distinct(pipes: pd.DataFrame, keys: list[str], column: str = "street") -> pd.Series:

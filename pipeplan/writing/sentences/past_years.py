@@ -55,11 +55,11 @@ def replay_sentence(summary: Summary) -> str:
         claimed=words.expected(replay["claimed"]),
         **replay["observed_over_claimed"],
     )
-    rival = replay["toughest_rule"]
+    baseline = replay["toughest_rule"]
     against = tr(
-        _RULE[rival["lead_verdict"]],
-        rule=words.quoted_baseline(rival["rule"]),
-        observed=rival["observed"],
+        _RULE[baseline["lead_verdict"]],
+        rule=words.quoted_baseline(baseline["rule"]),
+        observed=baseline["observed"],
     )
     further = tr("The command pipeplan replay makes the full test.")
     return " ".join([figures, tr(_FORECAST[replay["verdict"]]), against, further])

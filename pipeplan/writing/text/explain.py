@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from optim.programme.problem import DEFERRED
+from optim.model.problem import DEFERRED
 from pipeplan.analysis.reasons.pipe_facts import PipeFacts
 from pipeplan.analysis.reasons.sentences import percent
 from pipeplan.language import marked, shown, tr, tr_n

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from pipeplan.case.assumed import ASSUMED
-from pipeplan.case.model import FAILURES_TO_FIT
+from pipeplan.case.sections.model import FAILURES_TO_FIT
 from pipeplan.language import marked, shown, tr, tr_n
 from pipeplan.reading.drafting.draft import GUESS
 from pipeplan.remarks import Remarks

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from pipeplan.analysis.plan.swept_in import YOUNG
+from pipeplan.analysis.plan.works.swept_in import YOUNG
 from pipeplan.analysis.reasons.place_facts import PlaceFacts
 from pipeplan.language import marked, shown, tr, tr_n
 from pipeplan.writing.report import words

@@ -9,8 +9,8 @@ from pipeplan.analysis.variants.tables import VariantTables, frontier_steps
 from pipeplan.case.root import BASE
 from pipeplan.language import marked, shown, tr, tr_in, tr_n
 from pipeplan.writing.report import words
+from pipeplan.writing.sentences.baselines import MODEL_ESTIMATES
 from pipeplan.writing.sentences.long_run import after_programme, frontier_savings
-from pipeplan.writing.sentences.rivals import MODEL_ESTIMATES
 from pipeplan.writing.text.layout import Layout, columns, table_lines, with_remarks, wrapped
 
 _BENEFIT_UNITS = {
@@ -44,14 +44,14 @@ def describe_comparison(tables: VariantTables, objectives: Mapping[str, str]) ->
         "gap": (tr("Gap"), ".2%"),
     }
     blocks = [_rows(table, figures)]
-    if len(rivalled := table.dropna(subset="rival")):
+    if len(compared := table.dropna(subset="rival")):
         margins = {
             "scenario": (tr("At equal spend"), ""),
             "rival": (tr("Closest rule of thumb"), ""),
             "saving_at_equal_spend": (tr("Long-run saving on it"), "z,.0f"),
             "failures_avoided_at_equal_spend": (tr("Fewer failures"), "z,.1f"),
         }
-        blocks.append(_rows(rivalled.assign(rival=rivalled["rival"].map(words.baseline)), margins))
+        blocks.append(_rows(compared.assign(rival=compared["rival"].map(words.baseline)), margins))
     if len(others := table[1:].dropna(subset="extra_cost")):
         differences = {
             "scenario": (tr("Against base"), ""),
@@ -67,7 +67,7 @@ def describe_comparison(tables: VariantTables, objectives: Mapping[str, str]) ->
             "worksites_altered": (tr_in("worksites", "altered"), ""),
         }
         blocks.append(_rows(others, differences))
-    estimates = [tr(MODEL_ESTIMATES)] * bool(len(rivalled))
+    estimates = [tr(MODEL_ESTIMATES)] * bool(len(compared))
     blocks += [
         wrapped(" ".join([*estimates, after_programme(tables.summary)])),
         wrapped(_worksites(tables.worksites)),

@@ -19,25 +19,28 @@ from pipeplan.writing.workbook.sheet import (
     TENTHS,
     WHOLE,
     YEAR,
-    Column,
-    Sheet,
+    SheetColumn,
+    SheetWriter,
 )
 from pipeplan.writing.workbook.summary import caption, headed
 
-_JOB, _YEAR = Column("job", labels.JOB, width=34), Column("year", labels.YEAR, YEAR, 9)
+_JOB, _YEAR = SheetColumn("job", labels.JOB, width=34), SheetColumn("year", labels.YEAR, YEAR, 9)
 _WORKSITE, _PIPE = (
-    Column("worksite", labels.WORKSITE, width=18),
-    Column("id", labels.PIPE, width=18),
+    SheetColumn("worksite", labels.WORKSITE, width=18),
+    SheetColumn("id", labels.PIPE, width=18),
 )
-_STREET, _ZONE = Column("street", labels.STREET, width=24), Column("zone", marked("Zone"), width=16)
-_ACTION = Column("action", labels.ACTION)
-_NEW_MATERIAL = Column("new_material", marked("New material"), width=11)
-_LENGTH = Column("length", marked("Length (m)"), TENTHS, 10, summed=True)
-_COST = Column("cost", marked("Cost{currency}"), WHOLE, 12, summed=True)
-_AVOIDED = Column("failures_avoided", marked("Failures avoided"), HUNDREDTHS, 9, summed=True)
+_STREET, _ZONE = (
+    SheetColumn("street", labels.STREET, width=24),
+    SheetColumn("zone", marked("Zone"), width=16),
+)
+_ACTION = SheetColumn("action", labels.ACTION)
+_NEW_MATERIAL = SheetColumn("new_material", marked("New material"), width=11)
+_LENGTH = SheetColumn("length", marked("Length (m)"), TENTHS, 10, summed=True)
+_COST = SheetColumn("cost", marked("Cost{currency}"), WHOLE, 12, summed=True)
+_AVOIDED = SheetColumn("failures_avoided", marked("Failures avoided"), HUNDREDTHS, 9, summed=True)
 _FIRMNESS = (
-    Column("firmness", marked("Firmness"), "0%", 10),
-    Column("firm", marked("Firm or marginal"), width=10),
+    SheetColumn("firmness", marked("Firmness"), "0%", 10),
+    SheetColumn("firm", marked("Firm or marginal"), width=10),
 )
 _YEAR_COLUMNS = (
     _WORKSITE,
@@ -45,18 +48,18 @@ _YEAR_COLUMNS = (
     _STREET,
     _ZONE,
     _PIPE,
-    Column("material", marked("Material"), width=14),
-    Column("diameter", marked("Diameter (mm)"), WHOLE, 10),
-    Column("laid", marked("Laid"), YEAR, 9.5),
-    Column("last_failure", marked("Last failure"), DATE, 12),
+    SheetColumn("material", marked("Material"), width=14),
+    SheetColumn("diameter", marked("Diameter (mm)"), WHOLE, 10),
+    SheetColumn("laid", marked("Laid"), YEAR, 9.5),
+    SheetColumn("last_failure", marked("Last failure"), DATE, 12),
     _ACTION,
     _NEW_MATERIAL,
-    Column("new_diameter", marked("New diameter (mm)"), WHOLE, 10),
+    SheetColumn("new_diameter", marked("New diameter (mm)"), WHOLE, 10),
     _LENGTH,
     _COST,
     _AVOIDED,
     *_FIRMNESS,
-    Column("reason", marked("Reason"), width=50),
+    SheetColumn("reason", marked("Reason"), width=50),
 )
 _JOB_COLUMNS = (
     _YEAR,
@@ -64,38 +67,38 @@ _JOB_COLUMNS = (
     _WORKSITE,
     replace(_STREET, label=labels.STREETS),
     _ZONE,
-    Column("pipes", marked("Pipes"), WHOLE, 8, summed=True),
+    SheetColumn("pipes", marked("Pipes"), WHOLE, 8, summed=True),
     _LENGTH,
     _ACTION,
     _NEW_MATERIAL,
-    Column("new_diameter", marked("New diameter (mm)"), width=11),
+    SheetColumn("new_diameter", marked("New diameter (mm)"), width=11),
     _COST,
-    Column("past_failures", marked("Past failures"), WHOLE, 9, summed=True),
+    SheetColumn("past_failures", marked("Past failures"), WHOLE, 9, summed=True),
     _AVOIDED,
     *_FIRMNESS,
-    Column("valves_to_shut", marked("Valves to shut"), width=34),
-    Column("consumers_affected", marked("Consumers affected"), width=22),
-    Column("cut_off_share", marked("Demand cut off"), PERCENT, 9),
+    SheetColumn("valves_to_shut", marked("Valves to shut"), width=34),
+    SheetColumn("consumers_affected", marked("Consumers affected"), width=22),
+    SheetColumn("cut_off_share", marked("Demand cut off"), PERCENT, 9),
 )
-_RECORD_COLUMNS = (_PIPE, _YEAR, _ACTION, _JOB, Column("edited", labels.HELD))
+_RECORD_COLUMNS = (_PIPE, _YEAR, _ACTION, _JOB, SheetColumn("edited", labels.HELD))
 _WATCH_COLUMNS = (
     _PIPE,
     _STREET,
-    Column("material", marked("Material"), width=11),
-    Column("diameter", marked("Diameter (mm)"), WHOLE, 10),
+    SheetColumn("material", marked("Material"), width=11),
+    SheetColumn("diameter", marked("Diameter (mm)"), WHOLE, 10),
     _LENGTH,
-    Column("past_failures", marked("Past failures"), WHOLE, 9),
-    Column("more_failures", marked("Pays after so many more"), WHOLE, 12),
-    Column("p_next_year", marked("Chance of failing in the first year"), PERCENT, 14),
-    Column("renewal_cost", marked("Cost before set-up{currency}"), WHOLE, 12, summed=True),
+    SheetColumn("past_failures", marked("Past failures"), WHOLE, 9),
+    SheetColumn("more_failures", marked("Pays after so many more"), WHOLE, 12),
+    SheetColumn("p_next_year", marked("Chance of failing in the first year"), PERCENT, 14),
+    SheetColumn("renewal_cost", marked("Cost before set-up{currency}"), WHOLE, 12, summed=True),
 )
 _CHANGE_COLUMNS = (
-    Column("change", marked("Change")),
+    SheetColumn("change", marked("Change")),
     _WORKSITE,
     replace(_STREET, width=48),
     _PIPE,
-    Column("previous_year", marked("Previous year"), YEAR),
-    Column("year", labels.YEAR, YEAR),
+    SheetColumn("previous_year", marked("Previous year"), YEAR),
+    SheetColumn("year", labels.YEAR, YEAR),
     replace(_LENGTH, summed=False),
 )
 
@@ -162,13 +165,15 @@ def write_list(
     run: RunData,
     name: str,
     title: str,
-    columns: Sequence[Column],
+    columns: Sequence[SheetColumn],
     table: pd.DataFrame,
     *,
     banded_by: str,
 ) -> None:
     """A sheet with one table. Columns that `table` lacks are left out."""
     shown = headed([column for column in columns if column.key in table], run.summary)
-    sheet = Sheet(book, name, [column.width_for(table) for column in shown], caption(run.summary))
+    sheet = SheetWriter(
+        book, name, [column.width_for(table) for column in shown], caption(run.summary)
+    )
     sheet.title(title)
     sheet.listing(shown, table, banded_by)

@@ -22,7 +22,7 @@ _A4 = 9
 
 
 @dataclass(frozen=True)
-class Column:
+class SheetColumn:
     """`key` is the table's name for it, `format` is Excel's, and `width` is in characters."""
 
     key: str
@@ -45,7 +45,7 @@ class Column:
         return max(width, len(f"{values.sum():,.0f}") + 2) if self.summed else width
 
 
-class Sheet:
+class SheetWriter:
     def __init__(self, book: Any, name: str, widths: Sequence[float], footer: str) -> None:
         self._book, self._widths, self._row = book, widths, 0
         self._styles: dict[tuple[Any, ...], Any] = {}
@@ -86,13 +86,13 @@ class Sheet:
     def gap(self) -> None:
         self._next(9)
 
-    def table(self, columns: Sequence[Column], table: pd.DataFrame) -> None:
+    def table(self, columns: Sequence[SheetColumn], table: pd.DataFrame) -> None:
         """A few rows among other things, with their total."""
         self._header(columns)
         self._rows(columns, table, [False] * len(table))
         self._total(columns, table)
 
-    def listing(self, columns: Sequence[Column], table: pd.DataFrame, banded_by: str) -> None:
+    def listing(self, columns: Sequence[SheetColumn], table: pd.DataFrame, banded_by: str) -> None:
         """The sheet's main table. Its header filters, stays in view and heads each printed page."""
         top, groups = self._row, table[banded_by]
         self._header(columns, spare_lines=1)  # for the filter's buttons
@@ -103,7 +103,7 @@ class Sheet:
         self.gap()  # or Excel would sort the total in among the rows
         self._total(columns, table)
 
-    def _header(self, columns: Sequence[Column], spare_lines: int = 0) -> None:
+    def _header(self, columns: Sequence[SheetColumn], spare_lines: int = 0) -> None:
         look = {"bold": True, "font_color": "white", "bg_color": _INK, "text_wrap": True}
         lines = 1
         for place, column in enumerate(columns):
@@ -111,7 +111,9 @@ class Sheet:
             lines = max(lines, _lines(column.label, self._widths[place]))
         self._next(_height(lines + spare_lines))
 
-    def _rows(self, columns: Sequence[Column], table: pd.DataFrame, bands: Iterable[bool]) -> None:
+    def _rows(
+        self, columns: Sequence[SheetColumn], table: pd.DataFrame, bands: Iterable[bool]
+    ) -> None:
         ruled = {"bottom": 1, "bottom_color": _RULE, "text_wrap": True}
         styles = [
             [
@@ -128,7 +130,7 @@ class Sheet:
                     lines = max(lines, _lines(value, self._widths[place] - 1))
             self._next(_height(lines))
 
-    def _total(self, columns: Sequence[Column], table: pd.DataFrame) -> None:
+    def _total(self, columns: Sequence[SheetColumn], table: pd.DataFrame) -> None:
         if not (len(table) and any(column.summed for column in columns)):
             return
         for place, column in enumerate(columns):
@@ -175,7 +177,7 @@ class Sheet:
         return self._styles[key]
 
 
-def _alignment(column: Column) -> Mapping[str, object]:
+def _alignment(column: SheetColumn) -> Mapping[str, object]:
     if column.format in (TEXT, YEAR, DATE):
         return {"align": "left", "indent": 1}
     return {"align": "right"}

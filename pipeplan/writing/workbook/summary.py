@@ -11,64 +11,74 @@ from pipeplan.analysis.plan.run_data import RunData
 from pipeplan.language import ENGLISH, listed, marked, spoken, tr
 from pipeplan.reading.programme import labels
 from pipeplan.writing.report.run.actions import action_totals
+from pipeplan.writing.sentences.baselines import baseline_table
 from pipeplan.writing.sentences.findings import findings, proof, replanning_matters
 from pipeplan.writing.sentences.headline import headline
 from pipeplan.writing.sentences.long_run import long_run_legend
 from pipeplan.writing.sentences.past_years import replay_sentence
-from pipeplan.writing.sentences.rivals import baseline_table
 from pipeplan.writing.text.layout import other_notes
 from pipeplan.writing.text.sureness import firmness_sentence, firmness_table
-from pipeplan.writing.workbook.sheet import DATE, PERCENT, TENTHS, WHOLE, YEAR, Column, Sheet
+from pipeplan.writing.workbook.sheet import (
+    DATE,
+    PERCENT,
+    TENTHS,
+    WHOLE,
+    YEAR,
+    SheetColumn,
+    SheetWriter,
+)
 
 _WIDTH, _FIRST_WIDTH = 13, 34
-_SPEND = Column("spend", marked("Spend{currency}"), WHOLE, summed=True)
+_SPEND = SheetColumn("spend", marked("Spend{currency}"), WHOLE, summed=True)
 _WORKS = (
-    Column("year", labels.YEAR, YEAR),
-    Column("budget", marked("Budget{currency}"), WHOLE, summed=True),
+    SheetColumn("year", labels.YEAR, YEAR),
+    SheetColumn("budget", marked("Budget{currency}"), WHOLE, summed=True),
     _SPEND,
-    Column("replanned_spend", marked("Spend if replanned{currency}"), WHOLE, summed=True),
-    Column("replanned_spend_low", marked("Low (5%)"), WHOLE),
-    Column("replanned_spend_high", marked("High (95%)"), WHOLE),
-    Column("jobs", marked("Jobs"), WHOLE, summed=True),
-    Column("pipes", marked("Pipes"), WHOLE, summed=True),
-    Column("length_renewed", marked("Length (m)"), WHOLE, summed=True),
-    Column("length_treated", marked("Treated (m)"), WHOLE, summed=True),
-    Column("renewal_rate", marked("Renewal rate"), PERCENT),
-    Column("five_year_rate", marked("Five-year mean rate (P107.2)"), PERCENT),
-    Column("expected_failures", marked("Expected failures"), TENTHS, summed=True),
-    Column("failures_if_nothing_renewed", marked("With no works"), TENTHS, summed=True),
+    SheetColumn("replanned_spend", marked("Spend if replanned{currency}"), WHOLE, summed=True),
+    SheetColumn("replanned_spend_low", marked("Low (5%)"), WHOLE),
+    SheetColumn("replanned_spend_high", marked("High (95%)"), WHOLE),
+    SheetColumn("jobs", marked("Jobs"), WHOLE, summed=True),
+    SheetColumn("pipes", marked("Pipes"), WHOLE, summed=True),
+    SheetColumn("length_renewed", marked("Length (m)"), WHOLE, summed=True),
+    SheetColumn("length_treated", marked("Treated (m)"), WHOLE, summed=True),
+    SheetColumn("renewal_rate", marked("Renewal rate"), PERCENT),
+    SheetColumn("five_year_rate", marked("Five-year mean rate (P107.2)"), PERCENT),
+    SheetColumn("expected_failures", marked("Expected failures"), TENTHS, summed=True),
+    SheetColumn("failures_if_nothing_renewed", marked("With no works"), TENTHS, summed=True),
 )
 _ACTIONS = (
-    Column("name", labels.ACTION),
-    Column("jobs", marked("Jobs"), WHOLE, summed=True),
-    Column("length", marked("Length (m)"), WHOLE, summed=True),
+    SheetColumn("name", labels.ACTION),
+    SheetColumn("jobs", marked("Jobs"), WHOLE, summed=True),
+    SheetColumn("length", marked("Length (m)"), WHOLE, summed=True),
     _SPEND,
-    Column("failures_avoided", marked("Failures avoided"), TENTHS, summed=True),
+    SheetColumn("failures_avoided", marked("Failures avoided"), TENTHS, summed=True),
 )
 _FINANCING = (
-    Column("own_budget_spend", marked("Of which on own budgets{currency}"), WHOLE, summed=True),
-    Column("carried_in", marked("Carried in{currency}"), WHOLE),
-    Column("grants", marked("Grants{currency}"), WHOLE, summed=True),
-    Column("borrowed", marked("Borrowed{currency}"), WHOLE, summed=True),
-    Column("annuities", marked("Annuities{currency}"), WHOLE, summed=True),
-    Column("repairs", marked("Expected repairs{currency}"), WHOLE, summed=True),
-    Column("debt", marked("Debt at year end{currency}"), WHOLE),
-    Column("water_price", marked("Water price per m³{currency}"), "0.000"),
+    SheetColumn(
+        "own_budget_spend", marked("Of which on own budgets{currency}"), WHOLE, summed=True
+    ),
+    SheetColumn("carried_in", marked("Carried in{currency}"), WHOLE),
+    SheetColumn("grants", marked("Grants{currency}"), WHOLE, summed=True),
+    SheetColumn("borrowed", marked("Borrowed{currency}"), WHOLE, summed=True),
+    SheetColumn("annuities", marked("Annuities{currency}"), WHOLE, summed=True),
+    SheetColumn("repairs", marked("Expected repairs{currency}"), WHOLE, summed=True),
+    SheetColumn("debt", marked("Debt at year end{currency}"), WHOLE),
+    SheetColumn("water_price", marked("Water price per m³{currency}"), "0.000"),
 )
 _BASELINES = (
-    Column("name", marked("Choice of pipes")),
-    Column("spend", marked("Spend{currency}"), WHOLE),
-    Column("length_renewed", marked("Length (m)"), WHOLE),
-    Column("expected_failures", marked("Expected failures"), TENTHS),
-    Column("expected_cost", marked("Long-run cost{currency}"), WHOLE),
-    Column("excess", marked("More than this plan{currency}"), WHOLE),
+    SheetColumn("name", marked("Choice of pipes")),
+    SheetColumn("spend", marked("Spend{currency}"), WHOLE),
+    SheetColumn("length_renewed", marked("Length (m)"), WHOLE),
+    SheetColumn("expected_failures", marked("Expected failures"), TENTHS),
+    SheetColumn("expected_cost", marked("Long-run cost{currency}"), WHOLE),
+    SheetColumn("excess", marked("More than this plan{currency}"), WHOLE),
 )
 _FIRMNESS = (
-    Column("name", marked("Works")),
-    Column("pipes", marked("Pipes"), WHOLE),
-    Column("length", marked("Length (m)"), WHOLE),
-    Column("spend", marked("Spend{currency}"), WHOLE),
-    Column("failures_avoided", marked("Failures avoided"), TENTHS),
+    SheetColumn("name", marked("Works")),
+    SheetColumn("pipes", marked("Pipes"), WHOLE),
+    SheetColumn("length", marked("Length (m)"), WHOLE),
+    SheetColumn("spend", marked("Spend{currency}"), WHOLE),
+    SheetColumn("failures_avoided", marked("Failures avoided"), TENTHS),
 )
 
 
@@ -76,7 +86,7 @@ def caption(summary: Mapping[str, Any]) -> str:
     return tr("{name}, scenario {scenario}", name=summary["name"], scenario=summary["scenario"])
 
 
-def headed(columns: Iterable[Column], summary: Mapping[str, Any]) -> list[Column]:
+def headed(columns: Iterable[SheetColumn], summary: Mapping[str, Any]) -> list[SheetColumn]:
     """With their labels as written: translated, and with the currency."""
     read_back, unit = labels.wording(), _unit(summary)
     return [replace(c, label=read_back.get(c.label) or tr(c.label, currency=unit)) for c in columns]
@@ -86,7 +96,7 @@ def write_summary(book: Any, run: RunData) -> None:
     summary, years = run.summary, _years(run)
     works = headed([column for column in _WORKS if column.key in years], summary)
     widths = [_FIRST_WIDTH] + [max(_WIDTH, column.least_width) for column in works[1:]]
-    sheet = Sheet(book, tr("Summary"), widths, caption(summary))
+    sheet = SheetWriter(book, tr("Summary"), widths, caption(summary))
     sheet.title(
         tr("Renewal programme {first}-{last}", first=years["year"].min(), last=years["year"].max())
     )
@@ -139,7 +149,7 @@ def _years(run: RunData) -> pd.DataFrame:
     )
 
 
-def _figures(sheet: Sheet, run: RunData) -> None:
+def _figures(sheet: SheetWriter, run: RunData) -> None:
     summary, recorded = run.summary, run.facts.recorded
     rate = summary["length_renewed"] / summary["length"] / summary["years"]
     avoided = summary["deferral_failures"] - summary["expected_failures"]
@@ -167,7 +177,7 @@ def _rate_note(run: RunData) -> str:
     return note
 
 
-def _financing(run: RunData) -> list[Column]:
+def _financing(run: RunData) -> list[SheetColumn]:
     """Only what the plan uses."""
     years = run.years
     if not run.facts.budget_includes_repairs:

@@ -26,7 +26,7 @@ _LEAST_LOG_RATE = -25.0
 
 
 @dataclass(frozen=True)
-class Tree:
+class RegressionTree:
     """The answers to "is `columns[k]` above `limits[k]`?" are the binary digits of a leaf."""
 
     columns: tuple[str, ...]
@@ -40,7 +40,7 @@ class BoostedCorrection:
 
     intercept: float
     weights: Mapping[str, float]
-    trees: tuple[Tree, ...]
+    trees: tuple[RegressionTree, ...]
 
     def of(self, signals: Mapping[str, Floats]) -> Floats:
         total = self.intercept + np.sum([self.weights[name] * signals[name] for name in RATES], 0)

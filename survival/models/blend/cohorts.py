@@ -11,7 +11,7 @@ from survival.arrays import Floats
 from survival.records.design import build_design
 from survival.records.history import History
 from survival.records.terms import Effects, Term, sum_of_effects
-from survival.statistics.blocks import Block, Blocks
+from survival.statistics.blocks import Blocks, DesignBlock
 from survival.statistics.likelihood import Maximum
 from survival.statistics.ridge import FLAT, fit_ridge
 
@@ -24,7 +24,7 @@ _SIZES = (Term("length", "log"), Term("diameter", "log"))
 
 
 @dataclass(frozen=True)
-class Curve:
+class PiecewiseLinear:
     """Straight between its knots and level beyond them. It may apply to one material only."""
 
     term: Term
@@ -52,7 +52,7 @@ class Cohorts:
     shape: float
     intercept: float
     effects: Effects
-    curves: tuple[Curve, ...]
+    curves: tuple[PiecewiseLinear, ...]
 
     def scale(self, table: pd.DataFrame) -> Floats:
         bends = sum(curve.at(table) for curve in self.curves)
@@ -70,7 +70,7 @@ class CohortForm:
     level: float
     terms: tuple[Term, ...]
     to_effects: Floats
-    curves: tuple[Curve, ...]
+    curves: tuple[PiecewiseLinear, ...]
 
     def model(self, parameters: Floats) -> Cohorts:
         sizes = [len(self.terms) + 1, *(len(curve.knots) - 1 for curve in self.curves)]
@@ -120,7 +120,7 @@ class CohortFit:
         return np.asarray(self.form.level * np.exp(self.matrix.times(parameters)))
 
 
-def _matrix(design: Floats, curves: Sequence[Curve], table: pd.DataFrame) -> Blocks:
+def _matrix(design: Floats, curves: Sequence[PiecewiseLinear], table: pd.DataFrame) -> Blocks:
     """By material, as a pipe has only zeros under the curves of the others."""
     ends = np.cumsum([design.shape[1], *(len(curve.knots) - 1 for curve in curves)])
     owner = np.full(len(table), -1)
@@ -133,7 +133,7 @@ def _matrix(design: Floats, curves: Sequence[Curve], table: pd.DataFrame) -> Blo
         own = [n for n, curve in enumerate(curves) if curve.material is None or n == material]
         columns = np.hstack([np.arange(ends[0]), *(np.arange(*ends[n : n + 2]) for n in own)])
         ramps = (curves[n].ramps(values[curves[n].term][rows]) for n in own)
-        parts.append(Block(rows, columns, np.hstack([design[rows], *ramps])))
+        parts.append(DesignBlock(rows, columns, np.hstack([design[rows], *ramps])))
     return Blocks((len(table), ends[-1]), tuple(parts))
 
 
@@ -142,17 +142,17 @@ def _exposure(history: History, shape: float) -> Floats:
     return np.asarray(last**shape - first**shape)
 
 
-def _curves(history: History, covariates: Sequence[Term]) -> Iterator[Curve]:
+def _curves(history: History, covariates: Sequence[Term]) -> Iterator[PiecewiseLinear]:
     table = history.attributes
-    yield Curve(_LAID, None, _knots(_LAID.values(table), _LAID_STEP))
+    yield PiecewiseLinear(_LAID, None, _knots(_LAID.values(table), _LAID_STEP))
     if Term("material") in covariates:
         failures = table["material"].iloc[history.failure_pipe].value_counts()
         for material in sorted(failures.index[failures >= _FEWEST_FOR_OWN_CURVE]):
             years = _LAID.values(table[table["material"] == material])
-            yield Curve(_LAID, material, _knots(years, _LAID_STEP))
+            yield PiecewiseLinear(_LAID, material, _knots(years, _LAID_STEP))
     for term in _SIZES:
         if term in covariates:
-            yield Curve(term, None, _knots(term.values(table), _SIZE_STEP))
+            yield PiecewiseLinear(term, None, _knots(term.values(table), _SIZE_STEP))
 
 
 def _knots(values: Floats, step: float) -> tuple[float, ...]:

@@ -8,8 +8,13 @@ import pandas as pd
 
 from survival.arrays import Floats, log_total, years_between
 from survival.message import marked
+from survival.models.blend.calibration_fit import (
+    NAMES,
+    CalibrationFit,
+    calibration_of,
+    evidence_weights,
+)
 from survival.models.blend.cohorts import CohortFit, CohortForm
-from survival.models.blend.lessons import NAMES, Lessons, calibration_of, evidence_weights
 from survival.models.blend.model import REACH, Blend
 from survival.models.blend.past_forecasts import past_forecasts
 from survival.models.level import Level, fit_level, record_years
@@ -37,7 +42,7 @@ def fit_blend(history: History, covariates: Sequence[Term], leyp_fit: Fit) -> Fi
     cohorts = CohortFit.of(history, covariates, leyp.shape)
     past, (first, last) = past_forecasts(history, cohorts, leyp), history.watched_ages
     usual = float(np.log(len(history.failure_pipe) / ((last - first) @ history.kilometres)))
-    lessons = Lessons.of(past, usual)
+    lessons = CalibrationFit.of(past, usual)
     miss = lessons.miss_at_top(past)
     lessons = lessons.allowing_for(miss)
     fitted = _Fitted(history, leyp, _fit_level(history, leyp), cohorts.form, cohorts.peak, lessons)
@@ -65,7 +70,7 @@ class _Fitted:
     level: Level
     form: CohortForm
     cohorts: Maximum
-    lessons: Lessons
+    lessons: CalibrationFit
 
     def model(self, cohorts: Floats, weights: Floats, curve: Floats) -> Blend:
         learnt = *evidence_weights(weights), calibration_of(curve, self.lessons.usual)

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from hydraulics.epanet.solver import Solver
 from hydraulics.epanet.toolkit import Code
-from hydraulics.losses import Status
+from hydraulics.losses import ClosureStatus
 from tests.networks import TWIN, losses_of, shares, thin_pipe_loss, with_nodes
 
 LOSS = pytest.approx(thin_pipe_loss(), abs=1e-3)
@@ -124,7 +124,7 @@ def test_a_nearly_empty_tank_is_no_source():
     losses = losses_of(TANK.format(level=0.01))
     wide = losses.link_segment[0]
     assert losses.unserved_share()[wide] == pytest.approx(1, abs=1e-3)
-    assert losses.shortfalls.status[wide] == Status.TANK_EMPTIED
+    assert losses.shortfalls.status[wide] == ClosureStatus.TANK_EMPTIED
 
 
 def test_a_tank_that_holds_out_says_for_how_long():
@@ -153,7 +153,7 @@ def test_a_shortage_with_nothing_shut_is_not_blamed_on_a_closure():
 def test_an_intact_network_that_does_not_converge_gets_the_graphs_answer(monkeypatch):
     monkeypatch.setattr("hydraulics.epanet.simulation._TRIALS", 1)
     losses = losses_of(with_nodes(TWIN, "B 0 10") + "[PIPES]\nend R B 1 300 100\n")
-    assert set(losses.shortfalls.status) == {Status.NOT_CONVERGED}
+    assert set(losses.shortfalls.status) == {ClosureStatus.NOT_CONVERGED}
     assert losses.unserved_share()[losses.link_segment].tolist() == [0, 0, 0.5]
 
 
@@ -167,7 +167,7 @@ def test_a_closure_that_does_not_converge_gets_the_graphs_answer(monkeypatch):
 
     monkeypatch.setattr(Solver, "restart", hurried)
     losses = losses_of(with_nodes(TWIN, "hill 25 10") + "[PIPES]\nup R hill 1 300 100\n")
-    assert set(losses.shortfalls.status[losses.link_segment]) == {Status.NOT_CONVERGED}
+    assert set(losses.shortfalls.status[losses.link_segment]) == {ClosureStatus.NOT_CONVERGED}
     assert losses.unserved_share()[losses.link_segment] == pytest.approx([0, 0, 0.25], abs=1e-3)
 
 

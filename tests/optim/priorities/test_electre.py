@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from optim.priorities.electre import Limit, Sorter
+from optim.priorities.electre import ClassLimit, Sorter
 from optim.priorities.shares import limits_for, share_below
 
 SEEDS = st.integers(0, 2**32 - 1)
@@ -15,19 +15,19 @@ def random_sorter(rng, criteria=4):
     indifference, preference, veto = rng.uniform(0, 2, (3, criteria)).cumsum(axis=0)
     veto[rng.random(criteria) < 0.5] = np.inf
     limits = np.sort(rng.uniform(0, 10, (3, criteria)), axis=0)
-    borders = tuple(Limit(value, indifference, preference, veto) for value in limits)
+    borders = tuple(ClassLimit(value, indifference, preference, veto) for value in limits)
     return Sorter(borders, rng.uniform(0.1, 1, criteria), rng.uniform(0.5, 1))
 
 
 def test_credibility_by_hand():
     """C = 0.5 + 0.3 × 0.5 = 0.65. The third criterion's discordance is 0.8."""
-    limit = Limit(*np.array([[5, 5, 5], [1, 1, 1], [3, 3, 3], [np.inf, 8, 8]], float))
+    limit = ClassLimit(*np.array([[5, 5, 5], [1, 1, 1], [3, 3, 3], [np.inf, 8, 8]], float))
     found = limit.credibility(np.array([[1, 2, 7.0]]), np.array([[0.5], [0.3], [0.2]]))
     assert found.item() == pytest.approx(0.65 * 0.2 / 0.35)
 
 
 def test_weights_that_add_up_to_the_cut_on_paper_reach_it():
-    limit = Limit(np.ones(3), np.zeros(3), np.zeros(3), np.full(3, np.inf))
+    limit = ClassLimit(np.ones(3), np.zeros(3), np.zeros(3), np.full(3, np.inf))
     sorter = Sorter((limit,), np.array([0.7, 0.1, 0.2]), 0.8)
     assert sorter.pessimistic(np.array([[1, 1, 0], [1, 0, 0.0]])).tolist() == [1, 0]
 
@@ -46,7 +46,7 @@ def test_a_worse_pipe_never_gets_a_lower_class(seed):
 def test_an_empty_criterion_is_as_if_it_were_not_there(seed):
     rng = np.random.default_rng(seed)
     sorter, values = random_sorter(rng), rng.uniform(0, 10, (200, 4))
-    limits = tuple(Limit(*(part[1:] for part in vars(one).values())) for one in sorter.limits)
+    limits = tuple(ClassLimit(*(part[1:] for part in vars(one).values())) for one in sorter.limits)
     fewer = Sorter(limits, sorter.weights[1:], sorter.cut)
     values[:, 0] = np.nan
     assert (sorter.pessimistic(values) == fewer.pessimistic(values[:, 1:])).all()

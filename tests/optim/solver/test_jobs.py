@@ -8,20 +8,21 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from optim.programme import baselines
-from optim.programme.actions import Action
-from optim.programme.audit import audit
-from optim.programme.following import follow, ways_ahead
-from optim.programme.layout import Layout
-from optim.programme.objective import fewest_failures, least_cost
-from optim.programme.problem import Outcome, Problem
-from optim.programme.rules.action_budget import ActionBudget
-from optim.programme.rules.dates import NoDigging, RenewWithin
-from optim.programme.rules.jobs import LeastJob, StreetMoratorium
-from optim.programme.rules.spend_change import SpendChange
-from optim.solver import candidates, runs
+from optim.greedy import rankings as baselines
+from optim.greedy.following import follow, ways_ahead
+from optim.model.actions import Action
+from optim.model.audit import audit
+from optim.model.layout import Layout
+from optim.model.objective import fewest_failures, least_cost
+from optim.model.problem import Problem
+from optim.model.rules.action_budget import ActionBudget
+from optim.model.rules.dates import NoDigging, RenewWithin
+from optim.model.rules.jobs import LeastJob, StreetMoratorium
+from optim.model.rules.spend_change import SpendChange
+from optim.model.solution import Solution
 from optim.solver import schedule as scheduling
-from optim.solver.formulation import NoPlanError
+from optim.solver.reformulation import candidates, runs
+from optim.solver.reformulation.formulation import NoPlanError
 from optim.solver.schedule import schedule
 from tests.problems import capped, random_problem, yearly_funds
 
@@ -176,8 +177,8 @@ def every_total(case):
     return totals
 
 
-def as_plan(outcome):
-    works = zip(outcome.action.tolist(), outcome.plan.tolist(), strict=True)
+def as_plan(solution):
+    works = zip(solution.action.tolist(), solution.plan.tolist(), strict=True)
     return tuple(work if work[1] >= 0 else None for work in works)
 
 
@@ -192,9 +193,9 @@ def holds_to_exhaustive_search(case, seed, monkeypatch):
         assert raised.value.proven
         return
     result = schedule(case.problem, objective, case.rules, gap=0)
-    best, outcome = min(total[figure] for total in totals.values()), result.outcome
-    assert totals[as_plan(outcome)][figure] == pytest.approx(best)
-    assert [outcome.expected_cost, outcome.expected_failures][figure] == pytest.approx(best)
+    best, solution = min(total[figure] for total in totals.values()), result.solution
+    assert totals[as_plan(solution)][figure] == pytest.approx(best)
+    assert [solution.expected_cost, solution.expected_failures][figure] == pytest.approx(best)
     assert result.within(0)
     assert result.cover is None
 
@@ -219,8 +220,8 @@ def test_the_audit_passes_just_the_plans_that_meet_the_rules(kind, seed):
     sound = every_total(case)
     for works in product([(0, -1), *product(range(2), range(2))], repeat=3):
         action, plan = np.array(works).T
-        outcome = Outcome(case.problem, plan, actions=action)
-        assert (not audit(outcome, case.rules)) == (as_plan(outcome) in sound)
+        solution = Solution(case.problem, plan, actions=action)
+        assert (not audit(solution, case.rules)) == (as_plan(solution) in sound)
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -234,9 +235,9 @@ def test_rules_of_thumb_keep_to_the_rules_on_jobs(kind, seed):
         baselines.best_benefit_per_cost(problem, fewest_failures(problem), caps),
     ):
         ahead = ways_ahead(problem, ranking, yearly_funds(problem, caps), case.rules)
-        for outcome in (follow(problem, ranking, yearly_funds(problem, caps), case.rules), *ahead):
-            assert outcome.jobs > 0
-            assert audit(outcome, case.rules) == []
+        for solution in (follow(problem, ranking, yearly_funds(problem, caps), case.rules), *ahead):
+            assert solution.jobs > 0
+            assert audit(solution, case.rules) == []
 
 
 def test_a_ranked_pipe_too_short_for_a_job_takes_in_the_next_in_rank():

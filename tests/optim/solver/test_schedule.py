@@ -3,11 +3,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from optim.programme import baselines
-from optim.programme.audit import audit
-from optim.programme.following import follow
-from optim.programme.objective import fewest_failures, least_cost
-from optim.programme.problem import DEFERRED, Outcome
+from optim.greedy import rankings as baselines
+from optim.greedy.following import follow
+from optim.model.audit import audit
+from optim.model.objective import fewest_failures, least_cost
+from optim.model.problem import DEFERRED
+from optim.model.solution import Solution
 from optim.solver import schedule as scheduling
 from optim.solver.schedule import schedule
 from tests.problems import capped, every_plan, figures, random_problem, yearly_funds
@@ -76,10 +77,12 @@ def test_baselines_pass_the_audit_and_are_valued_as_by_hand(seed):
         baselines.best_benefit_per_cost(problem, least_cost(problem), caps),
     ):
         plan = follow(problem, ranking, yearly_funds(problem, caps)).plan
-        assert audit(Outcome(problem, plan), [capped(problem, caps)]) == []
-        outcome, (spend, cost, failures) = Outcome(problem, plan), figures(problem, plan)
-        assert outcome.spend == pytest.approx(spend)
-        assert (outcome.expected_cost, outcome.expected_failures) == pytest.approx((cost, failures))
+        assert audit(Solution(problem, plan), [capped(problem, caps)]) == []
+        solution, (spend, cost, failures) = Solution(problem, plan), figures(problem, plan)
+        assert solution.spend == pytest.approx(spend)
+        assert (solution.expected_cost, solution.expected_failures) == pytest.approx(
+            (cost, failures)
+        )
 
 
 def test_a_ranking_is_followed_in_order():
@@ -95,10 +98,10 @@ def test_a_ranking_is_followed_in_order():
 
 def test_the_audit_names_each_breach():
     problem = random_problem(np.random.default_rng(0), pipes=2, worksites=1)
-    breaches = audit(Outcome(problem, np.array([0, 1])), [capped(problem, [1, 1e6, 0])])
+    breaches = audit(Solution(problem, np.array([0, 1])), [capped(problem, [1, 1e6, 0])])
     assert [breach.rule for breach in breaches] == ["one_opening", "budget"]
     assert "2020 pays" in str(breaches[1].how)
-    assert audit(Outcome(problem, np.array([0, 3])), [])
+    assert audit(Solution(problem, np.array([0, 3])), [])
 
 
 @pytest.mark.parametrize(("cap", "packs"), [(100, True), (8000, False)])
@@ -118,7 +121,7 @@ def test_a_rough_gap_needs_no_milp_and_its_plan_is_near_the_milps(monkeypatch):
     monkeypatch.setattr(scheduling, "_FIRST_CORE", 200)
     monkeypatch.setattr(scheduling, "solve_core", None)
     rough = schedule(*arguments, gap=0.02)
-    assert not audit(rough.outcome, rules)
+    assert not audit(rough.solution, rules)
     assert 0.995 * fine.benefit <= rough.benefit <= fine.bound
 
 
@@ -132,5 +135,5 @@ def test_polishing_mends_a_poor_plan_and_keeps_to_the_rules(financing, monkeypat
     unpolished = schedule(problem, objective, rules, gap=0.02, most_cores=1)
     polished = schedule(problem, objective, rules, gap=0.02, most_cores=2)
     assert unpolished.benefit == 0
-    assert not audit(polished.outcome, rules)
+    assert not audit(polished.solution, rules)
     assert 0.97 * best.benefit <= polished.benefit <= best.bound

@@ -7,11 +7,11 @@ import pandas as pd
 import pytest
 
 from optim.trees.budget_prices import budget_prices
-from optim.trees.induction import Treatment, TreeCosts
+from optim.trees.induction import TreeAction, TreeCosts
 from optim.trees.process import Counted
 from optim.trees.result import solve_tree
-from optim.trees.sample import Sample
-from optim.trees.setup import setup_shares, treatment_shares
+from optim.trees.sample import TreeSample
+from optim.trees.setup import action_shares, setup_shares
 from optim.trees.tree import Tree
 from survival.models.leyp import Leyp
 from survival.models.mixed_poisson import Poisson
@@ -64,9 +64,9 @@ def test_shared_set_ups_come_within_2_percent_of_the_joint_tree(count):
 
 def test_pipes_that_are_treated_together_share_its_set_up_though_none_is_ever_renewed():
     four = few_pipes(0, 2).take(np.zeros(4, dtype=int)).plus(1e9)
-    site, cheap = np.array([0, 0, 0, 1]), Treatment(np.full(4, 10.0), np.zeros(4, int), 0.2, 1, 20)
+    site, cheap = np.array([0, 0, 0, 1]), TreeAction(np.full(4, 10.0), np.zeros(4, int), 0.2, 1, 20)
     assert list(setup_shares(four, site, 30, HORIZON)) == [30] * 4
-    assert treatment_shares(four, cheap, site, 30, HORIZON) == pytest.approx([10, 10, 10, 30])
+    assert action_shares(four, cheap, site, 30, HORIZON) == pytest.approx([10, 10, 10, 30])
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -74,7 +74,7 @@ def test_the_priced_trees_bound_the_exact_programme_under_a_budget(seed):
     tree = few_pipes(seed, 4)
     budget, discount = tree.costs.renewal.max(), tree.costs.discount ** np.arange(HORIZON + 1)
     money = np.full((1, HORIZON + 1), budget)
-    sample = Sample.of(tree, np.arange(4), np.ones(4), HORIZON, 1)
+    sample = TreeSample.of(tree, np.arange(4), np.ones(4), HORIZON, 1)
     prices = budget_prices(sample, money, money, fixed_years=0)
     priced = solve_tree(Tree(tree.process, tree.replacement, tree.costs, prices), HORIZON)
     bound = priced.tree_cost.sum() - prices.price[0] * money[0] @ discount

@@ -7,9 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.stats import chi2
 
-from pipeplan.analysis.replay.ratio import observed_over_claimed, observed_over_rival, verdict
+from pipeplan.analysis.replay.ratio import observed_over_baseline, observed_over_claimed, verdict
 from pipeplan.analysis.replay.windows import choose_windows
-from pipeplan.case.replay import Replay
+from pipeplan.case.sections.replay import Replay
 from pipeplan.reading.inventory.failures import Records
 
 
@@ -29,7 +29,7 @@ def test_intervals_hold_the_truth_despite_overlap_and_winters():
         ratio = observed_over_claimed(cells)
         held.append(ratio.low <= 1 <= ratio.high)
         naive.append(abs(ratio.value - 1) < 1.645 / np.sqrt(cells["claimed"].sum()))
-        lead = observed_over_rival(cells[cells["id"] < 40], cells[cells["id"] >= 20])
+        lead = observed_over_baseline(cells[cells["id"] < 40], cells[cells["id"] >= 20])
         tied.append(lead.low <= 1 <= lead.high)
     assert 0.85 <= np.mean(held) <= 0.98
     assert 0.85 <= np.mean(tied) <= 0.99

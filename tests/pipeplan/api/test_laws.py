@@ -8,7 +8,7 @@ import os
 import pytest
 
 import pipeplan
-from optim.programme.audit import audit
+from optim.model.audit import audit
 from pipeplan.case import load_case
 from pipeplan.pipeline import Chain
 from tests.random_cases import ANODES, RULES, random_case
@@ -34,10 +34,10 @@ def test_no_baseline_beats_the_bound_or_breaks_a_rule(planned):
     for name, whole in summary["baselines"].items():
         assert idle - whole[aim] <= summary["benefit_bound"] + 1e-6 * idle, name
         assert whole[aim] <= whole.get("at_equal_spend", whole)[aim] + 1e-9 * idle, name
-    for rival in [*programme.baselines.values(), *programme.at_equal_spend.values()]:
-        assert audit(rival, programme.instance.rules) == []
-    for rival in programme.at_equal_spend.values():
-        assert (rival.spend.cumsum() <= programme.outcome.spend.cumsum() + 1e-3).all()
+    for baseline in [*programme.baselines.values(), *programme.at_equal_spend.values()]:
+        assert audit(baseline, programme.instance.rules) == []
+    for baseline in programme.at_equal_spend.values():
+        assert (baseline.spend.cumsum() <= programme.solution.spend.cumsum() + 1e-3).all()
 
 
 def test_more_money_a_looser_rule_or_another_action_never_costs_more(planned, tmp_path):
@@ -56,7 +56,7 @@ def test_more_money_a_looser_rule_or_another_action_never_costs_more(planned, tm
         best = eased.programme.schedule
         unproven = best.bound - best.benefit
         tolerance = PRICING if aim == "expected_cost" else 1e-9
-        assert getattr(best.outcome, aim) - unproven <= summary[aim] * (1 + tolerance), easing
+        assert getattr(best.solution, aim) - unproven <= summary[aim] * (1 + tolerance), easing
 
 
 def test_every_command_gives_the_figures_of_the_run(planned, tmp_path):

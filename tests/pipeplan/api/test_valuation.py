@@ -16,7 +16,7 @@ PRICE, UPKEEP, RATE = 33_000, 7_200, 0.03  # of each of the four pipes of `one-e
 
 def plan_with(overrides):
     case = load_case(CASES / "one-euro-loan", overrides=overrides)
-    return Chain(case).study(compared=False).programme.outcome
+    return Chain(case).study(compared=False).programme.solution
 
 
 @cache
@@ -64,9 +64,9 @@ def test_the_cost_runs_smoothly_past_the_price_of_a_job():
 
 def test_a_baseline_cannot_roll_money_over_where_the_case_does_not():
     result = pipeplan.run(CASES / "baseline-beats-proof", workers=1)
-    for rival in result._study.programme.at_equal_spend.values():
-        assert rival.spend.max() <= 40_000
-        assert rival.expected_cost >= result.summary["expected_cost"] - 1e-6
+    for baseline in result._study.programme.at_equal_spend.values():
+        assert baseline.spend.max() <= 40_000
+        assert baseline.expected_cost >= result.summary["expected_cost"] - 1e-6
 
 
 @pytest.fixture(scope="module")

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import pipeplan
-from pipeplan.analysis.plan.outlays import expected_outlays
+from pipeplan.analysis.plan.uncertainty.outlays import expected_outlays
 from pipeplan.analysis.reasons.sentences import reasons
 from pipeplan.api.example import CASES
 from pipeplan.case import load_case
@@ -100,8 +100,8 @@ def town():
 
 
 def test_the_first_years_hardly_depend_on_the_length_of_the_programme(town):
-    length = town[10].programme.outcome.problem.length
-    early = [np.isin(study.programme.outcome.plan, [0, 1, 2]) for study in town.values()]
+    length = town[10].programme.solution.problem.length
+    early = [np.isin(study.programme.solution.plan, [0, 1, 2]) for study in town.values()]
     for one in early:
         for other in early:
             assert length[one & other].sum() >= 0.8 * length[one].sum()
@@ -110,7 +110,7 @@ def test_the_first_years_hardly_depend_on_the_length_of_the_programme(town):
 def test_no_later_year_assumes_more_than_the_budget(town):
     for years, study in town.items():
         spend = expected_outlays(study).tree_spend["within_budget_spend"]
-        assert spend[:years] == pytest.approx(study.programme.outcome.spend)
+        assert spend[:years] == pytest.approx(study.programme.solution.spend)
         assert 0.9 * 500_000 < spend[years:].max() <= 1.05 * 500_000
 
 

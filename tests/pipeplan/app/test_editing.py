@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from pipeplan.app.storage import changes
 from pipeplan.app.storage.editing import edited
-from pipeplan.app.storage.history import History
+from pipeplan.app.storage.history import UndoHistory
 from pipeplan.case.assumed import still_assumed
 from pipeplan.case.load import cases_in
 from pipeplan.case.marks import marks_in
@@ -88,7 +88,7 @@ def test_a_figure_changes_nothing_but_itself():
 
 
 def change(key, value, seen=None):
-    return changes.Change(key=key.split("."), value=value, seen=seen)
+    return changes.KeyChange(key=key.split("."), value=value, seen=seen)
 
 
 def test_a_day_is_written_as_a_date():
@@ -159,7 +159,7 @@ def test_a_kept_scenario_keeps_its_plan_and_follows_the_prices(others):
 
 
 def test_an_edit_made_elsewhere_can_be_undone_too(tmp_path):
-    History(["a", "b"], ["c"]).write(tmp_path / "history")
-    history = History.read(tmp_path / "history", "typed")
+    UndoHistory(["a", "b"], ["c"]).write(tmp_path / "history")
+    history = UndoHistory.read(tmp_path / "history", "typed")
     history.undo()
     assert (history.past, history.undone) == (["a", "b"], ["typed"])

@@ -12,8 +12,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pipeplan import InputError
-from pipeplan.case.tables import Dialect
-from pipeplan.reading.tables import limits
+from pipeplan.case.sections.tables import Dialect
+from pipeplan.reading.tables.files import limits
 from pipeplan.reading.tables.table import read_table
 
 ROWS = st.lists(

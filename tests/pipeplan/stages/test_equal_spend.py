@@ -33,7 +33,7 @@ def test_a_rule_that_could_only_copy_the_plan_is_not_called_its_equal(small_case
     assert "Against “oldest first”" not in said
 
 
-def test_a_rule_that_the_rules_top_up_to_the_plan_stays_its_closest_rival(small_case):
+def test_a_rule_that_the_rules_top_up_to_the_plan_stays_its_closest_baseline(small_case):
     """Most failed first picks A and B, as the plan does. Only the least length adds E."""
     keys = {"budget.annual": 3e4, "works.min_length": 50}
     result = pipeplan.run(small_case, overrides=keys, workers=1)
@@ -59,6 +59,6 @@ def test_no_rule_is_ever_ahead_of_the_plan_in_money_or_breaks_a_rule(small_case,
     result = pipeplan.run(small_case, overrides={"budget.annual": 1000 * budget, **keys}, workers=1)
     programme = result._study.programme
     assert programme.at_equal_spend.keys() == programme.baselines.keys()
-    for rival in programme.at_equal_spend.values():
-        assert (np.cumsum(rival.spend - programme.outcome.spend) < 1e-6).all()
-        assert not any(rule.violations(rival) for rule in programme.instance.works_rules)
+    for baseline in programme.at_equal_spend.values():
+        assert (np.cumsum(baseline.spend - programme.solution.spend) < 1e-6).all()
+        assert not any(rule.violations(baseline) for rule in programme.instance.works_rules)

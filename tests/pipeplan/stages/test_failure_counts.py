@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from scipy.stats import nbinom, poisson
 
-from optim.programme.common_error import CommonError
+from optim.simulation.common_error import CommonError
 from pipeplan.stages.forecast.counts import count_intervals, network_totals
 from survival.models.leyp import Leyp
 from survival.models.poisson import Nhpp

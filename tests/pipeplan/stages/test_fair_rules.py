@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import pipeplan
-from optim.programme.following import follow
+from optim.greedy.following import follow
 from pipeplan.analysis.replay.plans import _first_year_of_rule
 from pipeplan.stages.programme import baselines
 from tests.problems import yearly_funds
@@ -31,14 +31,14 @@ def run(small_case, edit):
     return run
 
 
-def years(result, outcome):
+def years(result, solution):
     ids = result._study.inventory.active["id"].to_numpy()
-    return dict(zip(ids[outcome.planned], outcome.plan[outcome.planned], strict=True))
+    return dict(zip(ids[solution.planned], solution.plan[solution.planned], strict=True))
 
 
 def claimed(result):
-    rival = result.summary["baselines"][RULE]["at_equal_spend"]
-    return rival["expected_cost"] - result.summary["expected_cost"]
+    baseline = result.summary["baselines"][RULE]["at_equal_spend"]
+    return baseline["expected_cost"] - result.summary["expected_cost"]
 
 
 def test_a_rule_takes_a_streets_bad_pipes_together_with_no_search(run, monkeypatch):
@@ -59,8 +59,8 @@ def test_a_rule_takes_a_streets_bad_pipes_together_with_no_search(run, monkeypat
 def test_a_harmless_constraint_leaves_the_claim_as_it_was(run):
     free, forced = run(), run(**{"works.force": [{"where": {"id": "C1"}, "year": 2020}]})
     assert forced.summary["expected_cost"] == pytest.approx(free.summary["expected_cost"])
-    rival = forced._study.programme.at_equal_spend[RULE]
-    assert rival.expected_cost - forced.summary["expected_cost"] == pytest.approx(
+    baseline = forced._study.programme.at_equal_spend[RULE]
+    assert baseline.expected_cost - forced.summary["expected_cost"] == pytest.approx(
         claimed(free), abs=1e-6
     )
 
@@ -79,5 +79,5 @@ def test_a_rule_keeps_to_a_way_that_meets_the_rules_before_a_better_one(run):
 
 def test_a_replay_that_plans_each_year_again_looks_ahead_too(run):
     result = run()
-    outcome = _first_year_of_rule(result._study.programme, RULE, 22_000, np.zeros(8, bool))
-    assert {pipe for pipe, year in years(result, outcome).items() if year == 0} == {"A1", "A2"}
+    solution = _first_year_of_rule(result._study.programme, RULE, 22_000, np.zeros(8, bool))
+    assert {pipe for pipe, year in years(result, solution).items() if year == 0} == {"A1", "A2"}

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import pipeplan
-from optim.programme.baselines import best_benefit_per_cost
-from optim.programme.following import follow, priority_as_jobs
-from optim.programme.objective import Objective
+from optim.greedy.following import follow, priority_as_jobs
+from optim.greedy.rankings import best_benefit_per_cost
+from optim.model.objective import Objective
 from pipeplan.pipeline import Chain
 from pipeplan.reading.case_file import read_case
 from pipeplan.stages.programme import baselines
@@ -35,15 +35,15 @@ def run(small_case, edit):
     return run
 
 
-def years(study, outcome=None):
-    outcome = outcome or study.programme.baseline_rules.followed[RULE]
+def years(study, solution=None):
+    solution = solution or study.programme.baseline_rules.followed[RULE]
     ids = study.inventory.active["id"].to_numpy()
-    return dict(zip(ids[outcome.planned], outcome.plan[outcome.planned], strict=True))
+    return dict(zip(ids[solution.planned], solution.plan[solution.planned], strict=True))
 
 
 def claimed(study):
     programme = study.programme
-    return programme.at_equal_spend[RULE].expected_cost - programme.outcome.expected_cost
+    return programme.at_equal_spend[RULE].expected_cost - programme.solution.expected_cost
 
 
 @pytest.mark.parametrize("formed", [False, True])
@@ -83,13 +83,13 @@ def test_benefit_per_cost_judges_a_lot_that_is_long_enough(run):
         (100, {"B1": 0, "A1": 1, "A2": 1}),
     ]:
         ranking = best_benefit_per_cost(instance.problem, aim, instance.funds, shortest)
-        outcome = follow(
+        solution = follow(
             instance.problem,
             ranking,
             yearly_funds(instance.problem, instance.funds),
             instance.rules,
         )
-        assert years(study, outcome) == expected
+        assert years(study, solution) == expected
 
 
 @pytest.mark.parametrize("keys", [{}, {"min_job": 50}])

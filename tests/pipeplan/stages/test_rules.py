@@ -218,7 +218,7 @@ def test_ctrl_c_in_the_solver_writes_the_best_plan(tmp_path):
 def test_kitchener_with_carry_over_a_loan_a_deadline_and_a_least_rate(shared_data, monkeypatch):
     monkeypatch.setattr(
         "pipeplan.stages.programme.baselines._GAP", 0.5
-    )  # the rivals', not the plan's
+    )  # the baselines', not the plan's
     overrides = {
         "budget": {"annual": 2.5e6, "carry_over": True},
         "finance.loan": {"rate": 0.04, "term": 20, "debt_ceiling": 10e6},

@@ -13,7 +13,7 @@ import pytest
 
 import pipeplan
 from pipeplan.analysis.replay.lead import lead_verdict, toughest
-from pipeplan.analysis.replay.ratio import observed_over_rival
+from pipeplan.analysis.replay.ratio import observed_over_baseline
 from pipeplan.writing import replay_findings
 from pipeplan.writing.report.run.lead import run_lead
 from pipeplan.writing.sentences.long_run import after_programme
@@ -205,7 +205,7 @@ def test_the_sentence_follows_the_later_budget(after, words):
     assert words in after_programme(summary)
 
 
-def verdict_on(own, rival):
+def verdict_on(own, baseline):
     """Of two sets of different pipes, with so many that fail once."""
 
     def cells(first, failures):
@@ -213,11 +213,11 @@ def verdict_on(own, rival):
         ids = first + np.arange(1000)
         return pd.DataFrame({"id": ids, "year": 2015, "claimed": 0.3, "observed": observed})
 
-    return lead_verdict(observed_over_rival(cells(0, own), cells(1000, rival)), own, rival)
+    return lead_verdict(observed_over_baseline(cells(0, own), cells(1000, baseline)), own, baseline)
 
 
 @pytest.mark.parametrize(
-    ("own", "rival", "verdict"),
+    ("own", "baseline", "verdict"),
     [
         (289, 309, "level"),
         (531, 529, "level"),
@@ -228,8 +228,8 @@ def verdict_on(own, rival):
         (30, 0, "ahead"),
     ],
 )
-def test_a_lead_needs_more_than_chance(own, rival, verdict):
-    assert verdict_on(own, rival) == verdict
+def test_a_lead_needs_more_than_chance(own, baseline, verdict):
+    assert verdict_on(own, baseline) == verdict
 
 
 def test_two_equally_good_choices_seldom_give_a_lead():
@@ -238,8 +238,10 @@ def test_two_equally_good_choices_seldom_give_a_lead():
 
 
 def test_a_lead_must_hold_over_every_rule():
-    rivals = [{"lead_verdict": v, "observed": n} for v, n in [("ahead", 90), ("level", 80)]]
-    assert toughest(rivals)["lead_verdict"] == "level"
+    compared_baselines = [
+        {"lead_verdict": v, "observed": n} for v, n in [("ahead", 90), ("level", 80)]
+    ]
+    assert toughest(compared_baselines)["lead_verdict"] == "level"
 
 
 def test_the_headline_names_a_lead_only_where_past_years_bear_it_out(case):

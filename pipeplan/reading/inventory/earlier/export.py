@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from pipeplan.case.tables import Dialect, EarlierExport, PipeColumns, Pipes
+from pipeplan.case.sections.tables import Dialect, EarlierExport, PipeColumns, PipesSection
 from pipeplan.reading.inventory.pipes import PipeRows, pipe_rows
 from pipeplan.reading.places.geometry import Shapes
 from pipeplan.reading.tables.faults import Faults
@@ -23,7 +23,7 @@ _LAST_DAY = np.datetime64("2200-01-01")  # a later date is a placeholder, such a
 class Export:
     """The inventory as it stood on `day`."""
 
-    section: Pipes
+    section: PipesSection
     rows: PipeRows
     day: np.datetime64
 
@@ -49,7 +49,7 @@ class Export:
         return pipes.assign(line=drawn, length=pipes["length"].fillna(0))
 
 
-def read_export(own: EarlierExport, today: Pipes, faults: Faults) -> Export:
+def read_export(own: EarlierExport, today: PipesSection, faults: Faults) -> Export:
     """What it does not state is as in `[pipes]`, as far as it has the columns concerned."""
     stated = {key: getattr(own, key) for key in own.model_fields_set - {"columns"}}
     if today.file and today.file.suffix.lower() != own.file.suffix.lower():
@@ -73,7 +73,7 @@ def read_export(own: EarlierExport, today: Pipes, faults: Faults) -> Export:
     return Export(section, pipe_rows(table, section, faults), np.datetime64(own.date, "D"))
 
 
-def _joins(today: Pipes, columns: PipeColumns, table: Table) -> tuple[object, ...]:
+def _joins(today: PipesSection, columns: PipeColumns, table: Table) -> tuple[object, ...]:
     """Today's side tables, joined on the export's own names for their keys."""
     names = {name: getattr(columns, key) for key, name in today.columns}
     joins = []

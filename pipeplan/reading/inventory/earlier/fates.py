@@ -7,7 +7,7 @@ from enum import Enum, auto
 import numpy as np
 import pandas as pd
 
-from pipeplan.reading.inventory.earlier.heirs import find_heirs, shared_metres
+from pipeplan.reading.inventory.earlier.successors import find_successors, shared_metres
 from pipeplan.reading.values.words import fold, match_ids
 from survival.arrays import Bools, Ints
 
@@ -17,7 +17,7 @@ _SAME_STREET = 10.0  # metres from a pipe to the one laid in its stead
 _COMPARED = ("material", "diameter", "worksite", "street", "zone", "from_node", "to_node")
 
 
-class Change(Enum):
+class FateKind(Enum):
     REMOVED = auto()
     RELAID = auto()  # under the same id
     RENUMBERED = auto()
@@ -28,12 +28,12 @@ class Change(Enum):
 
 @dataclass(frozen=True)
 class Fate:
-    """heirs: the metres that live on, by id in the later export.
+    """successors: the metres that live on, by id in the later export.
     removed: the metres that do not; `on` is the day, where the pipe laid in their stead gives it.
     """
 
-    change: Change
-    heirs: dict[str, float] = field(default_factory=dict)
+    change: FateKind
+    successors: dict[str, float] = field(default_factory=dict)
     removed: float = 0.0
     on: np.datetime64 = NEVER
     sure: bool = True
@@ -46,38 +46,38 @@ def trace_fates(old: pd.DataFrame, new: pd.DataFrame, exported: np.datetime64) -
     same = match_ids(new["id"], old["id"])
     relaid = _relaid(old, new, same, exported)
     kept = (same >= 0) & ~relaid
-    is_heir_too = np.isin(np.arange(len(new)), same[kept])
+    is_successor_too = np.isin(np.arange(len(new)), same[kept])
 
     growth = np.where(kept, new["length"].to_numpy()[same] - old["length"], 0)
     growth[~(abs(growth) > np.maximum(1, 0.02 * old["length"]))] = 0
     old["metres"] = np.where(kept, -growth, old["length"])
-    new["metres"] = new["length"].mask(is_heir_too | (new["laid"] > exported), 0)
+    new["metres"] = new["length"].mask(is_successor_too | (new["laid"] > exported), 0)
     new.loc[same[kept], "metres"] = growth[kept]
     new.loc[same[relaid], "metres"] = 0
     lost = old[old["metres"] > 0]
-    found, doubtful = find_heirs(lost, new[new["metres"] > 0])
-    shared = Counter(row for heirs in found.values() for row in heirs.metres)
-    dates = _laid_instead(lost, new[~is_heir_too & (new["laid"] > exported)])
+    found, doubtful = find_successors(lost, new[new["metres"] > 0])
+    shared = Counter(row for successors in found.values() for row in successors.metres)
+    dates = _laid_instead(lost, new[~is_successor_too & (new["laid"] > exported)])
 
     fates, ids = {}, new["id"].tolist()
     for row, length, missing in lost[["length", "metres"]].itertuples(name=None):
         pieces = found[row].metres if row in found else {}
-        heirs = {ids[heir]: metres for heir, metres in pieces.items()}
+        successors = {ids[successor]: metres for successor, metres in pieces.items()}
         sure = found[row].sure if row in found else row not in doubtful
         rest = missing - sum(pieces.values())
-        rest = rest if not heirs or rest > max(5, length / 10) else 0
+        rest = rest if not successors or rest > max(5, length / 10) else 0
         if kept[row]:
-            change = Change.SPLIT if heirs else Change.SHORTENED
-            fates[row] = Fate(change, {ids[same[row]]: length - missing, **heirs}, sure=sure)
+            change = FateKind.SPLIT if successors else FateKind.SHORTENED
+            fates[row] = Fate(change, {ids[same[row]]: length - missing, **successors}, sure=sure)
         elif relaid[row]:
-            fates[row] = Fate(Change.RELAID, heirs, rest, new["laid"].to_numpy()[same[row]])
+            fates[row] = Fate(FateKind.RELAID, successors, rest, new["laid"].to_numpy()[same[row]])
         else:
-            change = Change.RENUMBERED if heirs else Change.REMOVED
-            if len(heirs) > 1 or (heirs and rest):
-                change = Change.SPLIT
-            elif any(shared[heir] > 1 or is_heir_too[heir] for heir in pieces):
-                change = Change.MERGED
-            fates[row] = Fate(change, heirs, rest, dates.get(row, NEVER), sure)
+            change = FateKind.RENUMBERED if successors else FateKind.REMOVED
+            if len(successors) > 1 or (successors and rest):
+                change = FateKind.SPLIT
+            elif any(shared[successor] > 1 or is_successor_too[successor] for successor in pieces):
+                change = FateKind.MERGED
+            fates[row] = Fate(change, successors, rest, dates.get(row, NEVER), sure)
     return fates
 
 

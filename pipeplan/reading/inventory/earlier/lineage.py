@@ -13,14 +13,14 @@ from survival.arrays import Bools, Dates
 
 
 @dataclass(frozen=True)
-class Bequest:
+class IdSuccession:
     """Who takes over the failures logged under one id before `until`.
 
-    heirs: metres by id in the next export.
+    successors: metres by id in the next export.
     removed: the id and metres of the part that was removed, if any.
     """
 
-    heirs: Mapping[str, float]
+    successors: Mapping[str, float]
     removed: tuple[str, float] | None
     until: np.datetime64
 
@@ -46,22 +46,26 @@ class Lineage:
     def names_before(self, ids: Iterable[str], day: np.datetime64) -> bool:
         return bool((pd.Index(self.ids).isin(list(ids)) & (self.dates <= day)).any())
 
-    def hand_down(self, bequests: Mapping[str, Bequest]) -> None:
-        """Several heirs take them in order of date, each when it is furthest behind its share.
+    def hand_down(self, successions: Mapping[str, IdSuccession]) -> None:
+        """Several successors take them in order of date, each when it is furthest behind its share.
 
         So no failure's pipe depends on a later failure, or on the order of the rows.
         """
-        concerned = np.flatnonzero(pd.Index(self.ids).isin(list(bequests)) & ~self.settled)
+        concerned = np.flatnonzero(pd.Index(self.ids).isin(list(successions)) & ~self.settled)
         days: dict[str, dict[np.datetime64, str]] = defaultdict(dict)
         for row in concerned[np.argsort(self.dates[concerned], kind="stable")]:
-            bequest, day, given = bequests[self.ids[row]], self.dates[row], days[self.ids[row]]
-            if not day < bequest.until:
+            succession, day, given = (
+                successions[self.ids[row]],
+                self.dates[row],
+                days[self.ids[row]],
+            )
+            if not day < succession.until:
                 continue
-            metres = {**bequest.heirs, **dict(filter(None, [bequest.removed]))}
+            metres = {**succession.successors, **dict(filter(None, [succession.removed]))}
             had = list(given.values())
-            heir = max(sorted(metres), key=lambda one: metres[one] / (had.count(one) + 0.5))
-            self.ids[row] = given.setdefault(day, heir)  # one logged twice must stay a repeat
-            self.settled[row] = self.ids[row] not in bequest.heirs
+            successor = max(sorted(metres), key=lambda one: metres[one] / (had.count(one) + 0.5))
+            self.ids[row] = given.setdefault(day, successor)  # one logged twice must stay a repeat
+            self.settled[row] = self.ids[row] not in succession.successors
             self.shared[row] |= len(metres) > 1
 
     def last_failures(self, ids: pd.Series) -> Dates:

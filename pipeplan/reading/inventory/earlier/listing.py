@@ -8,7 +8,7 @@ import pandas as pd
 
 from pipeplan.language import marked, tr, tr_n
 from pipeplan.reading.inventory.earlier.export import Export
-from pipeplan.reading.inventory.earlier.fates import Change, Fate
+from pipeplan.reading.inventory.earlier.fates import Fate, FateKind
 from pipeplan.reading.inventory.earlier.lineage import Lineage
 from pipeplan.reading.inventory.failures import Log
 from pipeplan.reading.inventory.log_problems import LogProblem
@@ -16,20 +16,20 @@ from pipeplan.remarks import Remarks
 from survival.arrays import Bools
 
 _SURE = {
-    Change.REMOVED: marked("removed since this export"),
-    Change.RELAID: marked("laid anew under the same id since this export"),
-    Change.RENUMBERED: marked("renumbered since this export"),
-    Change.SPLIT: marked("split since this export"),
-    Change.MERGED: marked("merged since this export"),
-    Change.SHORTENED: marked("shortened since this export"),
+    FateKind.REMOVED: marked("removed since this export"),
+    FateKind.RELAID: marked("laid anew under the same id since this export"),
+    FateKind.RENUMBERED: marked("renumbered since this export"),
+    FateKind.SPLIT: marked("split since this export"),
+    FateKind.MERGED: marked("merged since this export"),
+    FateKind.SHORTENED: marked("shortened since this export"),
 }
 _PROBABLE = {
-    Change.REMOVED: marked("probably removed since"),
-    Change.RELAID: marked("probably laid anew under the same id since"),
-    Change.RENUMBERED: marked("probably renumbered since"),
-    Change.SPLIT: marked("probably split since"),
-    Change.MERGED: marked("probably merged since"),
-    Change.SHORTENED: marked("probably shortened since"),
+    FateKind.REMOVED: marked("probably removed since"),
+    FateKind.RELAID: marked("probably laid anew under the same id since"),
+    FateKind.RENUMBERED: marked("probably renumbered since"),
+    FateKind.SPLIT: marked("probably split since"),
+    FateKind.MERGED: marked("probably merged since"),
+    FateKind.SHORTENED: marked("probably shortened since"),
 }
 
 
@@ -58,9 +58,9 @@ def fate_remarks(
             old_file=old.name,
             new_file=new.name,
             km=gone["length"].sum() / 1000,
-            renumbered=count[Change.RENUMBERED],
-            split=count[Change.SPLIT],
-            merged=count[Change.MERGED],
+            renumbered=count[FateKind.RENUMBERED],
+            split=count[FateKind.SPLIT],
+            merged=count[FateKind.MERGED],
         )
     ]
     if doubtful := sum(not fate.sure for fate in fates.values()):
@@ -78,9 +78,11 @@ def fate_remarks(
 
 
 def _action(fate: Fate, removed: pd.Series | None) -> str:
-    if fate.change is Change.SHORTENED:
+    if fate.change is FateKind.SHORTENED:
         return tr("taken as a correction, not a removal")
-    parts = [tr("lives on as {ids}", ids=", ".join(sorted(fate.heirs)))] if fate.heirs else []
+    parts = (
+        [tr("lives on as {ids}", ids=", ".join(sorted(fate.successors)))] if fate.successors else []
+    )
     if removed is not None:
         message = (
             marked('{metres:.0f} m put back as "{id}", removal imputed {day}')

@@ -7,12 +7,12 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from pipeplan.case.tables import Pipes
+from pipeplan.case.sections.tables import PipesSection
 from pipeplan.language import tr
 from pipeplan.reading.inventory.earlier import checks
 from pipeplan.reading.inventory.earlier.export import Export, read_export
-from pipeplan.reading.inventory.earlier.fates import Change, Fate, trace_fates
-from pipeplan.reading.inventory.earlier.lineage import Bequest, Lineage
+from pipeplan.reading.inventory.earlier.fates import Fate, FateKind, trace_fates
+from pipeplan.reading.inventory.earlier.lineage import IdSuccession, Lineage
 from pipeplan.reading.inventory.earlier.listing import failure_issues, fate_remarks
 from pipeplan.reading.inventory.earlier.rows import with_rows
 from pipeplan.reading.inventory.failures import DAY, Log
@@ -36,7 +36,11 @@ class Restored:
 
 
 def restore_removed(
-    section: Pipes, rows: PipeRows, log: Log | None, last_day: np.datetime64 | None, faults: Faults
+    section: PipesSection,
+    rows: PipeRows,
+    log: Log | None,
+    last_day: np.datetime64 | None,
+    faults: Faults,
 ) -> Restored:
     """`log` has not been matched with the pipes yet, and `last_day` is that of its records."""
     older = [read_export(one, section, faults) for one in section.earlier]
@@ -62,7 +66,7 @@ def restore_removed(
         fates = trace_fates(before, after, old.day)
         fates = _with_own_removals(fates, old, before)
         gone = _removed_parts(fates, before, taken | set(after["id"]), old)
-        lineage.hand_down(_bequests(fates, before, after, gone, old, lineage))
+        lineage.hand_down(_successions(fates, before, after, gone, old, lineage))
         gone = gone.assign(**_removal_dates(gone, lineage.last_failures(gone["id"]), old, new))
         remarks += checks.check_removals(
             old, new, gone["length"][np.isnat(old.removed[gone.index])]
@@ -79,7 +83,9 @@ def restore_removed(
     return Restored(replace(rows, remarks=rows.remarks + remarks), log, (older[0].day, today.day))
 
 
-def _export_day(section: Pipes, rows: PipeRows, last_day: np.datetime64 | None) -> np.datetime64:
+def _export_day(
+    section: PipesSection, rows: PipeRows, last_day: np.datetime64 | None
+) -> np.datetime64:
     if section.date is not None:
         return np.datetime64(section.date, "D")
     if last_day is not None:
@@ -102,11 +108,11 @@ def _with_returns(before: pd.DataFrame, later: list[pd.DataFrame]) -> pd.DataFra
 def _with_own_removals(
     fates: Mapping[int, Fate], old: Export, before: pd.DataFrame
 ) -> dict[int, Fate]:
-    """A pipe that the export already gives as removed has no heir, and keeps its date."""
+    """A pipe that the export already gives as removed has no successor, and keeps its date."""
     own = {
-        row: Fate(Change.REMOVED, {}, before["length"][row], old.removed[row])
+        row: Fate(FateKind.REMOVED, {}, before["length"][row], old.removed[row])
         for row, fate in fates.items()
-        if not np.isnat(old.removed[row]) and fate.change in (Change.REMOVED, Change.RELAID)
+        if not np.isnat(old.removed[row]) and fate.change in (FateKind.REMOVED, FateKind.RELAID)
     }
     return {**fates, **own}
 
@@ -130,34 +136,39 @@ def _removed_parts(
     return pd.DataFrame(parts, index=np.array(rows, dtype=np.int64))
 
 
-def _bequests(
+def _successions(
     fates: Mapping[int, Fate],
     before: pd.DataFrame,
     after: pd.DataFrame,
     gone: pd.DataFrame,
     old: Export,
     lineage: Lineage,
-) -> dict[str, Bequest]:
+) -> dict[str, IdSuccession]:
     """An id that lives on hands down only the failures from before the change; and none, if the
     log names new pieces before they were made, since it has then been brought up to date.
     """
     same = match_ids(after["id"], before["id"])
     pieces = {
-        heir for row, fate in fates.items() if fate.change is Change.SPLIT for heir in fate.heirs
+        successor
+        for row, fate in fates.items()
+        if fate.change is FateKind.SPLIT
+        for successor in fate.successors
     }
     is_relinked = lineage.names_before(pieces - set(before["id"]), old.day)
-    bequests, ids = {}, before["id"].tolist()
+    successions, ids = {}, before["id"].tolist()
     for row, fate in fates.items():
         name, until = ids[row], _FOR_EVER
         if same[row] >= 0:
             name, relaid = after["id"][same[row]], after["laid"].to_numpy()[same[row]]
-            until = relaid if fate.removed or fate.change is Change.RELAID else old.day + DAY
-            if name in fate.heirs and (is_relinked or len(fate.heirs) == 1):
+            until = relaid if fate.removed or fate.change is FateKind.RELAID else old.day + DAY
+            if name in fate.successors and (is_relinked or len(fate.successors) == 1):
                 continue
         removed = (gone["id"][row], fate.removed) if row in gone.index else None
-        if fate.heirs or removed:
-            bequests[name] = bequests[ids[row]] = Bequest(fate.heirs, removed, until)
-    return bequests
+        if fate.successors or removed:
+            successions[name] = successions[ids[row]] = IdSuccession(
+                fate.successors, removed, until
+            )
+    return successions
 
 
 def _removal_dates(

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from pipeplan.case.tables import PipeColumns
+from pipeplan.case.sections.tables import PipeColumns
 from pipeplan.reading.inventory.earlier.export import Export
 from pipeplan.reading.inventory.pipes import PipeRows
-from pipeplan.reading.tables.grid import PART_ROWS
+from pipeplan.reading.tables.files.grid import PART_ROWS
 from pipeplan.reading.tables.table import Table
 
 _TEXTS = ("material", "worksite", "zone", "street", "from_node", "to_node")

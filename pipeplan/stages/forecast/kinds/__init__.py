@@ -1,4 +1,4 @@
-"""A module for each name in `pipeplan.case.model.Kind`, which is the only list of them.
+"""A module for each name in `pipeplan.case.sections.model.Kind`, which is the only list of them.
 
 Each holds `fit(fitting) -> Fit`, and `Saved`: the model's fields as plain data, with a `build` that
 gives the model back.
@@ -9,7 +9,7 @@ from importlib import import_module
 from types import ModuleType
 from typing import get_args
 
-from pipeplan.case.model import Kind
+from pipeplan.case.sections.model import Kind
 from pipeplan.stages.forecast.fitting import Fitting
 from survival.models.model import Fit
 

@@ -11,14 +11,20 @@ from pipeplan.language import tr
 from pipeplan.stages.forecast.fitting import Fitting
 from pipeplan.stages.forecast.kinds.leyp import Saved as SavedLeyp
 from pipeplan.stages.forecast.schema import (
-    Entry,
     SavedEffects,
+    SavedPart,
     SavedTerm,
     effects_of,
     require,
 )
-from survival.models.blend.boosted import RATES, TRAITS, BoostedBlend, BoostedCorrection, Tree
-from survival.models.blend.cohorts import Cohorts, Curve
+from survival.models.blend.boosted import (
+    RATES,
+    TRAITS,
+    BoostedBlend,
+    BoostedCorrection,
+    RegressionTree,
+)
+from survival.models.blend.cohorts import Cohorts, PiecewiseLinear
 from survival.models.blend.evidence import HALF_LIVES
 from survival.models.blend.fit import fit_blend
 from survival.models.blend.model import SIGNALS, Blend, Calibration, Correction, Memory
@@ -31,7 +37,7 @@ def fit(fitting: Fitting) -> Fit:
     return fit_blend(fitting.history, fitting.fixed, fitting.fit("leyp"))
 
 
-class _Curve(Entry):
+class _Curve(SavedPart):
     term: SavedTerm
     material: str | None
     knots: tuple[float, ...] = Field(min_length=1)
@@ -48,18 +54,20 @@ class _Curve(Entry):
             yield Term("material", "is", (self.material,))
 
 
-class _Cohorts(Entry):
+class _Cohorts(SavedPart):
     shape: PositiveFloat
     intercept: float
     effects: SavedEffects
     curves: tuple[_Curve, ...]
 
     def build(self) -> Cohorts:
-        curves = tuple(Curve(c.term.build(), c.material, c.knots, c.values) for c in self.curves)
+        curves = tuple(
+            PiecewiseLinear(c.term.build(), c.material, c.knots, c.values) for c in self.curves
+        )
         return Cohorts(self.shape, self.intercept, effects_of(self.effects), curves)
 
 
-class _Tree(Entry):
+class _Tree(SavedPart):
     columns: tuple[str, ...]
     limits: tuple[float, ...]
     leaves: tuple[float, ...]
@@ -76,20 +84,20 @@ class _Tree(Entry):
         return self
 
 
-class _Correction(Entry):
+class _Correction(SavedPart):
     intercept: float
     weights: dict[str, float]
     trees: tuple[_Tree, ...] = ()
 
 
-class _Memory(Entry):
+class _Memory(SavedPart):
     weights: tuple[PositiveFloat, ...] = Field(
         min_length=len(HALF_LIVES), max_length=len(HALF_LIVES)
     )
     scaling: float
 
 
-class _Calibration(Entry):
+class _Calibration(SavedPart):
     knots: tuple[float, ...] = Field(min_length=1)
     values: tuple[float, ...]
     top: float
@@ -102,13 +110,13 @@ class _Calibration(Entry):
         return self
 
 
-class _Level(Entry):
+class _Level(SavedPart):
     day: Annotated[date, BeforeValidator(str)]
     log_factor: float
     drift: float
 
 
-class Saved(Entry):
+class Saved(SavedPart):
     """Version 1 had trees, and neither `memory` nor `calibration`."""
 
     leyp: SavedLeyp
@@ -132,7 +140,7 @@ class Saved(Entry):
         leyp, cohorts = self.leyp.build(), self.cohorts.build()
         intercept, weights = self.correction.intercept, self.correction.weights
         if self.memory is None or self.calibration is None:
-            trees = tuple(Tree(**dict(tree)) for tree in self.correction.trees)
+            trees = tuple(RegressionTree(**dict(tree)) for tree in self.correction.trees)
             return BoostedBlend(leyp, cohorts, BoostedCorrection(intercept, weights, trees), level)
         learnt = Memory(**dict(self.memory)), Calibration(**dict(self.calibration))
         return Blend(leyp, cohorts, Correction(intercept, weights), *learnt, level)

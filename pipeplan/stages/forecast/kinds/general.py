@@ -3,7 +3,7 @@
 from pydantic import PositiveFloat
 
 from pipeplan.stages.forecast.fitting import Fitting
-from pipeplan.stages.forecast.schema import SavedEffects, Strata, effects_of
+from pipeplan.stages.forecast.schema import SavedEffects, SavedStrata, effects_of
 from survival.models.general import General, published
 from survival.models.general_fit import fit_general
 from survival.models.model import Fit
@@ -14,7 +14,7 @@ def fit(fitting: Fitting) -> Fit:
     return fit_general(fitting.history, fitting.fixed, strata, fitting.seed)
 
 
-class Saved(Strata):
+class Saved(SavedStrata):
     log_factor: float
     corrections: SavedEffects
     ceiling_per_km: PositiveFloat

@@ -4,7 +4,7 @@ from pydantic import Field, PositiveFloat, field_validator
 
 from pipeplan.language import tr
 from pipeplan.stages.forecast.fitting import Fitting
-from pipeplan.stages.forecast.schema import Entry, require
+from pipeplan.stages.forecast.schema import SavedPart, require
 from survival.models.model import Fit
 from survival.models.published import RATES, MaterialRates, Published, fit_published
 
@@ -15,7 +15,7 @@ def fit(fitting: Fitting) -> Fit:
     return fit_published(fitting.history)
 
 
-class Saved(Entry):
+class Saved(SavedPart):
     rates: _Rates
     growth: float = Field(ge=-0.2, le=0.2)
     level: PositiveFloat

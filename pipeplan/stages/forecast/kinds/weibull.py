@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import BeforeValidator, PositiveFloat
 
 from pipeplan.stages.forecast.fitting import Fitting
-from pipeplan.stages.forecast.schema import Strata
+from pipeplan.stages.forecast.schema import SavedStrata
 from survival.models.model import Fit
 from survival.models.weibull import Weibull
 from survival.models.weibull_fit import fit_weibull
@@ -22,7 +22,7 @@ def fit(fitting: Fitting) -> Fit:
     )
 
 
-class Saved(Strata):
+class Saved(SavedStrata):
     days_per_year: PositiveFloat
     ceiling_per_km: Annotated[
         PositiveFloat | None, BeforeValidator(lambda value: None if value == np.inf else value)

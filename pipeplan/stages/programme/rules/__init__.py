@@ -2,8 +2,8 @@
 
 from collections.abc import Callable, Iterable
 
-from optim.programme.problem import Problem
-from optim.programme.rules.rule import Rule
+from optim.model.problem import Problem
+from optim.model.rules.rule import Rule
 from pipeplan.stages.programme.rules import actions, dates, jobs, volume
 from pipeplan.stages.programme.settings import ProgrammeSettings
 from pipeplan.stages.selection import Selector

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from optim.programme.problem import Problem
-from optim.programme.rules.action_budget import ActionBudget
-from optim.programme.rules.rule import Rule
+from optim.model.problem import Problem
+from optim.model.rules.action_budget import ActionBudget
+from optim.model.rules.rule import Rule
 from pipeplan.stages.programme.settings import ProgrammeSettings
 from pipeplan.stages.selection import Selector
 

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from optim.programme.problem import Problem
-from optim.programme.rules.dates import NoDigging, RenewWithin
-from optim.programme.rules.rule import Rule
+from optim.model.problem import Problem
+from optim.model.rules.dates import NoDigging, RenewWithin
+from optim.model.rules.rule import Rule
 from pipeplan.case.selection import named
 from pipeplan.language import tr
 from pipeplan.stages.programme.settings import ProgrammeSettings

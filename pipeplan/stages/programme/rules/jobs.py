@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from optim.programme.layout import pieces
-from optim.programme.problem import Problem
-from optim.programme.rules.jobs import LeastJob, StreetMoratorium
-from optim.programme.rules.rule import Rule, exceeds
+from optim.model.layout import pieces
+from optim.model.problem import Problem
+from optim.model.rules.jobs import LeastJob, StreetMoratorium
+from optim.model.rules.rule import Rule, exceeds
 from pipeplan.errors import CaseError
 from pipeplan.language import tr
 from pipeplan.stages.programme.settings import ProgrammeSettings

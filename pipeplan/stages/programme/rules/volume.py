@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from optim.programme.problem import Problem
-from optim.programme.rules.failure_ceiling import FailureCeiling
-from optim.programme.rules.length import LeastLength, MostLength
-from optim.programme.rules.rule import Rule
-from optim.programme.rules.spend_share import SpendShare
+from optim.model.problem import Problem
+from optim.model.rules.failure_ceiling import FailureCeiling
+from optim.model.rules.length import LeastLength, MostLength
+from optim.model.rules.rule import Rule
+from optim.model.rules.spend_share import SpendShare
 from pipeplan.case.selection import named
 from pipeplan.stages.programme.settings import ProgrammeSettings
 from pipeplan.stages.selection import Selector

@@ -13,14 +13,14 @@ from pipeplan.writing.report.blocks import (
     Atlas,
     Block,
     Column,
-    Figure,
-    Layer,
+    HeadlineFigure,
     Layout,
     Lead,
-    Listing,
+    LongTable,
+    MapLayer,
     Page,
     Section,
-    Table,
+    ShortTable,
     Text,
 )
 from pipeplan.writing.report.outlines import trace
@@ -69,12 +69,14 @@ def priorities_page(data: PrioritiesData) -> Page:
 
 def _lead(data: PrioritiesData) -> Lead:
     figures = [
-        Figure(words.distance(row.length), class_name(row.priority), words.pipes(row.pipes))
+        HeadlineFigure(words.distance(row.length), class_name(row.priority), words.pipes(row.pipes))
         for row in data.classes.head(3).itertuples()
     ]
     if (kept := data.summary["other_weights"]["top_kept_mean"]) is not None:
         figures.append(
-            Figure(shown(kept, ".0%"), tr("of the top class stays"), tr("under other weights"))
+            HeadlineFigure(
+                shown(kept, ".0%"), tr("of the top class stays"), tr("under other weights")
+            )
         )
     caution = tr("A class says which pipes come first, not whether renewing them pays.")
     sure = f"{text.other_weights(data)} {caution}"
@@ -108,7 +110,7 @@ def _map_section(data: PrioritiesData) -> Section:
         ),
         *filter(None, [themes.by_score(table["score"])]),
     ]
-    layer = Layer("", "", pipes.round({"score": 2, "length": 1}), shadings, outlines[0])
+    layer = MapLayer("", "", pipes.round({"score": 2, "length": 1}), shadings, outlines[0])
     atlas = Atlas([layer], card, metres, "", 0, tr("Click a pipe to see why it is in its class."))
     if atlas.is_drawn:
         return Section("map", tr("Map"), [atlas])
@@ -161,7 +163,10 @@ def _classes_section(data: PrioritiesData) -> Section:
         "is kept out of the class. Where its criteria disagree, a pipe's optimistic class is "
         "higher than its class."
     )
-    tables = Table.of(classes, _classes_layout()), Table.of(criteria, layout, tr("Criteria"))
+    tables = (
+        ShortTable.of(classes, _classes_layout()),
+        ShortTable.of(criteria, layout, tr("Criteria")),
+    )
     return Section("classes", tr("Classes and criteria"), [*tables, Text(about)])
 
 
@@ -176,11 +181,11 @@ def _pipes_section(data: PrioritiesData) -> Section:
         blocks.append(
             Text(tr("The highest class, by score. Up to {most:,} are listed.", most=_MOST_LISTED))
         )
-        blocks.append(Listing(top.head(_MOST_LISTED), layout, "priorities.csv"))
+        blocks.append(LongTable(top.head(_MOST_LISTED), layout, "priorities.csv"))
     if data.summary["own_score"]:
         best = data.priorities.dropna(subset="score").nlargest(20, "score")
         blocks.append(
-            Table.of(text.named_classes(best), layout, tr("The highest scores, in any class"))
+            ShortTable.of(text.named_classes(best), layout, tr("The highest scores, in any class"))
         )
     return Section("pipes", tr("Most urgent pipes"), blocks or [Text(tr("No pipe has a class."))])
 

@@ -5,7 +5,15 @@ import pandas as pd
 from pipeplan.analysis.plan.run_data import RunData
 from pipeplan.language import tr
 from pipeplan.writing.report import names, words
-from pipeplan.writing.report.blocks import Chart, Charts, Column, Section, Series, Table, colours
+from pipeplan.writing.report.blocks import (
+    Chart,
+    Charts,
+    Column,
+    Section,
+    Series,
+    ShortTable,
+    colours,
+)
 
 
 def action_totals(run: RunData) -> pd.DataFrame:
@@ -42,4 +50,6 @@ def actions_section(run: RunData) -> Section | None:
         "spend": Column(words.in_currency(tr("Spend"), run.facts.currency), ",.0f"),
         "failures_avoided": Column(tr("Failures avoided"), ",.1f"),
     }
-    return Section("actions", tr("Actions"), [Charts(charts), Table.of(action_totals(run), layout)])
+    return Section(
+        "actions", tr("Actions"), [Charts(charts), ShortTable.of(action_totals(run), layout)]
+    )

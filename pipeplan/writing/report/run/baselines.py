@@ -15,11 +15,16 @@ from pipeplan.writing.report.blocks import (
     Layout,
     Section,
     Series,
-    Table,
+    ShortTable,
     Text,
 )
+from pipeplan.writing.sentences.baselines import (
+    MODEL_ESTIMATES,
+    Summary,
+    baseline_table,
+    spending_all,
+)
 from pipeplan.writing.sentences.long_run import long_run_legend
-from pipeplan.writing.sentences.rivals import MODEL_ESTIMATES, Summary, baseline_table, spending_all
 
 _METHOD = marked(
     "Each rule of thumb is given the money that this plan spends, and must keep to the same yearly "
@@ -39,8 +44,10 @@ def baselines_section(run: RunData) -> Section:
     blocks: list[Block] = [
         Text(" ".join([tr(_METHOD), tr(MODEL_ESTIMATES), long_run_legend(summary)])),
         *([_charts(equal[equal["spend"] > 0], summary)] if summary["spend"] else []),
-        Table.of(equal, _layout()),
-        Table.of(whole, _layout(), tr("If each rule were given the whole budget"), folded=True),
+        ShortTable.of(equal, _layout()),
+        ShortTable.of(
+            whole, _layout(), tr("If each rule were given the whole budget"), folded=True
+        ),
         *map(Text, spending_all(summary)),
     ]
     return Section("rules", title, blocks)

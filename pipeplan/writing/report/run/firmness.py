@@ -10,10 +10,10 @@ from pipeplan.writing.report.blocks import (
     Chart,
     Charts,
     Column,
-    Listing,
+    LongTable,
     Section,
     Series,
-    Table,
+    ShortTable,
     Text,
 )
 from pipeplan.writing.text.sureness import (
@@ -44,7 +44,7 @@ def firmness_section(run: RunData) -> Section | None:
         series.append(Series(name, years, years.map(spend).fillna(0), "bar", ink))
     blocks: list[Block] = [
         Text(firmness_sentence(run.summary)),
-        Table.of(table, totals),
+        ShortTable.of(table, totals),
         Charts([Chart(tr("Firm and marginal works"), cost.heading, series)]),
     ]
     if len(marginal := works[works["firmness"] < run.summary["firmness"]["firm_from"]]):
@@ -57,5 +57,5 @@ def firmness_section(run: RunData) -> Section | None:
             "firmness": Column(tr("Firmness"), ".0%"),
         }
         marginal = marginal.sort_values(["firmness", "year", "id"])
-        blocks += [Text(tr(_ADVICE)), Listing(marginal, layout, "programme.csv")]
+        blocks += [Text(tr(_ADVICE)), LongTable(marginal, layout, "programme.csv")]
     return Section("firmness", tr("Firm and marginal works"), blocks)

@@ -4,11 +4,11 @@ from pipeplan.analysis.plan.run_data import RunData
 from pipeplan.language import tr, tr_in
 from pipeplan.writing.report import words
 from pipeplan.writing.report.backtest import backtest_verdict
-from pipeplan.writing.report.blocks import Figure, Lead
+from pipeplan.writing.report.blocks import HeadlineFigure, Lead
+from pipeplan.writing.sentences.baselines import saving_is_a_floor
 from pipeplan.writing.sentences.findings import Summary, findings
 from pipeplan.writing.sentences.headline import headline
 from pipeplan.writing.sentences.past_years import replay_sentence
-from pipeplan.writing.sentences.rivals import saving_is_a_floor
 
 
 def run_lead(run: RunData) -> Lead:
@@ -36,21 +36,21 @@ def _confidence(run: RunData) -> str:
     return f"{told} {simulation['leaves_out']} {tests}"
 
 
-def _figures(run: RunData) -> list[Figure]:
+def _figures(run: RunData) -> list[HeadlineFigure]:
     summary, currency = run.summary, run.facts.currency
     spread = summary["simulation"]["failures_avoided"]
     return [
-        Figure(
+        HeadlineFigure(
             words.amount(summary["spend"]),
             tr("{currency} on works", currency=currency).lstrip(),
             _funds(run),
         ),
-        Figure(
+        HeadlineFigure(
             words.distance(summary["length_renewed"]),
             tr_in("after a length", "renewed"),
             tr("{rate:.2%} of the network a year", rate=run.years["renewal_rate"].mean()),
         ),
-        Figure(
+        HeadlineFigure(
             words.expected(summary["deferral_failures"] - summary["expected_failures"]),
             tr("fewer failures than with no works"),
             tr(
@@ -74,7 +74,7 @@ def _funds(run: RunData) -> str:
     return tr("from a budget of {budget}", budget=budget)
 
 
-def _against_no_works(summary: Summary) -> Figure:
+def _against_no_works(summary: Summary) -> HeadlineFigure:
     saving = summary["deferral_cost"] - summary["expected_cost"]
     against = tr("against no works until {year}", year=summary["start_year"] + summary["years"])
     if saving < 0:
@@ -83,7 +83,7 @@ def _against_no_works(summary: Summary) -> Figure:
         label = tr("{currency} or more saved in the long run", currency=summary["currency"])
     else:
         label = tr("{currency} saved in the long run", currency=summary["currency"])
-    return Figure(words.amount(abs(saving)), label.lstrip(), against)
+    return HeadlineFigure(words.amount(abs(saving)), label.lstrip(), against)
 
 
 def _warnings(summary: Summary) -> list[str]:

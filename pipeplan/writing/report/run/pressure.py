@@ -11,7 +11,7 @@ from pipeplan.writing.report.blocks import (
     Charts,
     Column,
     Layout,
-    Listing,
+    LongTable,
     Section,
     Series,
     Text,
@@ -79,7 +79,9 @@ def pressure_section(run: RunData) -> Section | None:
     blocks: list[Block] = [Text(pressure_sentence(run)), Charts(charts)]
     if len(low := nodes[nodes.filter(like="first_year_below").notna().any(axis=1)]):
         blocks.append(
-            Listing(low.sort_values("least_pressure_if_no_works"), _nodes_layout(), "pressure.csv")
+            LongTable(
+                low.sort_values("least_pressure_if_no_works"), _nodes_layout(), "pressure.csv"
+            )
         )
     return Section("pressure", tr("Pressure"), blocks)
 

@@ -3,7 +3,7 @@
 from pipeplan.analysis.plan.run_data import RunData
 from pipeplan.language import tr, tr_in
 from pipeplan.writing.report import words
-from pipeplan.writing.report.blocks import Column, Section, Table, Text
+from pipeplan.writing.report.blocks import Column, Section, ShortTable, Text
 
 
 def roadworks_sentence(run: RunData) -> str:
@@ -37,5 +37,5 @@ def roadworks_section(run: RunData) -> Section | None:
         "reason": Column(tr("If not taken, why")),
     }
     return Section(
-        "roadworks", tr("Roadworks"), [Text(roadworks_sentence(run)), Table.of(table, layout)]
+        "roadworks", tr("Roadworks"), [Text(roadworks_sentence(run)), ShortTable.of(table, layout)]
     )

@@ -3,7 +3,7 @@
 from pipeplan.analysis.plan.run_data import RunData
 from pipeplan.language import tr
 from pipeplan.writing.report import words
-from pipeplan.writing.report.blocks import Column, Section, Table, Text
+from pipeplan.writing.report.blocks import Column, Section, ShortTable, Text
 
 _MOST_SHOWN = 15
 
@@ -31,5 +31,5 @@ def watch_section(run: RunData) -> Section | None:
             pipes=len(pipes),
         )
     return Section(
-        "watch", tr("Watch list"), [Text(text), Table.of(pipes.head(_MOST_SHOWN), layout)]
+        "watch", tr("Watch list"), [Text(text), ShortTable.of(pipes.head(_MOST_SHOWN), layout)]
     )

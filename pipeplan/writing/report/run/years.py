@@ -17,7 +17,7 @@ from pipeplan.writing.report.blocks import (
     Column,
     Section,
     Series,
-    Table,
+    ShortTable,
     Text,
 )
 from pipeplan.writing.sentences.findings import replanning_matters
@@ -58,7 +58,9 @@ def years_section(run: RunData) -> Section:
         years = years.drop(columns="own_budget_spend")
     charts = Charts([_spend_chart(years, currency, with_repairs), _failure_chart(years)])
     ranges = Text(run.summary["simulation"]["leaves_out"])
-    return Section("years", tr("Spend and failures"), [charts, ranges, Table.of(years, layout)])
+    return Section(
+        "years", tr("Spend and failures"), [charts, ranges, ShortTable.of(years, layout)]
+    )
 
 
 def _spend_chart(years: pd.DataFrame, currency: str, with_repairs: bool) -> Chart:

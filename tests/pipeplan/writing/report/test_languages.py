@@ -6,7 +6,7 @@ from dataclasses import fields, is_dataclass
 import pytest
 
 import pipeplan
-from pipeplan.case.model import Kind
+from pipeplan.case.sections.model import Kind
 from pipeplan.language import speaking
 from pipeplan.writing.report import names, words
 from pipeplan.writing.report.priorities.page import priorities_page

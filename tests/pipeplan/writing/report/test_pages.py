@@ -37,7 +37,10 @@ def decoded(outlines):
 
 
 def test_the_lead_gives_the_summarys_figures_at_equal_spend(town):
-    rivals = [("oldest_first", 2e6, 22.5e6, 620), ("most_past_failures", 3.9e6, 19.9e6, 390)]
+    compared_baselines = [
+        ("oldest_first", 2e6, 22.5e6, 620),
+        ("most_past_failures", 3.9e6, 19.9e6, 390),
+    ]
     figures = {
         "spend": 3_923_756,
         "length_renewed": 11_579.7,
@@ -48,7 +51,7 @@ def test_the_lead_gives_the_summarys_figures_at_equal_spend(town):
         "baselines": {
             name: (whole := town.summary["baselines"][name])
             | {"at_equal_spend": whole | {"spend": s, "expected_cost": c, "expected_failures": f}}
-            for name, s, c, f in rivals
+            for name, s, c, f in compared_baselines
         },
     }
     lead = run_page(replace(town._data, summary=town.summary | figures)).lead

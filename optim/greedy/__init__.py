@@ -1,0 +1,1 @@
+"""Plans made by going down a ranked list: baselines, firmness and planning again each year."""

@@ -1,0 +1,110 @@
+"""What a family of constraints provides, to the solver and to the audit."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from optim.arrays import Bools, Floats, Ints
+from optim.message import Message
+from optim.model import linear
+from optim.model.actions import RENEW
+from optim.model.problem import Problem
+from optim.model.solution import Solution
+
+_ROUNDING = 1e-9
+
+
+class Spacing(NamedTuple):
+    """Two different years of works in a group lie at least `years` apart.
+
+    `group` is by pipe, and -1 for none.
+    """
+
+    group: Ints
+    years: int
+
+
+@dataclass(frozen=True)
+class Rule(ABC):
+    """The audit calls `violations` alone, which must not use the methods that the solver calls."""
+
+    name: str = field(default="rule", kw_only=True)
+
+    def allowed(self, problem: Problem, action: int = RENEW) -> Bools:
+        """By (pipe, year): false where the rule alone forbids the action."""
+        return np.ones(problem.price.shape, dtype=bool)
+
+    def required(self, problem: Problem) -> Bools:
+        """The pipes that must be in the plan."""
+        return np.zeros(problem.pipes, dtype=bool)
+
+    def rows(self, problem: Problem) -> linear.Linear:
+        """Quantities that must not exceed 0."""
+        return linear.zeros(problem, 0)
+
+    def shortest_job(self) -> float:
+        """In metres."""
+        return 0.0
+
+    def spacings(self) -> list[Spacing]:
+        return []
+
+    def money(self, problem: Problem) -> Floats:
+        """The most that each continuous variable can usefully be, under this rule."""
+        return linear.continuous(problem.years)
+
+    @abstractmethod
+    def violations(self, solution: Solution) -> list[Message]: ...
+
+
+@dataclass(frozen=True)
+class Limit(Rule):
+    """A rule that can be eased by degrees."""
+
+    @abstractmethod
+    def eased(self, amount: float) -> Self:
+        """The rule with room for `amount` more. Only the constants of its rows may change."""
+
+    @abstractmethod
+    def shortfall(self, amount: float) -> Message:
+        """A sentence that asks for easing by `amount`."""
+
+
+def allowed_by(rules: Sequence[Rule], problem: Problem, action: int = RENEW) -> Bools:
+    """By (pipe, year): where the action suits, and no rule forbids it on its own."""
+    allowed = problem.suits[action, :, None].repeat(problem.years, axis=1)
+    if action != RENEW and (first := problem.actions[action - 1].first_year) is not None:
+        allowed &= np.arange(problem.years) >= first[:, None]
+    for rule in rules:
+        allowed &= rule.allowed(problem, action)
+    return allowed
+
+
+def shortest_job(rules: Sequence[Rule]) -> float:
+    """The least metres in a job, less what rounding may take from a sum of lengths."""
+    return max((rule.shortest_job() for rule in rules), default=0.0) * (1 - _ROUNDING / 2)
+
+
+def excesses(
+    solution: Solution, values: Floats, limits: Floats | float, text: Message
+) -> list[Message]:
+    """`text`, with its `year`, `value` and `limit`, wherever the value exceeds the limit."""
+    return [
+        Message(text.template, {"year": year, "value": abs(value), "limit": abs(limit)})
+        for year, (value, limit) in enumerate(
+            np.broadcast(values, limits), start=solution.problem.first_year
+        )
+        if exceeds(value, limit)
+    ]
+
+
+def exceeds(value: float, limit: float) -> bool:
+    return value - limit > _ROUNDING * max(abs(value), abs(limit), 1)
+
+
+def rounded_up(amount: float) -> int:
+    """To a whole number, unless it is one but for the solver's rounding."""
+    return int(np.ceil(amount * (1 - _ROUNDING / 10)))

@@ -1,0 +1,1 @@
+"""Futures drawn at random, for the ranges around a plan."""

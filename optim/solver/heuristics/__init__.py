@@ -1,0 +1,1 @@
+"""Ways to find a good plan quickly. They prove nothing."""

@@ -1,0 +1,1 @@
+"""How a plan may turn out otherwise: ranges, firmness and planning again."""

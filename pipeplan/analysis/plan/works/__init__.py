@@ -1,0 +1,1 @@
+"""What a plan builds: its jobs, and what each involves."""

@@ -1,0 +1,1 @@
+"""The sections of the case file, with the meaning of each key."""

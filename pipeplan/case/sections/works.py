@@ -1,0 +1,121 @@
+"""The [works], [worksites] and [replan] sections."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, NonNegativeInt, model_validator
+
+from pipeplan.case.section import CaseSection, File, Positive, Year
+from pipeplan.case.selection import ByYear, Fraction, Selection
+from pipeplan.language import tr
+
+
+class Deadline(Selection):
+    """Pipes that must be renewed by some year."""
+
+    by: Year
+    """Renewed in this year at the latest."""
+
+
+class Force(Selection):
+    """Pipes that must be in the programme."""
+
+    year: Year | None = None
+    """Default: whichever year is best."""
+
+
+class Exclude(Selection):
+    """Pipes that must not be in the programme."""
+
+
+class Roadworks(Selection):
+    """Another body's works on the street."""
+
+    year: Year
+    """When the street is open. It may be before the programme."""
+    discount: Fraction = 0
+    """The part of the renewal price saved in that year."""
+    moratorium: NonNegativeInt = 0
+    """Years after it in which digging is forbidden."""
+    optional: bool = False
+    """Whether a place with no pipe is a warning rather than an error. True for a file's rows."""
+
+
+class Share(Selection):
+    """The part of the whole programme's spend that goes to a zone, or to any other pipes."""
+
+    min: Fraction = 0
+    """The least."""
+    max: Fraction = 1
+    """The most."""
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.max < self.min:
+            raise ValueError(
+                tr(
+                    "max ({max}) is below min ({min})",
+                    max=format(self.max, "g"),
+                    min=format(self.min, "g"),
+                )
+            )
+        return self
+
+
+class WorksSection(CaseSection):
+    """Rules on what is renewed, and when. A yearly figure is one number, or one for each year."""
+
+    min_length: ByYear | None = None
+    """The least renewed each year, in metres."""
+    max_length: ByYear | None = None
+    """The most renewed each year, in metres."""
+    min_rate: Fraction | tuple[Fraction, ...] | None = None
+    """The least renewed each year, as a fraction of the network's length."""
+    max_rate: Fraction | tuple[Fraction, ...] | None = None
+    """The most renewed each year, as a fraction of the network's length."""
+    max_failures: ByYear | Literal["no_rise"] | None = None
+    """Expected each year. `no_rise` is the first year's figure with nothing renewed."""
+    deadline: tuple[Deadline, ...] = ()
+    force: tuple[Force, ...] = ()
+    exclude: tuple[Exclude, ...] = ()
+    roadworks: tuple[Roadworks, ...] = ()
+    share: tuple[Share, ...] = ()
+
+
+class WorksitesSection(CaseSection):
+    """How pipes make jobs. A job is one connected run of pipe, and pays one set-up."""
+
+    formed: bool = False
+    """Form worksites from adjacent pipes even where a column names them."""
+    min_length: Positive = 200
+    """Where worksites are formed, neighbours share a later job's set-up up to this many metres."""
+    max_length: Positive = 600
+    """No formed worksite is longer, unless a single pipe is."""
+    phasing: bool = False
+    """Let a named worksite be dug in several years, with a set-up each time."""
+    min_job: Annotated[float, Field(ge=0, strict=True)] = 0
+    """No job is shorter, in metres."""
+    street_moratorium: NonNegativeInt = 0
+    """Two different years of digging in one street lie at least this many years apart."""
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.max_length < self.min_length:
+            raise ValueError(
+                tr(
+                    "max_length ({max}) is below min_length ({min})",
+                    max=format(self.max_length, "g"),
+                    min=format(self.min_length, "g"),
+                )
+            )
+        return self
+
+
+class Replan(CaseSection):
+    """The next round of planning."""
+
+    previous: File | None = None
+    """The last round's `programme.csv` or `programme.xlsx`."""
+    committed_until: Year | None = None
+    """Its works up to this year keep their dates. Default: the new start year."""
+    edits: File | None = None
+    """An edited `programme.xlsx`. Its edits hold, and the rest is planned around them."""
