@@ -9,7 +9,7 @@ from optim.arrays import Floats
 from optim.message import Message, marked
 from optim.model import linear
 from optim.model.problem import Problem
-from optim.model.rules.rule import Limit, excesses, rounded_up
+from optim.model.rules.rule import Ceiling, Limit, excesses, rounded_up
 from optim.model.solution import Solution
 
 
@@ -21,6 +21,10 @@ class ActionBudget(Limit):
 
     def rows(self, problem: Problem) -> linear.Linear:
         return linear.spend(problem, np.arange(len(problem.prices)) == self.action) - self.budget
+
+    def ceilings(self, problem: Problem) -> list[Ceiling]:
+        counted = (np.arange(len(problem.prices)) == self.action)[:, None, None]
+        return [Ceiling(problem.prices * counted, problem.setups * counted, self.budget)]
 
     def violations(self, solution: Solution) -> list[Message]:
         text = marked("{year} pays {value:,.2f} of {limit:,.2f}")

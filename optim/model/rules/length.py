@@ -3,11 +3,14 @@
 from dataclasses import dataclass, field, replace
 from typing import Self
 
+import numpy as np
+
 from optim.arrays import Floats
 from optim.message import Message, marked
 from optim.model import linear
+from optim.model.actions import RENEW
 from optim.model.problem import Problem
-from optim.model.rules.rule import Limit, excesses, rounded_up
+from optim.model.rules.rule import Ceiling, Limit, excesses, rounded_up
 from optim.model.solution import Solution
 
 
@@ -41,6 +44,11 @@ class MostLength(Limit):
 
     def rows(self, problem: Problem) -> linear.Linear:
         return linear.renewed(problem, problem.length[:, None]) - self.metres
+
+    def ceilings(self, problem: Problem) -> list[Ceiling]:
+        renews = np.arange(len(problem.prices)) == RENEW
+        metres = np.broadcast_to(np.outer(renews, problem.length)[..., None], problem.prices.shape)
+        return [Ceiling(metres, None, self.metres)]
 
     def violations(self, solution: Solution) -> list[Message]:
         text = marked("{year} renews {value:,.1f} m, over {limit:,.1f} m")

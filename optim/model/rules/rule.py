@@ -27,6 +27,21 @@ class Spacing(NamedTuple):
     years: int
 
 
+class Ceiling(NamedTuple):
+    """A sum over the works that may not exceed `most`, which is by year and may be infinite.
+
+    amounts: by (action, pipe, year), what each pipe's works add. It may be a broadcast view.
+    setup_amounts: by (action, worksite, year), what each job adds besides, if anything.
+    cumulative: whether `most` bounds the sum since the programme began, and not that year's own.
+        A ceiling on the whole programme is cumulative, with the same `most` in every year.
+    """
+
+    amounts: Floats
+    setup_amounts: Floats | None
+    most: Floats
+    cumulative: bool = False
+
+
 @dataclass(frozen=True)
 class Rule(ABC):
     """The audit calls `violations` alone, which must not use the methods that the solver calls."""
@@ -50,6 +65,10 @@ class Rule(ABC):
         return 0.0
 
     def spacings(self) -> list[Spacing]:
+        return []
+
+    def ceilings(self, problem: Problem) -> list[Ceiling]:
+        """What the greedy planner keeps within. The solver reads the same from `rows`."""
         return []
 
     def money(self, problem: Problem) -> Floats:

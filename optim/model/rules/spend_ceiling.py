@@ -8,7 +8,7 @@ from optim.arrays import Floats
 from optim.message import Message, marked
 from optim.model import linear
 from optim.model.problem import Problem
-from optim.model.rules.rule import Rule, excesses
+from optim.model.rules.rule import Ceiling, Rule, excesses
 from optim.model.solution import Solution
 
 
@@ -22,6 +22,9 @@ class SpendCeiling(Rule):
     def rows(self, problem: Problem) -> linear.Linear:
         every_action = np.ones(len(problem.prices), dtype=bool)
         return np.tri(problem.years) @ linear.spend(problem, every_action) - self.so_far
+
+    def ceilings(self, problem: Problem) -> list[Ceiling]:
+        return [Ceiling(problem.prices, problem.setups, self.so_far, cumulative=True)]
 
     def violations(self, solution: Solution) -> list[Message]:
         text = marked("{year} pays {value:,.2f} of {limit:,.2f}")
