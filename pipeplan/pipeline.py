@@ -8,7 +8,7 @@ from typing import Self, TypeVar
 from pipeplan.case import Case
 from pipeplan.case.plausibility import figure_alerts
 from pipeplan.case.sections.outlook import Outlook
-from pipeplan.case.sections.priorities import PRIORITY_COLUMNS, selects_by_priority
+from pipeplan.case.sections.priorities import selects_by_priority
 from pipeplan.case.sections.tables import FailuresSection, PipesSection
 from pipeplan.errors import InputError
 from pipeplan.executor import Executor, Processes
@@ -254,7 +254,7 @@ class Chain:
     def priorities(self) -> PipePriorities | None:
         """None if the case makes no use of them."""
         case = self.case
-        asked = "priorities" in case.model_fields_set or case.plan.objective in PRIORITY_COLUMNS
+        asked = "priorities" in case.model_fields_set or case.plan.aim.needs_priorities
         is_used = asked or selects_by_priority(case, self.inventory.table)
         return self.sorted_pipes if is_used else None
 

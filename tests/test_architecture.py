@@ -44,6 +44,7 @@ LAYERS = [
     ["pipeplan.stages"],
     ["pipeplan.reading"],
     ["pipeplan.case"],
+    ["pipeplan.objectives"],
     [f"pipeplan.{name}" for name in BASE],
     ENGINES,
 ]

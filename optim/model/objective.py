@@ -31,6 +31,11 @@ class Objective:
         """From arrays by (action, pipe or worksite, year)."""
         return cls(pipes[RENEW], worksites[RENEW], borrowed, 0.0, pipes[1:], worksites[1:])
 
+    @classmethod
+    def of_renewals(cls, problem: Problem, gains: Floats) -> Self:
+        """From gains by (pipe, year of renewal). Set-ups, loans and other actions gain nothing."""
+        return cls(gains, np.zeros_like(problem.setup), np.zeros(problem.years))
+
     def pipe_gains(self, problem: Problem) -> Floats:
         """By (action, pipe, year)."""
         return _stacked(self.pipes, self.treated, len(problem.actions))
@@ -79,8 +84,7 @@ def fewest_failures(problem: Problem) -> Objective:
 def most_urgent(problem: Problem, urgency: Floats) -> Objective:
     """Metres renewed, each times its `urgency` and the share of the programme still to run."""
     to_run = 1 - np.arange(problem.years) / problem.years
-    gains = np.outer(urgency * problem.length, to_run)
-    return Objective(gains, np.zeros_like(problem.setup), np.zeros(problem.years))
+    return Objective.of_renewals(problem, np.outer(urgency * problem.length, to_run))
 
 
 def least_slack(problem: Problem) -> Objective:

@@ -126,7 +126,7 @@ def _on_one_scale(variants: Variants, prepared: PreparedCase, *, lasting: bool) 
     `lasting`, that is another yardstick in every row.
     """
     never, scaled = prepared.trees.for_programme.never_cost.sum(), dict(variants)
-    in_money = lasting and prepared.case.plan.objective == "cost"
+    in_money = lasting and prepared.case.plan.aim.is_long_run_cost
     for name, summary in solved(variants).items():
         figures = summary.figures.copy()
         figures["saving_against_never"] = never - figures["expected_cost"]

@@ -8,8 +8,9 @@ from starlette.requests import HTTPConnection
 
 from pipeplan.language import ENGLISH, languages, tr
 from pipeplan.language.messages import for_scripts
+from pipeplan.objectives import NAMES, aim_of
 from pipeplan.version import __version__
-from pipeplan.writing.report import render
+from pipeplan.writing.report import render, words
 
 _SCRIPTS = (
     *("dom", "server", "numbers", "fields", "lists", "blocks", "home", "files", "tables", "start"),
@@ -35,6 +36,16 @@ def style() -> str:
     return f"{render.style()}\n{(_STATIC / 'app.css').read_text('utf-8')}"
 
 
+def offered_aims() -> list[tuple[str, str]]:
+    """Each choice of `plan.objective`, with its label."""
+    aims = {name: aim_of(name) for name in NAMES}
+    return [
+        (name, words.label(tr(aim.label or aim.goal)))
+        for name, aim in aims.items()
+        if aim.is_offered_in_app
+    ]
+
+
 @cache
 def html(language: str) -> str:
     """`language` must be the one spoken."""
@@ -45,6 +56,7 @@ def html(language: str) -> str:
     return templates.get_template("app.html").render(
         tr=tr,
         version=__version__,
+        aims=offered_aims(),
         language=for_scripts(script(), language),
         languages={code: Locale.parse(code).get_display_name() for code in languages()},
     )

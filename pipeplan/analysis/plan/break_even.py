@@ -23,7 +23,7 @@ def break_even(study: Study, replanned_spend: float) -> dict[str, float | None]:
     funds = programme.instance.funds.clip(0)
     failures = study.trees.expectations.failures.sum(axis=1)
     is_shared = programme.instance.problem.shares_budget[1:].any()
-    by_renewal = study.case.plan.objective == "cost" and not is_shared
+    by_renewal = study.case.plan.aim.is_long_run_cost and not is_shared
     if by_renewal and replanned_spend < _MOSTLY_SPENT * funds.sum():
         factor = _factor(study, funds / programme.price_index, failures)
     mean_cost = float(np.average(study.costs.failure, weights=failures + 1e-300))

@@ -1,9 +1,12 @@
 """How far a plan does better than the rules of thumb, at equal spend."""
 
 from collections.abc import Mapping
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 import pandas as pd
+
+from pipeplan.objectives import aim_of
 
 NO_BASELINES = ("do_nothing", "best_benefit_per_cost")  # the second needs this very forecast
 
@@ -33,8 +36,7 @@ def margins(summary: Mapping[str, Any]) -> list[Margin]:
         for name, figures in summary["baselines"].items()
         if name not in NO_BASELINES and (equal := figures.get("at_equal_spend"))
     ]
-    aim = {"failures": "failures_avoided", "unserved": "unserved_avoided"}
-    return sorted(found, key=lambda one: getattr(one, aim.get(summary["objective"], "saving")))
+    return sorted(found, key=attrgetter(aim_of(summary["objective"]).compared_on))
 
 
 def rules_not_compared(summary: Mapping[str, Any]) -> list[str]:

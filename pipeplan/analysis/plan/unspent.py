@@ -45,7 +45,7 @@ def why_unspent(study: Study) -> Findings:
     if not kinds and programme.status != "optimal":  # the search may be what stopped short
         return Findings(summary={"unspent": None})
     unprofitable = 0.0
-    if study.case.plan.objective == "cost":
+    if study.case.plan.aim.is_long_run_cost:
         left_out = freed.problem.price[freed.plan == DEFERRED, 0].sum()
         unprofitable = min(trial.unspent - held_back, left_out)
     if kinds and held_back >= min(spend, unprofitable):

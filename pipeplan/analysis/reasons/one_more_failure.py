@@ -64,14 +64,14 @@ def _earlier_year(study: Study, pipe: int) -> int | None:
 
 def _extra_gain(study: Study, pipe: int) -> Floats:
     """By year of renewal, what the failure adds to the benefit of renewing."""
-    if study.case.plan.objective in ("priority", "score"):
-        return np.zeros(study.case.years)  # the classes are those of today
+    aim = study.case.plan.aim
+    harm = aim.harm_per_failure(study.programme.instance.pipe_figures)[pipe]
+    if not (harm or aim.is_long_run_cost):
+        return np.zeros(study.case.years)
     tree = study.trees.tree.take(np.array([pipe]))
     failing = replace(tree, process=FailsInFirstYear(tree.process))
     before, after = map(study.programme.priced_budget.expectations_of, (tree, failing))
-    if study.case.plan.objective == "cost":
+    if aim.is_long_run_cost:
         saved = after.deferred_cost[0] - after.committed_cost[0]
         return saved - (before.deferred_cost[0] - before.committed_cost[0])
-    unserved = study.costs.unserved_m3
-    harm = 1 if study.case.plan.objective == "failures" or unserved is None else unserved[pipe]
     return harm * (after.failures_avoided[0] - before.failures_avoided[0])

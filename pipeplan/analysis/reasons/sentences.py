@@ -8,7 +8,7 @@ import pandas as pd
 from optim.model.problem import DEFERRED
 from pipeplan.analysis.reasons.condition import condition_of
 from pipeplan.analysis.reasons.diagnosis import Diagnosis
-from pipeplan.analysis.reasons.verdicts import PAYS_BEST, why_not, why_then
+from pipeplan.analysis.reasons.verdicts import why_not, why_then
 from pipeplan.language import shown, tr, tr_n
 from pipeplan.pipeline import Study
 
@@ -56,11 +56,7 @@ def _records(study: Study) -> np.ndarray:
 
 
 def _decisions(study: Study) -> np.ndarray:
-    view, first, aim = (
-        Diagnosis(study.programme),
-        study.inventory.start_year,
-        study.case.plan.objective,
-    )
+    view, first, aim = Diagnosis(study.programme), study.inventory.start_year, study.case.plan.aim
     planned, condition = view.plan != DEFERRED, condition_of(study)
     verdicts = [(planned & holds, text) for holds, text in why_then(view, condition)]
     verdicts += why_not(view, condition, aim)
@@ -75,7 +71,7 @@ def _decisions(study: Study) -> np.ndarray:
         "requiring_rule": view.requiring,
         "forbidding_rule": view.barring,
     }
-    common = {"pays_best": tr(PAYS_BEST[aim]), "rules": view.pushing, "limits": view.limits}
+    common = {"pays_best": tr(aim.best_year), "rules": view.pushing, "limits": view.limits}
 
     def decision(verdict: int, action: int, size: float, *row: object) -> str:
         own = dict(zip(columns, row, strict=True))

@@ -10,24 +10,9 @@ from optim.model.problem import DEFERRED
 from pipeplan.analysis.reasons.condition import Condition
 from pipeplan.analysis.reasons.diagnosis import Diagnosis
 from pipeplan.language import marked
+from pipeplan.objectives.aim import Aim
 
 Verdicts = list[tuple[Bools | np.bool_, str]]
-
-PAYS_BEST = {
-    "cost": marked("pays best"),
-    "failures": marked("avoids most failures"),
-    "unserved": marked("avoids most unserved water"),
-    "priority": marked("counts for most"),
-    "score": marked("counts for most"),
-}
-"""By objective, what the works do in their best year."""
-_POINTLESS = {
-    "cost": marked("left out, as repairing it and waiting costs less than fixing a date now."),
-    "failures": marked("left out, as renewing it would avoid no failures."),
-    "unserved": marked("left out, as renewing it would keep no more water flowing."),
-    "priority": marked("left out, as it is in the lowest class of priority, or in none."),
-    "score": marked("left out, as it has no score above 0."),
-}
 
 
 def why_then(view: Diagnosis, condition: Condition) -> Verdicts:
@@ -104,13 +89,13 @@ def why_then(view: Diagnosis, condition: Condition) -> Verdicts:
     ]
 
 
-def why_not(view: Diagnosis, condition: Condition, objective: str) -> Verdicts:
+def why_not(view: Diagnosis, condition: Condition, aim: Aim) -> Verdicts:
     is_open, outlay = view.opened != DEFERRED, view.least_outlay
     fits, good_years = (outlay <= view.headroom).any(axis=1), (outlay <= view.funds).sum(axis=1)
     always = np.ones(len(outlay), dtype=bool)
     return [
         (~view.allowed.any(axis=1), marked("left out, as {forbidding_rule} forbids renewing it.")),
-        (~(view.gain > 0).any(axis=1), _POINTLESS[objective]),
+        (~(view.gain > 0).any(axis=1), aim.no_gain),
         (condition.is_sound, marked("left out, as it is sound and does not need renewing.")),
         (
             ~view.useful.any(axis=1),

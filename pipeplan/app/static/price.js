@@ -2,12 +2,7 @@
 "use strict";
 
 function aims() {
-  return [
-    ["cost", tr("Lowest long-run cost")],
-    ["failures", tr("Fewest failures")],
-    ["unserved", tr("Least water unserved")],
-    ["priority", tr("Highest priority first")],
-  ];
+  return JSON.parse(document.getElementById("about").textContent).aims;
 }
 
 function moneyUnits() {

@@ -11,6 +11,7 @@ from pipeplan.app.storage.changes import with_decisions_apart
 from pipeplan.app.views.planning import planned, summary_with
 from pipeplan.app.views.task import Task, View
 from pipeplan.language import tr
+from pipeplan.objectives import aim_of
 from pipeplan.writing.report import words
 from pipeplan.writing.report.blocks import Column, ShortTable, Text
 from pipeplan.writing.report.render import fragment
@@ -101,13 +102,13 @@ def _difference(plan: Mapping[str, Any], other: Mapping[str, Any]) -> View:
     """Each search stops short of the best plan by up to its gap, which blurs the difference."""
     cost, failures = (plan[name] - other[name] for name in ("expected_cost", "expected_failures"))
     slack = max(one["benefit_bound"] - one["benefit"] for one in (plan, other))
-    doubt = ""
-    if plan["objective"] == "cost" and slack >= 1:
+    doubt, aim = "", aim_of(plan["objective"])
+    if aim.is_money and slack >= 1:
         doubt = tr(
             "The search itself is precise to {amount}.",
             amount=words.money(slack, plan["currency"]),
         )
-    elif plan["objective"] == "failures" and slack >= 0.05:
-        doubt = tr("The search itself is precise to {count} failures.", count=words.expected(slack))
+    elif aim.search_precision and slack >= 0.05:
+        doubt = tr(aim.search_precision, count=words.expected(slack))
     caveats = f"{doubt} {after_programme(plan)}".lstrip()
     return {"difference": words.difference(cost, failures, plan), "doubt": caveats}

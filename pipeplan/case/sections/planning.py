@@ -1,11 +1,19 @@
 """The [tree], [budget] and [plan] sections."""
 
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 from pydantic import Field
 
 from pipeplan.case.section import CaseSection, Money, Positive
 from pipeplan.case.selection import ByYear
+from pipeplan.objectives import NAMES, aim_of
+
+if TYPE_CHECKING:
+    from pipeplan.objectives.aim import Aim
+
+    ObjectiveName = str
+else:
+    ObjectiveName = Literal[NAMES]
 
 After = Money | Literal["unlimited"]
 
@@ -43,10 +51,15 @@ class BudgetSection(CaseSection):
 class PlanSection(CaseSection):
     """What the programme is to achieve, and how hard to look."""
 
-    objective: Literal["cost", "failures", "unserved", "priority", "score"] = "cost"
+    objective: ObjectiveName = "cost"
     """Least expected discounted cost; or, during the programme, fewest failures or unserved m³; or
-    the most length renewed soonest, weighted by its class of `priority` or by its `score`."""
+    the most length renewed soonest, weighted by its class of `priority` or by its `score`. You
+    can [add your own](../guide/extending.md#add-an-objective)."""
     gap: float = Field(default=0.005, ge=0, lt=1)
     """Stop once the plan's benefit is proven to be within this fraction of the best possible."""
     time_limit: Positive = 300
     """Seconds after which the best plan so far is kept, with its gap."""
+
+    @property
+    def aim(self) -> "Aim":
+        return aim_of(self.objective)

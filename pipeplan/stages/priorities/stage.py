@@ -64,12 +64,9 @@ class PipePriorities:
             "highest_score": np.where(np.isnan(self.score), 0, _places(self.score, self.standing)),
         }
 
-    def urgency(self, objective: str) -> Floats:
-        """What a metre counts for: its score; or 1 in the top class, a tenth in the next, and so on
-        down to 0 in the lowest.
-        """
-        if objective == "score":
-            return np.nan_to_num(self.score)
+    @property
+    def class_weight(self) -> Floats:
+        """1 in the top class, a tenth in the next, and so on down to 0 in the lowest."""
         below_top = self.pessimistic - (len(self.classes) - 1)
         return np.where(self.pessimistic > 0, _CLASS_RATIO**below_top, 0)
 

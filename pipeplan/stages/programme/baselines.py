@@ -114,7 +114,7 @@ class Baselines:
         funds = float(self._funds.usable.sum())
         wish = baselines.preference(self._net, self._rankings[name], instance.objective, funds)
         # Where cost is the aim, a ranking borrows only as far as the rules force it to.
-        reluctance = -1 if instance.settings.plan.objective == "cost" else -1e-3
+        reluctance = -1 if instance.settings.plan.aim.is_long_run_cost else -1e-3
         return replace(wish, borrowed=np.full(problem.years, reluctance))
 
     @cached_property

@@ -8,23 +8,17 @@ from optim.arrays import Floats
 from optim.model.actions import Action
 from optim.model.expectations import Expectations
 from optim.model.financing import Financing, ledger
-from optim.model.objective import (
-    Objective,
-    fewest_failures,
-    least_cost,
-    least_harm,
-    most_urgent,
-)
+from optim.model.objective import Objective
 from optim.model.problem import Problem
 from optim.model.rules.rule import Rule
 from optim.model.rules.water_price import Tariff
 from optim.model.solution import Solution
-from pipeplan.errors import CaseError
-from pipeplan.language import tr
+from pipeplan.objectives.aim import PipeFigures
 from pipeplan.reading.inventory import Inventory
 from pipeplan.remarks import Remarks
 from pipeplan.stages.costs import PipeCosts
 from pipeplan.stages.programme import money
+from pipeplan.stages.programme.pipe_figures import pipe_figures
 from pipeplan.stages.programme.replan import LastRound, read_last_round
 from pipeplan.stages.programme.rules import FAMILIES
 from pipeplan.stages.programme.settings import ProgrammeSettings
@@ -44,11 +38,11 @@ class Instance:
     worksite_names: np.ndarray
     last_round: LastRound
     remarks: Remarks
-    unserved_m3: Floats | None
+    pipe_figures: PipeFigures
 
     def with_problem(self, problem: Problem, rule: Rule) -> "Instance":
         """At other prices, and with one more rule."""
-        objective = _objective(self.settings, problem, self.unserved_m3)
+        objective = self.settings.plan.aim.gains(problem, self.pipe_figures)
         rules = [*self.works_rules, rule]
         return replace(self, problem=problem, objective=objective, works_rules=rules)
 
@@ -97,16 +91,17 @@ def build_instance(
         actions=actions,
     )
     rules = [rule for family in FAMILIES for rule in family(settings, problem, select)]
+    figures = pipe_figures(settings, inventory, costs)
     return Instance(
         settings=settings,
         problem=problem,
-        objective=_objective(settings, problem, costs.unserved_m3),
+        objective=settings.plan.aim.gains(problem, figures),
         financing=financing,
         works_rules=[*rules, *last_round.rules],
         worksite_names=worksites.names,
         last_round=last_round,
         remarks=last_round.remarks + select.remarks,
-        unserved_m3=costs.unserved_m3,
+        pipe_figures=figures,
     )
 
 
@@ -131,14 +126,3 @@ def _actions(settings: ProgrammeSettings, expectations: Expectations) -> tuple[A
             settings.priced_actions.offered, costs, settings.own_budgets, strict=True
         )
     )
-
-
-def _objective(settings: ProgrammeSettings, problem: Problem, unserved: Floats | None) -> Objective:
-    if settings.plan.objective in ("priority", "score"):
-        assert settings.priorities
-        return most_urgent(problem, settings.priorities.urgency(settings.plan.objective))
-    if settings.plan.objective == "unserved":
-        if unserved is None:
-            raise CaseError(tr('plan.objective = "unserved" needs a network. Set network.file.'))
-        return least_harm(problem, unserved)
-    return least_cost(problem) if settings.plan.objective == "cost" else fewest_failures(problem)

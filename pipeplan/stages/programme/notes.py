@@ -35,7 +35,7 @@ def plan_notes(status: str, instance: Instance, best: Schedule, renew_now: Bools
             "of the best possible.",
             gap=best.gap,
         )
-    problem, is_cost = instance.problem, instance.settings.plan.objective == "cost"
+    problem, is_cost = instance.problem, instance.settings.plan.aim.is_long_run_cost
     affordable = instance.rules[0].allowed(problem).sum(axis=1) > 0
     if too_dear := np.sum(renew_now & ~affordable):
         yield tr_n(

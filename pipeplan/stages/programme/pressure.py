@@ -97,7 +97,7 @@ def sized(instance: Instance, sizing: Sizing) -> Instance:
 def _prices(instance: Instance, free: Schedule, needed_by: int) -> SizingPrices:
     """What the programme loses, at the budget's prices, if works must be done by that year."""
     problem, solution, money = instance.problem, free.solution, least_cost(instance.problem)
-    scarcity = free.prices[: problem.years] * (instance.settings.plan.objective == "cost")
+    scarcity = free.prices[: problem.years] * (instance.settings.plan.aim.is_long_run_cost)
     charge = problem.shares_budget[:, None, None] * scarcity
     net = money.pipe_gains(problem) - charge * problem.prices
     setup = (money.opening_gains(problem) - charge * problem.setups)[:, problem.worksite]

@@ -211,7 +211,7 @@ def _at_settled_prices(
         if (better := repriced(priced, found, trees)) is None:
             break
         priced, baselines = better, baselines_at(better.expectations)
-        if settings.objective != "cost":  # the prices then change what a plan costs, not the plan
+        if not settings.aim.is_long_run_cost:  # the prices change what a plan costs, not the plan
             return priced, baselines, replace(best, solution=valued(found)[-1])
         best = solve(baselines, valued(found), max(deadline - time.monotonic(), 0))
     return priced, baselines, best

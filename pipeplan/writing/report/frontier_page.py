@@ -9,7 +9,8 @@ import pandas as pd
 
 from pipeplan.analysis.plan.facts import CaseFacts
 from pipeplan.analysis.variants.tables import VariantTables, frontier_steps
-from pipeplan.language import marked, shown, tr, tr_n
+from pipeplan.language import shown, tr, tr_n
+from pipeplan.objectives import aim_of
 from pipeplan.writing.report import words
 from pipeplan.writing.report.assumptions import (
     assumptions_section,
@@ -41,25 +42,6 @@ from pipeplan.writing.sentences.long_run import (
 
 _NEARLY_ALL = 0.9
 _MOST_COLUMNS = 6
-_URGENT = marked("{budget} a year gives {share:.0%} of the urgent length that {largest} gives")
-_ENOUGH = {
-    "cost": marked("{budget} a year gives {share:.0%} of the saving that {largest} gives"),
-    "failures": marked(
-        "{budget} a year gives {share:.0%} of the cut in failures that {largest} gives"
-    ),
-    "unserved": marked(
-        "{budget} a year gives {share:.0%} of the cut in unserved water that {largest} gives"
-    ),
-    "priority": _URGENT,
-    "score": _URGENT,
-}
-_STEPS = {
-    "cost": marked("the money saved, net of the works"),
-    "failures": marked("the failures avoided"),
-    "unserved": marked("the m³ of unserved water avoided"),
-    "priority": marked("the metres renewed, weighted by class and by how soon"),
-    "score": marked("the metres renewed, weighted by score and by how soon"),
-}
 
 
 @dataclass(frozen=True)
@@ -130,6 +112,7 @@ def _lead(
     nearly = planned[planned["total_benefit"] >= min(_NEARLY_ALL * best, best)]
     with_works = nearly[nearly["worksites"] > 0]
     enough = (with_works if len(with_works) else nearly).iloc[0]
+    aim = aim_of(tables.summary["objective"])
     top, budget = planned.iloc[-1], words.money(enough["budget"], currency)
     if not planned["worksites"].any():
         headline = tr("No budget tried leads to any renewal")
@@ -141,9 +124,7 @@ def _lead(
         )
     else:
         share, largest = enough["total_benefit"] / best, words.amount(top["budget"])
-        headline = tr(
-            _ENOUGH[tables.summary["objective"]], budget=budget, share=share, largest=largest
-        )
+        headline = tr(aim.frontier_headline, budget=budget, share=share, largest=largest)
     rows = pd.concat([planned[:1], own, planned[-1:]]).drop_duplicates("budget")
     told = [_told(row, tables.summary) for row in rows.itertuples()]
     caution = tr("Failures are expected values, and carry any error in the model.")
@@ -157,10 +138,10 @@ def _lead(
         for row in rows.itertuples()
     ]
     names = [words.money(one, currency) for one in tables.table["budget"]]
-    aim = tr("Each budget is spent for {aim}.", aim=words.aim(tables.summary["objective"]))
+    spent_for = tr("Each budget is spent for {aim}.", aim=tr(aim.goal))
     against = tr("Against doing no works in these years:")
-    findings = [f"{aim} {against}", *told, after_programme(tables.summary)]
-    if plans.lasting and tables.summary["objective"] == "cost":
+    findings = [f"{spent_for} {against}", *told, after_programme(tables.summary)]
+    if plans.lasting and aim.is_long_run_cost:
         findings.append(
             tr("The title compares the budgets kept up for good, against never renewing.")
         )
@@ -176,7 +157,8 @@ def _told(row: Any, summary: Mapping[str, Any]) -> str:
 
 
 def _curves_section(tables: VariantTables, own: pd.DataFrame, *, lasting: bool) -> Section:
-    table, currency, aim = tables.table, tables.summary["currency"], tables.summary["objective"]
+    table, currency = tables.table, tables.summary["currency"]
+    aim = aim_of(tables.summary["objective"])
     planned, axis = table.dropna(subset="spend"), words.in_currency(tr("Budget a year"), currency)
 
     def curve(column: str, title: str, unit: str) -> Chart:
@@ -201,13 +183,12 @@ def _curves_section(tables: VariantTables, own: pd.DataFrame, *, lasting: bool) 
     text = tr(
         "A step is what a budget adds to the one before: {gain}. The plans are not proven exactly "
         "best, so a step may be off by up to {slack:,.0f}.",
-        gain=tr(_STEPS[aim]),
+        gain=tr(aim.frontier_step or aim.unit),
         slack=(table["benefit_bound"] - table["benefit"]).max(),
     )
-    text = " ".join(
-        [text, frontier_savings(lasting=lasting and aim == "cost"), long_run_legend(tables.summary)]
-    )
-    layout = _figures_layout(step="z,.0f" if aim == "cost" else "z,.1f")
+    savings = frontier_savings(lasting=lasting and aim.is_long_run_cost)
+    text = " ".join([text, savings, long_run_legend(tables.summary)])
+    layout = _figures_layout(step="z,.0f" if aim.is_money else "z,.1f")
     figures = ShortTable.of(table.assign(step=frontier_steps(table)), layout)
     return Section("frontier", tr("What each budget buys"), [Charts(charts), figures, Text(text)])
 

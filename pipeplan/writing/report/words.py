@@ -5,14 +5,8 @@ from typing import Any
 
 from pipeplan.case.selection import in_words
 from pipeplan.language import marked, shown, tr, tr_n
+from pipeplan.objectives import aim_of
 
-AIMS = {
-    "cost": marked("the lowest long-run cost"),
-    "failures": marked("the fewest failures"),
-    "unserved": marked("the least unserved water"),
-    "priority": marked("the highest classes of priority"),
-    "score": marked("the highest scores"),
-}
 RULES = {
     "oldest_first": marked("Oldest first"),
     "most_past_failures": marked("Most failed first"),
@@ -28,7 +22,7 @@ LONG_RUN = marked(
 
 def aim(objective: str) -> str:
     """Such as "the fewest failures"."""
-    return tr(AIMS[objective])
+    return tr(aim_of(objective).goal)
 
 
 def baseline(name: str) -> str:
@@ -59,6 +53,11 @@ def amount(value: float) -> str:
     if size == 1e6:
         return tr_n("{number:,g} million", "{number:,g} million", int(abs(number)), number=number)
     return shown(number, "z,.0f")
+
+
+def rounded(value: float) -> str:
+    """To three significant figures, however small."""
+    return amount(value) if abs(value) >= 100 else shown(value, "z.3g")
 
 
 def figure(value: float) -> str:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from pipeplan.analysis.plan.margins import Margin, margins, rules_not_compared
 from pipeplan.language import listed, marked, tr
+from pipeplan.objectives import aim_of
 from pipeplan.writing.report import words
 
 Summary = Mapping[str, Any]
@@ -19,7 +20,7 @@ def saving_is_a_floor(summary: Summary) -> bool:
     """Later money is priced for the best plan. Where it is limited, a plan that leaves more to do
     would cost more than those prices say, so the best plan's saving is a lower estimate.
     """
-    return bool(summary["objective"] == "cost" and summary["budget_after"] != "unlimited")
+    return aim_of(summary["objective"]).is_long_run_cost and summary["budget_after"] != "unlimited"
 
 
 def savings_paragraph(summary: Summary) -> str:

@@ -5,6 +5,7 @@ from typing import Any
 
 from pipeplan.analysis.plan.run_data import RunData
 from pipeplan.language import shown, tr, tr_n
+from pipeplan.objectives import aim_of
 from pipeplan.reading.programme.listing import RENEW
 from pipeplan.writing.report import words
 from pipeplan.writing.report.run.pressure import pressure_sentence
@@ -70,6 +71,7 @@ def _works(run: RunData) -> str:
         if summary.get("length_treated")
         else tr("Over {period}, the plan renews {pipes} in {jobs}.", **size),
         _how_chosen(summary),
+        _total_gain(summary),
         *_other_works(run),
         tr(
             "Expect {failures} failures in that time, against {otherwise} with no works.",
@@ -87,6 +89,14 @@ def _how_chosen(summary: Summary) -> str:
     if imposed["spend"] >= summary["spend"] * (1 - 1e-9):
         return tr("All of the works are imposed.")
     return tr("Beyond what the rules impose, the plan aims at {aim}.", aim=aim)
+
+
+def _total_gain(summary: Summary) -> str:
+    aim, gain = aim_of(summary["objective"]), summary["benefit"]
+    if aim.total_gain is None:
+        return ""
+    figure = words.money(gain, summary["currency"]) if aim.is_money else words.rounded(gain)
+    return tr(aim.total_gain, gain=figure, unit=tr(aim.unit))
 
 
 def _other_works(run: RunData) -> Iterator[str]:

@@ -6,12 +6,12 @@ from typing import Any
 from pipeplan.analysis.plan.margins import margins
 from pipeplan.analysis.plan.run_data import RunData
 from pipeplan.language import tr
+from pipeplan.objectives import aim_of
 from pipeplan.writing.report import words
 from pipeplan.writing.sentences.past_years import lead_in_a_headline
 from pipeplan.writing.sentences.unspent import little_is_renewed, reason_in_a_headline
 
 Summary = Mapping[str, Any]
-_TESTED_AIMS = ("cost", "failures")  # the replay chooses by risk, and counts failures
 
 
 def headline(run: RunData) -> str:
@@ -60,7 +60,8 @@ def _works(summary: Summary) -> str:
 def _against_rules(run: RunData) -> str:
     summary = run.summary
     verdict, rule = summary["replayed_lead"]["verdict"], summary["replayed_lead"]["rule"]
-    if summary["objective"] not in _TESTED_AIMS or (verdict == "ahead" and not _shares_lead(run)):
+    is_tested = aim_of(summary["objective"]).is_tested_by_replay
+    if not is_tested or (verdict == "ahead" and not _shares_lead(run)):
         verdict = "not_tested"
     return lead_in_a_headline(verdict, rule)
 
@@ -71,6 +72,6 @@ def _shares_lead(run: RunData) -> bool:
     imposed = summary["imposed"]["spend"] if summary["imposed"] else 0
     if little_is_renewed(summary) or imposed > summary["spend"] / 2:
         return False
-    by_cost = summary["objective"] == "cost"
-    leads = [one.saving if by_cost else one.failures_avoided for one in margins(summary)]
+    margin = aim_of(summary["objective"]).compared_on
+    leads = [getattr(one, margin) for one in margins(summary)]
     return min(leads, default=0) > 0

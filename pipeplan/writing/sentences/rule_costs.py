@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from pipeplan.language import listed, tr
+from pipeplan.objectives import aim_of
 from pipeplan.writing.report import names, words
 
 Summary = Mapping[str, Any]
@@ -57,7 +58,7 @@ def _cost(rules: str, figures: Mapping[str, Any], summary: Summary) -> str:
         return tr("Keeping to {rules} costs nothing.", rules=rules)
     named = {"rules": rules, "year": summary["start_year"] + summary["years"] - 1}
     whole = max(cost + summary["benefit"], high, 1e-9)
-    if summary["objective"] == "cost":
+    if aim_of(summary["objective"]).is_long_run_cost:
         money = words.money(cost, summary["currency"])
         if words.amount(low) == words.amount(high):
             return tr(

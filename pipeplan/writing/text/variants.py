@@ -8,18 +8,12 @@ import pandas as pd
 from pipeplan.analysis.variants.tables import VariantTables, frontier_steps
 from pipeplan.case.root import BASE
 from pipeplan.language import marked, shown, tr, tr_in, tr_n
+from pipeplan.objectives import aim_of
 from pipeplan.writing.report import words
 from pipeplan.writing.sentences.baselines import MODEL_ESTIMATES
 from pipeplan.writing.sentences.long_run import after_programme, frontier_savings
 from pipeplan.writing.text.layout import Layout, columns, table_lines, with_remarks, wrapped
 
-_BENEFIT_UNITS = {
-    "cost": marked("saved, net of the works"),
-    "failures": marked("failures avoided"),
-    "unserved": marked("m³ of unserved water avoided"),
-    "priority": marked("metres renewed, weighted by class and by how soon"),
-    "score": marked("metres renewed, weighted by score and by how soon"),
-}
 _PER = 1_000_000
 _STATUSES = (
     *(marked("optimal"), marked("time_limit"), marked("interrupted"), marked("feasible")),
@@ -78,20 +72,20 @@ def describe_comparison(tables: VariantTables, objectives: Mapping[str, str]) ->
 
 def describe_frontier(tables: VariantTables, *, lasting: bool) -> str:
     """`lasting` says whether each budget goes on for good."""
-    table, aim = tables.table, tables.summary["objective"]
+    table, aim = tables.table, aim_of(tables.summary["objective"])
     layout = {
         "budget": (tr("Budget a year"), ",.0f"),
         **_works(table),
         "unserved_m3": (tr("Unserved m³"), ",.0f"),
         "saving": (tr("Saving"), "z,.0f"),
-        "step": (tr("Step buys"), "z,.0f" if aim == "cost" else "z,.1f"),
+        "step": (tr("Step buys"), "z,.0f" if aim.is_money else "z,.1f"),
         "gap": (tr("Gap"), ".2%"),
     }
     if table["unserved_m3"].isna().all():
         del layout["unserved_m3"]
-    unit = tr(_BENEFIT_UNITS[aim])
+    unit = tr(aim.unit)
     legend = [
-        frontier_savings(lasting=lasting and aim == "cost"),
+        frontier_savings(lasting=lasting and aim.is_long_run_cost),
         tr(
             "Step buys is what each budget adds to the one before: {unit}. Within the gaps, a "
             "step may be off by up to {error:,.0f}; a lower plan.gap gives finer steps.",
@@ -102,9 +96,7 @@ def describe_frontier(tables: VariantTables, *, lasting: bool) -> str:
         _worksites(tables.worksites),
     ]
     rows = _rows(table.assign(step=frontier_steps(table)), layout)
-    subject = tr_n(
-        "{n} budget, for {aim}", "{n} budgets, for {aim}", len(table), aim=words.aim(aim)
-    )
+    subject = tr_n("{n} budget, for {aim}", "{n} budgets, for {aim}", len(table), aim=tr(aim.goal))
     return _page(tables, subject, rows, wrapped(" ".join(legend)))
 
 
@@ -169,12 +161,13 @@ def _moves() -> dict[str, str]:
 
 def _budget_values(years: pd.DataFrame, objectives: Mapping[str, str]) -> list[str]:
     values = years.pivot(index="year", columns="scenario", values="budget_value") * _PER
-    forms = [",.0f" if aim == "cost" else ",.1f" for aim in objectives.values()]
+    aims = [aim_of(name) for name in objectives.values()]
+    forms = [",.0f" if aim.is_money else ",.1f" for aim in aims]
     rows = (
         [str(year), *("-" if pd.isna(x) else shown(x, f) for x, f in zip(row, forms, strict=True))]
         for year, *row in values[list(objectives)].itertuples()
     )
-    units = [tr(_BENEFIT_UNITS[aim]).partition(",")[0] for aim in objectives.values()]
+    units = [tr(aim.unit).partition(",")[0] for aim in aims]
     title = tr("What more budget in one year buys at the margin, per {money:,}:", money=_PER)
     return [title, *columns([tr("Year"), *objectives], [["", *units], *rows])]
 

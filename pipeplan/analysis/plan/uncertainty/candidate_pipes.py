@@ -16,7 +16,6 @@ from pipeplan.pipeline import Study
 
 _FIELD = 3.0  # the pipes left out that take part cost this many times the programme's money
 _LOWER, _HIGHER = 0.6, 1.6  # factors on the cost of failures, at which the trees are solved again
-_FORECAST_AIMS = ("cost", "failures", "unserved")
 
 
 @dataclass(frozen=True)
@@ -35,7 +34,7 @@ class CandidatePipes:
         problem, rules = instance.problem, instance.rules
         allowed = np.stack([allowed_by(rules, problem, n) for n in range(len(problem.prices))])
         gains = instance.objective.pipe_gains(problem)
-        if study.case.plan.objective == "cost":  # what is saved, as few gain anything net
+        if study.case.plan.aim.is_long_run_cost:  # what is saved, as few gain anything net
             gains = problem.failures_avoided * study.costs.failure[:, None]
             gains = gains + study.costs.running[:, None] * np.arange(problem.years, 0, -1)
         merit = np.where(allowed, gains / np.maximum(problem.prices, 1e-9), -np.inf).max(axis=2)
@@ -105,10 +104,11 @@ class CandidatePipes:
         Savings of money are in units of the version's `price`. They then depend only on
         x = failures × failure_cost ÷ price, and are interpolated between the trees at three x.
         """
-        aim = self.study.case.plan.objective
-        if aim != "cost":
-            factor = failures if aim in _FORECAST_AIMS else np.ones_like(failures)
-            return self.gain * factor[..., None]
+        instance, aim = self.study.programme.instance, self.study.case.plan.aim
+        if not aim.is_long_run_cost:
+            harm = aim.harm_per_failure(instance.pipe_figures)[self.pipes, None]
+            avoided = harm * instance.problem.failures_avoided[self.action, self.pipes]
+            return np.asarray(self.gain + (failures[..., None] - 1) * avoided)
         step = (failures * (failure_cost / price)[:, None] - 1)[..., None]
         below, above = self._slopes
         return np.asarray(self.gain + step * np.where(step < 0, below, above))

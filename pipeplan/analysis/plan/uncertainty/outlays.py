@@ -114,7 +114,7 @@ def _keeps_its_date(programme: Programme) -> Bools:
         instance.problem,
         RenewWithin | NoDigging | MostLength | ActionBudget | LeastJob | StreetMoratorium,
     )
-    by_cost = instance.settings.plan.objective == "cost"
+    by_cost = instance.settings.plan.aim.is_long_run_cost
     if not by_cost or not all(isinstance(rule, simple) for rule in instance.rules[1:]):
         return plan != DEFERRED
     real = problem.price / problem.price_index

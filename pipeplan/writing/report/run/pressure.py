@@ -2,6 +2,7 @@
 
 from pipeplan.analysis.plan.run_data import RunData
 from pipeplan.language import tr, tr_in, tr_n
+from pipeplan.objectives import aim_of
 from pipeplan.writing.report import words
 from pipeplan.writing.report.blocks import (
     GREY,
@@ -46,7 +47,7 @@ def pressure_sentence(run: RunData) -> str:
                 length=length,
                 cost=cost,
             )
-            if run.facts.objective == "cost"
+            if aim_of(run.facts.objective).is_long_run_cost
             else tr("To prevent that, works on {length} have a deadline.", length=length)
         )
     return " ".join([*sentences, checked])
