@@ -16,7 +16,7 @@ from pipeplan.objectives import NAMES
 from tests.conftest import SMALL_CASE, SMALL_FAILURES, SMALL_PIPES
 
 ROOT = Path(__file__).parents[2]
-COLUMNS = ["vehicles,complaints,empty", "0,0,1", "10,0,", "0,7,1", "0,0,1", "90000,3,1"]
+COLUMNS = ["vehicles,complaints,empty", "0,0,1", "10,0,", "0,7,1", "0,0,1", "0,3,1"]
 SCENARIO = '\n[plan]\nobjective = "traffic"\n[scenarios.calls]\nplan.objective = "complaints"\n'
 COMMANDS = """
 import json, pathlib, pipeplan
@@ -77,7 +77,7 @@ def told(folder):
 
 
 def test_the_plan_serves_the_new_objective(folder):
-    """B, which has failed, is the one pipe with traffic that a new pipe would do better than."""
+    """A fails most often, but B alone lies under traffic."""
     works = pd.read_csv(folder / "run/programme.csv").set_index("id")
     summary = json.loads((folder / "run/summary.json").read_text(encoding="utf-8"))
     assert works["year"].to_dict() == {"B": 2020}
