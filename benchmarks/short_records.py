@@ -23,10 +23,10 @@ from pipeplan.pipeline import Chain
 from pipeplan.reading.inventory import Inventory
 from pipeplan.stages.forecast.counts import yearly_failures
 from survival.arrays import Floats, calendar_year, new_year, years_between
+from survival.errors import FitError
 from survival.models.general import published
 from survival.models.general_fit import draw_failures, fit_general
 from survival.models.leyp_fit import fit_leyp
-from survival.models.model import FitError
 from survival.models.weibull_fit import fit_weibull
 from survival.records.history import History
 from survival.records.terms import Term

@@ -7,9 +7,9 @@ import pandas as pd
 
 from benchmarks.measure import Figure, timed
 from survival.arrays import new_year
+from survival.models.intervals import intervals
 from survival.models.weibull_fit import fit_weibull
 from survival.records.history import History
-from survival.records.intervals import intervals
 from survival.records.terms import Term
 
 _INTERVALS, _DAYS = 100_000, 9000

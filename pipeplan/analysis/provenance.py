@@ -6,7 +6,7 @@ from typing import Any
 
 from pipeplan.case import Case
 from pipeplan.language import tr
-from pipeplan.reading.hashing import hashes_now
+from pipeplan.reading.tables.hashing import hashes_now
 from pipeplan.remarks import Remarks
 from pipeplan.version import __version__
 

@@ -26,8 +26,8 @@ from pipeplan.stages.forecast.counts import count_intervals, network_totals
 from pipeplan.writing.files import csv_file, json_file
 from pipeplan.writing.folder import publish
 from pipeplan.writing.text.forecast import describe_forecast
+from survival.errors import FitError
 from survival.models import factors
-from survival.models.model import FitError
 from survival.models.poisson import ShamirHoward, years_to_renewal
 
 _TABLES = ("forecast", "totals", "backtest", "calibration", "cox", "shamir_howard", "data_issues")

@@ -11,6 +11,7 @@ from starlette.requests import ClientDisconnect
 
 import pipeplan
 from pipeplan.app import page
+from pipeplan.app.job import PLANNING, STUDIES, Job, answers_of
 from pipeplan.app.state import case_language, case_state, revision
 from pipeplan.app.storage import changes, uploads
 from pipeplan.app.storage.editing import edited
@@ -18,7 +19,6 @@ from pipeplan.app.storage.folder import CaseFolder
 from pipeplan.app.storage.history import UndoHistory, write_whole
 from pipeplan.app.storage.roles import role_guessed
 from pipeplan.app.storage.shelf import Shelf
-from pipeplan.app.work.job import PLANNING, STUDIES, Job, answers_of
 from pipeplan.app.work.task_manager import Command, TaskManager
 from pipeplan.case.text import read_text
 from pipeplan.errors import InputError, os_reason

@@ -11,10 +11,10 @@ import pandas as pd
 from scipy.special import chdtrc
 
 from survival.message import Message, marked
+from survival.models.intervals import STRATA, intervals
 from survival.models.model import require_failures
 from survival.records.design import build_design
 from survival.records.history import History
-from survival.records.intervals import STRATA, intervals
 from survival.records.terms import Term
 from survival.statistics.cox import CoxFit, fit_cox
 

@@ -12,15 +12,16 @@ import numpy as np
 import pandas as pd
 
 from survival.arrays import DAYS_PER_YEAR, Dates, Floats, Ints, years_between
+from survival.errors import FitError
 from survival.message import marked
 from survival.models.general import SPREAD, General
-from survival.models.model import FEWEST_FAILURES, Fit, FitError
+from survival.models.model import FEWEST_FAILURES, Fit
+from survival.models.redraw import Redraw
 from survival.models.weibull import Stratum, Weibull
 from survival.models.weibull_fit import fit_weibull
 from survival.records.design import build_design
 from survival.records.history import History
 from survival.records.terms import Effects, Term, sum_of_effects
-from survival.statistics.likelihood import Redraw
 from survival.statistics.ridge import fit_ridge
 
 # Prior spreads, on the log of the failure rate, of how this network differs from the general one.

@@ -9,10 +9,11 @@ from scipy.linalg import block_diag
 from survival.arrays import Floats, Ints
 from survival.models.leyp import Leyp, log_exposure
 from survival.models.model import Fit, require_failures
+from survival.models.redraw import Redraw
 from survival.records.design import build_design
 from survival.records.history import History
 from survival.records.terms import Effects, Term
-from survival.statistics.likelihood import Redraw, maximise_by_row, rate_and_slope
+from survival.statistics.likelihood import maximise_by_row, rate_and_slope
 
 _AGE_UNIT = 50.0  # years; keeps the shape and the intercept from trading off during the search
 _ALPHA_SPREAD = 2.0  # of a weak normal prior on ln α, which short records would drive to −∞

@@ -8,14 +8,11 @@ import numpy as np
 import pandas as pd
 
 from survival.arrays import Floats, Ints
+from survival.errors import FitError
 from survival.message import Message, marked
 from survival.records.history import History
 
 FEWEST_FAILURES = 10
-
-
-class FitError(ValueError):
-    """The records do not support this model. Its `Message` says why."""
 
 
 def require_failures(history: History) -> int:

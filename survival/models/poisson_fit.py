@@ -6,13 +6,15 @@ import numpy as np
 from scipy.special import exprel
 
 from survival.arrays import Floats
+from survival.errors import FitError
 from survival.message import marked
-from survival.models.model import Fit, FitError, require_failures
+from survival.models.model import Fit, require_failures
 from survival.models.poisson import Nhpp, ShamirHoward
+from survival.models.redraw import Redraw
 from survival.records.design import Design, build_design
 from survival.records.history import History
 from survival.records.terms import Effects, Term
-from survival.statistics.likelihood import Maximum, Redraw, maximise_by_row, rate_and_slope
+from survival.statistics.likelihood import Maximum, maximise_by_row, rate_and_slope
 
 _AGE_UNIT = 50.0  # years; keeps ageing and the intercept from trading off during the search
 

@@ -7,12 +7,13 @@ import numpy as np
 import pandas as pd
 
 from survival.arrays import Floats, Ints
+from survival.errors import FitError
 from survival.message import marked
-from survival.models.model import Fit, FitError, require_failures
+from survival.models.intervals import STRATA, intervals
+from survival.models.model import Fit, require_failures
 from survival.models.weibull import Stratum, Weibull
 from survival.records.design import Design, build_design
 from survival.records.history import History
-from survival.records.intervals import STRATA, intervals
 from survival.records.terms import Term
 from survival.statistics.likelihood import Maximum, maximise, rate_and_slope
 

@@ -8,8 +8,8 @@ import numpy as np
 from scipy import optimize, special
 
 from survival.arrays import Floats
+from survival.errors import FitError
 from survival.message import marked
-from survival.models.model import FitError
 from survival.service_life.curves import Curve, HerzLife, WeibullLife
 from survival.service_life.estimators import kaplan_meier
 from survival.service_life.lives import LifeTable

@@ -9,8 +9,8 @@ import pandas as pd
 from scipy.special import chdtrc
 
 from survival.arrays import Bools, Floats, Ints
+from survival.errors import FitError
 from survival.message import marked
-from survival.models.model import FitError
 
 _LARGEST_STANDARD_ERROR = 100.0  # per standard deviation: beyond this, nothing was learnt
 

@@ -9,10 +9,9 @@ import pandas as pd
 from scipy import optimize
 
 from survival.arrays import Floats
+from survival.errors import FitError
 from survival.message import marked
-from survival.models.model import FailureModel, FitError
 from survival.records.design import Design
-from survival.records.terms import Effects, Term
 
 Likelihood = Callable[[Floats], tuple[float, Floats]]
 """Parameters to the log-likelihood and its gradient."""
@@ -43,27 +42,6 @@ class Maximum:
         return pd.DataFrame(
             {"stratum": stratum, "name": names, "estimate": estimates, "standard_error": errors}
         )
-
-
-@dataclass(frozen=True)
-class Redraw:
-    """A model with its parameters drawn within their error.
-
-    `linear` maps them to the model's own, the intercept, then the effects of `terms`. `build` takes
-    the first two as one array, and the effects.
-    """
-
-    peak: Maximum
-    linear: Floats
-    terms: Sequence[Term]
-    build: Callable[[Floats, Effects], FailureModel]
-
-    def __call__(self, random: np.random.Generator) -> FailureModel:
-        return self.at(self.peak.draw(random))
-
-    def at(self, parameters: Floats) -> FailureModel:
-        own, effects = np.split(self.linear @ parameters, [len(self.linear) - len(self.terms)])
-        return self.build(own, dict(zip(self.terms, effects, strict=True)))
 
 
 def maximise(

@@ -3,8 +3,8 @@
 import numpy as np
 
 from survival.arrays import Floats, Ints
+from survival.errors import FitError
 from survival.message import marked
-from survival.models.model import FitError
 from survival.statistics.blocks import Blocks
 from survival.statistics.likelihood import Maximum
 

@@ -9,7 +9,7 @@ from pipeplan.app.state import case_state
 from pipeplan.app.storage.folder import CaseFolder
 from pipeplan.case import load_case
 from pipeplan.case.assumed import illustration
-from pipeplan.reading.hashing import read_and_hash
+from pipeplan.reading.tables.hashing import read_and_hash
 from tests.pipeplan.test_alerts import tops
 
 

@@ -13,7 +13,7 @@ from pipeplan.language import tr, tr_n
 from pipeplan.stages.outlook.assets import AssetBase
 from pipeplan.stages.outlook.curves import StratumCurve, life_tables
 from pipeplan.stages.outlook.strata import ALL
-from survival.models.model import FitError
+from survival.errors import FitError
 from survival.service_life.curves import Curve
 from survival.service_life.estimators import Estimate, kaplan_meier, removed_only, turnbull
 from survival.service_life.fits import Kind, Method, fit_curve

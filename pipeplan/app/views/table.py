@@ -2,9 +2,9 @@
 
 from collections.abc import Callable
 
+from pipeplan.app.job import STUDIES
 from pipeplan.app.views import data_problems, decisions, files, guesses, plan, reguess
 from pipeplan.app.views.task import Task, View
-from pipeplan.app.work.job import STUDIES
 
 VIEWS: dict[str, Callable[[Task], View]] = {
     "draft": guesses.draft,

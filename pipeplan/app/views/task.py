@@ -6,7 +6,7 @@ from typing import Any
 
 from pipeplan.api.load import LoadedCase
 from pipeplan.api.run import RunResult
-from pipeplan.app.work.job import Job
+from pipeplan.app.job import Job
 from pipeplan.progress import Progress
 
 View = dict[str, Any]

@@ -10,8 +10,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal
 
+from pipeplan.app.job import Job
 from pipeplan.app.storage.folder import CaseFolder
-from pipeplan.app.work.job import Job
 from pipeplan.app.work.kill import kill_with_children
 from pipeplan.language import speaking, tr
 

@@ -4,8 +4,8 @@ import threading
 from contextlib import suppress
 from typing import Any, Literal
 
+from pipeplan.app.job import STUDIES, VIEW, Job, answers
 from pipeplan.app.storage.folder import CaseFolder
-from pipeplan.app.work.job import STUDIES, VIEW, Job, answers
 from pipeplan.app.work.queue import Queue
 from pipeplan.errors import InputError
 from pipeplan.language import speaking

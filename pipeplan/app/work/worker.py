@@ -17,12 +17,12 @@ from pathlib import Path
 from queue import SimpleQueue
 from typing import IO, Any
 
+from pipeplan.app.job import STUDIES, VIEW, Job, clear_old
 from pipeplan.app.storage.editing import plain
 from pipeplan.app.storage.folder import CaseFolder
 from pipeplan.app.storage.history import write_whole
 from pipeplan.app.views.table import VIEWS
 from pipeplan.app.views.task import Task, View, WorkerCache
-from pipeplan.app.work.job import STUDIES, VIEW, Job, clear_old
 from pipeplan.app.work.kill import kill_with_children
 from pipeplan.errors import InfeasibleError, InputError
 from pipeplan.language import speaking, tr

@@ -11,11 +11,11 @@ import pandas as pd
 
 from pipeplan.errors import InputError, suggest
 from pipeplan.language import tr
-from pipeplan.reading.hashing import read_and_hash
 from pipeplan.reading.inventory import Inventory
 from pipeplan.reading.programme import labels
 from pipeplan.reading.programme.listing import RENEW, ListedWork, Listing, Work, read_plain
 from pipeplan.reading.programme.sheets import Row, read_sheets, sheet_of
+from pipeplan.reading.tables.hashing import read_and_hash
 from pipeplan.reading.values.names import name_key
 from pipeplan.reading.values.words import fold, match_ids
 

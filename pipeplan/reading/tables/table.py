@@ -12,9 +12,9 @@ import pandas as pd
 from pipeplan.case.sections.tables import Dialect
 from pipeplan.errors import InputError, suggest
 from pipeplan.language import tr
-from pipeplan.reading.hashing import read_and_hash
 from pipeplan.reading.tables.faults import Faults
 from pipeplan.reading.tables.files.grid import PART_ROWS, Grid, Part
+from pipeplan.reading.tables.hashing import read_and_hash
 from pipeplan.reading.tables.sheets import files_behind, read_sheets
 from pipeplan.reading.tables.stacking import by_part, stack, swapped_rows
 from pipeplan.reading.values.cells import among

@@ -17,7 +17,8 @@ from pipeplan.stages.forecast.fitting import Fitting
 from pipeplan.stages.forecast.kinds import KINDS
 from pipeplan.stages.forecast.names import kind_name
 from survival.arrays import Bools, Floats, Ints, calendar_year, new_year, years_between
-from survival.models.model import FEWEST_FAILURES, FitError
+from survival.errors import FitError
+from survival.models.model import FEWEST_FAILURES
 from survival.records.history import History
 from survival.statistics.scoring import calibration, capture, log_score, on_top
 

@@ -11,7 +11,8 @@ from pipeplan.stages.forecast.error import doubt_without_records
 from pipeplan.stages.forecast.fitting import Fitting
 from pipeplan.stages.forecast.model_file import SavedModel
 from pipeplan.stages.forecast.names import kind_name
-from survival.models.model import Fit, FitError
+from survival.errors import FitError
+from survival.models.model import Fit
 from survival.models.published import Published
 
 _NETWORKS = {"ceb": "CEB", "bordeaux": "Bordeaux", "bas_rhin": "Bas-Rhin"}

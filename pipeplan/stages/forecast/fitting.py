@@ -10,9 +10,10 @@ import numpy as np
 
 from pipeplan.case.sections.model import FAILURES_TO_FIT, Kind, ModelSection
 from pipeplan.language import tr, worded
+from survival.errors import FitError
 from survival.models.factors import Factors, select_factors
 from survival.models.level import record_years
-from survival.models.model import FEWEST_FAILURES, FailureModel, Fit, FitError
+from survival.models.model import FEWEST_FAILURES, FailureModel, Fit
 from survival.models.weibull import CHANGING
 from survival.records.history import History
 from survival.records.terms import Term

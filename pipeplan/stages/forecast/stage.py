@@ -11,8 +11,8 @@ from pipeplan.case.sections.model import Kind, ModelSection
 from pipeplan.errors import CaseError, suggest
 from pipeplan.language import marked, tr
 from pipeplan.progress import Progress, silent
-from pipeplan.reading.hashing import read_and_hash
 from pipeplan.reading.inventory import Inventory
+from pipeplan.reading.tables.hashing import read_and_hash
 from pipeplan.remarks import Remarks
 from pipeplan.stages.forecast.backtest import Backtests, run_backtests
 from pipeplan.stages.forecast.choice import (

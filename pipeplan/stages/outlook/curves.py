@@ -11,7 +11,7 @@ from pipeplan.remarks import Remarks
 from pipeplan.stages.outlook.laying_dates import LifeSample
 from pipeplan.stages.outlook.register import Register
 from pipeplan.stages.outlook.strata import ALL, Strata
-from survival.models.model import FitError
+from survival.errors import FitError
 from survival.service_life.curves import Curve, FixedLife, HerzLife, WeibullLife
 from survival.service_life.fits import CurveFit, fit_curve
 from survival.service_life.lives import LifeTable

@@ -8,7 +8,7 @@ from pipeplan.errors import CaseError
 from pipeplan.language import tr, worded
 from pipeplan.remarks import Remarks
 from pipeplan.stages.outlook.assets import AssetBase
-from survival.models.model import FitError
+from survival.errors import FitError
 from survival.records.design import Design, build_design
 from survival.service_life.fits import FEWEST_REMOVALS
 from survival.service_life.lives import Lives

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from survival.arrays import Floats, log_total, years_between
+from survival.errors import FitError
 from survival.message import marked
 from survival.models.blend.calibration_fit import (
     NAMES,
@@ -19,7 +20,7 @@ from survival.models.blend.model import REACH, Blend
 from survival.models.blend.past_forecasts import past_forecasts
 from survival.models.level import Level, fit_level, record_years
 from survival.models.leyp import Leyp
-from survival.models.model import Fit, FitError
+from survival.models.model import Fit
 from survival.records.history import History
 from survival.records.terms import Term
 from survival.statistics.likelihood import Maximum

@@ -6,13 +6,13 @@ from itertools import pairwise
 import numpy as np
 
 from survival.arrays import Bools, ByPipe, Floats, Ints
+from survival.errors import FitError
 from survival.message import marked
 from survival.models.blend.cohorts import CohortFit
 from survival.models.blend.evidence import Evidence, neighbours
 from survival.models.blend.model import REACH
 from survival.models.level import record_years
 from survival.models.leyp import Leyp
-from survival.models.model import FitError
 from survival.records.history import History
 from survival.statistics.shares import Counts
 

@@ -6,8 +6,8 @@ import pytest
 import pipeplan
 from pipeplan.errors import InfeasibleError
 from pipeplan.language import speaking, worded
+from survival.errors import FitError
 from survival.message import marked
-from survival.models.model import FitError
 
 FRENCH = {"language": "fr"}
 

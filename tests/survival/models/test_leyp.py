@@ -3,9 +3,9 @@ import pandas as pd
 import pytest
 
 from optim.trees.process import expected_failures
+from survival.errors import FitError
 from survival.models.leyp import Leyp
 from survival.models.leyp_fit import fit_leyp
-from survival.models.model import FitError
 from survival.records.terms import Term
 from tests.simulation import START, history_of, leyp_failures, random_pipes
 

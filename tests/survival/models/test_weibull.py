@@ -4,10 +4,10 @@ import pytest
 from lifelines import WeibullAFTFitter
 
 from optim.trees.process import expected_failures
-from survival.models.model import FitError
+from survival.errors import FitError
+from survival.models.intervals import intervals
 from survival.models.weibull import Stratum, Weibull
 from survival.models.weibull_fit import fit_weibull
-from survival.records.intervals import intervals
 from survival.records.terms import Term
 from tests.simulation import START, history_of, random_pipes
 

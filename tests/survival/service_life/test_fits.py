@@ -4,7 +4,7 @@ import pytest
 from lifelines import WeibullFitter
 
 from pipeplan.synthetic.lives import SCALE, SHAPE, WINDOW, recorded_lives
-from survival.models.model import FitError
+from survival.errors import FitError
 from survival.records.design import build_design
 from survival.records.terms import Term
 from survival.service_life.fits import fit_curve

@@ -6,7 +6,7 @@ import pytest
 from lifelines import CoxPHFitter
 from lifelines.statistics import proportional_hazard_test
 
-from survival.models.model import FitError
+from survival.errors import FitError
 from survival.statistics.cox import fit_cox
 
 
