@@ -2,7 +2,7 @@
 
 import os
 from pathlib import Path
-from typing import Any
+from typing import Any, TypedDict
 
 from pipeplan.case import Case
 from pipeplan.language import tr
@@ -11,8 +11,19 @@ from pipeplan.remarks import Remarks
 from pipeplan.version import __version__
 
 
-def provenance(case: Case, remarks: Remarks) -> dict[str, Any]:
+class Provenance(TypedDict):
     """The closing entries of every summary. Inputs are named from the case's folder."""
+
+    notes: list[str]
+    alerts: list[str]
+    scenario: str
+    overrides: dict[str, Any]
+    seed: int
+    version: str
+    inputs: dict[str, str]
+
+
+def provenance(case: Case, remarks: Remarks) -> Provenance:
     hashes = _hashes(case, remarks)
     remarks += Remarks.of(
         alerts=[

@@ -3,13 +3,14 @@
 import os
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from optim.trees.result import policy
 from pipeplan.analysis.graph import network_graph, pipe_graph
 from pipeplan.analysis.plan.run_data import RunData, run_data
+from pipeplan.analysis.plan.summary_types import RunSummary
 from pipeplan.api.explain import Explanation, PlaceExplanation, explanation, find_pipe
 from pipeplan.case import CaseSource, Overrides
 from pipeplan.executor import open_executor
@@ -30,7 +31,7 @@ if TYPE_CHECKING:
 class RunResult:
     """Each attribute holds the content of the result file of the same name."""
 
-    summary: dict[str, Any]
+    summary: RunSummary
     pipes: pd.DataFrame
     programme: pd.DataFrame
     years: pd.DataFrame

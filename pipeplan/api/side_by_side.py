@@ -3,11 +3,11 @@
 import os
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import pandas as pd
 
-from pipeplan.analysis.variants.tables import VariantTables
+from pipeplan.analysis.variants.tables import VariantsSummary, VariantTables
 from pipeplan.language import keeps_language
 from pipeplan.writing.files import Writer, csv_file, json_file
 from pipeplan.writing.folder import publish
@@ -21,7 +21,7 @@ class SideBySide:
     """
 
     stem: ClassVar[str]
-    summary: dict[str, Any]
+    summary: VariantsSummary
     table: pd.DataFrame
     years: pd.DataFrame
     worksites: pd.DataFrame

@@ -1,6 +1,7 @@
 """The outlook's need beside a programme, without the rest of the outlook."""
 
 from pipeplan.analysis.plan.findings import Findings
+from pipeplan.analysis.plan.summary_types import OutlookNeed
 from pipeplan.errors import InputError
 from pipeplan.pipeline import Study
 
@@ -12,7 +13,7 @@ def outlook_need(study: Study) -> Findings:
     except InputError:
         return Findings()
     projection = assets.status_quo()
-    need = {
+    need: OutlookNeed = {
         "level_financing": assets.financing(projection).level,
         "programme_investment": float(projection.investment[: study.case.years].mean()),
         "mean_renewal_rate": float(projection.renewal_rate.mean()),

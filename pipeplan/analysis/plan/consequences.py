@@ -7,6 +7,7 @@ import pandas as pd
 
 from hydraulics.indices import log_non_satisfaction
 from pipeplan.analysis.criticality import consumer_columns, network_summary
+from pipeplan.analysis.plan.summary_types import ConsequenceTotals
 from pipeplan.pipeline import Study
 
 
@@ -31,12 +32,12 @@ def consequence_columns(study: Study) -> dict[str, Any]:
     }
 
 
-def consequence_summary(study: Study) -> dict[str, Any]:
+def consequence_summary(study: Study) -> ConsequenceTotals:
     """Costs are expected totals over the programme's years, under the plan and not discounted."""
     costs, impact, solution = study.costs, study.criticality.impact, study.programme.solution
     failures, next_year = solution.failures.sum(axis=1), study.trees.result.failures[:, 0]
     years_leaking = solution.leakage_factors.sum(axis=1)
-    summary = {
+    summary: ConsequenceTotals = {
         "repair_cost": float(failures @ costs.repair),
         "leakage_cost": float(years_leaking @ costs.running),
         "social_cost": float(failures @ (costs.failure - costs.repair)),

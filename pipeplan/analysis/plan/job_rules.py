@@ -3,6 +3,7 @@
 from optim.model.rules.jobs import LeastJob, StreetMoratorium
 from pipeplan.analysis.plan.findings import Findings
 from pipeplan.analysis.plan.other_rules import cost_of_rules, plan_under
+from pipeplan.analysis.plan.summary_types import JobRulesCost
 from pipeplan.pipeline import Study
 
 
@@ -12,5 +13,9 @@ def cost_of_job_rules(study: Study) -> Findings:
     if not lifted or study.programme.status == "interrupted":
         return Findings(summary={"job_rules": None})
     free = plan_under(study, [rule for rule in rules if rule.name not in lifted])
-    figures = {"rules": lifted, **cost_of_rules(study, free), "jobs_without": free.solution.jobs}
+    figures: JobRulesCost = {
+        "rules": lifted,
+        **cost_of_rules(study, free),
+        "jobs_without": free.solution.jobs,
+    }
     return Findings(summary={"job_rules": figures})

@@ -2,10 +2,11 @@
 
 from collections.abc import Mapping
 from operator import attrgetter
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import pandas as pd
 
+from pipeplan.analysis.plan.summary_types import RunSummary
 from pipeplan.objectives import aim_of
 
 NO_BASELINES = ("do_nothing", "best_benefit_per_cost")  # the second needs this very forecast
@@ -21,7 +22,7 @@ class Margin(NamedTuple):
     unserved_avoided: float | None
 
 
-def margins(summary: Mapping[str, Any]) -> list[Margin]:
+def margins(summary: RunSummary) -> list[Margin]:
     """Over each rule that a utility could follow without a forecast, the closest first."""
     found = [
         Margin(
@@ -39,7 +40,7 @@ def margins(summary: Mapping[str, Any]) -> list[Margin]:
     return sorted(found, key=attrgetter(aim_of(summary["objective"]).compared_on))
 
 
-def rules_not_compared(summary: Mapping[str, Any]) -> list[str]:
+def rules_not_compared(summary: RunSummary) -> list[str]:
     """Those that have no figures at equal spend."""
     return [
         name
@@ -48,7 +49,7 @@ def rules_not_compared(summary: Mapping[str, Any]) -> list[str]:
     ]
 
 
-def margin_table(summaries: Mapping[str, Mapping[str, Any]]) -> pd.DataFrame:
+def margin_table(summaries: Mapping[str, RunSummary]) -> pd.DataFrame:
     """By plan, its margin over the closest rule."""
     rows = {
         name: (closest.rule, closest.saving, closest.failures_avoided)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from optim.model.rules.rule import Rule
 from optim.solver.schedule import Schedule, schedule
+from pipeplan.analysis.plan.summary_types import RuleCost
 from pipeplan.pipeline import Study
 
 _GAP = 0.005
@@ -29,7 +30,7 @@ def plan_under(study: Study, rules: Sequence[Rule]) -> Schedule:
     )
 
 
-def cost_of_rules(study: Study, free: Schedule) -> dict[str, float]:
+def cost_of_rules(study: Study, free: Schedule) -> RuleCost:
     """What the plan loses against `free`, in the objective's unit.
 
     Both searches stop at a gap, so the cost is known between limits.

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import pandas as pd
 from threadpoolctl import threadpool_limits
@@ -15,6 +15,7 @@ from pipeplan.analysis.plan.findings import Findings
 from pipeplan.analysis.plan.imposed import imposed_works
 from pipeplan.analysis.plan.job_rules import cost_of_job_rules
 from pipeplan.analysis.plan.summary import summarise
+from pipeplan.analysis.plan.summary_types import RunSummary, SolvedSummary
 from pipeplan.analysis.plan.uncertainty.firmness import firmness
 from pipeplan.analysis.plan.uncertainty.outlays import expected_outlays
 from pipeplan.analysis.plan.uncertainty.ranges import simulate_ranges
@@ -75,7 +76,7 @@ class RunData:
     `edited` has the ids of the pipes that the planner's edits hold.
     """
 
-    summary: dict[str, Any]
+    summary: RunSummary
     pipes: pd.DataFrame
     programme: pd.DataFrame
     jobs: pd.DataFrame
@@ -114,7 +115,7 @@ class _Basis(NamedTuple):
     """All that does not wait for the long analyses."""
 
     found: dict[Callable[[Study], Findings], Findings]
-    summary: dict[str, Any]
+    summary: SolvedSummary
     pipes: pd.DataFrame
     reasons: list[str]
     facts: CaseFacts
@@ -131,8 +132,9 @@ def run_data(study: Study, workers: int = 1) -> RunData:
     found = sum((done[analyse] for analyse in ANALYSES), Findings())
     by_pipe = pd.DataFrame({"id": pipes["id"], "reason": why, **found.programme})
     programme = tables.programme_table(study, pipes).merge(by_pipe, how="left", on="id")
+    entries = {**summary, **found.summary, "notes": [*summary["notes"], *found.notes]}
     return RunData(
-        summary={**summary, **found.summary, "notes": [*summary["notes"], *found.notes]},
+        summary=cast(RunSummary, entries),  # a test holds real summaries to the type
         pipes=pipes.assign(**found.pipes),
         programme=programme,
         jobs=job_table(study, programme),

@@ -1,9 +1,8 @@
 """A run in figures, for `summary.json`."""
 
-from typing import Any
-
 from optim.model.solution import Solution
 from pipeplan.analysis.plan.consequences import consequence_summary
+from pipeplan.analysis.plan.summary_types import BaselineTotals, PlanTotals, SolvedSummary
 from pipeplan.analysis.plan.works.actions import length_treated
 from pipeplan.analysis.provenance import provenance
 from pipeplan.language import tr
@@ -11,7 +10,7 @@ from pipeplan.pipeline import Study
 from pipeplan.stages.programme.notes import gap_covers
 
 
-def summarise(study: Study) -> dict[str, Any]:
+def summarise(study: Study) -> SolvedSummary:
     case, programme, solution = study.case, study.programme, study.programme.solution
     return {
         "name": case.title,
@@ -69,20 +68,19 @@ def _gap_covers(study: Study) -> str:
     return f"{text} {sizes}"
 
 
-def _baseline(study: Study, name: str) -> dict[str, Any]:
+def _baseline(study: Study, name: str) -> BaselineTotals:
     """With the whole budget, and with only what the plan spends."""
     programme = study.programme
-    others = {
-        "at_equal_spend": programme.compared_baselines,
-        "spending_all": programme.comparison.spending_all,
-    }
-    return _figures(study, programme.baselines[name]) | {
-        key: _figures(study, plans[name]) for key, plans in others.items() if name in plans
-    }
+    totals: BaselineTotals = {**_figures(study, programme.baselines[name])}
+    if name in programme.compared_baselines:
+        totals["at_equal_spend"] = _figures(study, programme.compared_baselines[name])
+    if name in programme.comparison.spending_all:
+        totals["spending_all"] = _figures(study, programme.comparison.spending_all[name])
+    return totals
 
 
-def _figures(study: Study, solution: Solution) -> dict[str, float]:
-    figures = {
+def _figures(study: Study, solution: Solution) -> PlanTotals:
+    figures: PlanTotals = {
         "spend": float(solution.spend.sum()),
         "length_renewed": float(solution.length_renewed.sum()),
         "pipes_renewed": len(solution.renewed),

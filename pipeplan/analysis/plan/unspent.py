@@ -2,7 +2,6 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
@@ -16,6 +15,7 @@ from optim.model.rules.rule import Rule
 from optim.model.solution import Solution
 from pipeplan.analysis.plan.findings import Findings
 from pipeplan.analysis.plan.other_rules import is_better, kind_of, plan_under
+from pipeplan.analysis.plan.summary_types import BudgetMisfit, UnspentMoney
 from pipeplan.pipeline import Study
 
 BUDGET = "budget.annual"
@@ -52,14 +52,16 @@ def why_unspent(study: Study) -> Findings:
         reason = "budget" if kinds == [BUDGET] else "rules"
     else:
         reason = "prices" if unprofitable > 0 else "nothing_left"
-    figures = {
+    figures: UnspentMoney = {
         "reason": reason,
         "funds": funds,
         "share_spent": spend / funds if funds else 0.0,
         "rules": kinds,
         "held_back": held_back,
     }
-    return Findings(summary={"unspent": figures | (trial.misfit(freed) if BUDGET in kinds else {})})
+    if BUDGET in kinds:
+        figures = {**figures, **trial.misfit(freed)}
+    return Findings(summary={"unspent": figures})
 
 
 @dataclass(frozen=True)
@@ -94,7 +96,7 @@ class _Trial:
         extra = freed.budgeted_spend.sum() - self.study.programme.solution.budgeted_spend.sum()
         return float(np.clip(extra, 0, self.unspent))
 
-    def misfit(self, freed: Solution) -> dict[str, Any]:
+    def misfit(self, freed: Solution) -> BudgetMisfit:
         """The smallest job that the budget keeps out, and whether saving up would let works in."""
         programme = self.study.programme
         job = freed.job[freed.planned]

@@ -1,12 +1,12 @@
 """What is written of several plans, as plain data."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from pipeplan.analysis.provenance import provenance
+from pipeplan.analysis.plan.summary_types import LaterBudget
+from pipeplan.analysis.provenance import Provenance, provenance
 from pipeplan.analysis.variants.plan_summary import PlanSummary, Variants, solved
 from pipeplan.analysis.variants.solving import NOT_RUN, Unsolved
 from pipeplan.language import tr, tr_n
@@ -14,11 +14,22 @@ from pipeplan.pipeline import PreparedCase
 from pipeplan.remarks import Remarks
 
 
+class VariantsSummary(Provenance):
+    """Of `compare`, `frontier` and `sensitivity`. `budget_after` lists the plans' own."""
+
+    name: str
+    objective: str
+    currency: str
+    start_year: int
+    years: int
+    budget_after: list[LaterBudget]
+
+
 @dataclass(frozen=True)
 class VariantTables:
     """A row for each variant, for each plan and year, and for each worksite in any plan."""
 
-    summary: dict[str, Any]
+    summary: VariantsSummary
     table: pd.DataFrame
     years: pd.DataFrame
     worksites: pd.DataFrame
@@ -26,7 +37,7 @@ class VariantTables:
 
 def summarise_variants(
     reference: PreparedCase, variants: Variants, remarks: Remarks
-) -> dict[str, Any]:
+) -> VariantsSummary:
     case = reference.case
     notes = [
         _unfinished(name, one)

@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from pipeplan.analysis.plan.summary_types import RunSummary
 from pipeplan.api.explain import Explanation, PlaceExplanation
 from pipeplan.api.run import RunResult
 from pipeplan.app.storage.changes import with_decisions_apart
@@ -98,9 +99,10 @@ def costs(task: Task) -> View:
     }
 
 
-def _difference(plan: Mapping[str, Any], other: Mapping[str, Any]) -> View:
+def _difference(plan: RunSummary, other: RunSummary) -> View:
     """Each search stops short of the best plan by up to its gap, which blurs the difference."""
-    cost, failures = (plan[name] - other[name] for name in ("expected_cost", "expected_failures"))
+    cost = plan["expected_cost"] - other["expected_cost"]
+    failures = plan["expected_failures"] - other["expected_failures"]
     slack = max(one["benefit_bound"] - one["benefit"] for one in (plan, other))
     doubt, aim = "", aim_of(plan["objective"])
     if aim.is_money and slack >= 1:

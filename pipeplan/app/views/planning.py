@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from pipeplan.analysis.plan.summary_types import RunSummary
 from pipeplan.api.load import LoadedCase, Sketch
 from pipeplan.api.run import RunResult
 from pipeplan.app.storage.changes import with_decisions_apart
@@ -23,7 +24,7 @@ def planned(task: Task, on_plan: Callable[[Sketch], object] | None = None) -> Ru
     return memory.plans[name]
 
 
-def summary_with(task: Task, decisions: Mapping[str, Any] | None = None) -> Mapping[str, Any]:
+def summary_with(task: Task, decisions: Mapping[str, Any] | None = None) -> RunSummary:
     """That of the plan with these pipes forced and excluded, in place of the case's own."""
     case, summaries = _loaded(task), task.memory.summaries
     if (name := _name_with(task, decisions)) not in summaries:

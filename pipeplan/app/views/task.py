@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
+from pipeplan.analysis.plan.summary_types import RunSummary
 from pipeplan.api.load import LoadedCase
 from pipeplan.api.run import RunResult
 from pipeplan.app.job import Job
@@ -18,7 +19,7 @@ class WorkerCache:
 
     loaded: dict[str, LoadedCase] = field(default_factory=dict)
     plans: dict[str, RunResult] = field(default_factory=dict)
-    summaries: dict[str, dict[str, Any]] = field(default_factory=dict)
+    summaries: dict[str, RunSummary] = field(default_factory=dict)
 
     def forget_plans(self) -> None:
         self.plans, self.summaries = {}, {}

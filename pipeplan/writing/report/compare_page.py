@@ -9,6 +9,7 @@ import pandas as pd
 from pipeplan.analysis.plan.facts import CaseFacts
 from pipeplan.analysis.plan.margins import margins
 from pipeplan.analysis.plan.run_data import RunData
+from pipeplan.analysis.plan.summary_types import RunSummary
 from pipeplan.analysis.variants.tables import VariantTables
 from pipeplan.case.root import BASE
 from pipeplan.language import listed, tr, tr_in, tr_n
@@ -38,7 +39,7 @@ from pipeplan.writing.report.blocks import (
 from pipeplan.writing.report.run.lead import run_lead
 from pipeplan.writing.report.variants import plan_figure, proofs, unfinished, variants_page
 from pipeplan.writing.report.worksites import plans_section
-from pipeplan.writing.sentences.baselines import MODEL_ESTIMATES, Summary, against_rule, unclaimed
+from pipeplan.writing.sentences.baselines import MODEL_ESTIMATES, against_rule, unclaimed
 from pipeplan.writing.sentences.long_run import after_programme, long_run_legend
 from pipeplan.writing.sentences.past_years import replay_sentence
 
@@ -142,7 +143,7 @@ def _headline(table: pd.DataFrame) -> str:
     )
 
 
-def _told(row: Any, summary: Summary) -> str:
+def _told(row: Any, summary: RunSummary) -> str:
     own = {"scenario": row.scenario, "aim": words.aim(row.objective)}
     has_base = pd.notna(row.same_assumptions)
     sentences = [

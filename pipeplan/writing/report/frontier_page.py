@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from pipeplan.analysis.plan.facts import CaseFacts
-from pipeplan.analysis.variants.tables import VariantTables, frontier_steps
+from pipeplan.analysis.variants.tables import VariantsSummary, VariantTables, frontier_steps
 from pipeplan.language import shown, tr, tr_n
 from pipeplan.objectives import aim_of
 from pipeplan.writing.report import words
@@ -148,7 +148,7 @@ def _lead(
     return Lead(headline, findings, sure, figures, unfinished(tables.table, names))
 
 
-def _told(row: Any, summary: Mapping[str, Any]) -> str:
+def _told(row: Any, summary: VariantsSummary) -> str:
     budget = words.money(row.budget, summary["currency"])
     if not row.worksites:
         return tr("At {budget} a year, the plan renews nothing in these years.", budget=budget)

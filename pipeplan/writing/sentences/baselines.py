@@ -1,29 +1,28 @@
 """A plan against no works and the rules of thumb, by the model's own estimate."""
 
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Iterator
 
 import pandas as pd
 
 from pipeplan.analysis.plan.margins import Margin, margins, rules_not_compared
+from pipeplan.analysis.plan.summary_types import PlanTotals, RunSummary
 from pipeplan.language import listed, marked, tr
 from pipeplan.objectives import aim_of
 from pipeplan.writing.report import words
 
-Summary = Mapping[str, Any]
 MODEL_ESTIMATES = marked("Leads over rules of thumb are the model's own estimates.")
 _OWN_METHODS = ("highest_priority", "highest_score")
 _ABOUT_ALL = 0.95  # of the plan's spend
 
 
-def saving_is_a_floor(summary: Summary) -> bool:
+def saving_is_a_floor(summary: RunSummary) -> bool:
     """Later money is priced for the best plan. Where it is limited, a plan that leaves more to do
     would cost more than those prices say, so the best plan's saving is a lower estimate.
     """
     return aim_of(summary["objective"]).is_long_run_cost and summary["budget_after"] != "unlimited"
 
 
-def savings_paragraph(summary: Summary) -> str:
+def savings_paragraph(summary: RunSummary) -> str:
     sentences = [_against_no_works(summary)]
     compared_baselines = [
         m for at, m in enumerate(margins(summary)) if at < 2 or m.rule in _OWN_METHODS
@@ -40,7 +39,7 @@ def savings_paragraph(summary: Summary) -> str:
     return " ".join(sentences)
 
 
-def _against_no_works(summary: Summary) -> str:
+def _against_no_works(summary: RunSummary) -> str:
     net = summary["expected_cost"] - summary["deferral_cost"]
     money = words.money(abs(net), summary["currency"])
     year = summary["start_year"] + summary["years"]
@@ -57,7 +56,7 @@ def _against_no_works(summary: Summary) -> str:
     )
 
 
-def against_rule(margin: Margin, summary: Summary) -> str:
+def against_rule(margin: Margin, summary: RunSummary) -> str:
     named = {
         "rule": words.quoted_baseline(margin.rule),
         "costs_more_or_less": words.difference(
@@ -74,7 +73,7 @@ def against_rule(margin: Margin, summary: Summary) -> str:
     )
 
 
-def unclaimed(summary: Summary) -> Iterator[str]:
+def unclaimed(summary: RunSummary) -> Iterator[str]:
     """A sentence on the rules of thumb that have no plan at equal spend, if there are any."""
     if left_out := [words.quoted_baseline(name) for name in rules_not_compared(summary)]:
         yield tr(
@@ -84,9 +83,9 @@ def unclaimed(summary: Summary) -> Iterator[str]:
         )
 
 
-def baseline_table(summary: Summary, *, at_equal_spend: bool) -> pd.DataFrame:
+def baseline_table(summary: RunSummary, *, at_equal_spend: bool) -> pd.DataFrame:
     """The plan and each baseline, with its `name`, and its `excess` of long-run cost."""
-    rows = {tr("This plan"): summary}
+    rows: dict[str, PlanTotals] = {tr("This plan"): summary}
     for name, figures in summary["baselines"].items():
         if own := figures.get("at_equal_spend") if at_equal_spend else figures:
             idle = tr("Only what the rules require") if own["spend"] else words.idle(summary)
@@ -95,7 +94,7 @@ def baseline_table(summary: Summary, *, at_equal_spend: bool) -> pd.DataFrame:
     return table.assign(excess=(table["expected_cost"] - summary["expected_cost"])[1:])
 
 
-def spending_all(summary: Summary) -> Iterator[str]:
+def spending_all(summary: RunSummary) -> Iterator[str]:
     """A sentence for each rule of thumb that does best to leave part of the budget unspent."""
     for name, figures in summary["baselines"].items():
         if (whole := figures.get("spending_all")) and whole["expected_cost"] > figures[

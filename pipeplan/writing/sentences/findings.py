@@ -1,9 +1,9 @@
 """The paragraphs under a plan's headline."""
 
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Iterator
 
 from pipeplan.analysis.plan.run_data import RunData
+from pipeplan.analysis.plan.summary_types import RunSummary
 from pipeplan.language import shown, tr, tr_n
 from pipeplan.objectives import aim_of
 from pipeplan.reading.programme.listing import RENEW
@@ -16,7 +16,6 @@ from pipeplan.writing.sentences.replanning import rules_left_out
 from pipeplan.writing.sentences.rule_costs import imposed_paragraph, job_rules_paragraph
 from pipeplan.writing.sentences.unspent import little_is_renewed, unspent_paragraphs
 
-Summary = Mapping[str, Any]
 _NOTICEABLE = 0.05  # of the plan's spend
 
 
@@ -39,7 +38,7 @@ def replanning_matters(run: RunData) -> bool:
     return bool(apart > max(_NOTICEABLE * run.summary["spend"], 1))
 
 
-def proof(summary: Summary) -> str:
+def proof(summary: RunSummary) -> str:
     proven = tr(
         "The plan's gain over no works is proven within {gap:.2%} of the best possible.",
         gap=summary["gap"],
@@ -82,7 +81,7 @@ def _works(run: RunData) -> str:
     return " ".join(filter(None, sentences))
 
 
-def _how_chosen(summary: Summary) -> str:
+def _how_chosen(summary: RunSummary) -> str:
     aim, imposed = words.aim(summary["objective"]), summary["imposed"]
     if imposed is None:
         return tr("The works are chosen for {aim}.", aim=aim)
@@ -91,7 +90,7 @@ def _how_chosen(summary: Summary) -> str:
     return tr("Beyond what the rules impose, the plan aims at {aim}.", aim=aim)
 
 
-def _total_gain(summary: Summary) -> str:
+def _total_gain(summary: RunSummary) -> str:
     aim, gain = aim_of(summary["objective"]), summary["benefit"]
     if aim.total_gain is None:
         return ""

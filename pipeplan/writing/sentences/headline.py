@@ -1,17 +1,13 @@
 """A plan's headline: what is built, its cost, the failures avoided, and what past years say."""
 
-from collections.abc import Mapping
-from typing import Any
-
 from pipeplan.analysis.plan.margins import margins
 from pipeplan.analysis.plan.run_data import RunData
+from pipeplan.analysis.plan.summary_types import RunSummary
 from pipeplan.language import tr
 from pipeplan.objectives import aim_of
 from pipeplan.writing.report import words
 from pipeplan.writing.sentences.past_years import lead_in_a_headline
 from pipeplan.writing.sentences.unspent import little_is_renewed, reason_in_a_headline
-
-Summary = Mapping[str, Any]
 
 
 def headline(run: RunData) -> str:
@@ -42,7 +38,7 @@ def headline(run: RunData) -> str:
     return f"{answer}. {_against_rules(run)}"
 
 
-def _works(summary: Summary) -> str:
+def _works(summary: RunSummary) -> str:
     renewed, treated = summary["length_renewed"], summary.get("length_treated", 0)
     money = words.money(summary["spend"], summary["currency"])
     if (imposed := summary["imposed"]) and imposed["spend"]:

@@ -1,12 +1,9 @@
 """What the test on past years says of a plan's forecast, and of its lead over a rule of thumb."""
 
-from collections.abc import Mapping
-from typing import Any
-
+from pipeplan.analysis.plan.summary_types import RunSummary
 from pipeplan.language import listed, marked, tr, tr_n
 from pipeplan.writing.report import words
 
-Summary = Mapping[str, Any]
 _FORECAST = {
     "borne_out": marked("The difference from the forecast is within chance."),
     "overstated": marked("Expect this plan too to avoid fewer failures than it claims."),
@@ -36,7 +33,7 @@ def lead_in_a_headline(verdict: str, rule: str | None) -> str:
     return tr(_IN_A_HEADLINE[verdict], rule=rule and words.quoted_baseline(rule))
 
 
-def replay_sentence(summary: Summary) -> str:
+def replay_sentence(summary: RunSummary) -> str:
     """Of a run's quick replay."""
     if (replay := summary["quick_replay"]) is None:
         return tr(

@@ -1,13 +1,11 @@
 """What the spend of a utility that plans again each year leaves out."""
 
-from collections.abc import Mapping
-from typing import Any
-
+from pipeplan.analysis.plan.summary_types import RunSummary
 from pipeplan.language import listed, tr
 from pipeplan.writing.report import names, words
 
 
-def rules_left_out(summary: Mapping[str, Any]) -> list[str]:
+def rules_left_out(summary: RunSummary) -> list[str]:
     """The sentence that goes beside `replanned_spend`, if it may break any rule."""
     kinds = [words.rule(names.rule(key)) for key in summary["replanned_rules_left_out"]]
     if not kinds:

@@ -3,15 +3,15 @@
 from collections.abc import Mapping
 from typing import Any
 
+from pipeplan.analysis.plan.summary_types import RunSummary
 from pipeplan.language import listed, tr
 from pipeplan.objectives import aim_of
 from pipeplan.writing.report import names, words
 
-Summary = Mapping[str, Any]
 _ALMOST_NOTHING = 0.01  # of what the plan could gain
 
 
-def imposed_paragraph(summary: Summary) -> str:
+def imposed_paragraph(summary: RunSummary) -> str:
     if (imposed := summary["imposed"]) is None:
         return ""
     rules, currency = listed([names.rule(key) for key in imposed["rules"]]), summary["currency"]
@@ -27,6 +27,7 @@ def imposed_paragraph(summary: Summary) -> str:
             )
         ]
     else:
+        assert imposed["spend_without"] is not None  # a rule that names no pipe was lifted
         sentences = [
             tr(
                 "Some works are imposed by the case's rules ({rules}). With a free choice, the "
@@ -40,7 +41,7 @@ def imposed_paragraph(summary: Summary) -> str:
     return " ".join(sentences)
 
 
-def job_rules_paragraph(summary: Summary) -> str:
+def job_rules_paragraph(summary: RunSummary) -> str:
     if (figures := summary["job_rules"]) is None or not figures["jobs_without"]:
         return ""
     text = _cost(listed([names.rule(name) for name in figures["rules"]]), figures, summary)
@@ -52,7 +53,7 @@ def job_rules_paragraph(summary: Summary) -> str:
     return f"{text} {without}"
 
 
-def _cost(rules: str, figures: Mapping[str, Any], summary: Summary) -> str:
+def _cost(rules: str, figures: Mapping[str, Any], summary: RunSummary) -> str:
     cost, low, high = (figures[key] for key in ("cost", "cost_low", "cost_high"))
     if round(high, 1) == 0:
         return tr("Keeping to {rules} costs nothing.", rules=rules)

@@ -1,40 +1,39 @@
 """Why a plan leaves much of its money unspent, and what would change that."""
 
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Iterator
 
 from pipeplan.analysis.plan.run_data import RunData
+from pipeplan.analysis.plan.summary_types import RunSummary, UnspentMoney
 from pipeplan.analysis.plan.unspent import BUDGET
 from pipeplan.language import listed, tr
 from pipeplan.writing.report import names, words
 from pipeplan.writing.text.need import need_sentence
 
-Summary = Mapping[str, Any]
 _LITTLE = 0.5  # of the money for works
 
 
-def little_is_renewed(summary: Summary) -> bool:
-    return bool(summary["unspent"]) and summary["unspent"]["share_spent"] < _LITTLE
+def little_is_renewed(summary: RunSummary) -> bool:
+    return summary["unspent"] is not None and summary["unspent"]["share_spent"] < _LITTLE
 
 
 def little_pays(run: RunData) -> bool:
     """Whether most of the money is left for want of works that pay, even if planned each year."""
-    summary = run.summary
-    if not little_is_renewed(summary) or summary["unspent"]["reason"] != "prices":
+    summary, unspent = run.summary, run.summary["unspent"]
+    if not (unspent and little_is_renewed(summary)) or unspent["reason"] != "prices":
         return False
-    if summary.get("capacity", {}).get("pipes_required"):
+    if "capacity" in summary and summary["capacity"]["pipes_required"]:
         return False
     replanned = summary["replanned_spend"]
     replanned -= run.years["own_budget_spend"].sum() if "actions" in summary else 0
     factor = summary["break_even_factor"]
-    return replanned <= _LITTLE * summary["unspent"]["funds"] and (factor is None or factor > 1)
+    return replanned <= _LITTLE * unspent["funds"] and (factor is None or factor > 1)
 
 
 def reason_in_a_headline(run: RunData) -> str:
     """A clause, or nothing where most of the money is spent or nothing is left to do."""
-    if not little_is_renewed(run.summary):
-        return ""
     unspent = run.summary["unspent"]
+    if not (unspent and little_is_renewed(run.summary)):
+        return ""
     if unspent["reason"] == "budget" and not unspent["funds"]:
         return tr("the budget leaves no money for works")
     if unspent["reason"] == "budget":
@@ -52,7 +51,7 @@ def unspent_paragraphs(run: RunData) -> list[str]:
     """The greatest reason first."""
     if not (unspent := run.summary["unspent"]):
         return []
-    held_back = [" ".join(_held_back(run.summary))] if unspent["rules"] else []
+    held_back = [" ".join(_held_back(unspent, run.facts.currency))] if unspent["rules"] else []
     if little_pays(run):
         return [_prices(run), *held_back, need_sentence(run.summary)]
     if unspent["reason"] == "prices":
@@ -73,8 +72,7 @@ def _in_words(rules: list[str]) -> str:
     return listed([names.rule(key) for key in rules])
 
 
-def _held_back(summary: Summary) -> Iterator[str]:
-    unspent, currency = summary["unspent"], summary["currency"]
+def _held_back(unspent: UnspentMoney, currency: str) -> Iterator[str]:
     if rules := [key for key in unspent["rules"] if key != BUDGET]:
         yield tr(
             "Works worth doing are held back by {rules}. To let them in, ease {keys}.",
@@ -89,10 +87,10 @@ def _held_back(summary: Summary) -> Iterator[str]:
             money=words.money(unspent["held_back"], currency),
         )
         return
-    if (unspent["smallest_job"] or 0) > unspent["most_left"]:
+    if (smallest := unspent["smallest_job"] or 0) > unspent["most_left"]:
         yield tr(
             "The smallest such job costs {money}, and no year has more than {left} left.",
-            money=words.money(unspent["smallest_job"], currency),
+            money=words.money(smallest, currency),
             left=words.money(unspent["most_left"], currency),
         )
     yield (
@@ -104,9 +102,9 @@ def _held_back(summary: Summary) -> Iterator[str]:
 
 def _prices(run: RunData) -> str:
     currency = run.facts.currency
-    needed, factor = (run.summary[f"break_even_{name}"] for name in ("failure_cost", "factor"))
+    needed, factor = run.summary["break_even_failure_cost"], run.summary["break_even_factor"]
     today = words.money(
-        needed / factor if needed else run.facts.pipes["failure_cost"].mean(), currency
+        needed / factor if needed and factor else run.facts.pipes["failure_cost"].mean(), currency
     )
     text = tr(
         "At {money} a failure on average, repairing most pipes costs less than renewing them.",

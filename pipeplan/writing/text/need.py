@@ -5,12 +5,13 @@ from typing import Any
 
 import pandas as pd
 
+from pipeplan.analysis.plan.summary_types import RunSummary
 from pipeplan.language import marked, tr
 from pipeplan.writing.report import names, words
 
 
-def need_sentence(summary: Mapping[str, Any]) -> str:
-    """How a run in which little pays squares with the outlook. `summary` is the run's."""
+def need_sentence(summary: RunSummary) -> str:
+    """How a run in which little pays squares with the outlook."""
     if not (need := summary.get("outlook_need")):
         return tr(
             "The plan counts only what pays, so it is no forecast of the long-term need for "

@@ -1,11 +1,9 @@
 """A plan's simulated ranges, for the terminal."""
 
 from pipeplan.analysis.plan.run_data import RunData
-from pipeplan.language import marked, tr
+from pipeplan.language import tr
 from pipeplan.writing.report import words
 from pipeplan.writing.text.layout import columns, wrapped
-
-_SHOWN = {"failures": marked("Failures"), "total_cost": marked("Cost of works and failures")}
 
 
 def range_lines(run: RunData) -> list[str]:
@@ -16,15 +14,16 @@ def range_lines(run: RunData) -> list[str]:
         tr("With the plan"),
         tr("With no works"),
     ]
+    compared = {
+        tr("Failures"): (simulation["failures"], simulation["failures_if_nothing_renewed"]),
+        tr("Cost of works and failures"): (
+            simulation["total_cost"],
+            simulation["total_cost_if_nothing_renewed"],
+        ),
+    }
     rows = (
-        [
-            tr(label),
-            *(
-                words.span(simulation[name + plan]["low"], simulation[name + plan]["high"])
-                for plan in ("", "_if_nothing_renewed")
-            ),
-        ]
-        for name, label in _SHOWN.items()
+        [label, *(words.span(one["low"], one["high"]) for one in ranges)]
+        for label, ranges in compared.items()
     )
     texts = [tr("These costs are undiscounted, and omit what the works save after the programme.")]
     if chance := simulation["overrun_chance"]:

@@ -1,6 +1,6 @@
 """The first sheet of `programme.xlsx`."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from pipeplan.analysis.plan.run_data import RunData
+from pipeplan.analysis.plan.summary_types import RunSummary
 from pipeplan.language import ENGLISH, listed, marked, spoken, tr
 from pipeplan.reading.programme import labels
 from pipeplan.writing.report.run.actions import action_totals
@@ -82,11 +83,11 @@ _FIRMNESS = (
 )
 
 
-def caption(summary: Mapping[str, Any]) -> str:
+def caption(summary: RunSummary) -> str:
     return tr("{name}, scenario {scenario}", name=summary["name"], scenario=summary["scenario"])
 
 
-def headed(columns: Iterable[SheetColumn], summary: Mapping[str, Any]) -> list[SheetColumn]:
+def headed(columns: Iterable[SheetColumn], summary: RunSummary) -> list[SheetColumn]:
     """With their labels as written: translated, and with the currency."""
     read_back, unit = labels.wording(), _unit(summary)
     return [replace(c, label=read_back.get(c.label) or tr(c.label, currency=unit)) for c in columns]
@@ -135,7 +136,7 @@ def write_summary(book: Any, run: RunData) -> None:
         sheet.paragraph(note)
 
 
-def _unit(summary: Mapping[str, Any]) -> str:
+def _unit(summary: RunSummary) -> str:
     return f" ({summary['currency']})" if summary["currency"] else ""
 
 
@@ -185,7 +186,7 @@ def _financing(run: RunData) -> list[SheetColumn]:
     return [column for column in _FINANCING if column.key in years and years[column.key].any()]
 
 
-def _notes(summary: Mapping[str, Any]) -> list[str]:
+def _notes(summary: RunSummary) -> list[str]:
     notes = [
         proof(summary),
         tr("Costs are in each year's money. A pipe's cost includes its share of the set-up."),

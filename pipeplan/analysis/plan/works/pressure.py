@@ -5,6 +5,7 @@ import pandas as pd
 
 from optim.arrays import Floats
 from pipeplan.analysis.plan.findings import Findings
+from pipeplan.analysis.plan.summary_types import CapacitySummary
 from pipeplan.pipeline import Study
 
 
@@ -34,7 +35,7 @@ def pressure_held(study: Study) -> Findings:
     first = table.filter(like="first_year_below").min(axis=1)
     pipes = held.sizing.rule.pipes if held.sizing else np.empty(0, dtype=np.int64)
     larger = solution.renewed[held.size[solution.renewed] > model.size[solution.renewed]]
-    summary = {
+    summary: CapacitySummary = {
         "minimum_pressure": study.case.capacity.minimum_pressure,
         "nodes_below": int(first.notna().sum()),
         "first_year_below": None if first.isna().all() else int(first.min()),

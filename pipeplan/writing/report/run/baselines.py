@@ -3,6 +3,7 @@
 import pandas as pd
 
 from pipeplan.analysis.plan.run_data import RunData
+from pipeplan.analysis.plan.summary_types import RunSummary
 from pipeplan.language import marked, tr
 from pipeplan.writing.report import words
 from pipeplan.writing.report.blocks import (
@@ -20,7 +21,6 @@ from pipeplan.writing.report.blocks import (
 )
 from pipeplan.writing.sentences.baselines import (
     MODEL_ESTIMATES,
-    Summary,
     baseline_table,
     spending_all,
 )
@@ -53,7 +53,7 @@ def baselines_section(run: RunData) -> Section:
     return Section("rules", title, blocks)
 
 
-def _charts(table: pd.DataFrame, summary: Summary) -> Charts:
+def _charts(table: pd.DataFrame, summary: RunSummary) -> Charts:
     names, colours = table["name"], [BLUE, *[GREY] * (len(table) - 1)]
     saving = Series(
         tr("Saving"), names, summary["deferral_cost"] - table["expected_cost"], "bar", colours

@@ -1,12 +1,13 @@
 """A plan's answer, in a few sentences and figures."""
 
 from pipeplan.analysis.plan.run_data import RunData
+from pipeplan.analysis.plan.summary_types import RunSummary
 from pipeplan.language import tr, tr_in
 from pipeplan.writing.report import words
 from pipeplan.writing.report.backtest import backtest_verdict
 from pipeplan.writing.report.blocks import HeadlineFigure, Lead
 from pipeplan.writing.sentences.baselines import saving_is_a_floor
-from pipeplan.writing.sentences.findings import Summary, findings
+from pipeplan.writing.sentences.findings import findings
 from pipeplan.writing.sentences.headline import headline
 from pipeplan.writing.sentences.past_years import replay_sentence
 
@@ -74,7 +75,7 @@ def _funds(run: RunData) -> str:
     return tr("from a budget of {budget}", budget=budget)
 
 
-def _against_no_works(summary: Summary) -> HeadlineFigure:
+def _against_no_works(summary: RunSummary) -> HeadlineFigure:
     saving = summary["deferral_cost"] - summary["expected_cost"]
     against = tr("against no works until {year}", year=summary["start_year"] + summary["years"])
     if saving < 0:
@@ -86,7 +87,7 @@ def _against_no_works(summary: Summary) -> HeadlineFigure:
     return HeadlineFigure(words.amount(abs(saving)), label.lstrip(), against)
 
 
-def _warnings(summary: Summary) -> list[str]:
+def _warnings(summary: RunSummary) -> list[str]:
     warnings = []
     if summary["status"] != "optimal":
         warnings.append(
@@ -97,7 +98,7 @@ def _warnings(summary: Summary) -> list[str]:
             )
         )
     if chance := summary["simulation"]["overrun_chance"]:
-        reserve = words.money(summary["simulation"]["reserve"], summary["currency"])
+        reserve = words.money(summary["simulation"]["reserve"] or 0, summary["currency"])
         warnings.append(
             tr(
                 "Repairs overrun the budget at least once in {chance:.1%} of simulated futures. A "
