@@ -9,7 +9,8 @@ import pandas as pd
 
 
 class DataIssue(NamedTuple):
-    """A row that was dropped or changed. Rows count as in a spreadsheet, from the header's 1.
+    """A row that was dropped or changed. Rows count as in a spreadsheet, from the header's 1;
+    a DataFrame's from 0, as `iloc` does.
 
     `sheet` is empty unless several sheets of the file are stacked.
     """

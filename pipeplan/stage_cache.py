@@ -14,6 +14,7 @@ from pydantic import BaseModel
 
 from pipeplan.cache import store
 from pipeplan.cache.plain import NotPlainError, from_arrays, to_arrays
+from pipeplan.frame_path import FramePath
 from pipeplan.language import spoken
 from pipeplan.reading.tables.sheets import files_behind
 from pipeplan.tuning import return_memory
@@ -30,7 +31,8 @@ class _Done(NamedTuple):
 
 class StageCache:
     """A stage's positional arguments are all that it reads, so they are its key. A path among them
-    stands for the content of its files. The language is part of the key, as results hold sentences.
+    stands for the content of its files, or of its DataFrame. The language is part of the key, as
+    results hold sentences.
 
     Its keyword arguments, such as `progress` and `executor`, must not change its result.
 
@@ -113,6 +115,8 @@ class StageCache:
             return self._by_id[id(value)].key
         if value is None or isinstance(value, str | int | float | date):
             return type(value).__name__, repr(value), getattr(value, "__dict__", None)
+        if isinstance(value, FramePath):
+            return str(value), value.sha256
         if isinstance(value, Path):
             files = files_behind(value) if by_content else []
             return str(value), [(str(file), _content(file)) for file in files]

@@ -24,6 +24,7 @@ BASE = [
     "remarks",
     "executor",
     "forks",
+    "frame_path",
     "cache",
     "csv_text",
     "language",

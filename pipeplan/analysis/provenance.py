@@ -5,6 +5,8 @@ from pathlib import Path
 from typing import Any, TypedDict
 
 from pipeplan.case import Case
+from pipeplan.case.dictionary import as_recorded
+from pipeplan.frame_path import FramePath
 from pipeplan.language import tr
 from pipeplan.reading.tables.hashing import hashes_now
 from pipeplan.remarks import Remarks
@@ -40,7 +42,7 @@ def provenance(case: Case, remarks: Remarks) -> Provenance:
         "notes": list(remarks.notes),
         "alerts": list(remarks.alerts),
         "scenario": case.origin.scenario,
-        "overrides": case.origin.overrides,
+        "overrides": as_recorded(case.origin.overrides),
         "seed": case.seed,
         "version": __version__,
         "inputs": {_name(path, case): own[0] for path, own in hashes.items() if own},
@@ -48,6 +50,8 @@ def provenance(case: Case, remarks: Remarks) -> Provenance:
 
 
 def _name(path: Path, case: Case) -> str:
+    if isinstance(path, FramePath):
+        return path.name
     try:
         return Path(os.path.relpath(path, case.origin.path.parent)).as_posix()
     except ValueError:  # on another Windows drive

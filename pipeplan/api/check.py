@@ -29,12 +29,13 @@ from pipeplan.stages.priorities import check_class_names, rating_faults
 from pipeplan.stages.selection import Selector
 from pipeplan.writing.files import csv_file
 from pipeplan.writing.folder import publish
+from pipeplan.writing.notebook import Displayed
 from pipeplan.writing.text.check import describe_check
 
 
 @keeps_language
 @dataclass(frozen=True, repr=False, eq=False)
-class CheckResult:
+class CheckResult(Displayed):
     """What is wrong with a case's data.
 
     errors: what stops a run, in sentences.

@@ -18,11 +18,13 @@ from pipeplan.language import keeps_language, own_language, tr
 from pipeplan.pipeline import Chain
 from pipeplan.progress import Progress, silent
 from pipeplan.reading.case_file import read_case
+from pipeplan.reading.frames import with_frames_copied
 from pipeplan.remarks import Remarks
 from pipeplan.stages.criticality import Criticality, assess_criticality
 from pipeplan.writing.files import csv_file, json_file
 from pipeplan.writing.folder import publish
 from pipeplan.writing.graphml import graphml_file
+from pipeplan.writing.notebook import Displayed
 from pipeplan.writing.text.criticality import describe_criticality
 from survival.arrays import Ints
 
@@ -34,7 +36,7 @@ _LAST_YEAR = 2500
 
 @keeps_language
 @dataclass(frozen=True, repr=False, eq=False)
-class CriticalityResult:
+class CriticalityResult(Displayed):
     """`pipes` is `criticality.csv`, and `summary` is `criticality.json`."""
 
     summary: dict[str, Any]
@@ -71,10 +73,10 @@ def criticality(
     workers: int | None = None,
     scheduler: str | None = None,
 ) -> CriticalityResult:
-    """Shut each pipe in turn. `case` is a `case.toml`, its folder, or an EPANET `.inp` file."""
-    path = Path(case)
-    if path.suffix.lower() == ".inp" and not path.is_dir():
-        loaded = network_case(path, scenario, overrides)
+    """Shut each pipe in turn. `case` may also be an EPANET `.inp` file."""
+    path = Path(case) if isinstance(case, str | os.PathLike) else None
+    if path and path.suffix.lower() == ".inp" and not path.is_dir():
+        loaded = network_case(path, scenario, with_frames_copied(overrides))
     else:
         loaded = read_case(case, scenario, overrides)
     with open_executor(workers, scheduler) as executor, loaded.named_in_errors():

@@ -25,6 +25,7 @@ from pipeplan.stages.forecast import Modelling
 from pipeplan.stages.forecast.counts import count_intervals, network_totals
 from pipeplan.writing.files import csv_file, json_file
 from pipeplan.writing.folder import publish
+from pipeplan.writing.notebook import Displayed
 from pipeplan.writing.text.forecast import describe_forecast
 from survival.errors import FitError
 from survival.models import factors
@@ -36,7 +37,7 @@ _FURTHEST_RENEWAL = 500  # years
 
 @keeps_language
 @dataclass(frozen=True, repr=False, eq=False)
-class ForecastResult:
+class ForecastResult(Displayed):
     """Each attribute holds the content of the result file of the same name.
 
     `summary` is that of forecast.json.

@@ -23,6 +23,7 @@ from pipeplan.reading.case_file import read_case
 from pipeplan.remarks import Remarks
 from pipeplan.writing.files import Writer, csv_file, json_file
 from pipeplan.writing.folder import publish
+from pipeplan.writing.notebook import Displayed
 from pipeplan.writing.report.files import report_file
 from pipeplan.writing.report.outlook_page import outlook_page
 from pipeplan.writing.text.outlook import describe_outlook
@@ -30,7 +31,7 @@ from pipeplan.writing.text.outlook import describe_outlook
 
 @keeps_language
 @dataclass(frozen=True, repr=False, eq=False)
-class OutlookResult:
+class OutlookResult(Displayed):
     """Each attribute holds the content of the result file of the same name."""
 
     summary: dict[str, Any]

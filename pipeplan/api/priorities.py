@@ -16,13 +16,14 @@ from pipeplan.pipeline import Chain
 from pipeplan.progress import Progress, silent
 from pipeplan.reading.case_file import read_case
 from pipeplan.writing.folder import publish
+from pipeplan.writing.notebook import Displayed
 from pipeplan.writing.priorities_files import priorities_files
 from pipeplan.writing.text.priorities import describe_priorities
 
 
 @keeps_language
 @dataclass(frozen=True, repr=False, eq=False)
-class PrioritiesResult:
+class PrioritiesResult(Displayed):
     """Each attribute holds the content of the result file of the same name."""
 
     summary: dict[str, Any]

@@ -17,6 +17,7 @@ from pipeplan.progress import Progress, silent
 from pipeplan.reading.case_file import read_case
 from pipeplan.writing.files import csv_file, json_file
 from pipeplan.writing.folder import publish
+from pipeplan.writing.notebook import Displayed
 from pipeplan.writing.report.files import report_file
 from pipeplan.writing.report.replay_page import replay_page
 from pipeplan.writing.text.replay import describe_replay
@@ -24,7 +25,7 @@ from pipeplan.writing.text.replay import describe_replay
 
 @keeps_language
 @dataclass(frozen=True, repr=False, eq=False)
-class ReplayResult:
+class ReplayResult(Displayed):
     """`table` is `replay.csv`; `pipes`, `years` and `utility` are `replay_pipes.csv` and so on."""
 
     summary: dict[str, Any]

@@ -19,6 +19,7 @@ from pipeplan.language import keeps_language, own_language, tr
 from pipeplan.pipeline import Chain, Study
 from pipeplan.progress import Progress, silent
 from pipeplan.reading.case_file import read_case
+from pipeplan.reading.frames import copy_frame
 from pipeplan.reading.programme.listing import Listing
 from pipeplan.reading.programme.workbook import read_programme
 from pipeplan.remarks import Remarks
@@ -26,6 +27,7 @@ from pipeplan.stage_cache import StageCache
 from pipeplan.stages.programme.edits import held_edits
 from pipeplan.writing.files import csv_file, json_file
 from pipeplan.writing.folder import publish
+from pipeplan.writing.notebook import Displayed
 from pipeplan.writing.outputs import run_files
 from pipeplan.writing.text.review import describe_review
 
@@ -34,7 +36,7 @@ _REPLANNED = "replanned"
 
 @keeps_language
 @dataclass(frozen=True, repr=False, eq=False)
-class ReviewResult:
+class ReviewResult(Displayed):
     """`summary` is `review.json`, and `years` is `review_years.csv`.
 
     `run` is the plan made around the edits, if that was asked for.
@@ -66,7 +68,7 @@ class ReviewResult:
 @own_language
 def review(
     case: CaseSource,
-    programme: str | os.PathLike[str],
+    programme: str | os.PathLike[str] | pd.DataFrame,
     *,
     replan: bool = False,
     scenario: str | None = None,
@@ -76,7 +78,9 @@ def review(
     scheduler: str | None = None,
 ) -> ReviewResult:
     """Price and audit an edited `programme.xlsx`. With `replan`, plan the rest around the edits."""
-    loaded, path = read_case(case, scenario, overrides), Path(programme).resolve()
+    loaded = read_case(case, scenario, overrides)
+    is_frame = isinstance(programme, pd.DataFrame)
+    path = copy_frame(programme, "programme") if is_frame else Path(programme).resolve()
     with open_executor(workers, scheduler) as executor:
         chain = Chain(_with_edits(loaded, None), progress, executor, StageCache(reads_once=True))
         listing = read_programme(path, chain.inventory)  # fail before the long steps, not after

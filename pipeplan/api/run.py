@@ -19,6 +19,7 @@ from pipeplan.pipeline import Chain, Study
 from pipeplan.progress import Progress, silent
 from pipeplan.reading.case_file import read_case
 from pipeplan.writing.folder import publish
+from pipeplan.writing.notebook import Displayed
 from pipeplan.writing.outputs import run_files
 from pipeplan.writing.text.run import describe_run
 
@@ -28,7 +29,7 @@ if TYPE_CHECKING:
 
 @keeps_language
 @dataclass(frozen=True, repr=False, eq=False)
-class RunResult:
+class RunResult(Displayed):
     """Each attribute holds the content of the result file of the same name."""
 
     summary: RunSummary
@@ -95,7 +96,7 @@ def run(
     workers: int | None = None,
     scheduler: str | None = None,
 ) -> RunResult:
-    """Plan a case, given as a `case.toml` or its folder. Nothing is written until `write`."""
+    """Plan a case, given as a `case.toml`, its folder or a dictionary. Nothing is written yet."""
     with open_executor(workers, scheduler) as executor:
         study = Chain(read_case(case, scenario, overrides), progress, executor).study()
         progress(tr("Weighing the plan against other futures"), None)

@@ -11,11 +11,12 @@ from pipeplan.analysis.variants.tables import VariantsSummary, VariantTables
 from pipeplan.language import keeps_language
 from pipeplan.writing.files import Writer, csv_file, json_file
 from pipeplan.writing.folder import publish
+from pipeplan.writing.notebook import Displayed
 
 
 @keeps_language
 @dataclass(frozen=True, repr=False, eq=False)
-class SideBySide:
+class SideBySide(Displayed):
     """`table` has a row for each variant, `years` one for each plan and year, and `worksites` one
     for each worksite in any plan.
     """

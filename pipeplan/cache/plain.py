@@ -21,6 +21,7 @@ from pydantic import BaseModel
 
 from pipeplan.cache.code import PACKAGES
 from pipeplan.cache.store import Arrays
+from pipeplan.frame_path import FramePath, frame_path
 
 _OWN_MODULE = re.compile(rf"({'|'.join(PACKAGES)})(\.[a-z]\w*)+")
 _COLLECTIONS = {kind.__name__: kind for kind in (list, tuple, set, frozenset)}
@@ -76,6 +77,8 @@ class _Writer:
             return self._array(value)
         if isinstance(value, np.generic):
             return ["scalar", part(np.array(value))]
+        if kind is FramePath:
+            return ["frame path", str(value), value.sha256, part(value.content)]
         if isinstance(value, Path) or kind is date:
             return ["date" if kind is date else "path", str(value)]
         if kind is bytes:
@@ -162,6 +165,8 @@ class _ArrayReader:
                 return date.fromisoformat(text)
             case "path", text:
                 return Path(text)
+            case "frame path", key, sha256, content:
+                return frame_path(key, sha256, content)
             case "bytes", array:
                 return array.tobytes()
             case "shapes", content, ends:

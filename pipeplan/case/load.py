@@ -4,12 +4,14 @@ import hashlib
 import os
 import tomllib
 from collections.abc import Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationError
 
 from pipeplan.case.assumed import Key, marked_in, marked_values, value_at
+from pipeplan.case.dictionary import nested, nested_keys, sha256_of
 from pipeplan.case.messages import explain
 from pipeplan.case.root import BASE, Case, Origin
 from pipeplan.case.sections.tables import Dialect
@@ -18,28 +20,32 @@ from pipeplan.case.walk import sections_in
 from pipeplan.errors import InputError, suggest
 from pipeplan.language import ENGLISH, languages, speak, tr
 
-CaseSource = str | os.PathLike[str]
+CaseSource = str | os.PathLike[str] | Mapping[str, Any]
 Overrides = Mapping[str, Any]
 """Values by dotted key, such as `{"budget.annual": 1e6}`."""
 _MOST_SCENARIOS = 1000
+_DICTIONARY = Path("case dictionary")  # stands for the case file in messages and among the inputs
 
 
 def load_case(
     source: CaseSource, scenario: str | None = None, overrides: Overrides | None = None
 ) -> Case:
-    """Read a `case.toml` or its folder. The scenario is laid over it, then the overrides."""
-    path = Path(source, "case.toml") if Path(source).is_dir() else Path(source)
+    """Read a `case.toml`, its folder, or a dictionary of keys whose paths start from the working
+    folder. The scenario is laid over it, then the overrides.
+    """
     speak_as_set(overrides)
-    content = read_bytes(path)
-    origin = Origin(
-        path=path,
-        scenario=scenario or BASE,
-        overrides=dict(overrides or {}),
-        sha256=hashlib.sha256(content).hexdigest(),
-    )
-    text = text_of(path, content)
-    written = _keys(text, origin)
-    assumed = marked_values(text, written)
+    asked = partial(Origin, scenario=scenario or BASE, overrides=dict(overrides or {}))
+    if isinstance(source, Mapping):
+        speak_as_set({**source, **(overrides or {})})
+        written, assumed = nested_keys(source), {}
+        origin = asked(path=_DICTIONARY, sha256=sha256_of(written))
+    else:
+        path = Path(source, "case.toml") if Path(source).is_dir() else Path(source)
+        content = read_bytes(path)
+        origin = asked(path=path, sha256=hashlib.sha256(content).hexdigest())
+        text = text_of(path, content)
+        written = _keys(text, origin)
+        assumed = marked_values(text, written)
     cases = _with_scenarios(written, origin, assumed)
     if origin.scenario not in cases:
         hint = suggest(origin.scenario, cases)
@@ -163,7 +169,7 @@ def _validate(
 
 def _overridden(keys: Mapping[str, Any], overrides: Overrides) -> Mapping[str, Any]:
     for key, value in overrides.items():
-        keys = _merge(keys, _nested(key, value))
+        keys = _merge(keys, nested(key, value))
     return keys
 
 
@@ -175,8 +181,3 @@ def _merge(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any
         merges = both_tables and not (key == "curve" and "kind" in value)
         merged[key] = _merge(base[key], value) if merges else value
     return merged
-
-
-def _nested(key: str, value: Any) -> dict[str, Any]:
-    first, dot, rest = key.partition(".")
-    return {first: _nested(rest, value) if dot else value}

@@ -7,6 +7,7 @@ from typing import Any, get_args
 from pydantic import BaseModel, ValidationError
 
 from pipeplan.errors import nearest, suggest
+from pipeplan.frame_path import FramePath
 from pipeplan.language import marked, tr
 
 _TABLE = marked("should be a table of keys")
@@ -50,6 +51,8 @@ def explain(error: ValidationError, root: type[BaseModel]) -> list[str]:
             complaints[tr('unknown key "{key}". {hint}', key=key, hint=hint)] = []
         elif item["type"] == "missing":
             complaints[tr("{key} is missing.", key=key)] = []
+        elif item["type"] == "model_type" and isinstance(item["input"], FramePath):
+            complaints[tr("{key}: give the DataFrame as {key}.file.", key=key)] = []
         elif item["type"] == "value_error":
             text = item["msg"].removeprefix("Value error, ")
             text += "" if text.endswith((".", "?")) else "."
@@ -85,15 +88,17 @@ def _expected(item: Mapping[str, Any]) -> str:
 
 
 def _shown(value: Any) -> str:
+    if isinstance(value, FramePath):
+        return "DataFrame"
     text = f'"{value}"' if isinstance(value, str) else str(value)
     return text if len(text) <= 60 else text[:57] + "..."
 
 
-def _sections(annotation: Any) -> Iterator[type[BaseModel]]:
+def sections_of(annotation: Any) -> Iterator[type[BaseModel]]:
     if isinstance(annotation, type) and issubclass(annotation, BaseModel):
         yield annotation
     for argument in get_args(annotation):
-        yield from _sections(argument)
+        yield from sections_of(argument)
 
 
 def _locate(location: Sequence[str | int], root: type[BaseModel]) -> tuple[str, list[str]]:
@@ -105,7 +110,7 @@ def _locate(location: Sequence[str | int], root: type[BaseModel]) -> tuple[str, 
             key += f"[{part + 1}]"
         elif part in fields:
             key, siblings = f"{key}.{part}", list(fields)
-            sections = list(_sections(fields[part].annotation))
+            sections = list(sections_of(fields[part].annotation))
         elif arm := [one for one in sections if one.__name__ == part]:
             sections = arm
         elif not part.startswith(("constrained-", "literal[", "tuple[", "function-")):
@@ -120,6 +125,6 @@ def _where_it_belongs(name: str, siblings: list[str], root: type[BaseModel]) -> 
     if name in root.model_fields:
         return tr("It belongs at the top of the file, above the first [section].")
     for section, field in root.model_fields.items():
-        if any(name in one.model_fields for one in _sections(field.annotation)):
+        if any(name in one.model_fields for one in sections_of(field.annotation)):
             return tr("It belongs under [{section}].", section=section)
     return hint

@@ -6,8 +6,17 @@ from datetime import MAXYEAR, MINYEAR, date
 from pathlib import Path
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationInfo,
+    WrapValidator,
+)
 
+from pipeplan.frame_path import FramePath
 from pipeplan.language import tr
 
 
@@ -31,6 +40,16 @@ def _beside_case(path: Path, info: ValidationInfo) -> Path:
     return Path(folder, path)
 
 
+def _or_frame(value: Any, as_path: Callable[[Any], Path]) -> Path:
+    return value if isinstance(value, FramePath) else as_path(value)
+
+
+def _no_frame(value: Any) -> Any:
+    if isinstance(value, FramePath):
+        raise ValueError(tr("it is not a table, so a DataFrame cannot stand for it. Name the file"))
+    return value
+
+
 def listed(value: Any) -> Any:
     """Let a single value stand for a list of one."""
     return value if isinstance(value, list | tuple) else [value]
@@ -46,7 +65,9 @@ def _year_as(month: int, day: int) -> Callable[[Any], Any]:
     return convert
 
 
-File = Annotated[Path, AfterValidator(_beside_case)]
+File = Annotated[Path, AfterValidator(_beside_case), WrapValidator(_or_frame)]
+"""A table's path, or a DataFrame in its place."""
+DiskFile = Annotated[Path, AfterValidator(_beside_case), BeforeValidator(_no_frame)]
 Money = Annotated[float, Field(ge=0, strict=True)]
 Positive = Annotated[float, Field(gt=0, strict=True)]
 Year = Annotated[int, Field(ge=1800, le=2500)]

@@ -4,10 +4,13 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
+import pandas as pd
+
 from pipeplan.case import Case, CaseSource, Overrides, load_case
 from pipeplan.case.sections.lists import ENTRY_KEYS, PRICE_KEYS, ListFile
 from pipeplan.errors import InputError
 from pipeplan.language import tr
+from pipeplan.reading.frames import with_frames_copied
 from pipeplan.reading.lists.entries import read_entries
 from pipeplan.reading.lists.figures import read_bands, read_by_year
 from pipeplan.reading.tables.table import read_table
@@ -17,7 +20,14 @@ from pipeplan.remarks import Remarks
 def read_case(
     source: CaseSource, scenario: str | None = None, overrides: Overrides | None = None
 ) -> Case:
-    return with_lists(load_case(source, scenario, overrides))
+    """Any DataFrame among the keys is copied as it now stands."""
+    if isinstance(source, pd.DataFrame):
+        raise InputError(
+            tr("A DataFrame is not a case. Give it as pipes.file in a dictionary, or to init.")
+        )
+    return with_lists(
+        load_case(with_frames_copied(source), scenario, with_frames_copied(overrides))
+    )
 
 
 def with_lists(case: Case) -> Case:

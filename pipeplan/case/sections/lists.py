@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 from pydantic import Field
@@ -65,6 +66,8 @@ def with_lists_apart(keys: Any) -> Any:
 
 
 def _is_file(item: Any) -> bool:
+    if isinstance(item, Path):
+        return True
     return "file" in item if isinstance(item, Mapping) else bool(_TABLE_NAME.search(str(item)))
 
 

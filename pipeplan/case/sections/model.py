@@ -4,7 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, NonNegativeInt, model_validator
 
-from pipeplan.case.section import CaseSection, File, Positive, Year
+from pipeplan.case.section import CaseSection, DiskFile, Positive, Year
 from pipeplan.language import tr
 
 Kind = Literal["blend", "leyp", "weibull", "nhpp", "shamir_howard", "general", "published"]
@@ -37,7 +37,7 @@ class ModelSection(CaseSection):
     kind: Literal["auto", Kind] = "auto"
     """`auto` takes the richest model that the records bear, unless another backtests better.
     With a short log or none, that is `published`: a survey's rates, corrected by the log."""
-    file: File | None = None
+    file: DiskFile | None = None
     """A `model.json` from `pipeplan forecast`, to use instead of a fit."""
     covariates: tuple[str, ...] | None = None
     """Terms to fit. Default: `log(length)`, `log(diameter)` and `material`."""

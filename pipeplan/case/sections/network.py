@@ -1,10 +1,11 @@
 """The [network] section."""
 
+from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from pipeplan.case.section import CaseSection, File
+from pipeplan.case.section import CaseSection, DiskFile
 from pipeplan.case.sections.graph import PipeGraph
 from pipeplan.case.sections.tables import TableFile
 from pipeplan.language import tr
@@ -14,7 +15,7 @@ _NotNegative = Annotated[float, Field(ge=0, strict=True)]
 
 
 def _as_table(value: Any) -> Any:
-    return {"file": value} if isinstance(value, str) else value
+    return {"file": value} if isinstance(value, str | Path) else value
 
 
 class ValveColumns(CaseSection):
@@ -58,7 +59,7 @@ class ConsumersSection(TableFile):
 class NetworkSection(PipeGraph):
     """The network: an EPANET `file`, or the pipes' node columns with `sources` and a demand."""
 
-    file: File | None = None
+    file: DiskFile | None = None
     """An EPANET input file."""
     link_column: str | None = None
     """The pipes' column that names each one's link in `file`. Default, and where empty: its id."""

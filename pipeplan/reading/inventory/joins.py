@@ -6,6 +6,7 @@ import pandas as pd
 
 from pipeplan.case.sections.tables import Join
 from pipeplan.errors import InputError
+from pipeplan.frame_path import is_there
 from pipeplan.language import tr, tr_n
 from pipeplan.reading.places.geometry import Shapes, only, read_shapes
 from pipeplan.reading.tables.table import Table, read_table
@@ -22,7 +23,7 @@ class Joined:
 
 
 def join_table(table: Table, join: Join, id_column: str) -> Joined:
-    if join.optional and not join.file.exists():
+    if join.optional and not is_there(join.file):
         note = tr("{file} is absent, so nothing is joined from it.", file=join.file.name)
         return Joined(replace(table, remarks=table.remarks + Remarks.of([note])))
     side = read_table(join.file, join)

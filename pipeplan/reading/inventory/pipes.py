@@ -7,6 +7,7 @@ import pandas as pd
 
 from pipeplan.case.sections.tables import PipesSection
 from pipeplan.errors import InputError, need
+from pipeplan.frame_path import is_there
 from pipeplan.language import tr
 from pipeplan.reading.inventory.joins import join_table
 from pipeplan.reading.inventory.lengths import drawing_system, settle_lengths
@@ -97,7 +98,7 @@ def pipe_rows(own: Table, section: PipesSection, faults: Faults) -> PipeRows:
 def _require_columns(table: Table, section: PipesSection, *, has_lines: bool) -> None:
     columns = section.columns
     wanted = {"id", "laid", *columns.model_fields_set} | (set() if has_lines else {"length"})
-    if any(join.optional and not join.file.exists() for join in section.join):
+    if any(join.optional and not is_there(join.file) for join in section.join):
         wanted -= set(_FOR_DISPLAY)
     if table.shapes is not None:
         wanted.discard("geometry")

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from pipeplan.csv_text import unguarded
+from pipeplan.frame_path import FramePath
 from pipeplan.language import tr
 from pipeplan.reading.inventory import Inventory
 from pipeplan.reading.tables.table import read_table
@@ -36,10 +37,12 @@ class ListedWork(NamedTuple):
     job: str
     file: str
     row: int
+    in_frame: bool = False
+    """Whether row 0 is a row. Elsewhere it means that there is none."""
 
     @property
     def place(self) -> str:
-        return row_of(self.file, self.row) if self.row else self.file.rstrip(",")
+        return row_of(self.file, self.row) if self.row or self.in_frame else self.file.rstrip(",")
 
 
 @dataclass(frozen=True)
@@ -83,7 +86,9 @@ def read_plain(path: Path, inventory: Inventory) -> Listing:
     rows = zip(ids, year.astype(int).tolist(), actions, ids.index.tolist(), strict=True)
     return Listing(
         {
-            pipe: ListedWork(Work(when, what or RENEW), "", path.name, row)
+            pipe: ListedWork(
+                Work(when, what or RENEW), "", path.name, row, isinstance(path, FramePath)
+            )
             for pipe, when, what, row in rows
         }
     )

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from pipeplan.errors import InputError
+from pipeplan.frame_path import FramePath, name_only
 from pipeplan.language import tr
 from pipeplan.reading.tables.files.limits import FILE_BYTES
 from pipeplan.remarks import FileRead
@@ -43,7 +44,9 @@ def hashes_now(paths: Iterable[Path]) -> dict[Path, str]:
     found = {}
     for path in paths:
         with suppress(OSError, ValueError):
-            if path.is_file() and path.stat().st_size <= FILE_BYTES:
+            if isinstance(path, FramePath):
+                found[name_only(path)] = path.sha256
+            elif path.is_file() and path.stat().st_size <= FILE_BYTES:
                 with path.open("rb") as file:
                     found[path] = hashlib.file_digest(file, "sha256").hexdigest()
     return found

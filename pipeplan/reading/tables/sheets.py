@@ -9,6 +9,7 @@ from pathlib import Path
 
 from pipeplan.case.sections.tables import Dialect
 from pipeplan.errors import InputError, suggest
+from pipeplan.frame_path import FramePath
 from pipeplan.language import tr
 from pipeplan.reading.tables.files.archive import SHAPEFILE_PARTS, TABLE_SUFFIXES
 from pipeplan.reading.tables.files.formats import open_sheets
@@ -25,7 +26,7 @@ def expand(paths: Sequence[Path]) -> list[Path]:
     """A folder stands for its tables, and a name with * or ? for the files that fit it."""
     found = []
     for path in paths:
-        if path.is_dir():
+        if path.is_dir() and not isinstance(path, FramePath):
             fits = [file for file in path.iterdir() if file.suffix.lower() in TABLE_SUFFIXES]
         elif re.search(r"[*?]", path.name) and path.parent.is_dir():
             fits = [file for file in path.parent.iterdir() if _fits(file.name, path.name)]
@@ -45,6 +46,8 @@ def files_behind(path: Path) -> list[Path]:
     a database that is still open keeps its latest edits beside it.
     """
     found = [path]
+    if isinstance(path, FramePath):
+        return found
     with suppress(InputError, OSError, ValueError):
         found = expand(found)
         for file in list(found):

@@ -11,6 +11,7 @@ import pandas as pd
 
 from pipeplan.case.sections.tables import Dialect
 from pipeplan.errors import InputError, suggest
+from pipeplan.frame_path import name_only
 from pipeplan.language import tr
 from pipeplan.reading.tables.faults import Faults
 from pipeplan.reading.tables.files.grid import PART_ROWS, Grid, Part
@@ -292,9 +293,9 @@ def read_table(path: Path | Sequence[Path], section: Dialect | None = None) -> T
 def as_table(
     paths: Sequence[Path], grid: Grid, section: Dialect, reads: Sequence[FileRead] = ()
 ) -> Table:
-    inputs = [*paths, *grid.companions]
+    inputs = [*map(name_only, paths), *grid.companions]
     table = Table(
-        paths[0],
+        inputs[0],
         grid.cells,
         section,
         Remarks.of(grid.notes, grid.issues, inputs, reads=(r for r in reads if r.path in inputs)),

@@ -11,10 +11,12 @@ from pathlib import Path
 
 from pipeplan.case.sections.tables import Dialect
 from pipeplan.errors import InputError, os_reason
+from pipeplan.frame_path import FramePath
 from pipeplan.language import tr
 from pipeplan.reading.tables.files import limits
 from pipeplan.reading.tables.files.archive import extract_tables, open_archive
 from pipeplan.reading.tables.files.delimited import read_delimited
+from pipeplan.reading.tables.files.frame import read_frame
 from pipeplan.reading.tables.files.geojson import is_geojson, read_geojson
 from pipeplan.reading.tables.files.gis import database_sheets
 from pipeplan.reading.tables.files.grid import Grid, Sheet
@@ -29,6 +31,9 @@ _SHAPEFILE, _SQLITE = b"\x00\x00\x27\x0a", b"SQLite format 3"
 @contextmanager
 def open_sheets(path: Path, dialect: Dialect) -> Iterator[list[Sheet]]:
     """A workbook's sheets, a database's layers or an archive's tables; else one with no name."""
+    if isinstance(path, FramePath):
+        yield [Sheet("", partial(read_frame, path))]
+        return
     try:
         if path.exists() and not path.is_file():
             raise InputError(
