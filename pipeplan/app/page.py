@@ -10,7 +10,8 @@ from pipeplan.language import ENGLISH, languages, tr
 from pipeplan.language.messages import for_scripts
 from pipeplan.objectives import NAMES, aim_of
 from pipeplan.version import __version__
-from pipeplan.writing.report import render, words
+from pipeplan.writing.report import render
+from pipeplan.writing.sentences import words
 
 _SCRIPTS = (
     *("dom", "server", "numbers", "fields", "lists", "blocks", "home", "files", "tables", "start"),

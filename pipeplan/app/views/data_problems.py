@@ -17,7 +17,6 @@ from pipeplan.reading.inventory import Inventory
 from pipeplan.reading.inventory.log_problems import LogProblem
 from pipeplan.reading.values.words import fold
 from pipeplan.writing.csv_style import csv_style
-from pipeplan.writing.report import words
 from pipeplan.writing.report.blocks import (
     BLUE,
     ORANGE,
@@ -34,6 +33,7 @@ from pipeplan.writing.report.blocks import (
 from pipeplan.writing.report.outlines import trace
 from pipeplan.writing.report.render import fragment
 from pipeplan.writing.report.themes import FAINT
+from pipeplan.writing.sentences import words
 
 _KINDS = {
     "error": (marked("Must be corrected"), VERMILION, 3.4),

@@ -13,9 +13,9 @@ from pipeplan.app.views.planning import planned, summary_with
 from pipeplan.app.views.task import Task, View
 from pipeplan.language import tr
 from pipeplan.objectives import aim_of
-from pipeplan.writing.report import words
 from pipeplan.writing.report.blocks import Column, ShortTable, Text
 from pipeplan.writing.report.render import fragment
+from pipeplan.writing.sentences import words
 from pipeplan.writing.sentences.long_run import after_programme
 
 

@@ -8,13 +8,14 @@ from pipeplan.app.views.data_problems import on_the_records
 from pipeplan.app.views.planning import planned
 from pipeplan.app.views.task import Task, View
 from pipeplan.language import tr
-from pipeplan.writing.report import themes, words
+from pipeplan.writing.report import themes
 from pipeplan.writing.report.atlas import MappedPlan, map_section
 from pipeplan.writing.report.blocks import BLUE, Chart, Charts, HeadlineFigure, Series
 from pipeplan.writing.report.render import fragment
 from pipeplan.writing.report.run.lead import run_lead
 from pipeplan.writing.report.run.years import years_section
 from pipeplan.writing.report.worksites import programme_section
+from pipeplan.writing.sentences import words
 
 
 def plan(task: Task) -> View:

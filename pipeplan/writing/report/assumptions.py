@@ -10,7 +10,6 @@ import pandas as pd
 from pipeplan.analysis.plan.facts import CaseFacts
 from pipeplan.case.root import Case
 from pipeplan.language import listed, marked, shown, tr, tr_n
-from pipeplan.writing.report import names, words
 from pipeplan.writing.report.blocks import (
     Block,
     Bullets,
@@ -21,6 +20,7 @@ from pipeplan.writing.report.blocks import (
     ShortTable,
     Text,
 )
+from pipeplan.writing.sentences import names, words
 
 _MOST_PROBLEMS = 40
 _KEY = re.compile(

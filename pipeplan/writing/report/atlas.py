@@ -11,7 +11,7 @@ from pipeplan.analysis.plan.facts import CaseFacts
 from pipeplan.analysis.plan.run_data import RunData
 from pipeplan.language import tr, tr_n
 from pipeplan.reading.programme.listing import RENEW
-from pipeplan.writing.report import names, themes, words
+from pipeplan.writing.report import themes
 from pipeplan.writing.report.blocks import (
     Atlas,
     Column,
@@ -23,7 +23,8 @@ from pipeplan.writing.report.blocks import (
     Theme,
 )
 from pipeplan.writing.report.outlines import trace
-from pipeplan.writing.text.priorities import named_classes
+from pipeplan.writing.sentences import names, words
+from pipeplan.writing.sentences.priorities import named_classes
 
 _DECIMALS = {
     "length": 1,

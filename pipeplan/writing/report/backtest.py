@@ -4,7 +4,6 @@ import pandas as pd
 
 from pipeplan.analysis.plan.facts import CaseFacts
 from pipeplan.language import listed, marked, tr, tr_in
-from pipeplan.writing.report import names, words
 from pipeplan.writing.report.blocks import (
     BLUE,
     GREY,
@@ -19,6 +18,7 @@ from pipeplan.writing.report.blocks import (
     ShortTable,
     Text,
 )
+from pipeplan.writing.sentences import names, words
 
 _RANKINGS = {
     "auto": (marked("The forecast"), BLUE),

@@ -13,7 +13,6 @@ from pipeplan.analysis.plan.summary_types import RunSummary
 from pipeplan.analysis.variants.tables import VariantTables
 from pipeplan.case.root import BASE
 from pipeplan.language import listed, tr, tr_in, tr_n
-from pipeplan.writing.report import words
 from pipeplan.writing.report.assumptions import (
     assumptions_section,
     planning_facts,
@@ -39,6 +38,7 @@ from pipeplan.writing.report.blocks import (
 from pipeplan.writing.report.run.lead import run_lead
 from pipeplan.writing.report.variants import plan_figure, proofs, unfinished, variants_page
 from pipeplan.writing.report.worksites import plans_section
+from pipeplan.writing.sentences import words
 from pipeplan.writing.sentences.baselines import MODEL_ESTIMATES, against_rule, unclaimed
 from pipeplan.writing.sentences.long_run import after_programme, long_run_legend
 from pipeplan.writing.sentences.past_years import replay_sentence

@@ -11,7 +11,6 @@ from pipeplan.analysis.plan.facts import CaseFacts
 from pipeplan.analysis.variants.tables import VariantsSummary, VariantTables, frontier_steps
 from pipeplan.language import shown, tr, tr_n
 from pipeplan.objectives import aim_of
-from pipeplan.writing.report import words
 from pipeplan.writing.report.assumptions import (
     assumptions_section,
     planning_facts,
@@ -34,6 +33,7 @@ from pipeplan.writing.report.blocks import (
 )
 from pipeplan.writing.report.variants import plan_figure, proofs, unfinished, variants_page
 from pipeplan.writing.report.worksites import plans_section
+from pipeplan.writing.sentences import words
 from pipeplan.writing.sentences.long_run import (
     after_programme,
     frontier_savings,

@@ -7,7 +7,6 @@ import pandas as pd
 
 from pipeplan.analysis.outlook.data import NEAR_YEARS, OutlookData
 from pipeplan.language import marked, shown, tr, tr_in, tr_n
-from pipeplan.writing.report import names, words
 from pipeplan.writing.report.assumptions import assumptions_section, network_size, problems_section
 from pipeplan.writing.report.blocks import (
     INK,
@@ -27,7 +26,8 @@ from pipeplan.writing.report.blocks import (
     lines,
 )
 from pipeplan.writing.report.service_life import service_life_section
-from pipeplan.writing.text.need import better_strategies
+from pipeplan.writing.sentences import names, words
+from pipeplan.writing.sentences.need import better_strategies
 
 _ASSUMED = marked(
     "This outlook rests on ASSUMED service lives, not on this network's own record of removals, "

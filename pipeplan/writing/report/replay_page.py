@@ -5,8 +5,6 @@ import pandas as pd
 from pipeplan.analysis.replay.plans import PLAN
 from pipeplan.analysis.replay.study import ReplayData
 from pipeplan.language import marked, shown, tr, tr_in, tr_n
-from pipeplan.writing import replay_findings as told
-from pipeplan.writing.report import names, words
 from pipeplan.writing.report.assumptions import assumptions_section, problems_section
 from pipeplan.writing.report.blocks import (
     BLUE,
@@ -26,6 +24,8 @@ from pipeplan.writing.report.blocks import (
     ShortTable,
     Text,
 )
+from pipeplan.writing.sentences import names, words
+from pipeplan.writing.sentences import replay as told
 
 _MODES = {False: marked("With fixed dates"), True: marked("Planned again each year")}
 

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from pipeplan.language import shown, tr
-from pipeplan.writing.report import names, words
 from pipeplan.writing.report.blocks import BLUE, INK, PURPLE, SKY, VERMILION, Shade, Theme
+from pipeplan.writing.sentences import names, words
 
 FAINT, _UNKNOWN = "#c9d0d8", "#8793a0"
 _VIRIDIS = (  # van der Walt and Smith's scale, short of its palest yellow

@@ -7,8 +7,8 @@ import pandas as pd
 
 from pipeplan.analysis.variants.tables import VariantTables
 from pipeplan.language import listed, marked, tr
-from pipeplan.writing.report import words
 from pipeplan.writing.report.blocks import HeadlineFigure, Lead, Page, Section
+from pipeplan.writing.sentences import words
 
 _CAUTIONS = {
     "infeasible": marked("No plan meets the rules for {plans}."),

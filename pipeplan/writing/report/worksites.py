@@ -8,8 +8,8 @@ from pipeplan.analysis.plan.facts import CaseFacts
 from pipeplan.analysis.plan.run_data import RunData
 from pipeplan.language import tr
 from pipeplan.reading.programme.listing import RENEW
-from pipeplan.writing.report import names, words
 from pipeplan.writing.report.blocks import Column, LongTable, Section, ShortTable, Text
+from pipeplan.writing.sentences import names, words
 
 
 def programme_section(run: RunData) -> Section:

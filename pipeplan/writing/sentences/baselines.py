@@ -8,7 +8,7 @@ from pipeplan.analysis.plan.margins import Margin, margins, rules_not_compared
 from pipeplan.analysis.plan.summary_types import PlanTotals, RunSummary
 from pipeplan.language import listed, marked, tr
 from pipeplan.objectives import aim_of
-from pipeplan.writing.report import words
+from pipeplan.writing.sentences import words
 
 MODEL_ESTIMATES = marked("Leads over rules of thumb are the model's own estimates.")
 _OWN_METHODS = ("highest_priority", "highest_score")

@@ -7,12 +7,12 @@ from pipeplan.analysis.plan.summary_types import RunSummary
 from pipeplan.language import shown, tr, tr_n
 from pipeplan.objectives import aim_of
 from pipeplan.reading.programme.listing import RENEW
-from pipeplan.writing.report import words
-from pipeplan.writing.report.run.pressure import pressure_sentence
-from pipeplan.writing.report.run.roadworks import roadworks_sentence
+from pipeplan.writing.sentences import words
 from pipeplan.writing.sentences.baselines import savings_paragraph
 from pipeplan.writing.sentences.long_run import after_programme
+from pipeplan.writing.sentences.pressure import pressure_sentence
 from pipeplan.writing.sentences.replanning import rules_left_out
+from pipeplan.writing.sentences.roadworks import roadworks_sentence
 from pipeplan.writing.sentences.rule_costs import imposed_paragraph, job_rules_paragraph
 from pipeplan.writing.sentences.unspent import little_is_renewed, unspent_paragraphs
 

@@ -5,7 +5,7 @@ from pipeplan.analysis.plan.run_data import RunData
 from pipeplan.analysis.plan.summary_types import RunSummary
 from pipeplan.language import tr
 from pipeplan.objectives import aim_of
-from pipeplan.writing.report import words
+from pipeplan.writing.sentences import words
 from pipeplan.writing.sentences.past_years import lead_in_a_headline
 from pipeplan.writing.sentences.unspent import little_is_renewed, reason_in_a_headline
 

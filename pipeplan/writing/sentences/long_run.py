@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from pipeplan.language import tr
-from pipeplan.writing.report import words
+from pipeplan.writing.sentences import words
 
 
 def after_programme(summary: Mapping[str, Any]) -> str:

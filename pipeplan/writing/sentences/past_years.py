@@ -2,7 +2,7 @@
 
 from pipeplan.analysis.plan.summary_types import RunSummary
 from pipeplan.language import listed, marked, tr, tr_n
-from pipeplan.writing.report import words
+from pipeplan.writing.sentences import words
 
 _FORECAST = {
     "borne_out": marked("The difference from the forecast is within chance."),

@@ -2,7 +2,7 @@
 
 from pipeplan.analysis.plan.summary_types import RunSummary
 from pipeplan.language import listed, tr
-from pipeplan.writing.report import names, words
+from pipeplan.writing.sentences import names, words
 
 
 def rules_left_out(summary: RunSummary) -> list[str]:

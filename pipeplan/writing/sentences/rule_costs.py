@@ -6,7 +6,7 @@ from typing import Any
 from pipeplan.analysis.plan.summary_types import RunSummary
 from pipeplan.language import listed, tr
 from pipeplan.objectives import aim_of
-from pipeplan.writing.report import names, words
+from pipeplan.writing.sentences import names, words
 
 _ALMOST_NOTHING = 0.01  # of what the plan could gain
 

@@ -6,8 +6,8 @@ from pipeplan.analysis.plan.run_data import RunData
 from pipeplan.analysis.plan.summary_types import RunSummary, UnspentMoney
 from pipeplan.analysis.plan.unspent import BUDGET
 from pipeplan.language import listed, tr
-from pipeplan.writing.report import names, words
-from pipeplan.writing.text.need import need_sentence
+from pipeplan.writing.sentences import names, words
+from pipeplan.writing.sentences.need import need_sentence
 
 _LITTLE = 0.5  # of the money for works
 

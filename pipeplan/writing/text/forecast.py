@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from pipeplan.language import shown, tr, tr_in, tr_n
-from pipeplan.writing.report import names
+from pipeplan.writing.sentences import names
 from pipeplan.writing.text.layout import (
     columns,
     network_size,

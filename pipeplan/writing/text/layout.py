@@ -8,7 +8,8 @@ import pandas as pd
 
 from pipeplan.language import shown, tr, tr_in
 from pipeplan.reading.programme.listing import RENEW
-from pipeplan.writing.report import words
+from pipeplan.writing.sentences import words
+from pipeplan.writing.sentences.notes import other_notes
 
 _WIDTH = 96
 
@@ -86,7 +87,3 @@ def with_remarks(lines: Sequence[str], summary: Mapping[str, Any], issues: pd.Da
     """A result's lines, below its alerts and above its other remarks."""
     top = [*alert_lines(summary["alerts"]), ""] if summary["alerts"] else []
     return "\n".join([*top, *lines, *remark_lines(other_notes(summary), issues)])
-
-
-def other_notes(summary: Mapping[str, Any]) -> list[str]:
-    return [note for note in summary["notes"] if note not in summary["alerts"]]

@@ -8,7 +8,8 @@ import pandas as pd
 from pipeplan.analysis.outlook.data import NEAR_YEARS, OutlookData
 from pipeplan.language import marked, shown, tr, tr_in, tr_n
 from pipeplan.stages.outlook.strata import ALL
-from pipeplan.writing.report import names
+from pipeplan.writing.sentences import names
+from pipeplan.writing.sentences.need import better_strategies
 from pipeplan.writing.text.layout import (
     Layout,
     network_size,
@@ -17,7 +18,6 @@ from pipeplan.writing.text.layout import (
     with_remarks,
     wrapped,
 )
-from pipeplan.writing.text.need import better_strategies
 
 _METHODS = (marked("assumed"), marked("pooled"), marked("likelihood"), marked("least_squares"))
 

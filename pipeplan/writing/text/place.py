@@ -9,7 +9,7 @@ import pandas as pd
 from pipeplan.analysis.plan.works.swept_in import YOUNG
 from pipeplan.analysis.reasons.place_facts import PlaceFacts
 from pipeplan.language import marked, shown, tr, tr_n
-from pipeplan.writing.report import words
+from pipeplan.writing.sentences import words
 from pipeplan.writing.sentences.long_run import after_programme
 from pipeplan.writing.text.layout import action, alert_lines, columns, wrapped
 

@@ -2,7 +2,7 @@
 
 from pipeplan.analysis.plan.run_data import RunData
 from pipeplan.language import tr
-from pipeplan.writing.report import words
+from pipeplan.writing.sentences import words
 from pipeplan.writing.text.layout import columns, wrapped
 
 

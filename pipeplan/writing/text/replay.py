@@ -5,8 +5,8 @@ import pandas as pd
 from pipeplan.analysis.replay.plans import PLAN
 from pipeplan.analysis.replay.study import ReplayData
 from pipeplan.language import shown, tr
-from pipeplan.writing.replay_findings import METHOD, findings, headline, pooled_table, survivors
-from pipeplan.writing.report import names
+from pipeplan.writing.sentences import names
+from pipeplan.writing.sentences.replay import METHOD, findings, headline, pooled_table, survivors
 from pipeplan.writing.text.layout import Layout, table_lines, with_remarks, wrapped
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from pipeplan.language import marked, shown, tr, tr_in, tr_n
-from pipeplan.writing.report import words
+from pipeplan.writing.sentences import words
 from pipeplan.writing.sentences.long_run import after_programme
 from pipeplan.writing.text.layout import action, table_lines, with_remarks, wrapped
 

@@ -6,15 +6,15 @@ import pandas as pd
 
 from pipeplan.analysis.plan.run_data import RunData
 from pipeplan.language import shown, tr, tr_n
-from pipeplan.writing.report import words
+from pipeplan.writing.sentences import words
 from pipeplan.writing.sentences.baselines import baseline_table
 from pipeplan.writing.sentences.findings import findings, proof, replanning_matters
 from pipeplan.writing.sentences.headline import headline
 from pipeplan.writing.sentences.long_run import long_run_legend
+from pipeplan.writing.sentences.notes import other_notes
 from pipeplan.writing.text.layout import (
     alert_lines,
     network_size,
-    other_notes,
     remark_lines,
     table_lines,
     title,

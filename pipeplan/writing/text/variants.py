@@ -9,7 +9,7 @@ from pipeplan.analysis.variants.tables import VariantTables, frontier_steps
 from pipeplan.case.root import BASE
 from pipeplan.language import marked, shown, tr, tr_in, tr_n
 from pipeplan.objectives import aim_of
-from pipeplan.writing.report import words
+from pipeplan.writing.sentences import words
 from pipeplan.writing.sentences.baselines import MODEL_ESTIMATES
 from pipeplan.writing.sentences.long_run import after_programme, frontier_savings
 from pipeplan.writing.text.layout import Layout, columns, table_lines, with_remarks, wrapped

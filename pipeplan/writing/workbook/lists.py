@@ -10,8 +10,8 @@ from pipeplan.analysis.plan.run_data import RunData
 from pipeplan.language import marked, tr, tr_in
 from pipeplan.reading.programme import labels
 from pipeplan.reading.programme.listing import RENEW
-from pipeplan.writing.report import names
-from pipeplan.writing.text.sureness import firmness_names
+from pipeplan.writing.sentences import names
+from pipeplan.writing.sentences.firmness import firmness_names
 from pipeplan.writing.workbook.sheet import (
     DATE,
     HUNDREDTHS,

@@ -11,14 +11,14 @@ from pipeplan.analysis.plan.run_data import RunData
 from pipeplan.analysis.plan.summary_types import RunSummary
 from pipeplan.language import ENGLISH, listed, marked, spoken, tr
 from pipeplan.reading.programme import labels
-from pipeplan.writing.report.run.actions import action_totals
+from pipeplan.writing.sentences.actions import action_totals
 from pipeplan.writing.sentences.baselines import baseline_table
 from pipeplan.writing.sentences.findings import findings, proof, replanning_matters
+from pipeplan.writing.sentences.firmness import firmness_sentence, firmness_table
 from pipeplan.writing.sentences.headline import headline
 from pipeplan.writing.sentences.long_run import long_run_legend
+from pipeplan.writing.sentences.notes import other_notes
 from pipeplan.writing.sentences.past_years import replay_sentence
-from pipeplan.writing.text.layout import other_notes
-from pipeplan.writing.text.sureness import firmness_sentence, firmness_table
 from pipeplan.writing.workbook.sheet import (
     DATE,
     PERCENT,

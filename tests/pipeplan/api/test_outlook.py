@@ -10,7 +10,7 @@ from lifelines import CoxPHFitter
 
 import pipeplan
 from pipeplan.synthetic.lives import SCALE, SHAPE, recorded_lives
-from pipeplan.writing.text.need import need_sentence
+from pipeplan.writing.sentences.need import need_sentence
 
 TOWN = Path(__file__).parents[3] / "cases" / "town"
 MEDIAN = SCALE * np.log(2) ** (1 / SHAPE)

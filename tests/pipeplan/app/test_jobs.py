@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 import pipeplan
-from pipeplan.writing.report import words
 from pipeplan.writing.report.run.lead import run_lead
+from pipeplan.writing.sentences import words
 
 
 def headline(case):

@@ -14,8 +14,8 @@ import pytest
 import pipeplan
 from pipeplan.analysis.replay.lead import lead_verdict, toughest
 from pipeplan.analysis.replay.ratio import observed_over_baseline
-from pipeplan.writing import replay_findings
 from pipeplan.writing.report.run.lead import run_lead
+from pipeplan.writing.sentences import replay as replay_findings
 from pipeplan.writing.sentences.long_run import after_programme
 
 CASE = """

@@ -7,8 +7,8 @@ from typing import Any
 import pandas as pd
 
 from pipeplan.language import tr, tr_in
-from pipeplan.writing.report import words
 from pipeplan.writing.report.blocks import Block, Cell, Matrix, Section, Text
+from pipeplan.writing.sentences import words
 
 _RISKS = {15: "#ef9a9a", 10: "#f9c58d", 5: "#fdf0b8", 1: "#dcecf5"}
 """A cell's colour, by the least product of its two grades."""

@@ -7,7 +7,7 @@ import pandas as pd
 from pipeplan.analysis.priorities.data import PrioritiesData
 from pipeplan.analysis.priorities.reasons import class_name
 from pipeplan.language import marked, shown, tr, tr_in
-from pipeplan.writing.report import names, themes, words
+from pipeplan.writing.report import themes
 from pipeplan.writing.report.assumptions import assumptions_section, network_size, problems_section
 from pipeplan.writing.report.blocks import (
     Atlas,
@@ -25,7 +25,8 @@ from pipeplan.writing.report.blocks import (
 )
 from pipeplan.writing.report.outlines import trace
 from pipeplan.writing.report.priorities.matrix import matrix_section
-from pipeplan.writing.text import priorities as text
+from pipeplan.writing.sentences import names, words
+from pipeplan.writing.sentences import priorities as text
 
 _MOST_LISTED = 5000
 _CRITERIA = {

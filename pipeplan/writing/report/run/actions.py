@@ -1,10 +1,7 @@
 """What is renewed, and what is treated instead."""
 
-import pandas as pd
-
 from pipeplan.analysis.plan.run_data import RunData
 from pipeplan.language import tr
-from pipeplan.writing.report import names, words
 from pipeplan.writing.report.blocks import (
     Chart,
     Charts,
@@ -14,16 +11,8 @@ from pipeplan.writing.report.blocks import (
     ShortTable,
     colours,
 )
-
-
-def action_totals(run: RunData) -> pd.DataFrame:
-    """A row for each action that the case offers, renewal first."""
-    totals = pd.DataFrame.from_dict(run.summary["actions"], orient="index")
-    avoided = run.programme.groupby("action")["failures_avoided"].sum()
-    return totals.assign(
-        failures_avoided=avoided.reindex(totals.index, fill_value=0.0),
-        name=totals.index.map(names.action),
-    )
+from pipeplan.writing.sentences import names, words
+from pipeplan.writing.sentences.actions import action_totals
 
 
 def actions_section(run: RunData) -> Section | None:

@@ -5,7 +5,6 @@ import pandas as pd
 from pipeplan.analysis.plan.run_data import RunData
 from pipeplan.analysis.plan.summary_types import RunSummary
 from pipeplan.language import marked, tr
-from pipeplan.writing.report import words
 from pipeplan.writing.report.blocks import (
     BLUE,
     GREY,
@@ -19,6 +18,7 @@ from pipeplan.writing.report.blocks import (
     ShortTable,
     Text,
 )
+from pipeplan.writing.sentences import words
 from pipeplan.writing.sentences.baselines import (
     MODEL_ESTIMATES,
     baseline_table,

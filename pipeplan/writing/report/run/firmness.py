@@ -2,7 +2,6 @@
 
 from pipeplan.analysis.plan.run_data import RunData
 from pipeplan.language import marked, tr
-from pipeplan.writing.report import words
 from pipeplan.writing.report.blocks import (
     BLUE,
     ORANGE,
@@ -16,11 +15,8 @@ from pipeplan.writing.report.blocks import (
     ShortTable,
     Text,
 )
-from pipeplan.writing.text.sureness import (
-    firmness_names,
-    firmness_sentence,
-    firmness_table,
-)
+from pipeplan.writing.sentences import words
+from pipeplan.writing.sentences.firmness import firmness_names, firmness_sentence, firmness_table
 
 _ADVICE = marked(
     "The marginal works, the least firm first. Look here first to cut the budget, or to make room "

@@ -3,9 +3,9 @@
 from pipeplan.analysis.plan.run_data import RunData
 from pipeplan.analysis.plan.summary_types import RunSummary
 from pipeplan.language import tr, tr_in
-from pipeplan.writing.report import words
 from pipeplan.writing.report.backtest import backtest_verdict
 from pipeplan.writing.report.blocks import HeadlineFigure, Lead
+from pipeplan.writing.sentences import words
 from pipeplan.writing.sentences.baselines import saving_is_a_floor
 from pipeplan.writing.sentences.findings import findings
 from pipeplan.writing.sentences.headline import headline

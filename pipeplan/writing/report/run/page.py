@@ -4,7 +4,6 @@ from collections.abc import Callable
 
 from pipeplan.analysis.plan.run_data import RunData
 from pipeplan.language import tr
-from pipeplan.writing.report import names, words
 from pipeplan.writing.report.assumptions import (
     assumptions_section,
     planning_facts,
@@ -26,6 +25,7 @@ from pipeplan.writing.report.run.roadworks import roadworks_section
 from pipeplan.writing.report.run.watch_list import watch_section
 from pipeplan.writing.report.run.years import years_section
 from pipeplan.writing.report.worksites import changes_section, programme_section
+from pipeplan.writing.sentences import names, words
 from pipeplan.writing.sentences.findings import proof
 
 

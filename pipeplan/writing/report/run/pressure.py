@@ -1,9 +1,7 @@
 """The pressure, year by year."""
 
 from pipeplan.analysis.plan.run_data import RunData
-from pipeplan.language import tr, tr_in, tr_n
-from pipeplan.objectives import aim_of
-from pipeplan.writing.report import words
+from pipeplan.language import tr, tr_in
 from pipeplan.writing.report.blocks import (
     GREY,
     INK,
@@ -17,40 +15,7 @@ from pipeplan.writing.report.blocks import (
     Series,
     Text,
 )
-
-
-def pressure_sentence(run: RunData) -> str:
-    if (figures := run.summary.get("capacity")) is None:
-        return ""
-    checked = tr(
-        "A hydraulic simulation (EPANET) confirms that the plan holds the pressure in every year."
-    )
-    if not figures["nodes_below"]:
-        return " ".join(
-            [tr("Even with no works, no node falls below the least pressure."), checked]
-        )
-    sentences = [
-        tr_n(
-            "With no works, {n:,} node would fall below the least pressure, in {year}.",
-            "With no works, {n:,} nodes would fall below the least pressure, the first in {year}.",
-            figures["nodes_below"],
-            year=figures["first_year_below"],
-        )
-    ]
-    if figures["pipes_required"]:
-        length = words.distance(figures["length_required"])
-        cost = words.money(max(figures["cost"], 0), run.facts.currency)
-        sentences.append(
-            tr(
-                "To prevent that, works on {length} have a deadline, which costs {cost} in the "
-                "long run.",
-                length=length,
-                cost=cost,
-            )
-            if aim_of(run.facts.objective).is_long_run_cost
-            else tr("To prevent that, works on {length} have a deadline.", length=length)
-        )
-    return " ".join([*sentences, checked])
+from pipeplan.writing.sentences.pressure import pressure_sentence
 
 
 def pressure_section(run: RunData) -> Section | None:

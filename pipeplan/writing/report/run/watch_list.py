@@ -2,8 +2,8 @@
 
 from pipeplan.analysis.plan.run_data import RunData
 from pipeplan.language import tr
-from pipeplan.writing.report import words
 from pipeplan.writing.report.blocks import Column, Section, ShortTable, Text
+from pipeplan.writing.sentences import words
 
 _MOST_SHOWN = 15
 

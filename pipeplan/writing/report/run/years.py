@@ -4,7 +4,6 @@ import pandas as pd
 
 from pipeplan.analysis.plan.run_data import RunData
 from pipeplan.language import marked, tr
-from pipeplan.writing.report import words
 from pipeplan.writing.report.blocks import (
     BLUE,
     GREY,
@@ -20,6 +19,7 @@ from pipeplan.writing.report.blocks import (
     ShortTable,
     Text,
 )
+from pipeplan.writing.sentences import words
 from pipeplan.writing.sentences.findings import replanning_matters
 
 _FINANCING = {

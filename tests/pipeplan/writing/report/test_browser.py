@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import pipeplan
-from pipeplan.writing.report import names
+from pipeplan.writing.sentences import names
 
 SCENARIOS = """
 [scenarios.rich]

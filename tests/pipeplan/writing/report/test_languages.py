@@ -8,9 +8,9 @@ import pytest
 import pipeplan
 from pipeplan.case.sections.model import Kind
 from pipeplan.language import speaking
-from pipeplan.writing.report import names, words
 from pipeplan.writing.report.priorities.page import priorities_page
 from pipeplan.writing.report.run.page import run_page
+from pipeplan.writing.sentences import names, words
 from tests.pipeplan.writing.report.test_browser import find
 from tests.pipeplan.writing.report.test_priorities_page import OLDEST
 

@@ -12,11 +12,12 @@ from pyproj import Geod
 
 import pipeplan
 from pipeplan.analysis.plan.facts import Geometry
-from pipeplan.writing.report import themes, words
+from pipeplan.writing.report import themes
 from pipeplan.writing.report.compare_page import compare_page
 from pipeplan.writing.report.outlines import trace
 from pipeplan.writing.report.render import write_page
 from pipeplan.writing.report.run.page import run_page
+from pipeplan.writing.sentences import words
 
 
 def compared(case):

@@ -4,7 +4,7 @@ import re
 
 from pipeplan.language import marked, tr, tr_in
 from pipeplan.reading.programme.listing import RENEW
-from pipeplan.writing.report import words
+from pipeplan.writing.sentences import words
 
 _MODELS = {
     "blend": marked("Age, past failures and nearby failures"),

@@ -11,7 +11,7 @@ from pipeplan.analysis.replay.plans import PLAN
 from pipeplan.analysis.replay.study import ReplayData
 from pipeplan.analysis.replay.windows import FEWEST_YEARS_BEFORE
 from pipeplan.language import listed, marked, shown, tr, tr_n
-from pipeplan.writing.report import words
+from pipeplan.writing.sentences import words
 from pipeplan.writing.sentences.past_years import lead_in_a_headline
 
 Entry = Mapping[str, Any]

@@ -7,7 +7,7 @@ import pandas as pd
 
 from pipeplan.analysis.plan.summary_types import RunSummary
 from pipeplan.language import marked, tr
-from pipeplan.writing.report import names, words
+from pipeplan.writing.sentences import names, words
 
 
 def need_sentence(summary: RunSummary) -> str:
