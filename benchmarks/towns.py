@@ -9,7 +9,7 @@ from pathlib import Path
 import pipeplan
 from pipeplan.case import load_case
 from pipeplan.pipeline import Chain, PreparedCase
-from pipeplan.stages.programme.instance import Instance, build_instance
+from pipeplan.stages.programme.instance import Instance
 
 
 @contextmanager
@@ -25,6 +25,4 @@ def prepared(pipes: int) -> PreparedCase:
 
 
 def instance(pipes: int) -> Instance:
-    ground = prepared(pipes)
-    stages = ground.inventory, ground.costs, ground.worksites, ground.trees.expectations
-    return build_instance(ground.settings, *stages, ground.annual_budget().by_year)
+    return prepared(pipes).instance()

@@ -29,6 +29,7 @@ _HOMES = {
     "criticality": "pipeplan.api.criticality",
     "example": "pipeplan.api.example",
     "explain": "pipeplan.api.explain",
+    "export": "pipeplan.api.model",
     "forecast": "pipeplan.api.forecast",
     "frontier": "pipeplan.api.frontier",
     "init": "pipeplan.api.init",

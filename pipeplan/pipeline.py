@@ -10,7 +10,7 @@ from pipeplan.case.plausibility import figure_alerts
 from pipeplan.case.sections.outlook import Outlook
 from pipeplan.case.sections.priorities import selects_by_priority
 from pipeplan.case.sections.tables import FailuresSection, PipesSection
-from pipeplan.errors import InputError
+from pipeplan.errors import CaseError, InputError
 from pipeplan.executor import Executor, Processes
 from pipeplan.language import tr
 from pipeplan.progress import Progress, silent
@@ -25,6 +25,7 @@ from pipeplan.reading.tables.faults import Faults
 from pipeplan.remarks import Remarks
 from pipeplan.stage_cache import StageCache
 from pipeplan.stages.actions import PricedActions, price_actions
+from pipeplan.stages.budget_prices import PricedBudget, price_budget
 from pipeplan.stages.capacity.model import PressureModel, model_pressure
 from pipeplan.stages.costs import PipeCosts, price_pipes
 from pipeplan.stages.criticality import Criticality, assess_criticality
@@ -37,10 +38,15 @@ from pipeplan.stages.priorities import (
     stages_needed,
     with_priorities,
 )
-from pipeplan.stages.programme import AnnualBudget, Programme, ProgrammeSettings, schedule_works
-from pipeplan.stages.programme.solve import OnPlan
+from pipeplan.stages.programme import AnnualBudget, Programme, ProgrammeSettings
+from pipeplan.stages.programme.baselines import Baselines
+from pipeplan.stages.programme.instance import Instance, build_instance
+from pipeplan.stages.programme.pressure import hold_pressure
+from pipeplan.stages.programme.programme import uncompared, with_baselines
+from pipeplan.stages.programme.solve import FastSolver, OnPlan, with_least_budget
 from pipeplan.stages.trees import Trees, grow_trees
 from pipeplan.stages.worksites import Worksites, form_worksites
+from survival.arrays import years_between
 
 Result = TypeVar("Result")
 
@@ -59,6 +65,10 @@ def check_programme(case: Case) -> None:
     with case.named_in_errors():
         settings = programme_settings(case)
         settings.stated_budget()
+        if settings.seeks_least_budget and case.capacity.minimum_pressure is not None:
+            raise CaseError(
+                tr('budget.annual = "least" cannot be sought under [capacity]. Give a figure.')
+            )
         for number, action in enumerate(case.actions, start=1):
             settings.by_year(f"actions[{number}].budget", action.budget or 0)
 
@@ -116,13 +126,51 @@ class PreparedCase:
         level = level_budget(self.priced_assets())
         return AnnualBudget(level.amount * settings.price_index, level.remarks)
 
+    def instance(self) -> Instance:
+        """The problem, its objective and its rules, as if later money were no limit."""
+        stages = self.inventory, self.costs, self.worksites, self.trees.expectations
+        return build_instance(self.settings, *stages, self.annual_budget())
+
+    def priced_budget(self, instance: Instance) -> PricedBudget:
+        own = [budget for budget in instance.settings.own_budgets if budget is not None]
+        after, inflation = self.case.budget.after, self.case.finance.inflation
+        return price_budget(after, instance.financing, own, inflation, self.trees)
+
+    def baselines(self, instance: Instance) -> Baselines:
+        age = years_between(self.inventory.active["laid"].to_numpy(), self.inventory.start)
+        return Baselines(instance, age, self.forecast.past_failures * 1.0)
+
     def schedule(
         self, progress: Progress = silent, on_plan: OnPlan | None = None, *, compared: bool = True
     ) -> Programme:
-        stages = (self.inventory, self.forecast, self.costs, self.worksites, self.trees)
+        """From the trees to the programme, a step at a time.
+
+        `on_plan` gets the best plan so far, except where the pressure has yet to be checked. A
+        programme that is not to be `compared` comes sooner, with no baselines.
+        """
         with self.case.named_in_errors():
-            parts = self.settings, self.annual_budget(), *stages, self.capacity
-            return schedule_works(*parts, progress=progress, on_plan=on_plan, compared=compared)
+            instance, starts, pressure = self.instance(), [], None
+            if instance.settings.seeks_least_budget:
+                progress(tr("Seeking the least budget"), None)
+                instance, start = with_least_budget(instance)
+                starts.append(start)
+
+            progress(tr("Pricing the budget"), None)
+            priced = self.priced_budget(instance)
+            instance = instance.with_expectations(priced.expectations)
+
+            progress(tr("Scheduling works"), None)
+            shown = None if self.capacity else on_plan
+            solver = FastSolver(self.baselines(instance), progress, shown)
+            instance, priced, best = solver.at_settled_prices(instance, priced, self.trees, starts)
+
+            if self.capacity:
+                held = hold_pressure(self.capacity, instance, best, solver.best, progress)
+                instance, best, pressure = held
+
+            renew_now = self.trees.result.renew_now
+            programme = uncompared(self.baselines(instance), best, priced, pressure, renew_now)
+            return with_baselines(programme, progress) if compared else programme
 
 
 @dataclass(frozen=True)

@@ -58,6 +58,30 @@ class Layout:
         start, end = self.nodes[pipe].tolist()
         return pipes[starts[start] : starts[start + 1]] + pipes[starts[end] : starts[end + 1]]
 
+    def possible_joins(self, within: Bools) -> list[tuple[int, int]]:
+        """Pairs of touching pipes `within`, enough for every run to be a tree of such pairs.
+
+        Where pipes form no ring, a pipe need only join one that a walk through them meets sooner.
+        """
+        piece = pieces(self.nodes, self.area)
+        nodes = np.bincount(np.unique(np.c_[piece.repeat(2), self.nodes.ravel()], axis=0)[:, 0])
+        has_ring = (np.bincount(piece) >= nodes)[piece]
+        met: dict[int, int] = {}
+        for first in np.flatnonzero(within).tolist():
+            walk = [] if first in met else [first]
+            met.setdefault(first, len(met))
+            for pipe in walk:
+                for other in self.beside(pipe):
+                    if other not in met:
+                        met[other] = len(met)
+                        walk.append(other)
+        return [
+            (pipe, other)
+            for pipe in met
+            for other in dict.fromkeys(self.beside(pipe))
+            if met[other] < met[pipe] or (has_ring[pipe] and other != pipe)
+        ]
+
     @cached_property
     def _meeting(self) -> tuple[list[int], list[int]]:
         by_node = self.incidence.tocsc()

@@ -36,6 +36,11 @@ class Linear:
 
     __array_ufunc__ = None  # so that `matrix @ linear` comes here, not to numpy
 
+    def matrix(self) -> sparse.csr_array:
+        """Over x, y and then u, less the slack."""
+        money = sparse.csr_array(self.money[:, :SLACK])
+        return sparse.hstack([self.pipes, self.worksites, money], format="csr")
+
     def __add__(self, other: "Linear | Floats | float") -> "Linear":
         if not isinstance(other, Linear):
             return replace(self, constant=self.constant + other)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
@@ -9,12 +10,15 @@ from optim.solver.schedule import Schedule
 from pipeplan.analysis.plan.tables import sketch_tables
 from pipeplan.api.run import RunResult, result_of
 from pipeplan.case import CaseSource, Overrides
-from pipeplan.executor import open_executor
+from pipeplan.executor import local_workers, open_executor
 from pipeplan.language import own_language, tr
 from pipeplan.pipeline import Chain
 from pipeplan.progress import Progress, silent
 from pipeplan.reading.case_file import read_case
 from pipeplan.stage_cache import StageCache
+
+if TYPE_CHECKING:
+    from pyomo.environ import ConcreteModel
 
 _SKETCH_GAP = 0.02
 
@@ -69,6 +73,21 @@ class LoadedCase:
         show(study.programme.schedule)
         progress(tr("Weighing the plan against other futures"), None)
         return result_of(study, chain.executor.workers)
+
+    @own_language
+    def model(
+        self, overrides: Overrides | None = None, *, progress: Progress = silent
+    ) -> "ConcreteModel":
+        """The whole problem as a plain Pyomo model, to read, change and solve with any solver."""
+        from pipeplan.api.model import build_model  # Pyomo is slow to import
+
+        return build_model(self._chain(overrides or {}, progress))
+
+    def result(self, model: "ConcreteModel", *, progress: Progress = silent) -> RunResult:
+        """The audited results of the plan in a `model` that has been solved."""
+        from pipeplan.api.model import result_from
+
+        return result_from(model, progress, local_workers(self._workers))
 
     def _chain(self, overrides: Overrides, progress: Progress) -> Chain:
         kept = {key: value for key, value in self._overrides.items() if key not in overrides}

@@ -2,8 +2,6 @@
 
 from collections.abc import Sequence
 
-import pandas as pd
-
 from optim.model.rules.rule import Rule
 from optim.solver.conflict import find_conflict
 from optim.solver.reformulation.formulation import NoPlanError
@@ -16,9 +14,7 @@ from pipeplan.stages.programme.notes import jobs_searched
 _PIPES_SHOWN = 5
 
 
-def infeasible(
-    instance: Instance, rules: Sequence[Rule], ids: pd.Series, cause: NoPlanError
-) -> InfeasibleError:
+def infeasible(instance: Instance, rules: Sequence[Rule], cause: NoPlanError) -> InfeasibleError:
     limit = instance.settings.plan.time_limit
     if not cause.proven:
         return InfeasibleError(
@@ -43,7 +39,7 @@ def infeasible(
                 "{metres:,.0f} m in all, such as {ids}.",
                 count=len(stuck),
                 metres=instance.problem.length[stuck].sum(),
-                ids=", ".join(ids.iloc[stuck[:_PIPES_SHOWN]]),
+                ids=", ".join(instance.pipe_ids[stuck[:_PIPES_SHOWN]]),
             )
         )
     aids = {

@@ -28,23 +28,33 @@ from pipeplan.stages.worksites import Worksites
 
 @dataclass(frozen=True)
 class Instance:
-    """`worksite_names` follows the problem's worksites."""
+    """`pipe_ids` and `worksite_names` follow the problem's pipes and worksites."""
 
     settings: ProgrammeSettings
     problem: Problem
     objective: Objective
     financing: Financing
     works_rules: list[Rule]
+    pipe_ids: np.ndarray
     worksite_names: np.ndarray
     last_round: LastRound
     remarks: Remarks
     pipe_figures: PipeFigures
 
-    def with_problem(self, problem: Problem, rule: Rule) -> "Instance":
-        """At other prices, and with one more rule."""
+    def with_problem(self, problem: Problem, *more: Rule) -> "Instance":
+        """At other prices, and perhaps with `more` rules."""
         objective = self.settings.plan.aim.gains(problem, self.pipe_figures)
-        rules = [*self.works_rules, rule]
+        rules = [*self.works_rules, *more]
         return replace(self, problem=problem, objective=objective, works_rules=rules)
+
+    def with_expectations(self, expectations: Expectations) -> "Instance":
+        """At other prices of later money."""
+        actions = _actions(self.settings, expectations)
+        return self.with_problem(replace(self.problem, expectations=expectations, actions=actions))
+
+    def valued(self, plan: Solution) -> Solution:
+        """The same works and loans, at this instance's prices."""
+        return replace(plan, problem=self.problem)
 
     @property
     def rules(self) -> list[Rule]:
@@ -69,10 +79,10 @@ def build_instance(
     costs: PipeCosts,
     worksites: Worksites,
     expectations: Expectations,
-    budget: Floats,
+    budget: money.AnnualBudget,
 ) -> Instance:
     select, index = Selector(inventory), settings.price_index
-    financing = money.financing_of(settings, budget, costs, select)
+    financing = money.financing_of(settings, budget.by_year, costs, select)
     actions = _actions(settings, expectations)
     names = [action.name for action in actions]
     last_round = read_last_round(settings.replan, settings.years, inventory, names)
@@ -98,9 +108,10 @@ def build_instance(
         objective=settings.plan.aim.gains(problem, figures),
         financing=financing,
         works_rules=[*rules, *last_round.rules],
+        pipe_ids=inventory.active["id"].to_numpy(),
         worksite_names=worksites.names,
         last_round=last_round,
-        remarks=last_round.remarks + select.remarks,
+        remarks=budget.remarks + last_round.remarks + select.remarks,
         pipe_figures=figures,
     )
 

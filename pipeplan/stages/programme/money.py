@@ -1,5 +1,7 @@
 """Prices by year, the financing, and the rules on money."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from optim.arrays import Floats
@@ -10,9 +12,18 @@ from optim.model.rules.rule import Rule
 from optim.model.rules.spend_change import SpendChange
 from optim.model.rules.water_price import Tariff, WaterPriceRise
 from pipeplan.case.selection import named
+from pipeplan.remarks import Remarks
 from pipeplan.stages.costs import PipeCosts
 from pipeplan.stages.programme.settings import ProgrammeSettings
 from pipeplan.stages.selection import Selector
+
+
+@dataclass(frozen=True)
+class AnnualBudget:
+    """By year, in that year's money; 0 where the least budget is to be sought."""
+
+    by_year: Floats
+    remarks: Remarks
 
 
 def works_prices(settings: ProgrammeSettings, costs: PipeCosts, select: Selector) -> Floats:

@@ -30,11 +30,7 @@ def plan_notes(status: str, instance: Instance, best: Schedule, renew_now: Bools
             )
         )
     if status == "interrupted":
-        yield tr(
-            "Interrupted: this is the best plan found so far. Its gain is proven within {gap:.2%} "
-            "of the best possible.",
-            gap=best.gap,
-        )
+        yield interrupted_note(best.gap)
     problem, is_cost = instance.problem, instance.settings.plan.aim.is_long_run_cost
     affordable = instance.rules[0].allowed(problem).sum(axis=1) > 0
     if too_dear := np.sum(renew_now & ~affordable):
@@ -59,6 +55,14 @@ def plan_notes(status: str, instance: Instance, best: Schedule, renew_now: Bools
             "Meeting the rules costs {amount:,.0f} more than doing no works now.",
             amount=-best.benefit,
         )
+
+
+def interrupted_note(gap: float) -> str:
+    return tr(
+        "Interrupted: this is the best plan found so far. Its gain is proven within {gap:.2%} "
+        "of the best possible.",
+        gap=gap,
+    )
 
 
 def gap_covers(layout: Layout, cover: Cover | None) -> str:

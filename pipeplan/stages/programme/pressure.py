@@ -84,6 +84,24 @@ def hold_pressure(
         )
 
 
+def check_pressure(
+    model: PressureModel, instance: Instance, held: HeldPressure, plan: Solution
+) -> HeldPressure:
+    """For a plan that was made elsewhere, with the sizes that were `held` for the case's own."""
+    actions = instance.settings.priced_actions
+    with checking(model, actions.offered if actions else ()) as checker:
+        pressure = checker.pressures(plan, held.size)
+        if (spare := checker.spare(pressure)).min() < 0:
+            raise InfeasibleError(
+                tr(
+                    "This plan does not hold {key} in every year: {nodes}.",
+                    key=RULE,
+                    nodes=short_nodes(checker, spare.min(axis=0)),
+                )
+            )
+    return replace(held, planned=pressure)
+
+
 def sized(instance: Instance, sizing: Sizing) -> Instance:
     """A larger pipe gets the same discount for roadworks as a like one."""
     problem, index = instance.problem, instance.settings.price_index
