@@ -144,7 +144,7 @@ def _jobs(model: pyo.ConcreteModel, problem: Problem, names: Names) -> None:
     layout = problem.layout
     is_compact = np.zeros(problem.worksites, bool) if layout.is_formed else layout.all_touch
     model.COMPACT = pyo.Set(
-        initialize=[names.worksites[site] for site in np.flatnonzero(is_compact)],
+        initialize=[names.worksites[site] for site in np.flatnonzero(is_compact).tolist()],
         doc="The worksites whose pipes all touch, so that any of them make one job.",
     )
     if not layout.is_formed:
@@ -178,7 +178,7 @@ def _runs_of_pipe(model: pyo.ConcreteModel, problem: Problem, names: Names, with
     """
     layout, ids = problem.layout, names.pipes
     model.IN_RUNS = pyo.Set(
-        initialize=[ids[pipe] for pipe in np.flatnonzero(within)],
+        initialize=[ids[pipe] for pipe in np.flatnonzero(within).tolist()],
         doc="The pipes of all other worksites, whose jobs depend on which of them touch.",
     )
     model.TOUCHING = pyo.Set(
