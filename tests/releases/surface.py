@@ -1,7 +1,7 @@
 """All that a program may rely on in pipeplan, as a set of one-line facts.
 
-To freeze a release, copy a case into a new folder here, and with that release installed run
-`python tests/releases/surface.py FOLDER`. It uses the supported API alone, and the case's schema.
+It uses the supported API, the case's schema and the app's routes, so that it runs on a release as
+on today's code. Results are always those of the first release's town, so one pass serves them all.
 """
 
 import contextlib
@@ -11,18 +11,22 @@ import io
 import json
 import re
 import shutil
-import sys
-import tempfile
 from pathlib import Path
 
 import openpyxl
 import pandas as pd
 import pyogrio
+from fastapi.testclient import TestClient
 
 import pipeplan
+from pipeplan.app.routes import make_app
+from pipeplan.app.storage.shelf import Shelf
+from pipeplan.app.views.table import VIEWS
 from pipeplan.case import Case
 from pipeplan.cli import main
 
+RELEASES = [Path(__file__).parent / name for name in ("f9c2a7a", "13147b9")]
+"""The oldest first."""
 KINDS = ["blend", "leyp", "weibull", "nhpp", "shamir_howard", "general"]
 QUICK = {"years": 3, "plan.gap": 0.1, "model.kind": "leyp", "analysis.simulations": 100}
 
@@ -95,6 +99,38 @@ def key_facts():
     return walk(schema, "")
 
 
+def app_on(case):
+    """A client of the app, within this process. It can do all but start a job."""
+    return TestClient(make_app(Shelf.of(case), None))
+
+
+def route_facts(case):
+    client = app_on(case)
+    schema = client.app.openapi()
+
+    def fields(node, prefix=""):
+        if "$ref" in node:
+            node = schema["components"]["schemas"][node["$ref"].rpartition("/")[2]]
+        for name, inner in node.get("properties", {}).items():
+            yield prefix + name, name in node.get("required", ()), inner
+            yield from fields(inner.get("items", inner), f"{prefix}{name}.")
+
+    for path, methods in schema["paths"].items():
+        for method, route in methods.items():
+            name = f"route {method.upper()} {path}"
+            yield f"{name} exists"
+            body = route.get("requestBody", {}).get("content", {}).get("application/json", {})
+            taken = [(p["name"], p["required"], p["schema"]) for p in route.get("parameters", ())]
+            for field, is_needed, node in [*taken, *fields(body.get("schema", {}))]:
+                yield f"{name} takes {field}"
+                yield from (f"{name} takes {field} = {value!r}" for value in node.get("enum", ()))
+                if is_needed:
+                    yield f"{name} needs {field}"
+    yield from (f"the app has the job {kind}" for kind in VIEWS)
+    for route, path in {"/cases": "/cases", "/cases/{case}": f"/cases/{case.name}"}.items():
+        yield from (f"route GET {route} answers {key}" for key in client.get(path).json())
+
+
 def json_keys(value, path=""):
     """A model's parameters are left out: their names come from the data."""
     if isinstance(value, list):
@@ -116,7 +152,11 @@ def file_facts(command, folder):
         elif path.suffix == ".xlsx":
             parts = [sheet for sheet in openpyxl.load_workbook(path).sheetnames if sheet.isalpha()]
         elif path.suffix == ".gpkg":
-            parts = pyogrio.read_info(path, layer="pipes")["fields"]
+            parts = [
+                field if layer == "pipes" else f"{field} in the layer {layer}"
+                for layer, _ in pyogrio.list_layers(path)
+                for field in pyogrio.read_info(path, layer=layer)["fields"]
+            ]
         yield name
         yield from (f"{name} with {part}" for part in parts)
 
@@ -130,10 +170,9 @@ def attribute_facts(result):
             yield from (f"{name} has column {column}" for column in value.columns)
 
 
-def result_facts(release, scratch):
-    case = shutil.copytree(release / "town", scratch / "town")
+def result_facts(case, scratch):
     replanned = {
-        "replan.previous": str(release / "programme.csv"),
+        "replan.previous": str(RELEASES[0] / "programme.csv"),
         "finance.water_price": {"current": 2, "volume": 1e6},
     }
     local = {"overrides": QUICK, "workers": 1}
@@ -150,39 +189,26 @@ def result_facts(release, scratch):
         ),
         "sensitivity": pipeplan.sensitivity(case, **local),
         "outlook": pipeplan.outlook(case, **local),
+        "priorities": pipeplan.priorities(case, **local),
+        "replay": pipeplan.replay(case, starts=[2020], **local),
+        "review": pipeplan.review(case, RELEASES[1] / "programme.xlsx", workers=1),
     }
     for command, result in results.items():
         result.write(scratch / command)
         yield from attribute_facts(result)
         yield from file_facts(command, scratch / command)
     yield from attribute_facts(run.explain("P2"))
+    yield from attribute_facts(run.explain("Elm Street"))
+    yield from attribute_facts(pipeplan.load(case, **local).sketch())
     yield from (f"RunResult.policy has column {column}" for column in run.policy("P2").columns)
 
 
-def surface(release, scratch):
-    return {*api_facts(), *command_facts(), *key_facts(), *result_facts(release, scratch)}
+def surface(scratch):
+    case = shutil.copytree(RELEASES[0] / "town", scratch / "town")
+    declared = {*api_facts(), *command_facts(), *key_facts(), *route_facts(case)}
+    return {*declared, *result_facts(case, scratch)}
 
 
-def freeze(release, scratch):
-    """Store what a user of the release would have: a programme, a drafted case, saved models."""
-    town = release / "town"
-    pipeplan.run(town, overrides={"plan.objective": "failures"}).write(scratch / "stored")
-    shutil.copy(scratch / "stored" / "programme.csv", release)
-    drafted = shutil.copytree(town, scratch / "drafted", ignore=shutil.ignore_patterns("*.toml"))
-    pipeplan.init(drafted / "pipes.csv", drafted / "failures.csv").write(drafted)
-    shutil.copy(drafted / "case.toml", town / "drafted.toml")
-    (release / "models").mkdir(exist_ok=True)
-    expected = {}
-    for kind in KINDS:
-        forecast = pipeplan.forecast(town, overrides={"model.kind": kind, "model.cutoffs": []})
-        forecast.write(scratch / kind)
-        shutil.copy(scratch / kind / "model.json", release / "models" / f"{kind}.json")
-        expected[kind] = forecast.forecast.groupby("id")["expected_failures"].sum()
-    pd.DataFrame(expected).to_csv(release / "models" / "forecasts.csv", float_format="%.7g")
-    facts = sorted(surface(release, scratch))
-    (release / "surface.txt").write_text("\n".join(facts) + "\n", encoding="utf-8")
-
-
-if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as temporary:
-        freeze(Path(sys.argv[1]).resolve(), Path(temporary))
+def stored_facts(release):
+    """A release's `surface.txt` holds what it added to those before it, and all that it needs."""
+    return set((release / "surface.txt").read_text(encoding="utf-8").splitlines())
