@@ -19,6 +19,7 @@ _HOMES = {
     "OutlookResult": "pipeplan.api.outlook",
     "PlaceExplanation": "pipeplan.api.explain",
     "PrioritiesResult": "pipeplan.api.priorities",
+    "RenewalTree": "pipeplan.api.renewal_tree",
     "ReviewResult": "pipeplan.api.review",
     "ReplayResult": "pipeplan.api.replay",
     "RunResult": "pipeplan.api.run",

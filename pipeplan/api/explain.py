@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
+from html import escape
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,7 @@ from pipeplan.analysis.plan.run_data import RunData, run_data
 from pipeplan.analysis.reasons.one_more_failure import OneMoreFailure
 from pipeplan.analysis.reasons.pipe_facts import pipe_facts
 from pipeplan.analysis.reasons.place_facts import KINDS, find_place, place_facts, with_jobs
+from pipeplan.api.renewal_tree import RenewalTree, renewal_tree
 from pipeplan.case import CaseSource, Overrides
 from pipeplan.errors import InputError, suggest
 from pipeplan.executor import open_executor
@@ -30,6 +32,7 @@ class Explanation:
     years: for each year of renewal, the `cost`, the discounted `saving` on leaving the pipe out
         and `saving_before_setup`, the `failures_avoided`, and the `waiting_cost` of one year more
         (in the last, of leaving it out); with the `expected_failures` in that year if it is kept.
+    tree: its renewal tree, with which `text` ends.
     """
 
     pipe: pd.Series
@@ -37,9 +40,15 @@ class Explanation:
     years: pd.DataFrame
     one_more_failure: OneMoreFailure
     text: str
+    tree: RenewalTree
 
     def __str__(self) -> str:
         return self.text
+
+    def _repr_html_(self) -> str:
+        """In a notebook, the tree is a picture."""
+        words = escape(self.text.removesuffix(self.tree.text).rstrip())
+        return f'<pre>{words}</pre><div style="overflow-x: auto">{self.tree.svg}</div>'
 
 
 @keeps_language
@@ -135,6 +144,7 @@ def explanation(
             own = place_facts(study, run, place)
             text = describe_place(own, assumptions)
             return PlaceExplanation(own.kind, own.name, own.pipes, own.jobs, own.years, text)
-    facts = pipe_facts(study, find_pipe(study.inventory, name))
-    text = describe_pipe(facts, assumptions)
-    return Explanation(facts.row, facts.reason, facts.years, facts.one_more_failure, text)
+    facts = pipe_facts(study, pipe := find_pipe(study.inventory, name))
+    tree = renewal_tree(study, pipe, facts.reason)
+    text = f"{describe_pipe(facts, assumptions)}\n\n{tree.text}"
+    return Explanation(facts.row, facts.reason, facts.years, facts.one_more_failure, text, tree)

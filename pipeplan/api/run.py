@@ -11,7 +11,9 @@ from optim.trees.result import policy
 from pipeplan.analysis.graph import network_graph, pipe_graph
 from pipeplan.analysis.plan.run_data import RunData, run_data
 from pipeplan.analysis.plan.summary_types import RunSummary
+from pipeplan.analysis.reasons.sentences import reasons
 from pipeplan.api.explain import Explanation, PlaceExplanation, explanation, find_pipe
+from pipeplan.api.renewal_tree import RenewalTree, renewal_tree
 from pipeplan.case import CaseSource, Overrides
 from pipeplan.executor import open_executor
 from pipeplan.language import keeps_language, own_language, tr
@@ -73,6 +75,11 @@ class RunResult(Displayed):
         if impact := self._study.criticality.impact:
             return network_graph(impact, self._data.pipes).to_networkx()
         return pipe_graph(self._study.inventory.active, self._data.pipes).to_networkx()
+
+    def tree(self, pipe: str) -> RenewalTree:
+        """One pipe's renewal tree, as a table, as text and as a picture."""
+        index = find_pipe(self._study.inventory, pipe)
+        return renewal_tree(self._study, index, reasons(self._study)[index])
 
     def policy(self, pipe: str) -> pd.DataFrame:
         """The tree's decision for one pipe, in each year and each state that it can reach."""

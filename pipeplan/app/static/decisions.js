@@ -72,6 +72,25 @@ function drawDecisionPanel(plan) {
     errorNote("decide"),
     deciding.revision === app.case.revision && decisionOutcome(plan),
     h("details", outdatedIf(plan.state !== "done" || job.state !== "done"), h("summary", {}, tr("What each year would cost")), blocks("decide:years", place.table)),
+    treeDialog(places[0], plan.state !== "done" || job.state !== "done"),
+  );
+}
+
+// The panel is too narrow for the picture, so it opens over the page. The server has escaped its text.
+function treeDialog({ name, tree }, isOutdated) {
+  const dialog = () => document.getElementById("tree");
+  const fill = (holder) => holder.tree !== tree && holder.replaceChildren(markup({ html: (holder.tree = tree) }));
+  const file = { href: `data:image/svg+xml;charset=utf-8,${encodeURIComponent(tree)}`, download: `tree-${name}.svg` };
+  return h(
+    "div.tree",
+    {},
+    action(tr("Show this pipe's renewal tree"), () => dialog().showModal(), { id: "tree:open" }),
+    h(
+      "dialog",
+      { id: "tree", "aria-label": tr("Renewal tree"), onkeydown: (event) => event.stopPropagation() },
+      h("div.control", {}, action(tr("Close"), () => dialog().close(), { id: "tree:close" }), h("a.button", { id: "tree:save", ...file }, tr("Save the picture"))),
+      island("tree:picture", fill, outdatedIf(isOutdated)),
+    ),
   );
 }
 

@@ -60,6 +60,7 @@ def _pipe(pipe: Explanation, after: Text) -> View:
         "planned": int(pd.notna(planned_year)),
         "years": pipe.years["year"].tolist(),
         "table": fragment([ShortTable.of(pipe.years, layout), Text(text), after]),
+        "tree": pipe.tree.svg,
     }
 
 

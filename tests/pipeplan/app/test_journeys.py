@@ -204,6 +204,13 @@ def test_forms_tabs_scenarios_and_markup(serve, visit, mapped_case, edit):
     planned(page)
     page.get_by_label("Find a pipe").fill("img")
     expect(page.locator(".card h3")).to_contain_text("<img src=x")
+    part(page, "tree:open").click()
+    expect(page.get_by_role("img", name="Renewal tree of pipe A")).to_be_visible()
+    with page.expect_download() as saved:
+        part(page, "tree:save").click()
+    assert "its own best policy" in saved.value.path().read_text(encoding="utf-8")
+    page.keyboard.press("Escape")
+    expect(part(page, "tree:open")).to_be_focused()
     part(page, "language-choice").select_option("Français")
     expect(part(other, "step:price")).to_contain_text("Chiffrer")
     assert pipeplan.check(mapped_case).language == "fr"

@@ -1,0 +1,1 @@
+"""One pipe's renewal tree, in words and as a picture."""
