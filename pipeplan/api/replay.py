@@ -4,11 +4,11 @@ import os
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
 from pipeplan.analysis.replay.study import ReplayData, replay_case
+from pipeplan.analysis.replay.summary_types import ReplaySummary
 from pipeplan.case import CaseSource, Overrides
 from pipeplan.executor import open_executor
 from pipeplan.language import keeps_language, own_language
@@ -28,7 +28,7 @@ from pipeplan.writing.text.replay import describe_replay
 class ReplayResult(Displayed):
     """`table` is `replay.csv`; `pipes`, `years` and `utility` are `replay_pipes.csv` and so on."""
 
-    summary: dict[str, Any]
+    summary: ReplaySummary
     table: pd.DataFrame
     pipes: pd.DataFrame
     years: pd.DataFrame

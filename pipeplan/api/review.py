@@ -4,12 +4,11 @@ import os
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
 from pipeplan.analysis.plan.assumptions import assumptions_of
-from pipeplan.analysis.plan.review import review_edits, totals
+from pipeplan.analysis.plan.review import ReviewSummary, review_edits, totals
 from pipeplan.analysis.provenance import provenance
 from pipeplan.api.run import RunResult, result_of
 from pipeplan.case import Case, CaseSource, Overrides
@@ -42,7 +41,7 @@ class ReviewResult(Displayed):
     `run` is the plan made around the edits, if that was asked for.
     """
 
-    summary: dict[str, Any]
+    summary: ReviewSummary
     edits: pd.DataFrame
     breaches: pd.DataFrame
     years: pd.DataFrame
@@ -101,15 +100,13 @@ def review(
                         why=error,
                     )
                 ) from None
-            run, figures = (
-                result_of(around),
-                {**figures, _REPLANNED: totals(around.programme.solution)},
-            )
+            run = result_of(around)
+            figures = {**figures, "replanned": totals(around.programme.solution)}
     assumptions = assumptions_of(study)
     remarks = study.remarks.files + Remarks.of(
         [*listing.notes, *found.notes], alerts=assumptions["alerts"], reads=listing.reads
     )
-    summary = {
+    summary: ReviewSummary = {
         "name": loaded.title,
         "programme": path.name,
         **assumptions,

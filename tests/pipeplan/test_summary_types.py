@@ -9,6 +9,7 @@ import pytest
 
 import pipeplan
 from pipeplan.analysis.plan.summary_types import ReplayedLead, RunSummary
+from pipeplan.analysis.replay.summary_types import ReplaySummary
 from pipeplan.analysis.variants.tables import VariantsSummary
 from tests.releases.surface import QUICK
 
@@ -63,6 +64,10 @@ def test_the_summary_of_a_run_with_a_network_and_a_history(tmp_path):
     case = shutil.copytree(TOWN, tmp_path / "town")
     summary = pipeplan.run(case, overrides=QUICK, workers=1).summary
     assert list(misfits(summary, RunSummary)) == []
+
+
+def test_the_summary_of_a_replay(small_case):
+    assert list(misfits(pipeplan.replay(small_case, workers=1).summary, ReplaySummary)) == []
 
 
 def test_the_summary_of_several_plans(small_case):

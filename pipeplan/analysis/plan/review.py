@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, Final, NotRequired, TypedDict
 
 import numpy as np
 import pandas as pd
@@ -14,9 +14,11 @@ from optim.model.audit import audit
 from optim.model.financing import ledger
 from optim.model.problem import DEFERRED
 from optim.model.solution import Solution
+from pipeplan.analysis.plan.assumptions import Assumptions
 from pipeplan.analysis.plan.by_hand import PlanEditor
 from pipeplan.analysis.plan.works.jobs import name_jobs
 from pipeplan.analysis.plan.works.swept_in import swept_in_note, young_when_renewed
+from pipeplan.analysis.provenance import Provenance
 from pipeplan.language import tr, worded
 from pipeplan.pipeline import Study
 from pipeplan.reading.programme.listing import RENEW, ListedWork, Listing, Work
@@ -29,14 +31,35 @@ _EDIT_COLUMNS = [
     *("edit", "job", "previous_year", "year", "action", "pipes", "length"),
     *("extra_spend", "extra_cost", "extra_failures", "breaks", "found_in"),
 ]
-_COMPARED = ("spend", "expected_cost", "expected_failures")
+_COMPARED: Final = ("spend", "expected_cost", "expected_failures")
+
+
+class ReviewedTotals(TypedDict):
+    spend: float
+    length_renewed: float
+    jobs: int
+    expected_cost: float
+    expected_failures: float
+
+
+class ReviewedPlans(TypedDict):
+    issued: ReviewedTotals
+    edited: ReviewedTotals
+    replanned: NotRequired[ReviewedTotals]
+
+
+class ReviewSummary(Assumptions, ReviewedPlans, Provenance):
+    """`review.json`."""
+
+    name: str
+    programme: str
 
 
 @dataclass(frozen=True)
 class Review:
     """`figures` has the totals of the plan `issued` and of the plan `edited`."""
 
-    figures: dict[str, dict[str, float]]
+    figures: ReviewedPlans
     edits: pd.DataFrame
     breaches: pd.DataFrame
     years: pd.DataFrame
@@ -88,7 +111,7 @@ def _young_note(
     return [swept_in_note(study, edited, young, place)] if young.any() else []
 
 
-def totals(solution: Solution) -> dict[str, float]:
+def totals(solution: Solution) -> ReviewedTotals:
     return {
         "spend": float(solution.spend.sum()),
         "length_renewed": float(solution.length_renewed.sum()),

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
@@ -13,6 +13,7 @@ from pipeplan.analysis.replay.past import PastCase, PastYear
 from pipeplan.analysis.replay.plans import WindowTask, plan_window
 from pipeplan.analysis.replay.pooled import pool
 from pipeplan.analysis.replay.record import Record
+from pipeplan.analysis.replay.summary_types import ReplaySummary, Survivors
 from pipeplan.analysis.replay.windows import Windows, choose_windows
 from pipeplan.errors import InfeasibleError, InputError
 from pipeplan.language import tr, tr_n
@@ -33,7 +34,7 @@ class ReplayData:
     `cells` has the claim and the count for each start, rule, pipe and year.
     """
 
-    summary: dict[str, Any]
+    summary: ReplaySummary
     table: pd.DataFrame
     pipes: pd.DataFrame
     years: pd.DataFrame
@@ -147,13 +148,13 @@ def _data(
     pooled = pool(table, cells)
     yearly = _stacked(years, scores.YEAR_COLUMNS)
     held = yearly["observed"].between(yearly["expected_low"], yearly["expected_high"])
-    summary = {
+    summary: ReplaySummary = {
         "name": case.title,
         "currency": case.currency,
         "objective": case.plan.objective,
-        "records": windows and {"first": windows.first, "last": windows.last},
+        "records": {"first": windows.first, "last": windows.last} if windows else None,
         "starts": table["start"].unique().tolist(),
-        "years": windows and windows.years,
+        "years": windows.years if windows else None,
         "verdict": pooled[0]["verdict"] if pooled else "too_short",
         "pooled": pooled,
         "yearly_ranges": {"held": int(held.sum()), "of": len(held)},
@@ -169,7 +170,7 @@ def _stacked(tables: Sequence[pd.DataFrame], columns: list[str]) -> pd.DataFrame
     return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=columns)
 
 
-def _survivors(chain: Chain, today: Inventory, years: set[int]) -> dict[str, int | None]:
+def _survivors(chain: Chain, today: Inventory, years: set[int]) -> Survivors:
     """How much of the years replayed the inventory cannot show."""
     log, removed = chain.sources.log, today.pipes["removed"].dropna().dt.year
     end = today.records.end

@@ -9,6 +9,7 @@ from pipeplan.analysis.plan.margins import NO_BASELINES
 from pipeplan.analysis.replay.lead import toughest
 from pipeplan.analysis.replay.plans import PLAN
 from pipeplan.analysis.replay.study import ReplayData
+from pipeplan.analysis.replay.summary_types import RecordedYears, ReplaySummary
 from pipeplan.analysis.replay.windows import FEWEST_YEARS_BEFORE
 from pipeplan.language import listed, marked, shown, tr, tr_n
 from pipeplan.writing.sentences import words
@@ -42,14 +43,14 @@ def label(rule: str) -> str:
     return tr("This plan") if rule == PLAN else words.baseline(rule)
 
 
-def entry(summary: Entry, rule: str, *, replanned: bool = False) -> Entry | None:
+def entry(summary: ReplaySummary, rule: str, *, replanned: bool = False) -> Entry | None:
     wanted = (rule, replanned)
     return next(
         (one for one in summary["pooled"] if (one["rule"], one["replanned"]) == wanted), None
     )
 
 
-def headline(summary: Entry) -> str:
+def headline(summary: ReplaySummary) -> str:
     ratio = (entry(summary, PLAN) or {}).get("observed_over_claimed")
     forecast = tr(_HEADLINES[summary["verdict"]], share=ratio and ratio["value"])
     baseline = _toughest_rule(summary)
@@ -60,7 +61,7 @@ def headline(summary: Entry) -> str:
     return f"{forecast}. {lead_in_a_headline(baseline['lead_verdict'], baseline['rule'])}"
 
 
-def _toughest_rule(summary: Entry) -> Entry | None:
+def _toughest_rule(summary: ReplaySummary) -> Entry | None:
     """Of those that need no forecast, with fixed dates."""
     fixed = (one for one in summary["pooled"] if not one["replanned"])
     return toughest(one for one in fixed if one["rule"] not in (PLAN, *NO_BASELINES))
@@ -74,7 +75,7 @@ def findings(data: ReplayData) -> list[str]:
     return [*filter(None, found), _yearly(summary), _utility(data)]
 
 
-def survivors(summary: Entry) -> str:
+def survivors(summary: ReplaySummary) -> str:
     figures = summary["survivors"]
     logged, first = figures["failures_logged"], figures["first_known_removal"]
     lost = logged - figures["failures_used"]
@@ -107,7 +108,7 @@ def survivors(summary: Entry) -> str:
     return " ".join(filter(None, sentences))
 
 
-def _no_history(records: Entry | None) -> str:
+def _no_history(records: RecordedYears | None) -> str:
     if records is None:
         return tr(
             "A replay needs a log of dated failures, and the case has none. Set failures.file."
@@ -116,12 +117,12 @@ def _no_history(records: Entry | None) -> str:
         "The records run from {first} to {last}. A replay needs {years} years of them to plan "
         "with, and one more to score. Keep logging failures, and try again.",
         first=records["first"],
-        last=max(records.values()),
+        last=max(records["first"], records["last"]),
         years=FEWEST_YEARS_BEFORE,
     )
 
 
-def _claim(summary: Entry, plan: Entry) -> str:
+def _claim(summary: ReplaySummary, plan: Entry) -> str:
     starts = listed([str(year) for year in summary["starts"]])
     if (ratio := plan["observed_over_claimed"]) is None:
         return tr(
@@ -136,7 +137,7 @@ def _claim(summary: Entry, plan: Entry) -> str:
         "The {n}-year plans from {starts} claimed {claimed} failures on the pipes that they would "
         "have renewed, and {observed:,} really came: {value:.0%} of the claim, within a range of "
         "{low:.0%} to {high:.0%}.",
-        summary["years"],
+        summary["years"] or 0,
         starts=starts,
         claimed=words.expected(plan["claimed"]),
         observed=plan["observed"],
@@ -215,7 +216,7 @@ def _replanning(data: ReplayData) -> str:
     )
 
 
-def _yearly(summary: Entry) -> str:
+def _yearly(summary: ReplaySummary) -> str:
     ranges = summary["yearly_ranges"]
     return tr_n(
         "For the whole network, the range forecast for a year's failures held the real count {n} "
@@ -255,7 +256,7 @@ def _plan_rows(data: ReplayData, starts: list[int], *, replanned: bool) -> pd.Da
     return table[(table["rule"] == PLAN) & (table["replanned"] == replanned)]
 
 
-def pooled_table(summary: Entry, *, replanned: bool) -> pd.DataFrame:
+def pooled_table(summary: ReplaySummary, *, replanned: bool) -> pd.DataFrame:
     """A row for each rule, with its ratio and the plan's lead over it in words."""
 
     def ranged(figure: Entry | None, form: str) -> str:

@@ -1,11 +1,10 @@
 """The explanation of a street, a worksite or a job, in a planner's words."""
 
 import textwrap
-from collections.abc import Mapping
-from typing import Any
 
 import pandas as pd
 
+from pipeplan.analysis.plan.assumptions import Assumptions
 from pipeplan.analysis.plan.works.swept_in import YOUNG
 from pipeplan.analysis.reasons.place_facts import PlaceFacts
 from pipeplan.language import marked, shown, tr, tr_n
@@ -21,7 +20,7 @@ _HEADINGS = {
 }
 
 
-def describe_place(facts: PlaceFacts, assumptions: Mapping[str, Any]) -> str:
+def describe_place(facts: PlaceFacts, assumptions: Assumptions) -> str:
     pipes = facts.materials.in_table(facts.pipes)
     parts = [
         alert_lines(assumptions["alerts"]),

@@ -1,10 +1,8 @@
 """What a planner's edits come to, for the terminal."""
 
-from collections.abc import Mapping
-from typing import Any
-
 import pandas as pd
 
+from pipeplan.analysis.plan.review import ReviewedTotals, ReviewSummary
 from pipeplan.language import marked, shown, tr, tr_in, tr_n
 from pipeplan.writing.sentences import words
 from pipeplan.writing.sentences.long_run import after_programme
@@ -16,11 +14,6 @@ _EDITS = {
     "added": marked("Added in {year}: {job}"),
     "changed": marked("Changed to {action} in {year}: {job}"),
 }
-_PLANS = {
-    "issued": marked("As issued"),
-    "edited": marked("As edited"),
-    "replanned": marked("Planned around the edits"),
-}
 _MOST_SHOWN = 30
 _READ = marked(
     "Only rows, years and actions are read from the file. Costs and diameters are worked out again "
@@ -29,7 +22,7 @@ _READ = marked(
 
 
 def describe_review(
-    summary: Mapping[str, Any], edits: pd.DataFrame, breaches: pd.DataFrame, years: pd.DataFrame
+    summary: ReviewSummary, edits: pd.DataFrame, breaches: pd.DataFrame, years: pd.DataFrame
 ) -> str:
     parts = [
         [
@@ -51,11 +44,11 @@ def describe_review(
     return with_remarks([text], summary, pd.DataFrame())
 
 
-def _verdict(summary: Mapping[str, Any], edits: pd.DataFrame, breaches: pd.DataFrame) -> list[str]:
-    def against_issued(plan: str) -> str:
-        own, issued = summary[plan], summary["issued"]
-        extra = (own[name] - issued[name] for name in ("expected_cost", "expected_failures"))
-        return words.difference(next(extra), next(extra), summary)
+def _verdict(summary: ReviewSummary, edits: pd.DataFrame, breaches: pd.DataFrame) -> list[str]:
+    def against_issued(own: ReviewedTotals) -> str:
+        cost = own["expected_cost"] - summary["issued"]["expected_cost"]
+        failures = own["expected_failures"] - summary["issued"]["expected_failures"]
+        return words.difference(cost, failures, summary)
 
     rules = breaches["rule"].nunique()
     sentences = [
@@ -63,7 +56,7 @@ def _verdict(summary: Mapping[str, Any], edits: pd.DataFrame, breaches: pd.DataF
             "With {n:,} edit, the programme {costs_more_or_less}.",
             "With {n:,} edits, the programme {costs_more_or_less}.",
             len(edits),
-            costs_more_or_less=against_issued("edited"),
+            costs_more_or_less=against_issued(summary["edited"]),
         )
         if len(edits)
         else tr("The programme has no edit."),
@@ -80,7 +73,7 @@ def _verdict(summary: Mapping[str, Any], edits: pd.DataFrame, breaches: pd.DataF
             "With the rest planned around the edits, it meets every rule and "
             "{costs_more_or_less}, against the plan as issued. The new programme is in the folder "
             "replanned.",
-            costs_more_or_less=against_issued("replanned"),
+            costs_more_or_less=against_issued(summary["replanned"]),
         )
         sentences.append(replanned)
     elif len(edits):
@@ -88,16 +81,21 @@ def _verdict(summary: Mapping[str, Any], edits: pd.DataFrame, breaches: pd.DataF
     return sentences
 
 
-def _plan_lines(summary: Mapping[str, Any]) -> list[str]:
+def _plan_lines(summary: ReviewSummary) -> list[str]:
     issued = summary["issued"]["expected_cost"]
+    by_label = {
+        tr("As issued"): summary["issued"],
+        tr("As edited"): summary["edited"],
+        tr("Planned around the edits"): summary.get("replanned"),
+    }
     plans = pd.DataFrame(
         {
             **plan,
-            "name": tr(label),
-            "extra": "" if name == "issued" else shown(plan["expected_cost"] - issued, "+z,.0f"),
+            "name": label,
+            "extra": shown(plan["expected_cost"] - issued, "+z,.0f") if row else "",
         }
-        for name, label in _PLANS.items()
-        if (plan := summary.get(name))
+        for row, (label, plan) in enumerate(by_label.items())
+        if plan
     )
     layout = {
         "name": (tr("Programme"), ""),
