@@ -7,11 +7,14 @@ in a string.
 import ast
 import sys
 import tomllib
+from collections import Counter
 from functools import cache
 from graphlib import CycleError, TopologicalSorter
 from importlib.metadata import packages_distributions
+from itertools import takewhile
 from pathlib import Path
 
+import networkx as nx
 import pytest
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
@@ -51,6 +54,10 @@ LAYERS = [
 ]
 """From the top. A part imports only from the rows below its own; the base, from itself too."""
 ROW = {part: row for row, parts in enumerate(LAYERS) for part in parts}
+MOST_FILES = 20
+"""In one folder of code or tests, not counting its `__init__.py`."""
+STILL_TANGLED = {"optim.solver", "pipeplan.analysis", "pipeplan.analysis.plan", "pipeplan.writing"}
+"""The folders whose parts may still import one another in a circle. Add none."""
 
 
 def module_name(path):
@@ -130,6 +137,50 @@ def test_no_imports_run_in_a_circle():
         TopologicalSorter(graph).prepare()
     except CycleError as error:
         pytest.fail(" <- ".join(error.args[1]))
+
+
+def circles_among_folders(imports):
+    """Each group of folders that import one another, with an import for each step between them.
+
+    Within any folder, a subfolder counts as one with all that lies below it. The folder's own files
+    count one by one, so some may serve a subfolder while others build on it.
+    """
+    graph = nx.DiGraph()
+    for one, other in imports:
+        ours, theirs = one.split("."), other.split(".")
+        for depth, (mine, yours) in enumerate(zip(ours, theirs, strict=False), start=1):
+            if mine != yours:
+                graph.add_edge(".".join(ours[:depth]), ".".join(theirs[:depth]), by=(one, other))
+                break
+    groups = (group for group in nx.strongly_connected_components(graph) if len(group) > 1)
+    return [sorted(by for *_, by in graph.subgraph(group).edges(data="by")) for group in groups]
+
+
+@pytest.mark.parametrize("home", ["", "a.", "a.b.c."])
+def test_a_circle_among_folders_is_seen_at_any_depth(home):
+    one_way = [(f"{home}x.one", f"{home}y.deep.one"), (f"{home}y.two", f"{home}z.one")]
+    back = (f"{home}z.two", f"{home}x.two")
+    assert circles_among_folders(one_way) == []
+    assert circles_among_folders([*one_way, back]) == [[*one_way, back]]
+
+
+def test_no_folders_import_one_another_in_a_circle():
+    def home(circle):
+        names = zip(*(module.split(".") for module in circle[0]), strict=False)
+        return ".".join(name for name, _ in takewhile(lambda pair: pair[0] == pair[1], names))
+
+    circles = circles_among_folders(edges())
+    assert [circle for circle in circles if home(circle) not in STILL_TANGLED] == []
+
+
+def test_no_folder_has_too_many_files():
+    files = Counter(
+        path.parent.relative_to(ROOT).as_posix()
+        for top in ["pipeplan", *ENGINES, "benchmarks", "tests"]
+        for path in (ROOT / top).rglob("*.*")
+        if path.is_file() and path.suffix != ".pyc" and path.name != "__init__.py"
+    )
+    assert {folder: count for folder, count in files.items() if count > MOST_FILES} == {}
 
 
 def test_writers_take_data_and_no_study():

@@ -9,7 +9,7 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import pipeplan
-from benchmarks.outages import AGREEMENT, delivered_in_time, net3, plain_pipes
+from benchmarks.network.outages import AGREEMENT, delivered_in_time, net3, plain_pipes
 
 pytest.importorskip("wntr")
 NODES = 6

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import pipeplan
-from benchmarks.screening import both_ways
+from benchmarks.network.screening import both_ways
 from hydraulics.epanet.inp import Inp
 from pipeplan.stages.criticality import closures
 from tests.networks import random_grid

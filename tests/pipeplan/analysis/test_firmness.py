@@ -3,7 +3,7 @@
 import numpy as np
 
 import pipeplan
-from benchmarks.firmness import both_ways
+from benchmarks.planning.firmness import both_ways
 
 
 def test_a_clear_case_is_firm_and_a_close_call_is_not(small_case):

@@ -1,6 +1,6 @@
 """Claims and ranges on synthetic towns that fail as no fitted model says."""
 
-from benchmarks.claims import trials
+from benchmarks.forecasts.claims import trials
 
 
 def test_claims_are_true_and_ranges_hold_on_rough_towns():

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from benchmarks.short_records import compare
+from benchmarks.forecasts.short_records import compare
 from optim.trees.process import expected_failures
 from survival.models.general import General, published
 from survival.models.general_fit import fit_general, semi_local

@@ -7,7 +7,7 @@ import pytest
 
 import pipeplan
 from pipeplan import InputError
-from tests.pipeplan.api.test_review import Book, years_of
+from tests.pipeplan.api.decisions.test_review import Book, years_of
 
 # Spelt out: workbooks that are already in planners' hands have these words.
 WORDS = {

@@ -18,7 +18,7 @@ from pipeplan.writing.report.atlas import MappedPlan, map_section
 from pipeplan.writing.report.render import write_page
 from pipeplan.writing.report.run.page import run_page
 
-_TOWN = Path(__file__).parents[1] / "cases" / "town"
+_TOWN = Path(__file__).parents[2] / "cases" / "town"
 _SMALL, _CITY, _LARGE, _HUGE = 1, 8, 25, 250  # copies of its 2,000 pipes
 _APART = 7000  # metres
 _QUIET = ["--disable-gpu", "--disable-background-networking", "--disable-component-update"]

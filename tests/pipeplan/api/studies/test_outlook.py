@@ -12,7 +12,7 @@ import pipeplan
 from pipeplan.synthetic.lives import SCALE, SHAPE, recorded_lives
 from pipeplan.writing.sentences.need import need_sentence
 
-TOWN = Path(__file__).parents[3] / "cases" / "town"
+TOWN = Path(__file__).parents[4] / "cases" / "town"
 MEDIAN = SCALE * np.log(2) ** (1 / SHAPE)
 WINDOW = "removals_from = 1995\nremovals_to = 2015\n"
 FIXED = {"outlook.curve": {"kind": "fixed", "age": 75}}

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import pipeplan
-from benchmarks.closures import AGREEMENT, delivered_by_wntr
+from benchmarks.network.closures import AGREEMENT, delivered_by_wntr
 from hydraulics.epanet import closures
 from pipeplan import InputError
 from pipeplan.analysis.plan.consequences import node_table

@@ -15,7 +15,7 @@ from benchmarks.commands import today
 from benchmarks.measure import SHARED_DATA, Figure, timed
 
 _KITCHENER = SHARED_DATA / "kitchener"
-_CASE = Path(__file__).parents[1] / "cases" / "kitchener" / "case.toml"
+_CASE = Path(__file__).parents[2] / "cases" / "kitchener" / "case.toml"
 _BUDGETS = ("1000000", "2000000", "3000000", "8000000")
 _QUIET = ["--disable-gpu", "--disable-background-networking", "--disable-component-update"]
 _SKETCHED = "() => planAtlas?.layer.caption === 'Best plan so far'"

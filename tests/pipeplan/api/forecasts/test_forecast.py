@@ -16,7 +16,7 @@ from pipeplan.stages.forecast.kinds import KINDS
 from tests.simulation import date_before_start, leyp_failures, random_pipes
 
 VERSION_1 = Path(__file__).parent / "models"
-TOWN = Path(__file__).parents[3] / "cases" / "town"
+TOWN = Path(__file__).parents[4] / "cases" / "town"
 CASE = """
 years = 3
 pipes.file = "pipes.csv"

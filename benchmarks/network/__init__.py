@@ -1,0 +1,1 @@
+"""Closures, outages and sizing."""

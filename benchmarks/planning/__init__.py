@@ -1,0 +1,1 @@
+"""Trees, the solver, and the studies of a plan."""

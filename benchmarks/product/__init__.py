@@ -1,0 +1,1 @@
+"""What a user waits for: commands, the app, reading and writing."""
