@@ -4,10 +4,11 @@ from itertools import product
 
 import numpy as np
 
-from optim.greedy.following import Funds
+from optim.greedy.capacities import GreedyProblem
 from optim.model.financing import Financing
 from optim.model.problem import DEFERRED, Expectations, Problem
 from optim.model.rules.budget import Budget
+from optim.model.rules.rule import Ceiling
 
 
 def random_problem(rng, pipes=6, worksites=3, years=3):
@@ -76,4 +77,5 @@ def figures(problem, plan):
 
 def yearly_funds(problem, caps):
     """Plain yearly budgets, for a ranking to follow."""
-    return Funds(caps, False, np.full(problem.years, np.inf), problem.price)
+    prices = problem.prices, problem.setups
+    return GreedyProblem(problem.worksite, problem.length, *prices, [Ceiling(*prices, caps)])

@@ -2,65 +2,44 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from operator import gt
 
 import numpy as np
 
 from optim.arrays import Bools, Floats, Ints
+from optim.greedy.capacities import Capacities, GreedyProblem
+from optim.greedy.lots import Lots
+from optim.greedy.planner import go_down
 from optim.greedy.rankings import RankedPipes, Ranking, highest_first
 from optim.greedy.streets import street_by_street
+from optim.model.actions import RENEW
 from optim.model.layout import pieces
 from optim.model.problem import DEFERRED, Problem
 from optim.model.rules.rule import Rule, Spacing, allowed_by, shortest_job
 from optim.model.solution import Solution
 
-_AT_A_TIME = 256  # lots
 _FORESIGHTS = (0.25, 0.5, 1.0)  # looking further locks out fewer pipes, but delays the worst
 
 
-@dataclass(frozen=True)
-class Funds:
-    """What a ranking may spend.
-
-    yearly: the utility's own money, which lapses at the year's end unless there is `carry_over`.
-    ceiling: by year, the most spent since the start, whoever pays.
-    full_price: by (pipe, year), before grants. The ranking's problem has the prices after them.
-    """
-
-    yearly: Floats
-    carry_over: bool
-    ceiling: Floats
-    full_price: Floats
-
-    @property
-    def most(self) -> Floats:
-        """By year, the dearest job that could be paid for."""
-        return np.minimum(self.yearly.cumsum() if self.carry_over else self.yearly, self.ceiling)
-
-    @property
-    def usable(self) -> Floats:
-        """By year, if each spends all that it may."""
-        return np.diff(np.minimum(self.yearly.cumsum(), self.ceiling), prepend=0)
-
-
 def ways_ahead(
-    problem: Problem, ranking: Ranking, funds: Funds, rules: Sequence[Rule]
+    problem: Problem, ranking: Ranking, means: GreedyProblem, rules: Sequence[Rule]
 ) -> list[Solution]:
     """Where going pipe by pipe locks bad pipes out: the ways by street, or by worksite."""
     foresights: Sequence[float] = ()
     if _dug_together(problem, rules):
         foresights = _FORESIGHTS if _moratoria(rules) else (1.0,)  # a worksite never opens again
-    return [follow(problem, ranking, funds, rules, foresight=foresight) for foresight in foresights]
+    return [follow(problem, ranking, means, rules, foresight=foresight) for foresight in foresights]
 
 
 def follow(
     problem: Problem,
     ranking: Ranking,
-    funds: Funds,
+    means: GreedyProblem,
     rules: Sequence[Rule] = (),
     *,
     foresight: float = 0.0,
 ) -> Solution:
-    """Each year, renew every lot of the queue that the money left still covers.
+    """Each year, renew every lot of the queue that still fits under the ceilings of `means`.
 
     A lot too short for a job takes in the neighbours that come first in the queue. Under a
     moratorium, a street is dug with all its pipes that the queue would reach with this year's
@@ -69,23 +48,22 @@ def follow(
     """
     layout, allowed = problem.layout, allowed_by(rules, problem)
     spacings = _dug_once(problem) + _moratoria(rules)
-    plan, sites, left = problem.empty_plan(), np.zeros(problem.pipes, np.int64), 0.0
-    spent, usable = 0.0, funds.usable
-    for year, cap in enumerate(funds.yearly.tolist()):
+    plan, sites = problem.empty_plan(), np.zeros(problem.pipes, np.int64)
+    capacities = Capacities(means.ceilings)
+    for year in range(problem.years):
         free = allowed[:, year] & (plan == DEFERRED)
         for group, apart in spacings:
             recent = (plan != DEFERRED) & (plan > year - apart) & (group >= 0)
             free &= ~np.isin(group, group[recent])
-        queue, money = ranking(year, free), cap + (left if funds.carry_over else 0)
-        room = funds.ceiling[year] - spent
-        for streets in _dug_together(problem, rules):
-            to_come = foresight * usable[year + 1 : year + streets.years].sum()
+        queue, room = ranking(year, free), capacities.room()[0, year]
+        for streets in _dug_together(problem, rules) if foresight else ():
+            to_come = foresight * capacities.to_come(year, streets.years - 1)[0]
             queue = street_by_street(
-                queue, problem, year, streets, money=min(money, room), to_come=to_come
+                queue, means, layout, year, streets, room=room, to_come=to_come
             )
-        crew = _Crew(problem, year, queue, free, shortest_job(rules))
-        left, paid = crew.spend(money, room, funds.full_price[:, year])
-        spent += paid
+        crew = _Crew(problem, queue, free, shortest_job(rules))
+        fitter = _JobFitter(crew, means, year)
+        go_down(fitter.lots, capacities, fitter=fitter)
         for job in set(crew.job.values()):
             plan[job.pipes], sites[job.pipes] = year, min(job.pipes)
     return Solution(problem, plan, sites=sites if layout.is_formed else None)
@@ -100,7 +78,7 @@ def priority_as_jobs(problem: Problem, priority: Floats, rules: Sequence[Rule]) 
         return priority
     length, free = problem.length, allowed_by(rules, problem).max(axis=1)
     queue = highest_first(problem, priority)(0, free)
-    crew, lowered = _Crew(problem, 0, queue, free, shortest), priority.astype(float)
+    crew, lowered = _Crew(problem, queue, free, shortest), priority.astype(float)
     own, metres = np.where(priority > 0, priority, 0).tolist(), length.tolist()
     for pipe in queue.pipes[length[queue.pipes] < shortest].tolist():
         job = crew.completed([pipe])[0]
@@ -138,7 +116,6 @@ class _Crew:
     """One year's jobs. `job` is by pipe, for those taken so far."""
 
     problem: Problem
-    year: int
     queue: RankedPipes
     free: Bools
     shortest: float
@@ -149,42 +126,7 @@ class _Crew:
         self._rank[self.queue.pipes] = np.arange(len(self.queue.pipes))
         self._longest = self.problem.layout.longest or np.inf
 
-    def spend(self, own: float, room: float, full_price: Floats) -> tuple[float, float]:
-        """Within the utility's `own` money, and within `room` at the full prices.
-
-        Returns what is left of the first, and what was used of the second.
-        """
-        problem, pipes, left, paid = self.problem, self.queue.pipes, min(own, room), 0.0
-        if not len(pipes):
-            return own, paid
-        price, setup = problem.price[:, self.year], problem.setup[:, self.year]
-        pipes, starts = self._lots()
-        ends, least = np.r_[starts[1:], len(pipes)], np.add.reduceat(price[pipes], starts)
-        sites, areas = problem.worksite[pipes[starts]], problem.layout.area[pipes[starts]]
-        dug = np.zeros(problem.layout.area.max() + 1, dtype=bool)
-        for first in range(0, len(starts), _AT_A_TIME):
-            some = first + np.flatnonzero(least[first : first + _AT_A_TIME] <= left)
-            if np.all(least[some] + setup[sites[some]] > left):  # no other area can be opened
-                some = some[dug[areas[some]]]
-            columns = starts, ends, least, sites, areas
-            for start, end, at_least, site, area in zip(
-                *(one[some].tolist() for one in columns), strict=True
-            ):
-                if at_least + (0 if dug[area] else setup[site]) > left:
-                    continue
-                lot = pipes[start:end].tolist()
-                new, joined = self.completed([pipe for pipe in lot if pipe not in self.job])
-                setups = (1 - len(joined)) * setup[site]
-                cost, full = _total(price, new) + setups, _total(full_price, new) + setups
-                fits = cost <= own and paid + full <= room
-                if new and fits and self._pays(new, 1 - len(joined), site):
-                    own, paid = own - cost, paid + full
-                    left = min(own, room - paid)
-                    dug[area] = True
-                    self._open([*new, *(pipe for job in joined for pipe in job.pipes)])
-        return own, paid
-
-    def _lots(self) -> tuple[Ints, Ints]:
+    def lots(self) -> tuple[Ints, Ints]:
         """The pipes of the queue, with each lot's connected ones together; and where they start."""
         pipes, run = self.queue.pipes, self.queue.lot
         if np.diff(np.sort(run)).all():
@@ -221,12 +163,47 @@ class _Crew:
             lot, metres = lot + added, metres + _total(length, added)
         return [], []
 
-    def _pays(self, pipes: list[int], setups: int, site: int) -> bool:
-        if (worth := self.queue.worth) is None:
-            return True
-        return (
-            _total(worth.pipes[:, self.year], pipes) + setups * worth.worksites[site, self.year] > 0
-        )
-
-    def _open(self, pipes: list[int]) -> None:
+    def open(self, pipes: list[int]) -> None:
         self.job |= dict.fromkeys(pipes, _Job(pipes, _total(self.problem.length, pipes)))
+
+
+class _JobFitter:
+    """Fits each lot of a year's queue to the crew's jobs. It pays a set-up unless it joins one."""
+
+    def __init__(self, crew: _Crew, means: GreedyProblem, year: int) -> None:
+        self._crew, self._year, now = crew, year, slice(year, year + 1)
+        every = np.arange(crew.problem.pipes)
+        self._amounts = list(means.amounts(RENEW, every, now)[0, 1:])
+        self._pipes, starts = crew.lots()
+        self._bounds, first = np.r_[starts, len(self._pipes)], self._pipes[starts]
+        least = np.add.reduceat(means.amounts(RENEW, self._pipes, now)[:, 1:], starts, axis=2)
+        self._setup = means.setup_amounts(RENEW, first, now)[0, 1:].T
+        self._alone, self._area = least[0].T + self._setup, crew.problem.layout.area[first]
+        self._dug, self._last = set[int](), (0, list[int]())
+        each = np.arange(len(starts))
+        length = np.add.reduceat(crew.problem.length[self._pipes], starts)
+        self.lots = Lots(np.zeros_like(each), each, now, np.ones((1, len(each))), least, length)
+
+    def needs(self, lot: int, room: list[float]) -> list[float] | None:
+        crew, area = self._crew, self._area.item(lot)
+        if area not in self._dug and any(map(gt, self._alone[lot].tolist(), room)):
+            return None  # with no job to join, it cannot escape the set-up
+        pipes = self._pipes[self._bounds[lot] : self._bounds[lot + 1]].tolist()
+        new, joined = crew.completed([pipe for pipe in pipes if pipe not in crew.job])
+        setups = 1 - len(joined)
+        if not new or not self._pays(new, setups, crew.problem.worksite[pipes[0]]):
+            return None
+        self._last = area, [*new, *(pipe for job in joined for pipe in job.pipes)]
+        by_ceiling = zip(self._amounts, self._setup[lot].tolist(), strict=True)
+        return [_total(amounts, new) + setups * setup for amounts, setup in by_ceiling]
+
+    def take(self) -> None:
+        area, pipes = self._last
+        self._dug.add(area)
+        self._crew.open(pipes)
+
+    def _pays(self, pipes: list[int], setups: int, site: int) -> bool:
+        if (worth := self._crew.queue.worth) is None:
+            return True
+        gain = _total(worth.pipes[:, self._year], pipes)
+        return bool(gain + setups * worth.worksites[site, self._year] > 0)

@@ -6,7 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from optim.arrays import Bools, Floats, Ints
-from optim.greedy.groups import Groups, ranked
+from optim.greedy.capacities import Capacities, GreedyProblem
+from optim.greedy.lots import Candidates, form_lots
+from optim.model.actions import RENEW
 from optim.model.layout import pieces
 from optim.model.objective import Objective
 from optim.model.problem import Problem
@@ -41,31 +43,29 @@ def highest_first(problem: Problem, priority: Floats) -> Ranking:
 
 
 def best_benefit_per_cost(
-    problem: Problem, objective: Objective, caps: Floats, shortest: float = 0.0
+    problem: Problem, objective: Objective, means: GreedyProblem, shortest: float = 0.0
 ) -> Ranking:
-    """Each run's best pipes as one lot that bears the set-up, then its others one by one.
+    """The lots of each connected run of pipes that gain, at the prices of `means`.
 
-    The lot has at least `shortest` metres, or else the whole run.
+    The first has at least `shortest` metres, or else the whole run.
     """
 
     def queue(year: int, available: Bools) -> RankedPipes:
         pipes = np.flatnonzero(available & (objective.pipes[:, year] > 0))
-        gain, price = objective.pipes[pipes, year], np.maximum(problem.price[pipes, year], 1e-9)
         run = pieces(problem.layout.nodes[pipes], problem.worksite[pipes])
-        order = ranked(gain / price, within=run)
-        pipes, gain, price, run = pipes[order], gain[order], price[order], run[order]
-        runs, worksite = Groups.of(run), problem.worksite[pipes]
-        cost = runs.running(price) + problem.setup[worksite, year]
-        together = (runs.running(gain) + objective.worksites[worksite, year]) / cost
-        together[cost > caps[year] * (1 + 1e-9)] = -np.inf  # the running sums are rounded
-        if shortest:
-            goes_on = np.diff(run, append=-1) == 0
-            together[goes_on & (runs.running(problem.length[pipes]) < shortest)] = -np.inf
-        last = runs.first_best(together)[runs.number]
-        leads, best = np.arange(len(pipes)) <= last, together[last]
-        ratio = np.where(leads, best, np.minimum(gain / price, best))
-        order = np.lexsort((-run, -ratio))[: np.count_nonzero(best > 0)]
-        return RankedPipes(pipes[order], np.where(leads, -1 - run, pipes)[order], objective)
+        candidates = Candidates(
+            plan=np.zeros_like(pipes),
+            job=run.max(initial=0) - run,
+            action=np.full_like(pipes, RENEW),
+            pipe=pipes,
+            years=slice(year, year + 1),
+            gain=objective.pipes[pipes, year][None],
+            setup_gain=objective.worksites[problem.worksite[pipes], year][None],
+            shortest=np.minimum(np.bincount(run, problem.length[pipes])[run], shortest),
+        )
+        _, listed, lot = form_lots(means, candidates, Capacities(means.ceilings))
+        order = np.argsort(lot, kind="stable")
+        return RankedPipes(pipes[listed[order]], lot[order], objective)
 
     return queue
 

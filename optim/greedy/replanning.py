@@ -7,12 +7,15 @@ from typing import NamedTuple
 import numpy as np
 
 from optim.arrays import Bools, Floats, Ints
-from optim.greedy.groups import Groups, ranked
+from optim.greedy.capacities import Capacities, GreedyProblem
+from optim.greedy.groups import Groups
+from optim.greedy.lots import Candidates, form_lots
+from optim.greedy.planner import go_down
 from optim.model.actions import RENEW
+from optim.model.problem import DEFERRED
 from optim.simulation.draws import DrawnFailures
 from optim.trees.tree import SolvedTrees
 
-_QUEUE = 10  # a year looks no further down its list than this many times its money
 _AT_A_TIME = 150_000  # runs × pipes
 _MOST_COUNTED = 100
 
@@ -37,42 +40,16 @@ class SteadySpend(NamedTuple):
 
 
 @dataclass(frozen=True)
-class ReplanningProblem:
-    """The works on offer and the means to pay for them, in each year's money.
+class ReplanningProblem(GreedyProblem):
+    """In each year's money. With `steady`, the last ceiling is the sum that it limits.
 
-    price, own_price: by (action, pipe, year), whole and net of grants. Infinite where forbidden.
-    setup, scarcity: by (action, year). The second is what a unit of cash costs beyond itself.
-    budget: by action, its row of `funds`.
-    funds, metres: by (budget, year) and by year, the most that can be spent and renewed. With
-        `carry_over`, the first row of `funds` is the most by the end of that year, since the start.
+    whole_price: by (action, pipe, year), before grants. Infinite where the works are forbidden.
+    scarcity: by (action, year), what a unit of cash costs beyond itself.
     """
 
-    worksite: Ints
-    length: Floats
-    price: Floats
-    own_price: Floats
-    setup: Floats
+    whole_price: Floats
     scarcity: Floats
-    budget_index: Ints
-    funds: Floats
-    metres: Floats
-    carry_over: bool = False
     steady: SteadySpend | None = None
-
-
-class _Lots(NamedTuple):
-    """What can be taken or left. A job's first lot bears its set-up; each other is one pipe.
-
-    An account is one budget in one run. `cost` is net of grants, and `whole_cost` is not.
-    """
-
-    account: Ints
-    job: Ints
-    leads: Bools
-    ratio: Floats
-    cost: Floats
-    length: Floats
-    whole_cost: Floats
 
 
 class RenewalValue:
@@ -130,7 +107,7 @@ def _count_up(counts: np.ndarray, cells: Ints, times: Ints) -> None:
 
 
 def replan(
-    worth: RenewalValue, successors: Floats, price_index: Floats, market: ReplanningProblem
+    worth: RenewalValue, successors: Floats, price_index: Floats, problem: ReplanningProblem
 ) -> Floats:
     """Spend by (run, year). `successors` is by pipe, the cost of the new one and all after it."""
 
@@ -141,122 +118,53 @@ def replan(
 
     step = max(_AT_A_TIME // worth.pipes, 1)
     batches = (slice(first, min(first + step, worth.runs)) for first in range(0, worth.runs, step))
-    return np.vstack([_spend(in_money(one), one.stop - one.start, market) for one in batches])
+    return np.vstack([_spend(in_money(one), one.stop - one.start, problem) for one in batches])
 
 
-def _spend(worth: Iterable[Floats], runs: int, market: ReplanningProblem) -> Floats:
+def _spend(worth: Iterable[Floats], runs: int, problem: ReplanningProblem) -> Floats:
     """Each year takes the jobs that gain most for their cost, while they gain anything and still
     fit. `worth` is for each year, by (action, run, pipe). A pipe is offered the action that gains
     most at the price of money, then the next while any is left, and gets one at most.
     """
-    (budget_indices, years), pipes = market.funds.shape, len(market.worksite)
-    kept = np.ones((runs, pipes), dtype=bool)
-    spend, used = np.zeros((runs, years)), np.zeros((runs, budget_indices))
-    added = np.zeros(runs)  # to the main budget's spend, in the year before
-    carries = market.carry_over * np.eye(budget_indices)[0]
+    actions, pipes, years = problem.price.shape
+    kept, spend = np.ones((runs, pipes), dtype=bool), np.zeros((runs, years))
+    capacities = Capacities(problem.ceilings, runs)
+    every = np.arange(actions)[:, None], np.arange(pipes)
     for year, saved in enumerate(worth):
-        funds, setup = market.funds[:, year] - used * carries, market.setup[:, year]
-        price, own = market.price[..., year], market.own_price[..., year]
-        money, metres = funds.flatten(), np.full(funds.size, market.metres[year])
-        room: Floats = np.full((runs, budget_indices), np.inf)
-        if market.steady:
-            room[:, 0] = market.steady.room(year, added)
-        fits = (own + setup[:, None])[:, None] <= funds[:, market.budget_index].T[..., None]
-        fits &= (price + setup[:, None])[:, None] <= room[:, market.budget_index].T[..., None]
-        room, added = room.ravel(), np.zeros(runs)
+        now, price = slice(year, year + 1), problem.whole_price[..., year]
+        if problem.steady:
+            before = capacities.used[:, max(year - 1, 0), -1]
+            capacities.most[:, year, -1] = problem.steady.room(year, before)
         gains = saved - price[:, None]
-        offered = (gains > 0) & fits & kept
+        offered = (gains > 0) & kept
+        alone = problem.amounts(*every, now) + problem.setup_amounts(*every, now)
+        for needs, room in zip(alone[0, 1:], capacities.room()[:, year].T, strict=True):
+            offered &= needs[:, None] <= room[:, None]
         while offered.any():
-            run, pipe, action, job = _offers(gains, offered, market, year)
-            gain, cost = gains[action, run, pipe], own[action, pipe]
-            account = run * budget_indices + market.budget_index[action]
-            length = market.length[pipe] * (action == 0)
-            granted, most = price[action, pipe] - cost, np.minimum(money, room)
-            lot, lots = _lots(account, job, gain, cost, granted, length, setup[action], most)
-            taken = _take(lots, money, metres, room)
-            done = taken[lot]
-            kept[run[done], pipe[done]] = False
-            offered[action, run, pipe] = offered[:, run[done], pipe[done]] = False
-            paid = np.bincount(lots.account, lots.whole_cost * taken, funds.size)
-            spend[:, year] += paid.reshape(funds.shape).sum(axis=1)
-            added += paid[::budget_indices]
-        used += funds - money.reshape(funds.shape)
+            offers = _offers(gains, offered, problem, year)
+            lots, listed, lot = form_lots(problem, offers, capacities)
+            done = listed[go_down(lots, capacities)[lot] != DEFERRED]
+            action, run, pipe = offers.action[done], offers.plan[done], offers.pipe[done]
+            setup = -offers.setup_gain[0, done] * (np.diff(offers.job[done], prepend=-1) != 0)
+            spend[:, year] += np.bincount(run, price[action, pipe] + setup, runs)
+            kept[run, pipe] = False
+            offered[offers.action, offers.plan, offers.pipe] = offered[:, run, pipe] = False
     return spend
 
 
-def _offers(
-    gains: Floats, offered: Bools, market: ReplanningProblem, year: int
-) -> tuple[Ints, ...]:
-    """Each one's run, pipe, action and job: job by job, and the best for its cost first."""
+def _offers(gains: Floats, offered: Bools, problem: ReplanningProblem, year: int) -> Candidates:
+    """Each pipe that is still `offered` anything, with the best of those actions."""
     run, pipe = np.divmod(np.flatnonzero(offered.any(axis=0)), gains.shape[2])
-    action, own = np.zeros(len(run), dtype=np.int64), market.own_price[..., year]
+    action, site = np.zeros(len(run), dtype=np.int64), problem.worksite[pipe]
     if len(gains) > 1:
-        net = gains[:, run, pipe] - market.scarcity[:, [year]] * own[:, pipe]
+        net = gains[:, run, pipe] - problem.scarcity[:, [year]] * problem.price[:, pipe, year]
         action = np.where(offered[:, run, pipe], net, -np.inf).argmax(axis=0)
-    job = (run * len(gains) + action) * (market.worksite.max() + 1) + market.worksite[pipe]
-    order = ranked(gains[action, run, pipe] / np.maximum(own[action, pipe], 1e-9), within=job)
-    return run[order], pipe[order], action[order], job[order]
-
-
-def _lots(
-    account: Ints,
-    job: Ints,
-    gain: Floats,
-    cost: Floats,
-    granted: Floats,
-    length: Floats,
-    setup: Floats,
-    money: Floats,
-) -> tuple[Ints, _Lots]:
-    """Each pipe's lot, and the lots. The pipes come job by job, the best for its cost first; the
-    first lot is as many of them as gain most for their cost with the set-up.
-    """
-    jobs, place = Groups.of(job), np.arange(len(job))
-    job = jobs.number
-    is_first = place == jobs.starts[job]
-    outlay = jobs.running(cost) + setup
-    fits = is_first | (outlay <= money[account])
-    together = np.where(fits, (jobs.running(gain) - setup) / np.maximum(outlay, 1e-9), -np.inf)
-    lead = jobs.first_best(together)[job]
-    best, opens = together[lead], is_first | (place > lead)
-    first, lot = np.flatnonzero(opens), np.cumsum(opens) - 1
-    ratio = np.where(is_first, best, np.minimum(best, gain / np.maximum(cost, 1e-9)))[first]
-    outlays = np.bincount(lot, cost) + (setup * is_first)[first]
-    return lot, _Lots(
-        account[first],
-        job[first],
-        is_first[first],
-        ratio,
-        outlays,
-        np.bincount(lot, length).astype(float),
-        outlays + np.bincount(lot, granted),
+    return Candidates(
+        plan=run,
+        job=(run * len(gains) + action) * problem.setup.shape[1] + site,
+        action=action,
+        pipe=pipe,
+        years=slice(year, year + 1),
+        gain=gains[action, run, pipe][None],
+        setup_gain=-problem.setup[action, site, year][None],
     )
-
-
-def _take(lots: _Lots, money: Floats, metres: Floats, room: Floats) -> Bools:
-    """Go down every account's list, using up `money`, `metres` and the `room` for whole costs.
-    Each round strikes out the lots that no longer fit, and takes the others up to the first that
-    those before it crowd out.
-    """
-    limits = ((lots.cost, money), (lots.length, metres), (lots.whole_cost, room))
-    queue = np.flatnonzero(lots.ratio > 0)
-    queue = queue[ranked(lots.ratio[queue], within=lots.account[queue])]
-    account, cost = lots.account[queue], lots.cost[queue]
-    queue = queue[Groups.of(account).running(cost) - cost <= _QUEUE * money[account]]
-    taken, is_open = np.zeros((2, len(lots.account)), dtype=bool)
-    while len(queue):
-        account = lots.account[queue]
-        queue = queue[np.all([need[queue] <= left[account] for need, left in limits], axis=0)]
-        may_open = is_open.copy()
-        may_open[lots.job[queue[lots.leads[queue]]]] = True
-        queue = queue[may_open[lots.job[queue]]]
-        account = lots.account[queue]
-        lists = Groups.of(account)
-        fits = np.all([lists.running(need[queue]) <= left[account] for need, left in limits], 0)
-        fits[lists.starts] = True  # whatever the rounding of the sums
-        fits = lists.running(~fits) == 0
-        taken[queue[fits]] = is_open[lots.job[queue[fits]]] = True
-        for need, left in limits:
-            left -= np.bincount(account, need[queue] * fits, len(left))
-        queue = queue[~fits]
-    return taken

@@ -34,6 +34,9 @@ class RenewWithin(Rule):
     def required(self, problem: Problem) -> Bools:
         return np.isin(np.arange(problem.pipes), self.pipes)
 
+    def holds_back_works(self) -> bool:
+        return False
+
     def violations(self, solution: Solution) -> list[Message]:
         year = solution.plan[self.pipes]
         in_time = (year != DEFERRED) & (year >= self.first) & (year <= self.last)

@@ -24,6 +24,9 @@ class DebtCeiling(Rule):
         to_pay = (loan.term - (years[:, None] - years)).clip(0, loan.term)
         return np.tril(loan.annuity * worth[to_pay]) @ linear.borrowed(problem) - loan.ceiling
 
+    def holds_back_works(self) -> bool:
+        return False
+
     def violations(self, solution: Solution) -> list[Message]:
         debt, ceiling = ledger(self.financing, solution).debt, self.financing.loan.ceiling
         return excesses(

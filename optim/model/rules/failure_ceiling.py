@@ -21,6 +21,9 @@ class FailureCeiling(Limit):
     def rows(self, problem: Problem) -> linear.Linear:
         return linear.failures(problem, np.ones(problem.pipes)) - self.most
 
+    def holds_back_works(self) -> bool:
+        return False
+
     def violations(self, solution: Solution) -> list[Message]:
         text = marked("{year} expects {value:,.3f} failures, over {limit:,.3f}")
         return excesses(solution, solution.failures.sum(axis=0), self.most, text)

@@ -22,6 +22,12 @@ class LeastLength(Limit):
     def rows(self, problem: Problem) -> linear.Linear:
         return -linear.renewed(problem, problem.length[:, None]) + self.metres
 
+    def least_length(self, problem: Problem) -> Floats:
+        return self.metres
+
+    def holds_back_works(self) -> bool:
+        return False
+
     def violations(self, solution: Solution) -> list[Message]:
         text = marked("{year} renews {value:,.1f} m, under {limit:,.1f} m")
         return excesses(solution, -solution.length_renewed, -self.metres, text)

@@ -41,6 +41,19 @@ class Ceiling(NamedTuple):
     most: Floats
     cumulative: bool = False
 
+    @property
+    def is_money(self) -> bool:
+        """Whether the sum moves with prices. A set-up costs money, and nothing else."""
+        return self.setup_amounts is not None
+
+    def used_by(self, works: Solution) -> Floats:
+        """By year, the sum that `most` bounds."""
+        used = works.by_year(self.amounts[works.works])
+        if self.setup_amounts is not None:
+            jobs = works.openings
+            used += np.bincount(jobs[2], self.setup_amounts[jobs], len(used))
+        return used.cumsum() if self.cumulative else used
+
 
 @dataclass(frozen=True)
 class Rule(ABC):
@@ -71,6 +84,33 @@ class Rule(ABC):
         """What the greedy planner keeps within. The solver reads the same from `rows`."""
         return []
 
+    def least_length(self, problem: Problem) -> Floats:
+        """By year, the metres that must be renewed."""
+        return np.zeros(problem.years)
+
+    def greatest_change(self) -> float:
+        """In the main budget's spend, from one year to the next."""
+        return np.inf
+
+    def holds_back_works(self) -> bool:
+        """False where more works never break the rule."""
+        return True
+
+    def has_rows(self, problem: Problem) -> bool:
+        """Whether it bounds any sum over the programme."""
+        return len(self.rows(problem).constant) > 0
+
+    def shapes_jobs(self) -> bool:
+        return bool(self.shortest_job() or self.spacings())
+
+    def only_sets_dates(self, problem: Problem) -> bool:
+        """Whether `allowed` and `required` say all of it."""
+        return not (self.shapes_jobs() or self.has_rows(problem))
+
+    def as_limit(self) -> "Limit | None":
+        """The rule, if it can be eased by degrees."""
+        return None
+
     def money(self, problem: Problem) -> Floats:
         """The most that each continuous variable can usefully be, under this rule."""
         return linear.continuous(problem.years)
@@ -82,6 +122,9 @@ class Rule(ABC):
 @dataclass(frozen=True)
 class Limit(Rule):
     """A rule that can be eased by degrees."""
+
+    def as_limit(self) -> Self:
+        return self
 
     @abstractmethod
     def eased(self, amount: float) -> Self:
@@ -100,6 +143,10 @@ def allowed_by(rules: Sequence[Rule], problem: Problem, action: int = RENEW) -> 
     for rule in rules:
         allowed &= rule.allowed(problem, action)
     return allowed
+
+
+def ceilings_of(rules: Sequence[Rule], problem: Problem) -> list[Ceiling]:
+    return [ceiling for rule in rules for ceiling in rule.ceilings(problem)]
 
 
 def shortest_job(rules: Sequence[Rule]) -> float:

@@ -28,6 +28,9 @@ class SpendChange(Limit):
             change = steps @ linear.spend(problem) - self.previous * np.eye(problem.years)[0]
         return linear.stack([change, -change]) - self.most
 
+    def greatest_change(self) -> float:
+        return self.most
+
     def violations(self, solution: Solution) -> list[Message]:
         spend = solution.budgeted_spend
         change = np.diff(spend, prepend=spend[0] if self.previous is None else self.previous)

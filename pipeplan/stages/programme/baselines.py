@@ -7,13 +7,14 @@ import numpy as np
 
 from optim.arrays import Floats
 from optim.greedy import rankings as baselines
-from optim.greedy.following import Funds, follow, priority_as_jobs, ways_ahead
+from optim.greedy.capacities import GreedyProblem, main_budget, net_prices
+from optim.greedy.following import follow, priority_as_jobs, ways_ahead
 from optim.greedy.rankings import Ranking
 from optim.model.audit import audit
 from optim.model.financing import ledger
 from optim.model.objective import Objective, least_spend
 from optim.model.problem import Problem
-from optim.model.rules.rule import Rule, shortest_job
+from optim.model.rules.rule import Rule, ceilings_of, shortest_job
 from optim.model.rules.spend_ceiling import SpendCeiling
 from optim.model.solution import Solution
 from optim.solver.borrowing import with_least_loans
@@ -111,7 +112,8 @@ class Baselines:
         instance, problem = self.instance, self.instance.problem
         if name not in self._rankings:
             return least_spend(problem)
-        funds = float(self._funds.usable.sum())
+        limit = np.inf if self.spend_limit is None else self.spend_limit.sum()
+        funds = float(min(self._funds.sum(), limit))
         wish = baselines.preference(self._net, self._rankings[name], instance.objective, funds)
         # Where cost is the aim, a ranking borrows only as far as the rules force it to.
         reluctance = -1 if instance.settings.plan.aim.is_long_run_cost else -1e-3
@@ -123,13 +125,18 @@ class Baselines:
         return [*self.instance.rules, *limit]
 
     @cached_property
-    def _funds(self) -> Funds:
+    def _funds(self) -> Floats:
+        """By year, the utility's own money for works, with the plan's loans."""
         problem, financing = self.instance.problem, self.instance.financing
         idle = Solution(problem, problem.empty_plan(), self.loans)
-        yearly = ledger(replace(financing, carry_over=False), idle).left
-        limit = np.full(problem.years, np.inf) if self.spend_limit is None else self.spend_limit
-        yearly += _ROUNDING * np.abs(yearly)
-        return Funds(yearly, financing.carry_over, limit.cumsum(), problem.price)
+        return ledger(replace(financing, carry_over=False), idle).left
+
+    @cached_property
+    def _means(self) -> GreedyProblem:
+        problem, financing = self.instance.problem, self.instance.financing
+        budget, price = main_budget(problem, financing, self._funds), net_prices(problem, financing)
+        ceilings = [budget, *ceilings_of(self._rules, problem)]
+        return GreedyProblem(problem.worksite, problem.length, price, problem.setups, ceilings)
 
     @cached_property
     def _net(self) -> Problem:
@@ -139,7 +146,7 @@ class Baselines:
 
     @cached_property
     def _rankings(self) -> dict[str, Ranking]:
-        most, objective = self._funds.most, self.instance.objective
+        means, objective = self._means, self.instance.objective
         priorities = self.instance.settings.priorities
         orders = priorities.orders if priorities else {}
         criteria = {"oldest_first": self.age, "most_past_failures": self.past_failures, **orders}
@@ -148,15 +155,15 @@ class Baselines:
             name: baselines.highest_first(net, priority_as_jobs(net, criterion, rules))
             for name, criterion in criteria.items()
         }
-        by_benefit = baselines.best_benefit_per_cost(net, objective, most, shortest_job(rules))
+        by_benefit = baselines.best_benefit_per_cost(net, objective, means, shortest_job(rules))
         return {**lists, "best_benefit_per_cost": by_benefit}
 
     def _pipe_by_pipe(self, name: str) -> Solution:
-        return self._financed(follow(self._net, self._rankings[name], self._funds, self._rules))
+        return self._financed(follow(self._net, self._rankings[name], self._means, self._rules))
 
     def _best(self, name: str, plain: Solution) -> Solution:
         """Of the ways down one ranking, the best for the plan's aim that meets the rules."""
-        found = ways_ahead(self._net, self._rankings[name], self._funds, self._rules)
+        found = ways_ahead(self._net, self._rankings[name], self._means, self._rules)
         if not found:
             return plain
         ways = [plain, *map(self._financed, found)]

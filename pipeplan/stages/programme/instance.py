@@ -10,6 +10,7 @@ from optim.model.expectations import Expectations
 from optim.model.financing import Financing, ledger
 from optim.model.objective import Objective
 from optim.model.problem import Problem
+from optim.model.rules.budget import Budget
 from optim.model.rules.rule import Rule
 from optim.model.rules.water_price import Tariff
 from optim.model.solution import Solution
@@ -58,9 +59,17 @@ class Instance:
 
     @property
     def rules(self) -> list[Rule]:
-        """The budget comes first."""
-        budget, others = money.money_rules(self.settings, self.financing)
-        return [budget, *others, *self.works_rules]
+        return [self.budget_rule, *self.rules_besides_budget]
+
+    @property
+    def budget_rule(self) -> Budget:
+        budget, _ = money.money_rules(self.settings, self.financing)
+        return budget
+
+    @property
+    def rules_besides_budget(self) -> list[Rule]:
+        _, others = money.money_rules(self.settings, self.financing)
+        return [*others, *self.works_rules]
 
     @property
     def tariff(self) -> Tariff | None:

@@ -8,9 +8,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from optim.greedy import replanning
+from optim.greedy.capacities import Capacities
 from optim.greedy.groups import Groups, ranked
-from optim.greedy.quick_plans import GreedyProblem, quick_plans
+from optim.greedy.lots import Lots
+from optim.greedy.planner import go_down
+from optim.greedy.quick_plans import QuickProblem, quick_plans
 from optim.model.problem import DEFERRED
+from optim.model.rules.rule import Ceiling
 from optim.solver.bounds.knapsack import Knapsack
 
 MERITS = st.sampled_from([-np.inf, 0.0, 1.0]) | st.floats(-9, 9)
@@ -35,10 +39,16 @@ def test_lone_pipes_go_by_gain_for_cost_to_their_best_year_with_room(carry_over,
     none, levels = np.zeros((pipes, years)), np.array([0.8, 1.0, 9.0])
     limits = np.full(years, least), np.array([1500.0, 9000, 9000, 9000]), np.ones(years)
     funds, budget_index = np.full((2, years), 250.0), np.arange(pipes) % 2
-    market = GreedyProblem(
-        np.arange(pipes), length, price, none, budget_index, funds, carry_over, *limits
+    most_funds = funds[0].cumsum() if carry_over else funds[0]
+    ceilings = [
+        Ceiling((price * (budget_index == n)[:, None])[None], none[None], most_funds, carry_over)
+        for n in range(2)
+    ]
+    ceilings.append(Ceiling((none + length[:, None])[None], None, limits[1]))
+    problem = QuickProblem(
+        np.arange(pipes), length, price[None], none[None], ceilings, funds.sum(), *limits[::2]
     )
-    plans = quick_plans(market, gain, np.zeros(gain.shape), levels)
+    plans = quick_plans(problem, gain, np.zeros(gain.shape), levels)
 
     for plan, own, level in zip(plans, gain, levels, strict=True):
         left, metres, expected = funds / level, np.zeros(years), np.full(pipes, DEFERRED)
@@ -59,18 +69,24 @@ def test_lone_pipes_go_by_gain_for_cost_to_their_best_year_with_room(carry_over,
 
 
 @pytest.mark.parametrize("seed", range(5))
-def test_replanning_takes_each_lot_that_still_fits_once_its_job_is_open(seed):
+def test_the_planner_takes_each_lot_that_still_fits_once_its_job_is_open(seed):
     random, count = np.random.default_rng(seed), 300
     job = np.arange(count) // 3
     ratio = -np.sort(-random.normal(1, 1, (count // 3, 3))).ravel()
     cost, length = random.lognormal(0, 1, (2, count))
-    lots = replanning._Lots(job % 4, job, np.arange(count) % 3 == 0, ratio, cost, length, cost)
     money, metres = np.array([20.0, 30, 40, 500]), np.array([np.inf, 15, 40, np.inf])
-    taken = replanning._take(lots, left := money.copy(), metres.copy(), np.full(4, np.inf))
+    capacities = Capacities([Ceiling(None, None, np.zeros(1))] * 2, plans=4)
+    capacities.most[:, 0] = np.c_[money, metres]
+    order = np.lexsort((-ratio, job % 4))
+    place, needs = np.argsort(order), np.array([[cost[order], length[order]]])
+    lots = Lots(
+        job[order] % 4, place[3 * job[order]], slice(0, 1), ratio[None, order], needs, length[order]
+    )
+    taken, left = go_down(lots, capacities)[place] == 0, capacities.room()[:, 0, 0]
 
     expected = np.zeros(count, dtype=bool)
     for lot in np.argsort(-ratio)[: np.sum(ratio > 0)]:
-        own, is_open = lots.account[lot], lots.leads[lot] or expected[3 * job[lot]]
+        own, is_open = job[lot] % 4, lot % 3 == 0 or expected[3 * job[lot]]
         if is_open and cost[lot] <= money[own] and length[lot] <= metres[own]:
             expected[lot] = True
             money[own] -= cost[lot]
@@ -101,18 +117,21 @@ def test_replanning_adds_works_only_as_fast_as_the_spend_may_change(seed):
     rng, (years, runs, pipes), most = np.random.default_rng(seed), (6, 30, 25), 12.0
     dated = 50 + rng.uniform(-most, most, years).cumsum()
     price = rng.uniform(1, 9, (1, pipes, 1)).repeat(years, axis=2)
-    market = replanning.ReplanningProblem(
-        worksite=rng.integers(0, 10, pipes),
+    worksite, setup = rng.integers(0, 10, pipes), np.ones((1, 10, years))
+    own_price = price * rng.choice([0, 0.5, 1], (1, pipes, 1))
+    problem = replanning.ReplanningProblem(
+        worksite=worksite,
         length=np.ones(pipes),
-        price=price,
-        own_price=price * rng.choice([0, 0.5, 1], (1, pipes, 1)),
-        setup=np.ones((1, years)),
+        price=own_price,
+        setup=setup,
+        ceilings=[
+            Ceiling(own_price, setup, 100.0 * (np.arange(years) > 0)),
+            Ceiling(price, setup, np.zeros(years)),
+        ],
+        whole_price=price,
         scarcity=np.zeros((1, years)),
-        budget_index=np.zeros(1, int),
-        funds=np.full((1, years), 100.0) * (np.arange(years) > 0),
-        metres=np.full(years, np.inf),
         steady=replanning.SteadySpend(most, dated),
     )
-    added = replanning._spend(rng.uniform(0, 12, (years, 1, runs, pipes)), runs, market)
+    added = replanning._spend(rng.uniform(0, 12, (years, 1, runs, pipes)), runs, problem)
     assert added.sum(axis=1).min() > 0
     assert np.abs(np.diff(dated + added)).max() <= most + 1e-9

@@ -232,7 +232,9 @@ def test_rules_of_thumb_keep_to_the_rules_on_jobs(kind, seed):
     case = replace(case, caps=caps)
     for ranking in (
         baselines.highest_first(problem, np.random.default_rng(seed).random(40)),
-        baselines.best_benefit_per_cost(problem, fewest_failures(problem), caps),
+        baselines.best_benefit_per_cost(
+            problem, fewest_failures(problem), yearly_funds(problem, caps)
+        ),
     ):
         ahead = ways_ahead(problem, ranking, yearly_funds(problem, caps), case.rules)
         for solution in (follow(problem, ranking, yearly_funds(problem, caps), case.rules), *ahead):

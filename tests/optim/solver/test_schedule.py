@@ -53,7 +53,7 @@ def test_out_of_time_keeps_the_best_start_and_an_honest_gap():
     caps, objective = np.full(3, 250.0), least_cost(problem)
     start = follow(
         problem,
-        baselines.best_benefit_per_cost(problem, objective, caps),
+        baselines.best_benefit_per_cost(problem, objective, yearly_funds(problem, caps)),
         yearly_funds(problem, caps),
     )
     result = schedule(
@@ -74,7 +74,7 @@ def test_baselines_pass_the_audit_and_are_valued_as_by_hand(seed):
     problem, caps = random_problem(rng, pipes=30, worksites=10), rng.uniform(0, 400, 3)
     for ranking in (
         baselines.highest_first(problem, rng.random(30)),
-        baselines.best_benefit_per_cost(problem, least_cost(problem), caps),
+        baselines.best_benefit_per_cost(problem, least_cost(problem), yearly_funds(problem, caps)),
     ):
         plan = follow(problem, ranking, yearly_funds(problem, caps)).plan
         assert audit(Solution(problem, plan), [capped(problem, caps)]) == []

@@ -82,7 +82,8 @@ def test_benefit_per_cost_judges_a_lot_that_is_long_enough(run):
         (0, {"A1": 0, "A2": 0, "B1": 1}),
         (100, {"B1": 0, "A1": 1, "A2": 1}),
     ]:
-        ranking = best_benefit_per_cost(instance.problem, aim, instance.funds, shortest)
+        funds = yearly_funds(instance.problem, instance.funds)
+        ranking = best_benefit_per_cost(instance.problem, aim, funds, shortest)
         solution = follow(
             instance.problem,
             ranking,

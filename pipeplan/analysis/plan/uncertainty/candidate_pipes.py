@@ -7,11 +7,11 @@ from typing import Self
 import numpy as np
 
 from optim.arrays import Bools, Floats, Ints
-from optim.greedy.quick_plans import GreedyProblem
+from optim.greedy.capacities import main_budget, net_prices
+from optim.greedy.quick_plans import QuickProblem
 from optim.model.actions import RENEW
 from optim.model.problem import DEFERRED
-from optim.model.rules.length import LeastLength, MostLength
-from optim.model.rules.rule import allowed_by
+from optim.model.rules.rule import Ceiling, allowed_by, ceilings_of, shortest_job
 from pipeplan.pipeline import Study
 
 _FIELD = 3.0  # the pipes left out that take part cost this many times the programme's money
@@ -57,34 +57,45 @@ class CandidatePipes:
         return np.asarray(required[self.pipes])
 
     @cached_property
-    def market(self) -> GreedyProblem:
-        programme, case = self.study.programme, self.study.case
-        instance, solution, problem = (
-            programme.instance,
-            programme.solution,
-            programme.solution.problem,
-        )
-        flows = solution.borrowed - programme.ledger.annuities[: problem.years]
-        funds: list[Floats] = [instance.funds + flows]
-        funds += [funds[0] if one.budget is None else one.budget for one in problem.actions]
-        action = self.action[self._leaders]
-        granted = np.broadcast_to(instance.financing.grant_share, problem.price.shape)[self.pipes]
-        least = [rule.metres for rule in instance.rules if isinstance(rule, LeastLength)]
-        most = [rule.metres for rule in instance.rules if isinstance(rule, MostLength)]
-        least = least or [solution.length_renewed * self._has_works_at_a_loss]
-        return GreedyProblem(
-            job=self._job,
+    def ceilings(self) -> list[Ceiling]:
+        """The main budget, with the plan's loans, and the rules' ceilings, on the whole problem."""
+        instance = self.study.programme.instance
+        budget = main_budget(instance.problem, instance.financing, self._funds)
+        return [budget, *ceilings_of(instance.rules, instance.problem)]
+
+    @cached_property
+    def problem(self) -> QuickProblem:
+        """Its worksites are the jobs."""
+        programme, works = self.study.programme, (self.action[None], self.pipes)
+        instance, problem = programme.instance, programme.instance.problem
+        least = np.max([rule.least_length(problem) for rule in instance.rules], axis=0)
+        if not least.any():
+            least = programme.solution.length_renewed * self._has_works_at_a_loss
+        own_budgets = sum(one.budget.sum() for one in problem.actions if one.budget is not None)
+        return QuickProblem(
+            worksite=self._job,
             length=problem.length[self.pipes],
-            price=problem.prices[self.action, self.pipes] * (1 - granted * self._renews[:, None]),
-            setup=problem.setups[self._openings],
-            budget_index=np.where(problem.shares_budget[action], 0, action),
-            funds=np.array(funds),
-            carry_over=case.budget.carry_over,
-            least_metres=np.max(least, axis=0),
-            most_metres=np.min([np.full(problem.years, np.inf), *most], axis=0),
+            price=net_prices(problem, instance.financing)[works],
+            setup=problem.setups[self._openings][None],
+            ceilings=[
+                one._replace(amounts=one.amounts[works], setup_amounts=self._by_job(one))
+                for one in self.ceilings
+            ],
+            funds=self._funds.sum() + own_budgets,
+            least_metres=least,
             scarcity=programme.budget_value,
-            shortest_job=case.worksites.min_job,
+            shortest_job=shortest_job(instance.rules),
         )
+
+    def _by_job(self, ceiling: Ceiling) -> Floats | None:
+        setups = ceiling.setup_amounts
+        return None if setups is None else setups[self._openings][None]
+
+    @property
+    def _funds(self) -> Floats:
+        programme = self.study.programme
+        annuities = programme.ledger.annuities[: self.study.case.years]
+        return programme.instance.funds + programme.solution.borrowed - annuities
 
     @cached_property
     def setup_gain(self) -> Floats:

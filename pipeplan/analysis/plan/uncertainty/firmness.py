@@ -26,11 +26,13 @@ def firmness(study: Study) -> Findings:
     share, notes = np.full(solution.problem.pipes, np.nan), []
     if len(solution.planned):
         forecasts = study.cache.run(plausible_factors, study.forecast, _FORECASTS, case.seed)
-        field = CandidatePipes.of(study, np.quantile(forecasts, 0.9, axis=0))
-        failures = forecasts[:, field.pipes][np.arange(_VERSIONS) % _FORECASTS]
-        stays = stay_in_plan(field, failures, *price_factors(_VERSIONS, case.analysis.variation))
-        share[field.pipes] = stays.mean(axis=0)
-        if _found_again(field) < _ROUGH:
+        candidates = CandidatePipes.of(study, np.quantile(forecasts, 0.9, axis=0))
+        failures = forecasts[:, candidates.pipes][np.arange(_VERSIONS) % _FORECASTS]
+        stays = stay_in_plan(
+            candidates, failures, *price_factors(_VERSIONS, case.analysis.variation)
+        )
+        share[candidates.pipes] = stays.mean(axis=0)
+        if _found_again(candidates) < _ROUGH:
             notes.append(
                 tr(
                     "Firmness is rough for this plan, and likely too low: the quick search behind "
@@ -50,57 +52,55 @@ def price_factors(versions: int, variation: float) -> tuple[Floats, Floats]:
 
 
 def stay_in_plan(
-    field: CandidatePipes, failures: Floats, failure_cost: Floats, price: Floats
+    candidates: CandidatePipes, failures: Floats, failure_cost: Floats, price: Floats
 ) -> Bools:
-    """By (version, contender). A version keeps the plan itself while that is affordable, and better
+    """By (version, candidate). A version keeps the plan itself while that is affordable, and better
     than its quick plan. A pipe that is planned only for the sake of its job follows the job.
     """
-    market, stays = field.market, []
-    blocks = min(len(price), 1 + len(price) * field.gain.size // _BLOCK_VALUES)
+    problem, stays = candidates.problem, []
+    blocks = min(len(price), 1 + len(price) * candidates.gain.size // _BLOCK_VALUES)
     for block in np.array_split(np.arange(len(price)), blocks):
         gain = _within_rules(
-            field, field.gain_at(failures[block], failure_cost[block], price[block])
+            candidates, candidates.gain_at(failures[block], failure_cost[block], price[block])
         )
-        setups = np.broadcast_to(field.setup_gain, (len(block), *field.setup_gain.shape))
-        quick = quick_plans(market, gain, setups, price[block])
-        own = np.broadcast_to(field.plan, quick.shape)
-        better = benefits(market, own, gain, setups) >= benefits(market, quick, gain, setups)
-        keeps = better & (price[block] <= _max_affordable_cost(field))
+        setups = np.broadcast_to(candidates.setup_gain, (len(block), *candidates.setup_gain.shape))
+        quick = quick_plans(problem, gain, setups, price[block])
+        own = np.broadcast_to(candidates.plan, quick.shape)
+        better = benefits(problem, own, gain, setups) >= benefits(problem, quick, gain, setups)
+        keeps = better & (price[block] <= _highest_affordable_level(candidates))
         stays.append(np.where(keeps[:, None], own, quick) != DEFERRED)
-    chosen = np.vstack(stays) | field.required
-    planned = field.plan != DEFERRED
-    rides = planned & (field.gain[np.arange(len(planned)), field.plan] <= 0)
+    chosen = np.vstack(stays) | candidates.required
+    planned = candidates.plan != DEFERRED
+    rides = planned & (candidates.gain[np.arange(len(planned)), candidates.plan] <= 0)
     version, pipe = np.nonzero(chosen & planned)
-    opened = np.zeros((len(chosen), len(market.setup)), dtype=bool)
-    opened[version, market.job[pipe]] = True
-    return np.asarray(chosen | (rides & opened[:, market.job]))
+    opened = np.zeros((len(chosen), len(candidates.setup_gain)), dtype=bool)
+    opened[version, problem.worksite[pipe]] = True
+    return np.asarray(chosen | (rides & opened[:, problem.worksite]))
 
 
-def _within_rules(field: CandidatePipes, gain: Floats) -> Floats:
-    if not field.required.any():
-        return gain if field.allowed.all() else np.where(field.allowed, gain, -np.inf)
-    cost = field.market.price.max(axis=1) + field.market.setup.max() + 1
-    bonus = _FIRST * (1e-9 + np.abs(field.gain.T / cost).max()) * cost * field.required
-    return np.where(field.allowed, gain + bonus[:, None], -np.inf)
+def _within_rules(candidates: CandidatePipes, gain: Floats) -> Floats:
+    if not candidates.required.any():
+        return gain if candidates.allowed.all() else np.where(candidates.allowed, gain, -np.inf)
+    cost = candidates.problem.price[0].max(axis=1) + candidates.problem.setup.max() + 1
+    bonus = _FIRST * (1e-9 + np.abs(candidates.gain.T / cost).max()) * cost * candidates.required
+    return np.where(candidates.allowed, gain + bonus[:, None], -np.inf)
 
 
-def _max_affordable_cost(field: CandidatePipes) -> float:
+def _highest_affordable_level(candidates: CandidatePipes) -> float:
     """The highest level of prices at which the plan can still be paid for."""
-    market, pipes = field.market, np.flatnonzero(field.plan != DEFERRED)
-    job, year = market.job[pipes], field.plan[pipes]
-    cost = market.price[pipes, year] + market.setup[job, year] / np.bincount(job)[job]
-    spend, funds = np.zeros_like(market.funds), market.funds
-    np.add.at(spend, (market.budget_index[job], year), cost)
-    if market.carry_over:
-        spend, funds = spend.cumsum(axis=1), funds.cumsum(axis=1)
-    return max(float(np.min(funds[spend > 0] / spend[spend > 0], initial=np.inf)), 1.0)
+    level, plan = np.inf, candidates.study.programme.solution
+    for ceiling in candidates.ceilings:
+        if ceiling.is_money:
+            spend = ceiling.used_by(plan)
+            level = np.min(ceiling.most[spend > 0] / spend[spend > 0], initial=level)
+    return max(float(level), 1.0)
 
 
-def _found_again(field: CandidatePipes) -> float:
+def _found_again(candidates: CandidatePipes) -> float:
     """The part of the plan's length that the quick search finds when nothing varies."""
-    gain, planned = _within_rules(field, field.gain[None]), field.plan != DEFERRED
-    (quick,) = quick_plans(field.market, gain, field.setup_gain[None], np.ones(1))
-    return float(np.average(quick[planned] != DEFERRED, weights=field.market.length[planned]))
+    gain, planned = _within_rules(candidates, candidates.gain[None]), candidates.plan != DEFERRED
+    (quick,) = quick_plans(candidates.problem, gain, candidates.setup_gain[None], np.ones(1))
+    return float(np.average(quick[planned] != DEFERRED, weights=candidates.problem.length[planned]))
 
 
 def _summary(study: Study, share: Floats) -> dict[str, Any]:

@@ -5,19 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from optim.arrays import Bools, Floats, Ints
+from optim.greedy.capacities import main_budget, net_prices
 from optim.greedy.replanning import RenewalValue, ReplanningProblem, SteadySpend, replan
-from optim.model.actions import RENEW
 from optim.model.financing import ledger
-from optim.model.problem import DEFERRED
-from optim.model.rules.action_budget import ActionBudget
-from optim.model.rules.budget import Budget
-from optim.model.rules.dates import NoDigging, RenewWithin
-from optim.model.rules.debt import DebtCeiling
-from optim.model.rules.failure_ceiling import FailureCeiling
-from optim.model.rules.jobs import LeastJob, StreetMoratorium
-from optim.model.rules.length import LeastLength, MostLength
-from optim.model.rules.rule import allowed_by
-from optim.model.rules.spend_change import SpendChange
+from optim.model.problem import DEFERRED, Problem
+from optim.model.rules.rule import Ceiling, Rule, allowed_by, ceilings_of
 from optim.model.solution import Solution
 from optim.simulation.draws import draw_failures
 from optim.trees.tree import Tree
@@ -32,10 +24,6 @@ from pipeplan.stages.programme import Programme
 _QUANTILES = (0.05, 0.95)
 _MOST_CELLS = 5_000_000  # years × actions × futures × pipes
 _FEWEST_RUNS = 100
-_KEPT_WHEN_REPLANNING = (
-    *(Budget, ActionBudget, SpendChange, MostLength, RenewWithin, NoDigging),
-    *(DebtCeiling, LeastLength, FailureCeiling),  # which the dated works and loans meet alone
-)
 
 
 def expected_outlays(study: Study) -> Findings:
@@ -66,12 +54,25 @@ def _rules_left_out(study: Study, spend: Floats) -> list[str]:
     instance, problem = study.programme.instance, study.programme.solution.problem
     if np.allclose(spend, study.programme.solution.spend, rtol=1e-9):
         return []
-    names = [rule.name for rule in instance.rules if not isinstance(rule, _KEPT_WHEN_REPLANNING)]
+    names = [rule.name for rule in instance.rules_besides_budget if not _is_kept(rule, problem)]
     if not problem.layout.reopens and np.bincount(problem.worksite).max() > 1:
         names.append("one_opening")
     if study.capacity:
         names.append(PRESSURE_RULE)
     return list(dict.fromkeys(names))
+
+
+def _is_kept(rule: Rule, problem: Problem) -> bool:
+    """Whether the added works keep to it, or the dated works and loans meet it alone."""
+    followed = rule.ceilings(problem) or np.isfinite(rule.greatest_change())
+    return bool(followed or not rule.holds_back_works() or rule.only_sets_dates(problem))
+
+
+def _needs_the_plan(rule: Rule, problem: Problem) -> bool:
+    """Whether it bounds the programme as a whole in a way that taking works out may break."""
+    if rule.ceilings(problem):  # it may have a floor too
+        return bool(rule.violations(Solution(problem, problem.empty_plan())))
+    return rule.has_rows(problem)
 
 
 def _within_budget_spend(study: Study) -> Floats:
@@ -101,8 +102,8 @@ def replanned_spend(study: Study, trees: PricedTrees) -> Floats:
     tree, successors = trees.tree.take(pipes), result.new_pipe_cost[pipes]
     failures = draw_failures(tree.process, years, runs, np.random.default_rng(study.case.seed))
     worth = RenewalValue(trees.solved(pipes), failures, (years, runs, len(pipes)))
-    market = _market(programme, held, pipes, tree)
-    return held.spend + replan(worth, successors, programme.price_index, market)
+    problem = _replanning_problem(programme, held, pipes, tree)
+    return held.spend + replan(worth, successors, programme.price_index, problem)
 
 
 def _keeps_its_date(programme: Programme) -> Bools:
@@ -110,12 +111,9 @@ def _keeps_its_date(programme: Programme) -> Bools:
     aim, or a rule binds the programme as a whole, all do, and only the money left is planned again.
     """
     instance, plan = programme.instance, programme.solution.plan
-    problem, simple = (
-        instance.problem,
-        RenewWithin | NoDigging | MostLength | ActionBudget | LeastJob | StreetMoratorium,
-    )
+    problem = instance.problem
     by_cost = instance.settings.plan.aim.is_long_run_cost
-    if not by_cost or not all(isinstance(rule, simple) for rule in instance.rules[1:]):
+    if not by_cost or any(_needs_the_plan(r, problem) for r in instance.rules_besides_budget):
         return plan != DEFERRED
     real = problem.price / problem.price_index
     kept = (plan == 0) | (real[np.arange(len(plan)), plan] < real.max(axis=1) * (1 - 1e-9))
@@ -124,38 +122,33 @@ def _keeps_its_date(programme: Programme) -> Bools:
     return kept
 
 
-def _market(programme: Programme, held: Solution, pipes: Ints, tree: Tree) -> ReplanningProblem:
+def _replanning_problem(
+    programme: Programme, held: Solution, pipes: Ints, tree: Tree
+) -> ReplanningProblem:
+    """For these `pipes`, with what the works `held` to their dates leave."""
     instance = programme.instance
     problem, financing = instance.problem, instance.financing
     actions = range(len(problem.prices))
     allowed = np.array([allowed_by(instance.works_rules, problem, n)[pipes] for n in actions])
     allowed[..., 0] = False  # the programme is this year's plan
-    funds = ledger(financing, held).left
-    if financing.carry_over:
-        funds = np.minimum.accumulate(funds[::-1])[::-1]
-    metres, steady = np.full(problem.years, np.inf), None
-    for rule in instance.rules:
-        if isinstance(rule, MostLength):
-            metres = np.minimum(metres, rule.metres - held.length_renewed)
-        elif isinstance(rule, SpendChange):
-            steady = SteadySpend(rule.most, held.budgeted_spend)
-    own_price = problem.prices[:, pipes]
-    own_price[RENEW] = (problem.price * (1 - financing.grant_share))[pipes]
-    budget_indices = [
-        funds if one.budget is None else one.budget - held.spend_on(number)
-        for number, one in enumerate(problem.actions, start=1)
-    ]
+    funds = ledger(replace(financing, carry_over=False), held).left
+    ceilings, steady = [main_budget(problem, financing, funds)], None
+    for ceiling in ceilings_of(instance.rules, problem):
+        ceilings.append(ceiling._replace(most=ceiling.most - ceiling.used_by(held)))
+    if np.isfinite(change := min(rule.greatest_change() for rule in instance.rules)):
+        steady, pays = (
+            SteadySpend(change, held.budgeted_spend),
+            problem.shares_budget[:, None, None],
+        )
+        ceilings.append(Ceiling(problem.prices * pays, problem.setups * pays, np.zeros_like(funds)))
     assert tree.prices
     return ReplanningProblem(
         worksite=problem.worksite[pipes],
         length=problem.length[pipes],
-        price=np.where(allowed, problem.prices[:, pipes], np.inf),
-        own_price=own_price,
-        setup=problem.setups[:, 0],
+        price=net_prices(problem, financing)[:, pipes],
+        setup=problem.setups,
+        ceilings=[ceiling._replace(amounts=ceiling.amounts[:, pipes]) for ceiling in ceilings],
+        whole_price=np.where(allowed, problem.prices[:, pipes], np.inf),
         scarcity=tree.prices.price[[0, *(one.budget_index for one in tree.costs.actions)]],
-        budget_index=np.where(problem.shares_budget, 0, actions),
-        funds=np.array([funds, *budget_indices]) * (1 + 1e-12),
-        metres=metres,
-        carry_over=financing.carry_over,
         steady=steady,
     )
