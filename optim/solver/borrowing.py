@@ -11,7 +11,6 @@ from optim.arrays import Floats, Ints
 from optim.model import linear
 from optim.model.objective import least_cost
 from optim.model.problem import Problem
-from optim.model.rules.debt import DebtCeiling
 from optim.model.rules.rule import Rule
 from optim.model.solution import Solution
 from optim.solver.reformulation.rule_rows import ContinuousVariables, RuleRows
@@ -78,10 +77,13 @@ class Borrower:
 
     @cached_property
     def _rows_by_precedence(self) -> list[Ints]:
-        """Each rule's rows. The debt ceiling is first: no loan passes it to mend another rule."""
-        ends = np.cumsum([len(rule.rows(self.problem).constant) for rule in self.rules])
-        by_rule = zip(self.rules, np.split(np.arange(ends[-1]), ends[:-1]), strict=True)
-        ranked = sorted(by_rule, key=lambda pair: not isinstance(pair[0], DebtCeiling))
+        """Each rule's rows. Those on money alone are first, so that no loan passes the debt
+        ceiling to mend another rule.
+        """
+        own = [rule.rows(self.problem) for rule in self.rules]
+        ends = np.cumsum([len(rows.constant) for rows in own])
+        by_rule = zip(own, np.split(np.arange(ends[-1]), ends[:-1]), strict=True)
+        ranked = sorted(by_rule, key=lambda pair: pair[0].pipes.count_nonzero() > 0)
         return [rows for _, rows in ranked]
 
 

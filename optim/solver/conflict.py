@@ -42,8 +42,8 @@ def find_conflict(problem: Problem, rules: Sequence[Rule], time_limit: float) ->
             conflict = others if error.proven else conflict
 
     remedies = []
-    for limit in conflict:
-        if isinstance(limit, Limit):
+    for rule in conflict:
+        if limit := rule.as_limit():
             with suppress(NoPlanError):
                 best = ease_least(problem, conflict, limit, gap=_SHORTFALL_GAP, time_limit=seconds)
                 remedies.append((limit, best.solution.slack))

@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 
-from optim.model.rules.budget import Budget
 from optim.model.rules.rule import Rule
 from optim.model.solution import Solution
 from pipeplan.analysis.plan.findings import Findings
@@ -17,9 +16,7 @@ def _imposing_rules(study: Study) -> list[Rule]:
     """Those that a programme of no works would break."""
     instance = study.programme.instance
     idle = Solution(instance.problem, instance.problem.empty_plan())
-    return [
-        rule for rule in instance.rules if not isinstance(rule, Budget) and rule.violations(idle)
-    ]
+    return [rule for rule in instance.rules_besides_budget if rule.violations(idle)]
 
 
 def imposed_works(study: Study) -> Findings:

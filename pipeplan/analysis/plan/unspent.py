@@ -7,10 +7,6 @@ import numpy as np
 
 from optim.model.problem import DEFERRED
 from optim.model.rules.budget import Budget
-from optim.model.rules.dates import RenewWithin
-from optim.model.rules.debt import DebtCeiling
-from optim.model.rules.failure_ceiling import FailureCeiling
-from optim.model.rules.length import LeastLength
 from optim.model.rules.rule import Rule
 from optim.model.solution import Solution
 from pipeplan.analysis.plan.findings import Findings
@@ -22,7 +18,6 @@ BUDGET = "budget.annual"
 _MOSTLY_SPENT = 0.8
 _NOTICEABLE = 0.1  # of the plan's spend
 _MOST_OF_IT = 0.75  # of the works that lifting every rule lets in
-_NEVER_HOLD_BACK = RenewWithin | LeastLength | FailureCeiling | DebtCeiling
 
 
 def why_unspent(study: Study) -> Findings:
@@ -78,7 +73,7 @@ class _Trial:
         budget is put back first, so it is blamed only where no other rule will do.
         """
         own, rules = self.study.programme.solution, self.study.programme.instance.rules
-        others = (kind_of(rule) for rule in rules if not isinstance(rule, _NEVER_HOLD_BACK))
+        others = (kind_of(rule) for rule in rules if rule.holds_back_works())
         kinds = list(dict.fromkeys([BUDGET, *others]))
         freed = self._without(kinds)
         most = self.extra_spend(freed)
@@ -126,10 +121,10 @@ class _Trial:
         more = max(self.unspent, dearest + problem.setup.max()) + shortfall
         rules: list[Rule] = []
         for rule in instance.rules:
-            if kind_of(rule) not in kinds or isinstance(rule, _NEVER_HOLD_BACK):
+            if kind_of(rule) not in kinds or not rule.holds_back_works():
                 rules.append(rule)
-            elif isinstance(rule, Budget):
-                rules.append(rule.eased(more))
+            elif rule.name == BUDGET:
+                rules.append(instance.budget_rule.eased(more))
         return self._under(rules)
 
     def _under(self, rules: list[Rule]) -> Solution:

@@ -9,8 +9,6 @@ import numpy as np
 from optim.arrays import Bools, Floats, Ints
 from optim.model.layout import pieces
 from optim.model.problem import DEFERRED, Problem
-from optim.model.rules.dates import NoDigging, RenewWithin
-from optim.model.rules.jobs import LeastJob
 from optim.model.rules.rule import allowed_by, shortest_job
 from pipeplan.case.selection import in_words
 from pipeplan.language import either, listed, tr_in
@@ -82,7 +80,7 @@ class Diagnosis:
 
     @cached_property
     def affordable(self) -> Bools:
-        budget, actions = self.programme.instance.rules[0], range(len(self.problem.prices))
+        budget, actions = self.programme.instance.budget_rule, range(len(self.problem.prices))
         return self._own(np.array([budget.allowed(self.problem, action) for action in actions]))
 
     @cached_property
@@ -169,15 +167,15 @@ class Diagnosis:
     def pushing(self) -> str:
         """The rules that the plan would break without the works that bring no benefit."""
         plan = np.where(self.pays | (self.requiring != ""), self.plan, DEFERRED)
-        lean, rules = replace(self.programme.solution, plan=plan), self.programme.instance.rules
-        others = (rule for rule in rules[1:] if not isinstance(rule, LeastJob))
+        lean = replace(self.programme.solution, plan=plan)
+        others = (r for r in self.programme.instance.rules_besides_budget if not r.shortest_job())
         return listed([in_words(rule.name) for rule in others if rule.violations(lean)])
 
     @cached_property
     def limits(self) -> str:
         """The rules on the programme as a whole, besides the budget."""
-        rules, dates = self.programme.instance.rules[1:], RenewWithin | NoDigging
-        return either([in_words(rule.name) for rule in rules if not isinstance(rule, dates)])
+        rules = self.programme.instance.rules_besides_budget
+        return either([in_words(r.name) for r in rules if not r.only_sets_dates(self.problem)])
 
     @property
     def _years(self) -> Ints:

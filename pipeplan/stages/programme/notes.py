@@ -32,7 +32,7 @@ def plan_notes(status: str, instance: Instance, best: Schedule, renew_now: Bools
     if status == "interrupted":
         yield interrupted_note(best.gap)
     problem, is_cost = instance.problem, instance.settings.plan.aim.is_long_run_cost
-    affordable = instance.rules[0].allowed(problem).sum(axis=1) > 0
+    affordable = instance.budget_rule.allowed(problem).sum(axis=1) > 0
     if too_dear := np.sum(renew_now & ~affordable):
         yield tr_n(
             "{n:,} pipe worth renewing now costs more than any year's budget.",
