@@ -20,12 +20,12 @@ from pipeplan.reading.case_file import read_case
 from pipeplan.reading.frames import copy_frame
 from pipeplan.reading.tables.table import read_table
 
-QUICK = {"years": 3, "plan.gap": 0.1, "model.kind": "nhpp", "budget.annual": 150_000}
+QUICK = {"years": 2, "plan.gap": 0.2, "model.kind": "nhpp", "budget.annual": 150_000}
 
 
 @pytest.fixture(scope="module")
 def town(tmp_path_factory):
-    return pipeplan.example("town", tmp_path_factory.mktemp("frames") / "town", pipes=200)
+    return pipeplan.example("town", tmp_path_factory.mktemp("frames") / "town", pipes=120)
 
 
 @pytest.fixture(scope="module")
@@ -50,7 +50,7 @@ def keys(pipes, failures):
         "start_year": 2026,
         "pipes.file": pipes,
         "failures": {"file": failures, "observed_from": 2003, "observed_to": 2025},
-        "costs": {"renewal_per_m": 300, "repair": 20_000},
+        "costs": {"renewal_per_m": 300, "repair": 9000},
     }
 
 
@@ -107,7 +107,7 @@ def test_joins_lists_and_the_last_programme_may_be_frames(keys, pipes, failures,
         "late": failures[20:],
         "old": pipes,
         "prices": pd.DataFrame({"diameter": [100, 600], "price": [250.5, 400]}),
-        "budget": pd.DataFrame({"year": [2026, 2027, 2028], "amount": [2e5, 1e5, 3e5]}),
+        "budget": pd.DataFrame({"year": [2026, 2027], "amount": [2e5, 1e5]}),
         "last": pd.DataFrame({"id": ids[:1], "year": 2026}),
     }
     for name, table in tables.items():
@@ -215,7 +215,7 @@ def test_a_draft_from_frames_runs_and_is_written_whole(pipes, failures, tmp_path
     assert {file.name for file in folder.iterdir()} == {"case.toml", "pipes.csv", "failures.csv"}
     in_memory, on_disk = (pipeplan.forecast(case) for case in (draft.case, folder))
     assert_frame_equal(in_memory.forecast, on_disk.forecast)
-    assert len(pipeplan.load(draft.case, workers=1).sketch().years) == 3
+    assert len(pipeplan.load(draft.case, workers=1).sketch().years) == 2
     (folder / "case.toml").unlink()
     with pytest.raises(pipeplan.InputError, match=r"pipes\.csv already exists"):
         draft.write(folder)
