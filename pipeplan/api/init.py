@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import pandas as pd
 
@@ -29,8 +29,8 @@ from pipeplan.writing.frame_files import with_frames_as_files
 from pipeplan.writing.notebook import Displayed
 from pipeplan.writing.text.init import describe_draft
 
-TableSource = str | os.PathLike[str] | pd.DataFrame
-Logs = TableSource | Sequence[TableSource] | None
+TableSource: TypeAlias = str | os.PathLike[str] | pd.DataFrame
+Logs: TypeAlias = TableSource | Sequence[TableSource] | None
 _HOW_TO_SET = marked("With init, give a key as --set KEY=VALUE. It is then written into the case.")
 
 
