@@ -21,13 +21,14 @@ from pipeplan.pipeline import Chain, Study
 from pipeplan.progress import Progress, silent
 from pipeplan.reading.case_file import read_case
 from pipeplan.reading.inventory import Inventory
+from pipeplan.writing.notebook import Displayed
 from pipeplan.writing.text.explain import describe_pipe
 from pipeplan.writing.text.place import describe_place
 
 
 @keeps_language
 @dataclass(frozen=True, repr=False, eq=False)
-class Explanation:
+class Explanation(Displayed):
     """pipe: its row of `pipes.csv`.
     years: for each year of renewal, the `cost`, the discounted `saving` on leaving the pipe out
         and `saving_before_setup`, the `failures_avoided`, and the `waiting_cost` of one year more
@@ -53,7 +54,7 @@ class Explanation:
 
 @keeps_language
 @dataclass(frozen=True, repr=False, eq=False)
-class PlaceExplanation:
+class PlaceExplanation(Displayed):
     """kind: "street", "worksite" or "job".
     pipes: its rows of `pipes.csv`, with `job`, `action`, `reason` and `failures_if_kept`.
     jobs: the rows of `jobs.csv` that touch it.

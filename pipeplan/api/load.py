@@ -16,6 +16,7 @@ from pipeplan.pipeline import Chain
 from pipeplan.progress import Progress, silent
 from pipeplan.reading.case_file import read_case
 from pipeplan.stage_cache import StageCache
+from pipeplan.writing.notebook import Displayed
 
 if TYPE_CHECKING:
     from pyomo.environ import ConcreteModel
@@ -23,8 +24,8 @@ if TYPE_CHECKING:
 _SKETCH_GAP = 0.02
 
 
-@dataclass(frozen=True, eq=False)
-class Sketch:
+@dataclass(frozen=True, repr=False, eq=False)
+class Sketch(Displayed):
     """An audited plan, with no reasons, ranges or firmness. The tables have the main columns of
     those of a run. Its gain is proven to be within `gap` of the best.
     """
