@@ -1,5 +1,1 @@
-"""Finding the best programme: prices, the core, the MILP and conflicts. Start at `schedule`."""
-
-from optim.solver.pyomo_import import import_pyomo
-
-import_pyomo()
+"""How the model is solved quickly. Start at `schedule`; docs/methods/solver.md has the method."""

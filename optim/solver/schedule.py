@@ -17,22 +17,26 @@ from optim.solver.borrowing import financed, settle_money
 from optim.solver.bounds.lagrangian import rule_prices
 from optim.solver.bounds.packing import has_plain_budgets, is_packing, pack
 from optim.solver.bounds.relaxation import Relaxation
-from optim.solver.heuristics.diving import dive, polish
+from optim.solver.heuristics.diving import dive, fix_and_optimise
 from optim.solver.heuristics.rounding import rounded
 from optim.solver.milp import solve_core
 from optim.solver.reformulation.core import Core, ReducedCosts, build_core
 from optim.solver.reformulation.formulation import Formulation, NoPlanError
 from optim.solver.reformulation.runs import Cover
 
-_FIRST_CORE = 600
-_PACKED_CORE = 3000
-_POLISHED_CORE, _POLISHED_YEARS = 6000, (1, 2, 3)
-_FEW_A_YEAR = 6  # worksites; with more, the MILP alone is tried first
-_COLUMNS_A_DIG = 4
-_GROWTH = 3
-_NODES_IN_A_PARTIAL_CORE = 200
-_EXACT = 1e-8
-_ROUGH = 0.01  # a gap from which a rounded plan will do. The MILP usually ends well inside its gap.
+# These tune the speed alone: the bound holds whatever they are. A core's size counts its choices.
+_FIRST_CORE = 600  # small enough for a quick MILP. A smaller core needs no heuristic.
+_CORE_GROWTH = 3  # each core is so many times the size of the last
+_NODES_IN_A_PARTIAL_CORE = 200  # of branch and bound, where the core is too small to prove the gap
+_PACKED_CORE = 3000  # knapsacks and dives can afford a wider core than the MILP
+_FEW_WORKSITES_A_YEAR = 6  # up to which years are packed as knapsacks; twice that after one core
+_COLUMNS_PER_DIG = 4  # a dive's core grows with the digs, so that each has jobs to choose from
+_FIX_AND_OPTIMISE_CORE = 6000  # wide enough to hold the short pipes that fill a budget
+_WINDOW_YEARS = (1, 2, 3)  # solved again at a time. Each new core adds the next width.
+_ROUGH_GAP = 0.01  # from which rounding is tried first. The MILP usually ends well inside its gap.
+_GAP_TOLERANCE = 1e-8  # for floating-point error, so that a gap of 0 can be met
+_DUAL_SHARE_OF_GAP = 1 / 50  # how much of the gap may be lost by stopping the dual early
+_WARM_START_TOLERANCE = 0.01  # of the Lagrangian dual, where it only starts the LP relaxation
 
 
 @dataclass(frozen=True)
@@ -61,7 +65,7 @@ class Schedule:
         return shortfall / max(abs(self.bound), abs(self.benefit)) if shortfall > 0 else 0.0
 
     def within(self, gap: float) -> bool:
-        return self.gap <= gap + _EXACT
+        return self.gap <= gap + _GAP_TOLERANCE
 
 
 def schedule(
@@ -95,11 +99,11 @@ def schedule(
                 break
             if search.best:
                 progress(search.best)
-            for width in _POLISHED_YEARS[: tried + 1] if tried else ():
-                if search.polish(width, deadline) and search.best:
+            for width in _WINDOW_YEARS[: tried + 1] if tried else ():
+                if search.fix_and_optimise(width, deadline) and search.best:
                     progress(search.best)
             if not search.is_done:
-                search.solve(_FIRST_CORE * _GROWTH**tried, deadline)
+                search.solve(_FIRST_CORE * _CORE_GROWTH**tried, deadline)
     except KeyboardInterrupt:
         if search.best is None:
             raise
@@ -110,7 +114,7 @@ def schedule(
 
 
 class _Search:
-    """The best plan and the lowest bound so far."""
+    """The incumbent, `best`, and the lowest upper bound so far."""
 
     def __init__(
         self,
@@ -122,16 +126,18 @@ class _Search:
     ) -> None:
         self._problem, self._objective, self._rules, self._gap = problem, objective, rules, gap
         self._model = model = Formulation.of(problem, objective, rules)
-        tolerance = max(gap / 50, 1e-7)
-        priced = rule_prices(model, 0.01 if model.has_linking_constraints else tolerance)
+        tolerance = max(gap * _DUAL_SHARE_OF_GAP, 1e-7)
         if model.has_linking_constraints:
-            priced = Relaxation(model).best_prices(priced, tolerance, deadline)
+            guess = rule_prices(model, _WARM_START_TOLERANCE)
+            priced = Relaxation(model).best_prices(guess, tolerance, deadline)
+        else:
+            priced = rule_prices(model, tolerance)
         self._priced, self.cover = priced, model.cover
         self._reduced_costs = ReducedCosts.of(model, priced)
         self._rounding = 1e-9 * np.abs(np.r_[priced.best, priced.prices, model.money.gain]).sum()
-        self._is_exhausted, self._is_rough = False, gap >= _ROUGH
-        self._is_full = False  # years of a few worksites, packed exactly, gain little by polish
-        self._polished: set[tuple[int, float]] = set()
+        self._is_exhausted, self._is_rough = False, gap >= _ROUGH_GAP
+        self._is_packed = False  # years packed as knapsacks gain little by fix-and-optimise
+        self._windows_tried: set[tuple[int, float]] = set()
         self.best: Schedule | None = None
         self.bound = priced.bound
 
@@ -140,9 +146,9 @@ class _Search:
         return self._is_exhausted or (self.best is not None and self.best.within(self._gap))
 
     def consider(self, solutions: Iterable[Solution]) -> None:
-        sound = [solution for solution in solutions if not audit(solution, self._rules)]
-        if sound := [self.best.solution, *sound] if self.best else sound:
-            solution = max(sound, key=self._objective.benefit)
+        feasible = [solution for solution in solutions if not audit(solution, self._rules)]
+        if feasible := [self.best.solution, *feasible] if self.best else feasible:
+            solution = max(feasible, key=self._objective.benefit)
             benefit = self._objective.benefit(solution)
             if benefit > self.bound + 1000 * self._rounding + 1e-6 and self.cover is None:
                 raise ArithmeticError(f"a plan gains {benefit}, above its bound of {self.bound}")
@@ -152,76 +158,82 @@ class _Search:
 
     def solve(self, size: int, deadline: float) -> None:
         """Search a core of `size` choices, or as many as could still matter."""
-        core, decisive = self._core(size)
-        few = _FEW_A_YEAR if size == _FIRST_CORE else 2 * _FEW_A_YEAR
+        core, is_complete = self._core(size)
+        few = _FEW_WORKSITES_A_YEAR if size == _FIRST_CORE else 2 * _FEW_WORKSITES_A_YEAR
         if is_packing(core, few):
-            core, decisive = self._core(max(size, _PACKED_CORE))
+            core, is_complete = self._core(max(size, _PACKED_CORE))
         if is_packing(core, few):
-            self._is_full |= size == _FIRST_CORE
+            self._is_packed |= size == _FIRST_CORE
             tolerance = max(self._gap / (5 if self._is_rough else 20), 1e-6)
             core, bound, plans = pack(core, self._priced.best, self._gap, tolerance, deadline)
-            self._learn(core, bound, plans)
+            self._update(core, bound, plans)
             assert core.start is not None
             start = max([core.start, *plans], key=core.gain.dot)
             inside, outside = bound - core.gain @ start, core.bound_outside - bound
-            if not decisive and inside <= max(bound * self._gap / 2, outside / 3):
+            if not is_complete and inside <= max(bound * self._gap / 2, outside / 3):
                 return  # most of the gap lies outside this core
             core = replace(core, start=start)
         elif self._is_rough and size <= len(core.gain) and has_plain_budgets(core):
-            self._learn(core, np.inf, [rounded(core)])
+            self._update(core, np.inf, [rounded(core)])
         if not self.is_done:
-            nodes = None if decisive else _NODES_IN_A_PARTIAL_CORE
-            answer = solve_core(core, self._gap, max(deadline - time.monotonic(), 0.01), nodes)
-            self._learn(core, answer.bound, [] if answer.chosen is None else [answer.chosen])
-            self._is_exhausted = decisive
-            if answer.interrupted:
+            nodes = None if is_complete else _NODES_IN_A_PARTIAL_CORE
+            result = solve_core(core, self._gap, deadline, nodes)
+            self._update(core, result.bound, [] if result.chosen is None else [result.chosen])
+            self._is_exhausted = is_complete
+            if result.interrupted:
                 raise KeyboardInterrupt
 
-    def polish(self, width: int, deadline: float) -> bool:
+    def fix_and_optimise(self, width: int, deadline: float) -> bool:
         """Whether the best plan gains by solving each `width` years again, in a wide core.
 
         A small budget is filled best with short pipes, which a narrow core leaves out.
         """
         best, rules = self.best, self._model.rules
-        if best is None or self.is_done or self._is_full or (width, best.benefit) in self._polished:
+        if (
+            best is None
+            or self.is_done
+            or self._is_packed
+            or (width, best.benefit) in self._windows_tried
+        ):
             return False
-        core, _ = self._core(_POLISHED_CORE)
+        core, _ = self._core(_FIX_AND_OPTIMISE_CORE)
         if len(core.gain) < _FIRST_CORE or width >= self._problem.years:
             return False
         money = settle_money(rules.money, rules.room(best.solution)) / rules.money.unit
-        self._learn(core, np.inf, [polish(core, money, width, self._gap, deadline)])
+        self._update(core, np.inf, [fix_and_optimise(core, money, width, self._gap, deadline)])
         assert self.best
-        self._polished.add((width, self.best.benefit))
+        self._windows_tried.add((width, self.best.benefit))
         return self.best.benefit > best.benefit
 
     def dive(self, deadline: float) -> bool:
         """Seek a good plan with no proof. False if the core is too small to need that."""
-        size = max(_PACKED_CORE, _COLUMNS_A_DIG * self._model.digs)
+        size = max(_PACKED_CORE, _COLUMNS_PER_DIG * self._model.digs)
         core, _ = self._core(size)
         if len(core.gain) < _FIRST_CORE:
             return False
         digs = core.members[: self._model.digs].nnz
         if (chosen := dive(core, digs, self._gap, deadline)) is not None:
-            self._learn(core, np.inf, [chosen])
+            self._update(core, np.inf, [chosen])
         return chosen is not None
 
     def _core(self, size: int) -> tuple[Core, bool]:
         """The core, and whether it holds every plan that could beat the best one by the gap."""
         model, priced, reduced_costs = self._model, self._priced, self._reduced_costs
-        needed = reduced_costs.count(priced.bound - _enough(self.best, self._gap))
+        needed = reduced_costs.count(priced.bound - _bound_needed(self.best, self._gap))
         incumbent = None if self.best is None else model.matching(self.best.solution)
         return build_core(
             model, priced, reduced_costs, min(size, needed), incumbent
         ), needed <= size
 
-    def _learn(self, core: Core, bound: float, plans: Iterable[Bools]) -> None:
+    def _update(self, core: Core, bound: float, plans: Iterable[Bools]) -> None:
+        """Take in a `bound` on the plans of the core, and some of those plans."""
         self.bound = min(self.bound, max(bound, core.bound_outside))
         drawn = [self._model.solution(self._problem, core.expanded(chosen)) for chosen in plans]
         joined = [plan.joined() for plan in drawn if plan.sites is not None]
         self.consider(financed(plan, self._model.rules) for plan in [*joined, *drawn])
 
 
-def _enough(best: Schedule | None, gap: float) -> float:
+def _bound_needed(best: Schedule | None, gap: float) -> float:
     """The highest bound that would prove the gap."""
     if best is None:
         return -np.inf

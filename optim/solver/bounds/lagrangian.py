@@ -1,17 +1,18 @@
-"""The Lagrangian dual: with a price on each row, every site picks its opening and extras alone."""
+"""The Lagrangian dual. With a price (multiplier) on each row, the problem separates by site."""
 
 from dataclasses import dataclass
 
-import highspy
 import numpy as np
 from scipy import sparse
 
 from optim.arrays import Bools, Floats
+from optim.solver.highs import HighsModel
 from optim.solver.reformulation.formulation import Formulation, NoPlanError
 
-_GROUPS = 32
+_GROUPS = 32  # of sites, each with one convexity row in the master LP
 _MOST_ROUNDS = 300
 NO_EXCESS = 1e-7
+"""Phase one ends once the artificial variables sum to less than this."""
 
 
 @dataclass(frozen=True)
@@ -40,8 +41,8 @@ def at_prices(model: Formulation, prices: Floats, with_gains: bool = True) -> La
     return LagrangianBound(prices, gain, opening, best, float(bound))
 
 
-def favourites(model: Formulation, priced: LagrangianBound) -> Bools:
-    """By column: what each site does at these prices."""
+def subproblem_solution(model: Formulation, priced: LagrangianBound) -> Bools:
+    """By column: the optimum of each site's subproblem at these prices."""
     tops = np.flatnonzero(priced.opening == priced.best[model.site])
     tops = tops[np.diff(model.site[tops], prepend=-1) > 0]
     opens = np.zeros(model.openings, bool)
@@ -57,19 +58,19 @@ def rule_prices(whole: Formulation, tolerance: float) -> LagrangianBound:
     model = whole.without_linking_constraints()
     free = np.zeros(len(model.limit))
     best = latest = at_prices(model, free)
-    master = _Master(model)
-    master.offer(at_prices(model, free, with_gains=False))
+    master = _RestrictedMaster(model)
+    master.add_columns(at_prices(model, free, with_gains=False))
     for _ in range(_MOST_ROUNDS):
         value, prices = master.solve()
         if value > -NO_EXCESS:
             break
         if (search := at_prices(model, prices, with_gains=False)).bound < -NO_EXCESS:
             raise NoPlanError(cover=model.cover)
-        master.offer(search)
+        master.add_columns(search)
 
-    master.seek_gain(best.bound)
+    master.begin_phase_two(best.bound)
     for _ in range(_MOST_ROUNDS):
-        master.offer(latest)
+        master.add_columns(latest)
         value, prices = master.solve()
         if best.bound - value <= tolerance * abs(best.bound) + 1e-9 * master.unit:
             break
@@ -79,39 +80,36 @@ def rule_prices(whole: Formulation, tolerance: float) -> LagrangianBound:
     return at_prices(whole, np.pad(best.prices, (0, len(whole.limit) - len(model.limit))))
 
 
-class _Master:
-    """The LP that mixes what each group of sites has offered.
+class _RestrictedMaster:
+    """The restricted master LP: a convex combination of each group's subproblem solutions.
 
-    It first minimises the rows' excess. After `seek_gain`, it maximises gain.
+    Phase one minimises the rows' excess. Phase two maximises gain.
     """
 
     def __init__(self, model: Formulation) -> None:
-        self._model, self._seeks_gain, self.unit = model, False, 1.0
+        self._model, self._is_phase_two, self.unit = model, False, 1.0
         self._group = np.r_[model.site, model.site[model.parent]] % _GROUPS
-        self._by_column, self._highs = model.rows.tocsc(), highspy.Highs()
-        self._highs.silent()
-        self._highs.setMaximize()
-        rows, none = len(model.limit), np.empty(0, dtype=np.int32)
-        lower = np.r_[np.full(rows, -np.inf), np.ones(_GROUPS)]
-        upper = np.r_[model.limit, np.ones(_GROUPS)]
-        self._highs.addRows(len(upper), lower, upper, 0, none, none, np.empty(0))
+        self._by_column, self._lp = model.rows.tocsc(), HighsModel()
+        rows = len(model.limit)
+        self._lp.add_rows(model.limit)
+        self._lp.add_rows(np.ones(_GROUPS), lower=1.0)
         self._gains = np.empty(0)
         self._add(np.zeros(rows), -np.eye(rows + _GROUPS, rows), np.inf)
         money_rows = np.pad(model.money.rows, ((0, _GROUPS), (0, 0)))
         self._add(model.money.gain, money_rows, model.money.most)
-        self._set_costs(-np.ones(rows))
+        self._lp.set_objective(-np.ones(rows))
 
-    def seek_gain(self, size: float) -> None:
+    def begin_phase_two(self, size: float) -> None:
         largest = max(abs(size) / _GROUPS, np.abs(self._gains).max())
-        self._seeks_gain, self.unit = True, largest / 100 or 1.0
+        self._is_phase_two, self.unit = True, largest / 100 or 1.0
         costs = self._gains / self.unit
         costs[: len(self._model.limit)] = -1e7
-        self._set_costs(costs)
+        self._lp.set_objective(costs)
 
-    def offer(self, priced: LagrangianBound) -> None:
-        """Add what each group would do at these prices."""
+    def add_columns(self, priced: LagrangianBound) -> None:
+        """Add a column for each group: its subproblems' solution at these prices."""
         model = self._model
-        chosen = np.flatnonzero(favourites(model, priced))
+        chosen = np.flatnonzero(subproblem_solution(model, priced))
         group, entries = self._group[chosen], self._by_column[:, chosen]
         cell = entries.indices * _GROUPS + group.repeat(np.diff(entries.indptr))
         use = np.bincount(cell, entries.data, len(model.limit) * _GROUPS).reshape(-1, _GROUPS)
@@ -120,18 +118,12 @@ class _Master:
 
     def solve(self) -> tuple[float, Floats]:
         """The value, and the price of each row."""
-        self._highs.run()
-        duals = np.array(self._highs.getSolution().row_dual[: len(self._model.limit)])
-        return self._highs.getObjectiveValue() * self.unit, duals.clip(0) * self.unit
+        self._lp.solve_lp()
+        prices = self._lp.duals[: len(self._model.limit)]
+        return self._lp.objective_value * self.unit, prices * self.unit
 
     def _add(self, gains: Floats, columns: Floats, most: Floats | float) -> None:
         self._gains = np.r_[self._gains, gains]
-        count, matrix = len(gains), sparse.csc_array(columns)
-        costs = np.full(count, self._seeks_gain * gains / self.unit, float)
-        bounds = np.zeros(count), np.full(count, most, float)
-        entries = matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data
-        self._highs.addCols(count, costs, *bounds, *entries)
-
-    def _set_costs(self, costs: Floats) -> None:
-        columns = np.arange(len(costs), dtype=np.int32)
-        self._highs.changeColsCost(len(costs), columns, costs.astype(np.float64))
+        self._lp.add_columns(
+            self._is_phase_two * gains / self.unit, sparse.csc_array(columns), most
+        )

@@ -9,21 +9,22 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-import highspy
 import numpy as np
 from scipy import sparse
 
 from optim.arrays import Bools, Floats, Ints
 from optim.solver.bounds.knapsack import Knapsack
+from optim.solver.highs import HighsModel
 from optim.solver.reformulation.core import Core
 
-_MOST_COLUMNS, _MOST_PACKED = 8000, 60_000  # the second, where the MILP is slower still
+_MOST_COLUMNS = 8000  # in a core that is rounded by knapsacks
+_MOST_PACKED = 60_000  # in one with few worksites a year, where the MILP is slower still
 _ROUNDS, _ROUNDS_IN_A_DIVE = 120, 25
-_SMOOTHING = 0.8
+_SMOOTHING = 0.8  # the weight of the best prices so far, against the master's latest duals
 
-Preference = Callable[[Floats, Ints], Floats]
-"""Which filling to fix next, from each one's weight in the LP and its year."""
-_PREFERENCES: tuple[Preference, ...] = (
+DivingRule = Callable[[Floats, Ints], Floats]
+"""Which pattern to fix next, from each one's weight in the LP and its year."""
+_DIVING_RULES: tuple[DivingRule, ...] = (
     lambda weight, year: weight,
     lambda weight, year: weight - 2 * year,
     lambda weight, year: weight + 2 * year,
@@ -57,11 +58,11 @@ def pack(
     `prices` is a first guess for each worksite. The search stops once a plan is within `gap`,
     and hurries past `deadline`. The bound is within `tolerance` of the tightest.
     """
-    master = _FillingMaster(core, tolerance, deadline)
+    master = _PatternMaster(core, tolerance, deadline)
     dual = master.price(prices[master.sites].clip(0), [], _ROUNDS)
     plans = []
-    for preference in _PREFERENCES:
-        plans.append(master.dive(dual.prices, preference))
+    for diving_rule in _DIVING_RULES:
+        plans.append(master.dive(dual.prices, diving_rule))
         if core.gain @ plans[-1] >= dual.bound * (1 - gap):
             break
     entries = (dual.gain / master.unit, (core.year, np.arange(len(core.gain))))
@@ -85,8 +86,8 @@ class _KnapsackDual:
 
 
 @dataclass(frozen=True)
-class _Filling:
-    """One way to fill a year."""
+class _Pattern:
+    """One way to fill a year's budget: a column of the master LP."""
 
     year: int
     columns: Ints
@@ -94,8 +95,8 @@ class _Filling:
     fits: bool
 
 
-class _FillingMaster:
-    """The LP that mixes fillings, using each year and each worksite once at most."""
+class _PatternMaster:
+    """The master LP over patterns, which uses each year and each worksite once at most."""
 
     def __init__(self, core: Core, tolerance: float, deadline: float) -> None:
         self.sites, self._site = np.unique(core.site, return_inverse=True)
@@ -103,20 +104,17 @@ class _FillingMaster:
         self._core, self._tolerance, self._deadline = core, tolerance, deadline
         self._knapsacks = [Knapsack.of(core, year) for year in range(len(core.limit))]
         self._cost = core.rows.sum(axis=0)
-        self._fillings: list[_Filling] = []
-        self._highs = highspy.Highs()
-        self._highs.silent()
-        self._highs.setMaximize()
-        rows, none = len(self.sites) + len(core.limit), np.empty(0, dtype=np.int32)
-        self._highs.addRows(rows, np.full(rows, -np.inf), np.ones(rows), 0, none, none, np.empty(0))
+        self._patterns: list[_Pattern] = []
+        self._lp = HighsModel()
+        self._lp.add_rows(np.ones(len(self.sites) + len(core.limit)))
         for year in range(len(core.limit)):
             self._add(year, np.empty(0, dtype=np.int64))
 
     def price(self, prices: Floats, fixed: list[int], rounds: int) -> _KnapsackDual:
-        """Column generation over the years and worksites that the `fixed` fillings leave."""
+        """Column generation over the years and worksites that the `fixed` patterns leave."""
         core, best = self._core, None
         years, taken = self._left_by(fixed)
-        settled = sum(core.gain[self._fillings[index].columns].sum() for index in fixed)
+        settled = sum(core.gain[self._patterns[index].columns].sum() for index in fixed)
         for _ in range(rounds):
             charge = np.where(taken, np.inf, prices)[self._site]
             gain = core.gain - np.r_[charge, np.zeros(len(core.parent))]
@@ -127,44 +125,42 @@ class _FillingMaster:
                 best = _KnapsackDual(prices, gain, by_year, bound)
             for year, columns in packed.items():
                 self._add(year, columns)
-            self._highs.run()
-            reached = self._highs.getObjectiveValue() * self.unit
+            self._lp.solve_lp()
+            reached = self._lp.objective_value * self.unit
             if reached >= best.bound * (1 - self._tolerance) or time.monotonic() > self._deadline:
                 break
-            duals = np.maximum(self._highs.getSolution().row_dual[: len(taken)], 0) * self.unit
+            duals = self._lp.duals[: len(taken)] * self.unit
             prices = _SMOOTHING * best.prices + (1 - _SMOOTHING) * duals
         assert best is not None
         return best
 
-    def dive(self, prices: Floats, preference: Preference) -> Bools:
+    def dive(self, prices: Floats, diving_rule: DivingRule) -> Bools:
         fixed: list[int] = []
         chosen = np.zeros(len(self._core.gain), dtype=bool)
         for _ in self._knapsacks:
             prices = self.price(prices, fixed, _ROUNDS_IN_A_DIVE).prices
             years, taken = self._left_by(fixed)
-            free = [f.fits and f.year in years and not taken[f.sites].any() for f in self._fillings]
-            solution = self._highs.getSolution()
-            merit = np.array(solution.col_value) + 1e-6 * np.array(solution.col_dual)
-            score = preference(merit, np.array([filling.year for filling in self._fillings]))
+            free = [f.fits and f.year in years and not taken[f.sites].any() for f in self._patterns]
+            merit = self._lp.values + 1e-6 * self._lp.reduced_costs
+            score = diving_rule(merit, np.array([pattern.year for pattern in self._patterns]))
             fixed.append(int(np.where(free, score, -np.inf).argmax()))
-            self._highs.changeColBounds(fixed[-1], 1, 1)
+            self._lp.fix(np.array(fixed[-1:]), 1)
         for index in fixed:
-            chosen[self._fillings[index].columns] = True
-            self._highs.changeColBounds(index, 0, np.inf)
+            chosen[self._patterns[index].columns] = True
+        self._lp.set_bounds(np.sort(fixed), 0, np.inf)
         return chosen
 
     def _left_by(self, fixed: list[int]) -> tuple[list[int], Bools]:
         """The years still open, and which worksites are taken."""
         taken, years = np.zeros(len(self.sites), dtype=bool), list(range(len(self._knapsacks)))
         for index in fixed:
-            taken[self._fillings[index].sites] = True
-            years.remove(self._fillings[index].year)
+            taken[self._patterns[index].sites] = True
+            years.remove(self._patterns[index].year)
         return years, taken
 
     def _add(self, year: int, columns: Ints) -> None:
         sites = self._site[columns[columns < len(self._site)]]
         fits = self._cost[columns].sum() <= self._core.limit[year] * (1 + 1e-12)
-        self._fillings.append(_Filling(year, columns, sites, fits))
-        rows = np.r_[sites, len(self.sites) + year].astype(np.int32)
+        self._patterns.append(_Pattern(year, columns, sites, fits))
         gain = self._core.gain[columns].sum() / self.unit
-        self._highs.addCol(gain, 0, np.inf, len(rows), rows, np.ones(len(rows)))
+        self._lp.add_unit_column(gain, np.r_[sites, len(self.sites) + year])

@@ -42,11 +42,11 @@ class _Part(NamedTuple):
 class CandidateJobs:
     """The first four are by candidate.
 
-    works: marks over (action, pipe). A hub holds only pipes that it must take.
+    works: incidence over (action, pipe). A hub holds only pipes that it must take.
     jobs: the set-ups paid, over (action, worksite).
     hub_action: -1 for a visit or a run.
     extras: by (candidate, (action, pipe)), what a hub may take besides.
-    is_tied: by area. If not, its plan is one candidate in one year, or none.
+    is_linked: by area. If not, its plan is one candidate in one year, or none.
     """
 
     works: sparse.csr_array

@@ -1,4 +1,4 @@
-"""The core: the choices nearest their best at the dual prices, small enough for a MILP."""
+"""The core: the columns of least reduced cost, few enough to solve as a MILP."""
 
 from dataclasses import dataclass
 
@@ -42,6 +42,12 @@ class Core:
     start: Bools | None
     bound_outside: float
 
+    @property
+    def rows_with_money(self) -> sparse.csr_array:
+        """Over the binary columns, then the continuous variables."""
+        money = np.pad(self.money.rows, ((0, len(self.limit) - len(self.money.rows)), (0, 0)))
+        return sparse.hstack([self.rows, sparse.csr_array(money)], format="csr")
+
     def expanded(self, chosen: Bools) -> Bools:
         """By column of the formulation."""
         return self.members @ chosen > 0
@@ -52,21 +58,21 @@ class ReducedCosts:
     """The least that a plan falls short of the bound by, for making each choice.
 
     opening: by opening, where it holds a pipe or has one worth taking; else infinite.
-    contrary: by extra, opening and then going against the sign of the extra's gain.
+    reversal: by extra, opening and then going against the sign of the extra's gain.
     ranked: of those, and of leaving a site shut, the ones above 0, in order.
     """
 
     opening: Floats
-    contrary: Floats
+    reversal: Floats
     ranked: Floats
 
     @classmethod
     def of(cls, model: Formulation, priced: LagrangianBound) -> "ReducedCosts":
         opening, extra = priced.best[model.site] - priced.opening, priced.gain[model.openings :]
-        contrary = opening[model.parent] + np.abs(extra)
+        reversal = opening[model.parent] + np.abs(extra)
         opening[model.is_bare & (model.over_extras(extra > 0) == 0)] = np.inf
-        every = np.concatenate([opening, contrary, priced.best[~model.must_open]])
-        return cls(opening, contrary, np.sort(every[(every > 0) & np.isfinite(every)]))
+        every = np.concatenate([opening, reversal, priced.best[~model.must_open]])
+        return cls(opening, reversal, np.sort(every[(every > 0) & np.isfinite(every)]))
 
     def count(self, cut: float) -> int:
         return int(np.searchsorted(self.ranked, cut, side="right"))
@@ -88,19 +94,21 @@ def build_core(
         if size and len(reduced_costs.ranked)
         else 0.0
     )
-    held = np.zeros(len(model.gain), bool) if incumbent is None else incumbent
-    held_open, held_extra = np.split(held, [model.openings])
+    in_incumbent = np.zeros(len(model.gain), bool) if incumbent is None else incumbent
+    incumbent_opens, incumbent_extras = np.split(in_incumbent, [model.openings])
     opens = (
         (reduced_costs.opening <= cut)
-        | (model.over_extras(reduced_costs.contrary <= cut) > 0)
-        | held_open
+        | (model.over_extras(reduced_costs.reversal <= cut) > 0)
+        | incumbent_opens
     )
-    favoured = priced.gain[model.openings :] > 0
-    optional = (reduced_costs.contrary <= cut) | held_open[model.parent] & (held_extra != favoured)
-    stays_open = (priced.best > cut) & (model.site_max(held_open) | (incumbent is None))
+    is_profitable = priced.gain[model.openings :] > 0
+    optional = (reduced_costs.reversal <= cut) | incumbent_opens[model.parent] & (
+        incumbent_extras != is_profitable
+    )
+    stays_open = (priced.best > cut) & (model.site_max(incumbent_opens) | (incumbent is None))
 
     openings, free = np.flatnonzero(opens), np.flatnonzero(optional)
-    folded = np.flatnonzero(opens[model.parent] & favoured & ~optional)
+    folded = np.flatnonzero(opens[model.parent] & is_profitable & ~optional)
     columns, place = np.r_[openings, model.openings + free], opens.cumsum() - 1
     members = incidence(
         np.r_[columns, model.openings + folded],
@@ -124,6 +132,6 @@ def build_core(
         parent=place[model.parent[free]],
         needs_a_pipe=np.flatnonzero(is_bare & can_ease),
         members=members,
-        start=None if incumbent is None else held[columns],
+        start=None if incumbent is None else in_incumbent[columns],
         bound_outside=priced.bound - reduced_costs.at(reduced_costs.count(cut)),
     )

@@ -43,7 +43,7 @@ class Formulation:
     rows, limit: the rules' first, then the linking constraints.
     site: by opening, rising from 0. `must_open` is by site.
     parent: by extra, its opening.
-    is_tied: by area.
+    is_linked: by area, whether it needs linking constraints.
     """
 
     gain: Floats

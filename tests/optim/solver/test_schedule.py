@@ -126,7 +126,7 @@ def test_a_rough_gap_needs_no_milp_and_its_plan_is_near_the_milps(monkeypatch):
 
 
 @pytest.mark.parametrize("financing", [{}, {"carry_over": True}])
-def test_polishing_mends_a_poor_plan_and_keeps_to_the_rules(financing, monkeypatch):
+def test_fix_and_optimise_mends_a_poor_plan_and_keeps_to_the_rules(financing, monkeypatch):
     problem = random_problem(np.random.default_rng(2), pipes=600, worksites=400, years=4)
     objective, rules = fewest_failures(problem), [capped(problem, 1500, **financing)]
     best = schedule(problem, objective, rules, gap=0.02)
