@@ -15,6 +15,11 @@ import tomlkit
 START = 2026
 LINING = {"name": "lining", "per_m": 110, "setup": 1000, "failure_factor": 0.3, "lasts": 12}
 ANODES = {"name": "anodes", "per_m": 25, "setup": 500, "failure_factor": 0.7, "lasts": 8}
+LIMITS = [
+    [{"column": "risk", "max": 1.0}],
+    [{"column": "length", "where": {"zone": ["north"]}, "max": 120}],
+    [{"column": "cost", "max": 55_000, "per": "programme"}],
+]
 
 
 @dataclass(frozen=True)
@@ -81,6 +86,7 @@ FEATURES = [
     (0.2, _keys(works__max_length=[110, 200])),
     (0.2, _keys(budget__max_change=[15_000, 30_000])),
     (0.2, _keys(works__exclude=[[{"where": {"id": ["P1"]}}]])),
+    (0.3, _keys(works__limit=LIMITS)),
 ]
 """Each with its chance. Doing nothing must stay feasible under any mix of them."""
 
@@ -90,6 +96,7 @@ RULES = [
     "works.max_length",
     "budget.max_change",
     "works.exclude",
+    "works.limit",
 ]
 
 

@@ -95,6 +95,11 @@ def renewed(problem: Problem, amounts: Floats) -> Linear:
     return planned(problem, amounts, RENEW)
 
 
+def opened(problem: Problem, amounts: Floats) -> Linear:
+    """By year, the total of `amounts` over its jobs. They are by (action, worksite, year)."""
+    return replace(zeros(problem, problem.years), worksites=_yearly(amounts))
+
+
 def spend(problem: Problem, actions: Bools | None = None) -> Linear:
     """By year, the cash for the `actions` marked. Default: those that the main budget pays for."""
     counted = (problem.shares_budget if actions is None else actions)[:, None, None]

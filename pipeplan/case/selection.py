@@ -40,6 +40,7 @@ _RULES = {
     "works.exclude": marked("the exclusion “{label}”"),
     "works.roadworks": marked("the moratorium after “{label}”"),
     "works.share": marked("the share of the spend “{label}”"),
+    "works.limit": marked("the limit “{label}”"),
 }
 
 

@@ -23,6 +23,7 @@ from pipeplan.analysis.plan.unspent import why_unspent
 from pipeplan.analysis.plan.works.actions import other_actions
 from pipeplan.analysis.plan.works.changes import changes_since_last_round
 from pipeplan.analysis.plan.works.jobs import distinct, job_table, name_jobs
+from pipeplan.analysis.plan.works.limits import limits_achieved
 from pipeplan.analysis.plan.works.pressure import pressure_held
 from pipeplan.analysis.plan.works.renewal_rate import (
     five_year_rate,
@@ -47,6 +48,7 @@ ANALYSES: tuple[Callable[[Study], Findings], ...] = (
     imposed_works,
     why_unspent,
     roadworks_taken,
+    limits_achieved,
     pressure_held,
     simulate_ranges,
     firmness,

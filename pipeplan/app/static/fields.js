@@ -52,6 +52,7 @@ function withLabels(text) {
     "budget.carry_over": tr("Carry unspent money over"), "worksites.min_job": tr("Shortest job"), "worksites.street_moratorium": tr("Before a street is dug again"),
     "works.min_length": tr("Least renewed each year"), "works.max_length": tr("Most renewed each year"),
     "works.roadworks": tr("Roadworks"), "works.deadline": tr("Deadlines"), "works.force": tr("Must be in the programme"),
+    "works.limit": tr("Limits on the works"),
     "works.exclude": tr("Must stay out of the programme"), "failures.observed_from": tr("Records start on"),
     "failures.observed_to": tr("Records end on"), "pipes.length_unit": tr("Unit of lengths"), "pipes.diameter_unit": tr("Unit of diameters"),
   };

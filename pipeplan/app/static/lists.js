@@ -1,5 +1,6 @@
 // Lists of prices, actions and rules: rows to fill in, and tables to load.
 // A column is { name, label, kind }, with `needed` if a row cannot do without it.
+// One with `choices`, pairs of a value and its label, needs no kind.
 "use strict";
 
 const TABLE_NAME = /\.(csv|tsv|txt|xls[xmb]?|ods|zip|gpkg|dbf)$/i;
@@ -54,9 +55,10 @@ function whereCell({ id, value, save }, { label, needed }) {
 }
 
 function cell(binding, column) {
-  const { label, kind, fallback } = column;
+  const { label, kind, fallback, choices } = column;
   const isNested = kind !== "where" && typeof binding.value === "object" && binding.value !== null;
   const control = isNested ? tr("Set in the case file")
+    : choices ? choiceControl({ ...binding, fallback, save: (one) => binding.save(one || null) }, choices, { "aria-label": label })
     : kind === "where" ? whereCell(binding, column) : textControl({ ...binding, fallback }, kind, { "aria-label": label });
   return h("td", {}, control, errorNote(binding.id));
 }

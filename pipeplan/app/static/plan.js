@@ -116,6 +116,7 @@ function planScreen() {
       decisionsSection(job),
     ),
     lead && h("section", { id: "years", ...outdatedIf(!shown) }, h("h2", {}, tr("Spend and failures")), blocks("plan:years", (latest ?? view).years)),
+    view?.limits && h("section", { id: "limits", ...outdatedIf(state !== "done") }, h("h2", {}, tr("Limits on the works")), blocks("plan:limits", view.limits)),
     view && h(
       "section",
       { id: "meaning", ...outdatedIf(state !== "done") },

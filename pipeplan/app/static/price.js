@@ -122,7 +122,23 @@ function rulesSection() {
     list("works.deadline", tr("Deadlines"), tr("Pipes that must be renewed by some year."), [{ name: "by", label: tr("By"), kind: "whole", needed: true }]),
     list("works.force", tr("Must be in the programme"), tr("You can also choose them on the plan's map."), [{ name: "year", label: tr("Year"), kind: "whole", fallback: tr("the best") }]),
     list("works.exclude", tr("Must stay out of the programme"), "", []),
+    limitsGroup(label),
   );
+}
+
+function limitsGroup(label) {
+  const others = (jobs.get("check").view?.columns ?? []).filter((name) => !["length", "cost"].includes(name));
+  const sums = [["", ""], ["length", tr("Length, m")], ["cost", tr("Spend")], ...others.map((name) => [name, name])];
+  const periods = [["year", tr("Each year")], ["programme", tr("The whole programme")]];
+  const hint = tr("Bounds on a total over the pipes worked on: their length, their cost, or a column of yours such as carbon.");
+  return group("works.limit", tr("Limits on the works"), hint, rowsEditor("works.limit", [
+    { name: "column", label: tr("Sum of"), choices: sums, needed: true },
+    { name: "where", label: tr("Only for"), kind: "where" },
+    { name: "min", label: tr("At least"), kind: "number" },
+    { name: "max", label: tr("At most"), kind: "number" },
+    { name: "per", label: tr("Period"), choices: periods, fallback: "year" },
+    label,
+  ], { loads: false }));
 }
 
 function caseFileSection(isOpen) {

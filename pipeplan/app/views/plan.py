@@ -13,6 +13,7 @@ from pipeplan.writing.report.atlas import MappedPlan, map_section
 from pipeplan.writing.report.blocks import BLUE, Chart, Charts, HeadlineFigure, Series
 from pipeplan.writing.report.render import fragment
 from pipeplan.writing.report.run.lead import run_lead
+from pipeplan.writing.report.run.limits import limits_section
 from pipeplan.writing.report.run.years import years_section
 from pipeplan.writing.report.worksites import programme_section
 from pipeplan.writing.sentences import words
@@ -29,6 +30,7 @@ def plan(task: Task) -> View:
         "gap_covers": run.summary["gap_covers"],
         "map": fragment(map_section([MappedPlan.of("", run)]).blocks),
         "years": fragment(years_section(run).blocks),
+        "limits": fragment(limits.blocks) if (limits := limits_section(run)) else None,
         "jobs": fragment(programme_section(run).blocks),
     }
 

@@ -2,11 +2,21 @@
 
 from typing import Annotated, Literal, Self
 
+import numpy as np
 from pydantic import Field, NonNegativeInt, model_validator
 
 from pipeplan.case.section import CaseSection, File, Positive, Year
-from pipeplan.case.selection import ByYear, Fraction, Selection
+from pipeplan.case.selection import ByYear, Fraction, LabelledEntry, Selection, Where
 from pipeplan.language import tr
+
+Amount = Annotated[float, Field(strict=True, allow_inf_nan=False)]
+
+
+def _require_order(least: float, most: float) -> None:
+    if most < least:
+        raise ValueError(
+            tr("max ({max}) is below min ({min})", max=format(most, "g"), min=format(least, "g"))
+        )
 
 
 class Deadline(Selection):
@@ -50,14 +60,37 @@ class Share(Selection):
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
-        if self.max < self.min:
-            raise ValueError(
-                tr(
-                    "max ({max}) is below min ({min})",
-                    max=format(self.max, "g"),
-                    min=format(self.min, "g"),
-                )
-            )
+        _require_order(self.min, self.max)
+        return self
+
+
+class SumLimit(LabelledEntry):
+    """A bound on a sum over the pipes worked on, such as carbon. Give `min`, `max` or both."""
+
+    column: str = Field(min_length=1)
+    """What each pipe adds, whatever its action: a pipe column; `length`, in metres; or `cost`."""
+    where: Where = Field(default_factory=dict)
+    """The pipes that count. Default: all."""
+    min: Amount | tuple[Amount, ...] | None = None
+    """The least: one figure, or one for each year."""
+    max: Amount | tuple[Amount, ...] | None = None
+    """The most: one figure, or one for each year."""
+    per: Literal["year", "programme"] = "year"
+    """Whether the bounds are on each year's works, or on the whole programme's."""
+
+    @model_validator(mode="after")
+    def _has_bounds_in_order(self) -> Self:
+        if self.min is None and self.max is None:
+            raise ValueError(tr("a limit needs a min, a max or both"))
+        if self.per == "programme" and tuple in (type(self.min), type(self.max)):
+            raise ValueError(tr("a limit on the whole programme takes one figure, not one a year"))
+        if self.min is None or self.max is None:
+            return self
+        # Lists of the wrong length are refused later, once the programme's years are known.
+        lows, highs = np.atleast_1d(self.min), np.atleast_1d(self.max)
+        if len(lows) == len(highs) or 1 in (len(lows), len(highs)):
+            for least, most in np.broadcast(lows, highs):
+                _require_order(least, most)
         return self
 
 
@@ -79,6 +112,7 @@ class WorksSection(CaseSection):
     exclude: tuple[Exclude, ...] = ()
     roadworks: tuple[Roadworks, ...] = ()
     share: tuple[Share, ...] = ()
+    limit: tuple[SumLimit, ...] = ()
 
 
 class WorksitesSection(CaseSection):

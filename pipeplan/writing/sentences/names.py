@@ -53,6 +53,7 @@ _RULES = {
     "works.max_rate": marked("the limit on the renewal rate"),
     "works.max_failures": marked("the ceiling on failures"),
     "works.share": marked("shares of the spend"),
+    "works.limit": marked("the limits on the works"),
     "works.deadline": marked("deadlines"),
     "works.force": marked("works that must be done"),
     "works.exclude": marked("pipes that must be left alone"),

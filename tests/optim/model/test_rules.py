@@ -18,6 +18,7 @@ from optim.model.rules.length import LeastLength, MostLength
 from optim.model.rules.spend_change import SpendChange
 from optim.model.rules.spend_share import SpendShare
 from optim.model.rules.water_price import Tariff, WaterPriceRise
+from optim.model.rules.works_limit import WorksLimit
 from optim.model.solution import Solution
 from optim.solver import schedule as scheduling
 from optim.solver.conflict import find_conflict
@@ -121,6 +122,35 @@ def spend_share(problem, rng):
     return [SpendShare(zone, least, most)], holds
 
 
+def column_limit(problem, rng):
+    """Some amounts are negative, and either bound may be missing."""
+    zone, amounts = rng.random(problem.pipes) < 0.8, rng.uniform(rng.choice([-6, 0]), 10, 5)
+    yearly = bool(rng.integers(2))
+    least = rng.uniform(-3, 3, 3) if yearly else rng.uniform(0, 15, 1)
+    most = least + rng.uniform(2, 10, len(least))
+    least, most = [(least, most), (None, most), (least, None)][rng.integers(3)]
+
+    def holds(plan):
+        sums = total(plan, amounts * zone) if yearly else amounts[zone & (plan >= 0)].sum()
+        return (least is None or all(sums >= least)) and (most is None or all(sums <= most))
+
+    return [WorksLimit(zone, amounts, least, most, yearly)], holds
+
+
+def cost_limit(problem, rng):
+    zone = (rng.random(problem.worksites) < 0.7)[problem.worksite]
+    yearly = bool(rng.integers(2))
+    least = rng.uniform(-40, 30, 3) if yearly else rng.uniform(0, 120, 1)
+    most = least.clip(0) + rng.uniform(20, 90, len(least))
+
+    def holds(plan):
+        sums = spend(problem, np.where(zone, plan, -1))
+        sums = sums if yearly else sums.sum()
+        return all(sums >= least) and all(sums <= most)
+
+    return [WorksLimit(zone, None, least, most, yearly)], holds
+
+
 def deadline(problem, rng):
     by = int(rng.integers(3))
     return [RenewWithin(np.array([0, 1]), 0, by)], lambda p: 0 <= p[0] <= by and 0 <= p[1] <= by
@@ -138,7 +168,7 @@ def moratorium(problem, rng):
 BUDGETS = [carry_over, grants, shared_with_repairs, no_budget]
 OTHERS = [
     *(spend_change, water_price, least_length, most_length, failure_ceiling, spend_share),
-    *(deadline, committed, moratorium),
+    *(column_limit, cost_limit, deadline, committed, moratorium),
 ]
 
 

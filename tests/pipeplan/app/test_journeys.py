@@ -225,3 +225,19 @@ def test_a_number_is_read_one_way_or_not_at_all(serve, visit, tmp_path):
         "fr-FR": [1500, None, None, 1.5, 1.5, 0.125, None, None, None, None],
     }.items():
         assert visit(server, locale).evaluate(read, texts) == numbers
+
+
+def test_a_limit_is_set_in_the_form_and_the_plan_shows_what_it_achieved(serve, visit, small_case):
+    page = visit(serve(small_case))
+    part(page, "step:price").click()
+    part(page, "works.limit:add").click()
+    part(page, "works.limit:new:column").select_option("Length, m")
+    part(page, "works.limit:new:per").select_option("The whole programme")
+    enter(page, "works.limit:new:max", "110")
+    expect(part(page, "works.limit[1].max")).to_have_value("110")
+    assert keys(small_case)["works"]["limit"] == [
+        {"column": "length", "max": 110, "per": "programme"}
+    ]
+    part(page, "step:plan").click()
+    planned(page)
+    expect(part(page, "plan:limits")).to_contain_text(re.compile(r"100\s*110"))

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 
 from optim.model.problem import Problem
 from optim.model.rules.rule import Rule
-from pipeplan.stages.programme.rules import actions, dates, jobs, volume
+from pipeplan.stages.programme.rules import actions, dates, jobs, limits, volume
 from pipeplan.stages.programme.settings import ProgrammeSettings
 from pipeplan.stages.selection import Selector
 
@@ -17,6 +17,7 @@ FAMILIES: list[RuleFamily] = [
     volume.lengths,
     volume.failure_ceiling,
     volume.shares,
+    limits.limits,
     jobs.least_job,
     jobs.moratorium,
     actions.own_budgets,

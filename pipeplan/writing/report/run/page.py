@@ -20,6 +20,7 @@ from pipeplan.writing.report.run.actions import actions_section
 from pipeplan.writing.report.run.baselines import baselines_section
 from pipeplan.writing.report.run.firmness import firmness_section
 from pipeplan.writing.report.run.lead import run_lead
+from pipeplan.writing.report.run.limits import limits_section
 from pipeplan.writing.report.run.pressure import pressure_section
 from pipeplan.writing.report.run.roadworks import roadworks_section
 from pipeplan.writing.report.run.watch_list import watch_section
@@ -56,6 +57,7 @@ SECTIONS: tuple[Callable[[RunData], Section | None], ...] = (
     lambda run: map_section([MappedPlan.of(run.summary["scenario"], run)]),
     years_section,
     actions_section,
+    limits_section,
     pressure_section,
     baselines_section,
     lambda run: matrix_section(run.tables["risk_matrix"], run.summary["risk_matrix"]),
