@@ -13,6 +13,7 @@ from typing import Self
 
 import highspy
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from optim.arrays import Floats, Ints
@@ -74,8 +75,8 @@ class HighsModel:
         self, objective: Floats, columns: sparse.csc_array, most: Floats | float = np.inf
     ) -> None:
         count = len(objective)
-        bounds = np.zeros(count), _floats(most, count)
-        _check(self._highs.addCols(count, _floats(objective, count), *bounds, *_entries(columns)))
+        costs, lower, upper = _floats(objective, count), _floats(0, count), _floats(most, count)
+        _check(self._highs.addCols(count, costs, lower, upper, *_entries(columns)))
 
     def add_unit_column(self, objective: float, rows: Ints) -> None:
         """One column with a 1 in each of `rows`, and no upper bound."""
@@ -183,11 +184,13 @@ class HighsModel:
             self._highs.HandleUserInterrupt = False
 
 
-def _floats(values: Floats | float, count: int) -> Floats:
+def _floats(values: Floats | float, count: int) -> NDArray[np.float64]:
     return np.full(count, values, dtype=np.float64)
 
 
-def _entries(matrix: sparse.csr_array | sparse.csc_array) -> tuple[int, Ints, Ints, Floats]:
+def _entries(
+    matrix: sparse.csr_array | sparse.csc_array,
+) -> tuple[int, Ints, Ints, NDArray[np.float64]]:
     return matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data
 
 

@@ -4,8 +4,8 @@ import pandas as pd
 
 from pipeplan.analysis.plan.run_data import RunData
 from pipeplan.language import tr
-from pipeplan.writing.report import words
 from pipeplan.writing.report.blocks import Column, Section, ShortTable
+from pipeplan.writing.sentences import words
 
 
 def limits_section(run: RunData) -> Section | None:
