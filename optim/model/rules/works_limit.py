@@ -56,6 +56,9 @@ class WorksLimit(Limit):
         most = np.full(problem.years, self.most)
         return [Ceiling(self._by_works(problem), self._by_job(problem), most, not self.yearly)]
 
+    def holds_back_works(self) -> bool:
+        return self.most is not None or (self.amounts is not None and self.amounts.min() < 0)
+
     def achieved(self, solution: Solution) -> Floats:
         """The sum in each year or, if not `yearly`, its one total."""
         problem, counted = solution.problem, self.pipes[solution.planned]
