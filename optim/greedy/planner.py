@@ -41,7 +41,7 @@ def go_down(
     """
     taken = [DEFERRED] * len(lots.plan)
     room = capacities.room()[:, lots.years].copy()
-    plans, years, _ = room.shape
+    plans, years, ceilings = room.shape
     short = np.zeros((plans, years)) + (0 if least_metres is None else least_metres[lots.years])
     carried = np.flatnonzero(capacities.cumulative).tolist() if years > 1 else []
     for stretch in _stretches(lots.plan):
@@ -76,7 +76,7 @@ def go_down(
                     earlier[ceiling] = min(earlier[ceiling], left[at][ceiling])
         room, short = np.reshape(left, room.shape), np.reshape(wanted, short.shape)
         where = np.divmod(np.array(slots, dtype=np.int64), years)
-        np.add.at(capacities.used[:, lots.years], where, np.reshape(uses, (-1, room.shape[2])))
+        np.add.at(capacities.used[:, lots.years], where, np.reshape(uses, (-1, ceilings)))
     chosen = np.array(taken, dtype=np.int64)
     return np.where(chosen == DEFERRED, DEFERRED, chosen + lots.years.start)
 
