@@ -1,5 +1,7 @@
 """What the plan's works come to, against each of `works.limit`."""
 
+from typing import cast
+
 import numpy as np
 import pandas as pd
 
@@ -13,6 +15,7 @@ def limits_achieved(study: Study) -> Findings:
     """A row for each year of a yearly limit, and one with no year for a programme's limit."""
     solution, entries = study.programme.solution, dict(named("works.limit", study.case.works.limit))
     years = solution.problem.first_year + np.arange(solution.problem.years)
+    rules = {rule.name: rule for rule in study.programme.instance.works_rules}
     parts = [
         pd.DataFrame(
             {
@@ -26,7 +29,6 @@ def limits_achieved(study: Study) -> Findings:
                 "max": np.nan if rule.most is None else rule.most,
             }
         )
-        for rule in study.programme.instance.works_rules
-        if isinstance(rule, WorksLimit)
+        for rule in (cast(WorksLimit, rules[name]) for name in entries)
     ]
     return Findings(tables={"limits": pd.concat(parts, ignore_index=True) if parts else None})
