@@ -47,9 +47,10 @@ class Explanation(Displayed):
         return self.text
 
     def _repr_html_(self) -> str:
-        """In a notebook, the tree is a picture."""
+        """In a notebook, the tree is a picture. The classes keep MathJax off amounts in $."""
         words = escape(self.text.removesuffix(self.tree.text).rstrip())
-        return f'<pre>{words}</pre><div style="overflow-x: auto">{self.tree.svg}</div>'
+        holder = '<div class="tex2jax_ignore mathjax_ignore" style="overflow-x: auto">'
+        return f"{holder}<pre>{words}</pre>{self.tree.svg}</div>"
 
 
 @keeps_language
