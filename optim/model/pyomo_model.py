@@ -44,7 +44,7 @@ def plain_model(
     _jobs(model, problem, names)
     if not problem.layout.reopens:
         once = Spacing(problem.worksite, problem.years)
-        _years_apart(model, "one_opening", once, "A worksite is dug in one year only.")
+        _years_apart(model, "one_opening", once, doc="A worksite is dug in one year only.")
     for rule in rules:
         _rule(model, problem, rule)
     return model
@@ -100,20 +100,21 @@ def _variables(
 def _totals(model: pyo.ConcreteModel, problem: Problem) -> None:
     """These bind nothing: they are there for a constraint of one's own."""
     every_action = np.ones(len(problem.prices), dtype=bool)
-    totals = {
-        "spend": (linear.spend(problem, every_action), "The year's spend on works and set-ups."),
-        "length_renewed": (
-            linear.renewed(problem, problem.length[:, None]),
-            "The metres renewed in the year.",
-        ),
-        "failures": (
-            linear.failures(problem, np.ones(problem.pipes)),
-            "The failures expected in the year, on the whole network.",
-        ),
-    }
-    for name, (rows, sentence) in totals.items():
-        by_year = dict(zip(model.YEARS, _expressions(model, rows), strict=True))
-        model.add_component(name, pyo.Expression(model.YEARS, initialize=by_year, doc=sentence))
+
+    def by_year(rows: linear.Linear, doc: str) -> pyo.Expression:
+        sums = dict(zip(model.YEARS, _expressions(model, rows), strict=True))
+        return pyo.Expression(model.YEARS, initialize=sums, doc=doc)
+
+    model.spend = by_year(
+        linear.spend(problem, every_action), doc="The year's spend on works and set-ups."
+    )
+    model.length_renewed = by_year(
+        linear.renewed(problem, problem.length[:, None]), doc="The metres renewed in the year."
+    )
+    model.failures = by_year(
+        linear.failures(problem, np.ones(problem.pipes)),
+        doc="The failures expected in the year, on the whole network.",
+    )
 
 
 def _objective(
@@ -295,10 +296,10 @@ def _touching_works_are_one_job(model: pyo.ConcreteModel, problem: Problem, name
 
 def _rule(model: pyo.ConcreteModel, problem: Problem, rule: Rule) -> None:
     """Each thing that a rule does becomes one constraint, which bears the rule's name."""
-    sentence = (inspect.getdoc(inspect.getmodule(rule)) or "").partition("\n\n")[0]
+    doc = (inspect.getdoc(inspect.getmodule(rule)) or "").partition("\n\n")[0]
     columns, rows = columns_of(model), rule.rows(problem)
     sums = dict(zip(_row_names(problem, rows), _expressions(model, rows), strict=True))
-    _add(model, rule.name, {name: total <= 0 for name, total in sums.items()}, sentence)
+    _add(model, rule.name, {name: total <= 0 for name, total in sums.items()}, doc)
 
     actions = range(len(problem.prices))
     barred = np.flatnonzero(
@@ -306,16 +307,16 @@ def _rule(model: pyo.ConcreteModel, problem: Problem, rule: Rule) -> None:
     )
     if len(barred):
         none = _total(columns, barred, np.ones(len(barred))) <= 0
-        _add(model, f"{rule.name}.barred", {1: none}, sentence)
+        _add(model, f"{rule.name}.barred", {1: none}, doc)
 
     pipes = (pipe for pipe, due in zip(model.PIPES, rule.required(problem), strict=True) if due)
     due = {p: pyo.quicksum(model.work[p, t, a] for t, a in _visits(model)) == 1 for p in pipes}
-    _add(model, f"{rule.name}.required", due, sentence)
+    _add(model, f"{rule.name}.required", due, doc)
 
     if metres := rule.shortest_job():
         _least_job(model, rule.name, metres)
     for spacing in rule.spacings():
-        _years_apart(model, rule.name, spacing, sentence)
+        _years_apart(model, rule.name, spacing, doc)
 
 
 def _least_job(model: pyo.ConcreteModel, name: str, metres: float) -> None:
@@ -329,11 +330,11 @@ def _least_job(model: pyo.ConcreteModel, name: str, metres: float) -> None:
         <= model.job_length[pipe]
         for pipe in model.IN_RUNS
     }
-    _add(model, f"{name}.compact", compact, "No job of a compact worksite is too short.")
-    _add(model, f"{name}.runs", runs, "No other job is too short.")
+    _add(model, f"{name}.compact", compact, doc="No job of a compact worksite is too short.")
+    _add(model, f"{name}.runs", runs, doc="No other job is too short.")
 
 
-def _years_apart(model: pyo.ConcreteModel, name: str, spacing: Spacing, sentence: str) -> None:
+def _years_apart(model: pyo.ConcreteModel, name: str, spacing: Spacing, doc: str) -> None:
     """Two years of digging in a group of pipes, such as a street, lie so many years apart."""
     group = {p: g for p, g in zip(model.PIPES, spacing.group.tolist(), strict=True) if g >= 0}
     groups, years = sorted(set(group.values())), list(model.YEARS)
@@ -344,13 +345,13 @@ def _years_apart(model: pyo.ConcreteModel, name: str, spacing: Spacing, sentence
         <= dug[group[pipe], year]
         for pipe, year in product(group, years)
     }
-    _add(model, f"{name}.digs", digs, "Work on a pipe digs its worksite, or its street.")
+    _add(model, f"{name}.digs", digs, doc="Work on a pipe digs its worksite, or its street.")
     apart = {
         (one, years[first]): pyo.quicksum(dug[one, t] for t in years[first : first + spacing.years])
         <= 1
         for one, first in product(groups, range(max(len(years) - spacing.years, 0) + 1))
     }
-    _add(model, name, apart, sentence)
+    _add(model, name, apart, doc)
 
 
 def columns_of(model: pyo.ConcreteModel) -> list[Any]:
@@ -394,9 +395,9 @@ def _row_names(problem: Problem, rows: linear.Linear) -> range:
     return range(first, first + count)
 
 
-def _add(model: pyo.ConcreteModel, name: str, rows: dict[Any, Any], sentence: str) -> None:
+def _add(model: pyo.ConcreteModel, name: str, rows: dict[Any, Any], doc: str) -> None:
     if rows:
-        constraint = pyo.Constraint(list(rows), rule=rows, doc=sentence)
+        constraint = pyo.Constraint(list(rows), rule=rows, doc=doc)
         model.add_component(_free_name(model, name), constraint)
 
 

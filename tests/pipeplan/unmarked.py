@@ -32,7 +32,12 @@ def _is_for_programs(node):
     match node:
         case ast.Expr(value=ast.Constant()):  # a docstring
             return True
-        case ast.Assert() | ast.keyword(arg="help") | ast.arg() | ast.Assign([ast.Name("__all__")]):
+        case (
+            ast.Assert()
+            | ast.keyword(arg="help" | "doc")
+            | ast.arg()
+            | ast.Assign([ast.Name("__all__")])
+        ):
             return True
         case ast.Raise():  # Python's own errors come from bugs
             return hasattr(builtins, _called(node.exc))
