@@ -1,6 +1,7 @@
 """A job is named by all that its answer depends on, so an answer on disk is never out of date."""
 
 import shutil
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Self
@@ -64,7 +65,9 @@ def answers(folder: CaseFolder, kind: str) -> list[Path]:
 def clear_old(job: Job) -> None:
     kept = answers(job.folder, job.kind)[: _KEPT.get(job.kind, _OTHERS_KEPT)]
     for answer in set(answers_of(job.folder).glob(f"{job.kind}-*")) - set(kept):
-        shutil.rmtree(answer, ignore_errors=True)
+        with suppress(OSError):  # its view goes first, or what is left would pass for complete
+            (answer / VIEW).unlink(missing_ok=True)
+            shutil.rmtree(answer, ignore_errors=True)
 
 
 @own_language

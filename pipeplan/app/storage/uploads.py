@@ -2,8 +2,8 @@
 
 import filecmp
 import re
+import secrets
 import shutil
-import tempfile
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from datetime import datetime
@@ -74,7 +74,8 @@ def _check_size(name: str, size: int) -> None:
 @asynccontextmanager
 async def received(name: str, chunks: AsyncIterator[bytes], scratch: Path) -> AsyncIterator[Path]:
     """The whole upload, set aside. One that breaks off leaves nothing."""
-    with tempfile.TemporaryDirectory(dir=scratch) as aside:
+    aside = _new_folder(scratch, "upload")
+    try:
         room, size = shutil.disk_usage(aside).free - _SPARE_BYTES, 0
         with Path(aside, name).open("wb") as file:
             async for chunk in chunks:
@@ -83,6 +84,17 @@ async def received(name: str, chunks: AsyncIterator[bytes], scratch: Path) -> As
                     raise InputError(tr("The disk has no room for {file}.", file=name))
                 file.write(chunk)
         yield Path(aside, name)
+    finally:
+        shutil.rmtree(aside, ignore_errors=True)
+
+
+def _new_folder(parent: Path, prefix: str) -> Path:
+    """With the rights that `parent` gives. A folder from `tempfile` is its owner's alone, and on
+    Windows so is every file made in it, wherever that file is then moved.
+    """
+    folder = parent / f"{prefix}-{secrets.token_hex(4)}"
+    folder.mkdir(parents=True)
+    return folder
 
 
 def move_in(upload: Path, folder: Path) -> Path | None:
@@ -91,9 +103,7 @@ def move_in(upload: Path, folder: Path) -> Path | None:
     if target.is_file() and not target.is_symlink() and filecmp.cmp(upload, target, shallow=False):
         return None
     if target.exists():
-        (folder / REPLACED).mkdir(exist_ok=True)
-        day = f"{datetime.now():%Y-%m-%d}-"
-        kept = Path(tempfile.mkdtemp(prefix=day, dir=folder / REPLACED), target.name)
+        kept = _new_folder(folder / REPLACED, f"{datetime.now():%Y-%m-%d}") / target.name
         target.replace(kept)
     upload.replace(target)
     return kept

@@ -31,6 +31,7 @@ def study(task: Task) -> View:
 def _archived(folder: Path) -> dict[str, int]:
     """Adds an archive of all the files. Returns the size of each in the folder itself."""
     files = sorted(path for path in folder.rglob("*") if path.is_file())
+    files = [path for path in files if path != folder / ARCHIVE]  # one that could not be deleted
     with zipfile.ZipFile(folder / ARCHIVE, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         for path in files:
             archive.write(path, path.relative_to(folder))
