@@ -1,17 +1,15 @@
 """How result tables are written as CSV: for programs, or for a double click in Excel."""
 
 import os
+import re
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from typing import NamedTuple
 
 from pipeplan.errors import InputError, suggest
 from pipeplan.language import tr
-
-# The languages, and the countries against their language's habit, that write a decimal point.
-_POINT = {"c", "posix", "en", "ga", "he", "hi", "ja", "ko", "ms", "th", "zh", "es_mx", "es_us"}
 
 
 class CsvStyle(NamedTuple):
@@ -43,7 +41,7 @@ def csv_style(name: str) -> Iterator[None]:
     """
     styles = {
         "plain": _PLAIN,
-        "excel": _local(),
+        "excel": None,
         "excel-comma": _COMMA,
         "excel-semicolon": _SEMICOLON,
     }
@@ -51,7 +49,7 @@ def csv_style(name: str) -> Iterator[None]:
         raise InputError(
             tr('There is no CSV style "{name}". {hint}', name=name, hint=suggest(name, styles))
         )
-    before = _current.set(styles[name])
+    before = _current.set(styles[name] or _local())
     try:
         yield
     finally:
@@ -69,5 +67,16 @@ def _local() -> CsvStyle:
             return _COMMA
         return CsvStyle(";" if separator == decimal else separator, decimal)  # as Excel does
     settings = (os.environ.get(name) for name in ("LC_ALL", "LC_NUMERIC", "LANG"))
-    place = next(filter(None, settings), "c").lower().partition(".")[0]
-    return _COMMA if {place, place.partition("_")[0]} & _POINT else _SEMICOLON
+    return _SEMICOLON if _decimal_mark(next(filter(None, settings), "C")) == "," else _COMMA
+
+
+def _decimal_mark(setting: str) -> str:
+    """That of a setting such as `de_CH.UTF-8`, or else of its language, in the Unicode CLDR."""
+    from babel import UnknownLocaleError
+    from babel.numbers import get_decimal_symbol
+
+    place = re.split("[.@]", setting)[0]
+    for name in (place, place.partition("_")[0]):
+        with suppress(ValueError, UnknownLocaleError):
+            return get_decimal_symbol(name)
+    return "."

@@ -1,11 +1,15 @@
-"""Tables and their geometries as a GeoPackage, made in memory: GDAL may hide a full disk."""
+"""Tables and their shapes as a GeoPackage. GDAL writes only to memory: it may hide a full disk."""
 
+import errno
 import io
+import os
 import sqlite3
+import tempfile
 import threading
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -26,35 +30,54 @@ class Layer(NamedTuple):
 
 
 def geopackage(layers: Sequence[Layer], crs: str | None) -> bytes:
+    """SQLite joins the parts in scratch files, as not every build can open a database in memory."""
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        try:
+            return _joined(layers, crs, Path(folder)).read_bytes()
+        except sqlite3.OperationalError as error:
+            codes = {sqlite3.SQLITE_FULL: errno.ENOSPC, sqlite3.SQLITE_IOERR: errno.EIO}
+            if code := codes.get(error.sqlite_errorcode & 0xFF):
+                raise OSError(code, os.strerror(code)) from error
+            raise
+
+
+def _joined(layers: Sequence[Layer], crs: str | None, folder: Path) -> Path:
     """GDAL cannot add to a file in memory, so later layers are copied in. They have no index."""
-    with closing(sqlite3.connect(":memory:", isolation_level=None)) as database:
-        database.execute("attach ':memory:' as other")
-        _fill(database, layers[0], crs)
+    (name, table, shapes), whole, part = layers[0], folder / "whole", folder / "part"
+    first = Layer(name, table if shapes is None else table[[]], shapes)
+    whole.write_bytes(_alone(first, crs, indexed=shapes is not None))
+    with closing(sqlite3.connect(whole, isolation_level=None)) as database:
+        database.executescript("pragma journal_mode = off; pragma synchronous = off")
+        if shapes is not None:
+            with _as_other(database, Layer(name, table[:0], shapes[:0]), crs, part):
+                _fill(database, name, table)
         for layer in layers[1:]:
-            database.deserialize(_alone(layer, crs, indexed=False), name="other")
-            query = "select sql from other.sqlite_master where type = 'table' and name = ?"
-            database.execute(database.execute(query, [layer.name]).fetchall()[0][0])
-            for table in (layer.name, "gpkg_contents", "gpkg_geometry_columns"):
-                database.execute(f'insert into main."{table}" select * from other."{table}"')
-        return database.serialize()
+            with _as_other(database, layer, crs, part):
+                query = "select sql from other.sqlite_master where type = 'table' and name = ?"
+                database.execute(database.execute(query, [layer.name]).fetchall()[0][0])
+                for copied in (layer.name, "gpkg_contents", "gpkg_geometry_columns"):
+                    database.execute(f'insert into main."{copied}" select * from other."{copied}"')
+    return whole
 
 
-def _fill(database: sqlite3.Connection, layer: Layer, crs: str | None) -> None:
-    """With a layer and its index. GDAL is slow over many fields, so it writes the shapes and the
-    form of the table, and the rows are put together here.
+@contextmanager
+def _as_other(
+    database: sqlite3.Connection, layer: Layer, crs: str | None, path: Path
+) -> Iterator[None]:
+    """Within, the layer is attached to the database under the name `other`."""
+    path.write_bytes(_alone(layer, crs, indexed=False))
+    database.execute("attach ? as other", [str(path)])
+    yield
+    database.execute("detach other")
+
+
+def _fill(database: sqlite3.Connection, name: str, table: pd.DataFrame) -> None:
+    """GDAL is slow over many fields. So it has written the shapes and their index, and the form of
+    the table in `other`, and the rows are put together here.
     """
-    name, table, shapes = layer
-    if shapes is None:
-        database.deserialize(_alone(layer, crs, indexed=False))
-        return
-    database.deserialize(_alone(Layer(name, table[[]], shapes), crs, indexed=True))
-    database.deserialize(
-        _alone(Layer(name, table[:0], shapes[:0]), crs, indexed=False), name="other"
-    )
     fields = database.execute(f'pragma other.table_info("{name}")').fetchall()[2:]
     query = "select name, sql from main.sqlite_master where type = 'trigger' and tbl_name = ?"
     triggers = database.execute(query, [name]).fetchall()
-    database.execute("pragma main.journal_mode = off")
     database.execute("begin")
     for trigger, _ in triggers:  # they call functions that only a GIS has
         database.execute(f'drop trigger main."{trigger}"')

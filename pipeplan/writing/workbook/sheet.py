@@ -19,6 +19,7 @@ _INK, _PALE, _RULE = "#1F3A5F", "#EAF0F7", "#C5CED9"
 _LINE = 13.5  # points
 _TALLEST = 409  # points: Excel's limit
 _A4 = 9
+_LONGEST_FOOTER = 255
 
 
 @dataclass(frozen=True)
@@ -58,8 +59,7 @@ class SheetWriter:
         page.set_paper(_A4)
         page.fit_to_pages(1, 0)
         page.set_margins(0.4, 0.4, 0.5, 0.6)
-        words = "".join(filter(str.isprintable, footer[:100])).replace("&", "&&")
-        page.set_footer(f"&L{words}&R&A, &P / &N")
+        page.set_footer(_footer(footer))
 
     def title(self, text: str) -> None:
         self._put(0, text, self._style(TEXT, bold=True, font_size=15, font_color=_INK))
@@ -175,6 +175,17 @@ class SheetWriter:
                 {"valign": "top", "font_size": 10, **kind, **look}
             )
         return self._styles[key]
+
+
+def _footer(text: str) -> str:
+    """The text on the left, cut to Excel's limit; the sheet's name and the page on the right.
+
+    XlsxWriter takes any "&G" for a picture, even in "&&G". Bold turned on and off parts the two.
+    """
+    words = "".join(filter(str.isprintable, text[:100]))
+    escaped = words.replace("&", "&&").replace("&G", "&&B&BG")
+    codes = f"&L{escaped}&R&A, &P / &N"
+    return codes if len(codes.encode("utf-16-le")) <= 2 * _LONGEST_FOOTER else _footer(words[:-1])
 
 
 def _alignment(column: SheetColumn) -> Mapping[str, object]:

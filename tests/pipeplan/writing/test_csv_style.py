@@ -10,6 +10,8 @@ from pipeplan.writing.files import csv_file
 TABLE = pd.DataFrame({"id": ["1.5", "a;b"], "rue": ["Église, 2", "=x"], "m": [-1.25, None]})
 COMMA = 'id,rue,m\n1.5,"Église, 2",-1.25\na;b,\'=x,\n'
 SEMICOLON = 'id;rue;m\n1.5;Église, 2;-1,25\n"a;b";\'=x;\n'
+POINT = ["de_CH.UTF-8", "it_CH", "es_PE", "es_MX", "fil_PH", "C.UTF-8", "POSIX", "xx_YY", "?"]
+DECIMAL_COMMA = ["de_DE@euro", "en_DK.UTF-8", "es_ES", "fr_CA", "fr_XX", "pt_BR.ISO-8859-1"]
 
 
 def for_excel(text):
@@ -22,6 +24,8 @@ def for_excel(text):
         ("plain", "fr_FR.UTF-8", COMMA.encode()),
         ("excel", "fr_FR.UTF-8", for_excel(SEMICOLON)),
         ("excel", "en_GB.UTF-8", for_excel(COMMA)),
+        *(("excel", place, for_excel(COMMA)) for place in POINT),
+        *(("excel", place, for_excel(SEMICOLON)) for place in DECIMAL_COMMA),
         ("excel-comma", "fr_FR", for_excel(COMMA)),
         ("excel-semicolon", "C", for_excel(SEMICOLON)),
     ],

@@ -5,6 +5,7 @@ import sqlite3
 import time
 from contextlib import closing
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -193,6 +194,28 @@ def test_a_layer_takes_mixed_shapes_and_names_that_differ_by_case(tmp_path, othe
     meta, _, _, values = pyogrio.raw.read(path)
     assert meta["geometry_type"] == kind
     assert np.array(values).tolist() == [[1, 2], [3, 4]]
+
+
+def test_a_layer_needs_no_optional_part_of_sqlite(case, monkeypatch):
+    class Bare(sqlite3.Connection):
+        serialize = deserialize = None
+
+    monkeypatch.setattr(sqlite3, "connect", partial(sqlite3.connect, factory=Bare))
+    written(case)
+    assert pyogrio.read_info(case / "out" / "plan.gpkg", layer="pipes")["features"] == 5
+
+
+def test_a_layer_that_fills_the_scratch_disk_is_an_os_error(monkeypatch):
+    def cramped(*arguments, connect=sqlite3.connect, **options):
+        database = connect(*arguments, **options)
+        database.execute("pragma max_page_count = 1")
+        return database
+
+    monkeypatch.setattr(sqlite3, "connect", cramped)
+    layer = Layer("pipes", pd.DataFrame({"note": ["x" * 100_000]}), shapely.from_wkt(LINES[:1]))
+    with pytest.raises(OSError) as caught:
+        geopackage([layer], None)
+    assert caught.value.errno == errno.ENOSPC
 
 
 def test_a_run_with_no_geometry_removes_an_earlier_layer(case):
