@@ -1,6 +1,7 @@
-"""The errors that a user can cause, and so can mend."""
+"""The errors that a user can mend."""
 
 import errno
+import re
 from collections.abc import Iterable
 from difflib import get_close_matches
 from typing import TypeVar
@@ -38,6 +39,35 @@ class CaseError(InputError):
 
 class InfeasibleError(_Told):
     """No plan meets all of the case's rules."""
+
+
+class WorkerStoppedError(MemoryError):
+    """Another process was killed during its task, as a system does when memory runs out.
+
+    It is no `InputError`, since some steps take one of those for poor data and go on without.
+    """
+
+
+_NO_MEMORY = re.compile(
+    "bad_alloc|bad allocation|out of memory|cannot allocate memory|can't start new thread"
+    "|failed to map segment|cannot map zero-fill pages|paging file is too small",
+    re.IGNORECASE,
+)
+_NO_MEMORY_ON_WINDOWS = (8, 14, 1455)
+
+
+def is_lack_of_memory(error: BaseException) -> bool:
+    """Besides a `MemoryError`: a library that cannot be loaded, a thread or a process that cannot
+    be started, a compiled library's own complaint, and any error that one of those caused.
+    """
+    cause = error.__cause__ or error.__context__
+    return (
+        isinstance(error, MemoryError)
+        or getattr(error, "errno", None) == errno.ENOMEM
+        or getattr(error, "winerror", None) in _NO_MEMORY_ON_WINDOWS
+        or (not isinstance(error, _Told) and bool(_NO_MEMORY.search(str(error))))
+        or (cause is not None and is_lack_of_memory(cause))
+    )
 
 
 _FILE_FAULTS = {

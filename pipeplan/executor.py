@@ -10,7 +10,7 @@ from functools import partial
 from threading import Thread
 from typing import Any, Protocol, TypeVar
 
-from pipeplan.errors import InputError
+from pipeplan.errors import InputError, WorkerStoppedError
 from pipeplan.forks import fork_workers, forked
 from pipeplan.language import speaking, spoken, tr
 from pipeplan.tuning import tune_process
@@ -103,6 +103,7 @@ def _with_new_processes(
     function: Callable[[Task], Result], tasks: Sequence[Task], count: int, is_last: _Test
 ) -> Iterator[Result]:
     from loky import ProcessPoolExecutor
+    from loky.process_executor import TerminatedWorkerError
 
     pool = ProcessPoolExecutor(count, initializer=tune_process, env={"OMP_NUM_THREADS": "1"})
     language, loading, left = spoken(), [], len(tasks)
@@ -115,6 +116,8 @@ def _with_new_processes(
         for answer in _shared(function, tasks, [(ready, send) for ready in loading], is_last):
             left -= 1
             yield answer
+    except TerminatedWorkerError as error:
+        raise WorkerStoppedError(str(error)) from None
     finally:
         pool.shutdown(left > 0 or all(one.done() for one in loading), kill_workers=left > 0)
 

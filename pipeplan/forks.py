@@ -21,8 +21,7 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import TypeVar
 
-from pipeplan.errors import InputError
-from pipeplan.language import tr
+from pipeplan.errors import WorkerStoppedError
 
 Result = TypeVar("Result")
 
@@ -69,9 +68,7 @@ def forked(
             ours.send(number)
             answer, error = pickle.loads(ours.recv_bytes())
         except (EOFError, OSError):
-            raise InputError(
-                tr("A worker was stopped, perhaps for lack of memory. Try --workers 1.")
-            ) from None
+            raise WorkerStoppedError(f"process {copy.pid} was stopped") from None
         if error:
             raise error
         return answer

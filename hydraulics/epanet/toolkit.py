@@ -72,6 +72,8 @@ def opened(inp: Inp) -> Iterator[Toolkit]:
         except RuntimeError as error:
             if not str(error).startswith("Error "):
                 raise
+            if str(error).startswith("Error 101"):
+                raise MemoryError(str(error)) from None
             raise rejection(inp, folder, str(error)) from None
 
 

@@ -160,6 +160,8 @@ class HighsModel:
         # HiGHS counts its time limit over all the solves of a model.
         self._highs.setOptionValue("time_limit", self._highs.getRunTime() + seconds)
         self._highs.run()
+        if self._highs.getModelStatus() == _Status.kMemoryLimit:
+            raise MemoryError("HiGHS ran out of memory")
 
     @contextmanager
     def _stopped_by_ctrl_c(self) -> Iterator[threading.Event]:

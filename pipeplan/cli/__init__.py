@@ -1,6 +1,5 @@
 """The command line. A command is a line of `PLAIN_COMMANDS`, or a module in `commands`."""
 
-import io
 import pkgutil
 import sys
 from importlib import import_module
@@ -9,14 +8,15 @@ from typing import Annotated
 import typer
 
 from pipeplan.cli import commands
+from pipeplan.cli.code_page import spell_missing_characters
 from pipeplan.cli.display import language_of
 from pipeplan.cli.planning import PLAIN_COMMANDS, plain_command
-from pipeplan.errors import InfeasibleError, InputError
+from pipeplan.errors import InfeasibleError, InputError, WorkerStoppedError, is_lack_of_memory
 from pipeplan.language import tr
 from pipeplan.tuning import tune_process
 from pipeplan.version import __version__
 
-_BAD_INPUT, _INFEASIBLE = 2, 3
+_BAD_INPUT, _INFEASIBLE, _NO_MEMORY = 2, 3, 4
 
 
 def _show_version(wanted: bool) -> None:
@@ -33,8 +33,7 @@ def _root(
     """Plan the renewal of water mains: which pipes, in which year, for this budget."""
 
 
-def main(arguments: list[str] | None = None) -> None:
-    tune_process()
+def _commands() -> typer.Typer:
     app = typer.Typer(
         callback=_root,
         no_args_is_help=True,
@@ -47,12 +46,33 @@ def main(arguments: list[str] | None = None) -> None:
         found[module.name] = import_module(f"{commands.__name__}.{module.name}").command
     for name in sorted(found):
         app.command(name)(found[name])
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # a Windows code page lacks some characters
+    return app
+
+
+def main(arguments: list[str] | None = None) -> None:
+    tune_process()
+    spell_missing_characters(sys.stdout, sys.stderr)
     try:
-        app(arguments, prog_name="pipeplan")
-    except (InputError, InfeasibleError) as error:
+        _commands()(arguments, prog_name="pipeplan")
+    except Exception as error:
         with language_of(error):
-            print(tr("Error: {problem}", problem=error), file=sys.stderr)
-        sys.exit(_BAD_INPUT if isinstance(error, InputError) else _INFEASIBLE)
+            problem, code = _explained(error)
+            print(tr("Error: {problem}", problem=problem), file=sys.stderr)
+        sys.exit(code)
+
+
+def _explained(error: Exception) -> tuple[str, int]:
+    """What to tell the user, and the exit code. A fault of pipeplan's own is raised again."""
+    if isinstance(error, InputError):
+        return str(error), _BAD_INPUT
+    if isinstance(error, InfeasibleError):
+        return str(error), _INFEASIBLE
+    if isinstance(error, WorkerStoppedError):
+        return tr("A worker was stopped, perhaps for lack of memory. Try --workers 1."), _NO_MEMORY
+    if is_lack_of_memory(error):
+        problem = tr(
+            "The computer ran out of memory. Close other programs, try --workers 1, or plan one "
+            "region at a time."
+        )
+        return problem, _NO_MEMORY
+    raise error

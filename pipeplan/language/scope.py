@@ -27,9 +27,13 @@ def speak(language: str) -> None:
 
 @contextmanager
 def speaking(language: str) -> Iterator[None]:
+    """An error that gets out keeps the `language` in which to tell of it."""
     before = _SPOKEN.set(language)
     try:
         yield
+    except Exception as error:
+        vars(error).setdefault("language", spoken())
+        raise
     finally:
         _SPOKEN.reset(before)
 

@@ -1,22 +1,22 @@
 """Putting results in a folder whole, or not at all."""
 
-import hashlib
 import json
 import os
 import shutil
-import tempfile
-from collections.abc import Iterable, Mapping
+import sys
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from filelock import FileLock
 
-from pipeplan.errors import InputError, os_reason
+from pipeplan.errors import InputError, is_lack_of_memory, os_reason
 from pipeplan.executor import in_copies
 from pipeplan.language import tr
 from pipeplan.tuning import return_memory
 from pipeplan.writing.files import Writer
 
-_ASIDE = ".pipeplan-writing"
+_ASIDE, _LOCK = ".pipeplan-writing", ".pipeplan-lock"
 
 
 def publish(
@@ -46,6 +46,8 @@ def publish(
             finally:
                 _undo(folder)
     except OSError as error:
+        if is_lack_of_memory(error):
+            raise MemoryError(str(error)) from error
         raise InputError(
             tr(
                 "Cannot write the results in {folder}: {why}. Earlier results are "
@@ -57,10 +59,28 @@ def publish(
     return folder
 
 
-def _lock(folder: Path) -> FileLock:
-    """Runs on this machine take turns to write to a folder."""
-    name = hashlib.sha256(os.fsencode(folder.resolve())).hexdigest()[:32]
-    return FileLock(Path(tempfile.gettempdir(), f"pipeplan-{name}.lock"), mode=0o666)
+@contextmanager
+def _lock(folder: Path) -> Iterator[None]:
+    """Runs take turns to write to a folder, whichever account they belong to.
+
+    The folder itself is locked. Windows and some network disks lock only files, so there a file
+    in it is, which Windows then deletes.
+    """
+    with ExitStack() as held:
+        if not _lock_itself(folder, held):
+            held.enter_context(FileLock(folder / _LOCK, mode=0o666))
+        yield
+
+
+def _lock_itself(folder: Path, held: ExitStack) -> bool:
+    if sys.platform != "win32":
+        import fcntl
+
+        with suppress(OSError):
+            held.callback(os.close, descriptor := os.open(folder, os.O_RDONLY))
+            fcntl.flock(descriptor, fcntl.LOCK_EX)
+            return True
+    return False
 
 
 def _write(folder: Path, files: Mapping[str, Writer | None]) -> None:

@@ -13,6 +13,7 @@ import pytest
 
 import pipeplan
 from pipeplan import forks
+from pipeplan.errors import WorkerStoppedError
 from pipeplan.executor import Processes, side_by_side
 from pipeplan.forks import forked, forking
 from pipeplan.language import speaking, spoken
@@ -91,7 +92,7 @@ def test_a_large_process_makes_no_copy(monkeypatch):
 def test_a_killed_copy_is_a_clear_error():
     with (
         forked(lambda _: os.kill(os.getpid(), signal.SIGKILL), hears_ctrl_c=False) as ask,
-        pytest.raises(pipeplan.InputError, match="--workers 1"),
+        pytest.raises(WorkerStoppedError),
     ):
         ask(0)
 

@@ -120,6 +120,7 @@ class Queue:
             if line.endswith(b"\n"):
                 self._hear(json.loads(line))
         with self._lock, suppress(OSError), process:
+            kill_with_children(process.pid)  # any that outlived it
             self._process = None
             if self._running:
                 with speaking(self._running[0].language):

@@ -23,8 +23,8 @@ from pipeplan.app.storage.folder import CaseFolder
 from pipeplan.app.storage.history import write_whole
 from pipeplan.app.views.table import VIEWS
 from pipeplan.app.views.task import Task, View, WorkerCache
-from pipeplan.app.work.kill import kill_with_children
-from pipeplan.errors import InfeasibleError, InputError
+from pipeplan.app.work.kill import kill_with_children, tie_children_to_this_process
+from pipeplan.errors import InfeasibleError, InputError, is_lack_of_memory
 from pipeplan.language import speaking, tr
 from pipeplan.tuning import tune_process
 
@@ -68,9 +68,12 @@ class Worker:
         except InfeasibleError as error:
             return {"state": "failed", "problems": [str(error)]}
         except Exception as error:
+            self._memory = WorkerCache()
+            if is_lack_of_memory(error):
+                problem = tr("The computer ran out of memory. Close other programs, and try again.")
+                return {"state": "failed", "problems": [problem]}
             if not self._cancelled.is_set():
                 traceback.print_exc()
-            self._memory = WorkerCache()
             problem = tr(
                 "pipeplan met a fault of its own ({fault}). Your case is unharmed. The window that "
                 "started the app has the details.",
@@ -97,7 +100,7 @@ class Worker:
 
         check_current()
         shutil.rmtree(job.answer, ignore_errors=True)
-        job.answer.mkdir(parents=True)
+        job.answer.mkdir(parents=True, exist_ok=True)  # OneDrive may not let a folder go
         view = VIEWS[job.kind](Task(job, self._memory, progress, show_sketch, check_current))
         now = _now(job)
         is_study = job.kind in STUDIES
@@ -114,13 +117,15 @@ class Worker:
             raise _OutdatedError
 
     def _read(self, orders: IO[bytes]) -> None:
-        for line in orders:
-            if (order := json.loads(line)).get("cancel"):
-                self._cancelled.set()
-            else:
-                self._cancelled.clear()
-                self._orders.put(order)
-        kill_with_children(os.getpid())  # the server is gone
+        try:
+            for line in orders:
+                if (order := json.loads(line)).get("cancel"):
+                    self._cancelled.set()
+                else:
+                    self._cancelled.clear()
+                    self._orders.put(order)
+        finally:  # the server is gone, perhaps in the middle of an order
+            kill_with_children(os.getpid())
 
     def _write(self, news: IO[bytes]) -> None:
         with suppress(OSError):
@@ -152,6 +157,7 @@ def main() -> None:
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
     signal.signal(signal.SIGINT, signal.default_int_handler)
+    tie_children_to_this_process()
     tune_process()
     Worker(CaseFolder(Path(sys.argv[1]))).serve(orders, news)
 

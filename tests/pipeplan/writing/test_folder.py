@@ -1,5 +1,8 @@
+import errno
+import os
 import subprocess
 import sys
+import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -76,6 +79,36 @@ def test_runs_at_once_take_turns(tmp_path):
         list(pool.map(write, "1234"))
     assert len(contents(tmp_path)) == 8
     assert len(set(contents(tmp_path).values())) == 1
+
+
+@pytest.mark.skipif(
+    not hasattr(os, "geteuid") or os.geteuid() != 0, reason="only root can act as two accounts"
+)
+def test_a_second_account_can_write_to_a_shared_folder():
+    with tempfile.TemporaryDirectory() as name:
+        (shared := Path(name)).chmod(0o777)
+        for account in (60001, 60002):
+            os.seteuid(account)
+            try:
+                publish(shared, {"a": text_file(str(account))}, [])
+            finally:
+                os.seteuid(0)
+        assert contents(shared) == {"a": "60002"}
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows always locks a file")
+def test_a_disk_that_cannot_lock_a_folder_gets_a_lock_file(tmp_path, monkeypatch):
+    import fcntl
+
+    def files_only(descriptor, how, flock=fcntl.flock):
+        if os.path.samestat(os.fstat(descriptor), tmp_path.stat()):
+            raise OSError(errno.EBADF, "as NFS answers")
+        flock(descriptor, how)
+
+    monkeypatch.setattr(fcntl, "flock", files_only)
+    seen = []
+    publish(tmp_path, {"a": lambda path: (seen.extend(contents(tmp_path)), path.touch())}, [])
+    assert seen == [".pipeplan-lock"] and (tmp_path / "a").exists()
 
 
 def test_a_result_that_no_longer_applies_is_removed_and_other_files_stay(tmp_path):
