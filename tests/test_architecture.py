@@ -56,7 +56,7 @@ LAYERS = [
 ROW = {part: row for row, parts in enumerate(LAYERS) for part in parts}
 MOST_FILES = 20
 """In one folder of code or tests, not counting its `__init__.py`."""
-STILL_TANGLED = {"optim.solver", "pipeplan.analysis", "pipeplan.analysis.plan"}
+STILL_TANGLED = {"pipeplan.analysis", "pipeplan.analysis.plan"}
 """The folders whose parts may still import one another in a circle. Add none."""
 
 

@@ -7,9 +7,9 @@ from scipy import sparse
 
 from optim.arrays import Bools
 from optim.solver.borrowing import ROW_SCALE
+from optim.solver.bounds.core import Core
 from optim.solver.highs import HighsModel
 from optim.solver.reformulation.choices import extra_rows, site_rows
-from optim.solver.reformulation.core import Core
 from optim.solver.reformulation.runs import incidence
 
 _LARGEST_GAIN = 1e4  # the objective is scaled to this, well above HiGHS's absolute tolerances

@@ -14,13 +14,13 @@ from optim.model.problem import Problem
 from optim.model.rules.rule import Rule
 from optim.model.solution import Solution
 from optim.solver.borrowing import financed, settle_money
+from optim.solver.bounds.core import Core, ReducedCosts, build_core
 from optim.solver.bounds.lagrangian import rule_prices
 from optim.solver.bounds.packing import has_plain_budgets, is_packing, pack
 from optim.solver.bounds.relaxation import Relaxation
 from optim.solver.heuristics.diving import dive, fix_and_optimise
 from optim.solver.heuristics.rounding import rounded
 from optim.solver.milp import solve_core
-from optim.solver.reformulation.core import Core, ReducedCosts, build_core
 from optim.solver.reformulation.formulation import Formulation, NoPlanError
 from optim.solver.reformulation.runs import Cover
 

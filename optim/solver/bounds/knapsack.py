@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from optim.arrays import Bools, Floats, Ints
-from optim.solver.reformulation.core import Core
+from optim.solver.bounds.core import Core
 
 _CELLS = 4000  # of the budget. Costs are rounded down, so the best gain is an upper bound.
 

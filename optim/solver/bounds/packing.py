@@ -13,9 +13,9 @@ import numpy as np
 from scipy import sparse
 
 from optim.arrays import Bools, Floats, Ints
+from optim.solver.bounds.core import Core
 from optim.solver.bounds.knapsack import Knapsack
 from optim.solver.highs import HighsModel
-from optim.solver.reformulation.core import Core
 
 _MOST_COLUMNS = 8000  # in a core that is rounded by knapsacks
 _MOST_PACKED = 60_000  # in one with few worksites a year, where the MILP is slower still

@@ -14,9 +14,9 @@ import numpy as np
 from scipy import sparse
 
 from optim.arrays import Bools, Floats, Ints
+from optim.solver.bounds.core import Core
 from optim.solver.highs import HighsModel
 from optim.solver.reformulation.choices import choice_rows
-from optim.solver.reformulation.core import Core
 
 _INTEGRALITY_TOLERANCE = 1e-6
 _ONE_IN = 150  # of the fractional digs, fixed at each step

@@ -4,10 +4,10 @@ import numpy as np
 from scipy import sparse
 
 from optim.arrays import Bools
+from optim.solver.bounds.core import Core
 from optim.solver.bounds.knapsack import Knapsack
 from optim.solver.highs import HighsModel
 from optim.solver.reformulation.choices import choice_rows
-from optim.solver.reformulation.core import Core
 
 
 def rounded(core: Core) -> Bools:

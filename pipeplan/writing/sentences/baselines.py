@@ -97,15 +97,12 @@ def baseline_table(summary: RunSummary, *, at_equal_spend: bool) -> pd.DataFrame
 def spending_all(summary: RunSummary) -> Iterator[str]:
     """A sentence for each rule of thumb that does best to leave part of the budget unspent."""
     for name, figures in summary["baselines"].items():
-        if (whole := figures.get("spending_all")) and whole["expected_cost"] > figures[
-            "expected_cost"
-        ]:
+        whole = figures.get("spending_all", figures)
+        if (excess := whole["expected_cost"] - figures["expected_cost"]) > 0:
             yield tr(
                 "Given the whole budget, {rule} does best to spend no more than this plan. "
                 "Spending {money} on it would add {excess} to its long-run cost.",
                 rule=words.quoted_baseline(name),
                 money=words.money(whole["spend"], summary["currency"]),
-                excess=words.money(
-                    whole["expected_cost"] - figures["expected_cost"], summary["currency"]
-                ),
+                excess=words.money(excess, summary["currency"]),
             )

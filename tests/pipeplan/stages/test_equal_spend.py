@@ -28,7 +28,7 @@ def test_a_rule_that_could_only_copy_the_plan_is_not_called_its_equal(small_case
     with (small_case / "case.toml").open("a") as case:
         case.write('[[works.deadline]]\nwhere = { id = ["A", "B"] }\nby = 2021\n')
     said = " ".join(cli("run", small_case, "--workers", 1).out.split())
-    assert "no better than “most failed first”" in said
+    assert "Against “most failed first” at the same spend, it costs the same" in said
     assert "No saving is claimed against “oldest first”: with the same money" in said
     assert "Against “oldest first”" not in said
 
