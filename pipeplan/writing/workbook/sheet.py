@@ -12,14 +12,15 @@ import pandas as pd
 
 from pipeplan.language import tr_in
 from pipeplan.reading.programme import labels
+from pipeplan.writing.workbook import printing
 
 TEXT, YEAR, WHOLE, TENTHS, HUNDREDTHS = "@", "0", "#,##0", "#,##0.0", "#,##0.00"
 PERCENT, DATE = "0.00%", "yyyy-mm-dd"
 _INK, _PALE, _RULE = "#1F3A5F", "#EAF0F7", "#C5CED9"
 _LINE = 13.5  # points
 _TALLEST = 409  # points: Excel's limit
-_A4 = 9
-_LONGEST_FOOTER = 255
+_NARROWEST_TEXT = 16  # characters
+_NAMING_KEYS = ("id", "job")
 
 
 @dataclass(frozen=True)
@@ -48,18 +49,14 @@ class SheetColumn:
 
 class SheetWriter:
     def __init__(self, book: Any, name: str, widths: Sequence[float], footer: str) -> None:
-        self._book, self._widths, self._row = book, widths, 0
+        self._book, self._widths, self._row = book, list(widths), 0
         self._styles: dict[tuple[Any, ...], Any] = {}
         self._page = page = book.add_worksheet(name)
         for place, width in enumerate(widths):
             page.set_column(place, place, width)
         page.hide_gridlines(2)
         page.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
-        page.set_landscape()
-        page.set_paper(_A4)
-        page.fit_to_pages(1, 0)
-        page.set_margins(0.4, 0.4, 0.5, 0.6)
-        page.set_footer(_footer(footer))
+        printing.set_up(page, footer)
 
     def title(self, text: str) -> None:
         self._put(0, text, self._style(TEXT, bold=True, font_size=15, font_color=_INK))
@@ -95,6 +92,7 @@ class SheetWriter:
     def listing(self, columns: Sequence[SheetColumn], table: pd.DataFrame, banded_by: str) -> None:
         """The sheet's main table. Its header filters, stays in view and heads each printed page."""
         top, groups = self._row, table[banded_by]
+        self._keep_legible(columns)
         self._header(columns, spare_lines=1)  # for the filter's buttons
         self._rows(columns, table, (groups.ne(groups.shift()).cumsum() % 2 == 0).tolist())
         self._page.autofilter(top, 0, self._row - 1, len(columns) - 1)
@@ -102,6 +100,22 @@ class SheetWriter:
         self._page.repeat_rows(0, top)
         self.gap()  # or Excel would sort the total in among the rows
         self._total(columns, table)
+
+    def _keep_legible(self, columns: Sequence[SheetColumn]) -> None:
+        """A list too wide for one printed page goes on across a second. Long texts are wrapped as
+        far as it takes to keep the cost on the first.
+        """
+        keys, widths = [column.key for column in columns], self._widths
+        first_page = keys.index("cost") + 1 if "cost" in keys else len(keys)
+        texts = [place for place in range(first_page) if columns[place].format == TEXT]
+        while texts and not printing.fits(widths[:first_page]):
+            if widths[widest := max(texts, key=widths.__getitem__)] <= _NARROWEST_TEXT:
+                break
+            widths[widest] -= 1
+            self._page.set_column(widest, widest, widths[widest])
+        if not printing.fits(widths):
+            naming = next((keys.index(key) for key in _NAMING_KEYS if key in keys), 0)
+            printing.continue_across(self._page, widths, naming)
 
     def _header(self, columns: Sequence[SheetColumn], spare_lines: int = 0) -> None:
         look = {"bold": True, "font_color": "white", "bg_color": _INK, "text_wrap": True}
@@ -175,17 +189,6 @@ class SheetWriter:
                 {"valign": "top", "font_size": 10, **kind, **look}
             )
         return self._styles[key]
-
-
-def _footer(text: str) -> str:
-    """The text on the left, cut to Excel's limit; the sheet's name and the page on the right.
-
-    XlsxWriter takes any "&G" for a picture, even in "&&G". Bold turned on and off parts the two.
-    """
-    words = "".join(filter(str.isprintable, text[:100]))
-    escaped = words.replace("&", "&&").replace("&G", "&&B&BG")
-    codes = f"&L{escaped}&R&A, &P / &N"
-    return codes if len(codes.encode("utf-16-le")) <= 2 * _LONGEST_FOOTER else _footer(words[:-1])
 
 
 def _alignment(column: SheetColumn) -> Mapping[str, object]:
