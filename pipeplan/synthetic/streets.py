@@ -60,7 +60,8 @@ def lay_out(pipes: int, rng: np.random.Generator) -> StreetGrid:
 
     # A spanning tree keeps the town connected; loops are then added, from the centre outwards.
     order = np.where(is_trunk, 0.01 + 0.1 * reach[start], 1 + rng.random(len(start)))
-    tree = minimum_spanning_tree(sparse.coo_array((order, (start, end)), shape=(corners, corners)))
+    ends = start.astype(np.int32), end.astype(np.int32)  # an older SciPy takes no wider index
+    tree = minimum_spanning_tree(sparse.coo_array((order, ends), shape=(corners, corners)))
     in_tree = np.asarray((tree + tree.T)[start, end]).ravel() > 0
     loops = np.where(in_tree | is_trunk, -1, rng.random(len(start)) + 0.7 * reach[start])
     kept = np.sort(np.argsort(loops, kind="stable")[: max(pipes, int((loops < 0).sum()))])
