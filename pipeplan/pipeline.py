@@ -21,6 +21,7 @@ from pipeplan.reading.inventory import (
     read_sources,
     settle_inventory,
 )
+from pipeplan.reading.surveys.file import Surveys, read_surveys
 from pipeplan.reading.tables.faults import Faults
 from pipeplan.remarks import Remarks
 from pipeplan.stage_cache import StageCache
@@ -217,11 +218,22 @@ class Chain:
     def _files(self) -> tuple[PipesSection, FailuresSection, str]:
         return self.case.pipes, self.case.failures, str(self.case.origin.path)
 
+    @cached_property
+    def surveys(self) -> Surveys | None:
+        condition = self.case.condition
+        return (
+            None if condition.file is None else self._run(read_surveys, condition, self.inventory)
+        )
+
     def modelling(self, *, backtest: bool) -> Modelling:
         case = self.case
         parts = case.model, self.inventory, case.failures.file is not None, case.seed, backtest
         return self._run(
-            model_failures, *parts, progress=self.progress, workers=self.executor.workers
+            model_failures,
+            *parts,
+            self.surveys,
+            progress=self.progress,
+            workers=self.executor.workers,
         )
 
     @cached_property

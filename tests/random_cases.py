@@ -72,6 +72,13 @@ def _keys(**choices):
     return add
 
 
+def _surveys(random, case):
+    ids = case.tables["pipes.csv"]["id"][1::2]
+    found = pd.DataFrame({"pipe": ids, "date": START - 1, "result": random.choice(2, len(ids))})
+    case = case.changed({"condition": {"file": "surveys.csv", "factors": {"0": 0.5, "1": 3}}})
+    return replace(case, tables={**case.tables, "surveys.csv": found})
+
+
 FEATURES = [
     (0.4, _loan),
     (0.4, _keys(budget__carry_over=[True])),
@@ -87,6 +94,7 @@ FEATURES = [
     (0.2, _keys(budget__max_change=[15_000, 30_000])),
     (0.2, _keys(works__exclude=[[{"where": {"id": ["P1"]}}]])),
     (0.3, _keys(works__limit=LIMITS)),
+    (0.3, _surveys),
 ]
 """Each with its chance. Doing nothing must stay feasible under any mix of them."""
 

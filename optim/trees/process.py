@@ -87,6 +87,10 @@ class FailureProcess(Protocol):
         """The same process for some of the pipes."""
         ...
 
+    def scaled(self, factor: Floats) -> Self:
+        """The same kind of process, with each pipe's hazard times its `factor`."""
+        ...
+
     def top_count(self, horizon: int) -> Ints:
         """For each pipe, the highest count worth telling apart: at least 1."""
         ...
@@ -111,6 +115,9 @@ class Altered:
 
     def take(self, pipes: Ints) -> Self:
         return replace(self, process=self.process.take(pipes))
+
+    def scaled(self, factor: Floats) -> Self:
+        return replace(self, process=self.process.scaled(factor))
 
     def top_count(self, horizon: int) -> Ints:
         return self.process.top_count(horizon)

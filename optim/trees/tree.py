@@ -138,6 +138,10 @@ class Tree:
         costs = self.costs.take(pipes)
         return replace(self, process=self.process.take(pipes), replacement=new, costs=costs)
 
+    def scaled(self, factor: Floats | float) -> Self:
+        """The tree with the hazard of today's pipes times `factor`. Their successors' stays."""
+        return replace(self, process=self.process.scaled(factor * np.ones(len(self.process))))
+
     def plus(self, extra: Floats | float) -> Self:
         """The tree with more to pay for each renewal."""
         return replace(self, costs=replace(self.costs, renewal=self.costs.renewal + extra))

@@ -82,6 +82,8 @@ def check(
         doubts, of_network = _doubts(loaded, inventory, faults)
         remarks += inventory.remarks + of_network + Remarks.of(issues=doubts)
         remarks += _names_in_rules(loaded, inventory, faults)
+        if not faults.messages and chain.surveys:
+            remarks += chain.surveys.remarks
         if loaded.model.given and not faults.messages:
             remarks += Remarks.of(alerts=chain.modelling(backtest=False).remarks.alerts)
     except InputError as error:

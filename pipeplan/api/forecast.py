@@ -23,7 +23,7 @@ from pipeplan.reading.inventory import Inventory
 from pipeplan.remarks import Remarks
 from pipeplan.stages.forecast import Modelling
 from pipeplan.stages.forecast.counts import count_intervals, network_totals
-from pipeplan.writing.files import csv_file, json_file
+from pipeplan.writing.files import Writer, csv_file, json_file
 from pipeplan.writing.folder import publish
 from pipeplan.writing.notebook import Displayed
 from pipeplan.writing.text.forecast import describe_forecast
@@ -40,7 +40,7 @@ _FURTHEST_RENEWAL = 500  # years
 class ForecastResult(Displayed):
     """Each attribute holds the content of the result file of the same name.
 
-    `summary` is that of forecast.json.
+    `summary` is that of forecast.json. `condition` is None unless the case has surveys.
     """
 
     summary: dict[str, Any]
@@ -52,6 +52,7 @@ class ForecastResult(Displayed):
     cox: pd.DataFrame
     shamir_howard: pd.DataFrame
     data_issues: pd.DataFrame
+    condition: pd.DataFrame | None = None
     _inputs: tuple[Path, ...] = field(kw_only=True)
 
     def __str__(self) -> str:
@@ -59,7 +60,10 @@ class ForecastResult(Displayed):
 
     def write(self, folder: str | os.PathLike[str]) -> Path:
         """Write the result files, whole or not at all."""
-        files = {f"{name}.csv": csv_file(getattr(self, name)) for name in _TABLES}
+        files: dict[str, Writer | None] = {
+            f"{name}.csv": csv_file(getattr(self, name)) for name in _TABLES
+        }
+        files["condition.csv"] = None if self.condition is None else csv_file(self.condition)
         files["model.json"] = json_file(self.model)
         files["forecast.json"] = json_file(self.summary)
         return publish(folder, files, self._inputs)
@@ -110,6 +114,7 @@ def forecast(
         cox=cox,
         shamir_howard=dates,
         data_issues=remarks.issue_table(),
+        condition=modelling.condition.table() if modelling.condition else None,
         _inputs=remarks.inputs,
     )
 

@@ -38,7 +38,10 @@ def illustration(case: Case, *, uses_prices: bool = True, uses_model: bool = Tru
     assumed failure model. A budget, a discount rate or a rule is a choice, and does not count.
     """
     marks = case.origin.marked_assumed
-    prices = [*still_assumed(case.costs), *(k for k in marks if k.startswith(("costs", "actions")))]
+    prices = [
+        *still_assumed(case.costs),
+        *(k for k in marks if k.startswith(("costs", "actions", "inspection"))),
+    ]
     prices = list(dict.fromkeys(prices)) if uses_prices else []
     is_marked = "model.given" in marks and case.model.assumed is None
     model, keys = uses_model and (case.model_is_assumed or is_marked), ", ".join(prices)

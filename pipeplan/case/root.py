@@ -20,6 +20,7 @@ from pipeplan.case.sections.outlook import Outlook
 from pipeplan.case.sections.planning import BudgetSection, PlanSection, TreeSection
 from pipeplan.case.sections.priorities import Priorities
 from pipeplan.case.sections.replay import Replay
+from pipeplan.case.sections.surveys import ConditionSection, InspectionSection
 from pipeplan.case.sections.tables import FailuresSection, PipesSection
 from pipeplan.case.sections.works import Replan, WorksitesSection, WorksSection
 from pipeplan.errors import CaseError, InputError, suggest
@@ -64,6 +65,7 @@ class Case(CaseSection):
     pipes: PipesSection = PipesSection()
     failures: FailuresSection = FailuresSection()
     model: ModelSection = ModelSection()
+    condition: ConditionSection = ConditionSection()
     network: NetworkSection = NetworkSection()
     costs: Costs = Costs()
     actions: Actions = ()
@@ -75,6 +77,7 @@ class Case(CaseSection):
     worksites: WorksitesSection = WorksitesSection()
     plan: PlanSection = PlanSection()
     replan: Replan = Replan()
+    inspection: InspectionSection = InspectionSection()
     analysis: Analysis = Analysis()
     replay: Replay = Replay()
     outlook: Outlook = Outlook()

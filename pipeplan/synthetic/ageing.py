@@ -34,21 +34,30 @@ def with_replacements(pipes: pd.DataFrame, rng: np.random.Generator) -> pd.DataF
     return pd.concat([successors, old], ignore_index=True)
 
 
-def failures_of(pipes: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame:
-    """LEYP is a Poisson process of cumulative rate (μ − 1)/α, times a gamma factor per pipe."""
+def proneness_of(pipes: pd.DataFrame, rng: np.random.Generator) -> Floats:
+    """Each pipe's hidden factor on its failures: gamma, with a mean of 1."""
+    return rng.gamma(1 / ALPHA, ALPHA, len(pipes))
+
+
+def scale_of(pipes: pd.DataFrame) -> Floats:
+    """LEYP's ln μ is this times the age to the power `SHAPE`."""
     effects = (
         0.7 * np.log(pipes["length"] / 100)
         - 0.6 * np.log(pipes["diameter"] / 100)
         + pipes["material"].map(_MATERIAL_EFFECT)
         + 0.45 * (pipes["soil"] == "clay")
     )
-    scale = ALPHA * 0.003 * np.exp(effects.to_numpy(dtype=float))
-    laid = pipes["laid"].to_numpy()
+    return ALPHA * 0.003 * np.exp(effects.to_numpy(dtype=float))
+
+
+def failures_of(pipes: pd.DataFrame, proneness: Floats, rng: np.random.Generator) -> pd.DataFrame:
+    """LEYP is a Poisson process of cumulative rate (μ − 1)/α, times the pipe's `proneness`."""
+    scale, laid = scale_of(pipes), pipes["laid"].to_numpy()
     first, last = (
         np.exp(scale * np.maximum(edge - laid, 0) ** SHAPE)
         for edge in (RECORDS[0], pipes["removed"].fillna(RECORDS[1]).to_numpy())
     )
-    count = rng.poisson(rng.gamma(1 / ALPHA, ALPHA, len(pipes)) * (last - first) / ALPHA)
+    count = rng.poisson(proneness * (last - first) / ALPHA)
     pipe = np.repeat(np.arange(len(pipes)), count)
     age = (np.log(rng.uniform(first[pipe], last[pipe])) / scale[pipe]) ** (1 / SHAPE)
     table = pd.DataFrame({"pipe": pipes["id"].to_numpy()[pipe], "date": laid[pipe] + age})

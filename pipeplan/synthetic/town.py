@@ -7,10 +7,17 @@ import pandas as pd
 
 from pipeplan.errors import InputError, suggest
 from pipeplan.language import tr
-from pipeplan.synthetic.ageing import as_dates, failures_of, material_of, with_replacements
+from pipeplan.synthetic.ageing import (
+    as_dates,
+    failures_of,
+    material_of,
+    proneness_of,
+    with_replacements,
+)
 from pipeplan.synthetic.rough import rough_failures
 from pipeplan.synthetic.streets import TRUNK_EVERY, StreetGrid, lay_out
 from pipeplan.synthetic.supply import consumers_of, valves_of
+from pipeplan.synthetic.surveys import surveys_of
 from pipeplan.writing.files import Writer, csv_file, text_file
 from survival.arrays import Floats
 
@@ -43,11 +50,14 @@ def town_files(size: int, seed: int, usual_case: str, truth: str = "leyp") -> di
     rng = np.random.default_rng(seed)
     streets = lay_out(size, rng)
     pipes = with_replacements(first_pipes(streets, rng), rng)
+    surveying = np.random.default_rng([seed, 1])
     if truth == "rough":
+        proneness = proneness_of(pipes, surveying)  # so its surveys tell nothing
         ends = pipes[["from_node", "to_node"]].map(lambda node: int(node[1:])).to_numpy()
         failures = rough_failures(pipes, streets.position[ends].mean(axis=1), rng)
     else:
-        failures = failures_of(pipes, rng)
+        proneness = proneness_of(pipes, rng)
+        failures = failures_of(pipes, proneness, rng)
     nodes = np.unique(streets.ends)
     demand = 0.075 * (1.5 - streets.reach[nodes]) * rng.lognormal(0, 0.5, len(nodes))
     is_large = rng.random(len(nodes)) < 0.004
@@ -59,7 +69,7 @@ def town_files(size: int, seed: int, usual_case: str, truth: str = "leyp") -> di
         laid=as_dates(pipes["laid"].mask(undated)), removed=as_dates(pipes["removed"])
     )
     case = re.sub(
-        r"(?<=annual = )[\d_]+",
+        r"(?:(?<=annual = )|(?<=inspection]\nbudget = ))[\d_]+",
         lambda amount: f"{round(int(amount[0]) * size / USUAL_SIZE):_}",
         usual_case,
     )
@@ -69,6 +79,7 @@ def town_files(size: int, seed: int, usual_case: str, truth: str = "leyp") -> di
         "case.toml": text_file(case),
         "pipes.csv": csv_file(written),
         "failures.csv": csv_file(failures.assign(date=as_dates(failures["date"]))),
+        "surveys.csv": csv_file(surveys_of(pipes, proneness, surveying)),
         "town.inp": text_file(network),
         "valves.csv": csv_file(valves_of(streets, rng)),
         "consumers.csv": csv_file(consumers_of(nodes, demand, is_large, rng)),

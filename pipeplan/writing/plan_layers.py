@@ -1,4 +1,4 @@
-"""`plan.gpkg`: the pipes and the jobs for a GIS, styled for QGIS."""
+"""`plan.gpkg`: the pipes, the jobs and any surveys to make, for a GIS, styled for QGIS."""
 
 import numpy as np
 import pandas as pd
@@ -32,6 +32,10 @@ def plan_layers(run: RunData) -> bytes:
     shapes = np.array([_joined(geometry.shapes[rows[job]]) for job in run.jobs["job"]], object)
     pipes = pipes.iloc[run.file_order]
     layers = [Layer("pipes", pipes, geometry.shapes[run.file_order]), Layer("jobs", jobs, shapes)]
+    if (surveys := run.tables["inspections"]) is not None and surveys["chosen"].any():
+        chosen, rows = surveys[surveys["chosen"]], run.pipes.groupby("inspection").indices
+        places = [_joined(geometry.shapes[rows[site]]) for site in chosen["worksite"]]
+        layers.append(Layer("inspections", chosen.drop(columns="chosen"), np.array(places, object)))
     if (shapely.get_dimensions(geometry.shapes) == 1).any():
         layers.append(Layer("layer_styles", _styles(run), None))
     return geopackage(layers, geometry.crs)

@@ -44,6 +44,20 @@ class _Remembered:
 
 
 @dataclass(frozen=True)
+class _Scaled:
+    """A trend times a factor for each pipe."""
+
+    trend: Trend
+    factor: Floats
+
+    def take(self, pipes: Ints) -> "_Scaled":
+        return _Scaled(self.trend.take(pipes), self.factor[pipes])
+
+    def expected(self, horizon: int) -> Floats:
+        return self.trend.expected(horizon) * self.factor
+
+
+@dataclass(frozen=True)
 class _NegativeBinomial:
     """A `YearRisk` whose tables are made only if asked for. `odds` is by pipe."""
 
@@ -85,6 +99,9 @@ class MixedPoisson:
 
     def take(self, pipes: Ints) -> Self:
         return replace(self, trend=self.trend.take(pipes), evidence=self.evidence[pipes])
+
+    def scaled(self, factor: Floats) -> Self:
+        return replace(self, trend=_Scaled(self.trend, factor))
 
     def mean(self, horizon: int) -> Floats:
         return self.trend.expected(horizon)

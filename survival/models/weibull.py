@@ -1,6 +1,6 @@
 """Weibull proportional hazards on times between failures (Eisenbeis 1994, chapter 5)."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from scipy.special import factorial
@@ -92,6 +92,10 @@ class WeibullProcess(ByPipe):
 
     def __len__(self) -> int:
         return len(self.clock)
+
+    def scaled(self, factor: Floats) -> "WeibullProcess":
+        log_scale = self.log_scale + np.log(factor)
+        return replace(self, log_scale=log_scale, ceiling=self.ceiling * factor)
 
     def top_count(self, horizon: int) -> Ints:
         if self.strata[-1].uses(FAILURES):

@@ -13,6 +13,7 @@ from pipeplan.analysis.plan.consequences import node_table
 from pipeplan.analysis.plan.facts import CaseFacts, case_facts
 from pipeplan.analysis.plan.findings import Findings
 from pipeplan.analysis.plan.imposed import imposed_works
+from pipeplan.analysis.plan.inspections import surveys_made, surveys_worth_making
 from pipeplan.analysis.plan.job_rules import cost_of_job_rules
 from pipeplan.analysis.plan.summary import summarise
 from pipeplan.analysis.plan.summary_types import RunSummary, SolvedSummary
@@ -55,6 +56,8 @@ ANALYSES: tuple[Callable[[Study], Findings], ...] = (
     quick_replay,
     expected_outlays,
     changes_since_last_round,
+    surveys_made,
+    surveys_worth_making,
     outlook_need,
     planned_risk,
     lambda study: Findings(tables={"node_reliability": node_table(study)}),
@@ -65,6 +68,7 @@ _LONG: tuple[Callable[[Study], Findings], ...] = (
     simulate_ranges,
     imposed_works,
     why_unspent,
+    surveys_worth_making,
 )
 
 

@@ -208,6 +208,17 @@ class OutlookNeed(TypedDict):
     assumed: bool
 
 
+class InspectionSummary(TypedDict):
+    candidates: int
+    paying: int
+    chosen: int
+    budget: float | None
+    length: float
+    cost: float
+    value: float
+    net_saving: float
+
+
 class RunSummary(SolvedSummary):
     """With the entries that each of `run_data.ANALYSES` adds. A new entry is declared here."""
 
@@ -228,5 +239,6 @@ class RunSummary(SolvedSummary):
     replanned_rules_left_out: list[str]
     break_even_factor: float | None
     break_even_failure_cost: float | None
+    inspections: NotRequired[InspectionSummary]
     outlook_need: NotRequired[OutlookNeed]
     risk_matrix: NotRequired[dict[str, Any]]

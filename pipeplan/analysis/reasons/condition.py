@@ -17,8 +17,8 @@ class Condition(NamedTuple):
     """By pipe in service.
 
     is_due: with money for every renewal, works on it during the programme would pay.
-    is_sound: it is not due and has never failed; and it fails far less per metre than the network,
-        or is young and unlikely to fail.
+    is_sound: it is not due, has never failed, and no survey has raised its risk; and it fails far
+        less per metre than the network, or is young and unlikely to fail.
     """
 
     is_due: Bools
@@ -31,6 +31,8 @@ def condition_of(study: Study) -> Condition:
     is_low = yearly / problem.length <= _LOW_SHARE * yearly.sum() / problem.length.sum()
     is_young = years_between(inventory.active["laid"].to_numpy(), inventory.start) < YOUNG
     is_unlikely = is_low | (is_young & (yearly < _RARELY))
+    if (surveyed := study.forecast.modelling.condition) is not None:
+        is_unlikely &= surveyed.by_pipe <= 1
     is_due = _is_due(study)
     return Condition(is_due, is_unlikely & ~is_due & (study.forecast.past_failures == 0))
 

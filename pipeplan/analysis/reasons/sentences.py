@@ -1,4 +1,4 @@
-"""Why each pipe has its date, or has none, in one sentence."""
+"""Why each pipe has its date, or has none, in one sentence; then what its survey found."""
 
 from collections.abc import Callable
 
@@ -8,6 +8,7 @@ import pandas as pd
 from optim.model.problem import DEFERRED
 from pipeplan.analysis.reasons.condition import condition_of
 from pipeplan.analysis.reasons.diagnosis import Diagnosis
+from pipeplan.analysis.reasons.surveys import survey_sentences
 from pipeplan.analysis.reasons.verdicts import why_not, why_then
 from pipeplan.language import shown, tr, tr_n
 from pipeplan.pipeline import Study
@@ -17,7 +18,10 @@ _LEAST, _FINE, _MOST = 0.001, 0.0995, 0.99
 
 def reasons(study: Study) -> list[str]:
     """By pipe in service."""
-    return list(_records(study) + " " + _decisions(study))
+    sentences = list(_records(study) + " " + _decisions(study))
+    for pipe, survey in survey_sentences(study).items():
+        sentences[pipe] += f" {survey}"
+    return sentences
 
 
 def percent(chance: float) -> str:

@@ -92,8 +92,9 @@ class PastCase:
         case = self.case.model_copy(update={"start_year": year})
         with case.named_in_errors():
             inventory = settle_inventory(known_before(chain.sources, year), year)
-        past = Chain(case, executor=chain.executor).given(inventory=inventory)
-        names = ("inventory", "criticality", "costs", "worksites")
+        surveys = chain.surveys and chain.surveys.before(year)
+        past = Chain(case, executor=chain.executor).given(inventory=inventory, surveys=surveys)
+        names = ("inventory", "surveys", "criticality", "costs", "worksites")
         return PastYear(case, {name: getattr(past, name) for name in names})
 
 

@@ -34,7 +34,10 @@ def plausible_factors(forecast: Forecast, draws: int, seed: int) -> Floats:
                 else modelling.model.kind
             )
             model = fitting.draw(kind, random) if fitting else modelling.model.model
-            other = _total(model.process(modelling.history, modelling.start).take(modelling.active))
+            process = model.process(modelling.history, modelling.start).take(modelling.active)
+            if modelling.condition:
+                process = process.scaled(modelling.condition.drawn(random))
+            other = _total(process)
             if not (fitting and fitting.fit(kind).redraw):
                 other *= np.exp(error.loading * drawn.tilt[draw])
             factors.append(other / own * (own.sum() / other.sum()) * drawn.shared[draw].mean())

@@ -12,11 +12,13 @@ from pipeplan.errors import CaseError
 from pipeplan.executor import side_by_side
 from pipeplan.language import marked, tr
 from pipeplan.progress import Progress
+from pipeplan.stages.forecast.condition import surveyed_process
 from pipeplan.stages.forecast.counts import yearly_failures
 from pipeplan.stages.forecast.fitting import Fitting
 from pipeplan.stages.forecast.kinds import KINDS
 from pipeplan.stages.forecast.names import kind_name
 from survival.arrays import Bools, Floats, Ints, calendar_year, new_year, years_between
+from survival.condition.log import SurveyLog
 from survival.errors import FitError
 from survival.models.model import FEWEST_FAILURES
 from survival.records.history import History
@@ -106,9 +108,15 @@ class Backtests:
             yield from ((trial, name, name) for name in trial.risk)
 
 
-def run_backtests(fitting: Fitting, dated: Bools, progress: Progress, workers: int) -> Backtests:
+def run_backtests(
+    fitting: Fitting,
+    dated: Bools,
+    progress: Progress,
+    workers: int,
+    surveys: SurveyLog | None = None,
+) -> Backtests:
     """Only `dated` pipes take part: an imputed laying year may rest on a later failure."""
-    history = fitting.history.only(dated & fitting.history.watched)
+    history = fitting.history.only(usable := dated & fitting.history.watched)
     if len(history.failure_pipe) < FEWEST_FAILURES:
         return Backtests()
     years, cutoffs = _windows(fitting.settings, history)
@@ -119,7 +127,9 @@ def run_backtests(fitting: Fitting, dated: Bools, progress: Progress, workers: i
         observed = history.failures_between(day, new_year(cutoff + years))
         if observed[history.watched_from < day].sum() < FEWEST_FAILURES:
             return None
-        return _trial(fitting, history.only(history.watched_from < day), cutoff, years)
+        laid = history.watched_from < day
+        surveyed = surveys and surveys.only(usable).only(laid)
+        return _trial(fitting, history.only(laid), cutoff, years, surveyed)
 
     progress(tr(_STEP), 0)
     for done, found in enumerate(side_by_side(attempt, cutoffs, workers)):
@@ -162,7 +172,9 @@ def _windows(settings: ModelSection, history: History) -> tuple[int, list[int]]:
     return years, sorted(set(settings.cutoffs))
 
 
-def _trial(fitting: Fitting, history: History, cutoff: int, years: int) -> tuple[Trial, str]:
+def _trial(
+    fitting: Fitting, history: History, cutoff: int, years: int, surveys: SurveyLog | None
+) -> tuple[Trial, str]:
     """With the names of the kinds that could not be fitted."""
     day, edges = new_year(cutoff), [new_year(cutoff + year) for year in range(years + 1)]
     known = replace(fitting, history=history.before(day))
@@ -178,7 +190,9 @@ def _trial(fitting: Fitting, history: History, cutoff: int, years: int) -> tuple
     predicted: dict[str, Floats] = {}
     for kind in KINDS:
         try:
-            process = known.fit(kind).model.process(known.history, day).take(pipes)
+            process = surveyed_process(known.fit(kind).model, known.history, day, surveys).take(
+                pipes
+            )
         except FitError:
             continue
         failures = yearly_failures(process, years)

@@ -12,6 +12,7 @@ from pipeplan.errors import CaseError, suggest
 from pipeplan.language import marked, tr
 from pipeplan.progress import Progress, silent
 from pipeplan.reading.inventory import Inventory
+from pipeplan.reading.surveys.file import Surveys
 from pipeplan.reading.tables.hashing import read_and_hash
 from pipeplan.remarks import Remarks
 from pipeplan.stages.forecast.backtest import Backtests, run_backtests
@@ -21,6 +22,7 @@ from pipeplan.stages.forecast.choice import (
     no_records_warning,
     unseen_categories,
 )
+from pipeplan.stages.forecast.condition import SurveyedCondition
 from pipeplan.stages.forecast.error import common_error
 from pipeplan.stages.forecast.fitting import Fitting
 from pipeplan.stages.forecast.given import given_remarks
@@ -48,7 +50,8 @@ _SURVIVORS = marked(
 class Modelling:
     """The model of a case, what it forecasts for the `active` pipes of `history`, and the evidence.
 
-    `backtest` is as in backtest.csv, and is empty where none was made.
+    `backtest` is as in backtest.csv, and is empty where none was made. `process` counts the
+    pipes' `condition`, where the case has surveys; `model` does not.
     """
 
     model: SavedModel
@@ -62,6 +65,7 @@ class Modelling:
     fitting: Fitting | None
     remarks: Remarks
     is_given: bool = False
+    condition: SurveyedCondition | None = None
 
 
 @dataclass(frozen=True)
@@ -112,6 +116,7 @@ def model_failures(
     has_log: bool,
     seed: int,
     backtest: bool,
+    surveys: Surveys | None = None,
     *,
     progress: Progress = silent,
     workers: int = 1,
@@ -126,6 +131,7 @@ def model_failures(
         attributes = attributes.assign(**general_flags(inventory))
     history = build_history(inventory, attributes)
     notes, fitting, backtests, remarks = [], None, Backtests(), Remarks()
+    surveyed, condition = None if surveys is None else surveys.log(inventory), None
 
     if model and settings.given:
         is_dated = has_log and inventory.records.first is not None
@@ -148,7 +154,7 @@ def model_failures(
             if backtest:
                 dated = ~inventory.pipes["laid_imputed"].to_numpy(dtype=bool)
                 workers = 1 if settings.select else workers  # Cox's fit changes the warning filters
-                backtests = run_backtests(fitting, dated, progress, workers)
+                backtests = run_backtests(fitting, dated, progress, workers, surveyed)
             model = fitted_model(fitting, backtests)
         if model.failures_used and inventory.in_service.all():
             notes.append(tr(_SURVIVORS))
@@ -163,9 +169,16 @@ def model_failures(
     own_rows = table["model"] == model.kind
     with threadpool_limits(1), np.errstate(over="ignore", invalid="ignore"):
         process = model.model.process(history, start).take(active)
+        if surveys is not None and surveyed is not None:
+            known = model.model, history, inventory.in_service
+            condition = SurveyedCondition.of(
+                surveyed, surveys.names, *known, is_fitted=bool(fitting)
+            )
+            process = process.scaled(condition.by_pipe)
+            remarks += surveys.remarks + condition.remarks
         error = common_error(process, history, active, start, used, table[own_rows])
-    evidence = backtests, table, fitting, remarks
-    return Modelling(model, history, start, active, process, error, *evidence, bool(settings.given))
+    evidence = backtests, table, fitting, remarks, bool(settings.given)
+    return Modelling(model, history, start, active, process, error, *evidence, condition)
 
 
 def forecast_failures(

@@ -50,6 +50,7 @@ class MappedPlan:
     def of(cls, name: str, run: RunData) -> Self:
         year = run.pipes["planned_year"].to_numpy(float, na_value=np.nan)
         pipes = run.facts.pipes.assign(year=year, worksite=run.pipes["worksite"])
+        pipes = pipes.join(run.pipes.filter(["survey_result", "survey_factor", "inspection"]))
         works = run.programme.set_index("id")
         larger = works["new_diameter"].where(works["new_diameter"] > works.get("diameter", np.nan))
         pipes = pipes.join(works[["job", "action"]].assign(new_diameter=larger), on="id")
@@ -126,6 +127,8 @@ def _themes(plan: MappedPlan, plans: Sequence[MappedPlan], reference: MappedPlan
         themes.by_risk(plan.pipes, plan.facts.start_year),
         themes.by_criticality(plan.pipes, reference.pipes, plan.facts.currency),
         themes.by_priority(plan.pipes["priority"]) if "priority" in plan.pipes else None,
+        themes.by_survey_result(plan.pipes) if "survey_result" in plan.pipes else None,
+        themes.by_inspection(plan.pipes["inspection"]) if "inspection" in plan.pipes else None,
         themes.by_change(plan.pipes, reference.pipes, reference.name) if len(plans) > 1 else None,
     ]
     return [theme for theme in found if theme]
@@ -197,6 +200,8 @@ def _card(currency: str) -> Layout:
         "priority": Column(tr("Class of priority")),
         "score": Column(tr("Score"), ",.1f"),
         "past_failures": Column(tr("Past failures"), ",.0f"),
+        "survey_result": Column(tr("Survey result")),
+        "inspection": Column(tr("Worth surveying, with worksite")),
         "p_next_year": Column(tr("First-year chance of failing"), ".2%"),
         "failures_per_km": Column(tr("First-year failures per km"), ",.2f"),
         "unserved_share": Column(tr("Demand unserved while shut"), ".2%"),

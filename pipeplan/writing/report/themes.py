@@ -80,6 +80,20 @@ def by_criticality(pipes: pd.DataFrame, reference: pd.DataFrame, currency: str) 
     return _graded(tr("Criticality"), title, pipes["failure_cost"], edges, labels)
 
 
+def by_inspection(worksite: pd.Series) -> Theme:
+    """`worksite` is empty for a pipe that is not on the list."""
+    shades = [Shade(tr("Worth surveying"), VERMILION, 3.4), Shade(tr("Other pipes"), FAINT, 1)]
+    return Theme(tr("To survey"), tr("Surveys worth making"), shades, worksite.isna().astype(int))
+
+
+def by_survey_result(pipes: pd.DataFrame) -> Theme:
+    """The worst result comes first."""
+    results = pipes.groupby("survey_result")["survey_factor"].first().sort_values(kind="stable")
+    labels = [tr("Not surveyed"), *map(str, results.index)]
+    grades = results.index.get_indexer(pd.Index(pipes["survey_result"])) + 1
+    return _ordered(tr("Condition"), tr("Survey result"), labels, grades, "")
+
+
 def by_priority(classes: pd.Series) -> Theme:
     """`classes` is a categorical, least urgent first."""
     labels, grades = list(classes.cat.categories), classes.cat.codes.to_numpy()

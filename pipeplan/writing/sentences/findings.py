@@ -14,6 +14,7 @@ from pipeplan.writing.sentences.pressure import pressure_sentence
 from pipeplan.writing.sentences.replanning import rules_left_out
 from pipeplan.writing.sentences.roadworks import roadworks_sentence
 from pipeplan.writing.sentences.rule_costs import imposed_paragraph, job_rules_paragraph
+from pipeplan.writing.sentences.surveys import inspections_paragraph
 from pipeplan.writing.sentences.unspent import little_is_renewed, unspent_paragraphs
 
 _NOTICEABLE = 0.05  # of the plan's spend
@@ -28,7 +29,7 @@ def findings(run: RunData) -> list[str]:
     if costs := [paragraph for paragraph in costs if paragraph]:
         costs[-1] += f" {after_programme(summary)}"
     paragraphs = [*first, _works(run), *costs, _replanned(run), *later]
-    paragraphs += [pressure_sentence(run), roadworks_sentence(run)]
+    paragraphs += [pressure_sentence(run), roadworks_sentence(run), inspections_paragraph(summary)]
     return [paragraph for paragraph in paragraphs if paragraph]
 
 

@@ -8,12 +8,14 @@ from typing import Any
 from pipeplan.analysis.plan.run_data import RunData
 from pipeplan.writing.workbook import lists
 from pipeplan.writing.workbook.summary import write_summary
+from pipeplan.writing.workbook.surveys import write_inspections
 
 SHEETS: tuple[Callable[[Any, RunData], None], ...] = (
     write_summary,
     lists.write_years,
     lists.write_jobs,
     lists.write_watch_list,
+    write_inspections,
     lists.write_changes,
     lists.write_record,
 )

@@ -23,6 +23,7 @@ from pipeplan.writing.report.run.lead import run_lead
 from pipeplan.writing.report.run.limits import limits_section
 from pipeplan.writing.report.run.pressure import pressure_section
 from pipeplan.writing.report.run.roadworks import roadworks_section
+from pipeplan.writing.report.run.surveys import condition_section, inspections_section
 from pipeplan.writing.report.run.watch_list import watch_section
 from pipeplan.writing.report.run.years import years_section
 from pipeplan.writing.report.worksites import changes_section, programme_section
@@ -65,6 +66,8 @@ SECTIONS: tuple[Callable[[RunData], Section | None], ...] = (
     firmness_section,
     roadworks_section,
     watch_section,
+    inspections_section,
+    condition_section,
     changes_section,
     lambda run: backtest_section(run.facts),
     _assumptions_section,

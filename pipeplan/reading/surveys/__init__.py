@@ -1,0 +1,1 @@
+"""The results of condition surveys, read and put on their pipes."""
