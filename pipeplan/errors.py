@@ -98,10 +98,10 @@ def need(value: Value | None, key: str, what: str) -> Value:
     return value
 
 
-def nearest(name: str, choices: Iterable[str]) -> str | None:
-    """The one of `choices` of which `name` may be a misspelling."""
+def nearest(name: str, choices: Iterable[str], cutoff: float = 0.6) -> str | None:
+    """The one of `choices` of which `name` may be a misspelling. A `cutoff` of 0 takes any."""
     folded = {choice.casefold(): choice for choice in choices}
-    close = get_close_matches(name.casefold(), folded, n=1)
+    close = get_close_matches(name.casefold(), folded, n=1, cutoff=cutoff)
     return folded[close[0]] if close else None
 
 

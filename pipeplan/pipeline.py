@@ -44,6 +44,7 @@ from pipeplan.stages.programme.baselines import Baselines
 from pipeplan.stages.programme.instance import Instance, build_instance
 from pipeplan.stages.programme.pressure import hold_pressure
 from pipeplan.stages.programme.programme import uncompared, with_baselines
+from pipeplan.stages.programme.round.stability import with_dates_kept
 from pipeplan.stages.programme.solve import FastSolver, OnPlan, with_least_budget
 from pipeplan.stages.trees import Trees, grow_trees
 from pipeplan.stages.worksites import Worksites, form_worksites
@@ -165,6 +166,17 @@ class PreparedCase:
             solver = FastSolver(self.baselines(instance), progress, shown)
             instance, priced, best = solver.at_settled_prices(instance, priced, self.trees, starts)
 
+            if (
+                self.case.replan.stability
+                and len(instance.last_round.published.pipes)
+                and not best.interrupted
+            ):
+                progress(tr("Keeping the published dates"), None)
+                instance, start = with_dates_kept(instance, best, solver)
+                instance, priced, best = solver.at_settled_prices(
+                    instance, priced, self.trees, [start]
+                )
+
             if self.capacity:
                 held = hold_pressure(self.capacity, instance, best, solver.best, progress)
                 instance, best, pressure = held
@@ -187,7 +199,8 @@ class Study(PreparedCase):
 
     @cached_property
     def remarks(self) -> Remarks:
-        return self.stage_remarks + self.programme.remarks
+        first = Remarks.of(alerts=self.programme.instance.round_alerts)
+        return first + self.stage_remarks + self.programme.remarks
 
 
 @dataclass(frozen=True)

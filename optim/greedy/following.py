@@ -1,7 +1,7 @@
 """Going down a ranking year by year, in jobs that keep to the rules on jobs and dates."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from operator import gt
 
 import numpy as np
@@ -15,7 +15,7 @@ from optim.greedy.streets import street_by_street
 from optim.model.actions import RENEW
 from optim.model.layout import pieces
 from optim.model.problem import DEFERRED, Problem
-from optim.model.rules.rule import Rule, Spacing, allowed_by, shortest_job
+from optim.model.rules.rule import Rule, Spacing, allowed_by, fixed_works, shortest_job
 from optim.model.solution import Solution
 
 _FORESIGHTS = (0.25, 0.5, 1.0)  # looking further locks out fewer pipes, but delays the worst
@@ -44,16 +44,19 @@ def follow(
     A lot too short for a job takes in the neighbours that come first in the queue. Under a
     moratorium, a street is dug with all its pipes that the queue would reach with this year's
     money and the share `foresight` of the money to come while the street is closed. So, with no
-    moratorium, is a worksite that is dug only once.
+    moratorium, is a worksite that is dug only once. Works that a rule fixes are paid for first.
     """
     layout, allowed = problem.layout, allowed_by(rules, problem)
     spacings = _dug_once(problem) + _moratoria(rules)
-    plan, sites = problem.empty_plan(), np.zeros(problem.pipes, np.int64)
-    capacities = Capacities(means.ceilings)
+    fixed = fixed_works(rules, problem)
+    plan, sites = fixed.plan.copy(), problem.pipes + fixed.job
+    capacities = Capacities(
+        [ceiling._replace(most=ceiling.most - ceiling.used_by(fixed)) for ceiling in means.ceilings]
+    )
     for year in range(problem.years):
         free = allowed[:, year] & (plan == DEFERRED)
         for group, apart in spacings:
-            recent = (plan != DEFERRED) & (plan > year - apart) & (group >= 0)
+            recent = (plan != DEFERRED) & (plan != year) & (abs(plan - year) < apart) & (group >= 0)
             free &= ~np.isin(group, group[recent])
         queue, room = ranking(year, free), capacities.room()[0, year]
         for streets in _dug_together(problem, rules) if foresight else ():
@@ -62,11 +65,14 @@ def follow(
                 queue, means, layout, year, streets, room=room, to_come=to_come
             )
         crew = _Crew(problem, queue, free, shortest_job(rules))
+        due = fixed.renewed[fixed.plan[fixed.renewed] == year]
+        for number in np.unique(fixed.job[due]):
+            crew.open(due[fixed.job[due] == number].tolist())
         fitter = _JobFitter(crew, means, year)
         go_down(fitter.lots, capacities, fitter=fitter)
         for job in set(crew.job.values()):
             plan[job.pipes], sites[job.pipes] = year, min(job.pipes)
-    return Solution(problem, plan, sites=sites if layout.is_formed else None)
+    return replace(fixed, plan=plan, sites=sites if layout.is_formed else None)
 
 
 def priority_as_jobs(problem: Problem, priority: Floats, rules: Sequence[Rule]) -> Floats:
@@ -179,7 +185,8 @@ class _JobFitter:
         least = np.add.reduceat(means.amounts(RENEW, self._pipes, now)[:, 1:], starts, axis=2)
         self._setup = means.setup_amounts(RENEW, first, now)[0, 1:].T
         self._alone, self._area = least[0].T + self._setup, crew.problem.layout.area[first]
-        self._dug, self._last = set[int](), (0, list[int]())
+        self._dug = set(crew.problem.layout.area[list(crew.job)].tolist())
+        self._last = 0, list[int]()
         each = np.arange(len(starts))
         length = np.add.reduceat(crew.problem.length[self._pipes], starts)
         self.lots = Lots(np.zeros_like(each), each, now, np.ones((1, len(each))), least, length)

@@ -314,24 +314,46 @@ def _rule(model: pyo.ConcreteModel, problem: Problem, rule: Rule) -> None:
     _add(model, f"{rule.name}.required", due, doc)
 
     if metres := rule.shortest_job():
-        _least_job(model, rule.name, metres)
+        excused = {
+            p for p, is_in in zip(model.PIPES, rule.excused_pipes(problem), strict=True) if is_in
+        }
+        _least_job(model, rule.name, metres, excused)
     for spacing in rule.spacings():
         _years_apart(model, rule.name, spacing, doc)
 
 
-def _least_job(model: pyo.ConcreteModel, name: str, metres: float) -> None:
+def _least_job(model: pyo.ConcreteModel, name: str, metres: float, excused: set[str]) -> None:
+    counted = {p: max(model.length[p], metres * (p in excused)) for p in model.PIPES}
+    is_excused = _excused_jobs(model, name, excused) if excused else dict.fromkeys(model.IN_RUNS, 0)
     compact = {
         (site, t, a): metres * model.jobs[site, t, a]
-        <= pyo.quicksum(model.length[p] * model.work[p, t, a] for p in model.PIPES_IN[site])
+        <= pyo.quicksum(counted[p] * model.work[p, t, a] for p in model.PIPES_IN[site])
         for site, (t, a) in product(model.COMPACT, _visits(model))
     }
     runs = {
         pipe: metres * pyo.quicksum(model.leads[pipe, t, a] for t, a in _visits(model))
-        <= model.job_length[pipe]
+        <= model.job_length[pipe] + metres * is_excused[pipe]
         for pipe in model.IN_RUNS
     }
     _add(model, f"{name}.compact", compact, doc="No job of a compact worksite is too short.")
     _add(model, f"{name}.runs", runs, doc="No other job is too short.")
+
+
+def _excused_jobs(model: pyo.ConcreteModel, name: str, excused: set[str]) -> dict[str, Any]:
+    """By pipe, what can reach 1 only if it or a pipe behind it in its job is `excused`."""
+    passed = pyo.Var(model.TOUCHING, bounds=(0, 1), doc="1 if an excused pipe is behind the joint.")
+    model.add_component(_free_name(model, f"{name}.excused"), passed)
+    held: dict[str, Any] = {pipe: int(pipe in excused) for pipe in model.IN_RUNS}
+    for pipe, other in model.TOUCHING:
+        held[other] = held[other] + passed[pipe, other]
+    behind = {(pipe, other): passed[pipe, other] <= held[pipe] for pipe, other in model.TOUCHING}
+    joined = {
+        pair: passed[pair] <= pyo.quicksum(model.joins[*pair, t, a] for t, a in _visits(model))
+        for pair in model.TOUCHING
+    }
+    _add(model, f"{name}.excused_behind", behind, doc="Only an excused pipe excuses a job.")
+    _add(model, f"{name}.excused_joined", joined, doc="It excuses its own job, and no other.")
+    return held
 
 
 def _years_apart(model: pyo.ConcreteModel, name: str, spacing: Spacing, doc: str) -> None:

@@ -55,6 +55,21 @@ class RunResult(Displayed):
         return {name: table for name, table in self._data.tables.items() if table is not None}
 
     @property
+    def delivery(self) -> pd.DataFrame | None:
+        """What became of the last plan's jobs. None unless the case sets `replan.previous`."""
+        return self.tables.get("delivery")
+
+    @property
+    def scorecard(self) -> pd.DataFrame | None:
+        """The last forecast against the real failures, if `replan.previous` is a folder."""
+        return self.tables.get("scorecard")
+
+    @property
+    def learnt_prices(self) -> pd.DataFrame | None:
+        """The prices that the register's final costs give. None where it has none."""
+        return self.tables.get("learnt_prices")
+
+    @property
     def watch_list(self) -> pd.DataFrame:
         """The pipes that one or two more failures would bring into the programme."""
         return self.tables["watch_list"]

@@ -64,7 +64,7 @@ def price_budget(
             "unlimited" if tree.forces_renewal else financing.budget[-1] / price_index[years - 1]
         )
     amount, cash = np.inf if after == "unlimited" else float(after), tree.costs.renewal
-    money, max_affordable_cost = _money(amount, financing, own, price_index[:years], trees)
+    money, max_affordable_cost = _money(amount, financing, own, price_index, trees)
     merit = (result.never_cost - result.tree_cost) / np.maximum(cash, 1e-100)
     candidate_pipes = np.flatnonzero((merit > _NEGLIGIBLE) | tree.forces_renewal)
     prices, later = BudgetPrices(np.zeros(money.shape), max_affordable_cost), None
@@ -113,19 +113,25 @@ def _at_prices(trees: Trees, prices: BudgetPrices, pipes: Ints) -> Expectations:
 
 
 def _money(
-    after: float, financing: Financing, own: Sequence[Floats], price_index: Floats, trees: Trees
+    after: float, financing: Financing, own: Sequence[Floats], index: Floats, trees: Trees
 ) -> tuple[Floats, Floats]:
     """By (budget, year to the horizon), at the start year's prices: the money for works, and the
     dearest pipe that it can pay for. After the programme, money can be saved up for any pipe.
     Repairs are then taken to stay at today's level, and an action's own budget at its last, unless
     `after` is unlimited.
     """
+    price_index, repaid = (
+        index[: len(financing.budget)],
+        financing.earlier_annuities(len(index)) / index,
+    )
     repairs = financing.includes_repairs * (financing.repair @ trees.expectations.failures)
-    during = np.array([financing.budget + financing.grants, *own]) / price_index
+    during = np.array([financing.own_money + financing.grants, *own]) / price_index
     later = during[:, -1] + (0 if np.isfinite(after) else np.inf)
     during[0], later[0] = during[0] - repairs, after - repairs[0]
     beyond = trees.for_programme.horizon + 1 - len(price_index)
-    money = np.hstack([during, later[:, None].repeat(beyond, axis=1)]).clip(0)
+    money = np.hstack([during, later[:, None].repeat(beyond, axis=1)])
+    money[0] -= repaid
+    money = money.clip(0)
     max_affordable_cost, years = np.where(money > 0, np.inf, 0), len(price_index)
     max_affordable_cost[:, :years] = money[:, :years] * (1 + 1e-12)
     if financing.carry_over:

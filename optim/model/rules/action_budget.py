@@ -30,6 +30,9 @@ class ActionBudget(Limit):
         text = marked("{year} pays {value:,.2f} of {limit:,.2f}")
         return excesses(solution, solution.spend_on(self.action), self.budget, text)
 
+    def giving_way_to(self, committed: Solution) -> Self:
+        return replace(self, budget=np.maximum(self.budget, committed.spend_on(self.action)))
+
     def eased(self, amount: float) -> Self:
         return replace(self, budget=self.budget + amount)
 

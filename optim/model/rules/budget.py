@@ -26,7 +26,7 @@ class Budget(Limit):
         if not problem.shares_budget[action]:
             return super().allowed(problem, action)
         financing = self.financing
-        income = financing.budget + financing.grants + financing.loan.ceiling
+        income = financing.own_money + financing.grants + financing.loan.ceiling
         most = np.cumsum(income) if financing.carry_over else income
         price = problem.prices[action] * (1 - financing.grant_share * (action == RENEW))
         own = price + problem.setups[action, problem.worksite]
@@ -34,19 +34,20 @@ class Budget(Limit):
 
     def rows(self, problem: Problem) -> linear.Linear:
         financing, years = self.financing, problem.years
-        rows = own_works(financing, problem) - financing.budget
+        rows = own_works(financing, problem) - financing.own_money
         if financing.includes_repairs:
             rows += repairs(financing, problem)
         if financing.carry_over:
             rows += (np.eye(years) - np.eye(years, k=-1)) @ linear.carried(problem)
-        if not financing.loan.ceiling:
+        if not (financing.loan.ceiling or financing.earlier_loans):
             return rows
         afterwards = annuities(financing, years)[-1:] @ linear.borrowed(problem)
-        return linear.stack([rows, afterwards - financing.budget[-1]])
+        room = financing.budget[-1] - financing.earlier_annuities(years + 1)[-1]
+        return linear.stack([rows, afterwards - room])
 
     def money(self, problem: Problem) -> Floats:
         financing = self.financing
-        income = financing.budget + financing.grants + financing.loan.ceiling
+        income = financing.own_money + financing.grants + financing.loan.ceiling
         carried = np.cumsum(income) * financing.carry_over
         return linear.continuous(problem.years, financing.loan.ceiling, carried)
 
@@ -54,6 +55,7 @@ class Budget(Limit):
         financing, years = self.financing, solution.problem.years
         books = ledger(financing, solution)
         income = financing.budget + books.grants + solution.borrowed + books.carried_in
+        income += financing.overrun
         breaches = excesses(
             solution,
             income - books.left,
@@ -81,7 +83,7 @@ class Budget(Limit):
 
 def own_works(financing: Financing, problem: Problem) -> linear.Linear:
     """By year, what works take from the utility's own funds: net of grants and loans."""
-    own = linear.spend(problem) - financing.grants
+    own = linear.spend(problem) - financing.grants + financing.earlier_annuities(problem.years)
     if np.any(financing.grant_share):
         own -= linear.renewed(problem, problem.price * financing.grant_share)
     if financing.loan.ceiling:

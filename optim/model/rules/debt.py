@@ -22,13 +22,16 @@ class DebtCeiling(Rule):
         loan, years = self.financing.loan, np.arange(problem.years)
         worth = np.r_[0, np.cumsum((1 + loan.rate) ** -np.arange(1.0, loan.term + 1))]
         to_pay = (loan.term - (years[:, None] - years)).clip(0, loan.term)
-        return np.tril(loan.annuity * worth[to_pay]) @ linear.borrowed(problem) - loan.ceiling
+        room = (loan.ceiling - self.financing.earlier_debt(problem.years)).clip(0)
+        return np.tril(loan.annuity * worth[to_pay]) @ linear.borrowed(problem) - room
 
     def holds_back_works(self) -> bool:
         return False
 
     def violations(self, solution: Solution) -> list[Message]:
-        debt, ceiling = ledger(self.financing, solution).debt, self.financing.loan.ceiling
+        """Earlier loans that pass the ceiling by themselves only forbid new ones."""
+        debt = ledger(self.financing, solution).debt
+        ceiling = np.maximum(self.financing.loan.ceiling, self.financing.earlier_debt(len(debt)))
         return excesses(
             solution, debt, ceiling, marked("{year} owes {value:,.2f}, over {limit:,.2f}")
         )

@@ -60,6 +60,9 @@ class MostLength(Limit):
         text = marked("{year} renews {value:,.1f} m, over {limit:,.1f} m")
         return excesses(solution, solution.length_renewed, self.metres, text)
 
+    def giving_way_to(self, committed: Solution) -> Self:
+        return replace(self, metres=np.maximum(self.metres, committed.length_renewed))
+
     def eased(self, amount: float) -> Self:
         return replace(self, metres=self.metres + amount)
 

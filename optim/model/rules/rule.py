@@ -77,6 +77,18 @@ class Rule(ABC):
         """In metres."""
         return 0.0
 
+    def excused_pipes(self, problem: Problem) -> Bools:
+        """A job that holds one of these may be shorter than `shortest_job`."""
+        return np.zeros(problem.pipes, dtype=bool)
+
+    def fixed_works(self, problem: Problem) -> Solution | None:
+        """Those of the `required` works that have one year and one action, drawn as jobs."""
+        return None
+
+    def giving_way_to(self, committed: Solution) -> Self:
+        """The rule, eased just enough for the `committed` works to keep it, if it can be."""
+        return self
+
     def spacings(self) -> list[Spacing]:
         return []
 
@@ -152,6 +164,28 @@ def ceilings_of(rules: Sequence[Rule], problem: Problem) -> list[Ceiling]:
 def shortest_job(rules: Sequence[Rule]) -> float:
     """The least metres in a job, less what rounding may take from a sum of lengths."""
     return max((rule.shortest_job() for rule in rules), default=0.0) * (1 - _ROUNDING / 2)
+
+
+def counted_lengths(rules: Sequence[Rule], problem: Problem) -> Floats:
+    """By pipe, the metres that count towards the least job. An excused pipe is enough alone."""
+    metres = problem.length
+    for rule in rules:
+        metres = np.maximum(metres, rule.excused_pipes(problem) * rule.shortest_job())
+    return metres
+
+
+def fixed_works(rules: Sequence[Rule], problem: Problem) -> Solution:
+    """Those of all the rules, as one plan."""
+    plan, action, sites = problem.empty_plan(), *np.zeros((2, problem.pipes), np.int64)
+    for works in filter(None, (rule.fixed_works(problem) for rule in rules)):
+        kind, pipes, year = works.works
+        plan[pipes], action[pipes], sites[pipes] = year, kind, works.job[pipes] + sites.max() + 1
+    return Solution(
+        problem,
+        plan,
+        actions=action if problem.actions else None,
+        sites=sites if problem.layout.is_formed else None,
+    )
 
 
 def excesses(

@@ -57,6 +57,7 @@ class WaterPriceRise(Limit):
         excess -= (1 + self.most) * tariff.price * same_year[0]
         more = np.diff(annuities(financing, problem.years)[-2:], axis=0) / tariff.volume
         afterwards = more @ linear.borrowed(problem) - (self.most * same_year[-1:]) @ price
+        afterwards += np.diff(financing.earlier_annuities(problem.years + 1))[-1] / tariff.volume
         return linear.stack([excess, afterwards]) - self.allowance
 
     def money(self, problem: Problem) -> Floats:

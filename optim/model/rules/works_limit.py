@@ -87,6 +87,12 @@ class WorksLimit(Limit):
             if exceeds(sign * total, sign * limit)
         ]
 
+    def giving_way_to(self, committed: Solution) -> Self:
+        if self.most is None:
+            return self
+        used = self.achieved(committed)
+        return replace(self, most=np.where(used > 0, np.maximum(self.most, used), self.most))
+
     def eased(self, amount: float) -> Self:
         return replace(
             self,

@@ -14,9 +14,10 @@ from typing import NamedTuple, Self
 import numpy as np
 from scipy import sparse
 
-from optim.arrays import Bools, Ints
+from optim.arrays import Bools, Floats, Ints
 from optim.model.layout import pieces
 from optim.model.problem import Problem
+from optim.model.solution import Solution
 from optim.solver.reformulation.runs import Cover, Runs, incidence
 
 _MOST_VISITS = 100
@@ -29,6 +30,8 @@ class AllowedWorks(NamedTuple):
     useful: Bools
     required: Bools  # by pipe
     shortest: float
+    counted: Floats  # by pipe, the metres that count towards the shortest job
+    fixed: Solution  # works that a rule has drawn as jobs
 
 
 class _Part(NamedTuple):
@@ -75,7 +78,12 @@ class CandidateJobs:
         def runs(within: Bools) -> list[Runs]:
             return [
                 Runs(
-                    layout, problem.length, may & within[area], of & within[area], options.shortest
+                    layout,
+                    problem.length,
+                    may & within[area],
+                    of & within[area],
+                    options.shortest,
+                    options.counted,
                 )
                 for may, of in zip(possible, useful, strict=True)
             ]
@@ -171,8 +179,11 @@ def _hubs(problem: Problem, members: Bools, held: Bools) -> _Part:
 def _fixed_runs(
     problem: Problem, options: AllowedWorks, action: int, within: Bools
 ) -> sparse.csr_array:
-    """The connected pieces of the works that are required in the same years."""
+    """The connected pieces of the works that are required in the same years; and fixed jobs."""
     pipes = np.flatnonzero(options.required & within)
     years = np.unique(options.allowed[action, pipes], axis=0, return_inverse=True)[1].ravel()
     piece = pieces(problem.layout.nodes[pipes], years)
-    return incidence(piece, pipes, (piece.max(initial=-1) + 1, problem.pipes))
+    fixed = options.fixed.planned[within[options.fixed.planned]]
+    job = np.unique(options.fixed.job[fixed], return_inverse=True)[1]
+    run = np.r_[piece, piece.max(initial=-1) + 1 + job]
+    return incidence(run, np.r_[pipes, fixed], (run.max(initial=-1) + 1, problem.pipes))

@@ -15,7 +15,7 @@ from scipy import sparse
 from optim.arrays import Bools, Floats, Ints
 from optim.model.objective import Objective
 from optim.model.problem import Problem
-from optim.model.rules.rule import Rule, allowed_by, shortest_job
+from optim.model.rules.rule import Rule, allowed_by, counted_lengths, fixed_works, shortest_job
 from optim.model.solution import Solution
 from optim.solver.reformulation.candidates import AllowedWorks, CandidateJobs
 from optim.solver.reformulation.columns import Columns
@@ -69,7 +69,12 @@ class Formulation:
         wanted = eases(rows.works).reshape(allowed.shape) | setup_eases[:, problem.worksite]
         wanted = (wanted | required[:, None]) & allowed
         options = AllowedWorks(
-            allowed, wanted | allowed & (gains[0] > 0), required, shortest_job(rules)
+            allowed,
+            wanted | allowed & (gains[0] > 0),
+            required,
+            shortest_job(rules),
+            counted_lengths(rules, problem),
+            fixed_works(rules, problem),
         )
         candidates = CandidateJobs.of(problem, options)
         columns = Columns.of(candidates, options, gains, wanted, layout.reopens)

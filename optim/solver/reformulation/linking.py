@@ -122,7 +122,7 @@ def _long_enough(
 ) -> tuple[sparse.csr_array, float]:
     """A hub's extras make up what it lacks. None counts for more than all of that."""
     count, parent = len(columns.gain), columns.parent
-    length = np.broadcast_to(problem.length[:, None], problem.prices.shape).ravel()
+    length = np.broadcast_to(options.counted[:, None], problem.prices.shape).ravel()
     metres = columns.works @ length if options.shortest else np.zeros(count)
     lack = options.shortest - metres[: columns.openings]
     hubs, extras = np.flatnonzero(lack > 1e-9), np.flatnonzero(lack[parent] > 1e-9)

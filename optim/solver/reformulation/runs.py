@@ -43,6 +43,7 @@ class Runs:
 
     possible: the action may be given to it in some year.
     useful: that could add to a plan. Any other pipe serves only to join or lengthen a run.
+    counted: the metres that count towards the `shortest` run.
     """
 
     layout: Layout
@@ -50,6 +51,7 @@ class Runs:
     possible: Bools
     useful: Bools
     shortest: float
+    counted: Floats
 
     def listed(self, given: sparse.csr_array) -> tuple[sparse.csr_array, Cover | None]:
         """All that a best plan might need, or else as many as the cover says, and those `given`."""
@@ -65,10 +67,10 @@ class Runs:
 
     def are_needed(self, runs: sparse.csr_array) -> Bools:
         """False for a run that is too short, or would do as well without one of its end pipes."""
-        metres, nodes = runs @ self.length, self.layout.nodes
+        metres, nodes = runs @ self.counted, self.layout.nodes
         idle = runs[:, ~self.useful].tocoo()
         run, pipe = idle.row, np.flatnonzero(~self.useful)[idle.col]
-        spare = metres[run] - self.length[pipe] >= self.shortest
+        spare = metres[run] - self.counted[pipe] >= self.shortest
         run, (start, end) = run[spare], nodes[pipe[spare]].T
         needed = (metres >= self.shortest) & (runs @ self.useful > 0)
         if len(run):
@@ -79,8 +81,7 @@ class Runs:
         return needed
 
     def _fitting(self, runs: sparse.csr_array) -> sparse.csr_array:
-        metres = runs @ self.length
-        return runs[(metres >= self.shortest) & (metres <= self._longest)]
+        return runs[(runs @ self.counted >= self.shortest) & (runs @ self.length <= self._longest)]
 
     @property
     def _longest(self) -> float:
@@ -174,14 +175,14 @@ class Runs:
         rows: list[int] = []
         columns: list[int] = []
         for row, pipe in enumerate(np.flatnonzero(pipes).tolist()):
-            run, beside, metres = {pipe}, set(), self.length[pipe]
+            run, beside, metres = {pipe}, set(), self.counted[pipe]
             while metres < self.shortest:
                 beside |= {other for other in self.layout.beside(pipe) if self.possible[other]}
                 if not (beside := beside - run):
                     break
                 pipe = min(beside, key=lambda other: (self.length[other], other))
                 run.add(pipe)
-                metres += self.length[pipe]
+                metres += self.counted[pipe]
             rows += [row] * len(run)
             columns += run
         return incidence(

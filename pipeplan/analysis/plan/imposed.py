@@ -10,13 +10,14 @@ from pipeplan.analysis.plan.findings import Findings
 from pipeplan.analysis.plan.other_rules import cost_of_rules, is_better, kind_of, plan_under
 from pipeplan.pipeline import Study
 from pipeplan.stages.capacity.works import RULE as PRESSURE
+from pipeplan.stages.programme.round.stability import STABILITY
 
 
 def _imposing_rules(study: Study) -> list[Rule]:
-    """Those that a programme of no works would break."""
+    """Those that a programme of no works would break. Stability has a figure of its own."""
     instance = study.programme.instance
     idle = Solution(instance.problem, instance.problem.empty_plan())
-    return [rule for rule in instance.rules_besides_budget if rule.violations(idle)]
+    return [r for r in instance.rules_besides_budget if r.name != STABILITY and r.violations(idle)]
 
 
 def imposed_works(study: Study) -> Findings:

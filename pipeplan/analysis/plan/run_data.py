@@ -15,6 +15,11 @@ from pipeplan.analysis.plan.findings import Findings
 from pipeplan.analysis.plan.imposed import imposed_works
 from pipeplan.analysis.plan.inspections import surveys_made, surveys_worth_making
 from pipeplan.analysis.plan.job_rules import cost_of_job_rules
+from pipeplan.analysis.plan.round.review import (
+    cost_of_stability,
+    granted_shares,
+    review_of_the_year,
+)
 from pipeplan.analysis.plan.summary import summarise
 from pipeplan.analysis.plan.summary_types import RunSummary, SolvedSummary
 from pipeplan.analysis.plan.uncertainty.firmness import firmness
@@ -22,7 +27,6 @@ from pipeplan.analysis.plan.uncertainty.outlays import expected_outlays
 from pipeplan.analysis.plan.uncertainty.ranges import simulate_ranges
 from pipeplan.analysis.plan.unspent import why_unspent
 from pipeplan.analysis.plan.works.actions import other_actions
-from pipeplan.analysis.plan.works.changes import changes_since_last_round
 from pipeplan.analysis.plan.works.jobs import distinct, job_table, name_jobs
 from pipeplan.analysis.plan.works.limits import limits_achieved
 from pipeplan.analysis.plan.works.pressure import pressure_held
@@ -55,9 +59,11 @@ ANALYSES: tuple[Callable[[Study], Findings], ...] = (
     firmness,
     quick_replay,
     expected_outlays,
-    changes_since_last_round,
     surveys_made,
     surveys_worth_making,
+    review_of_the_year,
+    cost_of_stability,
+    granted_shares,
     outlook_need,
     planned_risk,
     lambda study: Findings(tables={"node_reliability": node_table(study)}),

@@ -2,7 +2,12 @@
 
 from optim.model.solution import Solution
 from pipeplan.analysis.plan.consequences import consequence_summary
-from pipeplan.analysis.plan.summary_types import BaselineTotals, PlanTotals, SolvedSummary
+from pipeplan.analysis.plan.summary_types import (
+    BaselineTotals,
+    DrawnLoan,
+    PlanTotals,
+    SolvedSummary,
+)
 from pipeplan.analysis.plan.works.actions import length_treated
 from pipeplan.analysis.provenance import provenance
 from pipeplan.language import tr
@@ -38,6 +43,7 @@ def summarise(study: Study) -> SolvedSummary:
             "annuities_after_programme": float(programme.ledger.annuities[case.years :].sum()),
             "borrowing_cost": float(solution.borrowed @ solution.problem.borrowing_cost),
             "grants": float(programme.ledger.grants.sum()),
+            "loans": _loans(study),
         },
         "baselines": {name: _baseline(study, name) for name in programme.baselines},
         **consequence_summary(study),
@@ -54,6 +60,20 @@ def summarise(study: Study) -> SolvedSummary:
         },
         **provenance(case, study.remarks),
     }
+
+
+def _loans(study: Study) -> list[DrawnLoan]:
+    """Those still running at the start, and the plan's own. The next round reads them."""
+    financing, start = study.programme.instance.financing, study.inventory.start_year
+    drawn = [(old.year, old.amount, old.terms) for old in financing.earlier_loans]
+    drawn += [
+        (n, amount, financing.loan) for n, amount in enumerate(study.programme.solution.borrowed)
+    ]
+    return [
+        {"year": start + year, "amount": float(amount), "rate": terms.rate, "term": terms.term}
+        for year, amount, terms in drawn
+        if amount > 0
+    ]
 
 
 def _gap_covers(study: Study) -> str:

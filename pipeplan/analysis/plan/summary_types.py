@@ -27,7 +27,15 @@ class BaselineTotals(PlanTotals):
     spending_all: NotRequired[PlanTotals]
 
 
+class DrawnLoan(TypedDict):
+    year: int
+    amount: float
+    rate: float
+    term: int
+
+
 class FinanceTotals(TypedDict):
+    loans: list[DrawnLoan]
     borrowed: float
     annuities_after_programme: float
     borrowing_cost: float
@@ -98,6 +106,29 @@ class RuleCost(TypedDict):
 class JobRulesCost(RuleCost):
     rules: list[str]
     jobs_without: int
+
+
+class StabilityCost(RuleCost):
+    threshold: float
+    pipes_published: int
+    pipes_moved: int
+    pipes_moved_without: int
+
+
+class LastRoundSummary(TypedDict):
+    start_year: int
+    planned_length: float
+    planned_cost: float | None
+    built_length: float
+    early_length: float
+    unplanned_length: float
+    slipped_length: float
+    actual_cost: float | None
+    compared_planned_cost: float
+    compared_actual_cost: float
+    overrun: float
+    costed_jobs: int
+    costed_jobs_needed: int | None
 
 
 class ImposedWorks(TypedDict):
@@ -225,6 +256,8 @@ class RunSummary(SolvedSummary):
     actions: NotRequired[dict[str, ActionTotals]]
     job_rules: JobRulesCost | None
     imposed: ImposedWorks | None
+    last_round: NotRequired[LastRoundSummary]
+    stability: NotRequired[StabilityCost]
     unspent: UnspentMoney | None
     capacity: NotRequired[CapacitySummary]
     simulation: SimulationSummary

@@ -83,6 +83,7 @@ def year_table(study: Study) -> pd.DataFrame:
             "left": books.left.round(6) + 0,
             "debt": books.debt,
             "budget_value": study.programme.budget_value,
+            "overrun": financing.overrun,
         }
     )
     tariff = study.programme.instance.tariff

@@ -20,6 +20,19 @@ class LoanSection(CaseSection):
     """The most that may be owed at the end of a year."""
 
 
+class EarlierLoanSection(CaseSection):
+    """A loan drawn before the programme, whose annuities come out of the budget."""
+
+    year: Year
+    """When it was drawn. It is repaid from the next year on."""
+    amount: Money
+    """The sum borrowed."""
+    rate: float = Field(ge=0, lt=1)
+    """Yearly interest, as a fraction."""
+    term: int = Field(ge=1, le=100)
+    """Years to repay."""
+
+
 class Grant(LabelledEntry):
     """Outside money: a fixed `amount` a year, or a `share` of the price of some renewals."""
 
@@ -51,7 +64,7 @@ class WaterPrice(CaseSection):
     volume: Positive
     """m³ billed in a year."""
     current_works: Money = 0
-    """The yearly spend on renewal that the current price already pays for."""
+    """The yearly spend on renewal that the current price already pays for, annuities included."""
     max_rise: Fraction | None = None
     """The most that the price may rise in a year, as a fraction."""
 
@@ -62,5 +75,10 @@ class Finance(CaseSection):
     inflation: float = Field(default=0, gt=-1, lt=1)
     """The yearly rise in the price of works and repairs. Budgets are in each year's own money."""
     loan: LoanSection | None = None
+    earlier_loans: tuple[EarlierLoanSection, ...] | None = None
+    """Default: those that the folder in `replan.previous` drew before the start."""
+    savings: Money | None = None
+    """Money in hand at the start. Default: with `budget.carry_over`, what the folder in
+    `replan.previous` left."""
     grant: tuple[Grant, ...] = ()
     water_price: WaterPrice | None = None

@@ -1,11 +1,13 @@
 """The [works], [worksites] and [replan] sections."""
 
-from typing import Annotated, Literal, Self
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import Field, NonNegativeInt, model_validator
+from pydantic import BeforeValidator, Field, NonNegativeInt, model_validator
 
-from pipeplan.case.section import CaseSection, File, Positive, Year
+from pipeplan.case.section import CaseSection, File, Money, Positive, Year
+from pipeplan.case.sections.tables import TableFile
 from pipeplan.case.selection import ByYear, Fraction, LabelledEntry, Selection, Where
 from pipeplan.language import tr
 
@@ -144,11 +146,50 @@ class WorksitesSection(CaseSection):
         return self
 
 
+def _as_table(value: Any) -> Any:
+    return {"file": value} if isinstance(value, str | Path) else value
+
+
+class RegisterColumns(CaseSection):
+    """The register's own name for each column. Usual English and French ones are found unaided."""
+
+    id: str | None = None
+    """A pipe's id, or several with commas. A row names its works by the first of these four."""
+    job: str | None = None
+    """A job of the last plan."""
+    worksite: str | None = None
+    """A worksite."""
+    street: str | None = None
+    """A street."""
+    status: str | None = None
+    """Built, under way, planned, postponed or cancelled. Default: built."""
+    date: str | None = None
+    """The date or the year of the works."""
+    cost: str | None = None
+    """Their final cost, with the set-up."""
+
+
+class Register(TableFile):
+    """The works register: the utility's own table, or the last `programme.xlsx` filled in."""
+
+    columns: RegisterColumns = RegisterColumns()
+    statuses: dict[str, Literal["built", "under_way", "planned", "postponed", "cancelled"]] = Field(
+        default_factory=dict
+    )
+    """What each of the register's own words means, as in `{ PAID = "built" }`."""
+
+
 class Replan(CaseSection):
     """The next round of planning."""
 
     previous: File | None = None
-    """The last round's `programme.csv` or `programme.xlsx`."""
+    """The last round's result folder; or only its `programme.csv` or `programme.xlsx`."""
+    built: Annotated[Register, BeforeValidator(_as_table)] = Register()
+    assume_built: Annotated[bool, Field(strict=True)] = False
+    """Whether past works count as built unless the register denies it, for a GIS that lags."""
+    stability: Money = 0
+    """A job keeps its published year unless moving or dropping it saves more than this in the long
+    run. Under another objective than `cost`, it is in that objective's unit."""
     committed_until: Year | None = None
     """Its works up to this year keep their dates. Default: the new start year."""
     edits: File | None = None

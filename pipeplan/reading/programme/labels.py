@@ -6,7 +6,7 @@ Workbooks come back years later, so a translation of one of these must never cha
 from collections.abc import Mapping
 from functools import cache
 
-from pipeplan.language import languages, speaking, spoken, tr_in
+from pipeplan.language import languages, speaking, spoken, tr, tr_in
 from pipeplan.reading.programme.listing import RENEW
 
 JOBS_SHEET = "Worksites"
@@ -16,6 +16,9 @@ RECORD_SHEET = "As issued"  # untranslated: a key of `wording()`
 # untranslated: keys of `wording()`
 YEAR, PIPE, JOB, ACTION, HELD = "Year", "Pipe", "Job", "Action", "Edited before"
 WORKSITE, STREET, STREETS, TOTAL = "Worksite", "Street", "Streets", "Total"
+STATUS, BUILT_ON, FINAL_COST = "Status", "Built on", "Final cost"  # untranslated: the same
+REGISTER = {"status": STATUS, "date": BUILT_ON, "cost": FINAL_COST}
+"""The columns to fill in as works are built."""
 NAMING = (PIPE, JOB, WORKSITE, STREET, STREETS)
 """The headings under which a row may name its pipes, the most precise first."""
 
@@ -33,6 +36,25 @@ def every_wording() -> list[Wording]:
 
 
 @cache
+def figure_headings() -> dict[str, str]:
+    """In every language, the heading of each figure of a year's sheet, less its unit."""
+    headings = {}
+    for language in languages():
+        with speaking(language):
+            headings |= {
+                tr("Length (m)"): "length",
+                tr("Cost{currency}", currency=""): "cost",
+                tr("Laid"): "laid",
+                tr("Diameter (mm)"): "diameter",
+            }
+    return {without_unit(heading): key for heading, key in headings.items()}
+
+
+def without_unit(heading: str) -> str:
+    return heading.partition("(")[0].strip()
+
+
+@cache
 def _wording(language: str) -> Wording:
     with speaking(language):
         return {
@@ -47,5 +69,8 @@ def _wording(language: str) -> Wording:
             STREET: tr_in("workbook, read back: never change", "Street"),
             STREETS: tr_in("workbook, read back: never change", "Streets"),
             TOTAL: tr_in("workbook, read back: never change", "Total"),
+            STATUS: tr_in("workbook, read back: never change", "Status"),
+            BUILT_ON: tr_in("workbook, read back: never change", "Built on"),
+            FINAL_COST: tr_in("workbook, read back: never change", "Final cost"),
             RENEW: tr_in("workbook, read back: never change", "renew"),
         }

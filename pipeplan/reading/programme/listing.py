@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,6 +13,7 @@ from pipeplan.csv_text import unguarded
 from pipeplan.frame_path import FramePath
 from pipeplan.language import tr
 from pipeplan.reading.inventory import Inventory
+from pipeplan.reading.programme.details import NUMBERS, TEXTS, typed_columns
 from pipeplan.reading.tables.table import read_table
 from pipeplan.reading.values.words import match_ids
 from pipeplan.remarks import FileRead
@@ -50,6 +51,7 @@ class Listing:
     """entries: by pipe id, as the file now stands.
     issued: the same as pipeplan wrote it; None if the file keeps no record of that.
     held: the pipes that were edited in an earlier round, and planned around.
+    details: by pipe id, the columns of `details` that the file has.
     """
 
     entries: Mapping[str, ListedWork]
@@ -57,6 +59,7 @@ class Listing:
     held: frozenset[str] = frozenset()
     notes: tuple[str, ...] = ()
     reads: tuple[FileRead, ...] = ()
+    details: pd.DataFrame = field(default_factory=pd.DataFrame, compare=False)
 
     def edits(self, issued: Mapping[str, ListedWork]) -> dict[str, ListedWork]:
         """The entries that differ from `issued`. A pipe that is no longer listed is struck out."""
@@ -90,5 +93,6 @@ def read_plain(path: Path, inventory: Inventory) -> Listing:
                 Work(when, what or RENEW), "", path.name, row, isinstance(path, FramePath)
             )
             for pipe, when, what, row in rows
-        }
+        },
+        details=typed_columns(table, TEXTS, NUMBERS).set_axis(ids),
     )

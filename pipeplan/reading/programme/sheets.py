@@ -22,12 +22,16 @@ _READ = (*labels.NAMING, labels.YEAR, labels.ACTION, labels.HELD)
 
 @dataclass(frozen=True)
 class Row:
-    """`cells` is by English heading, and holds only those that are read back and filled."""
+    """`cells` is by English heading, and holds only those that are read back and filled.
+
+    `figures` are the pipe's as issued, by their column in `programme.csv`.
+    """
 
     file: str
     number: int
     cells: Mapping[str, str]
     struck: bool
+    figures: Mapping[str, str]
 
     def error(self, problem: str) -> InputError:
         return InputError(tr("{place}: {problem}", place=self, problem=problem))
@@ -40,7 +44,9 @@ def sheet_of(file: str, sheet: object) -> str:
     return tr("{file}, sheet {sheet},", file=file, sheet=sheet)
 
 
-def read_sheets(path: Path, ids: Container[str]) -> dict[str, list[Row] | None]:
+def read_sheets(
+    path: Path, ids: Container[str], *, with_rows: bool = True
+) -> dict[str, list[Row] | None]:
     """By name, the rows under each sheet's header. None for a sheet that has no such header.
 
     `ids` are those of the case's pipes.
@@ -52,6 +58,8 @@ def read_sheets(path: Path, ids: Container[str]) -> dict[str, list[Row] | None]:
             book = open_with_escapes(file)
             return {
                 tidy(sheet.title): _rows(sheet_of(path.name, sheet.title), sheet, ids)
+                if with_rows
+                else None
                 for sheet in book.worksheets
             }
     except (zipfile.BadZipFile, zlib.error, EOFError, KeyError, SyntaxError, ValueError) as error:
@@ -68,16 +76,19 @@ def read_sheets(path: Path, ids: Container[str]) -> dict[str, list[Row] | None]:
 def _rows(file: str, sheet: Any, ids: Container[str]) -> list[Row] | None:
     sheet.reset_dimensions()  # some programs state them wrongly
     header: dict[int, str] = {}
+    figures: list[str | None] = []
     rows = []
     for number, cells in enumerate(sheet.iter_rows(), start=1):
         texts = [tidy(unescaped(as_text(cell.value), ids)) for cell in cells]
         if not header:
             header = _header(texts)
+            figures = [labels.figure_headings().get(labels.without_unit(text)) for text in texts]
             continue
         filled = [place for place in header if place < len(texts) and texts[place]]
         if filled and not _is_total(texts, [header[place] for place in filled]):
             struck = any(cells[place].font.strike for place in filled)
-            rows.append(Row(file, number, {header[n]: texts[n] for n in filled}, struck))
+            own = {key: text for key, text in zip(figures, texts, strict=False) if key}
+            rows.append(Row(file, number, {header[n]: texts[n] for n in filled}, struck, own))
     return rows if header else None
 
 

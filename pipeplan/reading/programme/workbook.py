@@ -66,13 +66,23 @@ def _read(path: Path, inventory: Inventory) -> Listing:
             "{file} has no record of the plan as issued, so only its years' sheets are read.",
             file=path.name,
         )
-        return Listing(by_pipe, notes=(note,))
+        return Listing(by_pipe, notes=(note,), details=_details(years))
     jobs = sheets.get(wording[labels.JOBS_SHEET])
     by_job = {} if jobs is None else reader.jobs_sheet(jobs)
     held = frozenset(
         row.cells.get(labels.PIPE, "") for row in record if labels.HELD in row.cells
     ).intersection(issued)
-    return Listing(reader.merged(by_job, by_pipe if years else issued), issued, held)
+    entries = reader.merged(by_job, by_pipe if years else issued)
+    return Listing(entries, issued, held, details=_details(years))
+
+
+def _details(years: Mapping[int, list[Row] | None]) -> pd.DataFrame:
+    rows = {row.cells.get(labels.PIPE, ""): row for own in years.values() for row in own or ()}
+    figures = pd.DataFrame([row.figures for row in rows.values()], list(rows), dtype=object)
+    return figures.apply(pd.to_numeric, errors="coerce").assign(
+        worksite=[row.cells.get(labels.WORKSITE, "") for row in rows.values()],
+        street=[row.cells.get(labels.STREET, "") for row in rows.values()],
+    )
 
 
 def _entry(row: Row, sheet_year: int | None = None, action: str = RENEW) -> ListedWork:

@@ -14,7 +14,7 @@ from optim.model.audit import audit
 from optim.model.financing import ledger
 from optim.model.objective import Objective, least_spend
 from optim.model.problem import Problem
-from optim.model.rules.rule import Rule, ceilings_of, shortest_job
+from optim.model.rules.rule import Rule, ceilings_of, fixed_works, shortest_job
 from optim.model.rules.spend_ceiling import SpendCeiling
 from optim.model.solution import Solution
 from optim.solver.borrowing import with_least_loans
@@ -59,7 +59,10 @@ class Baselines:
         """Pipe by pipe down each ranking with each year's money: quick, for the solver's starts."""
         problem = self.instance.problem
         plans = {name: self._pipe_by_pipe(name) for name in self._rankings}
-        return {"do_nothing": Solution(problem, problem.empty_plan()), **plans}
+        least = fixed_works(self.instance.rules, problem)
+        if least.planned.size and self.instance.financing.loan.ceiling:
+            least = with_least_loans(least, self.instance.rules)
+        return {"do_nothing": least, **plans}
 
     @cached_property
     def followed(self) -> dict[str, Solution]:

@@ -1,17 +1,30 @@
 """Telling the planner why no plan meets the case."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
 
 from optim.model.rules.rule import Rule
-from optim.solver.conflict import find_conflict
+from optim.solver.conflict import Conflict, find_conflict
 from optim.solver.reformulation.formulation import NoPlanError
 from pipeplan.case.selection import in_words
 from pipeplan.errors import InfeasibleError
 from pipeplan.language import either, listed, tr, worded
 from pipeplan.stages.programme.instance import Instance
 from pipeplan.stages.programme.notes import jobs_searched
+from pipeplan.stages.programme.round.delivery import few_of
+from pipeplan.stages.programme.round.last_round import COMMITTED
 
 _PIPES_SHOWN = 5
+_MARGIN = 1 + 1e-6  # on a shortfall, for the solver's rounding
+
+
+class CommitmentConflictError(InfeasibleError):
+    """Committed works break a limit that can give way to them. In `eased`, it has."""
+
+    eased: Instance | None = None
 
 
 def infeasible(instance: Instance, rules: Sequence[Rule], cause: NoPlanError) -> InfeasibleError:
@@ -42,6 +55,15 @@ def infeasible(instance: Instance, rules: Sequence[Rule], cause: NoPlanError) ->
                 ids=", ".join(instance.pipe_ids[stuck[:_PIPES_SHOWN]]),
             )
         )
+    else:
+        lines += _works_at_fault(instance, conflict)
+    if COMMITTED in names:
+        lines.append(
+            tr(
+                "To release a committed job, mark it postponed in the works register "
+                "(replan.built), or lower replan.committed_until."
+            )
+        )
     aids = {
         "budget.carry_over": instance.financing.carry_over,
         "worksites.phasing": instance.problem.layout.reopens,
@@ -52,4 +74,48 @@ def infeasible(instance: Instance, rules: Sequence[Rule], cause: NoPlanError) ->
         lines.append(jobs_searched(instance.problem.layout, cause.cover))
     if len(names) < len(rules):
         lines.append(tr("Other rules may bind once these are reconciled."))
-    return InfeasibleError("\n".join(lines))
+    if (eased := _eased_for_commitments(instance, conflict)) is None:
+        return InfeasibleError("\n".join(lines))
+    error = CommitmentConflictError("\n".join(lines))
+    error.eased = eased
+    return error
+
+
+def _works_at_fault(instance: Instance, conflict: Conflict) -> Iterator[str]:
+    """For each rule that requires works: its jobs or else its pipes, the dearest first."""
+    problem, jobs = instance.problem, instance.last_round.jobs
+    for rule in conflict.rules:
+        if not len(pipes := np.flatnonzero(rule.required(problem))):
+            continue
+        names = jobs[pipes] if rule.name == COMMITTED else instance.pipe_ids[pipes]
+        price = pd.Series(problem.price[pipes, 0]).groupby(names).sum()
+        yield tr(
+            "{rule} requires {count:,} pipe(s), of {metres:,.0f} m in all: {names}.",
+            rule=in_words(rule.name),
+            count=len(pipes),
+            metres=problem.length[pipes].sum(),
+            names=few_of(list(price.sort_values(ascending=False, kind="stable").index)),
+        )
+
+
+def _eased_for_commitments(instance: Instance, conflict: Conflict) -> Instance | None:
+    """Where commitments alone ask for works, and a limit other than the budget stands in their way.
+
+    Such a limit binds several years together, so only a search tells how far it must give.
+    """
+    asking = [rule.name for rule in conflict.rules if not rule.holds_back_works()]
+    if {*asking} - {"finance.loan.debt_ceiling"} != {COMMITTED}:
+        return None
+    for limit, amount in conflict.remedies:
+        if limit.name != instance.budget_rule.name and limit.name not in dict(instance.easings):
+            text = tr(
+                "{rule} gives way to the committed works: {how}.",
+                rule=in_words(limit.name),
+                how=few_of(instance.last_round.jobs[instance.committed.planned].tolist()),
+            )
+            return replace(
+                instance,
+                easings=(*instance.easings, (limit.name, amount * _MARGIN)),
+                given_way=(*instance.given_way, f"{text} {worded(limit.shortfall(amount))}"),
+            )
+    return None

@@ -11,6 +11,7 @@ from optim.model.financing import Financing, ledger
 from optim.model.objective import Objective
 from optim.model.problem import Problem
 from optim.model.rules.budget import Budget
+from optim.model.rules.fixed_works import FixedWorks
 from optim.model.rules.rule import Rule
 from optim.model.rules.water_price import Tariff
 from optim.model.solution import Solution
@@ -20,7 +21,9 @@ from pipeplan.remarks import Remarks
 from pipeplan.stages.costs import PipeCosts
 from pipeplan.stages.programme import money
 from pipeplan.stages.programme.pipe_figures import pipe_figures
-from pipeplan.stages.programme.replan import LastRound, read_last_round
+from pipeplan.stages.programme.round import commitments
+from pipeplan.stages.programme.round.carried import carried_in
+from pipeplan.stages.programme.round.last_round import COMMITTED, LastRound, read_last_round
 from pipeplan.stages.programme.rules import FAMILIES
 from pipeplan.stages.programme.settings import ProgrammeSettings
 from pipeplan.stages.selection import Selector
@@ -29,7 +32,11 @@ from pipeplan.stages.worksites import Worksites
 
 @dataclass(frozen=True)
 class Instance:
-    """`pipe_ids` and `worksite_names` follow the problem's pipes and worksites."""
+    """`pipe_ids` and `worksite_names` follow the problem's pipes and worksites.
+
+    given_way: a sentence on each rule that was eased for the committed works.
+    easings: by name, how far a limit is eased for them in every year.
+    """
 
     settings: ProgrammeSettings
     problem: Problem
@@ -41,12 +48,39 @@ class Instance:
     last_round: LastRound
     remarks: Remarks
     pipe_figures: PipeFigures
+    given_way: tuple[str, ...] = ()
+    easings: tuple[tuple[str, float], ...] = ()
 
     def with_problem(self, problem: Problem, *more: Rule) -> "Instance":
         """At other prices, and perhaps with `more` rules."""
         objective = self.settings.plan.aim.gains(problem, self.pipe_figures)
         rules = [*self.works_rules, *more]
-        return replace(self, problem=problem, objective=objective, works_rules=rules)
+        changed = replace(self, problem=problem, objective=objective, works_rules=rules)
+        return (
+            changed if problem.price is self.problem.price else changed.with_room_for_commitments()
+        )
+
+    @property
+    def committed(self) -> Solution:
+        return commitments.committed_works(self.works_rules, self.problem)
+
+    def with_room_for_commitments(self) -> "Instance":
+        """With the budget raised, and the other rules eased, as far as committed works need."""
+        if not len(self.last_round.committed.pipes):
+            return self
+        committed, financing = self.committed, self.financing
+        rules, sentences = commitments.rules_giving_way(self.works_rules, committed)
+        if not self.settings.seeks_least_budget:
+            financing = commitments.with_overrun(financing, committed)
+        given_way = (*self.given_way, *sentences)
+        return replace(self, works_rules=rules, financing=financing, given_way=given_way)
+
+    @property
+    def round_alerts(self) -> list[str]:
+        """What the last round forces on this one. It is read before anything else."""
+        last = self.last_round
+        overruns = commitments.overrun_alerts(self.financing, self.committed, last.jobs)
+        return [*overruns, *last.remarks.alerts, *self.given_way]
 
     def with_expectations(self, expectations: Expectations) -> "Instance":
         """At other prices of later money."""
@@ -69,7 +103,13 @@ class Instance:
     @property
     def rules_besides_budget(self) -> list[Rule]:
         _, others = money.money_rules(self.settings, self.financing)
-        return [*others, *self.works_rules]
+        rules = [*others, *self.works_rules]
+        for name, amount in self.easings:
+            rules = [
+                limit.eased(amount) if rule.name == name and (limit := rule.as_limit()) else rule
+                for rule in rules
+            ]
+        return rules
 
     @property
     def tariff(self) -> Tariff | None:
@@ -93,8 +133,16 @@ def build_instance(
     select, index = Selector(inventory), settings.price_index
     financing = money.financing_of(settings, budget.by_year, costs, select)
     actions = _actions(settings, expectations)
-    names = [action.name for action in actions]
-    last_round = read_last_round(settings.replan, settings.years, inventory, names)
+    last_round = read_last_round(settings, inventory)
+    settings = replace(settings, past=last_round.past)
+    carried = carried_in(
+        settings, last_round.delivery if last_round.past else None, inventory.start_year
+    )
+    financing = replace(financing, savings=carried.savings, earlier_loans=carried.loans)
+    if not (worksites.are_formed or settings.worksites.phasing):
+        worksites = commitments.with_later_visits(
+            worksites, last_round.committed, inventory.start_year
+        )
     problem = Problem(
         first_year=inventory.start_year,
         worksite=worksites.index,
@@ -110,6 +158,9 @@ def build_instance(
         actions=actions,
     )
     rules = [rule for family in FAMILIES for rule in family(settings, problem, select)]
+    if last_round.past:
+        committed = commitments.as_solution(last_round.committed, last_round.jobs, problem)
+        rules.append(FixedWorks.of(committed, COMMITTED))
     figures = pipe_figures(settings, inventory, costs)
     return Instance(
         settings=settings,
@@ -120,9 +171,9 @@ def build_instance(
         pipe_ids=inventory.active["id"].to_numpy(),
         worksite_names=worksites.names,
         last_round=last_round,
-        remarks=budget.remarks + last_round.remarks + select.remarks,
+        remarks=budget.remarks + last_round.remarks + carried.remarks + select.remarks,
         pipe_figures=figures,
-    )
+    ).with_room_for_commitments()
 
 
 def _actions(settings: ProgrammeSettings, expectations: Expectations) -> tuple[Action, ...]:

@@ -1,10 +1,12 @@
 """The parts of a case that the programme reads."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
-from optim.arrays import Floats
+from optim.arrays import Bools, Floats
 from pipeplan.case.sections.finance import Finance
 from pipeplan.case.sections.planning import BudgetSection, PlanSection
 from pipeplan.case.sections.works import Replan, WorksitesSection, WorksSection
@@ -12,6 +14,17 @@ from pipeplan.errors import CaseError, need
 from pipeplan.language import tr
 from pipeplan.stages.actions import PricedActions
 from pipeplan.stages.priorities import PipePriorities
+
+
+class PastWorks(NamedTuple):
+    """What earlier rounds built or committed. The flags are by pipe in service.
+
+    `digs` has the `street` and `year` of the works built.
+    """
+
+    renewed: Bools
+    committed: Bools
+    digs: pd.DataFrame
 
 
 @dataclass(frozen=True)
@@ -29,6 +42,7 @@ class ProgrammeSettings:
     replan: Replan
     priorities: PipePriorities | None = None
     priced_actions: PricedActions | None = None
+    past: PastWorks | None = None
 
     @property
     def own_budgets(self) -> list[Floats | None]:

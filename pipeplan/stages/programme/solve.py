@@ -17,7 +17,7 @@ from pipeplan.remarks import Remarks
 from pipeplan.stages.budget_prices import PricedBudget, repriced
 from pipeplan.stages.programme import money
 from pipeplan.stages.programme.baselines import Baselines
-from pipeplan.stages.programme.infeasible import infeasible
+from pipeplan.stages.programme.infeasible import CommitmentConflictError, infeasible
 from pipeplan.stages.programme.instance import Instance
 from pipeplan.stages.trees import Trees
 
@@ -85,7 +85,7 @@ class FastSolver:
         """
         settings = instance.settings.plan
         deadline, found = time.monotonic() + settings.time_limit, list[Solution]()
-        best = self.best(instance, starts)
+        instance, best = self._first_plan(instance, starts)
         for _ in range(_MOST_PRICINGS):
             if best.interrupted or any(map(best.solution.leaves_the_same_as, found)):
                 break
@@ -97,6 +97,16 @@ class FastSolver:
                 return instance, priced, replace(best, solution=instance.valued(best.solution))
             best = self.best(instance, found, max(deadline - time.monotonic(), 0))
         return instance, priced, best
+
+    def _first_plan(
+        self, instance: Instance, starts: Sequence[Solution]
+    ) -> tuple[Instance, Schedule]:
+        """A limit that committed works cannot keep is eased, and the search starts again."""
+        try:
+            return instance, self.best(instance, starts)
+        except CommitmentConflictError as conflict:
+            assert conflict.eased
+            return self._first_plan(conflict.eased, starts)
 
     def _report(self, so_far: Schedule) -> None:
         self.progress(tr("Scheduling works (gap {gap:.1%})", gap=so_far.gap), None)

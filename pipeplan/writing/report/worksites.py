@@ -8,7 +8,7 @@ from pipeplan.analysis.plan.facts import CaseFacts
 from pipeplan.analysis.plan.run_data import RunData
 from pipeplan.language import tr
 from pipeplan.reading.programme.listing import RENEW
-from pipeplan.writing.report.blocks import Column, LongTable, Section, ShortTable, Text
+from pipeplan.writing.report.blocks import Column, LongTable, Section, Text
 from pipeplan.writing.sentences import names, words
 
 
@@ -75,20 +75,6 @@ def plans_section(
         fixed=(sure["earliest_year"] == sure["latest_year"]).sum(),
     )
     return Section("worksites", tr("Worksites"), [Text(text), LongTable(worksites, layout, file)])
-
-
-def changes_section(run: RunData) -> Section | None:
-    if (changes := run.tables["changes"]) is None:
-        return None
-    table = changes.groupby("change")["length"].agg(["size", "sum"]).reset_index()
-    table["change"] = table["change"].map(names.change).map(words.label)
-    layout = {
-        "change": Column(tr("Change")),
-        "size": Column(tr("Pipes"), ",.0f"),
-        "sum": Column(tr("Length in service, m"), ",.0f"),
-    }
-    text = Text(tr("How this programme differs from the last one. changes.csv lists every pipe."))
-    return Section("changes", tr("Since the last plan"), [text, ShortTable.of(table, layout)])
 
 
 def _distinct(pipes: pd.DataFrame, keys: list[str], column: str = "street") -> pd.Series:

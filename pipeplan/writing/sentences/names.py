@@ -64,6 +64,7 @@ _RULES = {
     "capacity.minimum_pressure": marked("the least pressure"),
     "replan.edits": marked("the planner's edits"),
     "replan.committed_until": marked("works already committed"),
+    "replan.stability": marked("the published dates"),
     "replan.previous": marked("works done since the last plan"),
 }
 
@@ -101,4 +102,5 @@ def change(code: str) -> str:
         "earlier": tr_in("pipe", "earlier"),
         "later": tr_in("pipe", "later"),
         "same": tr_in("pipe", "same"),
+        "slipped": tr_in("pipe", "slipped"),
     }[code]

@@ -37,14 +37,14 @@ def imposed_paragraph(summary: RunSummary) -> str:
             )
         ]
     if imposed["cost"] is not None:
-        sentences.append(_cost(tr("those rules"), imposed, summary))
+        sentences.append(cost_sentence(tr("those rules"), imposed, summary))
     return " ".join(sentences)
 
 
 def job_rules_paragraph(summary: RunSummary) -> str:
     if (figures := summary["job_rules"]) is None or not figures["jobs_without"]:
         return ""
-    text = _cost(listed([names.rule(name) for name in figures["rules"]]), figures, summary)
+    text = cost_sentence(listed([names.rule(name) for name in figures["rules"]]), figures, summary)
     if figures["jobs_without"] == summary["jobs"] or round(figures["cost_high"], 1) == 0:
         return text  # that search may never have left the plan
     without = tr(
@@ -53,7 +53,7 @@ def job_rules_paragraph(summary: RunSummary) -> str:
     return f"{text} {without}"
 
 
-def _cost(rules: str, figures: Mapping[str, Any], summary: RunSummary) -> str:
+def cost_sentence(rules: str, figures: Mapping[str, Any], summary: RunSummary) -> str:
     cost, low, high = (figures[key] for key in ("cost", "cost_low", "cost_high"))
     if round(high, 1) == 0:
         return tr("Keeping to {rules} costs nothing.", rules=rules)

@@ -12,6 +12,7 @@ from pipeplan.writing.sentences.findings import findings, proof, replanning_matt
 from pipeplan.writing.sentences.headline import headline
 from pipeplan.writing.sentences.long_run import long_run_legend
 from pipeplan.writing.sentences.notes import other_notes
+from pipeplan.writing.sentences.round import review_paragraphs
 from pipeplan.writing.text.layout import (
     alert_lines,
     network_size,
@@ -48,11 +49,16 @@ def _answer_lines(run: RunData) -> list[str]:
     return [line for paragraph in paragraphs for line in ["", *wrapped(paragraph)]][1:]
 
 
+def _review_lines(run: RunData) -> list[str]:
+    return [line for paragraph in review_paragraphs(run) for line in ["", *wrapped(paragraph)]][1:]
+
+
 def _year_lines(run: RunData) -> list[str]:
     """Financing shows only where the plan uses it."""
     years = run.years.assign(km=run.years["length_renewed"] / 1000)
     financing = {
         "carried_in": tr("Carried in"),
+        "overrun": tr("Overrun"),
         "grants": tr("Grants"),
         "borrowed": tr("Borrowed"),
         "annuities": tr("Annuities"),
@@ -106,6 +112,7 @@ PARTS: tuple[Callable[[RunData], list[str]], ...] = (
     lambda run: alert_lines(run.summary["alerts"]),
     _case_lines,
     _answer_lines,
+    _review_lines,
     _year_lines,
     _baseline_lines,
     range_lines,

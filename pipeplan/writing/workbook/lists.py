@@ -12,6 +12,7 @@ from pipeplan.reading.programme import labels
 from pipeplan.reading.programme.listing import RENEW
 from pipeplan.writing.sentences import names
 from pipeplan.writing.sentences.firmness import firmness_names
+from pipeplan.writing.sentences.round import status
 from pipeplan.writing.workbook.sheet import (
     DATE,
     HUNDREDTHS,
@@ -24,6 +25,7 @@ from pipeplan.writing.workbook.sheet import (
 )
 from pipeplan.writing.workbook.summary import caption, headed
 
+_GENERAL = "General"  # untranslated: it takes a word, a year or a date, as typed
 _JOB, _YEAR = SheetColumn("job", labels.JOB, width=34), SheetColumn("year", labels.YEAR, YEAR, 9)
 _WORKSITE, _PIPE = (
     SheetColumn("worksite", labels.WORKSITE, width=18),
@@ -80,6 +82,20 @@ _JOB_COLUMNS = (
     SheetColumn("consumers_affected", marked("Consumers affected"), width=22),
     SheetColumn("cut_off_share", marked("Demand cut off"), PERCENT, 9),
 )
+_REGISTER_COLUMNS = (
+    SheetColumn("status", labels.STATUS, _GENERAL, 11),
+    SheetColumn("built_on", labels.BUILT_ON, _GENERAL, 11),
+    SheetColumn("final_cost", labels.FINAL_COST, WHOLE, 11),
+)
+_DELIVERY_COLUMNS = (
+    _JOB,
+    SheetColumn("planned_year", marked("Planned for"), YEAR),
+    SheetColumn("status", labels.STATUS, width=22),
+    SheetColumn("planned_length", marked("Planned, m"), TENTHS, summed=True),
+    SheetColumn("built_length", marked("Built, m"), TENTHS, summed=True),
+    SheetColumn("planned_cost", marked("Planned cost{currency}"), WHOLE, summed=True),
+    SheetColumn("actual_cost", marked("Actual cost{currency}"), WHOLE, summed=True),
+)
 _RECORD_COLUMNS = (_PIPE, _YEAR, _ACTION, _JOB, SheetColumn("edited", labels.HELD))
 _WATCH_COLUMNS = (
     _PIPE,
@@ -95,11 +111,13 @@ _WATCH_COLUMNS = (
 _CHANGE_COLUMNS = (
     SheetColumn("change", marked("Change")),
     _WORKSITE,
-    replace(_STREET, width=48),
+    _STREET,
     _PIPE,
     SheetColumn("previous_year", marked("Previous year"), YEAR),
     SheetColumn("year", labels.YEAR, YEAR),
     replace(_LENGTH, summed=False),
+    replace(_COST, summed=False),
+    SheetColumn("reason", marked("Reason"), width=50),
 )
 
 
@@ -125,7 +143,8 @@ def write_jobs(book: Any, run: RunData) -> None:
     jobs = _with_actions_shown(run.jobs, run)
     jobs = jobs.assign(firm=firmness_names(jobs["firmness"], run.summary))
     name = labels.wording()[labels.JOBS_SHEET]
-    write_list(book, run, name, title, _JOB_COLUMNS, jobs, banded_by="year")
+    jobs = jobs.assign(**{column.key: "" for column in _REGISTER_COLUMNS})
+    write_list(book, run, name, title, _JOB_COLUMNS + _REGISTER_COLUMNS, jobs, banded_by="year")
 
 
 def write_watch_list(book: Any, run: RunData) -> None:
@@ -154,10 +173,19 @@ def _with_actions_shown(table: pd.DataFrame, run: RunData) -> pd.DataFrame:
 
 def write_changes(book: Any, run: RunData) -> None:
     if (changes := run.tables["changes"]) is not None:
-        changes = changes.merge(run.pipes.filter(["id", "street"]), how="left", on="id")
-        changes["change"] = changes["change"].map(names.change)
+        changes = changes.assign(change=changes["change"].map(names.change))
+        changes = changes if "street" in run.pipes else changes.drop(columns="street")
         title = tr("Changes since the last programme")
         write_list(book, run, tr("Changes"), title, _CHANGE_COLUMNS, changes, banded_by="change")
+
+
+def write_delivery(book: Any, run: RunData) -> None:
+    if (jobs := run.tables["delivery"]) is not None and len(jobs):
+        jobs, title = (
+            jobs.assign(status=jobs["status"].map(status)),
+            tr("What became of the last plan's jobs"),
+        )
+        write_list(book, run, tr("Delivery"), title, _DELIVERY_COLUMNS, jobs, banded_by="status")
 
 
 def write_list(

@@ -17,6 +17,7 @@ SHEETS: tuple[Callable[[Any, RunData], None], ...] = (
     lists.write_watch_list,
     write_inspections,
     lists.write_changes,
+    lists.write_delivery,
     lists.write_record,
 )
 """In order, each adds its sheets, if any, to an XlsxWriter workbook."""

@@ -59,6 +59,7 @@ _FINANCING = (
         "own_budget_spend", marked("Of which on own budgets{currency}"), WHOLE, summed=True
     ),
     SheetColumn("carried_in", marked("Carried in{currency}"), WHOLE),
+    SheetColumn("overrun", marked("Overrun{currency}"), WHOLE, summed=True),
     SheetColumn("grants", marked("Grants{currency}"), WHOLE, summed=True),
     SheetColumn("borrowed", marked("Borrowed{currency}"), WHOLE, summed=True),
     SheetColumn("annuities", marked("Annuities{currency}"), WHOLE, summed=True),

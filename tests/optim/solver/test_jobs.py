@@ -261,7 +261,7 @@ def test_the_cover_names_what_a_search_of_too_many_runs_left_out(monkeypatch):
     problem = random_problem(np.random.default_rng(0), pipes=8, worksites=1, years=1)
     problem = replace(problem, length=np.full(8, 50.0), known_layout=Layout.of_network(ends, 1e4))
     every = np.ones(8, bool)
-    listing = runs.Runs(problem.layout, problem.length, every, every, 0)
+    listing = runs.Runs(problem.layout, problem.length, every, every, 0, problem.length)
     none = runs.as_rows(np.empty((0, 1), int), 8)
     connected = {
         run

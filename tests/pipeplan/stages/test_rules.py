@@ -175,7 +175,7 @@ def test_the_unserved_objective_renews_what_cuts_consumers_off(plan):
 
 def test_the_next_round_keeps_commitments_and_lists_changes(plan, small_case, tmp_path):
     (small_case / "last.csv").write_text("year,id\n2019,A\n2020,D\n2022,B\n2022,C\n")
-    result = plan(replan__previous="last.csv")
+    result = plan(replan__previous="last.csv", replan__assume_built=True)
     assert dates(result) == {"D": 2020, "B": 2021}
     changes = pd.read_csv(result.write(tmp_path / "out") / "changes.csv")
     expected = {"A": "done", "B": "earlier", "C": "dropped", "D": "same"}

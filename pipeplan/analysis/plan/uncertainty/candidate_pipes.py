@@ -94,7 +94,8 @@ class CandidatePipes:
     @property
     def _funds(self) -> Floats:
         programme = self.study.programme
-        annuities = programme.ledger.annuities[: self.study.case.years]
+        years, financing = self.study.case.years, programme.instance.financing
+        annuities = programme.ledger.annuities[:years] - financing.earlier_annuities(years)
         return programme.instance.funds + programme.solution.borrowed - annuities
 
     @cached_property

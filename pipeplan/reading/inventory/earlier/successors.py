@@ -91,10 +91,14 @@ def _along_lines(lost: pd.DataFrame, gained: pd.DataFrame) -> dict[int, Successo
     return found
 
 
+def id_stems(ids: pd.Series) -> pd.Series:
+    """Less the ending that a piece of a split pipe is given, as in 120-1 or 120a."""
+    return ids.str.replace(r"([-_./ ]\w{1,2}|(?<=\d)[A-Za-z])$", "", regex=True)
+
+
 def _places(both: pd.DataFrame) -> Iterator[pd.Series | None]:
     """Ways to tell that rows are near each other, the surest first. None is anywhere."""
-    stem = both["id"].str.replace(r"([-_./ ]\w{1,2}|(?<=\d)[A-Za-z])$", "", regex=True)
-    yield stem.mask(both["is_lost"], both["id"])
+    yield id_stems(both["id"]).mask(both["is_lost"], both["id"])
     if {"from_node", "to_node"} <= set(both):
         nodes = both[["from_node", "to_node"]].to_numpy()
         ends, names = pd.factorize(nodes.ravel())

@@ -3,12 +3,14 @@
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 
 from optim.model.problem import Problem
 from optim.model.rules.dates import NoDigging, RenewWithin
 from optim.model.rules.rule import Rule
 from pipeplan.case.selection import named
 from pipeplan.language import tr
+from pipeplan.stages.programme.round.delivery import few_of
 from pipeplan.stages.programme.settings import ProgrammeSettings
 from pipeplan.stages.selection import Selector
 
@@ -23,8 +25,21 @@ def windows(settings: ProgrammeSettings, problem: Problem, select: Selector) -> 
         earliest, latest = (force.year - start, force.year - start) if force.year else (0, last)
         due.append((name, force.where, earliest, latest))
     for name, where, earliest, latest in due:
-        pipes = np.flatnonzero(select(name, where))
-        if earliest > last:
+        chosen = select(name, where)
+        if settings.past and (done := np.sum(chosen & settings.past.renewed)):
+            chosen = chosen & ~settings.past.renewed
+            text = tr(
+                "{key} is already met for {count:,} pipe(s), which were renewed.",
+                key=name,
+                count=done,
+            )
+            select.notes.append(text)
+        pipes = np.flatnonzero(chosen)
+        if settings.past and latest < 0:
+            select.alerts.extend(
+                _overdue(name, start + latest, select.inventory.active["id"][chosen])
+            )
+        elif earliest > last:
             yield NoDigging(pipes, 0, last, name=name)
         elif latest > last:
             select.notes.append(
@@ -32,6 +47,18 @@ def windows(settings: ProgrammeSettings, problem: Problem, select: Selector) -> 
             )
         else:
             yield RenewWithin(pipes, earliest, latest, name=name)
+
+
+def _overdue(key: str, year: int, ids: pd.Series) -> Iterator[str]:
+    if len(ids):
+        yield tr(
+            "{key} asked for works by {year}, which is past, and {count:,} pipe(s) still await "
+            "them: {ids}. They compete like any other until the rule is given a new year.",
+            key=key,
+            year=year,
+            count=len(ids),
+            ids=few_of(ids),
+        )
 
 
 def exclusions(settings: ProgrammeSettings, problem: Problem, select: Selector) -> Iterator[Rule]:

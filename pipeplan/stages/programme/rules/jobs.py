@@ -10,6 +10,7 @@ from optim.model.rules.jobs import LeastJob, StreetMoratorium
 from optim.model.rules.rule import Rule, exceeds
 from pipeplan.errors import CaseError
 from pipeplan.language import tr
+from pipeplan.reading.values.names import name_key
 from pipeplan.stages.programme.settings import ProgrammeSettings
 from pipeplan.stages.selection import Selector
 from pipeplan.stages.worksites import streets_of
@@ -23,6 +24,8 @@ def least_job(settings: ProgrammeSettings, problem: Problem, select: Selector) -
     layout = problem.layout
     piece = pieces(layout.nodes, layout.area)
     short = np.array([exceeds(least, metres) for metres in np.bincount(piece, problem.length)])
+    if settings.past:
+        short[piece[settings.past.committed]] = False
     if count := short[piece].sum():
         metres = problem.length[short[piece]].sum()
         select.notes.append(
@@ -58,4 +61,8 @@ def moratorium(settings: ProgrammeSettings, problem: Problem, select: Selector) 
                 key=MORATORIUM,
             )
         )
-    yield StreetMoratorium(street, names, years, name=MORATORIUM)
+    number = {name_key(name): place for place, name in enumerate(names)}
+    digs = settings.past.digs.to_numpy().tolist() if settings.past else []
+    past = {(number.get(name_key(name), -1), year - problem.first_year) for name, year in digs}
+    settled = tuple(sorted(dig for dig in past if dig[0] >= 0 and dig[1] > -years))
+    yield StreetMoratorium(street, names, years, settled, name=MORATORIUM)

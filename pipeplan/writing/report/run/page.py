@@ -23,10 +23,11 @@ from pipeplan.writing.report.run.lead import run_lead
 from pipeplan.writing.report.run.limits import limits_section
 from pipeplan.writing.report.run.pressure import pressure_section
 from pipeplan.writing.report.run.roadworks import roadworks_section
+from pipeplan.writing.report.run.round import changes_section, review_section
 from pipeplan.writing.report.run.surveys import condition_section, inspections_section
 from pipeplan.writing.report.run.watch_list import watch_section
 from pipeplan.writing.report.run.years import years_section
-from pipeplan.writing.report.worksites import changes_section, programme_section
+from pipeplan.writing.report.worksites import programme_section
 from pipeplan.writing.sentences import names, words
 from pipeplan.writing.sentences.findings import proof
 
@@ -55,6 +56,8 @@ def _assumptions_section(run: RunData) -> Section:
 
 
 SECTIONS: tuple[Callable[[RunData], Section | None], ...] = (
+    review_section,
+    changes_section,
     lambda run: map_section([MappedPlan.of(run.summary["scenario"], run)]),
     years_section,
     actions_section,

@@ -24,6 +24,7 @@ from pipeplan.writing.sentences.findings import replanning_matters
 
 _FINANCING = {
     "carried_in": marked("Carried in"),
+    "overrun": marked("Overrun"),
     "grants": marked("Grants"),
     "borrowed": marked("Borrowed"),
     "annuities": marked("Loan repayments"),
