@@ -12,7 +12,8 @@ demo: $(VENV)/installed  ## Plan the synthetic town
 test: $(VENV)/installed-dev
 	OMP_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= $(BIN)/python -m pytest -n auto --dist worksteal
 
-lint: $(VENV)/installed-dev
+lint: $(VENV)/installed-dev node_modules/installed
+	npm run --silent lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
@@ -22,6 +23,11 @@ lint: $(VENV)/installed-dev
 constraints:
 	uv pip compile pyproject.toml --quiet --all-extras --universal --python-version 3.11 $(UPGRADE) \
 		--no-annotate --custom-compile-command "make constraints" --output-file constraints.txt
+
+# The formatter, linter and type checker of the scripts. Only `make lint` needs Node.
+node_modules/installed: package-lock.json
+	npm ci --no-audit --no-fund
+	touch $@
 
 $(VENV)/pyvenv.cfg:
 	$(PYTHON) -m venv $(VENV)

@@ -148,7 +148,7 @@ def test_an_installed_copy_plans_the_town_and_serves_the_app(site, tmp_path, edi
 def checked_in_the_app(address):
     with httpx.Client(base_url=address.partition("/?")[0], timeout=60, trust_env=False) as client:
         assert "Chiffrer" in client.get(address).text
-        for name in ("app.js", "app.css", "plotly.js"):
+        for name in ("scripts/app/static/state/store.js", "app.css", "plotly.js"):
             assert len(client.get(name).raise_for_status().text) > 1000
         order = {"wish": "start", "asked": {}}
         while "answer" not in (job := client.post("/cases/t/jobs/check", json=order).json()):

@@ -1,7 +1,7 @@
 """The app's one page, with its styles and scripts. The map and the charts are the report's."""
 
 from functools import cache
-from importlib.resources import files
+from pathlib import Path
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from starlette.requests import HTTPConnection
@@ -13,11 +13,7 @@ from pipeplan.version import __version__
 from pipeplan.writing.report import render
 from pipeplan.writing.sentences import words
 
-_SCRIPTS = (
-    *("dom", "server", "numbers", "fields", "lists", "blocks", "home", "files", "tables", "start"),
-    *("price", "budget", "decisions", "plan", "compare", "handover", "main"),
-)
-_STATIC = files(__package__) / "static"
+_STATIC = Path(__file__).parent / "static"
 
 
 def preferred_language(request: HTTPConnection) -> str:
@@ -28,9 +24,13 @@ def preferred_language(request: HTTPConnection) -> str:
 
 
 @cache
-def script() -> str:
-    own = [(_STATIC / f"{name}.js").read_text("utf-8") for name in _SCRIPTS]
-    return "\n".join([*render.block_scripts(), *own])
+def scripts() -> dict[str, str]:
+    """The source of each module, by its path in the package, as they import one another."""
+    own = {
+        f"app/static/{path.relative_to(_STATIC).as_posix()}": path.read_text("utf-8")
+        for path in sorted(_STATIC.rglob("*.js"))
+    }
+    return own | {f"writing/report/page/{name}": one for name, one in render.scripts().items()}
 
 
 def style() -> str:
@@ -58,6 +58,6 @@ def html(language: str) -> str:
         tr=tr,
         version=__version__,
         aims=offered_aims(),
-        language=for_scripts(script(), language),
+        language=for_scripts("\n".join(scripts().values()), language),
         languages={code: Locale.parse(code).get_display_name() for code in languages()},
     )

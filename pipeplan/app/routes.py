@@ -72,7 +72,14 @@ def index(request: Request, case: str = "") -> Response:
 
 @routes.get("/app.js")
 def script() -> Response:
-    return Response(page.script(), media_type="text/javascript")
+    return Response('import "/scripts/app/static/main.js";', media_type="text/javascript")
+
+
+@routes.get("/scripts/{path:path}")
+def module(path: str) -> Response:
+    if path not in page.scripts():
+        raise HTTPException(404)
+    return Response(page.scripts()[path], media_type="text/javascript")
 
 
 @routes.get("/plotly.js")
@@ -136,9 +143,12 @@ def change_draft(folder: Folder, keys: Annotated[dict[str, Any], Field]) -> Answ
 
 @routes.post("/cases/{case}/keys")
 def change_keys(
-    folder: Folder, keys: list[changes.KeyChange], amend: Annotated[bool, Field] = False
+    folder: Folder,
+    keys: list[changes.KeyChange],
+    amend: Annotated[bool, Field] = False,
+    gesture: Annotated[str, Field] = "",
 ) -> Answer:
-    folder.change(partial(changes.with_changes, keys), amend=amend)
+    folder.change(partial(changes.with_changes, keys), amend=amend, gesture=gesture)
     return case_state(folder)
 
 

@@ -64,9 +64,9 @@ def test_no_text_in_a_script_escapes_the_catalogue(wanted):
     """Babel passes over a message among the arguments of another."""
     known = {forms(one.id)[0] for one in wanted}
     for path in filter(lambda path: path.suffix == ".js", messages.source_files()):
-        code = re.sub(r"(?m)(^|\s)// .*", "", path.read_text(encoding="utf-8"))
-        assert set(re.findall(r'\btr(?:_n)?\("([^"]*)"', code)) <= known, path
-        rest = re.sub(r'\btr(_n|_in)?\(("[^"]*"(, )?)+', "", code)
+        code = re.sub(r"(^|\s)// .*|/\*\*[\s\S]*?\*/", "", path.read_text(encoding="utf-8"))
+        assert set(re.findall(r'\btr(?:_n)?\(\s*"([^"]*)"', code)) <= known, path
+        rest = re.sub(r'\btr(_n|_in)?\((\s*"[^"]*",?)+', "", code)
         assert re.findall(r'["`][A-Z][a-z]+ [a-z]+[^"`]*', rest) == [], path
 
 

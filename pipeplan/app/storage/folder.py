@@ -74,15 +74,20 @@ class CaseFolder:
     def history(self) -> UndoHistory:
         return UndoHistory.read(self.path / OWN / f"{self.file.stem}.history.json", self.text())
 
-    def change(self, new_text: Callable[[str], str], *, amend: bool = False) -> None:
-        """Refused if it adds a problem. With `amend`, it and the last change are undone as one."""
+    def change(
+        self, new_text: Callable[[str], str], *, amend: bool = False, gesture: str = ""
+    ) -> None:
+        """Refused if it adds a problem. With `amend`, or the same `gesture`, it and the last change
+        are undone as one.
+        """
         with self._changing() as history:
             new = new_text(old := self.text())
             known = self.problems(old) if old else ()
             if added := [one for one in self.problems(new) if one not in known]:
                 raise InputError(*added)
-            if amend and new != old:
+            if new != old and (amend or (gesture and gesture == history.gesture)):
                 history.undo()
+            history.gesture = gesture if history.past[-1:] != [new] else ""
             history.add(new)
 
     def replace(self, text: str) -> None:

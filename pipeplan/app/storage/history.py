@@ -35,6 +35,7 @@ class UndoHistory:
 
     past: list[str] = field(default_factory=list)
     undone: list[str] = field(default_factory=list)
+    gesture: str = ""
 
     @classmethod
     def read(cls, path: Path, present: str) -> Self:

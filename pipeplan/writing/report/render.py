@@ -19,7 +19,6 @@ from pipeplan.writing.report.blocks import Atlas, Block, Chart, LongTable, Page,
 if TYPE_CHECKING:
     from jinja2 import Environment
 
-_SCRIPTS = ("language", "basics", "charts", "listing", "lines", "view", "gestures", "card", "atlas")
 _OWN = files(__package__) / "page"
 _QUICK = 3  # of zlib's levels; the highest saves a tenth, in five times as long
 
@@ -27,7 +26,7 @@ _QUICK = 3  # of zlib's levels; the highest saves a tenth, in five times as long
 def write_page(page: Page, path: Path) -> None:
     from pipeplan.language.messages import for_scripts
 
-    scripts = [*block_scripts(), (_OWN / "main.js").read_text("utf-8")]
+    sources = scripts()
     template = _templates().get_template("page.html")
     html = template.render(
         page=page,
@@ -35,8 +34,8 @@ def write_page(page: Page, path: Path) -> None:
         data=_Data(),
         style=style(),
         plotly=plotly_script(),
-        scripts=scripts,
-        language=for_scripts("\n".join(scripts), spoken()),
+        modules={f"report/{name}": _embedded(source) for name, source in sources.items()},
+        language=for_scripts("\n".join(sources.values()), spoken()),
     )
     path.write_bytes(html.encode(errors="replace"))
 
@@ -48,8 +47,16 @@ def fragment(blocks: Sequence[Block]) -> dict[str, str]:
     return {"html": html, "data": data.packed()}
 
 
-def block_scripts() -> list[str]:
-    return [(_OWN / f"{name}.js").read_text("utf-8") for name in _SCRIPTS]
+def scripts() -> dict[str, str]:
+    """The source of each module, by its file's name."""
+    names = sorted(file.name for file in _OWN.iterdir() if file.name.endswith(".js"))
+    return {name: (_OWN / name).read_text("utf-8") for name in names}
+
+
+def _embedded(source: str) -> str:
+    """A module as an address. It has no folder, so it finds the others by the page's import map."""
+    linked = source.replace(' from "./', ' from "report/')
+    return f"data:text/javascript;base64,{base64.b64encode(linked.encode()).decode()}"
 
 
 def style() -> str:

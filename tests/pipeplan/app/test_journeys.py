@@ -13,6 +13,7 @@ import pipeplan
 ROOT = Path(__file__).parents[3]
 FRENCH = ROOT / "tests/pipeplan/reading/faults/french-utility"
 QUICK = '\n[tree]  # my own note\nhorizon = 30\n[plan]\ngap = 0.03\n[model]\nkind = "leyp"\n'
+SCRIPTS = "/scripts/app/static"
 MARKUP = '<img src=x onerror="alert(1)">'
 
 
@@ -52,7 +53,7 @@ def enter(page, name, text):
 
 
 def saved(page):
-    page.evaluate("() => changing")
+    page.evaluate(f"async () => (await import('{SCRIPTS}/state/edits.js')).saved()")
 
 
 def keys(case):
@@ -186,7 +187,7 @@ def test_forms_tabs_scenarios_and_markup(serve, visit, mapped_case, edit):
     enter(other, "scenario", MARKUP)
     part(page, "costs.worksite").fill("111")
     server.set("costs.worksite", 777)
-    page.wait_for_function("() => caseValue('costs.worksite') === 777")
+    page.evaluate(f"async () => (await import('{SCRIPTS}/state/edits.js')).refreshCase()")
     part(page, "costs.worksite").press("Enter")
     expect(part(page, "costs.worksite:error")).to_contain_text("has become 777")
     part(page, "costs.worksite").press("Escape")
@@ -218,7 +219,10 @@ def test_forms_tabs_scenarios_and_markup(serve, visit, mapped_case, edit):
 
 def test_a_number_is_read_one_way_or_not_at_all(serve, visit, tmp_path):
     server = serve(tmp_path / "empty")
-    read = "texts => texts.map(text => { try { return typedNumber(text) } catch { return null } })"
+    read = """async texts => {
+        const { typedNumber } = await import("/scripts/app/static/controls/numbers.js");
+        return texts.map(text => { try { return typedNumber(text) } catch { return null } });
+    }"""
     texts = ["1 500", "1,500", "1.500", "1,5", "1.5", "0.125", "1,500.5", "1.500,5", "1e3", "5 €"]
     for locale, numbers in {
         "en-GB": [1500, 1500, None, None, 1.5, 0.125, 1500.5, None, None, None],

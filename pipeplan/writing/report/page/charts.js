@@ -1,5 +1,6 @@
 // Charts, drawn by Plotly.
-"use strict";
+
+import { formatter, LANGUAGE } from "./language.js";
 
 // Plotly reads tags in its labels.
 function literal(value) {
@@ -15,7 +16,12 @@ function asDrawn(chart) {
   const scaled = (values) => values?.map((value) => value && 100 * value);
   return {
     ...chart,
-    series: chart.series.map((one) => ({ ...one, y: scaled(one.y), low: scaled(one.low), high: scaled(one.high) })),
+    series: chart.series.map((one) => ({
+      ...one,
+      y: scaled(one.y),
+      low: scaled(one.low),
+      high: scaled(one.high),
+    })),
     form: chart.form.replace("%", "f"),
     label: (value) => label(value && value / 100),
     suffix: formatter(".0%")(0).replace("0", ""),
@@ -38,11 +44,20 @@ function barTrace(series, chart) {
     thickness: 1.2,
   };
   if (chart.kind === "ranking" || chart.kind === "grouped") {
-    const place = whisker ? { textposition: "inside", insidetextanchor: "start" } : { textposition: "outside" };
+    const place = whisker
+      ? { textposition: "inside", insidetextanchor: "start" }
+      : { textposition: "outside" };
     Object.assign(trace, place, { text: y.map(chart.label), cliponaxis: false, textangle: 0 });
   }
   if (chart.kind !== "ranking") return trace;
-  return { ...trace, x: y, y: x, orientation: "h", hoverinfo: "skip", ...(whisker && { error_x: whisker }) };
+  return {
+    ...trace,
+    x: y,
+    y: x,
+    orientation: "h",
+    hoverinfo: "skip",
+    ...(whisker && { error_x: whisker }),
+  };
 }
 
 function lineTraces(series) {
@@ -52,13 +67,28 @@ function lineTraces(series) {
   const silent = { ...shared, showlegend: false, hoverinfo: "skip" };
   if (mark === "cap") {
     const across = { x: x.flatMap((at) => [at - 0.5, at + 0.5]), y: y.flatMap((at) => [at, at]) };
-    return [{ ...silent, ...across, showlegend: true }, { ...shared, x, y, showlegend: false, line: { ...line, width: 0 } }];
+    return [
+      { ...silent, ...across, showlegend: true },
+      { ...shared, x, y, showlegend: false, line: { ...line, width: 0 } },
+    ];
   }
-  if (x.length === 1 && !low) return [{ ...shared, x, y, mode: "markers", marker: { color: colour, size: 13, symbol: "diamond" } }];
-  const trace = { ...shared, x, y, mode: mark === "dots" || x.length === 1 ? "lines+markers" : "lines" };
+  if (x.length === 1 && !low)
+    return [
+      { ...shared, x, y, mode: "markers", marker: { color: colour, size: 13, symbol: "diamond" } },
+    ];
+  const trace = {
+    ...shared,
+    x,
+    y,
+    mode: mark === "dots" || x.length === 1 ? "lines+markers" : "lines",
+  };
   if (!low) return [trace];
   const edge = { ...silent, x, line: { width: 0, shape: line.shape } };
-  return [{ ...edge, y: low }, { ...edge, y: high, fill: "tonexty", fillcolor: `${colour}28` }, trace];
+  return [
+    { ...edge, y: low },
+    { ...edge, y: high, fill: "tonexty", fillcolor: `${colour}28` },
+    trace,
+  ];
 }
 
 function chartTraces(chart) {
@@ -87,11 +117,17 @@ function valueAxis(chart) {
 }
 
 function baseAxis(chart) {
-  if (chart.kind === "ranking") return { type: "category", autorange: "reversed", ticklabelstandoff: 8 };
+  if (chart.kind === "ranking")
+    return { type: "category", autorange: "reversed", ticklabelstandoff: 8 };
   if (chart.kind === "grouped") return { type: "category" };
   const axis = { showgrid: false, zeroline: false, ticks: "outside", tickcolor: "#c9d0d8" };
   if (chart.kind === "amounts") {
-    return { ...axis, tickformat: ",.0f", nticks: 6, title: { text: literal(chart.x_title), font: { size: 12 } } };
+    return {
+      ...axis,
+      tickformat: ",.0f",
+      nticks: 6,
+      title: { text: literal(chart.x_title), font: { size: 12 } },
+    };
   }
   return { ...axis, tickformat: "d", ...(chart.series[0].x.length <= 6 && { dtick: 1 }) };
 }
@@ -99,7 +135,10 @@ function baseAxis(chart) {
 function chartLayout(chart) {
   const ranking = chart.kind === "ranking";
   const fixed = { fixedrange: true, automargin: true };
-  const [base, value] = [{ ...baseAxis(chart), ...fixed }, { ...valueAxis(chart), ...fixed }];
+  const [base, value] = [
+    { ...baseAxis(chart), ...fixed },
+    { ...valueAxis(chart), ...fixed },
+  ];
   return {
     height: ranking ? 24 + 38 * chart.series[0].x.length : chart.series.length > 4 ? 380 : 300,
     margin: { l: 10, r: 22, t: 14, b: 10 },
@@ -113,11 +152,18 @@ function chartLayout(chart) {
     hoverlabel: { namelength: -1 },
     dragmode: false,
     showlegend: chart.series.length > 1,
-    legend: { orientation: "h", traceorder: "normal", x: 0, y: 1.02, yanchor: "bottom", maxheight: 0.6 },
+    legend: {
+      orientation: "h",
+      traceorder: "normal",
+      x: 0,
+      y: 1.02,
+      yanchor: "bottom",
+      maxheight: 0.6,
+    },
   };
 }
 
-async function drawChart(holder, given) {
+export async function drawChart(holder, given) {
   const chart = asDrawn(given);
   // With a view box, a chart shrinks to the printed page without being drawn again.
   const makeScalable = () => {
@@ -127,7 +173,11 @@ async function drawChart(holder, given) {
   };
   const layout = chartLayout(chart);
   holder.style.height = `${layout.height}px`;
-  await Plotly.newPlot(holder, chartTraces(chart), layout, { displayModeBar: false, responsive: true, showTips: false });
+  await Plotly.newPlot(holder, chartTraces(chart), layout, {
+    displayModeBar: false,
+    responsive: true,
+    showTips: false,
+  });
   makeScalable();
   holder.on("plotly_afterplot", makeScalable);
 }

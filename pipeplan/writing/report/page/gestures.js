@@ -1,5 +1,4 @@
 // Mouse, touch and keyboard on the map.
-"use strict";
 
 const CLICK_PX = 4;
 
@@ -22,21 +21,30 @@ function watchPointers(view, pick) {
     view.zoom(spread(x, y) / spread(lastX, lastY), ...other);
   });
   canvas.addEventListener("pointerup", (event) => {
-    if (pointers.delete(event.pointerId) && travelled < CLICK_PX) pick(view.pipesAt(event.offsetX, event.offsetY));
+    if (pointers.delete(event.pointerId) && travelled < CLICK_PX)
+      pick(view.pipesAt(event.offsetX, event.offsetY));
   });
   canvas.addEventListener("pointercancel", (event) => pointers.delete(event.pointerId));
 }
 
-function watchGestures(view, pick) {
+export function watchGestures(view, pick) {
   const canvas = view.canvas;
   watchPointers(view, pick);
   canvas.addEventListener("dblclick", (event) => view.zoom(2, event.offsetX, event.offsetY));
   // Until the map is clicked, the wheel scrolls the page past it.
-  canvas.addEventListener("wheel", (event) => {
-    if (document.activeElement !== canvas && !event.ctrlKey) return;
-    event.preventDefault();
-    view.zoom(2 ** ((-event.deltaY * (event.deltaMode ? 30 : 1)) / 250), event.offsetX, event.offsetY);
-  }, { passive: false });
+  canvas.addEventListener(
+    "wheel",
+    (event) => {
+      if (document.activeElement !== canvas && !event.ctrlKey) return;
+      event.preventDefault();
+      view.zoom(
+        2 ** ((-event.deltaY * (event.deltaMode ? 30 : 1)) / 250),
+        event.offsetX,
+        event.offsetY,
+      );
+    },
+    { passive: false },
+  );
   const keys = {
     ArrowLeft: () => view.pan(60, 0),
     ArrowRight: () => view.pan(-60, 0),
@@ -52,5 +60,6 @@ function watchGestures(view, pick) {
     keys[event.key]();
   });
   const buttons = { in: keys["+"], out: keys["-"], whole: () => view.showWhole() };
-  for (const [name, act] of Object.entries(buttons)) canvas.parentNode.querySelector(`.${name}`).addEventListener("click", act);
+  for (const [name, act] of Object.entries(buttons))
+    canvas.parentNode.querySelector(`.${name}`).addEventListener("click", act);
 }
