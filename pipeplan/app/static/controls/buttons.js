@@ -1,7 +1,7 @@
 // Buttons, and the line that follows a job.
 
 import { tr } from "../../../writing/report/page/language.js";
-import { saved, stepHistory } from "../state/edits.js";
+import { afterEdits, stepHistory } from "../state/edits.js";
 import { command, isBusy } from "../state/jobs.js";
 import { answerAddress } from "../state/server.js";
 import { app } from "../state/store.js";
@@ -9,11 +9,10 @@ import { h } from "./dom.js";
 
 // It acts once all that was typed is saved. On a touch screen, a tap may not leave the field.
 export function action(label, act, attributes = {}) {
-  async function onclick(event) {
+  function onclick(event) {
     const { activeElement: typing } = document;
     if (typing instanceof HTMLInputElement) typing.blur();
-    await saved();
-    act(event);
+    afterEdits(() => act(event));
   }
   return h("button", { type: "button", onclick, ...attributes }, label);
 }

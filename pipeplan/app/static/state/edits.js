@@ -5,24 +5,37 @@ import { caseValue, pathOf } from "./keys.js";
 import { ask, caseAddress } from "./server.js";
 import { app, setError, update } from "./store.js";
 
-/** @type {Promise<unknown>} */
-let lastEdit = Promise.resolve();
+/** @type {(() => Promise<void>)[]} */
+const waiting = [];
+let saving = null;
 
 // `work` starts once all that came before it has ended, well or not.
 /** @type {<T>(work: () => Promise<T>) => Promise<T>} */
 export function inTurn(work) {
-  const done = lastEdit.then(work);
-  lastEdit = done.catch(reportError);
-  return done;
+  return new Promise((resolve, reject) => {
+    waiting.push(() => work().then(resolve, reject));
+    saving ??= Promise.resolve().then(async () => {
+      while (waiting.length) await waiting.shift()();
+      saving = null;
+    });
+  });
 }
 
-// Resolves once no edit is left to save, counting those that are made meanwhile.
+// `act` waits for the edits made so far. What it saves goes before any edit that is made meanwhile.
+export function afterEdits(act) {
+  return inTurn(async () => {
+    const later = waiting.splice(0);
+    try {
+      act();
+    } finally {
+      waiting.push(...later);
+    }
+  });
+}
+
+// Resolves once no edit is left to save.
 export async function saved() {
-  let awaited;
-  while (awaited !== lastEdit) {
-    awaited = lastEdit;
-    await awaited;
-  }
+  while (saving) await saving;
 }
 
 // An answer that is not a case, such as a refusal, changes nothing.
