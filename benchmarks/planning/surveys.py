@@ -30,11 +30,11 @@ from survival.models.ceiling import ceiling_of
 from survival.models.leyp import LeypTrend
 from survival.models.mixed_poisson import MixedPoisson, Poisson
 
-TOWNS, PIPES, LARGE = 20, 600, 50_000
+TOWNS, PIPES, LARGE = 12, 600, 50_000
 FACTORS = {"good": 0.5, "poor": 3.0}
 RESULTS = [{"share": 1 - POOR_SHARE, "factor": 0.5}, {"share": POOR_SHARE, "factor": 3.0}]
 INSPECTION = {"per_m": 15, "setup": 2000, "results": RESULTS}
-_KEYS = {"network.method": "connectivity", "model.kind": "leyp"}
+_KEYS = {"network.method": "connectivity", "model.kind": "leyp", "plan.gap": 0.01}
 _BUDGET_PER_PIPE = 50
 
 

@@ -89,7 +89,8 @@ def read_surveys(section: ConditionSection, inventory: Inventory) -> Surveys:
     used = kept[row] & was_laid
     row, ids = row[used], pipes["id"].to_numpy()[pipe[used]]
     entries = pd.DataFrame({"id": ids, "date": dates[row], "result": results.of_row[row]})
-    remarks = table.remarks + placing + Remarks.of(_losses(table, int((~kept).sum())), issues)
+    notes = _losses(table, int((~kept).sum()))
+    remarks = table.remarks + placing + Remarks.of(notes, issues, alerts=results.alerts)
     return Surveys(entries, results.names, results.given, remarks)
 
 

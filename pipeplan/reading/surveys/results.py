@@ -22,6 +22,7 @@ class Results(NamedTuple):
     of_row: Ints
     names: tuple[str, ...]
     given: Floats
+    alerts: tuple[str, ...] = ()
 
 
 def read_results(section: ConditionSection, table: Table) -> Results:
@@ -73,7 +74,16 @@ def _banded(section: ConditionSection, table: Table) -> Results:
     of_row = np.where(np.isnan(measure) | beyond, -1, np.searchsorted(tops, measure))
     below = [None, *(band.up_to for band in bands)]
     names = tuple(map(_band_name, bands, below))
-    return Results(of_row, names, np.array([band.factor or np.nan for band in bands]))
+    given, filled = np.array([band.factor or np.nan for band in bands]), measure[of_row >= 0]
+    doubt = tr(
+        'Every "{column}" in {file} is 1 or less, so all fall in the lowest band. If they are '
+        "percentages that a spreadsheet keeps as fractions, write the bands as fractions too: "
+        "0.3 for 30%.",
+        column=column,
+        file=table.path.name,
+    )
+    are_fractions = (filled % 1).any() and filled.max() <= 1 < tops[0] < np.inf
+    return Results(of_row, names, given, (doubt,) * bool(are_fractions))
 
 
 def _band_name(band: MeasureBand, above: float | None) -> str:

@@ -154,6 +154,8 @@ def test_a_measure_falls_in_its_band():
     bands = [{"up_to": 10, "factor": 0.5}, {"up_to": 30, "factor": 1.5}, {"factor": 3}]
     rows = [("A", 2020, "10"), ("B", 2020, "10.5 %"), ("C", 2020, "60%")]
     assert factors_of(surveyed(rows, factors={}, bands=bands)) == [0.5, 1.5, 3, 1]
+    fractions = surveyed([("A", 2020, 0.6)], factors={}, bands=bands)
+    assert "write the bands as fractions" in " ".join(pipeplan.check(fractions).alerts)
 
 
 def test_a_survey_is_placed_by_coordinates_or_address():
