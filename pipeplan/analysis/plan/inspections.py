@@ -127,8 +127,8 @@ def _reasons(
         for site, first, metres in totals.itertuples():
             moves.setdefault(site, []).append(_move(study, name, factors[number], first, metres))
     later = tr(
-        "No result is likely to change a date in this programme. The saving comes from later "
-        "works, so this survey could wait."
+        "No result clearly changes a date in this programme. Any saving would come from planning "
+        "again in later years."
     )
     unpaid = (
         tr("The survey would cost more than it is worth."),

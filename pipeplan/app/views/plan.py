@@ -14,6 +14,7 @@ from pipeplan.writing.report.blocks import BLUE, Chart, Charts, HeadlineFigure, 
 from pipeplan.writing.report.render import fragment
 from pipeplan.writing.report.run.lead import run_lead
 from pipeplan.writing.report.run.limits import limits_section
+from pipeplan.writing.report.run.surveys import condition_section, inspections_section
 from pipeplan.writing.report.run.years import years_section
 from pipeplan.writing.report.worksites import programme_section
 from pipeplan.writing.sentences import words
@@ -24,6 +25,9 @@ def plan(task: Task) -> View:
     result = planned(task, lambda sketch: task.show_sketch(_sketched(sketch, currency)))
     task.progress(tr("Drawing the plan"), None)
     run = result._data.with_material_names()
+    surveys = [
+        b for one in (inspections_section(run), condition_section(run)) if one for b in one.blocks
+    ]
     return {
         "lead": lead(result),
         "gap": run.summary["gap"],
@@ -31,6 +35,7 @@ def plan(task: Task) -> View:
         "map": fragment(map_section([MappedPlan.of("", run)]).blocks),
         "years": fragment(years_section(run).blocks),
         "limits": fragment(limits.blocks) if (limits := limits_section(run)) else None,
+        "surveys": fragment(surveys) if surveys else None,
         "jobs": fragment(programme_section(run).blocks),
     }
 

@@ -231,6 +231,45 @@ def test_a_number_is_read_one_way_or_not_at_all(serve, visit, tmp_path):
         assert visit(server, locale).evaluate(read, texts) == numbers
 
 
+def test_surveys_are_described_in_the_form_and_the_plan_lists_them(serve, visit, mapped_case):
+    (mapped_case / "wall.csv").write_text("pipe,date,result\nE,2019-05-20,bad\n")
+    page = visit(serve(mapped_case))
+    part(page, "step:price").click()
+    part(page, "condition:table").select_option("wall.csv")
+    enter(page, "condition.factors:new:grade", "bad")
+    enter(page, "condition.factors:new:factor", "4")
+    part(page, "condition.factors:add").click()
+    expect(part(page, "condition.factors.bad")).to_have_value("4")
+
+    page.get_by_text("Describe a survey").click()
+    for name, text in {"per_m": "0.1", "share": "40", "factor": "3"}.items():
+        enter(page, f"inspection:new:{name}", text)
+    part(page, "inspection:add").click()
+    expect(part(page, "inspection:error")).to_contain_text("below 100%")
+    enter(page, "inspection:new:share", "25")
+    part(page, "inspection:add").click()
+    enter(page, "inspection.results:share", "20")
+    assert keys(mapped_case)["condition"] == {"file": "wall.csv", "factors": {"bad": 4}}
+    assert keys(mapped_case)["inspection"] == {
+        "per_m": 0.1,
+        "results": [
+            {"name": "good", "share": 0.8, "factor": 0.5},
+            {"name": "poor", "share": 0.2, "factor": 3},
+        ],
+    }
+    part(page, "step:plan").click()
+    planned(page)
+    expect(part(page, "plan:surveys")).to_contain_text(re.compile(r"Surveying \d.*bad", re.DOTALL))
+    page.get_by_role("button", name="To survey").click()
+    expect(page.get_by_text("Worth surveying", exact=True)).to_be_visible()
+
+    part(page, "step:price").click()
+    for section in ("condition", "inspection"):
+        part(page, f"{section}:remove").click()
+        expect(part(page, f"{section}:remove")).to_have_count(0)
+        assert section not in keys(mapped_case)
+
+
 def test_a_limit_is_set_in_the_form_and_the_plan_shows_what_it_achieved(serve, visit, small_case):
     page = visit(serve(small_case))
     part(page, "step:price").click()

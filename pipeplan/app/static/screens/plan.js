@@ -185,6 +185,13 @@ export function planScreen() {
         h("h2", {}, tr("Spend and failures")),
         blocks("plan:years", (latest ?? view).years),
       ),
+    view?.surveys &&
+      h(
+        "section",
+        { id: "surveys", ...outdatedIf(state !== "done") },
+        h("h2", {}, tr("Surveys")),
+        blocks("plan:surveys", view.surveys),
+      ),
     view?.limits &&
       h(
         "section",

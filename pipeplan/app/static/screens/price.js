@@ -28,6 +28,7 @@ import { lastJob, want } from "../state/jobs.js";
 import { caseValue, withValue } from "../state/keys.js";
 import { ABOUT, app } from "../state/store.js";
 import { discardTyping, typed } from "../state/typed.js";
+import { surveysSection } from "./surveys.js";
 
 function budgetSection(units) {
   return h(
@@ -337,6 +338,7 @@ export function priceScreen() {
     pricesSection(units, check.view?.prices.consumers ?? []),
     actionsSection(units),
     rulesSection(),
+    surveysSection(units),
   ];
   return [
     h(
