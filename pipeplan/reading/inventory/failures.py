@@ -152,7 +152,12 @@ def clean_log(
 
 
 def losses(log: Log, used: int, dropped: list[DataIssue]) -> Remarks:
-    """Failures with no pipe are missing from every forecast. Those of vanished pipes are not."""
+    """Failures with no pipe are missing from every forecast. Those of vanished pipes are not.
+
+    Rows dated outside the records, or after the start, were never meant to be used.
+    """
+    unwanted = {tr(LogProblem.OUTSIDE_RECORDS), tr(LogProblem.AFTER_START)}
+    unused = sum(issue.problem not in unwanted for issue in dropped)
     causes = {tr(cause) for cause in set(log.unplaced) - {""}}
     lost = sum(issue.problem in causes for issue in dropped)
     notes, alerts = [], []
@@ -168,15 +173,15 @@ def losses(log: Log, used: int, dropped: list[DataIssue]) -> Remarks:
                 share=lost / (used + lost),
             )
         )
-    if len(dropped) > _MOST_DROPPED * len(log.table) and len(dropped) > lost * bool(alerts):
+    if unused > _MOST_DROPPED * (used + unused) and unused > lost * bool(alerts):
         notes.append(
             tr_n(
                 "{n:,} of {total:,} failures could not be used, so forecasts may be too low. See "
                 "data_issues.csv.",
                 "{n:,} of {total:,} failures could not be used, so forecasts may be too low. See "
                 "data_issues.csv.",
-                len(dropped),
-                total=len(log.table),
+                unused,
+                total=used + unused,
             )
         )
     return Remarks.of(notes, dropped, alerts=alerts)

@@ -18,7 +18,9 @@ from survival.models.model import FailureModel
 from survival.records.terms import Term
 
 FORMAT = "pipeplan-model"
-_VERSIONS = (1, 2, 3)  # 2 added the blend's memory and calibration, and 3 the published rates
+_VERSIONS = (1, 2, 3, 4)
+_ADDED_IN = {"calibration": 2, "rates": 3, "leyp_share": 4}
+"""The version that added each field of a model."""
 _REMEDY = marked(
     "Name a model.json as pipeplan forecast wrote it, or remove model.file to fit anew."
 )
@@ -47,9 +49,11 @@ class SavedModel:
     def content(self) -> dict[str, Any]:
         """Under the earliest version that can hold it, which more programs can open."""
         model = self._entry.model_dump(mode="json", exclude_unset=True)
+        if not model.get("leyp_share"):
+            model.pop("leyp_share", None)
         return {
             "format": FORMAT,
-            "version": 3 if self.kind == "published" else 2 if "calibration" in model else 1,
+            "version": max(_ADDED_IN.get(name, 1) for name in model),
             "kind": self.kind,
             "failures_used": self.failures_used,
             "notes": list(self.notes),

@@ -26,6 +26,11 @@ from survival.records.terms import Term
 from survival.statistics.likelihood import Maximum
 
 FEWEST_FAILURES, FEWEST_YEARS = 100, 4
+LEYP_SHARE = 0.25
+"""Past forecasts are scored on the pipes that stayed in the ground, so they teach too little of a
+long record: the pipes that went on failing were dug up. LEYP errs the other way, and their mean
+does better than either. The share was chosen on Kitchener's records up to 2016.
+"""
 
 
 def fit_blend(history: History, covariates: Sequence[Term], leyp_fit: Fit) -> Fit:
@@ -76,7 +81,8 @@ class _Fitted:
     def model(self, cohorts: Floats, weights: Floats, curve: Floats) -> Blend:
         learnt = *evidence_weights(weights), calibration_of(curve, self.lessons.usual)
         blend = Blend(self.leyp, self.form.model(cohorts), *learnt, self.level)
-        return blend.with_totals_of_leyp(self.history, self.level.day)
+        blend = blend.with_totals_of_leyp(self.history, self.level.day)
+        return replace(blend, leyp_share=LEYP_SHARE)
 
     def draw(self, random: np.random.Generator) -> Blend:
         peaks = self.cohorts, self.lessons.weights, self.lessons.curve

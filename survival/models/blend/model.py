@@ -115,6 +115,9 @@ class Blend:
     """Records say much about the next years and little about the next century.
 
     So the network's drift dies out, leaving LEYP's ageing under its ceiling.
+
+    `leyp_share` of each forecast is LEYP's own, in which every past failure counts in full. Models
+    saved before format version 4 have none.
     """
 
     leyp: Leyp
@@ -123,14 +126,19 @@ class Blend:
     memory: Memory
     calibration: Calibration
     level: Level
+    leyp_share: float = 0.0
 
     def process(self, history: History, start: np.datetime64) -> MixedPoisson:
         """From each of the next two failures, the chain learns what the blend would still hold
         of it halfway through its reach.
         """
         trend, halfway = self.trend(history, start), np.array([REACH / 2])
-        failed = self.log_rate(trend.evidence.after(2), halfway)
-        gain = np.expm1(failed - self.log_rate(trend.evidence, halfway))[0] / 2
+        own = self.log_rate(trend.evidence, halfway)[0]
+        gain = np.expm1(self.log_rate(trend.evidence.after(2), halfway)[0] - own) / 2
+        if self.leyp_share:
+            leyp = trend.leyp.log_expected(1)[0]
+            part = self.leyp_share * np.exp(leyp - self.averaged(own, leyp))
+            gain += part * (1 / (1 / self.leyp.alpha + history.past_failures) - gain)
         return MixedPoisson(trend, 1 / gain.clip(1 / _MOST_EVIDENCE, 1 / _LEAST_EVIDENCE))
 
     def trend(self, history: History, start: np.datetime64) -> "BlendTrend":
@@ -147,6 +155,12 @@ class Blend:
         rates = self.memory.log_rate(evidence, around, fading_after(ahead))
         calibration = self.calibration.at(rates[0] - evidence.log_size, ahead[1:])
         return self.correction.intercept + rates[1:] + calibration
+
+    def averaged(self, own: Floats, leyp: Floats) -> Floats:
+        """The log of the weighted mean of two rates, from their logs."""
+        if not self.leyp_share:
+            return own
+        return np.logaddexp(own + np.log1p(-self.leyp_share), leyp + np.log(self.leyp_share))
 
     def with_totals_of_leyp(self, history: History, day: np.datetime64) -> "Blend":
         """The level is set against LEYP's totals on the pipes then watched, so keep to them."""
@@ -175,8 +189,8 @@ class BlendTrend(ByPipe):
         leyp = self.leyp.log_expected(horizon)
         years = np.arange(horizon)
         outgrown = self.model.correction.outgrown(self.evidence.age, years[:, None].astype(float))
-        ageing = leyp - leyp[0] + outgrown
-        return np.asarray(own[years.clip(max=len(own) - 1)] + ageing)
+        own = own[years.clip(max=len(own) - 1)] + outgrown
+        return np.asarray(self.model.averaged(own, leyp[0]) + (leyp - leyp[0]))
 
     def expected(self, horizon: int) -> Floats:
         shared = self.model.level.at(self.years_since_fit + np.arange(horizon)[:, None] + 0.5)

@@ -1,5 +1,7 @@
 """The blend and its parts, on networks simulated with what LEYP cannot see."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -60,8 +62,21 @@ def test_a_century_stays_under_the_ceiling_and_new_pipes_fail_less(fitted):
     assert (new.sum(axis=1) < old.sum(axis=1)).all()
 
 
+def test_a_quarter_of_each_forecast_is_leyps_and_the_total_stays(fitted):
+    history, _, leyp, blend = fitted
+    whole, own = (
+        model.trend(history, START).log_expected(10)
+        for model in (blend, replace(blend, leyp_share=0.0))
+    )
+    alone = leyp.trend(history, START).log_expected(10)
+    assert np.exp(whole) == pytest.approx(0.75 * np.exp(own) + 0.25 * np.exp(alone))
+    assert np.exp(whole).sum(axis=1) == pytest.approx(np.exp(alone).sum(axis=1))
+
+
 def with_frailty(draw, count=3000, years=20):
-    """The blend's fit where `draw(length, year)` gives a year's factor on 0.2 a km."""
+    """What the blend learns, with no share for LEYP, where `draw(length, year)` gives a year's
+    factor on 0.2 a km.
+    """
     rng = np.random.default_rng(3)
     pipes = pd.DataFrame({"length": rng.lognormal(4.8, 0.8, count), "laid": 1960})
     length = pipes["length"].to_numpy()
@@ -69,7 +84,8 @@ def with_frailty(draw, count=3000, years=20):
     year, pipe = np.divmod(np.repeat(np.arange(years * count), np.ravel(counts)), count)
     age = np.full(count, 60.0)
     history = history_of(pipes, age, years, pipe, year + rng.uniform(0.01, 0.99, len(year)))
-    return history, fit_blend(history, TERMS[:1], fit_leyp(history, TERMS[:1])).model
+    blend = fit_blend(history, TERMS[:1], fit_leyp(history, TERMS[:1])).model
+    return history, replace(blend, leyp_share=0.0)
 
 
 def gamma_factors(shape, seed):

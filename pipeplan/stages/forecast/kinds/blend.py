@@ -117,7 +117,7 @@ class _Level(SavedPart):
 
 
 class Saved(SavedPart):
-    """Version 1 had trees, and neither `memory` nor `calibration`."""
+    """Version 1 had trees, and neither `memory` nor `calibration`. 4 added `leyp_share`."""
 
     leyp: SavedLeyp
     cohorts: _Cohorts
@@ -125,6 +125,7 @@ class Saved(SavedPart):
     level: _Level
     memory: _Memory | None = None
     calibration: _Calibration | None = None
+    leyp_share: float = Field(default=0.0, ge=0, lt=1)
 
     @model_validator(mode="after")
     def _whole(self) -> Self:
@@ -143,4 +144,4 @@ class Saved(SavedPart):
             trees = tuple(RegressionTree(**dict(tree)) for tree in self.correction.trees)
             return BoostedBlend(leyp, cohorts, BoostedCorrection(intercept, weights, trees), level)
         learnt = Memory(**dict(self.memory)), Calibration(**dict(self.calibration))
-        return Blend(leyp, cohorts, Correction(intercept, weights), *learnt, level)
+        return Blend(leyp, cohorts, Correction(intercept, weights), *learnt, level, self.leyp_share)

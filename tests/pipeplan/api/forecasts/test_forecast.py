@@ -142,7 +142,7 @@ def test_version_1_files_keep_their_forecasts_for_a_century(town, kind):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"version": 1', '"version": 4', "Upgrade pipeplan"),
+        ('"version": 1', '"version": 5', "Upgrade pipeplan"),
         ("pipeplan-model", "other", "not a saved failure model"),
         ('"alpha": ', '"alpha": -', "damaged at alpha"),
         ('"column": "diameter"', '"column": "bore"', '"bore"'),
@@ -234,7 +234,7 @@ def test_the_command_writes_the_same_bytes_twice_and_needs_no_prices(cli, town, 
         assert (finished.code, "Predicted/observed" in finished.out) == (0, True)
     for path in (tmp_path / "a").iterdir():
         assert path.read_bytes() == (tmp_path / "b" / path.name).read_bytes()
-    assert json.loads((tmp_path / "a" / "model.json").read_text())["version"] == 2
+    assert json.loads((tmp_path / "a" / "model.json").read_text())["version"] == 4
     assert len(pd.read_csv(tmp_path / "a" / "forecast.csv")) == 500 * 3
 
 
