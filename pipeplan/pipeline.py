@@ -31,6 +31,7 @@ from pipeplan.stages.capacity.model import PressureModel, model_pressure
 from pipeplan.stages.costs import PipeCosts, price_pipes
 from pipeplan.stages.criticality import Criticality, assess_criticality
 from pipeplan.stages.forecast import Forecast, Modelling, forecast_failures, model_failures
+from pipeplan.stages.forecast.treatments import done_actions
 from pipeplan.stages.outlook import AssetBase, assess_assets, level_budget
 from pipeplan.stages.priorities import (
     PipePriorities,
@@ -245,6 +246,7 @@ class Chain:
             model_failures,
             *parts,
             self.surveys,
+            done_actions(case.actions),
             progress=self.progress,
             workers=self.executor.workers,
         )

@@ -1,7 +1,6 @@
 """Seeded futures of a plan, drawn from any failure process."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
@@ -23,13 +22,6 @@ class Futures:
     unrenewed: Floats
 
 
-class Protection(NamedTuple):
-    """By (pipe, year), the chance that a failure gets past an earlier action, or the plan's."""
-
-    already: Floats
-    planned: Floats
-
-
 def simulate(
     process: FailureProcess,
     replacement: FailureProcess | None,
@@ -39,15 +31,16 @@ def simulate(
     runs: int,
     seed: int,
     error: CommonError | None = None,
-    protection: Protection | None = None,
+    failure_factors: Floats | None = None,
 ) -> Futures:
     """`plan` has the renewals alone, and `weights` is by (weight, pipe). With no `replacement`, a
-    new pipe never fails.
+    new pipe never fails. `failure_factors` is by (pipe, year): the chance that a failure gets past
+    the plan's action.
 
     Pipes fail independently, and then each failure counts for its future's draw of `error`. The
     draws for today's pipes do not depend on the plan.
     """
-    old, new, before, treated = np.random.default_rng(seed).spawn(4)
+    old, new, treated = np.random.default_rng(seed).spawn(3)
     unrenewed, avoided, added = np.zeros((3, len(weights), runs * years))
     renewal = np.where(plan == DEFERRED, years, plan)
     drawn = (error or CommonError.none(len(plan), years)).draw(years, runs, seed)
@@ -58,9 +51,8 @@ def simulate(
 
     for year, pipe, run, times in draw_failures(process, years, runs, old):
         cell, tilted, left = run * years + year, drawn.tilted(pipe, run), times
-        if protection:
-            times = before.binomial(times, protection.already[pipe, year])
-            left = treated.binomial(times, protection.planned[pipe, year])
+        if failure_factors is not None:
+            left = treated.binomial(times, failure_factors[pipe, year])
         add(unrenewed, pipe, cell, times * tilted)
         fewer = times - left * (renewal[pipe] > year)
         gone = np.flatnonzero(fewer > 0)

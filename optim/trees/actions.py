@@ -6,14 +6,13 @@ may be renewed at any time, and treated again once the effect has ended.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from optim.arrays import Floats, Ints
+from optim.arrays import Floats
 from optim.trees.induction import TreeAction, TreeCosts
-from optim.trees.process import Altered, PartOfRisk, YearRisk, expectation, moves_of
+from optim.trees.process import PartOfRisk, YearRisk, expectation, moves_of
 
 
 class Branches(NamedTuple):
@@ -27,25 +26,6 @@ class Branches(NamedTuple):
     untreated: list[Floats]
     treated: list[Floats]
     after: Floats
-
-
-@dataclass(frozen=True)
-class Protected(Altered):
-    """Pipes treated before the start: only `factor` of their failures occur, for `years` more."""
-
-    factor: Floats
-    years: Ints
-
-    def take(self, pipes: Ints) -> "Protected":
-        return Protected(self.process.take(pipes), self.factor[pipes], self.years[pipes])
-
-    def factors(self, horizon: int) -> Floats:
-        """By (pipe, year)."""
-        return np.where(np.arange(horizon) < self.years[:, None], self.factor[:, None], 1.0)
-
-    def risks(self, horizon: int, top_count: int) -> Sequence[YearRisk]:
-        risks = zip(self.process.risks(horizon, top_count), self.factors(horizon).T, strict=True)
-        return [PartOfRisk(risk, slice(None), part) for risk, part in risks]
 
 
 def treated_costs(

@@ -47,11 +47,10 @@ class Risk(NamedTuple):
 
 @dataclass(frozen=True)
 class PartOfRisk:
-    """The `YearRisk` of some pipes, of whose failures only a `share` may occur."""
+    """The `YearRisk` of some pipes."""
 
     whole: YearRisk
     pipes: Ints | slice
-    share: Floats | float = 1.0
 
     @cached_property
     def probability(self) -> Floats:
@@ -59,7 +58,7 @@ class PartOfRisk:
 
     @cached_property
     def expected(self) -> Floats:
-        return self.whole.expected[..., self.pipes] * self.share
+        return self.whole.expected[..., self.pipes]
 
     @cached_property
     def jumps(self) -> Floats:

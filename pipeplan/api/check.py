@@ -24,6 +24,7 @@ from pipeplan.reading.inventory import Inventory
 from pipeplan.reading.tables.faults import Faults
 from pipeplan.remarks import DataIssue, Remarks
 from pipeplan.stages.criticality.islands import find_islands
+from pipeplan.stages.forecast.treatments import done_actions, find_treatments
 from pipeplan.stages.prices import idle_values
 from pipeplan.stages.priorities import check_class_names, rating_faults
 from pipeplan.stages.selection import Selector
@@ -84,7 +85,12 @@ def check(
         remarks += _names_in_rules(loaded, inventory, faults)
         if not faults.messages and chain.surveys:
             remarks += chain.surveys.remarks
-        if loaded.model.given and not faults.messages:
+        if not faults.messages:
+            with loaded.named_in_errors():
+                done = done_actions(loaded.actions)
+                remarks += find_treatments(loaded.model.linings, done, inventory)[1]
+        is_log_empty = loaded.failures.file is not None and not len(inventory.failure_pipe)
+        if (loaded.model.given or is_log_empty) and not faults.messages:
             remarks += Remarks.of(alerts=chain.modelling(backtest=False).remarks.alerts)
     except InputError as error:
         faults.messages += error.problems

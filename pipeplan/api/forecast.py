@@ -21,8 +21,10 @@ from pipeplan.progress import Progress, silent
 from pipeplan.reading.case_file import read_case
 from pipeplan.reading.inventory import Inventory
 from pipeplan.remarks import Remarks
+from pipeplan.stages.costs import PipeCosts
 from pipeplan.stages.forecast import Modelling
 from pipeplan.stages.forecast.counts import count_intervals, network_totals
+from pipeplan.stages.forecast.digging import digging_costs
 from pipeplan.writing.files import Writer, csv_file, json_file
 from pipeplan.writing.folder import publish
 from pipeplan.writing.notebook import Displayed
@@ -31,7 +33,17 @@ from survival.errors import FitError
 from survival.models import factors
 from survival.models.poisson import ShamirHoward, years_to_renewal
 
-_TABLES = ("forecast", "totals", "backtest", "calibration", "cox", "shamir_howard", "data_issues")
+_TABLES = (
+    "forecast",
+    "totals",
+    "backtest",
+    "calibration",
+    "backtest_by_failures",
+    "treatments",
+    "cox",
+    "shamir_howard",
+    "data_issues",
+)
 _FURTHEST_RENEWAL = 500  # years
 
 
@@ -53,10 +65,14 @@ class ForecastResult(Displayed):
     shamir_howard: pd.DataFrame
     data_issues: pd.DataFrame
     condition: pd.DataFrame | None = None
+    backtest_by_failures: pd.DataFrame = field(kw_only=True)
+    treatments: pd.DataFrame = field(kw_only=True)
     _inputs: tuple[Path, ...] = field(kw_only=True)
 
     def __str__(self) -> str:
-        return describe_forecast(self.summary, self.totals, self.backtest, self.data_issues)
+        return describe_forecast(
+            self.summary, self.totals, self.backtest, self.backtest_by_failures, self.data_issues
+        )
 
     def write(self, folder: str | os.PathLike[str]) -> Path:
         """Write the result files, whole or not at all."""
@@ -86,7 +102,9 @@ def forecast(
         progress(tr("Forecasting"), None)
         by_pipe, totals = _failure_tables(loaded, inventory, modelling)
         cox, on_cox = _cox(modelling)
-        dates, on_dates = _shamir_howard(chain, modelling)
+        costs, why_not = _costs(chain)
+        dates, on_dates = _shamir_howard(chain, modelling, costs, why_not)
+    digging = costs and digging_costs(inventory, costs.renewal, loaded.costs.worksite)
     remarks = (
         illustration(loaded, uses_prices=False).remarks + inventory.remarks + modelling.remarks
     )
@@ -109,8 +127,10 @@ def forecast(
         model=modelling.model.content(),
         forecast=by_pipe,
         totals=totals,
-        backtest=modelling.backtest,
+        backtest=modelling.backtests.scored_by_cost(digging),
         calibration=modelling.backtests.calibration(),
+        backtest_by_failures=modelling.backtests.by_past_failures(),
+        treatments=modelling.treatments,
         cox=cox,
         shamir_howard=dates,
         data_issues=remarks.issue_table(),
@@ -158,23 +178,41 @@ def _cox(modelling: Modelling) -> tuple[pd.DataFrame, tuple[str, ...]]:
         return empty, (tr("{file} is empty: {why}.", file="cox.csv", why=worded(error)),)
 
 
-def _shamir_howard(chain: Chain, modelling: Modelling) -> tuple[pd.DataFrame, tuple[str, ...]]:
-    """The baseline's renewal years, where the case has prices. The network is left out of it."""
-    case, inventory = chain.case, chain.inventory
-    empty = pd.DataFrame(columns=["id", "failures_per_year", "renewal_year"])
-    if case.costs.renewal_per_m is None and "renewal_cost" not in inventory.active:
-        return empty, ()
+def _costs(chain: Chain) -> tuple[PipeCosts | None, InputError | None]:
+    """With the network left out. None if the case has no prices, or with what is wrong in them."""
+    case = chain.case
+    if case.costs.renewal_per_m is None and "renewal_cost" not in chain.inventory.active:
+        return None, None
     prices = case.costs.model_copy(update={"consumers": {}})
     alone = case.model_copy(update={"network": NetworkSection(), "costs": prices})
     try:
-        fitting = modelling.fitting
-        model = fitting.fit("shamir_howard").model if fitting else modelling.model.model
-        if not isinstance(model, ShamirHoward):
-            return empty, ()
-        costs = chain.for_case(alone).costs
-    except (FitError, InputError) as error:
+        return chain.for_case(alone).costs, None
+    except InputError as error:
+        return None, error
+
+
+def _shamir_howard(
+    chain: Chain, modelling: Modelling, costs: PipeCosts | None, why_not: InputError | None
+) -> tuple[pd.DataFrame, tuple[str, ...]]:
+    """The baseline's renewal years, where the case has prices."""
+    case, inventory = chain.case, chain.inventory
+    empty = pd.DataFrame(columns=["id", "failures_per_year", "renewal_year"])
+
+    def explained(error: FitError | InputError) -> tuple[pd.DataFrame, tuple[str, ...]]:
         why = worded(error).rstrip(".")
         return empty, (tr("{file} is empty: {why}.", file="shamir_howard.csv", why=why),)
+
+    if costs is None and why_not is None:
+        return empty, ()
+    try:
+        fitting = modelling.fitting
+        model = fitting.fit("shamir_howard").model if fitting else modelling.model.model
+    except FitError as error:
+        return explained(error)
+    if not isinstance(model, ShamirHoward):
+        return empty, ()
+    if costs is None:
+        return explained(why_not) if why_not else (empty, ())
     rate = model.intensity(modelling.history, inventory.start)[inventory.in_service]
     wait = years_to_renewal(rate, model.growth, costs.renewal, costs.failure, case.discount_rate)
     year = np.where(wait < _FURTHEST_RENEWAL, inventory.start_year + np.floor(wait), np.nan)

@@ -8,9 +8,9 @@ import numpy as np
 from optim.arrays import Bools, Floats, Ints
 from pipeplan.case.sections.actions import Actions, ActionSection
 from pipeplan.case.sections.costs import Band
-from pipeplan.language import tr
 from pipeplan.reading.inventory import Inventory
 from pipeplan.remarks import Remarks
+from pipeplan.stages.forecast.treatments import done_actions
 from pipeplan.stages.prices import priced
 from pipeplan.stages.selection import Selector
 from survival.arrays import calendar_year
@@ -27,11 +27,10 @@ class PricedAction(NamedTuple):
 
 @dataclass(frozen=True)
 class PricedActions:
-    """By pipe: the years left of an action had before the start, and that one's `factor`."""
+    """By pipe: the years left of an action had before the start. Its effect is in the forecast."""
 
     offered: tuple[PricedAction, ...]
     years_left: Ints
-    factor: Floats
     remarks: Remarks
 
     @property
@@ -46,7 +45,7 @@ class PricedActions:
 def price_actions(actions: Actions, setup: float, inventory: Inventory) -> PricedActions:
     """`setup` is that of a renewal. Of two actions on one pipe, the one that ends later counts."""
     select, length = Selector(inventory), inventory.active["length"].to_numpy()
-    offered, years_left, factor = [], np.zeros(len(length), dtype=np.int64), np.ones(len(length))
+    offered, years_left = [], np.zeros(len(length), dtype=np.int64)
     for number, action in enumerate(actions, start=1):
         key = f"actions[{number}]"
         suits = select(key, action.where) if action.where else np.ones(len(length), dtype=bool)
@@ -55,27 +54,8 @@ def price_actions(actions: Actions, setup: float, inventory: Inventory) -> Price
         select.alerts.extend(alerts)
         own_setup = setup if action.setup is None else action.setup
         offered.append(PricedAction(action, suits, np.where(suits, per_m * length, 0), own_setup))
-        if action.done_column is not None:
-            left = _years_left(key, action.done_column, action.lasts, inventory)
-            factor = np.where(left > years_left, action.failure_factor, factor)
-            years_left = np.maximum(left, years_left)
-    if count := np.count_nonzero(years_left):
-        select.notes.append(
-            tr(
-                "{count:,} pipe(s) are already lined or protected, so fewer failures are expected "
-                "of them until that ends. If the failure log already shows the effect, it counts "
-                "twice.",
-                count=count,
-            )
-        )
-    return PricedActions(tuple(offered), years_left, factor, select.remarks)
-
-
-def _years_left(key: str, column: str, lasts: int, inventory: Inventory) -> Ints:
-    table, start = inventory.active_table, inventory.start_year
-    table.require({f"{key}.done_column": column})
-    done = table.dates(column)
-    year, is_done = calendar_year(done), ~np.isnat(done)
-    remedy = tr("Give the year in which the pipe had it, or leave the cell empty.")
-    table.reject(is_done & ((year < 1800) | (year > start)), column, tr("is no past year"), remedy)
-    return np.where(is_done, year + lasts - start, 0).clip(0)
+    for done in done_actions(actions):
+        since = done.since(inventory)[inventory.in_service]
+        left = calendar_year(since) + done.treatment.lasts - inventory.start_year
+        years_left = np.maximum(years_left, np.where(np.isnat(since), 0, left))
+    return PricedActions(tuple(offered), years_left, select.remarks)

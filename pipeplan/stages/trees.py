@@ -1,13 +1,12 @@
 """Each pipe's renewal tree, as if money were no limit."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
 from optim.arrays import Floats
 from optim.model.expectations import Expectations
-from optim.trees.actions import Protected
 from optim.trees.batches import TreeBatch
 from optim.trees.induction import TreeAction, TreeCosts
 from optim.trees.result import TreeResult, solve_tree
@@ -40,11 +39,6 @@ class Trees:
     expectations: Expectations
     remarks: Remarks
 
-    @property
-    def protected(self) -> Protected | None:
-        """The process, where some pipes were treated before the start."""
-        return self.tree.process if isinstance(self.tree.process, Protected) else None
-
 
 def grow_trees(
     settings: planning.TreeSection,
@@ -70,10 +64,6 @@ def grow_trees(
                 "discount_rate = 0 makes an endless life cycle cost without limit. Raise it, or "
                 'set tree.convention = "rencana".'
             )
-        )
-    if priced_actions.years_left.any():
-        tree = replace(
-            tree, process=Protected(tree.process, priced_actions.factor, priced_actions.years_left)
         )
 
     progress(tr(_STEP), 0)
@@ -105,8 +95,6 @@ def grow_trees(
         raise CaseError(
             tr("the model gives some pipes an infinite failure rate. Check its effects.")
         )
-    if priced_actions.years_left.any():
-        result = replace(result, p_next_year=1 - (1 - result.p_next_year) ** priced_actions.factor)
     expectations = Expectations.from_tree(for_programme, tree.costs)
     return Trees(tree, share[:, 0], result, for_programme, expectations, Remarks.of(notes))
 

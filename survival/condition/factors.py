@@ -8,8 +8,8 @@ from scipy.special import gammaincinv
 from survival.arrays import Bools, Floats, years_between
 from survival.condition.log import SurveyLog
 from survival.models.level import record_years
-from survival.models.mixed_poisson import MixedPoisson
-from survival.models.model import FEWEST_FAILURES, FailureModel, Process
+from survival.models.mixed_poisson import first_year
+from survival.models.model import FEWEST_FAILURES, FailureModel
 from survival.records.history import History
 
 FEWEST_FOR_RESULT = 5
@@ -76,17 +76,10 @@ def result_factors(
             continue
         then = history.only(watched)
         seen = then.failures_between(first, end)
-        due = _first_year(model.process(then.before(first), first))
+        due = first_year(model.process(then.before(first), first))
         due = due * then.years_watched_between(first, end) / years_between(first, end)
         if is_fitted:
             due *= (seen.sum() + _LEVEL_PRIOR) / (due.sum() + _LEVEL_PRIOR)
         observed += np.bincount(known.result, seen[known.pipe], results)
         expected += np.bincount(known.result, due[known.pipe], results)
     return ResultFactors(surveys.given, observed, expected)
-
-
-def _first_year(process: Process) -> Floats:
-    """Each pipe's expected failures."""
-    if isinstance(process, MixedPoisson):
-        return np.asarray(process.mean(1)[0])
-    return np.asarray(process.risks(1, 1)[0].expected[0, 0])

@@ -8,7 +8,7 @@ from typing import Protocol, Self
 import numpy as np
 
 from survival.arrays import Floats, Ints
-from survival.models.model import YearRisk
+from survival.models.model import Process, YearRisk
 
 _TOP_COUNTS = (3, 6, 12, 24)
 _BEYOND_TOP = 0.02
@@ -190,3 +190,10 @@ class Poisson(MixedPoisson):
 
     def top_count(self, horizon: int) -> Ints:
         return np.ones(len(self), dtype=np.int64)
+
+
+def first_year(process: Process) -> Floats:
+    """Each pipe's expected failures."""
+    if isinstance(process, MixedPoisson):
+        return np.asarray(process.mean(1)[0])
+    return np.asarray(process.risks(1, 1)[0].expected[0, 0])

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from survival.arrays import DAYS_PER_YEAR, Bools, Dates, Floats, Ints, calendar_year, years_between
+from survival.records.treatments import Treatments
 
 _NEVER = np.datetime64("NaT", "D")
 _ALL = slice(None)
@@ -19,6 +20,8 @@ class History:
     A pipe is watched from `watched_from` up to, not including, `watched_to`. The log is sorted by
     pipe, then date. Fits read the log. Forecasts start from `past_failures` and `last_failure`,
     which may count failures that the log does not date.
+
+    Models know nothing of `treatments`: `survival.models.treated` applies them to any model.
     """
 
     attributes: pd.DataFrame
@@ -29,6 +32,7 @@ class History:
     failure_date: Dates
     past_failures: Ints
     last_failure: Dates
+    treatments: Treatments | None = None
 
     @classmethod
     def from_log(
@@ -75,6 +79,15 @@ class History:
         return np.bincount(self.failure_pipe, minlength=len(self))
 
     @property
+    def own_failures(self) -> Ints:
+        """`past_failures`, but only those logged since for a pipe with a structural lining."""
+        if self.treatments is None:
+            return self.past_failures
+        is_since = self.failure_date >= self.treatments.since[self.failure_pipe]
+        since = np.bincount(self.failure_pipe[is_since], minlength=len(self))
+        return np.where(self.treatments.structural, since, self.past_failures)
+
+    @property
     def watched(self) -> Bools:
         return self.watched_to > self.watched_from
 
@@ -107,7 +120,7 @@ class History:
     def only(self, pipes: Bools) -> Self:
         """Some of the pipes, with what the log alone says of them."""
         kept = pipes[self.failure_pipe]
-        return self.from_log(
+        some = self.from_log(
             self.attributes[pipes],
             self.laid[pipes],
             self.watched_from[pipes],
@@ -115,17 +128,45 @@ class History:
             (np.cumsum(pipes) - 1)[self.failure_pipe[kept]],
             self.failure_date[kept],
         )
+        return replace(
+            some, treatments=self.treatments and self.treatments.take(np.flatnonzero(pipes))
+        )
 
     def before(self, cutoff: np.datetime64) -> Self:
         """The log as it stood on `cutoff`. An inventory's own totals are today's, so they go."""
-        kept = self.failure_date < cutoff
-        log = self.failure_pipe[kept], self.failure_date[kept]
-        until = np.minimum(self.watched_to, cutoff)
-        return self.from_log(self.attributes, self.laid, self.watched_from, until, *log)
+        done = self.treatments and self.treatments.only(self.treatments.since < cutoff)
+        earlier = self._between(self.watched_from, np.minimum(self.watched_to, cutoff))
+        return replace(earlier, treatments=done)
+
+    def untreated(self) -> Self:
+        """Each pipe's record up to the treatment that splits it, if any. Fits are made on this."""
+        if self.treatments is None:
+            return self
+        since = self.treatments.splitting.since
+        earlier = self._between(self.watched_from, np.fmin(self.watched_to, since))
+        last = np.where(self.last_failure >= since, _NEVER, self.last_failure)
+        return earlier.knowing(self.past_failures - self.logged + earlier.logged, last)
+
+    def forgetting(self, pipes: Bools) -> Self:
+        """With nothing known of these pipes, so that each is taken as average for its kind."""
+        others = self._between(np.where(pipes, self.watched_to, self.watched_from), self.watched_to)
+        return others.knowing(
+            self.past_failures * ~pipes, np.where(pipes, _NEVER, self.last_failure)
+        )
+
+    def watched_since(self, days: Dates) -> Self:
+        """The log from each pipe's own day on."""
+        return self._between(np.maximum(self.watched_from, days), self.watched_to)
+
+    def _between(self, first: Dates, end: Dates) -> Self:
+        """The log alone, over a part of each pipe's records."""
+        pipe, date = self.failure_pipe, self.failure_date
+        kept = (date >= first[pipe]) & (date < end[pipe])
+        return self.from_log(self.attributes, self.laid, first, end, pipe[kept], date[kept])
 
     def unwatched(self) -> Self:
         """The same pipes, of which nothing is known: not even that they did not fail."""
-        return self.before(self.laid.min())
+        return replace(self.before(self.laid.min()), treatments=self.treatments)
 
     def knowing(self, past_failures: Ints, last_failure: Dates) -> Self:
         """Add an inventory's own totals. They may repeat the log, so the greater one counts."""

@@ -7,6 +7,8 @@ from survival.arrays import Floats, Ints
 
 RISK_CLASSES = (0.01, 0.05, 0.1, 0.25, 0.5, 1.0)
 """Each class ends at this share of the length, taken from the highest risk down."""
+FAILURE_CLASSES = (0, 1, 2, 3, 5)
+"""Each class begins at this count of past failures."""
 
 
 def capture_curve(risk: Floats, length: Floats, amount: Floats | Ints) -> tuple[Floats, Floats]:
@@ -35,6 +37,19 @@ def calibration(risk: Floats, length: Floats, predicted: Floats, observed: Ints)
     for name, amount in (("predicted", predicted), ("observed", observed)):
         table[name] = np.diff(np.interp(edges, *capture_curve(risk, length, amount))) * amount.sum()
     return table
+
+
+def by_past_failures(past: Ints, predicted: Floats, observed: Ints) -> pd.DataFrame:
+    """The pipes, and their failures predicted and observed, in each of `FAILURE_CLASSES`."""
+    group, classes = np.digitize(past, FAILURE_CLASSES) - 1, len(FAILURE_CLASSES)
+    columns = {
+        "past_failures_from": FAILURE_CLASSES,
+        "past_failures_to": pd.array([*(np.array(FAILURE_CLASSES[1:]) - 1), None], dtype="Int64"),
+        "pipes": np.bincount(group, minlength=classes),
+        "predicted": np.bincount(group, predicted, classes),
+        "observed": np.bincount(group, observed, classes).astype(np.int64),
+    }
+    return pd.DataFrame(columns)
 
 
 def log_score(predicted: Floats, observed: Ints) -> Floats:

@@ -8,6 +8,7 @@ import pandas as pd
 from pipeplan.analysis.materials import MaterialNames, material_names
 from pipeplan.pipeline import PreparedCase
 from pipeplan.reading.inventory import Inventory
+from pipeplan.stages.forecast.digging import digging_costs
 from survival.arrays import calendar_year
 
 
@@ -58,6 +59,7 @@ class CaseFacts:
     model_kind: str
     replacement_material: str | None
     backtest: pd.DataFrame
+    backtest_by_failures: pd.DataFrame
     prices: PriceFacts
     outage_hours: float | None
     materials: MaterialNames
@@ -67,6 +69,7 @@ def case_facts(prepared: PreparedCase) -> CaseFacts:
     case, inventory, costs = prepared.case, prepared.inventory, prepared.costs
     first, end = inventory.records.first, inventory.records.end
     materials, new = material_names(inventory), prepared.forecast.replacement_material
+    backtests = prepared.forecast.modelling.backtests
     return CaseFacts(
         currency=case.currency,
         start_year=inventory.start_year,
@@ -79,7 +82,10 @@ def case_facts(prepared: PreparedCase) -> CaseFacts:
         recorded=None if first is None or end is None else (first, end - np.timedelta64(1, "D")),
         model_kind="given" if prepared.forecast.is_given else prepared.forecast.kind,
         replacement_material=new and materials.of(new),
-        backtest=prepared.forecast.backtest,
+        backtest=backtests.scored_by_cost(
+            digging_costs(inventory, costs.renewal, case.costs.worksite)
+        ),
+        backtest_by_failures=backtests.by_past_failures(),
         prices=PriceFacts(
             setup=case.costs.worksite,
             failure_parts=tuple(str(n) for n, cost in costs.failure_parts.items() if cost.any()),

@@ -25,7 +25,6 @@ class TreeStates:
     moves: the `probability` of waiting in `year` with `failures`, and having `then` a year later.
     most_failures: the highest count told apart. It stands for that many or more.
     planned_year, planned_works: the pipe's place in the programme, if it has one.
-    is_protected: whether an earlier action still prevents some of its failures.
     """
 
     pipe: str
@@ -35,7 +34,6 @@ class TreeStates:
     most_failures: int
     planned_year: int | None
     planned_works: str
-    is_protected: bool
 
     @property
     def shown(self) -> pd.DataFrame:
@@ -63,7 +61,6 @@ def tree_states(study: Study, pipe: int) -> TreeStates:
         most_failures=most,
         planned_year=None if planned is None else first + planned,
         planned_works=works[solution.action[pipe]],
-        is_protected=bool(study.priced_actions.years_left[pipe]),
     )
 
 

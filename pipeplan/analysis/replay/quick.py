@@ -18,6 +18,7 @@ from pipeplan.analysis.replay.ratio import (
 from pipeplan.analysis.replay.windows import FEWEST_YEARS_BEFORE
 from pipeplan.pipeline import Study
 from pipeplan.stages.forecast.backtest import Trial
+from pipeplan.stages.forecast.digging import digging_costs
 from survival.arrays import Bools, Floats
 
 _RULES = ("most_past_failures", "oldest_first")
@@ -25,7 +26,7 @@ _RULES = ("most_past_failures", "oldest_first")
 
 def quick_replay(study: Study) -> Findings:
     """At each cut-off, the money of the years scored goes at once to the pipes of most forecast
-    failures for their cost. Every pipe pays the mean price per metre, and a whole set-up.
+    failures for their cost. Every pipe pays its own price, and a whole set-up.
     """
     cells = _cells(study)
     own = cells[cells[PLAN]] if len(cells) else cells
@@ -53,20 +54,19 @@ def _cells(study: Study) -> pd.DataFrame:
     """A row for each cut-off and pipe, with a column of whether the plan or each rule chose it."""
     backtests, programme = study.forecast.modelling.backtests, study.programme
     yearly = float(np.mean(programme.budget / programme.price_index))
-    per_km = 1000 * study.costs.renewal.sum() / study.inventory.active["length"].sum()
+    costs = digging_costs(study.inventory, study.costs.renewal, study.case.costs.worksite)
     parts = []
     for trial in _apart(backtests.trials):
         ranked = backtests.ranking(trial.preferred, trial.cutoff)
         if (kind := next((kind for kind in ranked if kind in trial.predicted), None)) is None:
             continue
-        cost, money = per_km * trial.length + study.case.costs.worksite, yearly * trial.years
-        chosen = _affordable(trial.risk[kind] * trial.length / np.maximum(cost, 1e-9), cost, money)
-        failed = np.round(trial.risk["past_failures"].clip(0) * trial.length)
+        cost, money = costs[trial.pipes], yearly * trial.years
+        chosen = _affordable(trial.priority(kind, cost), cost, money)
         columns = {
             "claimed": trial.predicted[kind],
             "observed": trial.observed,
             PLAN: chosen,
-            "most_past_failures": _affordable(failed, cost, cost[chosen].sum()),
+            "most_past_failures": _affordable(trial.past_failures * 1.0, cost, cost[chosen].sum()),
             "oldest_first": _affordable(trial.risk["age"], cost, cost[chosen].sum()),
         }
         parts.append(pd.DataFrame(columns).assign(year=trial.cutoff))

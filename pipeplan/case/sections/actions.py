@@ -35,7 +35,8 @@ class ActionSection(CaseSection):
     budget: ByYear | None = None
     """Money of its own: one figure a year, or one for each year. Default: it shares [budget]."""
     done_column: str | None = None
-    """A column of the pipe file with the year in which a pipe had it already, if it did."""
+    """A column of the pipe file with the year in which a pipe had it already, if it did.
+    For those pipes `failure_factor` is a prior, which the failures logged since then correct."""
     rehabilitation: bool | None = None
     """Whether it counts with renewal in P107.2. Default: if it lasts 30 years or more."""
 

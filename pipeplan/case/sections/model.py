@@ -1,6 +1,6 @@
 """The [model] section."""
 
-from typing import Literal, Self
+from typing import Literal, NamedTuple, Self
 
 from pydantic import Field, NonNegativeInt, model_validator
 
@@ -31,6 +31,29 @@ _ONCE_DRAFTED = Given(shape=2, rate=0.0011, alpha=1, effects={"log(length)": 1})
 """What `init` wrote, in earlier releases, where the log was short. It rests on no records."""
 
 
+class AssumedLining(NamedTuple):
+    failure_factor: float
+    lasts: int
+
+
+STRUCTURAL, COATING = AssumedLining(0.3, 50), AssumedLining(1.0, 400)
+STRUCTURAL_FROM = 2000
+"""A lining is taken as structural from this year on, where its name does not say."""
+
+
+class LiningKind(CaseSection):
+    """What is known of one kind of lining, before the failure log has its say."""
+
+    structural: bool | None = None
+    """Whether it bears the load itself, so that earlier failures no longer count. Default: as its
+    name suggests, or else if it dates from 2000 or later."""
+    failure_factor: float | None = Field(default=None, ge=0, le=1)
+    """The prior factor on failures, which the log corrects. Default (assumed): 0.3 of an average
+    pipe's if structural, else 1."""
+    lasts: int | None = Field(default=None, ge=1, le=400, strict=True)
+    """In years. Default (assumed): 50 if structural, else as long as the pipe."""
+
+
 class ModelSection(CaseSection):
     """The failure model."""
 
@@ -56,6 +79,8 @@ class ModelSection(CaseSection):
     assumed: bool | None = None
     """Whether the `given` parameters are a guess, so that results say "illustration only".
     Default: only if they are those that `init` drafted in earlier releases."""
+    linings: dict[str, LiningKind] = Field(default_factory=dict)
+    """By kind, as `pipes.columns.lining` spells it: what you know of that lining."""
     days_per_year: float = Field(default=365.25, ge=360, le=366)
     """Weibull: the length of the year in which given rates are stated."""
     ceiling_per_km: Positive = 5.0

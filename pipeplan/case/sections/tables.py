@@ -151,6 +151,10 @@ class PipeColumns(CaseSection):
     """Failures recorded so far. Where the log counts more, the log wins."""
     last_failure: str = "last_failure"
     """Date of the latest of them."""
+    lined: str | None = None
+    """Date or year of lining; empty for a pipe never lined. It is read only if named here."""
+    lining: str | None = None
+    """The kind of lining. Default: a column with a name such as LINED_MATERIAL; "" for none."""
     renewal_cost: str = "renewal_cost"
     """Replaces the priced cost of renewal, where filled in."""
     failure_cost: str = "failure_cost"

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 from pipeplan.case.sections.tables import TableFile
 from pipeplan.reading.drafting.draft import Draft, DraftedKey, key_for
+from pipeplan.reading.drafting.lining import LINING_ROLES
 from pipeplan.reading.drafting.names import FAILURE_COLUMNS, PIPE_COLUMNS
 from pipeplan.reading.tables.table import Table
 from pipeplan.reading.tables.units import DIAMETER, LENGTH
@@ -79,7 +80,7 @@ def _of_table(draft: Draft, section: str, table: Table) -> TableGuesses:
 
     header = tuple(table.cells)
     sample = table.cells.iloc[:: max(len(table) // _SAMPLE_ROWS, 1)].head(_SAMPLE_ROWS)
-    roles = PIPE_COLUMNS if section == "pipes" else FAILURE_COLUMNS
+    roles = (*PIPE_COLUMNS, *LINING_ROLES) if section == "pipes" else FAILURE_COLUMNS
     measures = {"length_unit": LENGTH, "diameter_unit": DIAMETER} if section == "pipes" else {}
     return TableGuesses(
         section=section,

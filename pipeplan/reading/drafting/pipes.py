@@ -12,6 +12,7 @@ from pipeplan.language import marked, tr
 from pipeplan.reading.drafting.columns import choose_column, not_found
 from pipeplan.reading.drafting.draft import GUESS, Draft
 from pipeplan.reading.drafting.filters import filter_pipes
+from pipeplan.reading.drafting.lining import draft_lining
 from pipeplan.reading.drafting.names import PIPE_COLUMNS, named_like
 from pipeplan.reading.drafting.opening import open_table
 from pipeplan.reading.places.geometry import Shapes, read_shapes
@@ -46,6 +47,7 @@ def draft_pipes(draft: Draft, path: Path) -> Table:
         _length_unit(draft, table, found["length"], lines, in_inches=in_inches)
     if found["material"]:
         _families(draft, mains, found["material"])
+    draft_lining(draft, table)
     return table
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from pipeplan.case.sections.tables import FailuresSection
 from pipeplan.reading.inventory.failures import Log
+from pipeplan.reading.inventory.linings import without_linings_from
 from pipeplan.reading.inventory.matching import name_pipes
 from pipeplan.reading.inventory.pipes import PipeRows
 from pipeplan.reading.inventory.sources import Sources
@@ -19,7 +20,8 @@ _PLACEHOLDERS_FROM = np.datetime64("2200-01-01")  # such as 9999, which stands f
 def known_before(sources: Sources, year: int) -> Sources:
     """Without the pipes laid, the removals made and the failures logged from 1 January `year` on.
 
-    The pipe file's own count and last date of failures are today's, so they go too.
+    The pipe file's own count and last date of failures are today's, so they go too, as do later
+    linings.
     """
     day, rows, records = new_year(year), sources.rows, sources.records
     laid = rows.pipes["laid"].to_numpy()
@@ -29,7 +31,8 @@ def known_before(sources: Sources, year: int) -> Sources:
     if "removed" in pipes:
         pipes["removed"] = pipes["removed"].where(pipes["removed"] < day)
     lines = rows.lines and rows.lines.take(kept)
-    rows = replace(rows, table=rows.table.take(kept), pipes=pipes, lines=lines)
+    table = without_linings_from(year, rows.table.take(kept), sources.section.columns.lined)
+    rows = replace(rows, table=table, pipes=pipes, lines=lines)
     return replace(
         sources,
         rows=rows,

@@ -24,6 +24,7 @@ from pipeplan.remarks import DataIssue, Remarks
 
 _DATES = ("laid", "removed", "last_failure")
 _FIGURES = ("past_failures", "renewal_cost", "failure_cost")
+_READ_APART = ("geometry", "lined", "lining")
 _FOR_DISPLAY = ("street", "geometry")
 
 
@@ -71,7 +72,7 @@ def pipe_rows(own: Table, section: PipesSection, faults: Faults) -> PipeRows:
     pipes = pd.DataFrame(index=table.cells.index)
     remarks = whole.remarks + Remarks.of(issues=issues + undated) + stray_pipes(table, section)
     for name, column in columns:
-        if column in table and name != "geometry":
+        if column in table and name not in _READ_APART:
             pipes[name] = _converted(table, name, column, section)
     remarks += _read_words(table, pipes, section)
     if lines is not None and lines.crs is None:
@@ -102,6 +103,7 @@ def _require_columns(table: Table, section: PipesSection, *, has_lines: bool) ->
         wanted -= set(_FOR_DISPLAY)
     if table.shapes is not None:
         wanted.discard("geometry")
+    wanted -= {name for name in ("lined", "lining") if not getattr(columns, name)}
     table.require({f"pipes.columns.{name}": column for name, column in columns if name in wanted})
 
 

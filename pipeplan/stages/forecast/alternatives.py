@@ -7,6 +7,7 @@ from pipeplan.stages.forecast.counts import yearly_failures
 from pipeplan.stages.forecast.stage import Forecast
 from survival.arrays import Floats
 from survival.models.model import Process
+from survival.models.treated import Treated
 
 _YEARS = 10
 
@@ -34,7 +35,8 @@ def plausible_factors(forecast: Forecast, draws: int, seed: int) -> Floats:
                 else modelling.model.kind
             )
             model = fitting.draw(kind, random) if fitting else modelling.model.model
-            process = model.process(modelling.history, modelling.start).take(modelling.active)
+            process = Treated(model).process(modelling.history, modelling.start)
+            process = process.take(modelling.active)
             if modelling.condition:
                 process = process.scaled(modelling.condition.drawn(random))
             other = _total(process)

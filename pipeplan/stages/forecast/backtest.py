@@ -21,14 +21,25 @@ from survival.arrays import Bools, Floats, Ints, calendar_year, new_year, years_
 from survival.condition.log import SurveyLog
 from survival.errors import FitError
 from survival.models.model import FEWEST_FAILURES
+from survival.models.treated import Treated
 from survival.records.history import History
-from survival.statistics.scoring import calibration, capture, log_score, on_top
+from survival.statistics.scoring import by_past_failures, calibration, capture, log_score, on_top
 
 SCORES = ("predicted", "observed", "caught_1", "caught_5", "caught_10", "area", "log_score")
 COLUMNS = ("model", "cutoff", *SCORES, "years", "chosen", "predicted_top", "observed_top")
+BY_COST = ("caught_cost_1", "caught_cost_5", "caught_cost_10")
 TOP_SHARE = 0.03
 """The riskiest share of the length, which is where a few years' renewals go."""
 _CLASS_COLUMNS = ("model", "cutoff", "length_from", "length_to", "predicted", "observed")
+_COUNT_COLUMNS = (
+    "model",
+    "cutoff",
+    "past_failures_from",
+    "past_failures_to",
+    "pipes",
+    "predicted",
+    "observed",
+)
 _STEP = marked("Backtesting failure models")
 _YEARS, _CUTOFFS = 5, 3
 _CLEAR_LEAD = 2.5  # standard errors; several kinds challenge at once
@@ -41,6 +52,7 @@ class Trial:
 
     risk: by model or rule of thumb, what it ranks on. It cannot know of a later removal.
     predicted: by model that could be fitted, its failures while the pipe was still watched.
+    pipes: positions in the inventory.
     """
 
     cutoff: int
@@ -50,6 +62,16 @@ class Trial:
     preferred: list[Kind]
     risk: dict[str, Floats]
     predicted: dict[str, Floats]
+    pipes: Ints
+    past_failures: Ints
+
+    def priority(self, name: str, cost: Floats) -> Floats:
+        """As money is spent: by forecast failures for their cost, or as a rule of thumb goes."""
+        if name == "past_failures":
+            return _then_oldest(self.past_failures * 1.0, self.risk["age"])
+        if name == "age":
+            return self.risk[name]
+        return _rounded(self.risk[name] * self.length / np.maximum(cost, 1e-9))
 
 
 @dataclass(frozen=True)
@@ -88,6 +110,29 @@ class Backtests:
             rows.append((name, trial.cutoff, *figures, source if name == "auto" else "", *tops))
         return pd.DataFrame(rows, columns=COLUMNS)
 
+    def scored_by_cost(self, cost: Floats | None) -> pd.DataFrame:
+        """`table`, with the share of failures on the first 1, 5 and 10 % of the cost of renewing
+        everything. `cost` is by pipe of the inventory, or None for a case with no prices.
+        """
+        table = self.table().reindex(columns=[*COLUMNS, *BY_COST])
+        if cost is not None and cost.any() and len(table):
+            table[list(BY_COST)] = [
+                capture(t.priority(source, cost[t.pipes]), cost[t.pipes], t.observed)[:3]
+                for t, _, source in self._entries()
+            ]
+        return table
+
+    def by_past_failures(self) -> pd.DataFrame:
+        tables = [
+            by_past_failures(t.past_failures, t.predicted[kind], t.observed).assign(
+                model=name, cutoff=t.cutoff
+            )
+            for t, name, kind in self._entries()
+            if kind in t.predicted
+        ]
+        whole = pd.concat(tables, ignore_index=True) if tables else pd.DataFrame()
+        return whole.reindex(columns=_COUNT_COLUMNS)
+
     def calibration(self) -> pd.DataFrame:
         tables = [
             calibration(t.risk[kind], t.length, t.predicted[kind], t.observed).assign(
@@ -110,13 +155,17 @@ class Backtests:
 
 def run_backtests(
     fitting: Fitting,
+    records: History,
     dated: Bools,
     progress: Progress,
     workers: int,
     surveys: SurveyLog | None = None,
 ) -> Backtests:
-    """Only `dated` pipes take part: an imputed laying year may rest on a later failure."""
-    history = fitting.history.only(usable := dated & fitting.history.watched)
+    """Only `dated` pipes take part: an imputed laying year may rest on a later failure.
+
+    `records` is the whole history, of which `fitting` has the untreated years.
+    """
+    history = records.only(usable := dated & records.watched)
     if len(history.failure_pipe) < FEWEST_FAILURES:
         return Backtests()
     years, cutoffs = _windows(fitting.settings, history)
@@ -128,8 +177,8 @@ def run_backtests(
         if observed[history.watched_from < day].sum() < FEWEST_FAILURES:
             return None
         laid = history.watched_from < day
-        surveyed = surveys and surveys.only(usable).only(laid)
-        return _trial(fitting, history.only(laid), cutoff, years, surveyed)
+        surveyed, rows = surveys and surveys.only(usable).only(laid), np.flatnonzero(usable)[laid]
+        return _trial(fitting, history.only(laid), rows, cutoff, years, surveyed)
 
     progress(tr(_STEP), 0)
     for done, found in enumerate(side_by_side(attempt, cutoffs, workers)):
@@ -173,11 +222,21 @@ def _windows(settings: ModelSection, history: History) -> tuple[int, list[int]]:
 
 
 def _trial(
-    fitting: Fitting, history: History, cutoff: int, years: int, surveys: SurveyLog | None
+    fitting: Fitting,
+    history: History,
+    rows: Ints,
+    cutoff: int,
+    years: int,
+    surveys: SurveyLog | None,
 ) -> tuple[Trial, str]:
-    """With the names of the kinds that could not be fitted."""
+    """With the names of the kinds that could not be fitted. `rows` places `history`'s pipes in the
+    inventory. A pipe that is treated after the cut-off is scored until then, as if removed.
+    """
     day, edges = new_year(cutoff), [new_year(cutoff + year) for year in range(years + 1)]
-    known = replace(fitting, history=history.before(day))
+    earlier = history.before(day)
+    known = replace(fitting, history=earlier.untreated())
+    if done := history.treatments:
+        history = replace(history, treatments=done.only(done.since >= day)).untreated()
     pipes = np.flatnonzero(history.watched_to > day)
     watched = np.column_stack(
         [
@@ -185,23 +244,24 @@ def _trial(
             for first, end in pairwise(edges)
         ]
     )
-    length = history.kilometres[pipes]
+    length, past = history.kilometres[pipes], earlier.own_failures[pipes]
     risk: dict[str, Floats] = {}
     predicted: dict[str, Floats] = {}
     for kind in KINDS:
         try:
-            process = surveyed_process(known.fit(kind).model, known.history, day, surveys).take(
-                pipes
-            )
+            model = Treated(known.fit(kind).model)
+            process = surveyed_process(model, earlier, day, surveys).take(pipes)
         except FitError:
             continue
         failures = yearly_failures(process, years)
         risk[kind] = _rounded(failures.sum(axis=1) / length)
         predicted[kind] = (failures * watched).sum(axis=1)
     risk["age"] = years_between(history.laid, day)[pipes]
-    risk["past_failures"] = _then_oldest(known.history.logged[pipes] / length, risk["age"])
+    risk["past_failures"] = _then_oldest(past / length, risk["age"])
     observed = history.failures_between(day, edges[-1])[pipes]
-    trial = Trial(cutoff, years, length, observed, known.preferred, risk, predicted)
+    trial = Trial(
+        cutoff, years, length, observed, known.preferred, risk, predicted, rows[pipes], past
+    )
     return trial, ", ".join(kind_name(kind) for kind in KINDS if kind not in predicted)
 
 

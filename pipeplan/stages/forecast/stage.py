@@ -1,6 +1,7 @@
 """Failure probabilities: fit the case's model, or take it as given or saved."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -35,14 +36,25 @@ from pipeplan.stages.forecast.history import (
 from pipeplan.stages.forecast.kinds import Fitter
 from pipeplan.stages.forecast.model_file import SavedModel
 from pipeplan.stages.forecast.source import covariates_to_fit, ready_model
+from pipeplan.stages.forecast.treatments import (
+    DoneAction,
+    effect_notes,
+    effects_table,
+    find_treatments,
+)
 from survival.arrays import Ints
 from survival.models.model import Process
+from survival.models.treated import Treated
 from survival.models.weibull import CHANGING
 from survival.records.history import History
 
 _SURVIVORS = marked(
     "The inventory holds survivors only: no removed pipe, and so none of their failures. That "
     "tends to bias forecasts, and backtests cannot show it. Add the removed pipes if you can."
+)
+_EMPTY_LOG = marked(
+    "For illustration only: the failure log has no failure that can be used, so these results rest "
+    "on an assumed failure model. Check the log, and the rows listed in data_issues.csv."
 )
 
 
@@ -51,7 +63,8 @@ class Modelling:
     """The model of a case, what it forecasts for the `active` pipes of `history`, and the evidence.
 
     `backtest` is as in backtest.csv, and is empty where none was made. `process` counts the
-    pipes' `condition`, where the case has surveys; `model` does not.
+    pipes' `condition`, where the case has surveys, and their linings and other `treatments`, as in
+    treatments.csv; `model` counts neither.
     """
 
     model: SavedModel
@@ -66,6 +79,7 @@ class Modelling:
     remarks: Remarks
     is_given: bool = False
     condition: SurveyedCondition | None = None
+    treatments: pd.DataFrame = field(kw_only=True)
 
 
 @dataclass(frozen=True)
@@ -94,7 +108,8 @@ class Forecast:
 
     @property
     def past_failures(self) -> Ints:
-        return self.modelling.history.past_failures[self.modelling.active]
+        """Those before a structural lining do not count."""
+        return self.modelling.history.own_failures[self.modelling.active]
 
     @property
     def backtest(self) -> pd.DataFrame:
@@ -117,6 +132,7 @@ def model_failures(
     seed: int,
     backtest: bool,
     surveys: Surveys | None = None,
+    done: Sequence[DoneAction] = (),
     *,
     progress: Progress = silent,
     workers: int = 1,
@@ -129,13 +145,14 @@ def model_failures(
     attributes, issues = covariate_table(inventory, fixed, is_fitted=model is None)
     if model is None:
         attributes = attributes.assign(**general_flags(inventory))
-    history = build_history(inventory, attributes)
+    treatments, on_linings = find_treatments(settings.linings, done, inventory)
+    history = replace(build_history(inventory, attributes), treatments=treatments)
     notes, fitting, backtests, remarks = [], None, Backtests(), Remarks()
     surveyed, condition = None if surveys is None else surveys.log(inventory), None
 
     if model and settings.given:
         is_dated = has_log and inventory.records.first is not None
-        remarks = given_remarks(settings, model, history, is_dated)
+        remarks = given_remarks(settings, model, history.untreated(), is_dated)
     elif not history.past_failures.any() and model and model.kind == "weibull":
         notes.append(tr("No failure is on record. If some went unrecorded, forecasts are too low."))
     elif not history.past_failures.any():
@@ -149,12 +166,12 @@ def model_failures(
             raise CaseError(
                 tr('failures.file is missing. Set it to the failure log, or set kind = "auto".')
             )
-        fitting = Fitting(settings, history, terms, seed, Fitter())
+        fitting = Fitting(settings, history.untreated(), terms, seed, Fitter())
         with threadpool_limits(1):  # so that sums never vary
             if backtest:
                 dated = ~inventory.pipes["laid_imputed"].to_numpy(dtype=bool)
                 workers = 1 if settings.select else workers  # Cox's fit changes the warning filters
-                backtests = run_backtests(fitting, dated, progress, workers, surveyed)
+                backtests = run_backtests(fitting, history, dated, progress, workers, surveyed)
             model = fitted_model(fitting, backtests)
         if model.failures_used and inventory.in_service.all():
             notes.append(tr(_SURVIVORS))
@@ -164,21 +181,26 @@ def model_failures(
     notes += missed_level(table, model.kind)
     used = None if settings.given and not settings.given_is_assumed else model.failures_used
     alerts = [no_records_warning()] if used == 0 and not remarks.alerts else []
+    if fitting and has_log and not history.past_failures.any():
+        alerts.append(tr(_EMPTY_LOG))
     remarks += Remarks.of([*model.notes, *notes], issues, alerts=alerts, reads=reads)
     start, active = inventory.start, np.flatnonzero(inventory.in_service)
     own_rows = table["model"] == model.kind
     with threadpool_limits(1), np.errstate(over="ignore", invalid="ignore"):
-        process = model.model.process(history, start).take(active)
+        process, effects = Treated(model.model).with_effects(history, start)
+        process = process.take(active)
         if surveys is not None and surveyed is not None:
-            known = model.model, history, inventory.in_service
+            known = Treated(model.model), history, inventory.in_service
             condition = SurveyedCondition.of(
                 surveyed, surveys.names, *known, is_fitted=bool(fitting)
             )
             process = process.scaled(condition.by_pipe)
             remarks += surveys.remarks + condition.remarks
-        error = common_error(process, history, active, start, used, table[own_rows])
-    evidence = backtests, table, fitting, remarks, bool(settings.given)
-    return Modelling(model, history, start, active, process, error, *evidence, condition)
+        error = common_error(process, history.untreated(), active, start, used, table[own_rows])
+    treated = effects_table(history, effects, inventory.in_service)
+    remarks += on_linings + Remarks.of(effect_notes(treated))
+    evidence = backtests, table, fitting, remarks, bool(settings.given), condition
+    return Modelling(model, history, start, active, process, error, *evidence, treatments=treated)
 
 
 def forecast_failures(

@@ -56,9 +56,13 @@ class PriorityInputs:
         return found
 
     def past_failures(self) -> Floats:
-        """The log's count, or the pipe file's own where that is more."""
+        """The log's count, or the pipe file's own where that is more. Failures before a structural
+        lining do not count.
+        """
         inventory, pipes = self.inventory, self.inventory.active
         own, column = pipes["past_failures"].to_numpy(float), inventory.columns.past_failures
+        if self.forecast and self.forecast.modelling.treatments["structural"].any():
+            return self.forecast.past_failures.astype(float)
         if len(inventory.failure_pipe):
             logged = np.bincount(inventory.failure_pipe, minlength=len(inventory.pipes))
             return np.maximum(own, logged[inventory.in_service])

@@ -19,10 +19,11 @@ from pipeplan.writing.report.blocks import (
     Text,
 )
 from pipeplan.writing.sentences import names, words
+from pipeplan.writing.sentences.past_years import pooled_by_failures
 
 _RANKINGS = {
     "auto": (marked("The forecast"), BLUE),
-    "past_failures": (marked("Most past failures per km"), ORANGE),
+    "past_failures": (marked("Most past failures"), ORANGE),
     "age": (marked("Oldest first"), GREY),
 }
 
@@ -69,24 +70,52 @@ def backtest_section(facts: CaseFacts) -> Section:
         chosen=words.quoted(names.model(facts.model_kind)),
     )
     table = ShortTable.of(scores, _scores_layout(), tr("Every model's scores"), folded=True)
-    return Section("backtest", title, [Text(verdict), _charts(scores), Text(method), table])
+    ranked = tr(
+        "Along the length, pipes are ranked by failures per km. For the money, they are ranked as "
+        "a plan spends: by forecast failures for their cost, with a set-up each, or by their count "
+        "of past failures."
+    )
+    blocks = [Text(verdict), _charts(scores), *_by_failures(facts.backtest_by_failures)]
+    return Section("backtest", title, [*blocks, Text(f"{method} {ranked}"), table])
+
+
+def _by_failures(classes: pd.DataFrame) -> list[Text | ShortTable]:
+    pooled = pooled_by_failures(classes[classes["model"] == "auto"])
+    layout = {
+        "past_failures": Column(tr("Past failures")),
+        "predicted": Column(tr_in("failures", "Forecast"), ",.0f"),
+        "observed": Column(tr("Happened"), ",.0f"),
+        "ratio": Column(tr("Happened ÷ forecast"), ".2f"),
+    }
+    reading = tr(
+        "The table adds the tests up, by each pipe's failures before the test. Above 1, such pipes "
+        "failed more than forecast. With fewer than 50 failures, a gap of a quarter may be chance."
+    )
+    pooled["ratio"] = pooled["observed"] / pooled["predicted"]
+    caption = tr("Was it right about the pipes that had failed most?")
+    return [Text(reading), ShortTable.of(pooled, layout, caption)]
 
 
 def _charts(scores: pd.DataFrame) -> Charts:
     rows = {model: scores[scores["model"] == model] for model in _RANKINGS}
-    caught = [
-        Series(tr(name), rows[model]["period"], rows[model]["caught_10"], "bar", colour)
-        for model, (name, colour) in _RANKINGS.items()
-    ]
+    caught, bought = (
+        [
+            Series(tr(name), rows[model]["period"], rows[model][score].fillna(0), "bar", colour)
+            for model, (name, colour) in _RANKINGS.items()
+        ]
+        for score in ("caught_10", "caught_cost_5")
+    )
     own = rows["auto"]
     totals = [
         Series(tr_in("failures", "Forecast"), own["period"], own["predicted"], "bar", BLUE),
         Series(tr("Happened"), own["period"], own["observed"], "bar", INK),
     ]
     share = tr("Share of failures on the 10% of length ranked first; chance gives 10%")
+    spent = tr("Share of failures met by spending 5% of the cost of renewing everything")
     return Charts(
         [
             Chart(tr("Did it find the right pipes?"), share, caught, ".0%", "grouped"),
+            Chart(tr("Did it spend the money well?"), spent, bought, ".0%", "grouped"),
             Chart(tr("Did it get the number right?"), tr("Failures"), totals, kind="grouped"),
         ]
     )
@@ -101,7 +130,13 @@ def _scores_layout() -> Layout:
         "caught_1": _on_the_top(0.01),
         "caught_5": _on_the_top(0.05),
         "caught_10": _on_the_top(0.1),
+        "caught_cost_1": _for_the_money(0.01),
+        "caught_cost_5": _for_the_money(0.05),
     }
+
+
+def _for_the_money(share: float) -> Column:
+    return Column(tr("Failures met with {share:.0%} of the cost", share=share), ".0%")
 
 
 def _on_the_top(share: float) -> Column:

@@ -1,5 +1,7 @@
 """What the test on past years says of a plan's forecast, and of its lead over a rule of thumb."""
 
+import pandas as pd
+
 from pipeplan.analysis.plan.summary_types import RunSummary
 from pipeplan.language import listed, marked, tr, tr_n
 from pipeplan.writing.sentences import words
@@ -60,3 +62,19 @@ def replay_sentence(summary: RunSummary) -> str:
     )
     further = tr("The command pipeplan replay makes the full test.")
     return " ".join([figures, tr(_FORECAST[replay["verdict"]]), against, further])
+
+
+def pooled_by_failures(own: pd.DataFrame) -> pd.DataFrame:
+    """One model's rows of backtest_by_failures.csv, summed over the cut-offs. Each class that held
+    a pipe is named in `past_failures`.
+    """
+    sums = {name: (name, "sum") for name in ("pipes", "predicted", "observed")}
+    pooled = own.groupby("past_failures_from").agg(most=("past_failures_to", "first"), **sums)
+    pooled["past_failures"] = list(map(_class_name, pooled.index, pooled["most"]))
+    return pooled[pooled["pipes"] > 0].reset_index()
+
+
+def _class_name(least: int, most: int) -> str:
+    if pd.isna(most):
+        return tr("{count} or more", count=least)
+    return str(least) if least == most else f"{least}-{most}"

@@ -103,8 +103,6 @@ def how_to_read(tree: TreeStates) -> str:
                 "or on the exact number of failures."
             )
         )
-    if tree.is_protected:
-        sentences.append(tr("The count includes the failures that its earlier treatment prevents."))
     return " ".join(sentences)
 
 

@@ -5,7 +5,7 @@ import numpy as np
 from optim.arrays import Floats
 from optim.model.actions import RENEW
 from optim.model.problem import DEFERRED
-from optim.simulation.futures import Protection, shortfalls, simulate
+from optim.simulation.futures import shortfalls, simulate
 from pipeplan.analysis.plan.findings import Findings
 from pipeplan.language import marked, tr
 from pipeplan.pipeline import Study
@@ -28,15 +28,11 @@ def simulate_ranges(study: Study) -> Findings:
     case, programme, costs, tree = study.case, study.programme, study.costs, study.trees.tree
     solution, index, runs = programme.solution, programme.price_index, case.analysis.simulations
     weights = np.array([np.ones_like(costs.repair), costs.repair, costs.failure])
-    error, process, protection = study.forecast.error, tree.process, None
-    if solution.problem.actions:
-        already: Floats = np.ones(solution.problem.price.shape)
-        if protected := study.trees.protected:
-            process, already = protected.process, protected.factors(case.years)
-        protection = Protection(already, solution.failure_factors)
+    error, process = study.forecast.error, tree.process
+    factors = solution.failure_factors if solution.problem.actions else None
     renewals = np.where(solution.action == RENEW, solution.plan, DEFERRED)
     futures = simulate(
-        process, tree.replacement, renewals, weights, case.years, runs, case.seed, error, protection
+        process, tree.replacement, renewals, weights, case.years, runs, case.seed, error, factors
     )
     kept = solution.leakage_factors
 

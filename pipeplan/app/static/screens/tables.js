@@ -37,6 +37,8 @@ function roleLabels(section) {
     to_node: tr("Node at the other end"),
     past_failures: tr("Past failures"),
     last_failure: tr("Date of the last failure"),
+    lined: tr("Date or year of lining"),
+    lining: tr("Kind of lining"),
   };
 }
 
@@ -303,7 +305,8 @@ export function tableSection(section, view) {
       setError(binding.id, [
         tr("A column named “{name}” is always used. Rename it in your file.", { name: always }),
       ]);
-    const save = (name) => (!name && always ? refuse() : binding.save(name));
+    const isFoundByName = always && !["lined", "lining"].includes(role);
+    const save = (name) => (!name && isFoundByName ? refuse() : binding.save(name));
     return choiceField(
       { ...binding, save },
       [["", "–"], ...choice.choices.map((name) => [name, name])],

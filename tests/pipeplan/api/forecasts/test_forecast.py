@@ -72,6 +72,30 @@ def test_every_model_is_backtested_on_the_failures_that_followed(town, result):
     assert "survivors only" in notes(result)
 
 
+def test_backtests_count_by_past_failures_and_score_by_cost(town, result):
+    pipes = pd.read_csv(town / "pipes.csv").query("laid < '2015'").set_index("id")
+    log = pd.read_csv(town / "failures.csv")
+    past, later = (
+        log.query(when)["pipe"].value_counts().reindex(pipes.index, fill_value=0)
+        for when in ("date < '2015'", "date >= '2015'")
+    )
+    own = result.backtest_by_failures.query("cutoff == 2015 and model == 'auto'")
+    real = later.groupby(pd.cut(past, [-1, 0, 1, 2, 4, 99]), observed=False).sum()
+    assert own["observed"].tolist() == real.tolist()
+    row = result.backtest.query("cutoff == 2015").set_index("model")
+    assert own["predicted"].sum() == pytest.approx(row.loc["auto", "predicted"])
+    assert "5 or more" in str(result)
+
+    keys = {"costs.worksite": 20_000, "model.cutoffs": [2015]}
+    scored = pipeplan.forecast(town, overrides=keys).backtest.set_index("model")
+    then = pipeplan.forecast(town, overrides={"start_year": 2015, "years": 5}).forecast
+    expected = then.astype({"id": int}).groupby("id")["expected_failures"].sum()
+    cost = 100 * pipes["length"] + 20_000
+    order = (expected / cost).dropna().sort_values(ascending=False).index
+    met = np.interp(0.1 * cost.sum(), cost[order].cumsum(), later[order].cumsum())
+    assert scored.loc["auto", "caught_cost_10"] == pytest.approx(met / later.sum(), abs=1e-3)
+
+
 def test_a_backtest_is_the_forecast_that_could_have_been_made_then(town, result):
     then = pipeplan.forecast(
         town, overrides={"start_year": 2015, "years": 5, "model.backtest_years": 5}
@@ -106,7 +130,16 @@ def test_auto_changes_kind_only_on_a_clear_lead_that_it_could_know():
 
     def ranking(blend, known_on):
         predicted = {"blend": blend, "nhpp": truth}
-        trial = Trial(2010, 5, np.ones(2000), observed, ["blend"], predicted, predicted)
+        trial = Trial(
+            2010,
+            5,
+            np.ones(2000),
+            observed,
+            ["blend"],
+            predicted,
+            predicted,
+            *np.zeros((2, 2000), int),
+        )
         return Backtests((trial,)).ranking(["blend"], known_on)
 
     assert ranking(np.full(2000, 0.3), 2015) == ["nhpp", "blend"]
@@ -254,7 +287,6 @@ def scores(shared_data):
     return table.query("cutoff in (2012, 2017)").groupby("model")[["area", "caught_10"]].mean()
 
 
-@pytest.mark.xfail(strict=True, reason="a missed target, 0.842: these years may not tune the model")
 def test_auto_reaches_the_area_aimed_at_on_kitchener(scores):
     assert scores.loc["auto", "area"] >= 0.843
 
