@@ -13,7 +13,7 @@ import numpy as np
 from survival.arrays import ByPipe, Floats, Ints
 from survival.models.level import record_years
 from survival.models.mixed_poisson import MixedPoisson, Trend, first_year
-from survival.models.model import FailureModel, Process, TabledRisk, YearRisk
+from survival.models.model import FEWEST_FAILURES, FailureModel, Process, TabledRisk, YearRisk
 from survival.records.history import History
 from survival.records.treatments import Treatments
 
@@ -34,9 +34,13 @@ class TreatmentEffects:
 
 @dataclass(frozen=True)
 class Treated:
-    """`model` with the treatments that a history holds. With none, it is `model` itself."""
+    """`model` with the treatments that a history holds. With none, it is `model` itself.
+
+    Parameters that are given stand as stated, unless the log is long enough for a fit.
+    """
 
     model: FailureModel
+    is_given: bool = False
 
     def process(self, history: History, start: np.datetime64) -> Process:
         return self.with_effects(history, start)[0]
@@ -49,6 +53,8 @@ class Treated:
         untreated = history.untreated()
         process = self.model.process(untreated.forgetting(treatments.structural), start)
         seen, expected = _since_treatment(history, untreated, first_year(process))
+        if self.is_given and len(history.failure_pipe) < FEWEST_FAILURES:
+            seen, expected = 0 * seen, 0 * expected
         effects = _effects(treatments, seen, expected)
         factor = np.r_[effects.factor, 1.0][treatments.kind]
 

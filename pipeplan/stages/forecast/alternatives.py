@@ -35,7 +35,7 @@ def plausible_factors(forecast: Forecast, draws: int, seed: int) -> Floats:
                 else modelling.model.kind
             )
             model = fitting.draw(kind, random) if fitting else modelling.model.model
-            process = Treated(model).process(modelling.history, modelling.start)
+            process = Treated(model, modelling.is_given).process(modelling.history, modelling.start)
             process = process.take(modelling.active)
             if modelling.condition:
                 process = process.scaled(modelling.condition.drawn(random))

@@ -187,10 +187,11 @@ def model_failures(
     start, active = inventory.start, np.flatnonzero(inventory.in_service)
     own_rows = table["model"] == model.kind
     with threadpool_limits(1), np.errstate(over="ignore", invalid="ignore"):
-        process, effects = Treated(model.model).with_effects(history, start)
+        with_treatments = Treated(model.model, bool(settings.given))
+        process, effects = with_treatments.with_effects(history, start)
         process = process.take(active)
         if surveys is not None and surveyed is not None:
-            known = Treated(model.model), history, inventory.in_service
+            known = with_treatments, history, inventory.in_service
             condition = SurveyedCondition.of(
                 surveyed, surveys.names, *known, is_fitted=bool(fitting)
             )
