@@ -3,6 +3,7 @@
 import asyncio
 import re
 import socket
+from contextlib import suppress
 
 import httpx
 import pytest
@@ -124,7 +125,10 @@ def test_a_case_may_name_no_file_outside_its_folder(tmp_path, keys):
     (tmp_path / "private.csv").write_text("id\n")
     (tmp_path / "case/logs").mkdir(parents=True)
     for link in ("link.csv", "logs/2020.csv"):
-        (tmp_path / "case" / link).symlink_to(tmp_path / "private.csv")
+        with suppress(OSError):
+            (tmp_path / "case" / link).symlink_to(tmp_path / "private.csv")
+    if ".." not in keys and not (tmp_path / "case/link.csv").is_symlink():
+        pytest.skip("this account or this system makes no symbolic links")
     folder = CaseFolder(tmp_path.resolve() / "case/case.toml")
     folder.change(lambda _: 'pipes.file = "pipes.csv"')
     with pytest.raises(InputError, match="is outside the case folder"):

@@ -65,7 +65,7 @@ def test_a_killed_run_never_leaves_a_mixture_and_the_next_restores_the_folder(tm
     publish(tmp_path, dict.fromkeys("ab", text_file("old")), [])
     killed = subprocess.run([sys.executable, "-c", KILLED.format(moves=moves), tmp_path])
     assert killed.returncode == 9
-    assert len(set(contents(tmp_path).values())) == 1
+    assert len({text for name, text in contents(tmp_path).items() if name in ("a", "b")}) == 1
     publish(tmp_path, {}, [])
     assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"a": "old", "b": "old"}
 

@@ -2,6 +2,9 @@
 
 import { formatter, LANGUAGE } from "./language.js";
 
+const MARGIN = { l: 10, r: 22, t: 14, b: 10 };
+const CHARACTER_WIDTH = 8; // pixels, in the widest of the usual fonts
+
 // Plotly reads tags in its labels.
 function literal(value) {
   if (typeof value !== "string") return value;
@@ -43,7 +46,7 @@ function barTrace(series, chart) {
     color: "#1d2733",
     thickness: 1.2,
   };
-  if (chart.kind === "ranking" || chart.kind === "grouped") {
+  if (chart.kind === "grouped") {
     const place = whisker
       ? { textposition: "inside", insidetextanchor: "start" }
       : { textposition: "outside" };
@@ -111,9 +114,47 @@ function valueAxis(chart) {
     zerolinecolor: "#9aa5b1",
   };
   if (chart.kind !== "ranking") return axis;
-  const room = chart.series[0].low ? 0.03 * most : (most - least) * (least < 0 ? 0.4 : 0.25) || 1;
-  const range = [least < 0 ? least - room : 0, most > 0 || least === 0 ? most + room : 0];
+  const range = [least, most > 0 || least < 0 ? 1.01 * most : 1];
   return { ...axis, range, showgrid: false, showticklabels: false };
+}
+
+// A ranking's figures stand right of their bars, or of zero, and the margin has room for the longest.
+// Left of a negative bar, a figure would lose its sign among the names.
+function rankingFigures(chart) {
+  const { y, high } = chart.series[0];
+  const annotations = y.map((value, row) => ({
+    text: chart.label(value),
+    x: Math.max(0, value, high?.[row] ?? 0),
+    y: row,
+    xanchor: "left",
+    xshift: 3,
+    showarrow: false,
+  }));
+  const longest = Math.max(...annotations.map(({ text }) => text.length));
+  return { annotations, margin: { ...MARGIN, r: 12 + CHARACTER_WIDTH * longest } };
+}
+
+// On as many lines as leave the bars over half of the chart.
+function wrapped(name, width) {
+  const most = Math.floor((0.4 * width) / CHARACTER_WIDTH);
+  const lines = [];
+  for (const word of String(name).split(" ")) {
+    if (lines.length && lines.at(-1).length + word.length < most)
+      lines.push(`${lines.pop()} ${word}`);
+    else lines.push(word);
+  }
+  return lines;
+}
+
+function rankingLayout(chart, axis, width) {
+  const names = chart.series[0].x.map((name) => wrapped(name, width));
+  const rowHeight = Math.max(38, ...names.map((lines) => 6 + 16 * lines.length));
+  const ticktext = names.map((lines) => lines.map(literal).join("<br>"));
+  return {
+    ...rankingFigures(chart),
+    height: 24 + rowHeight * names.length,
+    yaxis: { ...axis, tickvals: names.map((_, row) => row), ticktext },
+  };
 }
 
 function baseAxis(chart) {
@@ -132,7 +173,7 @@ function baseAxis(chart) {
   return { ...axis, tickformat: "d", ...(chart.series[0].x.length <= 6 && { dtick: 1 }) };
 }
 
-function chartLayout(chart) {
+function chartLayout(chart, width) {
   const ranking = chart.kind === "ranking";
   const fixed = { fixedrange: true, automargin: true };
   const [base, value] = [
@@ -140,11 +181,11 @@ function chartLayout(chart) {
     { ...valueAxis(chart), ...fixed },
   ];
   return {
-    height: ranking ? 24 + 38 * chart.series[0].x.length : chart.series.length > 4 ? 380 : 300,
-    margin: { l: 10, r: 22, t: 14, b: 10 },
+    height: chart.series.length > 4 ? 380 : 300,
+    margin: { ...MARGIN },
     font: { family: getComputedStyle(document.body).fontFamily, size: 12.5, color: "#3d4957" },
     xaxis: ranking ? value : base,
-    yaxis: ranking ? base : value,
+    yaxis: value,
     barmode: chart.kind === "stacked" ? "stack" : "group",
     separators: separators(),
     bargap: 0.28,
@@ -160,22 +201,24 @@ function chartLayout(chart) {
       yanchor: "bottom",
       maxheight: 0.6,
     },
+    ...(ranking && rankingLayout(chart, base, width)),
   };
 }
 
-export async function drawChart(holder, given) {
+// With no `width`, it follows that of its holder.
+export async function drawChart(holder, given, width) {
   const chart = asDrawn(given);
-  // With a view box, a chart shrinks to the printed page without being drawn again.
+  // With a view box, a chart fits any size of paper.
   const makeScalable = () => {
     for (const svg of holder.querySelectorAll(".main-svg")) {
       svg.setAttribute("viewBox", `0 0 ${svg.getAttribute("width")} ${svg.getAttribute("height")}`);
     }
   };
-  const layout = chartLayout(chart);
+  const layout = { ...chartLayout(chart, width ?? (holder.clientWidth || innerWidth)), width };
   holder.style.height = `${layout.height}px`;
   await Plotly.newPlot(holder, chartTraces(chart), layout, {
     displayModeBar: false,
-    responsive: true,
+    responsive: !width,
     showTips: false,
   });
   makeScalable();

@@ -74,11 +74,11 @@ export class Listing {
     return this.order.filter((row) => matches(this.texts[row]));
   }
 
-  cell({ name, values, shown, align }, row) {
+  cell({ name, heading, values, shown, align }, row) {
     const text = shown(values[row]);
     const content =
       name === "worksite" ? button(text, { class: "link" }, () => this.showWorksite(text)) : text;
-    return element("td", { class: align }, content);
+    return element("td", { class: align, "data-heading": heading }, content);
   }
 
   draw(limit = this.limit) {

@@ -5,6 +5,8 @@ import { unpack } from "./basics.js";
 import { drawChart } from "./charts.js";
 import { Listing } from "./listing.js";
 
+const [PRINTED_WIDTH, PRINTED_HALF] = [878, 421]; // pixels, on A4 at the zoom of page.css
+
 function unfoldForPrint() {
   let closed = [];
   addEventListener("beforeprint", () => {
@@ -14,6 +16,15 @@ function unfoldForPrint() {
   addEventListener("afterprint", () => {
     for (const details of closed) details.open = false;
   });
+}
+
+// Shrunk from a wide screen, a chart's type would be too small to read on paper.
+function redrawForPrint(eachChart) {
+  const width = (holder) => (holder.matches("figure:only-child *") ? PRINTED_WIDTH : PRINTED_HALF);
+  addEventListener("beforeprint", () =>
+    eachChart((holder, chart) => drawChart(holder, chart, width(holder))),
+  );
+  addEventListener("afterprint", () => eachChart(drawChart));
 }
 
 async function start() {
@@ -29,6 +40,7 @@ async function start() {
   );
   await Promise.all(each(".chart", drawChart));
   unfoldForPrint();
+  redrawForPrint((draw) => each(".chart", draw));
   document.body.dataset.ready = "true";
 }
 
