@@ -121,16 +121,19 @@ function valueAxis(chart) {
 // A ranking's figures stand right of their bars, or of zero, and the margin has room for the longest.
 // Left of a negative bar, a figure would lose its sign among the names.
 function rankingFigures(chart) {
-  const { y, high } = chart.series[0];
+  const { y, low, high } = chart.series[0];
+  const whisker = (row) => (low ? `<br>(${chart.label(low[row])}–${chart.label(high[row])})` : "");
   const annotations = y.map((value, row) => ({
-    text: chart.label(value),
+    text: chart.label(value) + whisker(row),
     x: Math.max(0, value, high?.[row] ?? 0),
     y: row,
     xanchor: "left",
+    align: "left",
     xshift: 3,
     showarrow: false,
   }));
-  const longest = Math.max(...annotations.map(({ text }) => text.length));
+  const lines = annotations.flatMap(({ text }) => text.split("<br>"));
+  const longest = Math.max(...lines.map((line) => line.length));
   return { annotations, margin: { ...MARGIN, r: 12 + CHARACTER_WIDTH * longest } };
 }
 
