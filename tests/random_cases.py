@@ -95,6 +95,8 @@ FEATURES = [
     (0.2, _keys(works__exclude=[[{"where": {"id": ["P1"]}}]])),
     (0.3, _keys(works__limit=LIMITS)),
     (0.3, _surveys),
+    (0.2, _keys(finance__savings=[20_000])),
+    (0.2, _keys(finance__earlier_loans=[[{"year": 2023, "amount": 4e4, "rate": 0.04, "term": 8}]])),
 ]
 """Each with its chance. Doing nothing must stay feasible under any mix of them."""
 
@@ -148,3 +150,13 @@ def random_case(seed):
         own = np.random.default_rng([seed, number])  # so that a new feature redraws no other
         case = feature(own, case) if own.random() < chance else case
     return case
+
+
+def with_commitments(case, seed):
+    """In a second round, after a programme drawn with no regard for the budget or the rules."""
+    random, ids = np.random.default_rng([seed, 1000]), case.tables["pipes.csv"]["id"]
+    last = pd.DataFrame({"id": ids, "year": START + random.integers(-1, 3, len(ids))})
+    last = last[(random.random(len(ids)) < 0.6) & (ids != "P1")]  # P1 may be excluded
+    keys = {"replan.previous": "last.csv", "replan.committed_until": START + 1}
+    keys["worksites.min_job"] = case.get("worksites.min_job") or 110
+    return replace(case.changed(keys), tables={**case.tables, "last.csv": last})

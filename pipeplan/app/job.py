@@ -12,7 +12,17 @@ from pipeplan.cache.code import code_version
 from pipeplan.case.assumed import illustration
 from pipeplan.language import own_language, spoken
 
-PLANNING = ("draft", "tables", "reguess", "check", "plan", "explain", "decisions", "handover")
+PLANNING = (
+    "draft",
+    "tables",
+    "reguess",
+    "check",
+    "plan",
+    "explain",
+    "decisions",
+    "handover",
+    "review",
+)
 """They share a process, which keeps the case loaded."""
 STUDIES = ("compare", "frontier", "replay", "priorities", "outlook")
 VIEW = "view.json"

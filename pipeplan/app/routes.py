@@ -1,5 +1,6 @@
 """What the page can ask. A user's mistake is an answer like another: `{"problems": [...]}`."""
 
+import json
 import re
 from functools import partial
 from typing import Annotated, Any, Literal
@@ -11,10 +12,10 @@ from starlette.requests import ClientDisconnect
 
 import pipeplan
 from pipeplan.app import page
-from pipeplan.app.job import PLANNING, STUDIES, Job, answers_of
+from pipeplan.app.job import PLANNING, STUDIES, VIEW, Job, answers_of
 from pipeplan.app.state import case_language, case_state, revision
-from pipeplan.app.storage import changes, uploads
-from pipeplan.app.storage.editing import edited
+from pipeplan.app.storage import changes, rounds, uploads
+from pipeplan.app.storage.editing import edited, value_at
 from pipeplan.app.storage.folder import CaseFolder
 from pipeplan.app.storage.history import UndoHistory, write_whole
 from pipeplan.app.storage.roles import role_guessed
@@ -169,6 +170,36 @@ def change_text(folder: Folder, text: Annotated[str, Field], seen: Annotated[str
 def scenario(folder: Folder, verb: Literal["keep", "adopt"], name: Annotated[str, Field]) -> Answer:
     change = changes.with_scenario_kept if verb == "keep" else changes.with_scenario_adopted
     folder.change(partial(change, name))
+    return case_state(folder)
+
+
+@routes.post("/cases/{case}/rounds/adopt")
+def adopt_plan(folder: Folder) -> Answer:
+    """The files that the job `handover` wrote for the case as it now stands."""
+    results = Job.of("handover", folder, {}).answer
+    if not (results / VIEW).is_file():
+        raise InputError(tr("The case has just been changed elsewhere. Look at it again."))
+    rounds.adopt(folder, results, json.loads((results / "summary.json").read_bytes())["start_year"])
+    return case_state(folder)
+
+
+@routes.post("/cases/{case}/rounds/next")
+def next_round(folder: Folder) -> Answer:
+    if not (plans := rounds.adopted_plans(folder)):
+        raise InputError(tr("Adopt a plan first."))
+    folder.change(partial(rounds.with_next_round, max(plans)))
+    return case_state(folder)
+
+
+@routes.post("/cases/{case}/rounds/register")
+def register(folder: Folder, entry: rounds.RegisterEntry) -> Answer:
+    keys = folder.keys()
+    state = rounds.round_state(folder, keys)
+    if entry.job not in [job["job"] for job in state["jobs"]]:
+        raise InputError(tr("The case has just been changed elsewhere. Look at it again."))
+    rounds.enter(folder, state["previous"], entry)
+    if value_at(keys, ("replan", "built")) != state["register"]:
+        folder.change(lambda text: edited(text, ["replan", "built"], state["register"]))
     return case_state(folder)
 
 

@@ -7,6 +7,7 @@ from typing import Any
 from pipeplan.app.storage.changes import with_decisions_apart
 from pipeplan.app.storage.editing import plain
 from pipeplan.app.storage.folder import CaseFolder, file_states, fingerprint
+from pipeplan.app.storage.rounds import adopted_plans, round_state
 from pipeplan.app.storage.uploads import MOST_BYTES, data_files
 from pipeplan.case import Case
 from pipeplan.case.assumed import PRICES, illustration
@@ -26,7 +27,10 @@ def case_language(folder: CaseFolder) -> str:
 
 def revision(folder: CaseFolder) -> str:
     """It changes with anything that `case_state` tells."""
-    return fingerprint(file_states([folder.file, *data_files(folder.path)]), folder.draft())
+    return fingerprint(
+        file_states([folder.file, *data_files(folder.path), *adopted_plans(folder).values()]),
+        folder.draft(),
+    )
 
 
 def case_state(folder: CaseFolder) -> dict[str, Any]:
@@ -51,6 +55,7 @@ def case_state(folder: CaseFolder) -> dict[str, Any]:
         history = folder.history()
         told |= {"can_undo": len(history.past) > 1, "can_redo": bool(history.undone)}
         told["keys"] = keys = folder.keys(text)
+        told["round"] = round_state(folder, keys)
         told["marks"] = {
             ".".join(key): {"kind": mark.kind, "reason": mark.reason}
             for key, mark in marks_in(text).items()

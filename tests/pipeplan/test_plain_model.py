@@ -15,7 +15,7 @@ from optim.solver.borrowing import with_least_loans
 from optim.solver.schedule import schedule
 from pipeplan.errors import CaseError
 from pipeplan.stages.programme.plain_model import check_size
-from tests.random_cases import random_case
+from tests.random_cases import random_case, with_commitments
 
 SEEDS = range(int(os.environ.get("PIPEPLAN_LAW_SEEDS", 9)))
 RING = {"from_node": [0, 1, 2, 3, 3, 5, 6], "to_node": [1, 2, 3, 1, 5, 6, 3]}
@@ -46,9 +46,12 @@ def with_layout(case, seed):
     return case.changed(formed) if seed % 3 == 2 else case
 
 
+@pytest.mark.parametrize("is_second_round", [False, True])
 @pytest.mark.parametrize("seed", SEEDS)
-def test_the_plain_model_and_the_fast_solver_agree(seed, tmp_path):
+def test_the_plain_model_and_the_fast_solver_agree(seed, is_second_round, tmp_path):
     case = with_layout(random_case(seed), seed)
+    if is_second_round:  # a limit on changes gives way only in a search, which a model has not had
+        case = with_commitments(case, seed).changed({"budget.max_change": None})
     loaded = pipeplan.load(case.written(tmp_path), workers=1)
     model = solved(loaded.model())
     instance = model.origin.instance

@@ -1,4 +1,4 @@
-// The frame around the five steps, and the start.
+// The frame around the six steps, and the start.
 
 import { LANGUAGE, tr, tr_in } from "../../writing/report/page/language.js";
 import { action } from "./controls/buttons.js";
@@ -10,6 +10,7 @@ import { watchDrops } from "./screens/files.js";
 import { handoverScreen } from "./screens/handover.js";
 import { planScreen } from "./screens/plan.js";
 import { caseFileSection, priceScreen } from "./screens/price.js";
+import { roundScreen } from "./screens/round.js";
 import { startScreen } from "./screens/start.js";
 import { caseInAddress, openCase, pageAddress, refreshShelf } from "./state/cases.js";
 import { saveKeys, stepHistory } from "./state/edits.js";
@@ -25,6 +26,7 @@ function steps() {
     plan: [tr_in("step", "Plan"), planScreen],
     compare: [tr_in("step", "Compare"), compareScreen],
     handover: [tr_in("step", "Hand over"), handoverScreen],
+    round: [tr_in("step", "Next year"), roundScreen],
   };
 }
 

@@ -25,6 +25,8 @@ def files_of(case: Case, folder: Path) -> list[Path]:
     files, strays = [], []
     for key, path in _paths(case):
         behind = files_behind(path) if within(folder, path) else [path]
+        if key == "replan.previous" and within(folder, path) and path.is_dir():
+            behind = sorted(path.iterdir())
         files += behind
         strays += [
             tr(

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from pipeplan.app.job import STUDIES
-from pipeplan.app.views import data_problems, decisions, files, guesses, plan, reguess
+from pipeplan.app.views import data_problems, decisions, files, guesses, plan, reguess, review
 from pipeplan.app.views.task import Task, View
 
 VIEWS: dict[str, Callable[[Task], View]] = {
@@ -14,6 +14,7 @@ VIEWS: dict[str, Callable[[Task], View]] = {
     "plan": plan.plan,
     "explain": decisions.explain,
     "decisions": decisions.costs,
+    "review": review.review,
     "handover": files.handover,
     **dict.fromkeys(STUDIES, files.study),
 }

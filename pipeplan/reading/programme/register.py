@@ -21,7 +21,7 @@ from survival.arrays import calendar_year
 
 NAMING = ("id", "job", "worksite", "street")
 _HEADINGS = {  # untranslated: folded, in English and French, the surest first
-    "id": "id pipe pipeid pipes assetid troncon idtroncon troncons conduite",
+    "id": "id pipe pipeid assetid troncon idtroncon conduite",
     "job": "job jobname operation project projet",
     "worksite": "worksite chantier",
     "street": "street streets streetname road rue rues voie",

@@ -21,6 +21,7 @@
  * @property {Record<string, {kind: string, reason: string}>} marks
  * @property {string} illustration
  * @property {string[]} faults
+ * @property {{adopted: number[], previous: number | null, register: string | null, jobs: any[]}} round
  * @property {object} [before_decision]
  */
 
@@ -31,6 +32,7 @@
  * @property {Record<string, string[]>} errors By field or button, why its last change was refused.
  * @property {string[]} notices
  * @property {boolean} isOffline
+ * @property {boolean} isAdopting
  * @property {string | null} uploading The file that is being copied.
  * @property {string | null} guessing The table whose reading is being guessed again.
  * @property {number | null} draggedBudget Where the slider is, until that budget is saved.
@@ -44,6 +46,7 @@ export let app = Object.freeze({
   errors: {},
   notices: [],
   isOffline: false,
+  isAdopting: false,
   uploading: null,
   guessing: null,
   draggedBudget: null,

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from pipeplan.reading.inventory import Inventory
-from pipeplan.reading.inventory.earlier.fates import trace_fates
+from pipeplan.reading.inventory.earlier.fates import Fate, FateKind, trace_fates
 from pipeplan.reading.inventory.earlier.successors import id_stems
 from pipeplan.reading.programme.issued import IssuedPlan
 from pipeplan.reading.values.words import match_ids
@@ -44,7 +44,12 @@ def trace_pipes(issued: IssuedPlan, inventory: Inventory) -> dict[str, Trace]:
     if old.empty:
         return {}
     new = today if issued.pipes is not None else today[_may_succeed(old, today, is_fresh)]
-    fates = trace_fates(old, new, np.datetime64(f"{issued.start - 1:04d}-12-31"))
+    if new.empty:
+        fates = {
+            row: Fate(FateKind.REMOVED, {}, metres) for row, metres in enumerate(old["length"])
+        }
+    else:
+        fates = trace_fates(old, new, np.datetime64(f"{issued.start - 1:04d}-12-31"))
     fresh, pipes = today[is_fresh], inventory.pipes
     laid_at = {
         column: fresh["laid"].dt.year.groupby(fresh[column]).max().drop("", errors="ignore")
@@ -58,8 +63,11 @@ def trace_pipes(issued: IssuedPlan, inventory: Inventory) -> dict[str, Trace]:
         years = [pd.Timestamp(fate.on).year, removed_in.get(pipe["id"], np.nan)]
         years += [at.get(pipe.get(name, pipe["id"]), np.nan) for name, at in laid_at.items()]
         year = next((one for one in years if pd.notna(one)), np.nan)
-        replaced = bool(fate.removed and pd.notna(year))
-        traces[pipe["id"]] = Trace(fate.successors, fate.removed, replaced, year, fate.sure)
+        lost = pipe["length"] - sum(fate.successors.values())
+        is_cut = fate.change is FateKind.SHORTENED and lost > max(5, pipe["length"] / 10)
+        removed = lost if is_cut else fate.removed
+        replaced = bool(removed and pd.notna(year))
+        traces[pipe["id"]] = Trace(fate.successors, removed, replaced, year, fate.sure)
     return traces
 
 

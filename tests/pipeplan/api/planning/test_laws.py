@@ -11,7 +11,7 @@ import pipeplan
 from optim.model.audit import audit
 from pipeplan.case import load_case
 from pipeplan.pipeline import Chain
-from tests.random_cases import ANODES, RULES, random_case
+from tests.random_cases import ANODES, RULES, START, random_case, with_commitments
 
 SEEDS = range(int(os.environ.get("PIPEPLAN_LAW_SEEDS", 8)))
 PRICING = 5e-5  # of a cost: how nearly the search for the prices of later money converges
@@ -79,3 +79,15 @@ def test_every_command_gives_the_figures_of_the_run(planned, tmp_path):
 
     pipe = [*result.programme["id"], "P0"][0]
     assert str(pipeplan.explain(folder, pipe, workers=1)) == str(result.explain(pipe))
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_committed_works_go_ahead_in_the_plan_and_in_every_baseline(seed, tmp_path):
+    case = with_commitments(random_case(seed), seed).changed({"replan.stability": seed % 2 * 3000})
+    programme = Chain(load_case(case.written(tmp_path))).study().programme
+    last, instance = case.tables["last.csv"], programme.instance
+    due = last[last["year"].between(START, START + 1)]
+    for plan in [programme.solution, *programme.baselines.values()]:
+        assert (plan.plan[due.index] + START).tolist() == due["year"].tolist()
+        assert audit(plan, instance.rules) == []
+        assert instance.objective.benefit(plan) <= programme.schedule.bound + 1e-3

@@ -3,7 +3,7 @@
 import pytest
 
 import pipeplan
-from tests.rounds import changes, dates, pipes, plan, table
+from tests.rounds import changes, dates, pipes, plan, run, table
 
 APART = {"from_node": list("acef"), "to_node": list("bdfg")}
 
@@ -118,7 +118,7 @@ def test_the_register_releases_a_commitment_or_makes_one():
 def test_a_published_date_moves_only_for_more_than_the_threshold(threshold, year):
     """Two years sooner avoids 2 × 0.8 × 9,000, and brings 33,000 forward at 3 %."""
     keys = {"previous": "id,year\nB,2030\n", "budget__after": "unlimited"}
-    free, result = plan(pipes("B"), **keys), plan(pipes("B"), replan__stability=threshold, **keys)
+    free, result = run(pipes("B"), **keys), run(pipes("B"), replan__stability=threshold, **keys)
     assert (dates(free), dates(result)) == ({"B": 2028}, {"B": year})
     figures, dearer = (
         result.summary["stability"],
