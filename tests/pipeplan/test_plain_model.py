@@ -50,8 +50,8 @@ def with_layout(case, seed):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_the_plain_model_and_the_fast_solver_agree(seed, is_second_round, tmp_path):
     case = with_layout(random_case(seed), seed)
-    if is_second_round:  # a limit on changes gives way only in a search, which a model has not had
-        case = with_commitments(case, seed).changed({"budget.max_change": None})
+    if is_second_round:
+        case = with_commitments(case, seed)
     loaded = pipeplan.load(case.written(tmp_path), workers=1)
     model = solved(loaded.model())
     instance = model.origin.instance

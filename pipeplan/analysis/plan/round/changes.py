@@ -40,7 +40,7 @@ def change_table(study: Study, delivery: Delivery) -> pd.DataFrame:
     now.loc[solution.planned, "year"] = solution.plan[solution.planned] + delivery.start
     now.loc[solution.planned, "cost"] = solution.cost
     added = now.iloc[np.setdiff1d(solution.planned, before["pipe"])]
-    table = pd.concat([before.drop(columns="year"), added], ignore_index=True)
+    table = pd.concat([before.rename(columns={"year": "built_year"}), added], ignore_index=True)
     today = now.reindex(table["pipe"]).set_axis(table.index)
     table = table.assign(
         year=today["year"], **{n: today[n].fillna(table[n]) for n in ("cost", "worksite", "length")}
@@ -93,7 +93,9 @@ class _Reasons:
             return tr("Taken as built, as the case assumes that past works were.")
         if change["source"] == "register":
             return tr("The register shows it built.")
-        return tr("The inventory shows it renewed.")
+        if change["pipe"] < 0 and pd.isna(change["built_year"]):
+            return tr("It was due and has left the inventory, so it is taken as built.")
+        return tr("The inventory shows it built.")
 
     def _slipped(self, change: Change) -> str:
         year = int(change["previous_year"])

@@ -3,8 +3,10 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
+from optim.arrays import Bools
 from pipeplan.case.sections.works import Replan
 from pipeplan.language import tr, tr_n
 from pipeplan.reading.inventory import Inventory
@@ -49,10 +51,7 @@ class Delivery:
         works = works[works["pipe"] >= 0].sort_values(
             ["is_earlier", "length"], ascending=[True, False]
         )
-        is_partly = works["pipe"].duplicated(keep=False) & (works["source"] == "inventory")
-        return works[~is_partly | ~works["pipe"].isin(works["pipe"][~is_partly])].drop_duplicates(
-            "pipe"
-        )
+        return works.drop_duplicates("pipe")
 
     @property
     def slipped(self) -> pd.DataFrame:
@@ -71,10 +70,16 @@ def few_of(names: pd.Series | list[str]) -> str:
     return tr("{names}; and {count:,} more", names=shown, count=len(distinct) - _NAMES_SHOWN)
 
 
-def find_delivery(replan: Replan, issued: IssuedPlan, inventory: Inventory) -> Delivery:
+def find_delivery(
+    replan: Replan, issued: IssuedPlan, inventory: Inventory, is_treated: Bools
+) -> Delivery:
+    """`is_treated` is by pipe in service: whether it has a lining or another action that lasts."""
     traces, start = trace_pipes(issued, inventory), inventory.start_year
     register = read_register(replan.built, replan.previous)
     works = traced_works(issued, traces, inventory)
+    is_done = (works["planned_year"] < start) & (works["action"] != RENEW)
+    is_done &= works["pipe"].isin(np.flatnonzero(is_treated))
+    works.loc[is_done, ["status", "source"]] = "built", "inventory"
     works, issues = with_register(works, register.rows, issued, traces, inventory)
     is_open = (works["status"] == "planned") & (works["planned_year"] < start)
     works.loc[is_open, "status"] = "slipped"

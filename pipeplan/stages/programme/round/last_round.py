@@ -85,7 +85,7 @@ def _previous(settings: ProgrammeSettings, calendar: Calendar, edited: frozenset
         return LastRound()
     what = tr("the last round's result folder, or its programme.csv or .xlsx")
     issued = read_issued(need(replan.previous, "replan.previous", what), inventory)
-    delivery = find_delivery(replan, issued, inventory)
+    delivery = find_delivery(replan, issued, inventory, _treated(settings, inventory, issued.start))
     works = delivery.by_pipe[~delivery.by_pipe["id"].isin(edited)]
     is_begun, end = works["status"] == "under_way", start + settings.years - 1
     year = works["planned_year"].mask(
@@ -109,6 +109,8 @@ def _previous(settings: ProgrammeSettings, calendar: Calendar, edited: frozenset
         )
 
     built = delivery.built.loc[works.index[works["status"] == "built"]]
+    is_shown = laying_years(inventory.active).to_numpy()[built["pipe"]] >= built["year"] - 1
+    built = built[~(is_shown & built["is_earlier"])]  # such a pipe ages like any other
     return LastRound(
         delivery=delivery,
         committed=dated(is_held),
@@ -124,9 +126,15 @@ def _previous(settings: ProgrammeSettings, calendar: Calendar, edited: frozenset
     )
 
 
+def _treated(settings: ProgrammeSettings, inventory: Inventory, since: int) -> Bools:
+    pipes, actions = inventory.active, settings.priced_actions
+    treated = np.zeros(len(pipes), bool) if actions is None else actions.years_left > 0
+    return treated | (pipes["lined"].dt.year >= since).to_numpy() if "lined" in pipes else treated
+
+
 def _renewed(delivery: Delivery, built: pd.DataFrame, inventory: Inventory) -> Bools:
     """By pipe in service: taken as renewed, or laid since the first plan on record."""
-    since = min([delivery.issued.start, *delivery.built["year"]])
+    since = min([delivery.issued.start, *delivery.built.dropna(subset="planned_cost")["year"]])
     renewed = (laying_years(inventory.active) >= since).to_numpy().copy()
     renewed[built["pipe"][built["action"] == RENEW]] = True
     return renewed

@@ -100,12 +100,12 @@ class _Matcher:
         replaced = (works["worksite"] == site) & (works["source"] != "") & ~works["is_earlier"]
         if site and pipe["is_fresh"].all() and replaced.any():
             return works.index[replaced]
-        return self._added(pipe)
+        return self._added(pipe, is_earlier=row.status == "built" and row.year < self.issued.start)
 
     def _place(self, row: RegisterRow, kind: str) -> pd.Index | None:
         """Its works, if it has any. Otherwise its new pipes, or else all of its pipes."""
         same = _named(self.works[kind], row.name)
-        is_old = kind != "job" and row.year < self.issued.start - 1
+        is_old = kind != "job" and row.year < self.issued.start
         if len(
             found := self._likeliest(
                 row, same & (self.works["year"] == row.year) if is_old else same
@@ -128,18 +128,23 @@ class _Matcher:
         return self._added(pipes)
 
     def _likeliest(self, row: RegisterRow, same: pd.Series) -> pd.Index:
-        """Of the works of that name: those of the row's year, or else those that were due."""
+        """Of the works of that name: those of the row's year, or else those that were due.
+
+        A row that an earlier round has read already is known by its date, or by its cost.
+        """
         works = self.works[same]
         year = works["year"].where(works["is_earlier"], works["planned_year"])
         is_due = ~works["is_earlier"] & ~(works["planned_year"] >= self.inventory.start_year)
-        for chosen in (year == row.year, is_due):
+        paid = works["actual_cost"][works["is_earlier"]].sum()
+        is_old = row.year < self.issued.start or (np.isnan(row.year) and np.isclose(paid, row.cost))
+        for chosen in (year == row.year, works["is_earlier"] & is_old, is_due):
             if chosen.any():
                 return works.index[chosen]
         return works.index
 
-    def _added(self, pipes: pd.DataFrame) -> pd.Index:
+    def _added(self, pipes: pd.DataFrame, *, is_earlier: bool = False) -> pd.Index:
         rows = [
-            row | {"id": name, "length": metres}
+            row | {"id": name, "length": metres, "is_earlier": is_earlier}
             for row in unplanned(pipes)
             for name, metres in self._successors(row["id"], row["length"]).items()
         ]

@@ -18,6 +18,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pipeplan.language import tr
 from pipeplan.reading.inventory import Inventory
 from pipeplan.reading.programme.issued import IssuedPlan
 from pipeplan.reading.programme.listing import RENEW
@@ -58,7 +59,8 @@ def traced_works(
     planned = issued.works.rename(columns={"year": "planned_year", "cost": "planned_cost"})
     earlier = [] if issued.built is None else issued.built.to_dict("records")
     rows = [
-        piece | {"status": "built", "is_earlier": True, "year": row["year"]}
+        piece
+        | {"status": "built", "is_earlier": True, "year": row["year"], "action": row["action"]}
         for row in earlier
         for piece in _pieces(row, traces.get(row["id"]), inventory.start_year)  # type: ignore[arg-type]
     ]
@@ -96,6 +98,8 @@ def _pieces(row: Row, trace: Trace | None, start: int) -> Iterator[Row]:
     parts: list[tuple[float, Row]] = [(m, {"id": name}) for name, m in trace.successors.items()]
     if is_built:
         shown = {"status": "built", "source": "inventory", "year": trace.year, "action": RENEW}
+        if row["id"] in trace.successors:  # the id stays with the part that is still to renew
+            shown["id"] = tr("{id} (part)", id=row["id"])
         parts.append((trace.removed, shown))
     whole = sum(metres for metres, _ in parts)
     for metres, own in parts or [(0, {})]:

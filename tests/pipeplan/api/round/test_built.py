@@ -51,7 +51,13 @@ def test_works_are_followed_through_splits_and_new_ids(adopted, file):
     )
     today.loc[today["id"] == "X", "id"] = "B"
     result = plan(today, adopted / file)
-    assert changes(result) == {"B": "slipped", "A": "done", "Y": "same", "Z": "same"}
+    assert changes(result) == {
+        "B": "slipped",
+        "B (part)": "done",
+        "A": "done",
+        "Y": "same",
+        "Z": "same",
+    }
     assert dates(result).items() >= {("Y", 2028), ("Z", 2028)} and "B" in dates(result)
     assert result.delivery["status"].tolist() == ["partly_built", "built"]
     assert result.delivery["built_length"].tolist() == [40, 100]
@@ -142,3 +148,25 @@ def test_debt_passes_on_with_the_terms_that_it_had(tmp_path):
     assert years["annuities"].tolist() == pytest.approx([annuity] * 4 + [0], abs=0.01)
     assert years["debt"][0] == pytest.approx(13_000 * 1.05 - annuity, abs=0.01)
     assert years["spend"].tolist() == [0, 0, 0, 0, 33_000]  # B fits only once the loan is repaid
+
+
+def test_a_lining_is_built_when_the_inventory_dates_it():
+    lining = {
+        "name": "lining",
+        "per_m": 100,
+        "failure_factor": 0.5,
+        "lasts": 20,
+        "done_column": "on",
+    }
+    last = "id,year,action\nB,2027,lining\nC,2027,lining\n"
+    result = plan(pipes("BC", on=["2027", ""]), last, actions=[lining])
+    assert (changes(result), list(dates(result))) == ({"C": "slipped", "B": "done"}, ["C"])
+
+
+def test_old_rows_of_a_register_are_not_taken_for_this_round(adopted):
+    register = table("id,street,date,cost\n,Ash Road,2025,9000\nA,,1950,700\n")
+    result = plan(BEFORE, adopted, replan__built=register.iloc[:1])
+    assert changes(result)["B"] == "slipped"
+    assert result.data_issues["problem"].tolist() == ["dated before the last plan"]
+    result = plan(pipes("AB", ""), "id,year\nB,2028\n", replan__built=register.iloc[1:])
+    assert (dates(result), len(result.delivery)) == ({"A": 2028, "B": 2028}, 0)
