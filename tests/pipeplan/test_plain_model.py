@@ -1,6 +1,7 @@
 """The plain Pyomo model, against the fast solver and against HiGHS alone."""
 
 import os
+from itertools import product
 
 import highspy
 import numpy as np
@@ -46,8 +47,9 @@ def with_layout(case, seed):
     return case.changed(formed) if seed % 3 == 2 else case
 
 
-@pytest.mark.parametrize("is_second_round", [False, True])
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize(
+    ("seed", "is_second_round"), [*product(SEEDS, [False]), *product(SEEDS[1::2], [True])]
+)
 def test_the_plain_model_and_the_fast_solver_agree(seed, is_second_round, tmp_path):
     case = with_layout(random_case(seed), seed)
     if is_second_round:

@@ -18,7 +18,8 @@ from pipeplan.stages.programme.round.delivery import few_of
 from pipeplan.stages.programme.round.last_round import COMMITTED
 
 _PIPES_SHOWN = 5
-_MARGIN = 1 + 1e-6  # on a shortfall, for the solver's rounding
+_MOST_EASINGS = 12  # each mends one conflict, and another may lie behind it
+_MARGIN = 1 + 1e-11  # on a shortfall, for the solver's rounding
 
 
 class CommitmentConflictError(InfeasibleError):
@@ -107,15 +108,6 @@ def _eased_for_commitments(instance: Instance, conflict: Conflict) -> Instance |
     if {*asking} - {"finance.loan.debt_ceiling"} != {COMMITTED}:
         return None
     for limit, amount in conflict.remedies:
-        if limit.name != instance.budget_rule.name and limit.name not in dict(instance.easings):
-            text = tr(
-                "{rule} gives way to the committed works: {how}.",
-                rule=in_words(limit.name),
-                how=few_of(instance.last_round.jobs[instance.committed.planned].tolist()),
-            )
-            return replace(
-                instance,
-                easings=(*instance.easings, (limit.name, amount * _MARGIN)),
-                given_way=(*instance.given_way, f"{text} {worded(limit.shortfall(amount))}"),
-            )
+        if limit.name != instance.budget_rule.name and len(instance.easings) < _MOST_EASINGS:
+            return replace(instance, easings=(*instance.easings, (limit.name, amount * _MARGIN)))
     return None

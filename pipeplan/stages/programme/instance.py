@@ -35,7 +35,7 @@ class Instance:
     """`pipe_ids` and `worksite_names` follow the problem's pipes and worksites.
 
     given_way: a sentence on each rule that was eased for the committed works.
-    easings: by name, how far a limit is eased for them in every year.
+    easings: by name, how far a limit is eased for them in every year. They add up.
     """
 
     settings: ProgrammeSettings
@@ -80,7 +80,8 @@ class Instance:
         """What the last round forces on this one. It is read before anything else."""
         last = self.last_round
         overruns = commitments.overrun_alerts(self.financing, self.committed, last.jobs)
-        return [*overruns, *last.remarks.alerts, *self.given_way]
+        eased = commitments.easing_alerts(self.rules, self.easings, last.jobs[last.committed.pipes])
+        return [*overruns, *last.remarks.alerts, *self.given_way, *eased]
 
     def with_expectations(self, expectations: Expectations) -> "Instance":
         """At other prices of later money."""

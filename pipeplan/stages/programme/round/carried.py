@@ -32,7 +32,7 @@ def carried_in(settings: ProgrammeSettings, delivery: Delivery | None, start: in
         for one in stated
         if one["year"] < start <= one["year"] + one["term"]
     )
-    if late := [one["year"] for one in finance.earlier_loans or () if one["year"] >= start]:
+    if late := [one.year for one in finance.earlier_loans or () if one.year >= start]:
         alerts.append(
             tr(
                 "finance.earlier_loans has a loan of {year}, which is not before the programme. "

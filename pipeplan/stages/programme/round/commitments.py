@@ -13,6 +13,7 @@ from optim.model.rules.debt import DebtCeiling
 from optim.model.rules.rule import Rule, fixed_works
 from optim.model.solution import Solution
 from optim.solver.overrun import least_overrun
+from pipeplan.case.selection import in_words
 from pipeplan.language import tr, worded
 from pipeplan.stages.programme.edits import Dated
 from pipeplan.stages.programme.round.delivery import few_of
@@ -69,11 +70,25 @@ def rules_giving_way(rules: Sequence[Rule], committed: Solution) -> tuple[list[R
             if breaches:
                 text = tr(
                     "{rule} gives way to the committed works: {how}.",
-                    rule=before.name,
+                    rule=in_words(before.name),
                     how=few_of(breaches),
                 )
                 sentences.append(text)
     return eased, sentences
+
+
+def easing_alerts(
+    rules: Sequence[Rule], easings: Sequence[tuple[str, float]], jobs: np.ndarray
+) -> Iterator[str]:
+    for rule in rules:
+        amount = sum(own for name, own in easings if name == rule.name)
+        if amount and (limit := rule.as_limit()):
+            text = tr(
+                "{rule} gives way to the committed works: {how}.",
+                rule=in_words(rule.name),
+                how=few_of(jobs.tolist()),
+            )
+            yield f"{text} {worded(limit.shortfall(amount))}"
 
 
 def overrun_alerts(financing: Financing, committed: Solution, jobs: np.ndarray) -> Iterator[str]:

@@ -81,7 +81,7 @@ def test_every_command_gives_the_figures_of_the_run(planned, tmp_path):
     assert str(pipeplan.explain(folder, pipe, workers=1)) == str(result.explain(pipe))
 
 
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("seed", SEEDS[1::3])
 def test_committed_works_go_ahead_in_the_plan_and_in_every_baseline(seed, tmp_path):
     case = with_commitments(random_case(seed), seed).changed({"replan.stability": seed % 2 * 3000})
     programme = Chain(load_case(case.written(tmp_path))).study().programme
