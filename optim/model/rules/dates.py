@@ -68,3 +68,11 @@ class NoDigging(Rule):
         return (
             [marked("{count} pipe(s) are renewed when they must not be", count=dug)] if dug else []
         )
+
+
+@dataclass(frozen=True)
+class AlreadyBuilt(NoDigging):
+    """Pipes whose works are done. It states a fact, so it is no rule that a planner could ease."""
+
+    def holds_back_works(self) -> bool:
+        return False

@@ -15,7 +15,7 @@ from pipeplan.language import either, listed, tr, worded
 from pipeplan.stages.programme.instance import Instance
 from pipeplan.stages.programme.notes import jobs_searched
 from pipeplan.stages.programme.round.delivery import few_of
-from pipeplan.stages.programme.round.last_round import COMMITTED
+from pipeplan.stages.programme.round.last_round import BUILT, COMMITTED
 
 _PIPES_SHOWN = 5
 _MOST_EASINGS = 12  # each mends one conflict, and another may lie behind it
@@ -105,7 +105,7 @@ def _eased_for_commitments(instance: Instance, conflict: Conflict) -> Instance |
     Such a limit binds several years together, so only a search tells how far it must give.
     """
     asking = [rule.name for rule in conflict.rules if not rule.holds_back_works()]
-    if {*asking} - {"finance.loan.debt_ceiling"} != {COMMITTED}:
+    if {*asking} - {"finance.loan.debt_ceiling", BUILT} != {COMMITTED}:
         return None
     for limit, amount in conflict.remedies:
         if limit.name != instance.budget_rule.name and len(instance.easings) < _MOST_EASINGS:

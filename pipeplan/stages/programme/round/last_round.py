@@ -8,7 +8,7 @@ import pandas as pd
 
 from optim.arrays import Bools, Ints
 from optim.model.problem import DEFERRED
-from optim.model.rules.dates import NoDigging, RenewWithin
+from optim.model.rules.dates import AlreadyBuilt, NoDigging, RenewWithin
 from optim.model.rules.rule import Rule
 from pipeplan.errors import need
 from pipeplan.language import tr
@@ -147,4 +147,4 @@ def _not_again(built: pd.DataFrame, settings: ProgrammeSettings, start: int) -> 
     last: Ints = (built["year"] + lasts - start - 1).fillna(settings.years).to_numpy(np.int64)
     last = last.clip(max=settings.years - 1)
     for year in np.unique(last[last >= 0]).tolist():
-        yield NoDigging(built["pipe"].to_numpy()[last == year], 0, year, name=BUILT)
+        yield AlreadyBuilt(built["pipe"].to_numpy()[last == year], 0, year, name=BUILT)
