@@ -61,8 +61,8 @@ def infeasible(instance: Instance, rules: Sequence[Rule], cause: NoPlanError) ->
     if COMMITTED in names:
         lines.append(
             tr(
-                "To release a committed job, mark it postponed in the works register "
-                "(replan.built), or lower replan.committed_until."
+                "To release a committed job, mark it postponed in replan.built, or "
+                "lower replan.committed_until."
             )
         )
     aids = {

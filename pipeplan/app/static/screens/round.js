@@ -76,11 +76,13 @@ function statuses() {
 
 function registerRow({ job, year, length, cost, entry }, number) {
   const whole = formatter(",.0f");
+  const isPaidOrDated = entry.date != null || entry.cost != null; // which the run takes as built
+  const shown = { ...entry, status: entry.status ?? (isPaidOrDated ? "built" : null) };
   const cell = (column, label, control) => {
     const id = `register:${number}:${column}`;
     const save = (value) =>
       change(id, "/rounds/register", () => ({ job, column, value: value === "" ? null : value }));
-    const binding = { id, value: entry[column], save };
+    const binding = { id, value: shown[column], save };
     return h("td", {}, control(binding, { "aria-label": `${label}, ${job}` }), errorNote(id));
   };
   return h(

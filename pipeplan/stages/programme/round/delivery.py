@@ -104,8 +104,8 @@ def _alerts(delivery: Delivery) -> Iterator[str]:
             year=delivery.start,
         )
         advice = tr(
-            "If works were built that the inventory does not show yet, list them in the works "
-            "register (replan.built), or set replan.assume_built."
+            "If works were built that the inventory does not show yet, list them in "
+            "replan.built, or set replan.assume_built."
         )
         yield f"{text} {advice}" if (slipped["source"] == "").any() else text
 
