@@ -22,11 +22,15 @@ from pipeplan.analysis.variants.plan_summary import (
     stacked_years,
 )
 from pipeplan.analysis.variants.scenarios import folder_names, study_scenarios
+from pipeplan.analysis.variants.solving import Unsolved
 from pipeplan.analysis.variants.tables import summarise_variants
 from pipeplan.api.run import RunResult, result_of
 from pipeplan.api.side_by_side import SideBySide
-from pipeplan.case import CaseSource, Overrides
+from pipeplan.case import Case, CaseSource, Overrides
+from pipeplan.case.differences import changed_keys, differences
+from pipeplan.case.load import COMPLETE
 from pipeplan.case.root import BASE
+from pipeplan.errors import InputError
 from pipeplan.executor import open_executor
 from pipeplan.language import keeps_language, own_language, speak, tr
 from pipeplan.pipeline import Study
@@ -82,8 +86,16 @@ def compare(
     language = {key: value for key, value in (overrides or {}).items() if key == "language"}
     written = read_case(case, None, language).scenarios
     chosen = [scenarios] if isinstance(scenarios, str) else scenarios or written
-    cases = {name: read_case(case, name, overrides) for name in dict.fromkeys([BASE, *chosen])}
-    speak(cases[BASE].language)
+    base = read_case(case, BASE, overrides)
+    cases: dict[str, Case | Unsolved] = {BASE: base}
+    for name in (name for name in chosen if name != BASE):
+        try:
+            cases[name] = read_case(case, name, overrides)
+        except InputError as error:
+            if name not in written:
+                raise
+            cases[name] = Unsolved.invalid(error)
+    speak(base.language)
     with open_executor(workers, scheduler) as executor:
         answers = study_scenarios(cases, progress, executor)
     progress(tr("Simulating each plan"), None)
@@ -98,7 +110,11 @@ def compare(
     moves = moved.move_table(plans, BASE, "scenario")
     table = _comparison(variants, studies, runs, moves)
     table["folder"] = [folder_names([BASE, *written])[n] if n in runs else "" for n in table.index]
-    table["changes"] = [_changes(written.get(name, {})) for name in table.index]
+    table["changes"] = [_changes(written.get(n, {}), base, cases[n]) for n in table.index]
+    table["differences"] = [
+        "; ".join(differences(base, one)) if isinstance(one := cases[name], Case) else ""
+        for name in table.index
+    ]
     table = table.join(margin_table({name: run.summary for name, run in runs.items()}))
     stages = (study.stage_remarks for study in studies.values())
     remarks = sum(stages, Remarks.of(_cautions(table, written, overrides or {})))
@@ -166,7 +182,10 @@ def _dotted(keys: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, An
             yield f"{prefix}{key}", value
 
 
-def _changes(keys: Mapping[str, Any]) -> str:
+def _changes(keys: Mapping[str, Any], base: Case, case: Case | Unsolved) -> str:
+    """A complete scenario writes every key, so only those that differ are given."""
+    if keys.get(COMPLETE) and isinstance(case, Case):
+        keys = {key: value for key, (_, value) in changed_keys(base, case).items()}
     changes = (
         f"{key} = {json.dumps(value, default=str, ensure_ascii=False)}"
         for key, value in _dotted(keys)

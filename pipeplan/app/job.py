@@ -13,15 +13,8 @@ from pipeplan.case.assumed import illustration
 from pipeplan.language import own_language, spoken
 
 PLANNING = (
-    "draft",
-    "tables",
-    "reguess",
-    "check",
-    "plan",
-    "explain",
-    "decisions",
-    "handover",
-    "review",
+    *("draft", "tables", "reguess", "check", "plan", "explain", "decisions"),
+    *("handover", "edits", "review"),
 )
 """They share a process, which keeps the case loaded."""
 STUDIES = ("compare", "frontier", "replay", "priorities", "outlook")
@@ -45,6 +38,7 @@ class Job:
     def of(cls, kind: str, folder: CaseFolder, asked: dict[str, Any]) -> Self:
         """Raises if the case is not valid, or names a file outside its folder."""
         keys, files = _inputs(kind, folder)
+        files += [folder.inside(str(asked.get("file")))] if kind == "edits" else []
         prints = fingerprint(keys, spoken(), code_version()), fingerprint(file_states(files))
         return cls(kind, folder, spoken(), *prints, asked)
 
@@ -83,12 +77,11 @@ def clear_old(job: Job) -> None:
 @own_language
 def _inputs(kind: str, folder: CaseFolder) -> tuple[object, list[Path]]:
     if kind == "draft":
-        draft = folder.draft()
-        return draft, folder.files_named(draft)
+        return folder.draft(), folder.files_named(folder.sound_draft()[0])
     cases = folder.cases(text := folder.text())
     keys = folder.keys(text) | {"assumed": illustration(cases[0]).warning}
     if kind == "reguess":
-        keys = {"text": text}
+        keys = {"text": text, "chosen": folder.draft()}
     if kind == "tables":
         keys = {section: keys.get(section) for section in ("pipes", "failures")}
     if kind == "compare":

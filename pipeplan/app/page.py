@@ -6,6 +6,8 @@ from pathlib import Path
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from starlette.requests import HTTPConnection
 
+from pipeplan.app.storage.uploads import SUFFIXES
+from pipeplan.case.labels import CONTROLS
 from pipeplan.language import ENGLISH, languages, tr
 from pipeplan.language.messages import for_scripts
 from pipeplan.objectives import NAMES, aim_of
@@ -58,6 +60,8 @@ def html(language: str) -> str:
         tr=tr,
         version=__version__,
         aims=offered_aims(),
+        labels={key: tr(label) for key, label in CONTROLS.items()},
+        suffixes=SUFFIXES,
         language=for_scripts("\n".join(scripts().values()), language),
         languages={code: Locale.parse(code).get_display_name() for code in languages()},
     )

@@ -2,6 +2,7 @@
 
 import json
 import re
+from contextlib import suppress
 from functools import partial
 from typing import Annotated, Any, Literal
 
@@ -14,11 +15,10 @@ import pipeplan
 from pipeplan.app import page
 from pipeplan.app.job import PLANNING, STUDIES, VIEW, Job, answers_of
 from pipeplan.app.state import case_language, case_state, revision
-from pipeplan.app.storage import changes, rounds, uploads
+from pipeplan.app.storage import changes, rounds, scenarios, uploads
 from pipeplan.app.storage.editing import edited, value_at
 from pipeplan.app.storage.folder import CaseFolder
-from pipeplan.app.storage.history import UndoHistory, write_whole
-from pipeplan.app.storage.roles import role_guessed
+from pipeplan.app.storage.history import write_whole
 from pipeplan.app.storage.shelf import Shelf
 from pipeplan.app.work.task_manager import Command, TaskManager
 from pipeplan.case.text import read_text
@@ -119,21 +119,55 @@ def example(folder: Folder) -> Answer:
     return case_state(folder)
 
 
+@routes.post("/cases/{case}/copy")
+def copy_case(request: Request, folder: Folder, name: Annotated[str, Field]) -> Answer:
+    return _named(request.app.state.shelf.copy(folder, name.strip()))
+
+
+@routes.post("/cases/{case}/rename")
+def rename_case(request: Request, folder: Folder, name: Annotated[str, Field]) -> Answer:
+    return _named(_released(request, folder).rename(folder, name.strip()))
+
+
+@routes.delete("/cases/{case}")
+def delete_case(request: Request, folder: Folder) -> Answer:
+    return {"path": str(_released(request, folder).delete(folder))}
+
+
+def _released(request: Request, folder: CaseFolder) -> Shelf:
+    """The shelf, once the folder is free to move."""
+    shelf: Shelf = request.app.state.shelf
+    shelf.check_changeable()
+    request.app.state.tasks.release(folder)
+    return shelf
+
+
+def _named(folder: CaseFolder) -> Answer:
+    """The name on the results follows the folder's."""
+    with suppress(InputError):
+        if folder.keys().get("name"):
+            folder.change(lambda text: edited(text, ["name"], folder.path.name))
+    return {"name": folder.path.name}
+
+
 @routes.put("/cases/{case}/files/{name}")
-async def upload(request: Request, folder: Folder, name: str) -> Answer:
-    """A case file replaces the case's text, which can be undone."""
+async def upload(request: Request, folder: Folder, name: str, gesture: str = "") -> Answer:
+    """A case file replaces the case's text. Either can be undone."""
     uploads.check_upload(folder.path, name, int(request.headers.get("content-length", 0)))
     folder.inside(uploads.REPLACED)
-    kept = None
+    earlier = None
     async with uploads.received(name, request.stream(), folder.own("")) as file:
         if file.suffix.lower() == ".toml":
-            await run_in_threadpool(folder.replace, read_text(file))
+            await run_in_threadpool(folder.replace, read_text(file), gesture)
         else:
-            kept = await run_in_threadpool(uploads.move_in, file, folder.path)
-    if not folder.file.exists():
-        folder.change_draft(role_guessed(name, folder.draft()))
-    earlier = kept and kept.relative_to(folder.path).as_posix()
+            earlier = await run_in_threadpool(folder.add_file, file, gesture)
     return {**await run_in_threadpool(case_state, folder), "earlier": earlier}
+
+
+@routes.delete("/cases/{case}/files/{name}")
+def remove_file(folder: Folder, name: str) -> Answer:
+    folder.remove_file(name)
+    return case_state(folder)
 
 
 @routes.post("/cases/{case}/draft")
@@ -149,12 +183,20 @@ def change_keys(
     amend: Annotated[bool, Field] = False,
     gesture: Annotated[str, Field] = "",
 ) -> Answer:
-    folder.change(partial(changes.with_changes, keys), amend=amend, gesture=gesture)
+    chosen = {
+        ".".join(one.key): one.value or "" for one in keys if one.key[0] in ("pipes", "failures")
+    }
+    folder.change(partial(changes.with_changes, keys), amend=amend, gesture=gesture, chosen=chosen)
     return case_state(folder)
 
 
 @routes.post("/cases/{case}/text")
-def change_text(folder: Folder, text: Annotated[str, Field], seen: Annotated[str, Field]) -> Answer:
+def change_text(
+    folder: Folder,
+    text: Annotated[str, Field],
+    seen: Annotated[str, Field],
+    gesture: Annotated[str, Field] = "",
+) -> Answer:
     """The whole case file. It is first written this way, with `seen` empty."""
 
     def new_text(present: str) -> str:
@@ -162,13 +204,13 @@ def change_text(folder: Folder, text: Annotated[str, Field], seen: Annotated[str
             raise InputError(tr("The case has just been changed elsewhere. Look at it again."))
         return text
 
-    folder.change(new_text)
+    folder.change(new_text, gesture=gesture)
     return case_state(folder)
 
 
 @routes.post("/cases/{case}/scenarios/{verb}")
 def scenario(folder: Folder, verb: Literal["keep", "adopt"], name: Annotated[str, Field]) -> Answer:
-    change = changes.with_scenario_kept if verb == "keep" else changes.with_scenario_adopted
+    change = scenarios.with_scenario_kept if verb == "keep" else scenarios.with_scenario_adopted
     folder.change(partial(change, name))
     return case_state(folder)
 
@@ -205,7 +247,7 @@ def register(folder: Folder, entry: rounds.RegisterEntry) -> Answer:
 
 @routes.post("/cases/{case}/history/{verb}")
 def step(folder: Folder, verb: Literal["undo", "redo"]) -> Answer:
-    folder.step(UndoHistory.undo if verb == "undo" else UndoHistory.redo)
+    folder.step(back=verb == "undo")
     return case_state(folder)
 
 
@@ -231,4 +273,13 @@ def answer_file(folder: Folder, answer: str, name: str, save: bool = False) -> R
     if not (is_plain and folder.inside(str(path)).is_file()):
         raise HTTPException(404)
     policy = {"Content-Security-Policy": _REPORT_POLICY}
-    return FileResponse(path, headers=policy, filename=name if save else None)
+    return FileResponse(path, headers=policy, filename=_titled(folder, name) if save else None)
+
+
+def _titled(folder: CaseFolder, file: str) -> str:
+    """Such as "Northtown - report.html"."""
+    title = folder.path.name
+    with suppress(InputError):
+        title = str(folder.keys().get("name") or title)
+    plain = re.sub(r'[\x00-\x1f<>:"/\\|?*]+', " ", title)[:80].strip(". ")
+    return f"{plain} - {file}"

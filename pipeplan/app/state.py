@@ -1,9 +1,12 @@
 """A case as the page sees it."""
 
 from contextlib import suppress
+from datetime import date
 from functools import cache
 from typing import Any
 
+from pipeplan.app.doubts import doubts
+from pipeplan.app.storage.assumed import assumed_rows
 from pipeplan.app.storage.changes import with_decisions_apart
 from pipeplan.app.storage.editing import plain
 from pipeplan.app.storage.folder import CaseFolder, file_states, fingerprint
@@ -11,6 +14,7 @@ from pipeplan.app.storage.rounds import adopted_plans, round_state
 from pipeplan.app.storage.uploads import MOST_BYTES, data_files
 from pipeplan.case import Case
 from pipeplan.case.assumed import PRICES, illustration
+from pipeplan.case.differences import differences
 from pipeplan.case.marks import marks_in
 from pipeplan.errors import InputError
 from pipeplan.language import ENGLISH, languages, spoken
@@ -49,6 +53,8 @@ def case_state(folder: CaseFolder) -> dict[str, Any]:
         "marks": {},
         "illustration": "",
         "faults": (),
+        "doubts": [],
+        "differences": {},
     }
     try:
         told["text"] = text = folder.text()
@@ -60,10 +66,19 @@ def case_state(folder: CaseFolder) -> dict[str, Any]:
             ".".join(key): {"kind": mark.kind, "reason": mark.reason}
             for key, mark in marks_in(text).items()
         }
-        told["before_decision"] = _before_decision(folder, history.past[-2:-1], keys)
-        assumed = illustration(folder.cases(text)[0])
+        told["before_decision"] = _before_decision(
+            folder, [one.text for one in history.past[-2:-1]], keys
+        )
+        case, *others = folder.cases(text)
+        told["doubts"] = [doubt._asdict() for doubt in doubts(case, date.today())]
+        scenarios = zip(case.scenarios, others, strict=True)
+        told["differences"] = {name: differences(case, other) for name, other in scenarios}
+        assumed = illustration(case)
         told |= {"is_valid": True, "illustration": assumed.warning}
         told["marks"] = _price_marks_as_ruled(told["marks"], assumed.keys)
+        told["assumed_rows"] = {
+            key: assumed_rows(text, tuple(key.split("."))) for key in assumed.keys
+        }
         told["faults"] = folder.problems(text)
     except InputError as error:
         told["faults"] = error.problems

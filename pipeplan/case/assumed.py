@@ -19,6 +19,7 @@ ASSUMED = marked("ASSUMED")
 
 
 Key = tuple[str, ...]
+MarkedValues = list[tuple[Key, Any]]
 
 
 class Illustration(NamedTuple):
@@ -84,16 +85,16 @@ def marked_in(text: str) -> list[str]:
     return [name for name in PRICES if drafted.get(("costs", name))]
 
 
-def marked_values(text: str, keys: Mapping[str, Any]) -> dict[Key, Any]:
+def marked_values(text: str, keys: Mapping[str, Any]) -> MarkedValues:
     """The values that a comment calls assumed, by key, and as the case or a scenario writes them.
 
     The prices that `init` marked are left out: those are assumed only until they are changed.
     """
-    values = {}
+    values = []
     for key, is_drafted in _assumed_marks(text).items():
         if not (is_drafted and key[0] == "costs" and key[-1] in PRICES):
             own, value = value_at(keys, key)
-            values[own[2:] if own[:1] == ("scenarios",) else own] = value
+            values.append((own[2:] if own[:1] == ("scenarios",) else own, value))
     return values
 
 

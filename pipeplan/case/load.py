@@ -10,7 +10,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from pipeplan.case.assumed import Key, marked_in, marked_values, value_at
+from pipeplan.case.assumed import MarkedValues, marked_in, marked_values, value_at
 from pipeplan.case.dictionary import nested, nested_keys, sha256_of
 from pipeplan.case.messages import explain
 from pipeplan.case.root import BASE, Case, Origin
@@ -23,6 +23,9 @@ from pipeplan.language import ENGLISH, languages, speak, tr
 CaseSource = str | os.PathLike[str] | Mapping[str, Any]
 Overrides = Mapping[str, Any]
 """Values by dotted key, such as `{"budget.annual": 1e6}`."""
+COMPLETE = "complete"
+SHARED = ("format", "name", "language", "currency", "pipes", "failures", "network", "scenarios")
+"""All that a scenario with `complete = true` takes from the case: its data and its names."""
 _MOST_SCENARIOS = 1000
 _DICTIONARY = Path("case dictionary")  # stands for the case file in messages and among the inputs
 
@@ -37,14 +40,14 @@ def load_case(
     asked = partial(Origin, scenario=scenario or BASE, overrides=dict(overrides or {}))
     if isinstance(source, Mapping):
         speak_as_set({**source, **(overrides or {})})
-        written, assumed = nested_keys(source), {}
+        written, assumed = nested_keys(source), MarkedValues()
         origin = asked(path=_DICTIONARY, sha256=sha256_of(written))
     else:
         path = Path(source, "case.toml") if Path(source).is_dir() else Path(source)
         content = read_bytes(path)
         origin = asked(path=path, sha256=hashlib.sha256(content).hexdigest())
         text = text_of(path, content)
-        written = _keys(text, origin)
+        written = written_keys(text, origin)
         assumed = marked_values(text, written)
     cases = _with_scenarios(written, origin, assumed)
     if origin.scenario not in cases:
@@ -53,7 +56,7 @@ def load_case(
             tr('there is no scenario "{scenario}". {hint}', scenario=origin.scenario, hint=hint)
         )
     if origin.overrides:
-        keys = _merge(written, cases[BASE].scenarios.get(origin.scenario, {}))
+        keys = scenario_keys(written, cases[BASE].scenarios.get(origin.scenario, {}))
         return _validate(_overridden(keys, origin.overrides), origin, "--set", assumed)
     speak(cases[origin.scenario].language)
     return cases[origin.scenario]
@@ -62,12 +65,21 @@ def load_case(
 def cases_in(text: str, path: Path) -> list[Case]:
     """The base case and then each scenario, if the file at `path` held this text."""
     origin = Origin(path=path)
-    written = _keys(text, origin)
+    written = written_keys(text, origin)
     return list(_with_scenarios(written, origin, marked_values(text, written)).values())
 
 
+def scenario_keys(written: Mapping[str, Any], scenario: Mapping[str, Any]) -> dict[str, Any]:
+    """The keys of a case, with a scenario's laid over them."""
+    if not isinstance(scenario.get(COMPLETE, False), bool):
+        return _merge(written, scenario)  # which is then refused
+    own = {key: value for key, value in scenario.items() if key != COMPLETE}
+    shared = {key: value for key, value in written.items() if key in SHARED}
+    return _merge(shared if scenario.get(COMPLETE) else written, own)
+
+
 def _with_scenarios(
-    written: Mapping[str, Any], origin: Origin, assumed: Mapping[Key, Any]
+    written: Mapping[str, Any], origin: Origin, assumed: MarkedValues
 ) -> dict[str, Case]:
     """Every scenario is checked, whichever is wanted."""
     case = _validate(written, origin, origin.path.name, assumed)
@@ -87,7 +99,7 @@ def _with_scenarios(
     cases = {BASE: case}
     for name, changes in case.scenarios.items():
         where = tr("{file}, scenario {name}", file=origin.path.name, name=name)
-        cases[name] = _validate(_merge(written, changes), origin, where, assumed)
+        cases[name] = _validate(scenario_keys(written, changes), origin, where, assumed)
     speak_as_set({"language": case.language, **origin.overrides})  # and not the last scenario's
     return cases
 
@@ -140,7 +152,7 @@ def speak_as_set(keys: Overrides | None) -> None:
         speak(keys["language"])
 
 
-def _keys(text: str, origin: Origin) -> dict[str, Any]:
+def written_keys(text: str, origin: Origin) -> dict[str, Any]:
     speak_as_set({"language": language_in(text), **origin.overrides})
     keys = parse(origin.path.name, text)
     costs = keys.get("costs")
@@ -150,7 +162,7 @@ def _keys(text: str, origin: Origin) -> dict[str, Any]:
 
 
 def _validate(
-    keys: Mapping[str, Any], origin: Origin, where: str, assumed: Mapping[Key, Any] | None = None
+    keys: Mapping[str, Any], origin: Origin, where: str, assumed: MarkedValues | None = None
 ) -> Case:
     """From here on, messages are in the case's language. `assumed` has the values marked so."""
     language = origin.overrides.get("language", keys.get("language"))
@@ -159,7 +171,7 @@ def _validate(
         case = Case.model_validate(keys, context={"folder": origin.path.parent})
     except ValidationError as error:
         raise InputError(*(f"{where}: {problem}" for problem in explain(error, Case))) from None
-    standing = (key for key, value in (assumed or {}).items() if value_at(keys, key)[1] == value)
+    standing = dict.fromkeys(key for key, value in assumed or () if value_at(keys, key)[1] == value)
     case._origin = origin.model_copy(update={"marked_assumed": tuple(map(".".join, standing))})
     for key, section in sections_in(case):
         if isinstance(section, Dialect):

@@ -84,7 +84,8 @@ class Case(CaseSection):
     priorities: Priorities = Priorities()
     lists: tuple[ListFile, ...] = ()
     scenarios: dict[str, dict[str, Any]] = Field(default_factory=dict)
-    """Named sets of keys to lay over the case."""
+    """Named sets of keys to lay over the case. One with `complete = true` takes only `name`,
+    `language`, `currency`, `pipes`, `failures` and `network` from it."""
 
     _origin: Origin = PrivateAttr(default_factory=Origin)
     _remarks: Remarks = PrivateAttr(default_factory=Remarks)

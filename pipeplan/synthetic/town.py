@@ -19,7 +19,7 @@ from pipeplan.synthetic.streets import TRUNK_EVERY, StreetGrid, lay_out
 from pipeplan.synthetic.supply import consumers_of, valves_of
 from pipeplan.synthetic.surveys import surveys_of
 from pipeplan.writing.files import Writer, csv_file, text_file
-from survival.arrays import Floats
+from survival.arrays import Floats, Ints
 
 USUAL_SIZE = 2000
 TRUTHS = ("leyp", "rough")
@@ -73,6 +73,7 @@ def town_files(size: int, seed: int, usual_case: str, truth: str = "leyp") -> di
         lambda amount: f"{round(int(amount[0]) * size / USUAL_SIZE):_}",
         usual_case,
     )
+    case = re.sub(r'(?<="J)\d+(?=")', lambda node: str(_junction(nodes, int(node[0]))), case)
     if size > _MOST_SOLVED:
         case = case.replace('method = "hydraulic"', 'method = "connectivity"')
     return {
@@ -84,6 +85,11 @@ def town_files(size: int, seed: int, usual_case: str, truth: str = "leyp") -> di
         "valves.csv": csv_file(valves_of(streets, rng)),
         "consumers.csv": csv_file(consumers_of(nodes, demand, is_large, rng)),
     }
+
+
+def _junction(nodes: Ints, number: int) -> int:
+    """A junction that the usual case names may not be in a town of another size."""
+    return number if number in nodes else int(nodes[len(nodes) // 2])
 
 
 def first_pipes(streets: StreetGrid, rng: np.random.Generator) -> pd.DataFrame:

@@ -1,11 +1,13 @@
 """Studying several scenarios of a case, with the stages they have in common run once."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
+from typing import TypeVar
 
 from pipeplan.analysis.variants.solving import Unsolved, need_a_plan, solve_each
 from pipeplan.case import Case
+from pipeplan.case.root import BASE
 from pipeplan.errors import InfeasibleError, InputError
 from pipeplan.executor import Executor
 from pipeplan.language import tr
@@ -16,23 +18,28 @@ from pipeplan.stages.programme import Programme
 
 _WINDOWS_DEVICE = re.compile(r"con|prn|aux|nul|(com|lpt)[\d¹²³]", re.IGNORECASE)
 _LONGEST_FOLDER = 60
+Outcome = TypeVar("Outcome")
 
 
 def study_scenarios(
-    cases: Mapping[str, Case], progress: Progress, executor: Executor
+    cases: Mapping[str, Case | Unsolved], progress: Progress, executor: Executor
 ) -> dict[str, Study | Unsolved]:
-    """Bad input in any scenario stops all. An impossible scenario does not, unless all are."""
+    """Bad input in the base case stops all. A scenario that is bad or impossible stops no other."""
     answers: dict[str, Programme | Unsolved] = {}
-    for name, case in cases.items():
-        try:
-            with _blaming(case):
-                check_programme(case)
-        except InfeasibleError as error:
-            answers[name] = Unsolved.infeasible(error)
     shared, prepared_cases = StageCache(reads_once=True), {}
-    for name in [name for name in cases if name not in answers]:
-        with _blaming(cases[name]):
-            prepared_cases[name] = Chain(cases[name], progress, executor, shared).prepare()
+    for name, case in cases.items():
+        outcome = (
+            case if isinstance(case, Unsolved) else _tried(case, partial(check_programme, case))
+        )
+        if isinstance(outcome, Unsolved):
+            answers[name] = outcome
+    for name, case in cases.items():
+        if isinstance(case, Case) and name not in answers:
+            prepared = _tried(case, Chain(case, progress, executor, shared).prepare)
+            if isinstance(prepared, Unsolved):
+                answers[name] = prepared
+            else:
+                prepared_cases[name] = prepared
     programmes = solve_each(
         _schedule, [*prepared_cases.values()], executor, progress, tr("Scheduling works")
     )
@@ -59,18 +66,19 @@ def folder_names(scenarios: Iterable[str]) -> dict[str, str]:
     return folders
 
 
-def _schedule(prepared: PreparedCase) -> Programme:
-    with _blaming(prepared.case):
-        return prepared.schedule()
+def _schedule(prepared: PreparedCase) -> Programme | Unsolved:
+    return _tried(prepared.case, prepared.schedule)
 
 
-@contextmanager
-def _blaming(case: Case) -> Iterator[None]:
+def _tried(case: Case, step: Callable[[], Outcome]) -> Outcome | Unsolved:
     try:
-        yield
+        return step()
+    except InfeasibleError as error:
+        return Unsolved.infeasible(error)
     except InputError as error:
-        name = case.origin.scenario
+        if case.origin.scenario != BASE:
+            return Unsolved.invalid(error)
         problems = (
-            tr("Scenario {name}: {problem}", name=name, problem=one) for one in error.problems
+            tr("Scenario {name}: {problem}", name=BASE, problem=one) for one in error.problems
         )
         raise InputError(*problems) from None

@@ -7,7 +7,7 @@ from functools import partial
 from typing import Protocol, TypeVar
 
 from pipeplan.case import Case
-from pipeplan.errors import InfeasibleError
+from pipeplan.errors import InfeasibleError, InputError
 from pipeplan.executor import Executor
 from pipeplan.language import tr
 from pipeplan.progress import Progress
@@ -34,6 +34,10 @@ class Unsolved:
     @classmethod
     def infeasible(cls, error: InfeasibleError) -> "Unsolved":
         return cls("infeasible", " ".join(str(error).split()))
+
+    @classmethod
+    def invalid(cls, error: InputError) -> "Unsolved":
+        return cls("invalid", " ".join(error.problems))
 
     @classmethod
     def not_run(cls) -> "Unsolved":

@@ -79,7 +79,7 @@ function frameTop() {
       "nav",
       { "aria-label": tr("Steps") },
       links,
-      exists && h("div.tools", {}, way("undo", tr("Undo")), way("redo", tr("Redo"))),
+      app.case && h("div.tools", {}, way("undo", tr("Undo")), way("redo", tr("Redo"))),
     ),
   ];
 }
@@ -144,7 +144,7 @@ function renderPage() {
       "footer",
       {},
       `pipeplan ${ABOUT.version}. `,
-      LANGUAGE.code !== "en" && tr("The translation is model-made."),
+      LANGUAGE.code !== "en" && tr("This page is machine-translated."),
     ),
   );
   document.title = [steps()[currentStep()][0], app.case?.name, "pipeplan"]

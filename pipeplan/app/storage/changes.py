@@ -1,32 +1,18 @@
 """The changes that the page asks for, each from a case's text to its new text."""
 
-import re
-import tomllib
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from datetime import date
 from typing import Any
 
 from pydantic import BaseModel, Field
 
-from pipeplan.app.storage.comments import unmarked
-from pipeplan.app.storage.editing import edited, plain, value_at, with_section
-from pipeplan.case.assumed import marked_in
+from pipeplan.app.storage.assumed import with_value
+from pipeplan.app.storage.editing import edited, plain, value_at
+from pipeplan.case.marks import marks_in
 from pipeplan.case.text import parse
 from pipeplan.errors import InputError
 from pipeplan.language import tr
-
-_KEPT: dict[tuple[str, ...], Any] = {
-    ("budget", "annual"): None,
-    ("plan", "objective"): "cost",
-    ("works", "force"): [],
-    ("works", "exclude"): [],
-    ("actions",): [],
-    ("worksites", "min_job"): 0,
-    ("worksites", "street_moratorium"): 0,
-}
-"""What a kept scenario holds, with each key's default. It shares the case's data and prices."""
-_LONGEST_NAME = 60
 
 
 class KeyChange(BaseModel):
@@ -47,7 +33,7 @@ class KeyChange(BaseModel):
 
 def with_changes(changes: Sequence[KeyChange], text: str) -> str:
     for change in changes:
-        present = plain(value_at(keys := parse("case.toml", text), change.key))
+        present = plain(value_at(parse("case.toml", text), change.key))
         if present not in (change.seen, change.value):
             raise InputError(
                 tr(
@@ -56,23 +42,19 @@ def with_changes(changes: Sequence[KeyChange], text: str) -> str:
                     key=".".join(change.key),
                 )
             )
-        assumed = value_at(keys, ("costs", "assumed"))
-        if (
-            change.key[0] == "costs"
-            and present == change.value
-            and change.key[-1] in (assumed or ())
-        ):
-            text = edited(text, ("costs", "assumed"), [n for n in assumed if n != change.key[-1]])
-        elif change.key[0] == "costs" and assumed is None and present != change.value:
-            text = _with_assumed_listed(text, change.key[-1])
-        text = edited(unmarked(text, change.key), change.key, change.typed)
+        text = with_value(text, change.key, change.typed)
+        if change.key == ("failures", "observed_to"):
+            text = with_start_following(text)
     return text
 
 
-def _with_assumed_listed(text: str, name: str) -> str:
-    """Once its comment is unmarked, only the list can tell that some bands are still assumed."""
-    marked = marked_in(text)
-    return edited(text, ("costs", "assumed"), marked) if name in marked else text
+def with_start_following(text: str) -> str:
+    """A first year that was guessed stays the year after the records end."""
+    last_day = value_at(parse("case.toml", text), ("failures", "observed_to"))
+    mark = marks_in(text).get(("start_year",))
+    if isinstance(last_day, date) and mark and mark.kind == "guess":
+        return edited(text, ("start_year",), last_day.year + 1)
+    return text
 
 
 def with_decisions_apart(keys: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
@@ -80,35 +62,3 @@ def with_decisions_apart(keys: Mapping[str, Any]) -> tuple[dict[str, Any], dict[
     works = dict(own) if isinstance(own := keys.get("works"), Mapping) else {}
     decisions = {name: works.pop(name, []) for name in ("force", "exclude")}
     return decisions, {**keys, "works": works}
-
-
-def with_scenario_kept(name: str, text: str) -> str:
-    keys = parse("case.toml", text)
-    if not re.fullmatch(rf"[^\x00-\x1f]{{1,{_LONGEST_NAME}}}", name):
-        raise InputError(tr("Give the scenario a name of up to {n} characters.", n=_LONGEST_NAME))
-    if name.casefold() in ("base", *(one.casefold() for one in keys.get("scenarios", {}))):
-        raise InputError(tr('The name "{name}" is taken. Choose another.', name=name))
-    own = {key: value_at(keys, key) for key in _KEPT}
-    kept = {key: _KEPT[key] if value is None else value for key, value in own.items()}
-    return with_section(text, ("scenarios", name), {k: v for k, v in kept.items() if v is not None})
-
-
-def with_scenario_adopted(name: str, text: str) -> str:
-    """The scenario's keys become the case's own."""
-    scenario = value_at(parse("case.toml", text), ("scenarios", name))
-    if not isinstance(scenario, Mapping):
-        raise InputError(tr('There is no scenario "{name}" any more.', name=name))
-    for key, value in _leaves(scenario):
-        if value != value_at(tomllib.loads(text), key):
-            is_default = key in _KEPT and value == _KEPT[key]
-            text = edited(unmarked(text, key), key, None if is_default else value)
-    return text
-
-
-def _leaves(keys: Mapping[str, Any]) -> Iterator[tuple[tuple[str, ...], Any]]:
-    """As a scenario is laid over a case: a curve that names its kind goes whole."""
-    for name, value in keys.items():
-        if isinstance(value, Mapping) and not (name == "curve" and "kind" in value):
-            yield from (((name, *key), inner) for key, inner in _leaves(value))
-        else:
-            yield (name,), value

@@ -48,12 +48,24 @@ def edited(text: str, key: Key, value: Any) -> str:
     )
 
 
-def with_section(text: str, section: Key, values: Mapping[tuple[str, ...], Any]) -> str:
+def with_section(
+    text: str,
+    section: Key,
+    values: Mapping[tuple[str, ...], Any],
+    comments: Mapping[tuple[str, ...], str],
+) -> str:
     """A new section of dotted keys at the end, unless its parent is written on one line."""
-    heading = ".".join(tomlkit.key(name).as_string() for name in section)
-    lines = [f"{'.'.join(key)} = {_item(value).as_string()}" for key, value in values.items()]
+
+    def dotted(key: Key) -> str:
+        return ".".join(tomlkit.key(name).as_string() for name in key)
+
+    lines = [
+        f"{dotted(key)} = {_item(value).as_string()}"
+        + (f"  # {comments[key]}" if key in comments else "")
+        for key, value in values.items()
+    ]
     with suppress(tomllib.TOMLDecodeError):
-        tomllib.loads(new := "\n".join([text.rstrip(), "", f"[{heading}]", *lines, ""]))
+        tomllib.loads(new := "\n".join([text.rstrip(), "", f"[{dotted(section)}]", *lines, ""]))
         return new
     for key, value in values.items():
         text = edited(text, (*section, *key), value)

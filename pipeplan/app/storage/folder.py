@@ -11,7 +11,10 @@ from typing import Any
 from filelock import FileLock
 
 from pipeplan.app.storage.bounds import files_of, within
-from pipeplan.app.storage.history import UndoHistory, write_whole
+from pipeplan.app.storage.history import Step, Swap, UndoHistory, write_whole
+from pipeplan.app.storage.roles import is_part_of, role_guessed, without_role
+from pipeplan.app.storage.swaps import place_aside, swapped
+from pipeplan.app.storage.uploads import data_files, move_in
 from pipeplan.case import Case
 from pipeplan.case.load import case_from, cases_in
 from pipeplan.case.text import parse, read_text
@@ -58,6 +61,21 @@ class CaseFolder:
         """By these dotted keys alone. Raises if one lies outside."""
         return files_of(case_from({"language": spoken(), **keys}, self.path), self.path)
 
+    @own_language
+    def sound_draft(self) -> tuple[dict[str, Any], tuple[str, ...]]:
+        """The draft without the choices that cannot stand together, and their problems."""
+        draft, language = self.draft(), {"language": spoken()}
+        try:
+            case_from(language | draft)
+        except InputError as error:
+            sound: dict[str, Any] = {}
+            for key, value in draft.items():
+                with suppress(InputError):
+                    case_from(language | sound | {key: value})
+                    sound[key] = value
+            return sound, error.problems
+        return draft, ()
+
     def case(self) -> Case:
         return self.cases(self.text())[0]
 
@@ -72,52 +90,116 @@ class CaseFolder:
         return ()
 
     def history(self) -> UndoHistory:
-        return UndoHistory.read(self.path / OWN / f"{self.file.stem}.history.json", self.text())
+        return UndoHistory.read(
+            self.path / OWN / self._history_name, Step(self.text(), self.draft())
+        )
 
     def change(
-        self, new_text: Callable[[str], str], *, amend: bool = False, gesture: str = ""
+        self,
+        new_text: Callable[[str], str],
+        *,
+        amend: bool = False,
+        gesture: str = "",
+        chosen: Mapping[str, Any] | None = None,
     ) -> None:
         """Refused if it adds a problem. With `amend`, or the same `gesture`, it and the last change
-        are undone as one.
+        are undone as one. `chosen` joins the draft.
         """
         with self._changing() as history:
             new = new_text(old := self.text())
             known = self.problems(old) if old else ()
             if added := [one for one in self.problems(new) if one not in known]:
                 raise InputError(*added)
-            if new != old and (amend or (gesture and gesture == history.gesture)):
-                history.undo()
-            history.gesture = gesture if history.past[-1:] != [new] else ""
-            history.add(new)
+            history.add(Step(new, {**self.draft(), **(chosen or {})}, [], gesture), amend=amend)
 
-    def replace(self, text: str) -> None:
+    def replace(self, text: str, gesture: str = "") -> None:
         """Whatever its problems: the files that it names may be yet to come."""
         with self._changing() as history:
-            history.add(text)
+            history.add(Step(text, {}, [], gesture))
 
-    def step(self, move: Callable[[UndoHistory], None]) -> None:
+    def add_file(self, upload: Path, gesture: str = "") -> str | None:
+        """Returns where the earlier file of that name is now kept, if there was one."""
         with self._changing() as history:
-            move(history)
+            name, draft = upload.name, self.draft()
+            is_new = not (self.path / name).exists()
+            moved = move_in(upload, self.path)
+            kept = moved.relative_to(self.path).as_posix() if moved else None
+            swaps = [Swap(name, kept or place_aside(name), bool(kept))] if kept or is_new else []
+            draft |= {} if self.file.exists() else role_guessed(name, draft)
+            history.add(Step(self.text(), draft, swaps, gesture))
+        return kept
+
+    def remove_file(self, name: str) -> None:
+        """It is put aside, with the other parts of a Shapefile. One that the case reads stays."""
+        with self._changing() as history:
+            files = [one for one in data_files(self.path) if is_part_of(one.name, name)]
+            if not files:
+                raise InputError(tr("The case has no file {file} any more.", file=name))
+            text, draft = self.text(), self.draft()
+            for case in self.cases(text) if text else ():
+                if self.path / name in files_of(case, self.path):
+                    raise InputError(
+                        tr(
+                            "{file} is in use, by the plan or by a scenario. Take it out of those "
+                            "first: beside its name, choose “Not used”.",
+                            file=name,
+                        )
+                    )
+            swaps = [Swap(one.name, place_aside(one.name), is_held=False) for one in files]
+            draft = draft if text else without_role(name, draft)
+            history.add(Step(text, draft, swapped(swaps, self.inside)))
+
+    def step(self, *, back: bool) -> None:
+        """Undoes the last step, or redoes the last undone."""
+        with self._changing() as history:
+            source, target = (history.past, history.undone)[:: 1 if back else -1]
+            if len(source) <= back:
+                return
+            step = source[-1]
+            lost = [
+                one for one in step.swaps if one.is_held and not self.inside(one.aside).exists()
+            ]
+            step.swaps = [one for one in step.swaps if one not in lost]
+            if not lost:
+                step.swaps, step.gesture = swapped(step.swaps, self.inside), ""
+                target.append(source.pop())
+        if lost:
+            raise InputError(
+                tr(
+                    "{path} has been deleted, so that file cannot come back. Try again to go on "
+                    "without it.",
+                    path=lost[0].aside,
+                )
+            )
 
     def draft(self) -> dict[str, Any]:
-        """What has been chosen on the way to a first case file, by dotted key."""
+        """What the user has chosen about their tables, by dotted key. The first case file is made
+        from it. From then on, it tells their choices from guesses.
+        """
         with suppress(OSError, ValueError, TypeError):
             return dict(json.loads((self.path / OWN / "draft.json").read_bytes()))
         return {}
 
     def change_draft(self, changes: Mapping[str, Any]) -> None:
-        with FileLock(self.own("lock")):
+        with self._changing() as history:
             kept = {key: one for key, one in {**self.draft(), **changes}.items() if one is not None}
-            write_whole(self.own("draft.json"), json.dumps(kept).encode())
+            history.add(Step(self.text(), kept))
+
+    @property
+    def _history_name(self) -> str:
+        return f"{self.file.stem}.history.json"
 
     @contextmanager
     def _changing(self) -> Iterator[UndoHistory]:
         """The history is written first: the text that is replaced is then never lost."""
         with FileLock(self.own("lock")):
             yield (history := self.history())
-            if history.past and (text := history.past[-1]) != self.text():
+            history.write(self.own(self._history_name))
+            text, draft = history.past[-1].text, history.past[-1].draft
+            if draft != self.draft():
+                write_whole(self.own("draft.json"), json.dumps(draft).encode())
+            if text != self.text():
                 is_windows = self.file.exists() and b"\r\n" in self.file.read_bytes()
-                history.write(self.own(f"{self.file.stem}.history.json"))
                 write_whole(self.file, text.replace("\n", "\r\n" if is_windows else "\n").encode())
 
 

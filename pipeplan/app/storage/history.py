@@ -1,11 +1,12 @@
-"""The earlier texts of a case file, on disk, to undo and redo."""
+"""What was done to a case folder, on disk, to undo and redo."""
 
+import json
 import os
 import time
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Self
+from typing import Any, NamedTuple, Self
 
 from pydantic import TypeAdapter
 
@@ -29,36 +30,71 @@ def write_whole(path: Path, content: bytes) -> None:
     aside.replace(path)
 
 
-@dataclass
-class UndoHistory:
-    """`past` ends on the present text. `undone` ends on the next to redo."""
+class Swap(NamedTuple):
+    """A file, and the place that holds what stood under its name on the other side of a step.
 
-    past: list[str] = field(default_factory=list)
-    undone: list[str] = field(default_factory=list)
+    Both are paths in the case folder. `is_held` is false where there was no such file.
+    """
+
+    name: str
+    aside: str
+    is_held: bool
+
+
+@dataclass
+class Step:
+    """The case file and the draft after a change, and the files that the change moved."""
+
+    text: str
+    draft: dict[str, Any] = field(default_factory=dict)
+    swaps: list[Swap] = field(default_factory=list)
     gesture: str = ""
 
+
+@dataclass
+class UndoHistory:
+    """`past` ends on the present. `undone` ends on the next to redo."""
+
+    past: list[Step] = field(default_factory=list)
+    undone: list[Step] = field(default_factory=list)
+
     @classmethod
-    def read(cls, path: Path, present: str) -> Self:
-        """A text that was written elsewhere, as in an editor, is a step like any other."""
+    def read(cls, path: Path, present: Step) -> Self:
+        """A text that was written elsewhere, as in an editor, is a step like any other.
+
+        Earlier releases kept the texts alone.
+        """
         history = cls()
-        with suppress(OSError, ValueError):
-            history = TypeAdapter(cls).validate_json(path.read_bytes())
-        if present:
-            history.add(present)
+        with suppress(OSError, ValueError, TypeError, AttributeError):
+            stored = {
+                name: [Step(one, present.draft) if isinstance(one, str) else one for one in steps]
+                for name, steps in json.loads(path.read_bytes()).items()
+                if name in ("past", "undone")
+            }
+            history = TypeAdapter(cls).validate_python(stored)
+        history.add(present)
         return history
 
     def write(self, path: Path) -> None:
         write_whole(path, TypeAdapter(UndoHistory).dump_json(self))
 
-    def add(self, text: str) -> None:
-        if self.past[-1:] != [text]:
-            kept = max(min(_MOST_TEXTS, _MOST_CHARACTERS // (len(text) + 1)), 2)
-            self.past, self.undone = [*self.past, text][-kept:], []
+    def add(self, step: Step, *, amend: bool = False) -> None:
+        """With `amend`, or the last step's gesture, the two become one. One that changes nothing
+        is no step. Undo never goes back past the making of the case file.
+        """
+        if self._is_present(step):
+            return
+        if not self.past or bool(step.text) != bool(self.past[-1].text):
+            self.past, self.undone = [Step(step.text, step.draft)], []
+            return
+        is_same_gesture = step.gesture and step.gesture == self.past[-1].gesture
+        if len(self.past) > 1 and (amend or is_same_gesture):
+            step.swaps = [*self.past.pop().swaps, *step.swaps]
+        if not self._is_present(step):
+            kept = max(min(_MOST_TEXTS, _MOST_CHARACTERS // (len(step.text) + 1)), 2)
+            self.past = [*self.past, step][-kept:]
+        self.undone = []
 
-    def undo(self) -> None:
-        if len(self.past) > 1:
-            self.undone.append(self.past.pop())
-
-    def redo(self) -> None:
-        if self.undone:
-            self.past.append(self.undone.pop())
+    def _is_present(self, step: Step) -> bool:
+        last = self.past[-1] if self.past else None
+        return bool(last and (last.text, last.draft) == (step.text, step.draft) and not step.swaps)

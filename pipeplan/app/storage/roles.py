@@ -31,5 +31,21 @@ def role_guessed(name: str, draft: Mapping[str, Any]) -> dict[str, Any]:
     return {key: name} if key and key not in draft else {}
 
 
+def without_role(name: str, draft: Mapping[str, Any]) -> dict[str, Any]:
+    """The draft, once the file is gone."""
+    left = {
+        key: [one for one in _listed(value) if one != name]
+        for key, value in draft.items()
+        if name in _listed(value)
+    }
+    return {key: left.get(key) or value for key, value in draft.items() if left.get(key) != []}
+
+
+def is_part_of(file: str, name: str) -> bool:
+    """A Shapefile is several files."""
+    is_side = Path(file).suffix.lower() in SHAPEFILE_PARTS and Path(name).suffix.lower() == ".shp"
+    return file == name or (is_side and Path(file).stem == Path(name).stem)
+
+
 def _listed(value: Any) -> list[Any]:
     return value if isinstance(value, list) else [value]

@@ -1,16 +1,23 @@
 """The cases that the app may open: the one that it was given, or those in the user's folder."""
 
+import json
+import shutil
+import time
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
 
 from pipeplan.app.storage.bounds import within
 from pipeplan.app.storage.folder import OWN, CaseFolder
-from pipeplan.app.storage.uploads import check_name
+from pipeplan.app.storage.history import write_whole
+from pipeplan.app.storage.uploads import REPLACED, check_name
 from pipeplan.errors import InputError
 from pipeplan.language import tr
 
 _FILE = "case.toml"
+DELETED = "deleted cases"
+_TRIES = 40
 
 
 @dataclass(frozen=True)
@@ -51,10 +58,52 @@ class Shelf:
         """An empty folder. A name that is taken gets a number."""
         if self.only:
             return self.only
-        check_name(name)
-        self.path.mkdir(parents=True, exist_ok=True)
-        number = 1
-        while (path := self.path / (f"{name} {number}" if number > 1 else name)).exists():
-            number += 1
+        path = _free(self.path, name)
         (path / OWN).mkdir(parents=True)
         return CaseFolder(path / _FILE)
+
+    def copy(self, folder: CaseFolder, name: str) -> CaseFolder:
+        """With its choices, and without its results, its history and the files put aside."""
+        self.check_changeable()
+        path, left_out = _free(self.path, name), shutil.ignore_patterns(OWN, REPLACED)
+        shutil.copytree(folder.path, path, symlinks=True, ignore=left_out)
+        copied = CaseFolder(path / _FILE)
+        write_whole(copied.own("draft.json"), json.dumps(folder.draft()).encode())
+        return copied
+
+    def rename(self, folder: CaseFolder, name: str) -> CaseFolder:
+        self.check_changeable()
+        check_name(name)
+        path = self.path / name
+        if name == DELETED or (path.exists() and not path.samefile(folder.path)):
+            raise InputError(tr('The name "{name}" is taken. Choose another.', name=name))
+        _move(folder.path, path)
+        return CaseFolder(path / _FILE)
+
+    def delete(self, folder: CaseFolder) -> Path:
+        """Returns where it now lies: only the user destroys a case."""
+        self.check_changeable()
+        (self.path / DELETED).mkdir(exist_ok=True)
+        _move(folder.path, path := _free(self.path / DELETED, folder.path.name))
+        return path
+
+    def check_changeable(self) -> None:
+        if self.only:
+            raise InputError(tr("The app was started on this case alone, so it cannot do that."))
+
+
+def _free(parent: Path, name: str) -> Path:
+    check_name(name)
+    number = 1 + (name == DELETED)
+    while (path := parent / (f"{name} {number}" if number > 1 else name)).exists():
+        number += 1
+    return path
+
+
+def _move(folder: Path, target: Path) -> None:
+    for _ in range(_TRIES):  # Windows refuses until the case's workers have ended
+        with suppress(PermissionError):
+            folder.rename(target)
+            return
+        time.sleep(0.05)
+    folder.rename(target)

@@ -11,6 +11,7 @@ from pipeplan.api.run import RunResult
 from pipeplan.app.storage.changes import with_decisions_apart
 from pipeplan.app.views.planning import planned, summary_with
 from pipeplan.app.views.task import Task, View
+from pipeplan.case.sections.actions import RENEW
 from pipeplan.language import tr
 from pipeplan.objectives import aim_of
 from pipeplan.writing.report.blocks import Column, ShortTable, Text
@@ -20,16 +21,22 @@ from pipeplan.writing.sentences.long_run import after_programme
 
 
 def explain(task: Task) -> View:
-    """The pipe, then each larger place that it is part of."""
+    """The pipe, then each larger place that it is part of.
+
+    A place has an `action` where all its pipes are planned for the same one, other than renewal.
+    """
     result = planned(task)
     pipe = result.explain(str(task.job.asked.get("pipe")))
     if not isinstance(pipe, Explanation):
         return {"places": []}
     after = Text(after_programme(result.summary))
     larger = [_place(one, after) for one in _places_around(pipe, result) if len(one.pipes) > 1]
-    return {
-        "places": [_pipe(pipe, after), *{frozenset(one["ids"]): one for one in larger}.values()]
-    }
+    places = [_pipe(pipe, after), *{frozenset(one["ids"]): one for one in larger}.values()]
+    planned_action = dict(zip(result.programme["id"], result.programme["action"], strict=True))
+    for place in places:
+        first, *others = {planned_action.get(one, RENEW) for one in place["ids"]}
+        place["action"] = None if others or first == RENEW else first
+    return {"places": places}
 
 
 def _places_around(pipe: Explanation, result: RunResult) -> Iterator[PlaceExplanation]:

@@ -30,7 +30,7 @@ _BY_COLUMN = ("columns", "keep", "drop", "out_of_service")
 
 def draft(task: Task) -> View:
     """Before there is a case file. `text` is that file, once nothing is in the way."""
-    chosen = task.job.folder.draft()
+    chosen, problems = task.job.folder.sound_draft()
     chosen |= {} if task.job.language == ENGLISH else {"language": task.job.language}
     case = case_from(chosen)
     pipes, logs = (
@@ -38,6 +38,8 @@ def draft(task: Task) -> View:
         chosen.pop(FAILURES, None),
     )
     task.progress(tr("Reading pipes and failures"), None)
+    if problems:
+        return _shown(guess(pipes, logs, overrides=chosen), case, {}) | {"problems": problems}
     try:
         result = pipeplan.init(pipes, logs, overrides=chosen)
     except InputError:

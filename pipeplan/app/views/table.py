@@ -3,7 +3,16 @@
 from collections.abc import Callable
 
 from pipeplan.app.job import STUDIES
-from pipeplan.app.views import data_problems, decisions, files, guesses, plan, reguess, review
+from pipeplan.app.views import (
+    data_problems,
+    decisions,
+    edits,
+    files,
+    guesses,
+    plan,
+    reguess,
+    review,
+)
 from pipeplan.app.views.task import Task, View
 
 VIEWS: dict[str, Callable[[Task], View]] = {
@@ -14,7 +23,8 @@ VIEWS: dict[str, Callable[[Task], View]] = {
     "plan": plan.plan,
     "explain": decisions.explain,
     "decisions": decisions.costs,
-    "review": review.review,
     "handover": files.handover,
+    "edits": edits.handed_back,
+    "review": review.review,
     **dict.fromkeys(STUDIES, files.study),
 }

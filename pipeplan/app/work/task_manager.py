@@ -59,6 +59,12 @@ class TaskManager:
     def warm_up(self, folder: CaseFolder) -> None:
         self._queue(folder, is_study=False).warm_up()
 
+    def release(self, folder: CaseFolder) -> None:
+        """Ends its workers, which hold the folder open."""
+        with self._lock:
+            for key in [key for key in self._queues if key[0] == folder]:
+                self._queues.pop(key).close()
+
     def close(self) -> None:
         for queue in self._queues.values():
             queue.close()

@@ -33,6 +33,8 @@ class Force(Selection):
 
     year: Year | None = None
     """Default: whichever year is best."""
+    action: str | None = None
+    """The name of one of `actions`, to be done instead of renewal."""
 
 
 class Exclude(Selection):

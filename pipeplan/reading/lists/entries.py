@@ -40,7 +40,7 @@ _MOST_SHOWN = 5
 def read_entries(table: Table, source: ListFile) -> tuple[list[CaseSection], Remarks]:
     """A row is an entry. Rows of dated or excluded works that differ only by name make one."""
     model = MODELS[source.of]
-    keys = [name for name in model.model_fields if name not in ("where", "optional")]
+    keys = [name for name in model.model_fields if name not in ("where", "optional", "action")]
     found = headings.find_columns(table, source, [*keys, *headings.PIPE_COLUMNS])
     for name in keys:
         if model.model_fields[name].is_required() and name not in source.values:

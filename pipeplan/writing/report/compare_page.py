@@ -244,7 +244,7 @@ def _figures_layout() -> Layout:
 def _differences_layout() -> Layout:
     return {
         "scenario": Column(tr("Scenario")),
-        "changes": Column(tr("What it changes in the case file")),
+        "differences": Column(tr("How it differs")),
         "extra_spend": Column(tr("Works"), "+z,.0f"),
         "extra_failures": Column(tr("Failures"), "+z,.1f"),
         "extra_cost": Column(tr("Long-run cost"), "+z,.0f"),

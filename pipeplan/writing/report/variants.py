@@ -12,6 +12,9 @@ from pipeplan.writing.sentences import words
 
 _CAUTIONS = {
     "infeasible": marked("No plan meets the rules for {plans}."),
+    "invalid": marked(
+        "There is no plan for {plans}, whose settings need mending. The notes say how."
+    ),
     "not_run": marked("The work was stopped before it came to {plans}."),
     "interrupted": marked("The search was interrupted for {plans}, so a better plan may exist."),
     "time_limit": marked("The search ran out of time for {plans}, so a better plan may exist."),

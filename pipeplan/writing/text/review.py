@@ -1,5 +1,8 @@
 """What a planner's edits come to, for the terminal."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import pandas as pd
 
 from pipeplan.analysis.plan.review import ReviewedTotals, ReviewSummary
@@ -33,7 +36,7 @@ def describe_review(
                 file=summary["programme"],
             )
         ],
-        wrapped(" ".join(_verdict(summary, edits, breaches))),
+        wrapped(" ".join([*verdict(summary, edits, breaches), *_next_step(summary, edits)])),
         _plan_lines(summary),
         _edit_lines(edits),
         _breach_lines(breaches),
@@ -44,7 +47,7 @@ def describe_review(
     return with_remarks([text], summary, pd.DataFrame())
 
 
-def _verdict(summary: ReviewSummary, edits: pd.DataFrame, breaches: pd.DataFrame) -> list[str]:
+def verdict(summary: ReviewSummary, edits: pd.DataFrame, breaches: pd.DataFrame) -> list[str]:
     def against_issued(own: ReviewedTotals) -> str:
         cost = own["expected_cost"] - summary["issued"]["expected_cost"]
         failures = own["expected_failures"] - summary["issued"]["expected_failures"]
@@ -76,9 +79,17 @@ def _verdict(summary: ReviewSummary, edits: pd.DataFrame, breaches: pd.DataFrame
             costs_more_or_less=against_issued(summary["replanned"]),
         )
         sentences.append(replanned)
-    elif len(edits):
-        sentences.append(tr("To plan the rest around the edits, add --replan."))
     return sentences
+
+
+def _next_step(summary: ReviewSummary, edits: pd.DataFrame) -> list[str]:
+    is_due = len(edits) and "replanned" not in summary
+    return [tr("To plan the rest around the edits, add --replan.")] if is_due else []
+
+
+def edit_in_words(row: Mapping[Any, Any]) -> str:
+    named = {name: row[name] for name in ("previous_year", "year", "job")}
+    return tr(_EDITS[row["edit"]], action=action(row["action"]), **named)
 
 
 def _plan_lines(summary: ReviewSummary) -> list[str]:
@@ -111,7 +122,6 @@ def _plan_lines(summary: ReviewSummary) -> list[str]:
 def _edit_lines(edits: pd.DataFrame) -> list[str]:
     lines = [tr("Each edit, if it were the only one:")] if len(edits) else []
     for row in edits.head(_MOST_SHOWN).to_dict("records"):
-        named = {name: row[name] for name in ("previous_year", "year", "job")}
         effect = tr(
             "{pipes}, {metres:,.0f} m. Spend {spend:+z,.0f}; long-run cost {cost:+z,.0f}; "
             "failures {failures:+z,.1f}.",
@@ -122,7 +132,7 @@ def _edit_lines(edits: pd.DataFrame) -> list[str]:
             failures=row["extra_failures"],
         )
         lines += [
-            "  " + tr(_EDITS[row["edit"]], action=action(row["action"]), **named),
+            "  " + edit_in_words(row),
             f"      {effect}",
         ]
         if row["breaks"]:

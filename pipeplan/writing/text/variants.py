@@ -17,7 +17,7 @@ from pipeplan.writing.text.layout import Layout, columns, table_lines, with_rema
 _PER = 1_000_000
 _STATUSES = (
     *(marked("optimal"), marked("time_limit"), marked("interrupted"), marked("feasible")),
-    *(marked("infeasible"), marked("not_run")),
+    *(marked("infeasible"), marked("invalid"), marked("not_run")),
 )
 _INPUTS = {
     BASE: marked("Base"),

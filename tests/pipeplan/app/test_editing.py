@@ -11,12 +11,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pipeplan.app.storage import changes
-from pipeplan.app.storage.editing import edited
-from pipeplan.app.storage.history import UndoHistory
-from pipeplan.case.assumed import still_assumed
+from pipeplan.app.storage.assumed import assumed_rows
+from pipeplan.app.storage.editing import edited, value_at
+from pipeplan.case.assumed import illustration, still_assumed
 from pipeplan.case.load import cases_in
 from pipeplan.case.marks import marks_in
 from pipeplan.errors import InputError
+from pipeplan.language import speaking
 
 AWKWARD = """\
 # note 1
@@ -143,23 +144,27 @@ def test_a_price_is_assumed_until_all_of_it_is_replaced_or_confirmed():
     assert "repair = 6000  # was assumed: ask accounts" in text
 
 
-@pytest.mark.parametrize("others", ["", "scenarios = { old = { years = 2 } }\n"])
-def test_a_kept_scenario_keeps_its_plan_and_follows_the_prices(others):
-    text = changes.with_scenario_kept('Mon "idée".1', f"{others}[budget]\nannual = 5\n")
-    later = {"budget.annual": 9, "works.exclude": [{"where": {"id": "A"}}], "costs.repair": 7}
-    for key, value in later.items():
-        text = edited(text, key.split("."), value)
-    base, *_, kept = cases_in(text, Path("case.toml"))
-    assert (base.budget.annual, len(base.works.exclude)) == (9, 1)
-    assert (kept.budget.annual, kept.works.exclude, kept.costs.repair) == (5, (), 7)
-    adopted = cases_in(changes.with_scenario_adopted('Mon "idée".1', text), Path("case.toml"))[0]
-    assert adopted.model_dump() == kept.model_dump()
-    with pytest.raises(InputError, match="is taken"):
-        changes.with_scenario_kept('MON "IDÉE".1', text)
+@pytest.mark.parametrize("language", ["en", "fr"])
+def test_one_figure_of_an_assumed_group_stops_being_assumed_alone(language):
+    def changed(text, key, value):
+        with speaking(language):
+            seen = value_at(tomllib.loads(text), key.split("."))
+            return changes.with_changes([change(key, value, seen)], text)
 
+    def assumed(text):
+        return illustration(cases_in(text, Path("case.toml"))[0]).keys
 
-def test_an_edit_made_elsewhere_can_be_undone_too(tmp_path):
-    UndoHistory(["a", "b"], ["c"]).write(tmp_path / "history")
-    history = UndoHistory.read(tmp_path / "history", "typed")
-    history.undo()
-    assert (history.past, history.undone) == (["a", "b"], ["typed"])
+    text = (Path(__file__).parents[3] / "cases/town/case.toml").read_text(encoding="utf-8")
+    costs, key = tomllib.loads(text)["costs"], "costs.renewal_per_m"
+    bands = costs["renewal_per_m"]
+    for row, left in enumerate([[1, 2], [2], []]):
+        bands[row]["price"] += 1
+        text = changed(text, key, copy.deepcopy(bands))
+        assert assumed_rows(text, ("costs", "renewal_per_m")) == left
+        assert (key in assumed(text)) == bool(left)
+        assert tomllib.loads(text)["costs"]["renewal_per_m"] == bands
+
+    text = changed(text, "costs.consumers", costs["consumers"] | {"shop": {"price": 9, "hours": 2}})
+    kinds = [one.rpartition(".")[2] for one in assumed(text) if "consumers" in one]
+    assert kinds == ["household", "industry", "hospital"]
+    assert "for each employee" in text

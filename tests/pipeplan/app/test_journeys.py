@@ -1,69 +1,18 @@
 """From dropped files to a downloaded workbook in Chromium, with no console error."""
 
 import re
-import tomllib
 from pathlib import Path
 
 import pandas as pd
-import pytest
 from playwright.sync_api import expect
 
 import pipeplan
+from tests.pipeplan.app.page import SCRIPTS, enter, keys, part, planned, saved
 
 ROOT = Path(__file__).parents[3]
 FRENCH = ROOT / "tests/pipeplan/reading/faults/french-utility"
 QUICK = '\n[tree]  # my own note\nhorizon = 30\n[plan]\ngap = 0.03\n[model]\nkind = "leyp"\n'
-SCRIPTS = "/scripts/app/static"
 MARKUP = '<img src=x onerror="alert(1)">'
-
-
-@pytest.fixture
-def visit(browser):
-    """Any console error, dialog or request to another address fails the test."""
-    contexts, faults = [], []
-    expect.set_options(timeout=120_000)
-
-    def opened(server, locale="en-GB"):
-        contexts.append(context := browser.new_context(locale=locale))
-        context.set_default_timeout(120_000)
-        context.on("console", lambda m: m.type in ("error", "warning") and faults.append(m.text))
-        context.on("weberror", lambda error: faults.append(str(error.error)))
-        context.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
-        context.on("request", lambda r: r.url.startswith(server.origin) or faults.append(r.url))
-        page = context.new_page()
-        page.goto(server.address)
-        return page
-
-    yield opened
-    for context in contexts:
-        context.close()
-    assert not faults
-
-
-def part(page, name):
-    return page.locator(f'[id="{name}"]')
-
-
-def enter(page, name, text):
-    """Key by key, as `fill` would hide a field that swallows them."""
-    part(page, name).clear()
-    part(page, name).press_sequentially(text)
-    part(page, name).press("Enter")
-    saved(page)
-
-
-def saved(page):
-    page.evaluate(f"async () => (await import('{SCRIPTS}/state/edits.js')).saved()")
-
-
-def keys(case):
-    return tomllib.loads((case / "case.toml").read_text(encoding="utf-8"))
-
-
-def planned(page):
-    saved(page)
-    expect(page.locator('#meaning[aria-busy="false"]')).to_be_visible()
-    return part(page, "headline").inner_text()
 
 
 def make_quick(page):

@@ -52,7 +52,7 @@ export function stepLink(step, label) {
 export function download(answer, file, label, attributes = {}) {
   return h(
     "a.button",
-    { href: `${answerAddress(answer, file)}?save=true`, download: file, ...attributes },
+    { href: `${answerAddress(answer, file)}?save=true`, download: true, ...attributes },
     label,
   );
 }

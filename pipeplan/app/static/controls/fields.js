@@ -7,7 +7,7 @@ import { app, drawSoon, setError } from "../state/store.js";
 import { discardTyping, typed } from "../state/typed.js";
 import { action } from "./buttons.js";
 import { capitalised, focusOn, h } from "./dom.js";
-import { errorNote, problemsOf } from "./messages.js";
+import { doubtNotes, errorNote, findings, labelOf, problemsOf, warningList } from "./messages.js";
 import { KINDS } from "./numbers.js";
 
 /**
@@ -135,6 +135,8 @@ export function field(binding, label, control, { unit = "", hint = "" } = {}) {
     h("div.label", {}, h("label", { for: id }, label), !isBeside && markNote(binding)),
     h("div.control", {}, control, unit && h("span.unit", {}, unit), isBeside && markNote(binding)),
     errorNote(id),
+    doubtNotes(id),
+    warningList(findings.warnings.filter((text) => text.startsWith(`${id} = `))),
     h("p.hint", { id: `${id}:hint` }, [why && capitalised(why), hint].filter(Boolean).join(". ")),
   );
 }
@@ -157,4 +159,11 @@ export function yesNoField(binding, label, more) {
     label,
     more,
   );
+}
+
+// The field of a key of the case, under that key's label. `kind` is one of `KINDS`, or "yesNo".
+export function keyField(key, kind, more = {}) {
+  return kind === "yesNo"
+    ? yesNoField(inCase(key), labelOf(key), more)
+    : textField(inCase(key), kind, labelOf(key), more);
 }

@@ -12,7 +12,7 @@ import { uploadFiles } from "../state/uploads.js";
 import { action, fileButton, removal } from "./buttons.js";
 import { focusOn, h } from "./dom.js";
 import { choiceControl, inCase, markNote, textControl } from "./fields.js";
-import { errorNote, findings, warningList } from "./messages.js";
+import { doubtNotes, errorNote, findings, warningList } from "./messages.js";
 import { KINDS } from "./numbers.js";
 
 function pipeColumns() {
@@ -83,7 +83,7 @@ function cell(binding, column) {
       : kind === "where"
         ? whereCell(binding, column)
         : textControl({ ...binding, fallback }, kind, { "aria-label": label });
-  return h("td", {}, control, errorNote(binding.id));
+  return h("td", {}, control, errorNote(binding.id), doubtNotes(binding.id));
 }
 
 function savedRow(key, columns, item, n) {
@@ -112,7 +112,22 @@ function savedRow(key, columns, item, n) {
     focusOn(`${key}:add`);
   }
   return [
-    h("tr", { id }, cells, h("td", {}, removal(remove))),
+    h(
+      "tr",
+      { id },
+      cells,
+      h(
+        "td",
+        {},
+        h(
+          "div.control",
+          {},
+          removal(remove),
+          app.case.assumed_rows?.[key]?.includes(n) &&
+            h("span.mark.assumed", {}, h("b", {}, tr("Assumed"))),
+        ),
+      ),
+    ),
     errorNote(id) && h("tr", {}, h("td", { colspan: columns.length + 1 }, errorNote(id))),
   ];
 }
@@ -246,6 +261,7 @@ export function group(key, label, hint, ...content) {
     h("p.hint", { id: `${key}:hint` }, hint),
     content,
     errorNote(key),
+    doubtNotes(key),
     warningList(takeWarnings(key)),
   );
 }

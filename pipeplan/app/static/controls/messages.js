@@ -1,62 +1,87 @@
 // Problems and warnings, in the page's own words.
 
-import { tr } from "../../../writing/report/page/language.js";
-import { app } from "../state/store.js";
+import { tr, tr_in } from "../../../writing/report/page/language.js";
+import { saveKeys } from "../state/edits.js";
+import { ABOUT, app } from "../state/store.js";
 import { typed } from "../state/typed.js";
+import { action } from "./buttons.js";
 import { h } from "./dom.js";
 
 // What the case or a job finds wrong, set by the screen being drawn. A field also shows those that
 // name its key.
 export const findings = { problems: [], warnings: [] };
 
-// Without the name of the file, and without advice for the command line.
-function forThePage(problem) {
-  const text = problem.replace(/^(\S+\.toml|--set)\s?: /, "");
-  const sentences = text.split(/(?<=\.) /);
-  const at = sentences.findIndex((sentence) => sentence.includes("--set "));
-  return at < 0 ? text : [...sentences.slice(0, at), tr("Choose it in the form.")].join(" ");
+export function labelOf(key) {
+  return ABOUT.labels[key];
 }
 
-// A key that has a field goes by that field's label.
-export function withLabels(text) {
-  const labels = {
-    "budget.annual": tr("Budget for works"),
-    "costs.renewal_per_m": tr("Renewing a pipe"),
-    "costs.repair": tr("Repairing a failure"),
-    "costs.worksite": tr("Setting up a job"),
-    "costs.social": tr("Social cost of a failure"),
-    "costs.consumers": tr("An outage, for one consumer"),
-    "budget.carry_over": tr("Carry unspent money over"),
-    "worksites.min_job": tr("Shortest job"),
-    "worksites.street_moratorium": tr("Before a street is dug again"),
-    "works.min_length": tr("Least renewed each year"),
-    "works.max_length": tr("Most renewed each year"),
-    "works.roadworks": tr("Roadworks"),
-    "works.deadline": tr("Deadlines"),
-    "works.force": tr("Must be in the programme"),
-    "works.limit": tr("Limits on the works"),
-    "works.exclude": tr("Must stay out of the programme"),
-    "condition.factors": tr("If the results are grades"),
-    "condition.bands": tr("If the results are a measure"),
-    "inspection.per_m": tr("Price of the survey"),
-    "inspection.setup": tr("Price for each worksite surveyed"),
-    "inspection.results": tr("What it can find"),
-    "replan.built": tr("Works register"),
-    "replan.assume_built": tr("Count past works as built"),
-    "replan.committed_until": tr("Works are committed until"),
-    "replan.stability": tr("Least saving to move a job"),
-    "failures.observed_from": tr("Records start on"),
-    "failures.observed_to": tr("Records end on"),
-    "pipes.length_unit": tr("Unit of lengths"),
-    "pipes.diameter_unit": tr("Unit of diameters"),
-  };
-  return text.replace(
-    /\b(\w+\.\w+)\b(?:\[([^\]]+)\](?:\.where\.\w+)?)?(?!\.?\w)/g,
-    (all, key, entry) => {
-      const name = [labels[key], entry].filter(Boolean).join(", ");
-      return Object.hasOwn(labels, key) ? tr("“{name}”", { name }) : all;
-    },
+// A key goes by the label of its control, and a command by that of its screen. Advice for the command
+// line is left out. A key with no control stays, since it is typed in the case file.
+export function inPageWords(message) {
+  const sentences = message.replace(/^(\S+\.toml|--set)\s?: /, "").split(/(?<=\.) /);
+  const at = sentences.findIndex((sentence) => sentence.includes("--set "));
+  const kept = at < 0 ? sentences : [...sentences.slice(0, at), tr("Choose it in the form.")];
+  return withLabels(
+    kept.filter((sentence) => !/(^|\s)--[a-z]/.test(sentence)).join(" ") || message,
   );
+}
+
+export function withLabels(text) {
+  const screens = {
+    check: tr("Your data"),
+    init: tr("Your files"),
+    run: tr_in("step", "Plan"),
+    forecast: tr_in("step", "Plan"),
+    compare: tr("Scenarios"),
+    frontier: tr("Budget and results"),
+    replay: tr("Replay of the past"),
+    priorities: tr("Priorities"),
+    outlook: tr("Long-term outlook"),
+  };
+  const commands = new RegExp(
+    `(?:${tr("the command")} )?\`?pipeplan (${Object.keys(screens).join("|")})\\b\`?`,
+    "gi",
+  );
+  const quoted = (name) => tr("“{name}”", { name });
+  return text
+    .replace(commands, (_, name) => quoted(screens[name.toLowerCase()]))
+    .replace(/(?<![\w/\\.-])[a-z_]+(?:\.\w+|\[[^\]]+\])*/g, (key) => {
+      const label = /[._[]/.test(key) && labelWithin(key);
+      return label ? quoted(label) : key;
+    });
+}
+
+// Of the control that holds a key such as `works.force[2].year`, with the row or the entry.
+function labelWithin(key) {
+  const [, path, row] = /^([^[]*)(?:\[([^\]]+)\])?/.exec(key);
+  const names = path.split(".");
+  if (/\.(csv|xlsx|json|toml|zip)$/.test(path)) return null;
+  const whole =
+    !path.includes(".") && Object.keys(ABOUT.labels).find((one) => one.endsWith(`.${path}`));
+  const depth =
+    names.findLastIndex((_, n) => Object.hasOwn(ABOUT.labels, names.slice(0, n + 1).join("."))) + 1;
+  if (!depth) return whole && labelOf(whole);
+  const entry = /^\d+$/.test(row) ? tr("row {row}", { row }) : row;
+  return [labelOf(names.slice(0, depth).join(".")), ...names.slice(depth), entry]
+    .filter(Boolean)
+    .join(", ");
+}
+
+// A word on a value that is accepted, but seldom meant. It may offer a better one.
+export function doubtNotes(id = null) {
+  const doubts = (app.case?.doubts ?? []).filter(({ field }) => id === null || field === id);
+  return doubts.map(({ field, text, better }) => {
+    const take = () => saveKeys(field, { [field]: () => better });
+    const told =
+      id === null ? tr("{name}: {problem}", { name: labelWithin(field), problem: text }) : text;
+    return h(
+      "p.warning.doubt",
+      { role: "note" },
+      told,
+      " ",
+      better && action(tr("Make it {value}", { value: better }), take, { class: "link" }),
+    );
+  });
 }
 
 export function problemsOf(id) {
@@ -69,22 +94,23 @@ export function problemsOf(id) {
 
 export function errorNote(id) {
   const problems = problemsOf(id).map((text) =>
-    forThePage(text).replace(new RegExp(`^${id.replace(/\W/g, "\\$&")}(\\s?: | = )`), ""),
+    inPageWords(
+      text.replace(new RegExp(`^(\\S+\\.toml\\s?: )?${id.replace(/\W/g, "\\$&")}(\\s?: | = )`), ""),
+    ),
   );
   return (
-    problems.length > 0 &&
-    h("p.error", { id: `${id}:error`, role: "alert" }, withLabels(problems.join("\n")))
+    problems.length > 0 && h("p.error", { id: `${id}:error`, role: "alert" }, problems.join("\n"))
   );
 }
 
 export function problemList(problems) {
-  const shown = [...new Set(problems.map(forThePage))];
+  const shown = [...new Set(problems.map(inPageWords))];
   return (
     shown.length > 0 &&
     h(
       "div.problems",
       { role: "alert" },
-      shown.map((text) => h("p", {}, withLabels(text))),
+      shown.map((text) => h("p", {}, text)),
     )
   );
 }
@@ -97,7 +123,7 @@ export function otherWarnings(warnings = []) {
 }
 
 export function warningList(warnings = []) {
-  return warnings.map((text) => h("p.warning", { role: "note" }, withLabels(text)));
+  return warnings.map((text) => h("p.warning", { role: "note" }, inPageWords(text)));
 }
 
 export function problemsOfJob(job) {
@@ -108,7 +134,7 @@ export function problemsOfJob(job) {
 export function unsavedWarning() {
   const ids = typed.ids();
   const isValue = (id) =>
-    !/^(scenario|new-case)|:(seen|form:kept|new:kept|column:kept)$/.test(id) &&
+    !/^(scenario|new-case|handed-back|case:)|:(seen|form:kept|new:kept|column:kept)$/.test(id) &&
     id !== document.activeElement?.id;
   const told = tr(
     "Some of what you typed is not saved, and does not count here: a value that was refused, or a row that was not added.",

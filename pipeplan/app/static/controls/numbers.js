@@ -56,6 +56,7 @@ export const KINDS = {
   whole: { write: String, read: wholeNumber, mode: "numeric" },
   number: { write: ifNumber(NUMBERS.format), read: typedNumber, mode: "decimal" },
   percent: percentage(1),
+  smallPercent: percentage(0),
   // The values of a column, or a range of it.
   values: {
     write: (value) =>

@@ -10,7 +10,7 @@ import { whereInWords } from "../controls/lists.js";
 import { errorNote, problemList, problemsOfJob } from "../controls/messages.js";
 import { saveKeys } from "../state/edits.js";
 import { isBusy, lastJob, want } from "../state/jobs.js";
-import { caseValue, fileOf, itemsOf, withValue } from "../state/keys.js";
+import { actionChoices, caseValue, fileOf, itemsOf, withValue } from "../state/keys.js";
 import { app, update } from "../state/store.js";
 
 export const decisionPanel = h("div.decide", { id: "decide" });
@@ -25,8 +25,14 @@ function decisionLists() {
   );
 }
 
+// The label of a decision that no longer covers the whole of its place.
+function partOf(label) {
+  const part = (place) => tr("{place} (in part)", { place });
+  return !label || label.endsWith(part("")) ? label : part(label);
+}
+
 // A new decision on a pipe takes the place of any earlier one that was made on the map.
-async function decide(place, list, year) {
+async function decide(place, list, year = null, work = null) {
   const ids = new Set(place.ids);
   const others = (value) =>
     itemsOf(value).flatMap((entry) => {
@@ -37,10 +43,17 @@ async function decide(place, list, year) {
       )
         return [entry];
       const left = itemsOf(entry.where.id).filter((id) => !ids.has(String(id)));
-      return left.length ? [{ ...entry, where: { id: left } }] : [];
+      if (left.length === itemsOf(entry.where.id).length) return [entry];
+      return left.length
+        ? [withValue({ ...entry, where: { id: left } }, "label", partOf(entry.label))]
+        : [];
     });
   const label = place.kind === "pipe" ? tr("Pipe {id}", { id: place.name }) : place.name;
-  const entry = withValue({ label, where: { id: place.ids } }, "year", year);
+  const entry = withValue(
+    withValue({ label, where: { id: place.ids } }, "year", year),
+    "action",
+    work || null,
+  );
   const next = (name) => (value) => {
     const entries = [...others(value), ...(name === list ? [entry] : [])];
     return entries.length ? entries : null;
@@ -82,9 +95,18 @@ export function drawDecisionPanel(plan, planAtlas) {
       job?.isWanted && [progressLine(job), problemList(problemsOfJob(job))],
     );
   if (app.deciding.pipe !== pipe)
-    pick({ pipe, revision: null, year: planAtlas.layer.pipes.year[planAtlas.current] });
+    pick({
+      pipe,
+      revision: null,
+      action: null,
+      ...(places[0].action && { kind: "job" }),
+      year: planAtlas.layer.pipes.year[planAtlas.current],
+    });
   const { deciding } = app;
-  const place = places.find(({ kind }) => kind === deciding.kind) ?? places.at(-1);
+  const place =
+    places.find(({ kind }) => kind === deciding.kind) ??
+    (deciding.kind === "job" ? places[0] : places.at(-1));
+  const work = deciding.action ?? place.action ?? "";
   const years = [["", tr("the best year")], ...place.years.map((year) => [year, String(year)])];
   planAtlas.markIds(place.ids);
   show(
@@ -112,10 +134,20 @@ export function drawDecisionPanel(plan, planAtlas) {
     h(
       "div.control",
       {},
-      action(tr("Renew in"), () => decide(place, "force", deciding.year), {
-        id: "decide:force",
-        class: "main",
-      }),
+      actionChoices().length > 1 &&
+        choiceControl(
+          { id: "decide:action", value: work, save: (name) => pick({ action: name }) },
+          actionChoices(),
+          { "aria-label": tr("Action") },
+        ),
+      action(
+        work ? tr("Do it in") : tr("Renew in"),
+        () => decide(place, "force", deciding.year, work),
+        {
+          id: "decide:force",
+          class: "main",
+        },
+      ),
       choiceControl(
         { id: "decide:year", value: deciding.year, save: (year) => pick({ year: year || null }) },
         years,
@@ -171,6 +203,12 @@ function treeDialog({ name, tree }, isOutdated) {
 function decisionInWords({ list, entry }) {
   const place = fileOf(entry) ?? (entry.label || whereInWords(entry.where ?? {}));
   if (list === "exclude") return tr("{place}: excluded", { place });
+  if (entry.action)
+    return tr("{place}: {action}, in {year}", {
+      place,
+      action: entry.action,
+      year: entry.year ?? tr("the best year"),
+    });
   return entry.year
     ? tr("{place}: renewed in {year}", { place, year: entry.year })
     : tr("{place}: must be renewed", { place });
@@ -229,13 +267,16 @@ export function decisionsSection(plan) {
       removal(() => remove(one)),
     ),
   );
+  const file = caseValue("replan.edits");
+  const dropEdits = () => saveKeys("decisions", { "replan.edits": () => null });
+  if (file) rows.push(h("li", {}, tr("The edits in {file}", { file }), " ", removal(dropEdits)));
   return (
     rows.length > 0 &&
     h(
       "div.decisions",
       { id: "decisions" },
       h("div", {}, h("h3", {}, tr("Your decisions")), h("ul", {}, rows), errorNote("decisions")),
-      plan.state === "done" && decisionCosts(costsJob()),
+      plan.state === "done" && lists.length > 0 && decisionCosts(costsJob()),
     )
   );
 }

@@ -1,23 +1,53 @@
 // Bringing files in, and saying which holds what.
 
-import { tr } from "../../../writing/report/page/language.js";
-import { fileButton } from "../controls/buttons.js";
+import { tr, tr_n } from "../../../writing/report/page/language.js";
+import { fileButton, removal } from "../controls/buttons.js";
 import { h, textIn } from "../controls/dom.js";
 import { choiceControl } from "../controls/fields.js";
-import { errorNote } from "../controls/messages.js";
+import { errorNote, labelOf } from "../controls/messages.js";
 import { fileSize } from "../controls/numbers.js";
 import { needCase } from "../state/cases.js";
-import { newGesture, saveDraft, saveKeys } from "../state/edits.js";
+import { change, newGesture, saveDraft, saveKeys } from "../state/edits.js";
+import { droppedFiles, sortedOut } from "../state/folders.js";
 import { caseValue, filesIn, itemsOf } from "../state/keys.js";
-import { app, update } from "../state/store.js";
+import { app, notify, setError } from "../state/store.js";
 import { uploadFiles } from "../state/uploads.js";
+import { handBack } from "./edits.js";
+import { guessAgain } from "./guessing.js";
 
+const TABLES = ["pipes.file", "failures.file"];
+const MOST_NAMED = 5;
 const SIDE_FILE = /\.(dbf|shx|prj|cpg)$/i;
 
-async function dropFiles(files) {
-  const name = textIn("new-case").trim() || tr("My network");
-  if (files.length && (await needCase("files", name)))
-    await uploadFiles("files", files, newGesture());
+// A newer export of a table moves its guesses with it.
+async function takeFiles(found) {
+  const { files, left } = sortedOut(found);
+  if (left.length) {
+    const names = left.slice(0, MOST_NAMED).join(", ");
+    notify(
+      tr_n(
+        "{n} file is left out, for its format or as its name is taken: {names}.",
+        "{n} files are left out, for their format or as their names are taken. Among them: {names}.",
+        left.length,
+        { names },
+      ),
+    );
+  }
+  if (!files.length)
+    return setError("files", [tr("There is no table, layer or model in that folder.")]);
+  const folder = found[0].path.includes("/") && found[0].path.split("/")[0];
+  if (!(await needCase("files", textIn("new-case").trim() || folder || tr("My network")))) return;
+  const [gesture, hadCase] = [newGesture(), app.case.exists];
+  const names = await uploadFiles("files", files, gesture);
+  if (!hadCase || !app.case.keys || names.some((name) => name.endsWith(".toml"))) return;
+  const read = TABLES.flatMap((key) => filesIn(caseValue(key)));
+  if (names.some((name) => read.includes(name.replace(SIDE_FILE, ".shp"))))
+    await guessAgain(gesture);
+}
+
+function chooseFiles(files) {
+  if (files.length)
+    takeFiles(files.map((file) => ({ file, path: file.webkitRelativePath || file.name })));
 }
 
 export function dropZone() {
@@ -43,7 +73,9 @@ export function dropZone() {
           "The pipe inventory and the failure log, as they are: Excel, CSV, GeoPackage, Shapefile or GeoJSON, zipped or not. An EPANET model, a price schedule or a list of roadworks may come too.",
         ),
       ),
-    fileButton("files", tr("Choose files…"), dropFiles, { multiple: true }),
+    fileButton("files", tr("Choose files…"), chooseFiles, { multiple: true }),
+    " ",
+    fileButton("folder", tr("Choose a folder…"), chooseFiles, { webkitdirectory: true }),
     h("p", { role: "status" }, app.uploading && tr("Copying {file}", { file: app.uploading })),
     errorNote("files"),
   );
@@ -58,6 +90,7 @@ function roles() {
     ["network.consumers", tr("Consumers")],
     ["costs.renewal_per_m", tr("Prices of renewal")],
     ["works.roadworks", tr("Roadworks")],
+    ...(app.case.exists ? [["replan.edits", labelOf("replan.edits")]] : []),
   ];
 }
 
@@ -72,28 +105,30 @@ function withoutFile(value, name) {
   return others.length ? others : null;
 }
 
-function giveRole(id, name, from, to) {
+async function giveRole(id, name, from, to) {
   const updates = {};
   if (from) updates[from] = (value) => withoutFile(value, name);
   if (to) updates[to] = (value) => withFile(to, value, name);
-  if (app.case.exists) {
-    const isFirstLog = to === "failures.file" && !caseValue(to);
-    return saveKeys(id, updates).then(
-      ({ problems }) => isFirstLog && !problems && update({ guessing: "failures" }),
-    );
-  }
-  // What was chosen about the table that had the role does not hold for another.
-  const sections = [from, to]
-    .filter((key) => /^(pipes|failures)\./.test(key))
-    .map((key) => key.split(".")[0]);
-  return saveDraft(id, () =>
-    Object.fromEntries([
-      ...Object.keys(app.case.draft)
-        .filter((key) => sections.includes(key.split(".")[0]) && !key.endsWith(".file"))
-        .map((key) => [key, null]),
-      ...Object.entries(updates).map(([key, next]) => [key, next(app.case.draft[key])]),
-    ]),
+  if (!app.case.exists) return saveDraft(id, () => draftWithRoles(updates));
+  const gesture = newGesture();
+  const { problems } = await saveKeys(id, updates, gesture);
+  if (!problems && TABLES.includes(to)) await guessAgain(gesture);
+}
+
+// Columns and sheets that were chosen in one file do not hold for another that takes its place.
+function draftWithRoles(updates) {
+  const { draft } = app.case;
+  const keys = Object.fromEntries(
+    Object.entries(updates).map(([key, next]) => [key, next(draft[key])]),
   );
+  for (const role of TABLES.filter((key) => key in keys)) {
+    if (filesIn(draft[role]).some((name) => filesIn(keys[role]).includes(name))) continue;
+    const ofFile = new RegExp(
+      `^${role.split(".")[0]}\\.(columns|keep|drop|out_of_service|sheet|header_row)`,
+    );
+    for (const key of Object.keys(draft).filter((one) => ofFile.test(one))) keys[key] = null;
+  }
+  return keys;
 }
 
 export function fileTable() {
@@ -102,9 +137,7 @@ export function fileTable() {
     ({ name }) =>
       !SIDE_FILE.test(name) || !files.some((one) => one.name === name.replace(SIDE_FILE, ".shp")),
   );
-  const isLacking = ["pipes.file", "failures.file"].some(
-    (key) => !(exists ? caseValue(key) : draft[key]),
-  );
+  const isLacking = TABLES.some((key) => !(exists ? caseValue(key) : draft[key]));
   const rows = shown.map(({ name, bytes }) => {
     const held = roles()
       .map(([key]) => key)
@@ -138,12 +171,21 @@ export function fileTable() {
         {},
         h("div.control", {}, [...held, ...(mayHoldMore || !held.length ? [""] : [])].map(control)),
       ),
+      h(
+        "td",
+        {},
+        removal(
+          () => change("removal", `/files/${encodeURIComponent(name)}`, () => undefined, "DELETE"),
+          { id: `remove:${name}` },
+        ),
+      ),
     );
   });
   const headings = [
     h("th", { scope: "col" }, tr("File")),
     h("th.number", { scope: "col" }, tr("Size")),
     h("th", { scope: "col" }, tr("Holds")),
+    h("td"),
   ];
   return (
     rows.length > 0 &&
@@ -151,6 +193,7 @@ export function fileTable() {
       "div.scroll",
       {},
       h("table.rows", {}, h("thead", {}, h("tr", {}, headings)), h("tbody", {}, rows)),
+      errorNote("removal"),
     )
   );
 }
@@ -158,10 +201,16 @@ export function fileTable() {
 // A file dropped anywhere on the page would otherwise take the page's place.
 export function watchDrops() {
   addEventListener("dragover", (event) => event.preventDefault());
-  addEventListener("drop", (event) => {
+  addEventListener("drop", async (event) => {
     if (!event.dataTransfer.files.length) return;
     event.preventDefault();
-    location.hash = "start";
-    dropFiles([...event.dataTransfer.files]);
+    const found = await droppedFiles(event.dataTransfer).catch(() => []);
+    const isWorkbook = found.length === 1 && found[0].path.endsWith(".xlsx");
+    if (location.hash === "#handover" && isWorkbook) return handBack([found[0].file]);
+    if (app.case?.exists && location.hash !== "#start") {
+      location.hash = "start";
+      await new Promise((resolve) => addEventListener("hashchange", resolve, { once: true }));
+    }
+    takeFiles(found);
   });
 }

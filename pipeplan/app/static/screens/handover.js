@@ -6,6 +6,7 @@ import { download, progressLine } from "../controls/buttons.js";
 import { h } from "../controls/dom.js";
 import {
   assumedWarning,
+  doubtNotes,
   otherWarnings,
   problemList,
   problemsOfJob,
@@ -15,6 +16,7 @@ import {
 import { fileSize } from "../controls/numbers.js";
 import { want } from "../state/jobs.js";
 import { app } from "../state/store.js";
+import { handBackSection } from "./edits.js";
 
 function deliverables() {
   return [
@@ -75,6 +77,7 @@ export function handoverScreen() {
       problemList([...app.case.faults, ...problemsOfJob(job)]),
       view && [
         unsavedWarning(),
+        doubtNotes(),
         assumedWarning(),
         warningList(otherWarnings(view.lead.warnings)),
         h("ul.cards", {}, cards),
@@ -87,6 +90,7 @@ export function handoverScreen() {
         }),
       ),
     ),
+    handBackSection(),
     view &&
       h(
         "section",

@@ -5,11 +5,12 @@ import { action } from "../controls/buttons.js";
 import { h } from "../controls/dom.js";
 import { textField } from "../controls/fields.js";
 import { errorNote } from "../controls/messages.js";
-import { needCase, pageAddress } from "../state/cases.js";
+import { needCase } from "../state/cases.js";
 import { change } from "../state/edits.js";
 import { app } from "../state/store.js";
 import { scratch } from "../state/typed.js";
 import { dropZone } from "./files.js";
+import { caseList } from "./shelf.js";
 
 async function openExample() {
   if (!(await needCase("example", tr("Synthetic town")))) return;
@@ -17,8 +18,7 @@ async function openExample() {
 }
 
 export function homeScreen() {
-  const { names, path, is_fixed: isFixed } = app.shelf;
-  const earlier = names.map((name) => h("li", {}, h("a", { href: pageAddress(name) }, name)));
+  const { path } = app.shelf;
   return h(
     "section",
     { id: "home" },
@@ -51,7 +51,7 @@ export function homeScreen() {
         action(tr("Open the example"), openExample, { id: "example" }),
         errorNote("example"),
         h("h3", {}, tr("Or open a case")),
-        !isFixed && earlier.length > 0 && h("ul.notes", {}, earlier),
+        caseList(),
         h("p", {}, tr("For a case from elsewhere, drop its case.toml with its files.")),
       ),
     ),

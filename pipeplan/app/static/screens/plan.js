@@ -9,6 +9,8 @@ import { capitalised, h, island } from "../controls/dom.js";
 import { choiceField, inCase } from "../controls/fields.js";
 import {
   assumedWarning,
+  doubtNotes,
+  inPageWords,
   otherWarnings,
   problemList,
   problemsOfJob,
@@ -130,7 +132,7 @@ function foldedWarnings(warnings) {
         "details.warning",
         {},
         h("summary", {}, title),
-        warnings.map((text) => h("p", {}, withLabels(text))),
+        warnings.map((text) => h("p", {}, inPageWords(text))),
       );
 }
 
@@ -168,6 +170,7 @@ export function planScreen() {
           figureList(lead.figures),
         ),
       unsavedWarning(),
+      doubtNotes().filter((_, n) => app.case.doubts[n].field !== "budget.annual"),
       assumedWarning(),
       view &&
         h(
@@ -210,13 +213,13 @@ export function planScreen() {
             "div",
             {},
             h("h3", {}, tr("What it means")),
-            view.lead.findings.map((text) => h("p", {}, text)),
+            view.lead.findings.map((text) => h("p", {}, withLabels(text))),
           ),
           h(
             "div",
             {},
             h("h3", {}, tr("How sure it is")),
-            h("p", {}, view.lead.confidence),
+            h("p", {}, withLabels(view.lead.confidence)),
             h("p", {}, view.gap_covers),
           ),
         ),

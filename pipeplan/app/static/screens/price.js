@@ -3,14 +3,7 @@
 import { tr, tr_n } from "../../../writing/report/page/language.js";
 import { action, stepLink } from "../controls/buttons.js";
 import { capitalised, h, textIn } from "../controls/dom.js";
-import {
-  choiceField,
-  described,
-  field,
-  inCase,
-  textField,
-  yesNoField,
-} from "../controls/fields.js";
+import { choiceField, described, field, inCase, keyField, textField } from "../controls/fields.js";
 import { priceGroup, yearlyGroup } from "../controls/figures.js";
 import { group, rowsEditor } from "../controls/lists.js";
 import {
@@ -25,9 +18,10 @@ import {
 import { moneyUnits } from "../controls/numbers.js";
 import { change, saveKeys } from "../state/edits.js";
 import { lastJob, want } from "../state/jobs.js";
-import { caseValue, withValue } from "../state/keys.js";
+import { actionChoices, caseValue, caseValueOrDefault, withValue } from "../state/keys.js";
 import { ABOUT, app } from "../state/store.js";
 import { discardTyping, typed } from "../state/typed.js";
+import { moreSettings } from "./settings.js";
 import { surveysSection } from "./surveys.js";
 
 function budgetSection(units) {
@@ -38,12 +32,12 @@ function budgetSection(units) {
     h(
       "div.fields",
       {},
-      textField(inCase("name"), "text", tr("Name on the results")),
-      textField(inCase("currency"), "text", tr("Currency"), {
+      keyField("name", "text"),
+      keyField("currency", "text", {
         hint: tr("A label, such as EUR. Nothing is converted."),
       }),
-      textField(inCase("start_year"), "whole", tr("First year")),
-      textField(inCase("years"), "whole", tr("Length of the programme"), { unit: tr("years") }),
+      keyField("start_year", "whole"),
+      keyField("years", "whole", { unit: tr("years") }),
     ),
     yearlyGroup("budget.annual", tr("Budget for works"), units.year, ""),
     h(
@@ -52,12 +46,12 @@ function budgetSection(units) {
       choiceField(inCase("plan.objective"), ABOUT.aims, tr("Aim"), {
         hint: tr("The lowest cost may leave money unspent. The other aims use the budget."),
       }),
-      textField(inCase("discount_rate"), "percent", tr("Discount rate"), {
+      keyField("discount_rate", "percent", {
         unit: "%",
         hint: tr("A year, net of inflation."),
       }),
-      yesNoField(inCase("budget.carry_over"), tr("Carry unspent money over")),
-      yesNoField(inCase("budget.includes_repairs"), tr("It pays for repairs too")),
+      keyField("budget.carry_over", "yesNo"),
+      keyField("budget.includes_repairs", "yesNo"),
     ),
   );
 }
@@ -110,11 +104,11 @@ function pricesSection(units, kinds) {
     h(
       "div.fields",
       {},
-      textField(inCase("costs.worksite"), "number", tr("Setting up a job"), {
+      keyField("costs.worksite", "number", {
         unit: units.each,
         hint: tr("Paid for each visit, whatever its length."),
       }),
-      textField(inCase("costs.social"), "number", tr("Social cost of a failure"), {
+      keyField("costs.social", "number", {
         unit: units.each,
         hint: tr("What it costs everyone else. 0 plans on cash alone."),
       }),
@@ -141,7 +135,7 @@ function pricesSection(units, kinds) {
           tr("Water not delivered"),
           { unit: units.water, hint: tr("Counts only with a network model.") },
         ),
-        textField(inCase("costs.outage_hours"), "number", tr("Length of an outage"), {
+        keyField("costs.outage_hours", "number", {
           unit: tr("hours"),
         }),
       ),
@@ -154,6 +148,12 @@ function actionsSection(units) {
     { name: "name", label: tr("Name"), kind: "text", needed: true },
     { name: "where", label: tr("Only for"), kind: "where" },
     { name: "per_m", label: capitalised(units.metre.trim()), kind: "number", needed: true },
+    {
+      name: "setup",
+      label: tr("Setting up a job"),
+      kind: "number",
+      fallback: caseValueOrDefault("costs.worksite"),
+    },
     { name: "failure_factor", label: tr("Failures that remain, %"), kind: "percent", fallback: 1 },
     { name: "lasts", label: tr("Lasts, years"), kind: "whole", needed: true },
     { name: "budget", label: tr("Own budget a year"), kind: "number", fallback: tr("shared") },
@@ -181,16 +181,11 @@ function rulesSection() {
     h(
       "div.fields",
       {},
-      textField(inCase("worksites.min_job"), "number", tr("Shortest job"), {
+      keyField("worksites.min_job", "number", {
         unit: "m",
         hint: tr("No crew comes for less."),
       }),
-      textField(
-        inCase("worksites.street_moratorium"),
-        "whole",
-        tr("Before a street is dug again"),
-        { unit: tr("years") },
-      ),
+      keyField("worksites.street_moratorium", "whole", { unit: tr("years") }),
       ["min", "max"].map((end) => {
         const binding = inCase(`works.${end}_length`);
         const title = end === "min" ? tr("Least renewed each year") : tr("Most renewed each year");
@@ -233,7 +228,12 @@ function rulesSection() {
       "works.force",
       tr("Must be in the programme"),
       tr("You can also choose them on the plan's map."),
-      [{ name: "year", label: tr("Year"), kind: "whole", fallback: tr("the best") }],
+      [
+        { name: "year", label: tr("Year"), kind: "whole", fallback: tr("the best") },
+        ...(caseValue("actions")
+          ? [{ name: "action", label: tr("Action"), choices: actionChoices() }]
+          : []),
+      ],
     ),
     list("works.exclude", tr("Must stay out of the programme"), "", []),
     limitsGroup(label),
@@ -349,6 +349,7 @@ export function priceScreen() {
       problemList(findings.problems),
     ),
     forms,
+    moreSettings(units),
     caseFileSection(app.case.faults.length > 0),
     warningList(findings.warnings),
     stepLink("plan", tr("Next: the plan")),

@@ -6,8 +6,8 @@ import { h, textIn } from "../controls/dom.js";
 import { described, field } from "../controls/fields.js";
 import { errorNote } from "../controls/messages.js";
 import { change } from "../state/edits.js";
-import { caseValue, caseValueOrDefault, fileOf, filesIn, itemsOf, valueAt } from "../state/keys.js";
-import { ABOUT, notify } from "../state/store.js";
+import { caseValue, filesIn } from "../state/keys.js";
+import { app, notify } from "../state/store.js";
 import { discardTyping, scratch, typed } from "../state/typed.js";
 import { meanBudget } from "./budget.js";
 
@@ -32,30 +32,7 @@ export function keepScenario() {
   return field(name, tr("Keep as a scenario"), [input, action(tr("Keep"), keep, { id: "keep" })]);
 }
 
-function leaves(keys, path = []) {
-  const isTable = (value) => value && typeof value === "object" && !Array.isArray(value);
-  return Object.entries(keys).flatMap(([name, value]) =>
-    isTable(value) ? leaves(value, [...path, name]) : [[...path, name].join(".")],
-  );
-}
-
 function scenarioRow(name, own) {
-  const id = `scenario:${name}`;
-  const value = (key) => valueAt(own, key.split(".")) ?? caseValueOrDefault(key);
-  const count = (...keys) => keys.flatMap((key) => itemsOf(value(key))).length;
-  const listed = ["budget.annual", "plan.objective", "works.force", "works.exclude", "actions"];
-  const differs = (key) =>
-    !listed.includes(key) && JSON.stringify(value(key)) !== JSON.stringify(caseValueOrDefault(key));
-  const labels = {
-    "worksites.min_job": tr("Shortest job"),
-    "worksites.street_moratorium": tr("Before a street is dug again"),
-    capacity: tr("Pressure"),
-  };
-  const others = new Set(
-    leaves(own)
-      .filter(differs)
-      .map((key) => labels[key] ?? labels[key.split(".")[0]] ?? key),
-  );
   const remove = () =>
     change("scenarios", "/keys", () => ({
       keys: [{ key: ["scenarios", name], seen: own, value: null }],
@@ -69,23 +46,21 @@ function scenarioRow(name, own) {
       ),
     );
   }
-  const budget = meanBudget(value("budget.annual"));
+  const annual = own.budget?.annual ?? (own.complete ? null : caseValue("budget.annual"));
+  const budget = meanBudget(annual);
+  const differences = app.case.differences[name] ?? [];
   return h(
     "tr",
-    { id },
+    { id: `scenario:${name}` },
     h("th", { scope: "row" }, name ?? tr("The plan now (“base”)")),
-    h(
-      "td.number",
-      {},
-      budget === null ? filesIn(value("budget.annual")).join(", ") : formatter(",.0f")(budget),
-    ),
-    h("td", {}, Object.fromEntries(ABOUT.aims)[value("plan.objective")] ?? value("plan.objective")),
-    h("td.number", {}, String(count("works.force", "works.exclude"))),
+    h("td.number", {}, budget === null ? filesIn(annual).join(", ") : formatter(",.0f")(budget)),
     h(
       "td",
       {},
-      [...itemsOf(value("actions")).map((one) => one.name ?? fileOf(one)), ...others].join(", ") ||
-        "–",
+      name !== null &&
+        (differences.length
+          ? differences.map((text) => h("div", {}, text))
+          : tr("It is the same.")),
     ),
     h(
       "td",
@@ -102,13 +77,7 @@ function scenarioRow(name, own) {
 }
 
 export function scenariosSection() {
-  const headings = [
-    [tr("Scenario")],
-    [tr("Budget a year"), "number"],
-    [tr("Aim")],
-    [tr("Decisions"), "number"],
-    [tr("Actions and other settings")],
-  ];
+  const headings = [[tr("Scenario")], [tr("Budget a year"), "number"], [tr("How it differs")]];
   const rows = [[null, {}], ...Object.entries(caseValue("scenarios") ?? {})].map(([name, own]) =>
     scenarioRow(name, own),
   );
@@ -120,7 +89,7 @@ export function scenariosSection() {
       "p",
       {},
       tr(
-        "A scenario keeps a plan's budget, aim, decisions, actions and rules for jobs. It shares the case's data and prices, so a corrected price reaches them all.",
+        "A scenario keeps the whole plan: its budget, prices, rules and decisions. It shares only your files with the case.",
       ),
     ),
     h(

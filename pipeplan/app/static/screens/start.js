@@ -7,8 +7,10 @@ import { action, download, progressLine } from "../controls/buttons.js";
 import { focusOn, h } from "../controls/dom.js";
 import {
   checkProblems,
+  doubtNotes,
   errorNote,
   findings,
+  inPageWords,
   otherWarnings,
   problemList,
   problemsOfJob,
@@ -18,6 +20,7 @@ import { change } from "../state/edits.js";
 import { ended, isBusy, want } from "../state/jobs.js";
 import { app } from "../state/store.js";
 import { dropZone, fileTable } from "./files.js";
+import { guessOutcome } from "./guessing.js";
 import { homeScreen } from "./home.js";
 import { tableSection } from "./tables.js";
 
@@ -46,13 +49,16 @@ function filesSection(...more) {
   );
 }
 
+// Where the files cannot be read at all, the fields that may mend that are still shown.
 function tableSections(job) {
+  const view =
+    job.view ?? (job.state === "failed" && { tables: [], sheets: {}, read: {}, keys: {} });
   return (
-    job.view &&
+    view &&
     h(
       "div",
-      { id: "tables", ...outdatedIf(job.state !== "done") },
-      ["pipes", "failures"].map((section) => tableSection(section, job.view)),
+      { id: "tables", ...outdatedIf(isBusy(job)) },
+      ["pipes", "failures"].map((section) => tableSection(section, view)),
     )
   );
 }
@@ -123,6 +129,7 @@ function checkSection(job) {
         "div",
         outdatedIf(job.state !== "done"),
         readSummary(view.summary),
+        doubtNotes().filter((_, n) => app.case.doubts[n].field === "start_year"),
         warningList(otherWarnings(view.alerts)),
         h(
           "h3",
@@ -144,7 +151,7 @@ function checkSection(job) {
             h(
               "ul.notes",
               {},
-              view.notes.map((note) => h("li", {}, note)),
+              view.notes.map((note) => h("li", {}, inPageWords(note))),
             ),
           ),
         h(
@@ -166,6 +173,7 @@ export function startScreen() {
     ...(tables.state === "done" ? tables.view.problems : []),
   ];
   return [
+    guessOutcome(),
     checkSection(check),
     filesSection(tables.state === "cancelled" && progressLine(tables)),
     tableSections(tables),

@@ -2,45 +2,13 @@
 
 import { folded } from "../../../writing/report/page/basics.js";
 import { tr, tr_n } from "../../../writing/report/page/language.js";
-import { action, progressLine } from "../controls/buttons.js";
 import { h } from "../controls/dom.js";
 import { choiceField, inCase, markNote, textField, yesNoField } from "../controls/fields.js";
-import { errorNote, findings, problemList, problemsOfJob } from "../controls/messages.js";
-import { change, saveDraft } from "../state/edits.js";
-import { want } from "../state/jobs.js";
+import { errorNote, findings, labelOf } from "../controls/messages.js";
+import { saveDraft } from "../state/edits.js";
 import { itemsOf } from "../state/keys.js";
-import { app, setError, update } from "../state/store.js";
-
-function roleLabels(section) {
-  const shared = { diameter: tr("Diameter"), material: tr("Material"), zone: tr("Zone") };
-  if (section === "failures") {
-    return {
-      ...shared,
-      pipe: tr("Pipe that failed"),
-      date: tr("Date"),
-      x: tr("Easting or longitude"),
-      y: tr("Northing or latitude"),
-      address: tr("Address"),
-      geometry: tr("Point, as WKT"),
-    };
-  }
-  return {
-    ...shared,
-    id: tr("Pipe id"),
-    laid: tr("Date or year of laying"),
-    length: tr("Length"),
-    removed: tr("Date of removal"),
-    worksite: tr("Worksite"),
-    street: tr("Street"),
-    geometry: tr("Line, as WKT"),
-    from_node: tr("Node at one end"),
-    to_node: tr("Node at the other end"),
-    past_failures: tr("Past failures"),
-    last_failure: tr("Date of the last failure"),
-    lined: tr("Date or year of lining"),
-    lining: tr("Kind of lining"),
-  };
-}
+import { app, setError } from "../state/store.js";
+import { guessButton } from "./guessing.js";
 
 function unitLabel(unit) {
   return {
@@ -76,12 +44,11 @@ function reading(key, view, shown = {}) {
   };
 }
 
-function sampleTable({ header, sample, columns, section }) {
-  const labels = roleLabels(section);
+function sampleTable({ header, sample, columns }) {
   const roleOf = (name) =>
     columns
       .filter(({ value }) => value === name)
-      .map(({ key }) => labels[key.split(".").at(-1)])
+      .map(({ key }) => labelOf(key))
       .join(", ");
   return h(
     "div.scroll.sample",
@@ -266,35 +233,9 @@ function dialectFields(section, view) {
   );
 }
 
-// For a newer export, or a table that came after the case was drafted.
-function guessAgain(section) {
-  const id = `${section}:guess`;
-  const job = app.guessing === section && want("reguess", { section });
-  if (job?.state === "done") {
-    update({ guessing: null });
-    change(id, "/text", () => job.view);
-  }
-  const begin = () => update({ guessing: section });
-  return [
-    h(
-      "div.tools",
-      {},
-      action(tr("Guess again from the file"), begin, { id }),
-      h(
-        "span.hint",
-        {},
-        tr("After a newer export. It replaces the columns, filters and dates below."),
-      ),
-    ),
-    job && [progressLine(job), problemList(problemsOfJob(job))],
-    errorNote(id),
-  ];
-}
-
 export function tableSection(section, view) {
   const table = view.tables.find((one) => one.section === section);
   if (!table && !(section in view.sheets) && !findings.problems.length) return null;
-  const labels = roleLabels(section);
   const columns = (table?.columns ?? []).map((choice) => {
     const role = choice.key.split(".").at(-1);
     const binding = reading(choice.key, view, choice);
@@ -310,7 +251,7 @@ export function tableSection(section, view) {
     return choiceField(
       { ...binding, save },
       [["", "–"], ...choice.choices.map((name) => [name, name])],
-      labels[role] ?? role,
+      labelOf(choice.key) ?? role,
     );
   });
   const units = (table?.units ?? []).map((choice) =>
@@ -343,8 +284,9 @@ export function tableSection(section, view) {
       section === "pipes" ? tr("Pipes") : tr("Failure log"),
       table && h("small", {}, tr_n("{n:,.0f} row", "{n:,.0f} rows", table.rows)),
     ),
-    app.case.exists && guessAgain(section),
+    app.case.exists && guessButton(section),
     sheetField(section, view),
+    !table && h("div.fields", {}, records),
     table && [
       sampleTable(table),
       h("div.fields", {}, columns, units, records),

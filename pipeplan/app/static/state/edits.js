@@ -84,6 +84,6 @@ export function saveDraft(id, keys) {
 
 /** @param {"undo" | "redo"} way */
 export function stepHistory(way) {
-  update({ errors: {}, notices: [] });
+  update({ errors: {}, notices: [], guessed: null });
   return change("history", `/history/${way}`);
 }

@@ -9,6 +9,7 @@ const BUSY_MS = 80;
 const IDLE_MS = 1500;
 
 const jobs = new Map();
+const awaited = new Set();
 let wake = () => {};
 
 // A screen calls this as it is drawn. Until the job is done, `view` is that of its last answer.
@@ -40,7 +41,7 @@ export function lastJob(kind) {
 
 // Before each drawing, so that only the jobs of the screen on show are followed.
 export function wantNone() {
-  for (const job of jobs.values()) job.isWanted = false;
+  for (const job of jobs.values()) job.isWanted = awaited.has(job.kind);
 }
 
 export function isBusy(job) {
@@ -50,12 +51,16 @@ export function isBusy(job) {
   );
 }
 
-// The job once it has ended, on the case with every edit saved.
+// The job once it has ended, on the case with every edit saved. It is followed on any screen.
 export async function ended(kind, asked = {}) {
+  awaited.add(kind);
   for (;;) {
     await saved();
     const job = want(kind, asked);
-    if (!isBusy(job) || app.isOffline) return job;
+    if (!isBusy(job) || app.isOffline) {
+      awaited.delete(kind);
+      return job;
+    }
     await new Promise((resolve) => setTimeout(resolve, BUSY_MS));
   }
 }

@@ -1,5 +1,6 @@
 // Reading the keys of the open case.
 
+import { tr_in } from "../../../writing/report/page/language.js";
 import { app } from "./store.js";
 
 export const TABLE_NAME = /\.(csv|tsv|txt|xls[xmb]?|ods|zip|gpkg|dbf)$/i;
@@ -42,4 +43,12 @@ export function withValue(row, name, value) {
 
 export function filesIn(value) {
   return itemsOf(value).map((item) => item?.file ?? item);
+}
+
+// What may be done to a pipe. Renewal has no name.
+export function actionChoices() {
+  const names = itemsOf(caseValue("actions"))
+    .map((one) => one.name)
+    .filter(Boolean);
+  return [["", tr_in("action", "Renew")], ...names.map((name) => [name, name])];
 }

@@ -22,6 +22,9 @@
  * @property {string} illustration
  * @property {string[]} faults
  * @property {{adopted: number[], previous: number | null, register: string | null, jobs: any[]}} round
+ * @property {{field: string, text: string, better: any}[]} doubts
+ * @property {Record<string, string[]>} differences By scenario, from the plan.
+ * @property {Record<string, number[]>} [assumed_rows]
  * @property {object} [before_decision]
  */
 
@@ -34,9 +37,11 @@
  * @property {boolean} isOffline
  * @property {boolean} isAdopting
  * @property {string | null} uploading The file that is being copied.
- * @property {string | null} guessing The table whose reading is being guessed again.
+ * @property {boolean} isGuessing Whether the tables' reading is being guessed again.
+ * @property {{changes: string[], later_end: string | null} | null} guessed What that last changed.
+ * @property {{name: string, verb: string} | null} managing The case to rename, copy or delete.
  * @property {number | null} draggedBudget Where the slider is, until that budget is saved.
- * @property {{pipe?: string, kind: string, year?: number, revision?: string}} deciding
+ * @property {{pipe?: string, kind: string, year?: number, action?: string, revision?: string}} deciding
  */
 
 /** @type {Readonly<State>} */
@@ -48,7 +53,9 @@ export let app = Object.freeze({
   isOffline: false,
   isAdopting: false,
   uploading: null,
-  guessing: null,
+  isGuessing: false,
+  guessed: null,
+  managing: null,
   draggedBudget: null,
   deciding: { kind: "street" },
 });

@@ -5,10 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from optim.model.actions import RENEW
 from optim.model.problem import Problem
 from optim.model.rules.dates import NoDigging, RenewWithin
 from optim.model.rules.rule import Rule
 from pipeplan.case.selection import named
+from pipeplan.errors import CaseError, suggest
 from pipeplan.language import tr
 from pipeplan.stages.programme.round.delivery import few_of
 from pipeplan.stages.programme.settings import ProgrammeSettings
@@ -18,13 +20,13 @@ from pipeplan.stages.selection import Selector
 def windows(settings: ProgrammeSettings, problem: Problem, select: Selector) -> Iterator[Rule]:
     works, start, last = settings.works, problem.first_year, problem.years - 1
     due = [
-        (name, deadline.where, 0, deadline.by - start)
+        (name, deadline.where, 0, deadline.by - start, RENEW)
         for name, deadline in named("works.deadline", works.deadline)
     ]
     for name, force in named("works.force", works.force):
         earliest, latest = (force.year - start, force.year - start) if force.year else (0, last)
-        due.append((name, force.where, earliest, latest))
-    for name, where, earliest, latest in due:
+        due.append((name, force.where, earliest, latest, _action(settings, name, force.action)))
+    for name, where, earliest, latest, action in due:
         chosen = select(name, where)
         if settings.past and (done := np.sum(chosen & settings.past.renewed)):
             chosen = chosen & ~settings.past.renewed
@@ -46,7 +48,7 @@ def windows(settings: ProgrammeSettings, problem: Problem, select: Selector) -> 
                 tr("{key} falls after the programme ends, so it is not enforced.", key=name)
             )
         else:
-            yield RenewWithin(pipes, earliest, latest, name=name)
+            yield RenewWithin(pipes, earliest, latest, action, name=name)
 
 
 def _overdue(key: str, year: int, ids: pd.Series) -> Iterator[str]:
@@ -59,6 +61,21 @@ def _overdue(key: str, year: int, ids: pd.Series) -> Iterator[str]:
             count=len(ids),
             ids=few_of(ids),
         )
+
+
+def _action(settings: ProgrammeSettings, key: str, name: str | None) -> int:
+    offered = settings.priced_actions.offered if settings.priced_actions else ()
+    names = ["renew", *(one.section.name for one in offered)]
+    if name is not None and name not in names:
+        raise CaseError(
+            tr(
+                '{place}: the case has no action "{action}". {hint}',
+                place=key,
+                action=name,
+                hint=suggest(name, names),
+            )
+        )
+    return RENEW if name is None else names.index(name)
 
 
 def exclusions(settings: ProgrammeSettings, problem: Problem, select: Selector) -> Iterator[Rule]:
