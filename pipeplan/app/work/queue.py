@@ -78,11 +78,15 @@ class Queue:
             self._process = self._process or self._start()
 
     def close(self) -> None:
+        """It waits for the worker's end: until then, Windows lets nobody move the case's folder."""
         with self._lock:
             for job in self.jobs():
                 self.cancel(job, forget=True)
-            if self._process:
-                kill_with_children(self._process.pid)
+            if process := self._process:
+                kill_with_children(process.pid)
+        if process:
+            with suppress(subprocess.TimeoutExpired):
+                process.wait(_GRACE_SECONDS)
 
     def _advance(self) -> None:
         if self._running or not self._queue:

@@ -18,6 +18,7 @@ from pipeplan.app.storage import uploads
 from pipeplan.app.storage.folder import CaseFolder
 from pipeplan.app.views.table import VIEWS
 from pipeplan.app.work.kill import kill_with_children
+from pipeplan.app.work.queue import Queue
 from pipeplan.app.work.worker import Worker
 
 
@@ -94,6 +95,15 @@ def test_a_worker_ends_with_its_children(small_case, ending):
         for one in left:
             one.kill()
     assert left == []
+
+
+def test_a_closed_queue_has_let_go_of_its_folder(small_case, tmp_path):
+    queue = Queue(CaseFolder(small_case / "case.toml"))
+    queue.warm_up()
+    worker = queue._process
+    queue.close()
+    assert worker.returncode is not None
+    small_case.rename(tmp_path / "renamed")
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="its rights do not show in a file's mode")
