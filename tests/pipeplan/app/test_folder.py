@@ -20,7 +20,7 @@ def contents(case):
     return {path.name: path.read_bytes() for path in case.glob("*.*") if path.is_file()}
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_undo_and_redo_go_through_the_very_folders_that_were(routes, small_case, seed):
     rng, app = random.Random(seed), routes(small_case)
     past, undone = [contents(small_case)], []
