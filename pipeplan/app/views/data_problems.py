@@ -81,7 +81,7 @@ def _outside_the_records(result: CheckResult) -> list[str]:
 
 def _other_columns(inventory: Inventory, case: Case) -> list[str]:
     """Those that a price or a rule may select on, besides the usual ones."""
-    usual = {fold(name) for name in dict(case.pipes.columns).values()}
+    usual = {fold(name) for name in dict(case.pipes.columns).values() if name}
     return [name for name in inventory.table.cells if fold(name) not in usual]
 
 
