@@ -51,6 +51,7 @@ def test_the_check_sees_each_kind_of_misfit():
     "keys",
     [
         {"budget.annual": 6000, "budget.includes_repairs": True},
+        {"inspection": {"setup": 1, "results": [{"share": 0.5, "factor": m} for m in (0.5, 1.5)]}},
         {"works.force": [{"where": {"id": ["D"]}}], "worksites.min_job": 70},
         {"actions": [{"name": "lining", "per_m": 10, "failure_factor": 0.2, "lasts": 20}]},
     ],

@@ -34,7 +34,8 @@ def inspections_paragraph(summary: RunSummary) -> str:
             left,
         )
     caution = tr(
-        "That saving rests on the shares and factors given for the survey's results. Past failures "
-        "already tell part of what a survey would, so the real saving may be much lower."
+        "That saving holds only if the factors given for the survey's results come on top of what "
+        "past failures tell. If the survey mostly finds the pipes that are failing already, it "
+        "may save nothing, and can even mislead the plan."
     )
     return f"{sentence} {caution}"

@@ -23,6 +23,7 @@ def test_the_shipped_town_is_the_generators(tmp_path):
         "town.inp",
         "valves.csv",
         "consumers.csv",
+        "surveys.csv",
     ):
         assert (tmp_path / name).read_text() == (CASES / "town" / name).read_text(), name
 
