@@ -104,7 +104,7 @@ def forecast(
         cox, on_cox = _cox(modelling)
         costs, why_not = _costs(chain)
         dates, on_dates = _shamir_howard(chain, modelling, costs, why_not)
-    digging = costs and digging_costs(inventory, costs.renewal, loaded.costs.worksite)
+    digging = digging_costs(inventory, costs.renewal, loaded.costs.worksite) if costs else None
     remarks = (
         illustration(loaded, uses_prices=False).remarks + inventory.remarks + modelling.remarks
     )

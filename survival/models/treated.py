@@ -102,7 +102,7 @@ def _effects(treatments: Treatments, seen: Ints, expected: Floats) -> TreatmentE
     )
     weight = PRIOR_FAILURES / prior.clip(_LEAST_PRIOR)
     factor = (weight * prior + seen_by_kind) / (weight + expected_by_kind)
-    return TreatmentEffects(seen_by_kind.astype(np.int64), expected_by_kind, factor)
+    return TreatmentEffects(seen_by_kind.astype(np.int64), expected_by_kind.astype(float), factor)
 
 
 @dataclass(frozen=True)

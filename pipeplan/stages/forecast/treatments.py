@@ -73,7 +73,7 @@ def find_treatments(
     rank = np.where(~np.isnat(days) & (left > 0), left + 1000 * precedence, 0)
     kind = rank.argmax(axis=0)
     since = np.minimum(days[kind, np.arange(len(kind))], inventory.start)
-    found = Treatments(kinds, kind, since).only(rank.any(axis=0))
+    found = Treatments(kinds, kind, since).only(rank.max(axis=0) > 0)
     return found if rank.any() else None, linings.remarks
 
 
