@@ -5,14 +5,10 @@ from collections.abc import Iterator
 from pipeplan.analysis.plan.run_data import RunData
 from pipeplan.language import tr, tr_in
 from pipeplan.writing.report.blocks import (
-    ORANGE,
     Block,
-    Chart,
-    Charts,
     Column,
     LongTable,
     Section,
-    Series,
     ShortTable,
     Text,
 )
@@ -50,15 +46,6 @@ def _scorecard(run: RunData) -> Iterator[Block]:
         yield Text(text)
     if (years := run.tables["scorecard"]) is None or years["observed"].isna().all():
         return
-    if len(seen := years.dropna(subset="observed")) > 1:
-        low, high = seen["forecast_low"], seen["forecast_high"]
-        series = [
-            Series(
-                tr_in("failures", "Forecast"), seen["year"], seen["forecast"], low=low, high=high
-            ),
-            Series(tr("In the log"), seen["year"], seen["observed"].astype(float), "dots", ORANGE),
-        ]
-        yield Charts([Chart(tr("Failures, as forecast and as they came"), tr("Failures"), series)])
     layout = {
         "year": Column(tr("Year"), ".0f"),
         "forecast": Column(tr_in("failures", "Forecast"), ",.1f"),
