@@ -45,8 +45,8 @@ from pipeplan.stages.programme.baselines import Baselines
 from pipeplan.stages.programme.instance import Instance, build_instance
 from pipeplan.stages.programme.pressure import hold_pressure
 from pipeplan.stages.programme.programme import uncompared, with_baselines
-from pipeplan.stages.programme.round.stability import with_dates_kept
 from pipeplan.stages.programme.solve import FastSolver, OnPlan, with_least_budget
+from pipeplan.stages.programme.stability import with_dates_kept
 from pipeplan.stages.trees import Trees, grow_trees
 from pipeplan.stages.worksites import Worksites, form_worksites
 from survival.arrays import years_between

@@ -10,7 +10,7 @@ from pipeplan.analysis.plan.findings import Findings
 from pipeplan.analysis.plan.other_rules import cost_of_rules, is_better, kind_of, plan_under
 from pipeplan.pipeline import Study
 from pipeplan.stages.capacity.works import RULE as PRESSURE
-from pipeplan.stages.programme.round.stability import STABILITY
+from pipeplan.stages.programme.stability import STABILITY
 
 
 def _imposing_rules(study: Study) -> list[Rule]:

@@ -13,7 +13,7 @@ from pipeplan.analysis.plan.summary_types import LastRoundSummary, StabilityCost
 from pipeplan.language import tr
 from pipeplan.pipeline import Study
 from pipeplan.stages.programme.round.delivery import Delivery
-from pipeplan.stages.programme.round.stability import STABILITY
+from pipeplan.stages.programme.stability import STABILITY
 
 _TABLES = ("changes", "delivery", "built", "scorecard", "learnt_prices")
 
