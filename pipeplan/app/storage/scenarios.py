@@ -37,9 +37,12 @@ def with_scenario_adopted(name: str, text: str) -> str:
         text = edited(unmarked(text, key), key, value)
     for marked in before[name].origin.marked_assumed:
         text = marked_assumed(text, tuple(marked.split(".")))
+    was_assumed = tr("was assumed")
+    spent_marks = rf"(?m)^# {re.escape(was_assumed)}\n"  # left behind by keys that are taken out
     for other in _altered(before, text):
         section = ("scenarios", other)
         text = edited(unmarked(text, section), section, None)
+        text = re.sub(spent_marks, "", text)
         text = _with_complete(text, other, scenario_keys(keys, scenarios[other]), before[other])
     if altered := _altered(before, text):
         raise InputError(

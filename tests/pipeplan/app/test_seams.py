@@ -18,7 +18,7 @@ def drop(page, *paths):
     session = page.context.new_cdp_session(page)
     data = {"items": [], "files": [str(path) for path in paths], "dragOperationsMask": 1}
     for kind in ("dragEnter", "dragOver", "drop"):
-        session.send("Input.dispatchDragEvent", {"type": kind, "x": 300, "y": 300, "data": data})
+        session.send("Input.dispatchDragEvent", {"type": kind, "x": 5, "y": 5, "data": data})
 
 
 def guessed(page):
@@ -74,7 +74,7 @@ def test_from_a_dropped_folder_to_a_newer_export(serve, visit, small_case, tmp_p
 
 def enter_date(page, name, day):
     part(page, name).fill(day)
-    part(page, name).press("Enter")
+    part(page, name).blur()  # Enter may open the browser's calendar
     saved(page)
 
 
