@@ -96,7 +96,7 @@ def round_state(folder: CaseFolder, keys: Mapping[str, Any]) -> dict[str, Any]:
     """`jobs` are those of the adopted plan that the case starts from, with their entries."""
     plans, previous = adopted_plans(folder), value_at(keys, ("replan", "previous"))
     year = next((one for one in plans if previous == f"{ADOPTED}/{one}"), None)
-    state = {"adopted": list(plans), "previous": year, "register": None, "jobs": []}
+    state: dict[str, Any] = {"adopted": list(plans), "previous": year, "register": None, "jobs": []}
     with suppress(InputError):
         if year is not None:
             table = read_table(folder.inside(f"{ADOPTED}/{year}/jobs.csv"))

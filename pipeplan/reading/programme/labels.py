@@ -38,7 +38,7 @@ def every_wording() -> list[Wording]:
 @cache
 def figure_headings() -> dict[str, str]:
     """In every language, the heading of each figure of a year's sheet, less its unit."""
-    headings = {}
+    headings: dict[str, str] = {}
     for language in languages():
         with speaking(language):
             headings |= {

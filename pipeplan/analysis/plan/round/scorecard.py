@@ -43,7 +43,7 @@ def scorecard_table(delivery: Delivery, inventory: Inventory) -> pd.DataFrame | 
         )
     if issued.scorecard is not None:
         earlier = issued.scorecard[issued.scorecard["year"] < issued.start]
-        rows = [*earlier.to_dict("records"), *rows]  # type: ignore[list-item]
+        rows = [*earlier.to_dict("records"), *rows]
     table = pd.DataFrame(rows, columns=SCORECARD, dtype=float)
     return table.astype({"year": int, "observed": "Int64", "observed_on_top": "Int64"})
 

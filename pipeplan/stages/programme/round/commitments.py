@@ -14,7 +14,7 @@ from optim.model.rules.rule import Rule, fixed_works
 from optim.model.solution import Solution
 from optim.solver.overrun import least_overrun
 from pipeplan.case.selection import in_words
-from pipeplan.language import tr, worded
+from pipeplan.language import shown, tr, worded
 from pipeplan.stages.programme.edits import Dated
 from pipeplan.stages.programme.round.delivery import few_of
 from pipeplan.stages.programme.round.last_round import COMMITTED
@@ -107,7 +107,5 @@ def overrun_alerts(financing: Financing, committed: Solution, jobs: np.ndarray) 
             year=first + year,
             overrun=np.ceil(overrun[year]),
             cost=cost.sum(),
-            jobs=few_of(
-                [tr("{job} ({cost:,.0f})", job=job, cost=own) for job, own in dearest.items()]
-            ),
+            jobs=few_of([f"{job} ({shown(own, ',.0f')})" for job, own in dearest.items()]),
         )

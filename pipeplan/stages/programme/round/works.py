@@ -62,10 +62,10 @@ def traced_works(
         piece
         | {"status": "built", "is_earlier": True, "year": row["year"], "action": row["action"]}
         for row in earlier
-        for piece in _pieces(row, traces.get(row["id"]), inventory.start_year)  # type: ignore[arg-type]
+        for piece in _pieces(row, traces.get(row["id"]), inventory.start_year)
     ]
     for row in planned.to_dict("records"):
-        rows += _pieces(row, traces.get(row["id"]), inventory.start_year)  # type: ignore[arg-type]
+        rows += _pieces(row, traces.get(row["id"]), inventory.start_year)
     if issued.pipes is not None:
         known = {*planned["id"], *(row["id"] for row in earlier if row["action"] == RENEW)}
         replaced = [name for name, trace in traces.items() if trace.replaced and name not in known]
