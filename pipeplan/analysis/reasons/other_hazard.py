@@ -81,7 +81,7 @@ def _choice(study: Study, instance: Instance) -> _Choice:
     opening = instance.objective.opening_gains(problem) - scarcity * problem.setups
     allowed = np.array([allowed_by(instance.rules, problem, action) for action in actions])
     offered, value = np.where(allowed, net.clip(0), 0), opening.copy()
-    np.add.at(value, (slice(None), site), offered)
+    np.add.at(value.swapaxes(0, 1), site, offered.swapaxes(0, 1))
 
     value = value.swapaxes(0, 1).reshape(problem.worksites, -1)
     best = value.max(axis=1).clip(0)
