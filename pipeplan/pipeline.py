@@ -21,6 +21,7 @@ from pipeplan.reading.inventory import (
     read_sources,
     settle_inventory,
 )
+from pipeplan.reading.lists.against_pipes import check_lists
 from pipeplan.reading.surveys.file import Surveys, read_surveys
 from pipeplan.reading.tables.faults import Faults
 from pipeplan.remarks import Remarks
@@ -106,7 +107,7 @@ class PreparedCase:
             self.priced_actions,
             self.trees,
         )
-        prices = figure_alerts(self.case)
+        prices = figure_alerts(self.case) + check_lists(self.case, self.inventory)
         remarks = sum(
             (stage.remarks for stage in stages), prices + self.case.remarks + self.inventory.remarks
         )
@@ -265,6 +266,7 @@ class Chain:
     @cached_property
     def costs(self) -> PipeCosts:
         prices, consumers = self.case.costs, self.case.network.consumers.file
+        check_lists(self.case, self.inventory)
         inventory = self.inventory_for(prices)
         return self._run(price_pipes, prices, consumers, inventory, self.criticality)
 

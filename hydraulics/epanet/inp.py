@@ -6,7 +6,7 @@ and writes wherever the file tells it to. So it is only ever handed a plain ASCI
 
 import re
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import count
 
 from hydraulics.epanet.encoding import guess_encoding
@@ -63,6 +63,12 @@ class Inp:
 
     def original(self, word: str) -> str:
         return self.words.get(word, word)
+
+    def with_closed(self, links: Collection[str]) -> "Inp":
+        """With these links, by their ids in the file, closed from the start."""
+        alias = {original: word for word, original in self.words.items()}
+        lines = "".join(f"{alias.get(link, link)} Closed\n" for link in links)
+        return replace(self, text=self.text + b"\n[STATUS]\n" + lines.encode())
 
     def opening_controls(self) -> set[int]:
         """The controls, from 1, that say OPEN. The toolkit does not tell for every valve."""

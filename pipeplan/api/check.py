@@ -18,9 +18,11 @@ from pipeplan.errors import InputError
 from pipeplan.language import keeps_language, own_language, tr
 from pipeplan.pipeline import Chain
 from pipeplan.reading.case_file import read_case
+from pipeplan.reading.checking.losses import big_losses
 from pipeplan.reading.checking.problems import group_issues, pipe_rows
 from pipeplan.reading.checking.warnings import find_warnings
 from pipeplan.reading.inventory import Inventory
+from pipeplan.reading.lists.against_pipes import check_lists
 from pipeplan.reading.tables.faults import Faults
 from pipeplan.remarks import DataIssue, Remarks
 from pipeplan.stages.criticality.islands import find_islands
@@ -44,7 +46,10 @@ class CheckResult(Displayed):
         number of `rows`, the `length` of the pipes concerned, and its `first_row`.
     data_issues: every such row.
     summary: what was read; empty if the files could not be.
-    alerts: those of the `notes` that a run would put above its results.
+    alerts: those of the `notes` that a run would put above its results, after any large loss
+        of mains or failures.
+    lists: each `row` of each price list, budget or list of rules, by `key` and `file`, as it is
+        `written` and as it was `understood`.
     """
 
     errors: tuple[str, ...]
@@ -53,13 +58,14 @@ class CheckResult(Displayed):
     notes: tuple[str, ...]
     summary: dict[str, Any]
     alerts: tuple[str, ...] = field(default=(), kw_only=True)
+    lists: pd.DataFrame = field(default_factory=pd.DataFrame, kw_only=True)
     _inputs: tuple[Path, ...] = field(kw_only=True)
     _inventory: Inventory | None = field(kw_only=True)
     _pipe_ids: pd.Series = field(kw_only=True)  # the pipe, if any, of each of the data issues
 
     def __str__(self) -> str:
         summary = {**self.summary, "notes": self.notes, "alerts": self.alerts}
-        return describe_check(summary, self.problems, usable=not self.errors)
+        return describe_check(summary, self.problems, self.lists, usable=not self.errors)
 
     def write(self, folder: str | os.PathLike[str]) -> Path:
         """Write `data_issues.csv`."""
@@ -80,11 +86,13 @@ def check(
     try:
         chain = Chain(loaded, faults=faults)
         inventory = chain.inventory
+        remarks = Remarks.of(alerts=big_losses(inventory)) + remarks
         doubts, of_network = _doubts(loaded, inventory, faults)
         remarks += inventory.remarks + of_network + Remarks.of(issues=doubts)
         remarks += _names_in_rules(loaded, inventory, faults)
         if not faults.messages and chain.surveys:
             remarks += chain.surveys.remarks
+        remarks += check_lists(loaded, inventory)
         if not faults.messages:
             with loaded.named_in_errors():
                 done = done_actions(loaded.actions)
@@ -112,10 +120,16 @@ def check(
         notes=remarks.notes,
         summary={} if inventory is None else {"name": loaded.title, **inventory.summary},
         alerts=remarks.alerts,
+        lists=lists_as_read(loaded),
         _inputs=remarks.inputs,
         _inventory=inventory,
         _pipe_ids=pipe_ids,
     )
+
+
+def lists_as_read(case: Case) -> pd.DataFrame:
+    rows = [(one.of, one.file.name, *row) for one in case.lists for row in one.as_read.rows]
+    return pd.DataFrame(rows, columns=["key", "file", "row", "written", "understood"])
 
 
 def _is_log(path: Path, named: tuple[Path, ...]) -> bool:

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -15,6 +15,7 @@ from pipeplan.errors import InputError
 from pipeplan.frame_path import is_there
 from pipeplan.language import keeps_language, marked, own_language, tr
 from pipeplan.pipeline import Chain
+from pipeplan.reading.checking.losses import big_losses
 from pipeplan.reading.drafting.draft import GUESS, Draft
 from pipeplan.reading.drafting.failures import draft_failures
 from pipeplan.reading.drafting.figures import draft_figures
@@ -23,6 +24,7 @@ from pipeplan.reading.drafting.pipes import draft_pipes
 from pipeplan.reading.frames import copy_frame, with_frames_copied
 from pipeplan.reading.inventory import Inventory
 from pipeplan.reading.tables.sheets import expand
+from pipeplan.remarks import Remarks
 from pipeplan.writing.files import text_file
 from pipeplan.writing.folder import publish
 from pipeplan.writing.frame_files import with_frames_as_files
@@ -53,7 +55,8 @@ class InitResult(Displayed):
         return with_frames_copied(self._draft.values)
 
     def __str__(self) -> str:
-        return describe_draft(self._inventory.summary, self.keys, self._inventory.remarks)
+        remarks = Remarks.of(alerts=self.guesses.warnings) + self._inventory.remarks
+        return describe_draft(self._inventory.summary, self.keys, remarks)
 
     def write(self, folder: str | os.PathLike[str]) -> Path:
         """Write `case.toml`, with paths from that folder. Each DataFrame is saved beside it as a
@@ -90,6 +93,7 @@ def init(
             section in str(error) for section in (" pipes.", " failures.", "(pipes.", "(failures.")
         )
         raise InputError(*error.problems, *[tr(_HOW_TO_SET)] * names_a_key) from None
+    guesses = _with_warnings(guesses, draft, inventory)
     draft_figures(draft, inventory)
     rows = [(key, *entry) for key, entry in draft.entries.items()]
     keys = pd.DataFrame(rows, columns=["key", "value", "mark", "reason"])
@@ -106,10 +110,14 @@ def guess(
     case_from(draft.values)  # a wrong key is the caller's fault, and raises
     try:
         _draft_tables(draft, pipes, failures)
-        Chain(case_from(draft.values)).inventory  # noqa: B018
+        inventory = Chain(case_from(draft.values)).inventory
     except InputError as error:
         return guesses_of(draft, error.problems)
-    return guesses_of(draft)
+    return _with_warnings(guesses_of(draft), draft, inventory)
+
+
+def _with_warnings(guesses: Guesses, draft: Draft, inventory: Inventory) -> Guesses:
+    return replace(guesses, warnings=(*big_losses(inventory), *draft.warnings))
 
 
 def _path(table: TableSource, key: str) -> Path:

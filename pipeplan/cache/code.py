@@ -27,12 +27,13 @@ _LIBRARIES = (
 
 @cache
 def code_version() -> bytes:
-    """A hash of the source and its catalogues, and of the versions of the stages' libraries."""
+    """A hash of the source, catalogues and word lists, and of the stages' libraries' versions."""
     versions = [__version__, platform.python_version(), *map(version, _LIBRARIES)]
     digest = hashlib.sha256(" ".join(versions).encode())
     for package in PACKAGES:
         spec = find_spec(package)
         assert spec and spec.origin
-        for path in sorted(Path(spec.origin).parent.rglob("*.p[yo]")):
+        folder = Path(spec.origin).parent
+        for path in sorted([*folder.rglob("*.p[yo]"), *folder.glob("reading/**/*.toml")]):
             digest.update(hashlib.sha256(path.read_bytes()).digest())
     return digest.digest()

@@ -30,6 +30,28 @@ def figure_alerts(case: Case, *, uses_model: bool = True) -> Remarks:
     return illustration(case, uses_model=uses_model).remarks + Remarks.of(alerts=odd)
 
 
+def is_far_from_plausible(case: Case, name: str, price: float, currency: str | None) -> bool:
+    """Whether a typical price of `costs.{name}` must be in another unit than it is taken to be."""
+    if name not in _PLAUSIBLE:
+        return False
+    low, high, fewest_metres, most_metres = _PLAUSIBLE[name]
+    if _LIKE_EUROS.fullmatch(case.currency.strip() or currency or ""):
+        return not low <= price <= high
+    if name == "renewal_per_m":
+        repair = typical_price(case.costs.repair)
+        return bool(
+            repair and not _PLAUSIBLE["repair"][2] <= repair / price <= _PLAUSIBLE["repair"][3]
+        )
+    metre = typical_price(case.costs.renewal_per_m)
+    return bool(metre and not fewest_metres <= price / metre <= most_metres)
+
+
+def typical_price(price: object) -> float | None:
+    """The median of one price, or of a list of bands."""
+    figures = [figure for _, figure in _figures("", price)]
+    return median(figures) if figures else None
+
+
 def _figures(key: str, value: object) -> Iterator[tuple[str, float]]:
     """Each figure above 0, with its key, from one price or a list."""
     if isinstance(value, tuple):

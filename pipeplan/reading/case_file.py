@@ -7,12 +7,13 @@ from typing import Any
 import pandas as pd
 
 from pipeplan.case import Case, CaseSource, Overrides, load_case
-from pipeplan.case.sections.lists import ENTRY_KEYS, PRICE_KEYS, ListFile
+from pipeplan.case.sections.lists import ENTRY_KEYS, PRICE_KEYS, ListAsRead, ListFile
 from pipeplan.errors import InputError
 from pipeplan.language import tr
 from pipeplan.reading.frames import with_frames_copied
 from pipeplan.reading.lists.entries import read_entries
-from pipeplan.reading.lists.figures import read_bands, read_by_year
+from pipeplan.reading.lists.prices import read_bands
+from pipeplan.reading.lists.yearly import read_by_year
 from pipeplan.reading.tables.table import read_table
 from pipeplan.remarks import Remarks
 
@@ -31,24 +32,27 @@ def read_case(
 
 
 def with_lists(case: Case) -> Case:
-    remarks = Remarks()
+    remarks, lists = Remarks(), []
     for listed in case.lists:
-        rows, more = _read(listed, case)
+        rows, as_read, more = _read(listed, case)
         case, remarks = _extended(case, re.findall(r"\w+", listed.of), rows), remarks + more
+        lists.append(listed.read_as(as_read))
+    if lists:
+        case = case.model_copy(update={"lists": tuple(lists)})
     case._remarks = remarks
     return case
 
 
-def _read(source: ListFile, case: Case) -> tuple[Sequence[Any], Remarks]:
+def _read(source: ListFile, case: Case) -> tuple[Sequence[Any], ListAsRead, Remarks]:
     table, issues = read_table(source.file, source).keeping(source.keep, source.of, "")
     rows: Sequence[Any]
     if re.fullmatch(ENTRY_KEYS, source.of):
-        rows, remarks = read_entries(table, source)
+        rows, as_read, remarks = read_entries(table, source)
     elif re.fullmatch(PRICE_KEYS, source.of):
-        rows, remarks = read_bands(table, source)
+        rows, as_read, remarks = read_bands(table, source, case.pipes)
     else:
-        rows, remarks = read_by_year(table, source, case.start_year, case.years)
-    return rows, table.remarks + Remarks.of(issues=issues) + remarks
+        rows, as_read, remarks = read_by_year(table, source, case.start_year, case.years)
+    return rows, as_read, table.remarks + Remarks.of(issues=issues) + remarks
 
 
 def _extended(value: Any, path: Sequence[str], rows: Sequence[Any]) -> Any:

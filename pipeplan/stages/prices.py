@@ -12,14 +12,10 @@ from pipeplan.errors import CaseError
 from pipeplan.language import either, tr
 from pipeplan.reading.inventory import Inventory
 from pipeplan.reading.values.names import NameMatch, match_names
+from pipeplan.reading.values.quantities import read_units
 from pipeplan.reading.values.words import words
 
 _MOST_KINDS = 200
-_FILLERS = {
-    *("sous", "en", "de", "la", "le", "par", "prix", "pu", "tarif", "cout", "ht", "ml", "m"),
-    *("under", "in", "the", "per", "price", "cost", "rate", "metre", "meter", "ft", "foot"),
-    *("eur", "cad", "usd", "gbp", "chf"),
-}
 
 
 def priced(
@@ -66,14 +62,20 @@ def priced(
     return np.where(chosen < 0, prices.max(axis=0), prices[chosen, np.arange(len(chosen))]), alerts
 
 
+def _kind_words(text: str) -> set[str]:
+    """What is left of "Price under road (€/m)" without its unit and its small words."""
+    left = read_units(text, "money_per_length").unread
+    return set(left) or {word for word in words(text)[-1:] if len(word) == 1}
+
+
 def _headings_of_pipes(
     inventory: Inventory, key: str, headings: list[str], by: str | None
 ) -> tuple[str | None, Ints]:
     """The column that tells most pipes' heading, and each one's place in `headings`, or -1."""
-    table, kinds = inventory.active_table, [set(words(one)) - _FILLERS for one in headings]
+    table, kinds = inventory.active_table, [_kind_words(one) for one in headings]
 
     def place(value: str) -> int:
-        own = set(words(value)) - _FILLERS
+        own = _kind_words(value)
         fits = [n for n, kind in enumerate(kinds) if own and kind and (own <= kind or kind <= own)]
         return kinds.index(own) if own and own in kinds else fits[0] if len(fits) == 1 else -1
 

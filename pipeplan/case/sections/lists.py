@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Mapping
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal, NamedTuple
 
-from pydantic import Field
+from pydantic import Field, PrivateAttr
 
 from pipeplan.case.section import File
 from pipeplan.case.sections.costs import Band
@@ -16,7 +17,30 @@ ENTRY_KEYS = r"works\.(deadline|force|exclude|roadworks|share)|finance\.grant|ac
 YEARLY_KEYS = r"budget\.annual|works\.(min|max)_(length|rate)|actions\[\d+\]\.budget"
 _KEYS = f"{PRICE_KEYS}|{ENTRY_KEYS}|{YEARLY_KEYS}"
 _HOLDERS = r"(costs|works|finance|budget|actions\[\d+\])?"
-_TABLE_NAME = re.compile(r"\.(csv|tsv|txt|xls[xmb]?|ods|zip|gpkg|dbf)$", re.IGNORECASE)
+_TABLE_NAME = re.compile(r"\.(csv|tsv|txt|xls[xmb]?|ods|zip|gpkg|gdb|dbf)$", re.IGNORECASE)
+
+
+class RowAsRead(NamedTuple):
+    """A row of a list, as it is `written` and in words as it was `understood`."""
+
+    row: int
+    written: str
+    understood: str
+
+
+@dataclass(frozen=True)
+class ListAsRead:
+    """What was made of a list, to be shown to the planner and held against the pipes.
+
+    figures: its prices, or its figures by year, in pipeplan's units.
+    diameters: the upper limits of its bands, in mm; infinite for an open one.
+    currency: the one that it states, if any.
+    """
+
+    rows: tuple[RowAsRead, ...] = ()
+    figures: tuple[float, ...] = ()
+    diameters: tuple[float, ...] = ()
+    currency: str | None = None
 
 
 class ListFile(TableFile):
@@ -34,6 +58,23 @@ class ListFile(TableFile):
     """Keys that hold for each row with no value of its own."""
     by: str | None = None
     """For a column of prices to each surface or material, the pipe column that holds that."""
+    unit: str | None = None
+    """The unit of its prices or amounts, such as `$/ft` or `k€`. Default: as the list says."""
+    diameter_unit: Literal["mm", "cm", "m", "in"] | None = None
+    """Default: as the list says, or else that of the pipes if the sizes suit it."""
+    confirmed: bool = False
+    """Whether to take the list as it is read, though its figures or its bands look wrong."""
+
+    _as_read: ListAsRead = PrivateAttr(default=ListAsRead())
+
+    @property
+    def as_read(self) -> ListAsRead:
+        return self._as_read
+
+    def read_as(self, as_read: ListAsRead) -> "ListFile":
+        copy = self.model_copy()
+        copy._as_read = as_read
+        return copy
 
 
 class HeadedBand(Band):

@@ -27,6 +27,10 @@ class ValveColumns(CaseSection):
     """The node that it stands next to; or `start` or `end`."""
     id: str = "id"
     """What crews call it. Default: its link and its node."""
+    status: str = "status"
+    """Whether it stands open, is shut, or is stuck. Other usual headings are found too."""
+    operable: str = "operable"
+    """Yes or no. A valve that cannot be turned isolates nothing."""
 
 
 class Valves(TableFile):

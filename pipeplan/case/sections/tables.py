@@ -98,7 +98,7 @@ class TableFile(Dialect):
     """A table, and which of its rows to use."""
 
     file: File | None = None
-    """CSV, TSV, a workbook, GeoPackage, Shapefile or GeoJSON, zipped or not, from the case file."""
+    """CSV, TSV, a workbook or a GIS layer, zipped or not, from the case file."""
     keep: dict[str, Texts] = Field(default_factory=dict)
     """Use only the rows that hold one of the listed values, in each column named."""
     drop: dict[str, Texts] = Field(default_factory=dict)
@@ -187,9 +187,9 @@ class PipesSection(TableFile):
     """By column, the values that mark a pipe as no longer in service. With a removal date it
     stays, and its failures count; with none it is left out."""
     length_unit: Literal["m", "km", "ft", "mi"] | None = None
-    """Default: the one that ends the column's name, as in LENGTH_FT, else metres."""
+    """Default: the one in the column's name, as in LENGTH_FT, else metres."""
     diameter_unit: Literal["mm", "cm", "m", "in"] | None = None
-    """Default: the one that ends the column's name, else millimetres."""
+    """Default: the one in the column's name, else millimetres."""
     tolerance: Annotated[float, Field(gt=0, le=50)] = 0.5
     """With lines and no node columns: metres within which two lines' ends are one node."""
     families: dict[str, Family] = Field(default_factory=dict)

@@ -32,12 +32,14 @@ class Draft:
     """`entries` are by dotted key. What the user has set is never guessed over.
 
     `tables` are those opened, and `sheets` those that each was chosen from, by section.
+    `warnings` are for the guesses that look wrong, though nothing better was found.
     """
 
     given: Overrides
     entries: dict[str, DraftedKey] = field(default_factory=dict)
     tables: dict[str, Table] = field(default_factory=dict)
     sheets: dict[str, list[str]] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         flat: dict[str, Any] = {}

@@ -1,36 +1,20 @@
 """The [failures] section of a drafted case."""
 
-import re
 from collections.abc import Sequence
 from pathlib import Path
-from typing import NamedTuple
-
-import numpy as np
-import pandas as pd
 
 from pipeplan.errors import InputError
 from pipeplan.language import tr, tr_n
 from pipeplan.reading.drafting.columns import choose_column, not_found
 from pipeplan.reading.drafting.draft import GUESS, Draft
 from pipeplan.reading.drafting.filters import filter_failures
-from pipeplan.reading.drafting.names import FAILURE_COLUMNS, PIPE_COLUMNS, ROW_NUMBERS, named_like
+from pipeplan.reading.drafting.links import close_rivals, find_links
+from pipeplan.reading.drafting.names import FAILURE_COLUMNS, PIPE_COLUMNS, named_like
 from pipeplan.reading.drafting.opening import open_table
 from pipeplan.reading.inventory.window import propose_window
 from pipeplan.reading.places.geometry import read_points, read_shapes
 from pipeplan.reading.tables.table import Table
-from pipeplan.reading.values.words import fold, match_ids
 from survival.arrays import calendar_year
-
-_LEAST_OVERLAP = 0.3
-
-
-class Link(NamedTuple):
-    """A failure column whose values are, for a share `overlap`, among a pipe column's."""
-
-    merit: float
-    overlap: float
-    failure_column: str
-    pipe_column: str
 
 
 def draft_failures(draft: Draft, paths: Sequence[Path], pipes: Table) -> None:
@@ -44,12 +28,15 @@ def draft_failures(draft: Draft, paths: Sequence[Path], pipes: Table) -> None:
     for name in ("diameter", "material", "zone"):
         if getattr(draft.pipes.columns, name) in pipes and (is_placed or name == "diameter"):
             choose_column(draft, "failures", table, name, FAILURE_COLUMNS)
-    if link := _best_link(draft, table, pipes, column):
+    if links := find_links(draft, table, pipes, column):
+        link = links[0]
         reason = tr(
             "{share:.0%} of its values are in the pipes' {column}",
             share=link.overlap,
             column=link.pipe_column,
         )
+        if rivals := close_rivals(links):
+            reason = tr("{reason}; or {others}", reason=reason, others=", ".join(rivals))
         draft.set("failures.columns.pipe", link.failure_column, GUESS, reason)
         if link.pipe_column != draft.pipes.columns.id:
             draft.set("pipes.columns.id", link.pipe_column, GUESS, tr("the failures refer to it"))
@@ -85,44 +72,6 @@ def _draft_address(draft: Draft, table: Table, pipes: Table) -> bool:
     """Returns whether failures can be placed by their street."""
     column = choose_column(draft, "failures", table, "address", FAILURE_COLUMNS)
     return column is not None and draft.pipes.columns.street in pipes
-
-
-def _best_link(draft: Draft, table: Table, pipes: Table, date: str) -> Link | None:
-    """By overlap, and then by name, since two runs of row numbers overlap by chance."""
-    chosen = pipes.name(draft.pipes.columns.id)
-    keys = [chosen] if "pipes.columns.id" in draft.given else [chosen, *_distinct_columns(pipes)]
-    named = named_like(FAILURE_COLUMNS["pipe"], table.cells)
-    candidates = [column for column in table.cells if column != date]
-    if (given := draft.given.get("failures.columns.pipe")) is not None:
-        named = candidates = [table.name(str(given))] if given else []
-    links = []
-    for key in dict.fromkeys(keys):
-        ids = pipes.text(key).drop_duplicates()
-        is_count, is_row_number = _is_a_count(ids), re.fullmatch(ROW_NUMBERS, fold(key))
-        samples = [table.text(c)[table.text(c) != ""].tail(2000) for c in candidates]
-        found = match_ids(ids, pd.concat([pd.Series(dtype=object), *samples])) >= 0
-        parts = np.split(found, np.cumsum([len(sample) for sample in samples]))
-        for column, matched in zip(candidates, parts, strict=False):
-            alike = fold(column) == fold(key) and not is_row_number and fold(key) != "id"
-            by_name = column in named or alike
-            overlap = matched.mean() if len(matched) else 0
-            if overlap >= _LEAST_OVERLAP and (by_name or not is_count):
-                merit = overlap + 0.5 * by_name + 0.1 * (key == chosen) - 0.3 * bool(is_row_number)
-                links.append(Link(merit + 0.2 * len(matched) / 2000, overlap, column, key))
-    return max(links, default=None)
-
-
-def _distinct_columns(pipes: Table) -> list[str]:
-    measures = [p for name in ("length", "laid") for p in PIPE_COLUMNS[name]]
-    others = pipes.cells.columns.difference(named_like(measures, pipes.cells), sort=False)
-    others = others.difference(named_like(PIPE_COLUMNS["street"], others), sort=False)
-    return [column for column in others if pipes.cells[column].is_unique]
-
-
-def _is_a_count(ids: pd.Series) -> bool:
-    """Whether the ids are so dense that any column of small numbers would overlap them."""
-    numbers = pd.to_numeric(ids, errors="coerce")
-    return bool(numbers.notna().all() and len(ids) > 0.2 * (numbers.max() - numbers.min()))
 
 
 def _draft_window(draft: Draft, table: Table, column: str) -> None:

@@ -1,13 +1,19 @@
 """Which rows a drafted case leaves out."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from pipeplan.language import tr_n
 from pipeplan.reading.drafting.draft import GUESS, Draft, key_for
-from pipeplan.reading.tables.status import RuledOut, not_breaks, not_mains, out_of_service
+from pipeplan.reading.tables.status import (
+    RuledOut,
+    not_breaks,
+    not_mains,
+    out_of_service,
+    undecoded_statuses,
+)
 from pipeplan.reading.tables.table import Table
 from pipeplan.reading.values.dates import EARLIEST_REMOVAL
 from pipeplan.reading.values.words import fold
@@ -39,11 +45,14 @@ def filter_pipes(draft: Draft, table: Table, removed: str | None) -> Table:
         gone = {}
     others = not_mains(table)
     both = {name: gone.get(name, []) + others.get(name, []) for name in gone | others}
-    _leave_out(draft, "pipes", table, both)
+    _leave_out(draft, "pipes", table, both, undecoded_statuses(table))
     return replace(table, section=draft.pipes).keeping(draft.pipes.keep, "pipes", "")[0]
 
 
-def _leave_out(draft: Draft, section: str, table: Table, found: RuledOut) -> None:
+def _leave_out(
+    draft: Draft, section: str, table: Table, found: RuledOut, undecoded: Container[str] = ()
+) -> None:
+    """A column with `undecoded` values gets a `drop`, as a `keep` would vouch for them."""
     for column, out in _undecided(draft, section, found):
         text = table.text(column)
         shown = ", ".join(out[:_SHOWN]) + ", ..." * (len(out) > _SHOWN)
@@ -54,7 +63,11 @@ def _leave_out(draft: Draft, section: str, table: Table, found: RuledOut) -> Non
             values=shown,
         )
         kept = sorted(set(text) - set(out))
-        verb, values = ("keep", kept) if 0 < len(kept) <= _MOST_KEPT else ("drop", out)
+        verb, values = (
+            ("keep", kept)
+            if 0 < len(kept) <= _MOST_KEPT and column not in undecoded
+            else ("drop", out)
+        )
         draft.set(key_for(f"{section}.{verb}", column), values, GUESS, reason)
 
 

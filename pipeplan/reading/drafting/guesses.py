@@ -63,10 +63,14 @@ class TableGuesses:
 
 @dataclass(frozen=True)
 class Guesses:
-    """`problems` stop a case from being drafted. The tables that could be opened are here still."""
+    """`problems` stop a case from being drafted. The tables that could be opened are here still.
+
+    `warnings` come before all else: large losses of mains or failures, and doubtful guesses.
+    """
 
     tables: tuple[TableGuesses, ...]
     problems: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
 
 
 def guesses_of(draft: Draft, problems: tuple[str, ...] = ()) -> Guesses:

@@ -3,7 +3,8 @@
 import re
 from collections.abc import Iterable, Sequence
 
-from pipeplan.reading.values.words import fold
+from pipeplan.reading.values.words import fold, words
+from pipeplan.reading.vocabulary import listed_under
 
 _PIPE = "(w|wat|water|wtr)?(pipe|main|line|segment|asset|facility|link)s?"
 _FRENCH = "(du|dela|de)?(cana|canalisation|troncon|conduite)"
@@ -17,11 +18,35 @@ _UNIT = "(in|en)?(m|ml|km|ft|feet|mi|miles|mm|cm|in|inch|inches|met(er|re)s?)?"
 _STREET = "(street|road|st)name|road|(nom|lib|libelle)?(dela|de)?(rue|voie)|strasse"
 _NODE = "(node|junction|noeud|knoten)(id)?"
 
-ROW_NUMBERS = "objectid\\d*|o?gc?fid|fid|oid|gid|globalid|guid|uuid|index|column1"
+_ARTICLES = "(de|del|dela|da|do|di|della|van|en|em)?"
+
+GUIDS = "globalid|guid|uuid"
+ROW_NUMBERS = "objectid\\d*|o?gc?fid|fid|oid|gid|index|row(id|no|number)?|column1"
 """What a GIS or an export numbers rows with. It changes from one export to the next."""
 
-PIPE_COLUMNS = {
-    "id": ("id", *_PIPE_ID, f"{_NUMBER}|compkey|unitid|name|nom|label", ROW_NUMBERS),
+
+def _with_vocabulary(section: str, own: dict[str, tuple[str, ...]]) -> dict[str, tuple[str, ...]]:
+    """The headings of other languages and of standards come before a role's vaguest pattern."""
+    merged = {}
+    for role, patterns in own.items():
+        entries = dict.fromkeys(listed_under(section).get(role, ()))
+        listed = [_ARTICLES.join(words(entry)) + _UNIT * (role in _MEASURES) for entry in entries]
+        place = next((n for n, one in enumerate(patterns) if ".*" in one), len(patterns))
+        merged[role] = (*patterns[:place], *listed, *patterns[place:])
+    return merged
+
+
+NAMES_THE_PIPE = _PIPE_ID[0]
+_MEASURES = ("length", "diameter")
+_PIPE_COLUMNS: dict[str, tuple[str, ...]] = {
+    "id": (
+        "id",
+        *_PIPE_ID,
+        f"{_NUMBER}|compkey|unitid|name|nom|label",
+        f".*({_PIPE}|{_FRENCH})(id|ident\\w*|no|num|number|code|ref|tag)",
+        GUIDS,
+        ROW_NUMBERS,
+    ),
     "laid": (
         "laid",
         f"{_WHEN}?(of)?(install(ed|ation)?|inst|laid|laying|built|construct(ed|ion)?){_WHEN}?",
@@ -58,15 +83,22 @@ PIPE_COLUMNS = {
     "past_failures": ("pastfailures", "(num|nb|total)(of|de)?(breaks|failures|casses)|breakcount"),
     "last_failure": ("lastfailure", f"last(break|failure){_WHEN}?"),
 }
+PIPE_COLUMNS = _with_vocabulary("pipe_headings", _PIPE_COLUMNS)
 
 _EVENT = "(break|failure|incident|burst|leak|event|casse|fuite|defaillance|schadens?)"
-FAILURE_COLUMNS = {
-    "pipe": ("pipe|idsuprepar", *_PIPE_ID, f".*({_PIPE}{_NUMBER}|{_NUMBER}{_FRENCH})"),
+_FAILURE_COLUMNS: dict[str, tuple[str, ...]] = {
+    "pipe": (
+        "pipe|idsuprepar",
+        *_PIPE_ID,
+        f".*({_PIPE}({_NUMBER}|{GUIDS})|{_NUMBER}{_FRENCH})|fk({_PIPE}|{_FRENCH})",
+    ),
     "date": (
         "date|datum",
         f"{_EVENT}(date|datetime|dt|datum|day)|date(of|de|dela|du)?{_EVENT}|failed(on)?",
+        "date(of)?occur\\w*|occur\\w*(date|on)",
         "daterepar|date(de|d)?(reparation|intervention)|(report|repair)(ed)?(date|on)"
         "|date(reported|repaired)",
+        "(?!.*(inst|pose|laid|edit|updat|maj|status|test|creat|import|saisie)).*(date|datum).*",
         "(?!.*(inst|pose|laid|edit|updat|maj|status|test)).*(date|datum).*",
         f"{_EVENT}?(year|annee|jahr)|(annee|year)(of|de)?{_EVENT}",
     ),
@@ -83,6 +115,9 @@ FAILURE_COLUMNS = {
         f"street|{_STREET}",
         "(?!.*(mail|post|ip$)).*(address|adresse).*|location|localisation|lieu|emplacement",
     ),
+}
+FAILURE_COLUMNS = {
+    **_with_vocabulary("failure_headings", _FAILURE_COLUMNS),
     **{name: PIPE_COLUMNS[name] for name in ("zone", "diameter", "material")},
 }
 

@@ -18,8 +18,9 @@ from pipeplan.reading.drafting.opening import open_table
 from pipeplan.reading.places.geometry import Shapes, read_shapes
 from pipeplan.reading.tables import units
 from pipeplan.reading.tables.table import Table
-from pipeplan.reading.values.materials import RAEPA, family_of
+from pipeplan.reading.values.materials import family_of
 from pipeplan.reading.values.words import fold
+from pipeplan.reading.vocabulary import files_in, split
 
 _NEEDED = {
     "id": marked("a pipe's id"),
@@ -98,12 +99,14 @@ def _length_unit(
 
 def _families(draft: Draft, table: Table, column: str) -> None:
     codes = sorted(set(table.text(column)) - {""})
-    if "idcana" in table and all(code.isdigit() for code in codes):
-        listed = {number: family for family, numbers in RAEPA.items() for number in numbers}
-        if not any(key.startswith("pipes.families") for key in draft.given):
-            for code in codes:
-                family = listed.get(int(code), "other")
-                draft.set(f"pipes.families.{code}", family, GUESS, tr("RAEPA's list"))
+    is_decided = any(key.startswith("pipes.families") for key in draft.given)
+    for standard in () if is_decided else files_in("standards"):
+        if "material_numbers" in standard and standard["known_by"] in table:
+            numbers = standard["material_numbers"]
+            listed = {int(n): family for family in numbers for n in split(numbers[family])}
+            reason = tr("by the list of {standard}", standard=standard["name"])
+            for code in (code for code in codes if code.isdecimal() and int(code) in listed):
+                draft.set(f"pipes.families.{code}", listed[int(code)], GUESS, reason)
     overrides = draft.pipes.families
     members: dict[str, list[str]] = {}
     for code in codes:

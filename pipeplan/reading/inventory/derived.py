@@ -33,6 +33,14 @@ def add_families(section: PipesSection, table: Table, pipes: pd.DataFrame) -> Re
         if fold(code) not in used
     ]
     if not section.use_families:
+        if numbers := sorted(code for code in codes[found == ""].unique() if code.isdigit()):
+            notes.append(
+                tr(
+                    "These materials are coded by numbers that pipeplan cannot decode: {codes}. "
+                    "Give their families in pipes.families.",
+                    codes=", ".join(numbers[:12]) + ", ..." * (len(numbers) > 12),
+                )
+            )
         return Remarks.of(notes)
     pipes["written_material"], pipes["material"] = codes, as_used(section, codes, year)
     if strange := sorted(codes[found == ""].unique()):

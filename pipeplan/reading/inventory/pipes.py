@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
+import shapely
 
 from pipeplan.case.sections.tables import PipesSection
 from pipeplan.errors import InputError, need
@@ -11,6 +12,7 @@ from pipeplan.frame_path import is_there
 from pipeplan.language import tr
 from pipeplan.reading.inventory.joins import join_table
 from pipeplan.reading.inventory.lengths import drawing_system, settle_lengths
+from pipeplan.reading.inventory.plausibility import years_shown_as_days
 from pipeplan.reading.inventory.strays import stray_pipes
 from pipeplan.reading.places.geometry import Shapes, read_shapes
 from pipeplan.reading.tables import units
@@ -19,6 +21,7 @@ from pipeplan.reading.tables.table import Table, read_table
 from pipeplan.reading.values.cells import among
 from pipeplan.reading.values.dates import EARLIEST_REMOVAL
 from pipeplan.reading.values.periods import parse_periods
+from pipeplan.reading.values.quantities import stated_units
 from pipeplan.reading.values.words import blank_unknowns
 from pipeplan.remarks import DataIssue, Remarks
 
@@ -74,13 +77,13 @@ def pipe_rows(own: Table, section: PipesSection, faults: Faults) -> PipeRows:
     for name, column in columns:
         if column in table and name not in _READ_APART:
             pipes[name] = _converted(table, name, column, section)
-    remarks += _read_words(table, pipes, section)
+    remarks += _read_words(table, pipes, section) + years_shown_as_days(table, pipes, columns)
     if lines is not None and lines.crs is None:
         lines = drawn = replace(lines, crs=drawing_system(pipes, lines.take(kept), section))
     if drawn is not None:
         pipes["geometry"] = drawn.values[kept]
         remarks += drawn.remarks if lines is not None else Remarks()
-    lines = None if lines is None else lines.take(kept)
+    every_line, lines = lines, None if lines is None else lines.take(kept)
     remarks += _drop_sentinels(table, pipes, section) + settle_lengths(table, pipes, lines, section)
     _check_diameters(table, pipes, section, faults)
 
@@ -90,6 +93,10 @@ def pipe_rows(own: Table, section: PipesSection, faults: Faults) -> PipeRows:
         listed.loc[~kept, "length"] = units.LENGTH.read(
             left_out, columns.length, section.length_unit
         )
+    if not kept.all() and every_line is not None:
+        measured = shapely.length(every_line.take(~kept).lines)
+        stated = listed["length"][~kept]
+        listed.loc[~kept, "length"] = stated.where(stated > 0, measured)
     crs = None if drawn is None else drawn.crs
     return PipeRows(
         replace(table, faults=None), pipes, lines, crs, listed, section.diameter_unit, remarks
@@ -170,7 +177,7 @@ def _converted(
     if name == "length":
         numbers = units.LENGTH.read(table, column, section.length_unit)
     elif name in _FIGURES:
-        numbers = table.numbers(column)
+        numbers = table.numbers(column) * (1 if name == "past_failures" else _scale(table, column))
     else:
         return (
             table.text(column) if name == "id" else blank_unknowns(table.text(column))
@@ -180,6 +187,21 @@ def _converted(
     if name == "past_failures":
         table.reject(numbers % 1 > 0, column, tr("is not a whole number"), tr("Correct it."))
     return np.where(negative, np.nan, numbers)
+
+
+def _scale(table: Table, column: str) -> float:
+    """That of a heading such as "Cost (k€)". A cost per metre is not a pipe's whole cost."""
+    stated = stated_units(table.name(column), "money_per_length")
+    if stated.length:
+        raise InputError(
+            tr(
+                '{file}: "{column}" is a price for a length, but is named as the whole cost of a '
+                "pipe. Multiply it by the pipe's length, in a column of another name.",
+                file=table.path.name,
+                column=column,
+            )
+        )
+    return stated_units(table.name(column), "money").scale or 1
 
 
 def _drop_sentinels(table: Table, pipes: pd.DataFrame, section: PipesSection) -> Remarks:

@@ -2,14 +2,17 @@
 
 from collections.abc import Sequence
 
+import numpy as np
 import pandas as pd
 
-from pipeplan.case.sections.tables import PipesSection
+from pipeplan.case.sections.tables import PipeColumns, PipesSection
 from pipeplan.language import tr, tr_n
-from pipeplan.remarks import DataIssue
+from pipeplan.reading.tables.table import Table
+from pipeplan.remarks import DataIssue, Remarks
 
 _MOST_LOST = 0.05
-_YEARS_AS_DAYS = ("1905-01-23", "1905-08-11")  # the serial numbers 1850 and 2050
+_YEARS = (1850, 2050)
+_NEARBY = 3650  # days either side, in which pipes that were truly laid then have neighbours
 
 
 def lost_pipes(issues: Sequence[DataIssue], kept: int) -> list[str]:
@@ -28,6 +31,43 @@ def lost_pipes(issues: Sequence[DataIssue], kept: int) -> list[str]:
             total=kept + dropped,
         )
     ]
+
+
+def years_shown_as_days(table: Table, pipes: pd.DataFrame, columns: PipeColumns) -> Remarks:
+    """A spreadsheet shows 1950, in a cell formatted as a date, as its 1950th day: in May 1905.
+
+    Such laying dates are put right where they far outnumber those of the years around.
+    """
+    day_zero = np.datetime64("1904-01-01" if table.from_1904 else "1899-12-30")
+    laid = pipes["laid"].to_numpy()
+    days = (laid - day_zero) / np.timedelta64(1, "D")
+    odd = (days >= _YEARS[0]) & (days <= _YEARS[1]) & (laid != laid.astype("datetime64[Y]"))
+    around = np.sum(abs(days - np.mean(_YEARS)) < _NEARBY) - odd.sum()
+    if odd.sum() <= around:
+        return Remarks()
+    facts = {
+        "file": table.path.name,
+        "example": str(laid[odd][0])[:10],
+        "year": f"{days[odd][0]:.0f}",
+    }
+    if len(np.unique(days[odd])) < 2 or odd.sum() < 5 * around:
+        doubt = tr(
+            "{file}: laying dates such as {example} are how a spreadsheet shows the year {year} in "
+            "a cell formatted as a date. They are kept. If they are years, format them as numbers.",
+            **facts,
+        )
+        return Remarks.of(alerts=[doubt])
+    years = days[odd].astype(int)
+    pipes.loc[odd, "laid"] = (years - 1970).astype("datetime64[Y]").astype(laid.dtype)
+    alert = tr(
+        "{file}: laying dates such as {example} are how a spreadsheet shows the year {year} in a "
+        "cell formatted as a date, and are read as years. If they are true dates, give only their "
+        "year.",
+        **facts,
+    )
+    actions = [tr('read as "{code}"', code=str(year)) for year in years]
+    issues = table.issues(odd, columns.id, tr("laying year shown as a date"), actions)
+    return Remarks.of(issues=issues, alerts=[alert])
 
 
 def odd_units(section: PipesSection, pipes: pd.DataFrame) -> list[str]:
@@ -53,13 +93,6 @@ def odd_units(section: PipesSection, pipes: pd.DataFrame) -> list[str]:
                     share=share,
                 )
             )
-    if pipes["laid"][pipes["laid"].between(*_YEARS_AS_DAYS)].nunique() >= 10:
-        notes.append(
-            tr(
-                "Many pipes are dated early 1905, as a spreadsheet shows a year in a cell "
-                "formatted as a date. If so, format that column as numbers and export it again."
-            )
-        )
     if section.diameter_unit == "in" and section.length_unit is None and "geometry" not in pipes:
         notes.append(tr("Diameters are in inches. If lengths are in feet, set pipes.length_unit."))
     return notes

@@ -4,7 +4,13 @@ from collections.abc import Iterator
 
 from pipeplan.case.sections.tables import TableFile
 from pipeplan.language import tr, tr_n
-from pipeplan.reading.tables.status import RuledOut, not_breaks, not_mains, unclear_kinds
+from pipeplan.reading.tables.status import (
+    RuledOut,
+    not_breaks,
+    not_mains,
+    unclear_kinds,
+    undecoded_statuses,
+)
 from pipeplan.reading.tables.table import Table
 from pipeplan.reading.values.assets import Asset, asset_in_sentence
 from pipeplan.reading.values.cells import among
@@ -28,7 +34,22 @@ def stray_pipes(kept: Table, section: TableFile) -> Remarks:
         )
         for column, values, rows in _undecided(kept, section, not_mains(kept))
     ]
-    return Remarks.of(alerts=alerts)
+    notes = [
+        tr_n(
+            "{n:,} row of {file} is taken as in service, though pipeplan cannot decode its "
+            '"{column}": {values}. List those values in pipes.drop, or in pipes.keep if they '
+            "belong.",
+            "{n:,} rows of {file} are taken as in service, though pipeplan cannot decode their "
+            '"{column}": {values}. List those values in pipes.drop, or in pipes.keep if they '
+            "belong.",
+            rows,
+            file=kept.path.name,
+            column=column,
+            values=values,
+        )
+        for column, values, rows in _undecided(kept, section, undecoded_statuses(kept))
+    ]
+    return Remarks.of(notes, alerts=alerts)
 
 
 def stray_failures(whole: Table, kept: Table, section: TableFile) -> Remarks:

@@ -1,33 +1,35 @@
-"""What the columns of a planner's list hold, and their cells as values."""
+"""What the columns of a planner's list hold, and their years and fractions."""
 
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
-from pipeplan.case.sections.lists import ListFile
+from pipeplan.case.sections.lists import ListFile, RowAsRead
 from pipeplan.errors import InputError
 from pipeplan.language import tr
+from pipeplan.reading.tables.files.grid import PART_ROWS
 from pipeplan.reading.tables.table import Table
+from pipeplan.reading.values.quantities import fiscal_year, read_units, tokens_of, words_for
 from pipeplan.reading.values.words import fold
+from pipeplan.reading.vocabulary import listed_under
 from survival.arrays import Floats, calendar_year
 
 PIPE_COLUMNS = ("id", "street", "worksite", "zone", "material", "diameter")
-_YEAR = "year|annee|an|exercice|date|anneeprevue|anneedestravaux|anneetravaux|plannedyear|workyear"
+_YEAR = "year|annee|an|date"
 _HEADINGS = {
     "id": "id|pipes?|pipeid|assetid|mainid|(id|n|no|num)?(troncons?|conduite|cana|canalisation)",
     "street": "(nom|libelle)?(de)?(la)?(voie|rue)s?|(street|road)s?(name)?",
     "worksite": "worksite|chantier",
     "zone": "zone|secteur|commune|district",
     "material": "material|materiaux?",
-    "diameter": "(upto|max|nominal)?(dn|diam|diametre|diameter|size|ø)(nominal|max)?(en)?"
-    "(mm|in|inch|inches|pouces)?",
     "year": _YEAR,
     "by": f"by|deadline|due|dueby|echeance|avant|auplustard|(date|annee)limite|{_YEAR}",
     "discount": "discount|saving|remise|rabais|economie|reduction|abattement",
     "moratorium": "(moratorium|moratoire)(en)?(years|ans|annees)?",
 }
-_MONEY = re.compile(r"[€$£]|\b(EUR|CAD|USD|GBP|CHF|HT)\b|/ ?(ml|m)\b", re.IGNORECASE)
+_LOWER_BOUND = {"min", "minimum", "mini", "from"}
 
 
 def find_columns(table: Table, source: ListFile, names: Iterable[str]) -> dict[str, str]:
@@ -36,10 +38,7 @@ def find_columns(table: Table, source: ListFile, names: Iterable[str]) -> dict[s
     table.require({source.key(f"columns.{name}"): heading for name, heading in given.items()})
     found = {name: table.name(heading) for name, heading in given.items()}
     for name in (name for name in names if name not in source.columns):
-        pattern = _HEADINGS.get(name, fold(name))
-        fits = [
-            c for c in table.cells if c not in found.values() and re.fullmatch(pattern, fold(c))
-        ]
+        fits = _fitting(name, [column for column in table.cells if column not in found.values()])
         if len(fits) > 1:
             raise InputError(
                 tr(
@@ -53,6 +52,22 @@ def find_columns(table: Table, source: ListFile, names: Iterable[str]) -> dict[s
             )
         found |= dict.fromkeys([name] * len(fits), *fits)
     return found
+
+
+def _fitting(name: str, columns: list[str]) -> list[str]:
+    if name == "diameter":
+        fits = [column for column in columns if _names_a_diameter(column)]
+        return [column for column in fits if not read_units(column, "length").unread] or fits
+    listed = map(fold, listed_under("list_headings").get("year" if name == "by" else name, ()))
+    pattern = "|".join([_HEADINGS.get(name, fold(name)), *listed])
+    return [column for column in columns if re.fullmatch(pattern, fold(column))]
+
+
+def _names_a_diameter(heading: str) -> bool:
+    words = set(tokens_of(heading))
+    is_other = words & (words_for("price") | _LOWER_BOUND) or read_units(heading, "money").currency
+    run_together = re.fullmatch(r"(upto|max|nominal)?(dn|diam(etre|eter)?)(max|mm)?", fold(heading))
+    return bool(words & words_for("diameter") or run_together) and not is_other
 
 
 def need_column(table: Table, source: ListFile, found: dict[str, str], name: str) -> str:
@@ -70,15 +85,6 @@ def need_column(table: Table, source: ListFile, found: dict[str, str], name: str
     return found[name]
 
 
-def amounts(table: Table, column: str) -> Floats:
-    """With any sign of a currency cut off, and in thousands or millions if the heading says so."""
-    numbers = table.numbers(
-        column, table.text(column).str.replace(_MONEY, "", regex=True).str.strip()
-    )
-    scale = re.search(r"\b([kKM]) ?(?:[€$£]|EUR|CAD|USD|GBP|CHF)", column)
-    return numbers * (1 if scale is None else 1e6 if scale[1] == "M" else 1e3)
-
-
 def fractions(table: Table, column: str) -> Floats:
     """A column is in percent where its cells say so, or hold more than 1."""
     text = table.text(column)
@@ -93,7 +99,10 @@ def fractions(table: Table, column: str) -> Floats:
 
 
 def years(table: Table, column: str) -> Floats:
-    dates = table.dates(column)
+    """A fiscal year such as 2027/28 counts as its first."""
+    cells = table.cells.copy()
+    cells[table.name(column)] = table.text(column).map(lambda cell: str(fiscal_year(cell) or cell))
+    dates = replace(table, cells=cells).dates(column)
     return np.where(np.isnat(dates), np.nan, calendar_year(dates))
 
 
@@ -106,4 +115,13 @@ def unused(table: Table, used: Iterable[str]) -> list[str]:
             file=table.path.name,
             columns=", ".join(others),
         )
+    ]
+
+
+def as_read(table: Table, columns: Iterable[str], understood: Iterable[str]) -> list[RowAsRead]:
+    """Each row's cells in `columns`, beside what was made of them."""
+    names = [name for name in table.cells if name in set(columns)]
+    rows = zip(table.cells.index.tolist(), table.cells[names].to_numpy(), understood, strict=True)
+    return [
+        RowAsRead(index % PART_ROWS, " | ".join(cells), meaning) for index, cells, meaning in rows
     ]

@@ -10,13 +10,16 @@ import shapely
 
 from pipeplan.errors import InputError
 from pipeplan.language import tr
+from pipeplan.reading.tables.files.layers.gis import straightened
 from pipeplan.reading.tables.table import Table
 from pipeplan.remarks import Remarks
 from survival.arrays import Bools, Floats
 
 DEGREES = "EPSG:4326"
 _WKT_COLUMNS = ("WKT", "geom", "the_geom", "wkt_geom")
-_WKT = re.compile(r"(SRID=\d+;)? *(MULTI)?(POINT|LINESTRING|POLYGON|CURVE|COMPOUND)", re.IGNORECASE)
+_WKT = re.compile(
+    r"(SRID=\d+;)? *(MULTI)?(POINT|LINESTRING|POLYGON|CURVE|COMPOUND|CIRCULAR)", re.IGNORECASE
+)
 _FAR = 500_000  # metres from the network's centre, at least, for a geometry to be misplaced
 _METRES_PER_DEGREE = 111_000
 _TRUE_SCALE = 0.005  # a projection that distorts less is measured as it stands, as a GIS does
@@ -179,6 +182,8 @@ def _from_wkt(text: np.ndarray) -> np.ndarray:
     except NotImplementedError:  # shapely has no arcs
         straight = np.array([_is_straight(cell) for cell in text], dtype=bool)
         values = shapely.from_wkt(only(text, straight), on_invalid="ignore")
+        curved = ~straight & (text != "")
+        values[curved] = straightened(text[curved].tolist())
     return np.asarray(shapely.force_2d(values) if shapely.has_z(values).any() else values)
 
 

@@ -11,9 +11,10 @@ from pipeplan.case.sections.tables import Dialect
 from pipeplan.errors import InputError, suggest
 from pipeplan.frame_path import FramePath
 from pipeplan.language import tr
-from pipeplan.reading.tables.files.archive import SHAPEFILE_PARTS, TABLE_SUFFIXES
+from pipeplan.reading.tables.files.archive import PARTS, TABLE_SUFFIXES
 from pipeplan.reading.tables.files.formats import open_sheets
 from pipeplan.reading.tables.files.grid import Grid, Part, Sheet
+from pipeplan.reading.tables.files.layers.geodatabase import geodatabase_files, is_geodatabase
 from pipeplan.reading.values.dates import month_number
 from pipeplan.reading.values.words import fold, words
 
@@ -26,7 +27,7 @@ def expand(paths: Sequence[Path]) -> list[Path]:
     """A folder stands for its tables, and a name with * or ? for the files that fit it."""
     found = []
     for path in paths:
-        if path.is_dir() and not isinstance(path, FramePath):
+        if path.is_dir() and not isinstance(path, FramePath) and not is_geodatabase(path):
             fits = [file for file in path.iterdir() if file.suffix.lower() in TABLE_SUFFIXES]
         elif re.search(r"[*?]", path.name) and path.parent.is_dir():
             fits = [file for file in path.parent.iterdir() if _fits(file.name, path.name)]
@@ -49,12 +50,17 @@ def files_behind(path: Path) -> list[Path]:
     if isinstance(path, FramePath):
         return found
     with suppress(InputError, OSError, ValueError):
+        if is_geodatabase(path):
+            return geodatabase_files(path)
         found = expand(found)
         for file in list(found):
             found.append(Path(f"{file}-wal"))
-            if file.suffix.lower() in (".shp", *SHAPEFILE_PARTS):
-                alike = (o for o in file.parent.iterdir() if o.stem.lower() == file.stem.lower())
-                found += sorted(o for o in alike if o.suffix.lower() in (".shp", *SHAPEFILE_PARTS))
+            for suffixes in ((main, *others) for main, others in PARTS.items()):
+                if file.suffix.lower() in suffixes:
+                    alike = (
+                        o for o in file.parent.iterdir() if o.stem.lower() == file.stem.lower()
+                    )
+                    found += sorted(o for o in alike if o.suffix.lower() in suffixes)
     return found
 
 

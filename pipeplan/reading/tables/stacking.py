@@ -57,6 +57,9 @@ def stack(path: Path, each: Iterable[Grid], dialect: Dialect) -> Grid:
         crs=next(iter(systems), None),
         companions=[file for grid in grids for file in grid.companions],
         shortens_names=any(grid.shortens_names for grid in grids),
+        alerts=[alert for grid in grids for alert in grid.alerts],
+        captions=tuple(caption for grid in grids for caption in grid.captions),
+        from_1904=tuple(number for number, grid in enumerate(grids) if grid.from_1904),
         parts=tuple(
             grid.parts[0]._replace(lacks=frozenset(names) - set(grid.cells)) for grid in grids
         ),

@@ -19,7 +19,7 @@ from pipeplan.reading.tables.hashing import read_and_hash
 from pipeplan.reading.tables.sheets import files_behind, read_sheets
 from pipeplan.reading.tables.stacking import by_part, stack, swapped_rows
 from pipeplan.reading.values.cells import among
-from pipeplan.reading.values.dates import ParsedDates, parse_dates
+from pipeplan.reading.values.dates import DAYS_TO_1904, ParsedDates, parse_dates
 from pipeplan.reading.values.numbers import Numbers, is_number, marks_shown, parse_numbers
 from pipeplan.reading.values.periods import parse_periods
 from pipeplan.reading.values.swapped import swapped_back
@@ -39,6 +39,7 @@ class Table:
     joined: for each column from a side table, that table, row for row with this one.
     faults: if given, bad cells are listed there and read as empty, instead of raising.
     stacked: the sheets or files that it is made of. See `PART_ROWS` for their rows' numbers.
+    captions, from_1904: as in `Grid`.
     """
 
     path: Path
@@ -53,6 +54,8 @@ class Table:
     faults: Faults | None = None
     shortens_names: bool = False
     stacked: tuple[Part, ...] = ()
+    captions: tuple[str, ...] = ()
+    from_1904: tuple[int, ...] = ()
 
     @property
     def parts(self) -> tuple[Part, ...]:
@@ -184,6 +187,10 @@ class Table:
         dialect, text = self.source(column).section, self.text(column)
         first = dialect.century_from or century_from
         found = by_part(partial(parse_dates, order=dialect.date_order, century_from=first), text)
+        if parts := (source := self.source(column)).from_1904:
+            is_serial = text.str.fullmatch(r"\d{1,5}([.,]\d+)?").to_numpy() & ~found.year_only
+            is_serial &= np.isin(source.cells.index // PART_ROWS, parts)
+            found.values[is_serial] += DAYS_TO_1904
         if worded and found.bad.any():
             periods = np.flatnonzero(found.bad)[~np.isnan(parse_periods(text[found.bad])[:, 0])]
             found.bad[periods] = found.no_century[periods] = False
@@ -298,13 +305,17 @@ def as_table(
         inputs[0],
         grid.cells,
         section,
-        Remarks.of(grid.notes, grid.issues, inputs, reads=(r for r in reads if r.path in inputs)),
+        Remarks.of(
+            grid.notes, grid.issues, inputs, grid.alerts, (r for r in reads if r.path in inputs)
+        ),
         grid.typed,
         grid.separator,
         grid.shapes,
         section.crs or grid.crs,
         shortens_names=grid.shortens_names,
         stacked=grid.parts,
+        captions=grid.captions,
+        from_1904=grid.from_1904,
     )
     for column, values in section.missing.items():
         table.require({section.key("missing"): column})

@@ -10,18 +10,11 @@ import pandas as pd
 from pipeplan.reading.tables.table import Table
 from pipeplan.reading.values.diameters import worded_diameter
 from pipeplan.reading.values.numbers import is_number
-from pipeplan.reading.values.words import words
+from pipeplan.reading.values.quantities import length_unit, read_units, tokens_of
 from survival.arrays import Bools, Floats
 
 SENTINELS = (-9999, -999, -99, -9, -1, 9999, 99999, 999999)
 """Numbers that stand for "unknown"."""
-_SPELLINGS = {
-    **dict.fromkeys(("metre", "metres", "meter", "meters", "ml"), "m"),
-    **dict.fromkeys(("feet", "foot", "'", "pied", "pieds", "pi"), "ft"),
-    **dict.fromkeys(("inch", "inches", '"', "zoll", "pouce", "pouces", "po"), "in"),
-    **dict.fromkeys(("mile", "miles"), "mi"),
-    **dict.fromkeys(("kilometre", "kilometres", "kilometer", "kilometers"), "km"),
-}
 _INCH_SIZES: tuple[float, ...] = (
     0.75,
     1,
@@ -61,12 +54,15 @@ class Quantity:
     worded: Callable[[str], tuple[float, str | None] | None] = lambda _: None
 
     def unit_in(self, name: str) -> str | None:
-        """The unit that ends a column's name, as in "Length (ft)"."""
-        last = words(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name))[1:][-1:]
-        return self._unit(last[0]) if last else None
+        """The unit that a column's name states, as in "Length (ft)"."""
+        stated = read_units(name, "length")
+        last = tokens_of(name)[1:][-1:]
+        if not stated.unread and not stated.unusable and last:
+            return stated.length if stated.length in self.factors else None
+        return self._unit(last[0]) if last else None  # among unknown words, "m" could be anything
 
     def _unit(self, written: str) -> str | None:
-        unit = _SPELLINGS.get(written.lower(), written.lower())
+        unit = length_unit(written)
         return unit if unit in self.factors else None
 
     def read(self, table: Table, column: str, unit: str | None) -> Floats:

@@ -4,6 +4,7 @@ import re
 from enum import Enum
 
 from pipeplan.reading.values.words import words
+from pipeplan.reading.vocabulary import listed_under
 
 _MAIN = r"conduites?|canalisations?|cana|cdte|reseau|troncon|feeder|(?:water)?mains?|pipe|pipeline"
 _MAIN += r"|trunk|transmission|antenne|distribution|adduction|hauptleitung|versorgungsleitung"
@@ -11,7 +12,8 @@ _SERVICE = (
     r"(?:conduite|canalisation|tuyau|pipe) (?:de |du |of )?(?:branchement|brt|service)"
     r"|branch(?:ements?|emnt|mt|t)|b(?:r|rch|ch|cht|rc|rm)ts?|bcht|entree de service"
     r"|(?<!\bin )(?<!\ben )(?<!hors )(?<!\bof )(?<!customer )(?<!\bto )(?:services?|svc)"
-    r"(?! (?:des?|d|eau|techniques?|clients?|road|rd|request|call|area|restored|reservoir)\b)"
+    r"(?! (?:des?|d|eau|techniques?|clients?|road|rd|request|call|area|restored"
+    r"|reservoir|mains?)\b)"
     r"|laterals?|(?:comms?|communication|supply|customer) (?:pipe|side|line)|house connection"
     r"|hausanschluss|branch$|wsl|(?:chez l|cote|partie) (?:abonne|usager|client|particulier)"
 )
@@ -23,6 +25,10 @@ _FITTING = (
     r"|hydrants?|valves?|(?<!\d )meters?|curb ?(?:stop|box)|stop ?(?:tap|cock)|ferrules?"
     r"|(?:main|corp|corporation) ?(?:cock|stop)|sewers?|assainissement|egouts?"
     r"|eaux (?:usees|pluviales)"
+)
+_MAIN, _SERVICE, _FITTING = (
+    "|".join([own, *listed_under("asset_words")[kind]])
+    for kind, own in (("main", _MAIN), ("service", _SERVICE), ("fitting", _FITTING))
 )
 _NO_LEAK = r"(?:no|not a|pas de|sans|aucune) (?:leak|break|fuite)|fausse alerte|false alarm"
 # These can as well describe a main's break, so they count only beside plain mentions of mains.
@@ -39,6 +45,7 @@ _PHRASE = re.compile(
     rf"\b(?:(?P<other>(?:{_REPAIR}){_LINK} (?:{_OTHER})|(?:{_OTHER})(?: \w+)? (?:{_LEAK}))"
     rf"|(?P<main>(?:{_REPAIR}){_LINK} (?:{_MAIN})|(?:{_MAIN}) (?:{_LEAK})))\b"
 )
+_LINES = r"leads?|lines?|legs?|runs?|sewers?|assainissement|egouts?|eaux"
 _SHORT = 6  # words in a label, as against a sentence
 
 
@@ -59,6 +66,13 @@ def asset_in_label(cell: str) -> Asset | None:
     if Asset.OTHER in named and named[0] == Asset.MAIN:  # "Réseau : branchement", "Main valve"
         return asset_in_sentence(cell) or Asset.OTHER
     return named[0] if named else None
+
+
+def is_only_a_fitting(cell: str) -> bool:
+    """A point, such as a valve; not a line that leads to one, such as a hydrant's lead."""
+    text = " ".join(words(cell))
+    is_a_line = re.search(rf"\b(?:{_SERVICE}|{_MAIN}|{_LINES})\b", text)
+    return bool(re.search(rf"\b(?:{_FITTING})\b", text)) and not is_a_line
 
 
 def asset_in_sentence(cell: str) -> Asset | None:

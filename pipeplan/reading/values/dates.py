@@ -30,6 +30,7 @@ _MONTHS = (
 )
 _PLACEHOLDERS = (-9999, -999, -99, -9, -1, 0, 9999, 99999)
 _SERIAL_ZERO = np.datetime64("1899-12-30")
+DAYS_TO_1904 = np.timedelta64(1462, "D")  # from that day to the one from which old Macs count
 _DAY_MS = 86_400_000
 
 

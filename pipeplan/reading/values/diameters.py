@@ -2,9 +2,12 @@
 
 import re
 import unicodedata
+from typing import NamedTuple
 
 from pipeplan.reading.values.materials import family_of
+from pipeplan.reading.values.quantities import length_unit, read_units
 from pipeplan.reading.values.words import plain
+from pipeplan.reading.vocabulary import listed_under
 
 _NUMBER = r"\d+(?:[.,]\d+)?"
 _UNIT = r"""(mm|cm|in|inch(?:es)?|po|pouces?|"|'')?"""
@@ -19,6 +22,11 @@ _BOTH = re.compile(
     r'(\d+) ?(?:mm)? ?\([\d. /]+(?:"|in|po)\)|[\d. /]+(?:"|in|po) ?\((\d+) ?(?:mm)?\)'
 )
 _ONE = re.compile(rf"({_NUMBER}) ?{_UNIT}")
+_SIZE = re.compile(
+    r"(?P<label>(?:\bdn|ø|⌀|\bdiam\w*\.?) ?)?"
+    rf"(?P<size>(?:(?:\d+[ -])?[1357]/[248](?!\d)|{_NUMBER})(?: ?{_UNIT}(?![a-z]))?)"
+)
+_JUST_UNDER = 0.999
 
 
 def worded_diameter(cell: str) -> tuple[float, str | None] | None:
@@ -47,9 +55,61 @@ def worded_diameter(cell: str) -> tuple[float, str | None] | None:
     return None
 
 
+class SizeBand(NamedTuple):
+    """Diameters above `low` and up to `high`. None leaves that end open, or the unit unsaid."""
+
+    low: float | None = None
+    high: float | None = None
+    unit: str | None = None
+    unread: tuple[str, ...] = ()
+
+
+def size_band(cell: str) -> SizeBand | None:
+    """From a price list's cell, such as "DN 100 PN 16", "100 to 150" or "over 12 in"."""
+
+    def said(role: str) -> str:
+        phrases = sorted(listed_under("bands")[role], key=len, reverse=True)
+        return rf"(?<![a-z])(?:{'|'.join(map(re.escape, phrases))})(?![a-z])\.?"
+
+    text = "".join(f" {c}" if unicodedata.category(c) == "No" else c for c in cell[:200])
+    text = plain(text).replace("’", "'").replace("⁄", "/").replace("”", '"').replace("″", '"')
+    text = re.sub(r"(?<![\d.,])([1-3])[ ,.']([0-9]00)(?!\d)", r"\1\2", text)  # 1 200, but not 1.25
+    text = " ".join(_CLASS.sub(" ", _GRADE.sub(" ", text)).split())
+    if not text or re.fullmatch(said("any"), text):
+        return SizeBand()
+    if one := worded_diameter(text):
+        return SizeBand(None, *one, read_units(re.sub(r"[\d/x]", " ", text), "length").unread)
+    sizes = list(_SIZE.finditer(text))
+    if len(labelled := [size for size in sizes if size["label"]]) == 1 and len(sizes) > 1:
+        gap = text[sizes[0].end() : sizes[1].start()].strip()
+        sizes = sizes if re.fullmatch(rf"[-–<≤= ]+|{said('to')}[<≤= ]*", gap) else labelled
+    read = [worded_diameter(size["size"]) for size in sizes]
+    if not 0 < len(sizes) <= 2 or None in read:
+        return None
+    figures = [one[0] for one in read if one]
+    before, after = text[: sizes[-1].start()], text[sizes[-1].end() :]
+    rest = " ".join([text[: sizes[0].start()], text[sizes[0].end() : sizes[-1].start()], after])
+    for role in ("up_to", "from", "and_over", "and_under", "below", "over", "to", "between"):
+        rest = re.sub(said(role), " ", rest)
+    words = read_units(rest, "length")
+    units = {one[1] for one in read if one} | {words.length}
+    if len(units := units - {None}) > 1 or figures != sorted(figures):
+        return None
+    band = SizeBand(None, figures[-1], next(iter(units), None), words.unread + words.unusable)
+    if re.search(rf"(?:<|{said('below')})\s*$", before):
+        return band._replace(high=figures[-1] * _JUST_UNDER)
+    if len(sizes) == 2:
+        return band
+    if re.search(rf"≥|>=|{said('from')}", before) or re.match(rf" ?(\+|{said('and_over')})", after):
+        return band._replace(low=figures[0] * _JUST_UNDER, high=None)
+    if re.search(rf">|{said('over')}", before):
+        return band._replace(low=figures[0], high=None)
+    return band
+
+
 def _value(number: str) -> float:
     return float(number.replace(",", "."))
 
 
 def _unit(written: str | None) -> str | None:
-    return written if written in (None, "mm", "cm") else "in"
+    return length_unit(written or "")

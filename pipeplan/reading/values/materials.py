@@ -1,4 +1,4 @@
-"""Families for material codes in English, French and German."""
+"""Families for material codes: English, French and German ones, and those of the vocabulary."""
 
 import re
 from collections.abc import Mapping
@@ -8,6 +8,7 @@ import pandas as pd
 
 from pipeplan.case.sections.tables import PipesSection
 from pipeplan.reading.values.words import fold, words
+from pipeplan.reading.vocabulary import listed_under
 from survival.arrays import Floats
 
 DUCTILE_FROM = 1970
@@ -29,7 +30,12 @@ _CODES = {
     "other": "other oth autre autr andere sonstige",
     "unknown": "unknown unk xxx inc inconnu ind indetermine nr unbekannt",
 }
-_BY_CODE = {code: family for family, codes in _CODES.items() for code in codes.split()}
+_BY_CODE = {
+    **{
+        fold(code): family for family, own in listed_under("material_codes").items() for code in own
+    },
+    **{code: family for family, codes in _CODES.items() for code in codes.split()},
+}
 # Found anywhere in a name. The first that fits wins.
 _PHRASES = {
     "asbestos_cement": "asbest|amiante|fibrociment|fibreciment|faserzement|eternit|transite",
@@ -44,21 +50,6 @@ _PHRASES = {
     "copper": "copper|cuivre|kupfer",
     "lead": "^lead|plomb|blei",
 }
-RAEPA = {
-    "unknown": (0,),
-    "steel": (1, 28),
-    "asbestos_cement": (2, 8, 10),
-    "concrete": (3, 4, 5, 6),
-    "copper": (7,),
-    "grp": (9, 22, 23),
-    "ductile_iron": (11,),
-    "grey_iron": (12,),
-    "pe": (16, 17, 18),
-    "lead": (19,),
-    "pvc": (24, 25, 26, 27),
-    "other": (13, 14, 15, 20, 21, 99),
-}
-"""The numbers of the French RAEPA standard's list of materials."""
 
 
 def family_of(code: str, overrides: Mapping[str, str]) -> str | None:
@@ -72,7 +63,8 @@ def family_of(code: str, overrides: Mapping[str, str]) -> str | None:
     if folded in _BY_CODE:
         return _BY_CODE[folded]
     for family, phrase in _PHRASES.items():
-        if re.search(phrase, folded):
+        names = map(fold, listed_under("material_names").get(family, ()))
+        if re.search("|".join([phrase, *names]), folded):
             return family
     return _BY_CODE.get(re.sub(r"\d.*", "", "".join(words(code)[:1])))
 

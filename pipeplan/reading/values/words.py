@@ -18,6 +18,7 @@ UNKNOWNS = NULLS | {
     *("not known", "not recorded", "not available", "undetermined", "unspecified", "tbd", "tbc"),
 }
 """What people write for a value they do not know."""
+_GUID = re.compile(r"\{?[0-9a-f]{8}(-?[0-9a-f]{4}){3}-?[0-9a-f]{12}\}?", re.IGNORECASE)
 _GROUPED = re.compile(r"[1-9]\d{0,2}([.,\s']\d{3})+")
 
 
@@ -48,18 +49,21 @@ def match_ids(known: pd.Series, wanted: pd.Series) -> Ints:
     """The position of each wanted id among the distinct `known` ones, or -1.
 
     An id with no exact match takes the only one that differs as spreadsheets make them differ:
-    by letter case, leading zeros, thousands marks or a final ".0".
+    by letter case, leading zeros, thousands marks, a final ".0", or the braces of a GUID.
     """
     found = pd.Index(known, dtype=object).get_indexer(pd.Index(wanted, dtype=object))
     blank = (wanted == "").to_numpy()
     found[blank] = -1
     if (left := (found < 0) & ~blank).any():
-        loose = pd.Series(np.arange(len(known)), [_loosely(name) for name in known.tolist()])
+        loose = pd.Series(np.arange(len(known)), [loose_id(name) for name in known.tolist()])
         loose = loose[~loose.index.duplicated(keep=False)]
-        found[left] = loose.reindex([_loosely(name) for name in wanted[left]], fill_value=-1)
+        found[left] = loose.reindex([loose_id(name) for name in wanted[left]], fill_value=-1)
     return found.astype(np.int64)
 
 
-def _loosely(name: str) -> str:
+def loose_id(name: str) -> str:
+    """The same for all the spellings that `match_ids` takes for one id."""
+    if len(name) >= 32 and _GUID.fullmatch(name):
+        return name.strip("{}").replace("-", "").lower()
     whole = re.sub(r"\D", "", name) if _GROUPED.fullmatch(name) else name.removesuffix(".0")
-    return whole.lstrip("0") or "0" if whole.isdigit() else name.casefold()
+    return whole.lstrip("0") or "0" if whole.isdigit() else " ".join(name.casefold().split())

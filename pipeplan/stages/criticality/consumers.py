@@ -12,7 +12,7 @@ from pipeplan.errors import InputError
 from pipeplan.language import either, tr
 from pipeplan.reading.tables.table import Table
 from pipeplan.remarks import Remarks
-from pipeplan.stages.criticality.places import Places, read_section, unplaced
+from pipeplan.stages.criticality.places import Places, find, read_section, unplaced
 
 _MOST_KINDS = 100
 
@@ -70,9 +70,9 @@ def read_consumers(section: ConsumerTable, places: Places) -> tuple[Consumers | 
     )
 
     pipe, link = places.pipes.get_indexer(on), np.full(len(table), -1)
-    link[pipe < 0] = places.links.get_indexer(on[pipe < 0])
+    link[pipe < 0] = find(places.links, on[pipe < 0])
     link = np.maximum(link, places.link_of_pipe(pipe))
-    place = np.where(link >= 0, link + len(places.nodes), places.nodes.get_indexer(at))
+    place = np.where(link >= 0, link + len(places.nodes), find(places.nodes, at))
     lost = (place < 0) & (pipe < 0)
     if lost.all():
         raise InputError(

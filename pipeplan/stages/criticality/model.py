@@ -3,7 +3,7 @@
 import hashlib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib.metadata import version
 from pathlib import Path
 
@@ -19,6 +19,7 @@ from pipeplan.reading.inventory import Inventory
 from pipeplan.reading.inventory.graph import read_graph
 from pipeplan.remarks import FileRead, Remarks
 from pipeplan.stages.criticality.places import Places
+from pipeplan.stages.criticality.valves import PlacedValves, read_valves
 
 LARGEST_FILE = 250_000_000  # bytes: some two million pipes
 
@@ -32,10 +33,33 @@ class NetworkModel:
     remarks: Remarks
     inp: Inp | None = None
     hour: float | None = None
+    valves: PlacedValves | None = None
 
 
 def read_model(settings: Settings, inventory: Inventory | None) -> NetworkModel:
-    """From `settings.file` if there is one, and else from the inventory."""
+    """From `settings.file` if there is one, and else from the inventory; with its valves."""
+    model = _read_network(settings, inventory)
+    if settings.valves.file is None:
+        return model
+    network = model.network
+    places = (
+        Places.of_inventory(settings, inventory, network) if inventory else Places.of_model(network)
+    )
+    valves, remarks = read_valves(settings.valves, network, places)
+    # A closed link is taken as shut at its end node, so that is where its shut valve must stand.
+    closed, turned = valves.shut.any(axis=1), valves.shut[:, 0] & ~valves.shut[:, 1]
+    ends = np.where(turned[:, None], network.ends[:, ::-1], network.ends)
+    newly = np.array(network.link_ids)[closed & network.is_open].tolist()
+    return replace(
+        model,
+        network=replace(network, ends=ends, is_open=network.is_open & ~closed),
+        inp=model.inp.with_closed(newly) if model.inp and newly else model.inp,
+        valves=valves.turned(turned),
+        remarks=model.remarks + remarks,
+    )
+
+
+def _read_network(settings: Settings, inventory: Inventory | None) -> NetworkModel:
     if settings.file:
         with blaming(settings.file):
             hour = None if settings.hour == "peak" else settings.hour

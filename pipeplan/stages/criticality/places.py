@@ -13,6 +13,7 @@ from pipeplan.errors import InputError
 from pipeplan.language import tr
 from pipeplan.reading.inventory import Inventory
 from pipeplan.reading.tables.table import Table, read_table
+from pipeplan.reading.values.words import match_ids
 from pipeplan.remarks import DataIssue, Remarks
 
 
@@ -42,7 +43,7 @@ class Places:
             inventory.table.require({"network.link_column": column})
             mapped = _index(inventory.active_table.text(column))
             names = mapped.where(mapped != "", pipes)
-        return cls(nodes, links, pipes, links.get_indexer(names))
+        return cls(nodes, links, pipes, find(links, names))
 
     @cached_property
     def matched(self) -> Bools:
@@ -50,6 +51,11 @@ class Places:
 
     def link_of_pipe(self, pipe: Ints) -> Ints:
         return np.where(pipe >= 0, self.pipe_link[pipe], -1)
+
+
+def find(known: pd.Index, wanted: pd.Index | pd.Series) -> Ints:
+    """Positions, or -1. An id matches as in any table, so a no-break space is a space."""
+    return match_ids(pd.Series(known, dtype=object), pd.Series(wanted, dtype=object))
 
 
 def _index(ids: object) -> pd.Index:

@@ -18,7 +18,6 @@ from pipeplan.stages.criticality.impact import Impact
 from pipeplan.stages.criticality.intact import fault_remarks
 from pipeplan.stages.criticality.model import NetworkModel, blaming, read_model
 from pipeplan.stages.criticality.places import Places
-from pipeplan.stages.criticality.valves import read_valves
 
 _NO_NETWORK = marked(
     "No network: the cost of a failure leaves out unserved water, and there is no "
@@ -59,7 +58,7 @@ def assess_criticality(
     progress(tr("Reading the network"), None)
     model = read_model(settings, inventory)
     network, places = model.network, _places(settings, model, inventory)
-    valves, valve_remarks = read_valves(settings.valves, network, places)
+    valves = model.valves
     consumers, consumer_remarks = read_consumers(settings.consumers, places)
     links = places.pipe_link[places.matched]
     with blaming(model.path):
@@ -73,7 +72,7 @@ def assess_criticality(
     return Criticality(
         impact=impact,
         consumers=consumers.deprived(places, impact.outage_losses) if consumers else pd.DataFrame(),
-        remarks=model.remarks + valve_remarks + consumer_remarks + remarks,
+        remarks=model.remarks + consumer_remarks + remarks,
         consumer_places=consumers,
         valve_names=valves.names if valves else None,
     )

@@ -10,28 +10,35 @@ from pipeplan.case.sections.network import Valves
 from pipeplan.errors import InputError
 from pipeplan.language import tr
 from pipeplan.remarks import Remarks
-from pipeplan.stages.criticality.places import Places, read_section, unplaced
+from pipeplan.stages.criticality.places import Places, find, read_section, unplaced
+from pipeplan.stages.criticality.valve_states import read_states
 
 
 class PlacedValves(NamedTuple):
-    """`at` is by (link, end). `names` is by 2 × link + end, for the ends that have a valve."""
+    """`at` is by (link, end). `names` is by 2 × link + end, for the ends that have a valve.
+
+    `at` leaves out the valves that cannot be closed. `shut` marks those that stand closed.
+    """
 
     at: Bools
     names: dict[int, str]
+    shut: Bools
+
+    def turned(self, links: Bools) -> "PlacedValves":
+        """For a network in which these links have their two ends swapped."""
+        at, shut = (np.where(links[:, None], own[:, ::-1], own) for own in (self.at, self.shut))
+        names = {place ^ int(links[place // 2]): name for place, name in self.names.items()}
+        return PlacedValves(at, names, shut)
 
 
-def read_valves(
-    section: Valves, network: Network, places: Places
-) -> tuple[PlacedValves | None, Remarks]:
-    """None with no table."""
-    if section.file is None:
-        return None, Remarks()
+def read_valves(section: Valves, network: Network, places: Places) -> tuple[PlacedValves, Remarks]:
     columns = section.columns
     table, remarks = read_section(section, "network.valves", columns.link)
     table.require({"network.valves.columns.node": columns.node})
     names, beside = table.text(columns.link), table.text(columns.node)
     link = places.links.get_indexer(names)
     link[link < 0] = places.link_of_pipe(places.pipes.get_indexer(names[link < 0]))
+    link[link < 0] = find(places.links, names[link < 0])
     if not (known := link >= 0).any():
         raise InputError(
             tr(
@@ -40,13 +47,16 @@ def read_valves(
             )
         )
 
-    at_end = network.ends[link] == places.nodes.get_indexer(beside)[:, None]
+    at_end = network.ends[link] == find(places.nodes, beside)[:, None]
     unnamed = ~at_end.any(axis=1)
     at_end[unnamed] = np.column_stack([beside[unnamed] == word for word in ("start", "end")])
     remedy = tr('Give one of its two nodes, or "start" or "end".')
     table.reject(known & ~at_end.any(axis=1), columns.node, tr("is not an end of the link"), remedy)
-    valves = np.zeros(network.ends.shape, dtype=bool)
-    row, end = np.nonzero(at_end & known[:, None])
+    states = read_states(table, columns)
+    valves, shut = np.zeros((2, *network.ends.shape), dtype=bool)
+    row, end = np.nonzero(at_end & (known & states.shut)[:, None])
+    shut[link[row], end] = True
+    row, end = np.nonzero(at_end & (known & (states.shut | ~states.stuck))[:, None])
     valves[link[row], end] = True
     at = [
         tr("{link} at {node}", link=one, node=node) for one, node in zip(names, beside, strict=True)
@@ -55,6 +65,6 @@ def read_valves(
     if columns.id in table:
         called = called.mask(table.text(columns.id) != "", table.text(columns.id))
     named = dict(zip((2 * link[row] + end).tolist(), called.iloc[row], strict=True))
-    return PlacedValves(valves, named), remarks + Remarks.of(
+    return PlacedValves(valves, named, shut), remarks + states.remarks + Remarks.of(
         issues=unplaced(table, ~known, columns.link)
     )

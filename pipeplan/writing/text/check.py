@@ -9,6 +9,7 @@ import pandas as pd
 from pipeplan.language import marked, shown, tr, tr_n
 from pipeplan.writing.text.layout import with_remarks
 
+_MOST_ROWS = 40  # of one list
 _KINDS = {
     "error": marked("To correct:"),
     "changed": marked("Dropped or changed:"),
@@ -16,14 +17,27 @@ _KINDS = {
 }
 
 
-def describe_check(summary: Mapping[str, Any], problems: pd.DataFrame, *, usable: bool) -> str:
+def describe_check(
+    summary: Mapping[str, Any], problems: pd.DataFrame, lists: pd.DataFrame, *, usable: bool
+) -> str:
     lines = _headline(summary) if "pipes" in summary else []
     for kind, title in _KINDS.items():
         if len(rows := problems[problems["kind"] == kind]):
             lines += ["", tr(title), "  " + tr("Rows").rjust(9) + "km".rjust(11)]
             lines += [_line(row) for row in rows.itertuples()]
+    for (key, file), rows in lists.groupby(["key", "file"], sort=False) if len(lists) else ():
+        lines += ["", tr("{key}, as read from {file}:", key=key, file=file), *_list_lines(rows)]
     verdict = tr("The data can be used.") if usable else tr("The data need correcting.")
     return f"{with_remarks(lines, summary, pd.DataFrame())}\n\n{verdict}".lstrip()
+
+
+def _list_lines(rows: pd.DataFrame) -> list[str]:
+    first = rows.head(_MOST_ROWS)
+    width = min(first["written"].str.len().max(), 44)
+    lines = [f"  {row.written:<{width}}  ->  {row.understood}" for row in first.itertuples()]
+    if left := len(rows) - len(first):
+        lines.append("  " + tr_n("And {n:,} more.", "And {n:,} more.", left))
+    return lines
 
 
 def _line(group: Any) -> str:

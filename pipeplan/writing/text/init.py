@@ -18,6 +18,8 @@ from pipeplan.writing.text.layout import wrapped
 def describe_draft(summary: Mapping[str, Any], keys: pd.DataFrame, remarks: Remarks) -> str:
     used = tr_n("{n:,} failure used", "{n:,} failures used", summary["failures_used"])
     lines = [
+        *(line for alert in remarks.alerts for line in _remark(marked("Warning: {note}"), alert)),
+        *[""] * bool(remarks.alerts),
         tr_n(
             "{n:,} pipe in service, {km:,.1f} km; {failures}.",
             "{n:,} pipes in service, {km:,.1f} km; {failures}.",
@@ -48,6 +50,9 @@ def describe_draft(summary: Mapping[str, Any], keys: pd.DataFrame, remarks: Rema
             lines.append(f"  {shown(count, ','):>7}  {what}")
         lines.append("")
     for note in remarks.notes:
-        message = marked("Warning: {note}") if note in remarks.alerts else marked("Note: {note}")
-        lines += textwrap.wrap(tr(message, note=note), 96, subsequent_indent="  ")
+        lines += [] if note in remarks.alerts else _remark(marked("Note: {note}"), note)
     return "\n".join(lines)
+
+
+def _remark(message: str, note: str) -> list[str]:
+    return textwrap.wrap(tr(message, note=note), 96, subsequent_indent="  ")

@@ -1,4 +1,4 @@
-"""Zip archives, whether of layers or as workbooks. No member's name is ever used as a path."""
+"""Zip archives, whether of layers or as workbooks. No member's name leads out of a folder."""
 
 import shutil
 import zipfile
@@ -7,9 +7,16 @@ from pathlib import Path, PurePosixPath
 from pipeplan.errors import InputError
 from pipeplan.language import tr
 from pipeplan.reading.tables.files import limits
+from pipeplan.reading.tables.files.layers.geodatabase import CATALOGUE, TABLE_FILE
+from pipeplan.reading.tables.files.unread import refuse_unread_archive
 
-TABLE_SUFFIXES = (".shp", ".gpkg", ".geojson", ".json", ".xlsx", ".xlsm", ".xls", ".csv", ".tsv")
+TABLE_SUFFIXES = (
+    *(".shp", ".gpkg", ".geojson", ".json", ".kml", ".kmz", ".tab", ".mif"),
+    *(".xlsx", ".xlsm", ".xls", ".ods", ".csv", ".tsv"),
+)
 SHAPEFILE_PARTS = (".dbf", ".shx", ".prj", ".cpg")
+PARTS = {".shp": SHAPEFILE_PARTS, ".tab": (".dat", ".map", ".id"), ".mif": (".mid",)}
+"""By the suffix of a layer's main file, those of the files that go with it."""
 _ALWAYS_SAFE = 50_000_000  # bytes, however well they were compressed
 _ENTRY_BYTES = 500  # in the archive's directory, at the very most on average
 
@@ -91,11 +98,10 @@ def extract_tables(path: Path, archive: zipfile.ZipFile, folder: Path) -> dict[s
         and not (name := _name(member)).name.startswith((".", "~$"))
         and "__MACOSX" not in name.parts
     }
-    if any(name.name in ("mimetype", "workbook.bin") for name in members):
-        raise InputError(
-            tr("{file} is not an .xlsx workbook. Save it as one, or as CSV.", file=path.name)
-        )
+    refuse_unread_archive(path, {name.name for name in members})
+    geodatabases = [name.parent for name in members if name.name.lower() == CATALOGUE]
     tables = [name for name in members if name.suffix.lower() in TABLE_SUFFIXES]
+    tables += geodatabases
     tables = sorted(tables or (name for name in members if name.suffix.lower() == ".txt"))
     if not tables:
         raise InputError(
@@ -110,8 +116,17 @@ def extract_tables(path: Path, archive: zipfile.ZipFile, folder: Path) -> dict[s
     for number, name in enumerate(tables):
         copy = folder / str(number) / path.name
         copy.parent.mkdir()
-        wanted = {copy: members[name]}
-        for suffix in SHAPEFILE_PARTS if name.suffix.lower() == ".shp" else ():
+        if name in geodatabases:
+            copy.mkdir()
+            inside = (one for one in members if one.parent == name)
+            wanted = {
+                copy / one.name.lower(): members[one]
+                for one in inside
+                if TABLE_FILE.fullmatch(one.name)
+            }
+        else:
+            wanted = {copy: members[name]}
+        for suffix in PARTS.get(name.suffix.lower(), ()):
             if part := by_lower.get(str(name.with_suffix(suffix)).lower()):
                 wanted[copy.with_suffix(suffix)] = part
         for target, member in wanted.items():

@@ -17,12 +17,17 @@ from pipeplan.reading.tables.files import limits
 from pipeplan.reading.tables.files.archive import extract_tables, open_archive
 from pipeplan.reading.tables.files.delimited import read_delimited
 from pipeplan.reading.tables.files.frame import read_frame
-from pipeplan.reading.tables.files.geojson import is_geojson, read_geojson
-from pipeplan.reading.tables.files.gis import database_sheets
 from pipeplan.reading.tables.files.grid import Grid, Sheet
-from pipeplan.reading.tables.files.shapefile import read_shapefile
-from pipeplan.reading.tables.files.workbook import workbook_sheets
-from pipeplan.reading.tables.files.xlsx import readable_copy
+from pipeplan.reading.tables.files.layers.geodatabase import geodatabase_sheets, is_geodatabase
+from pipeplan.reading.tables.files.layers.geojson import is_geojson, read_geojson
+from pipeplan.reading.tables.files.layers.gis import database_sheets
+from pipeplan.reading.tables.files.layers.kml import is_kml, kml_sheets
+from pipeplan.reading.tables.files.layers.mapinfo import is_mapinfo, read_mapinfo
+from pipeplan.reading.tables.files.layers.shapefile import read_shapefile
+from pipeplan.reading.tables.files.ods import is_ods, merged_cells
+from pipeplan.reading.tables.files.unread import refuse_unread
+from pipeplan.reading.tables.files.workbook import workbook_sheets, xls_counts_from_1904
+from pipeplan.reading.tables.files.xlsx import counts_from_1904, readable_copy
 
 _ZIP, _XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _SHAPEFILE, _SQLITE = b"\x00\x00\x27\x0a", b"SQLite format 3"
@@ -35,7 +40,7 @@ def open_sheets(path: Path, dialect: Dialect) -> Iterator[list[Sheet]]:
         yield [Sheet("", partial(read_frame, path))]
         return
     try:
-        if path.exists() and not path.is_file():
+        if path.exists() and not path.is_file() and not is_geodatabase(path):
             raise InputError(
                 tr("{path} is not a file. Name a table, a workbook or a GIS layer.", path=path)
             )
@@ -72,25 +77,35 @@ def _sheets(path: Path, dialect: Dialect, opened: ExitStack, *, in_archive: bool
     def folder() -> Path:
         return Path(opened.enter_context(tempfile.TemporaryDirectory(ignore_cleanup_errors=True)))
 
+    if path.is_dir():
+        return geodatabase_sheets(path, folder())
     limits.within(path, path.stat().st_size, limits.FILE_BYTES, tr("bytes"))
     with path.open("rb") as file:
-        start = file.read(256)
+        start = file.read(2048)
     if start.startswith(_ZIP):
         with open_archive(path) as archive:
             if any(name.lower().endswith("workbook.xml") for name in archive.namelist()):
                 copy = readable_copy(path, archive, folder())
-                return workbook_sheets(path, copy, dialect, opened)
+                from_1904 = counts_from_1904(path, archive)
+                return workbook_sheets(path, copy, dialect, opened, from_1904=from_1904)
+            if is_ods(archive):
+                return workbook_sheets(path, path, dialect, opened, merged_cells(path, archive))
             if in_archive:
                 raise InputError(
                     tr("{file} holds another archive. Unzip it first.", file=path.name)
                 )
             return _members(extract_tables(path, archive, folder()), dialect, opened)
     if start.startswith(_XLS):
-        return workbook_sheets(path, path, dialect, opened)
+        return workbook_sheets(path, path, dialect, opened, from_1904=xls_counts_from_1904(path))
     if start.startswith(_SQLITE):
         return database_sheets(path, folder())
     if start.startswith(_SHAPEFILE):
         return [Sheet(path.stem, partial(read_shapefile, path, dialect, folder()))]
+    if is_mapinfo(start):
+        return [Sheet(path.stem, partial(read_mapinfo, path, dialect, folder()))]
+    if is_kml(start):
+        return kml_sheets(path)
+    refuse_unread(path, start)
     read = read_geojson if is_geojson(path, start) else read_delimited
     return [Sheet("", partial(read, path, dialect))]
 

@@ -46,6 +46,8 @@ class Grid:
     """What a file holds, as text. `typed` names the columns that held real numbers.
 
     `shortens_names` marks a Shapefile, which cuts a column's name to ten characters.
+    `captions` are the titles above the table and the lines below it, which may state a unit.
+    `from_1904` holds the numbers of the parts whose serial dates count from 1904.
     """
 
     cells: pd.DataFrame
@@ -58,6 +60,9 @@ class Grid:
     companions: Sequence[Path] = ()
     shortens_names: bool = False
     parts: tuple[Part, ...] = ()
+    alerts: Sequence[str] = ()
+    captions: tuple[str, ...] = ()
+    from_1904: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -104,11 +109,15 @@ def read_rows(
     issues += [
         DataIssue(path.name, r + top + 2, "", w, tr("skipped")) for r, w in skipped.items() if w
     ]
+    captions = [cell for row in tidied[:top] for cell in row if cell]
+    below = [row for row, why in skipped.items() if why and filled[row] == 1]
+    captions += ["".join(column[row] for column in columns) for row in below]
     if not kept.all():
         columns = [column[kept] for column in columns]
     issues += _check_widths(path, names, columns, widths[kept], numbers[kept])
     cells, places = named_cells(names, columns[:-1], numbers[kept])
-    return Grid(cells, issues, typed=frozenset(n for n, place in places.items() if place in typed))
+    with_numbers = frozenset(name for name, place in places.items() if place in typed)
+    return Grid(cells, issues, typed=with_numbers, captions=tuple(captions))
 
 
 def _columns(

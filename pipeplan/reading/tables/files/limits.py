@@ -11,6 +11,7 @@ ROWS = 10_000_000
 COLUMNS = 2_000
 CELLS = 300_000_000
 SHEET_CELLS = 100_000_000  # a sheet is held whole, with its empty cells
+ODS_CELLS = 20_000_000  # in all its sheets, which are held at once
 CELL_CHARACTERS = 10_000_000
 EXPANSION = 200  # an honest workbook expands 5 to 30 times
 MEMBERS = 10_000

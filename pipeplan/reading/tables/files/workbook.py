@@ -1,6 +1,6 @@
-"""Excel workbooks."""
+"""Excel and OpenDocument workbooks."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from datetime import time
@@ -13,11 +13,27 @@ from pipeplan.errors import InputError
 from pipeplan.language import tr
 from pipeplan.reading.tables.files import limits
 from pipeplan.reading.tables.files.grid import Grid, Sheet, read_rows
+from pipeplan.reading.tables.files.merged import Span, unmerged
 from pipeplan.reading.values.cells import as_text
+from pipeplan.remarks import DataIssue
+
+_XLS_FROM_1904 = bytes.fromhex("2200 0200 0100 0e00 0200")  # a Date1904 record, and the next one
 
 
-def workbook_sheets(path: Path, content: Path, dialect: Dialect, opened: ExitStack) -> list[Sheet]:
-    """`content` is the file at `path`, or a mended copy."""
+def xls_counts_from_1904(path: Path) -> bool:
+    return _XLS_FROM_1904 in path.read_bytes()
+
+
+def workbook_sheets(
+    path: Path,
+    content: Path,
+    dialect: Dialect,
+    opened: ExitStack,
+    merged: Mapping[str, list[Span]] | None = None,
+    *,
+    from_1904: bool = False,
+) -> list[Sheet]:
+    """`content` is the file at `path`, or a mended copy. `merged` cells are given for an .ods."""
     from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
     with _refusing(path):
@@ -32,10 +48,11 @@ def workbook_sheets(path: Path, content: Path, dialect: Dialect, opened: ExitSta
             sheet = book.get_sheet_by_name(name)
         return bool(sheet.height > 1 and sheet.width > 1)
 
-    return [
-        Sheet(name, partial(_read, path, book, name, dialect), partial(is_likely, name))
-        for name in book.sheet_names
-    ]
+    def read(name: str) -> Grid:
+        grid = _read(path, book, name, dialect, (merged or {}).get(name, []))
+        return replace(grid, from_1904=(0,) * from_1904)
+
+    return [Sheet(name, partial(read, name), partial(is_likely, name)) for name in book.sheet_names]
 
 
 @contextmanager
@@ -58,12 +75,28 @@ def _refusing(path: Path) -> Iterator[None]:
         ) from None
 
 
-def _read(path: Path, book: Any, name: str, dialect: Dialect) -> Grid:
+def _read(path: Path, book: Any, name: str, dialect: Dialect, merged: list[Span]) -> Grid:
     typed: set[int] = set()
+    filled: set[int] = set()
     with _refusing(path):
         sheet = book.get_sheet_by_name(name)
         limits.check_shape(path, sheet.height, sheet.width)
-        grid = read_rows(path, _rows(sheet, typed), dialect, typed)
+        rows = _rows(sheet, typed)
+        if (merged or sheet.merged_cell_ranges) and sheet.start:
+            left = sheet.start[1]  # the rows start at the first column in use
+            spans = [
+                ((top, first - left), (bottom, last - left))
+                for (top, first), (bottom, last) in merged or sheet.merged_cell_ranges
+                if first >= left
+            ]
+            rows = unmerged(rows, spans, filled)
+        grid = read_rows(path, rows, dialect, typed)
+    problem, action = tr("merged cell"), tr("its value is repeated")
+    issues = [
+        DataIssue(path.name, row, "", problem, action)
+        for row in sorted(filled)
+        if row in grid.cells.index
+    ]
     with path.open("rb") as file:
         is_xls = file.read(2) != b"PK"
     notes = [
@@ -76,7 +109,7 @@ def _read(path: Path, book: Any, name: str, dialect: Dialect) -> Grid:
         for column in (grid.cells if is_xls else ())
         if (grid.cells[column] == as_text(time())).any()
     ]
-    return replace(grid, notes=notes)
+    return replace(grid, notes=notes, issues=[*grid.issues, *issues])
 
 
 def _rows(sheet: Any, typed: set[int]) -> Iterator[list[str]]:

@@ -42,15 +42,18 @@ def readable_copy(path: Path, archive: zipfile.ZipFile, folder: Path) -> Path:
         extent.require_memory()
     if not (odd and found):
         return path
-    settings = _part(path, archive, "workbook.xml")
-    from_1904 = re.search(rb"""date1904=["'](1|true)""", settings)
-    mend = partial(_mended, date(1904, 1, 1) if from_1904 else date(1899, 12, 30))
+    day_zero = date(1904, 1, 1) if counts_from_1904(path, archive) else date(1899, 12, 30)
+    mend = partial(_mended, day_zero)
     with zipfile.ZipFile(folder / "mended.xlsx", "w") as copy:
         for member in archive.infolist():
             with copy.open(member.filename, "w", force_zip64=member.file_size > 1e9) as file:
                 for block in _blocks(archive, member):
                     file.write(odd.sub(mend, block))
     return folder / "mended.xlsx"
+
+
+def counts_from_1904(path: Path, archive: zipfile.ZipFile) -> bool:
+    return bool(re.search(rb"""date1904=["'](1|true)""", _part(path, archive, "workbook.xml")))
 
 
 def _blocks(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> Iterator[bytes]:

@@ -1,4 +1,4 @@
-"""GeoJSON, read without GDAL, which rewrites dates and long ids, and follows a `crs` link."""
+"""GeoJSON and Esri JSON, read without GDAL, which rewrites dates and ids, and follows links."""
 
 import json
 import re
@@ -13,6 +13,12 @@ from pipeplan.language import tr
 from pipeplan.reading.tables.files import limits
 from pipeplan.reading.tables.files.encoding import marked_encoding, western_note
 from pipeplan.reading.tables.files.grid import Grid
+from pipeplan.reading.tables.files.layers.esri_json import (
+    esri_crs,
+    esri_geometry,
+    esri_rows,
+    is_esri_json,
+)
 from pipeplan.reading.values.cells import as_text, named_cells, tidy_column
 
 _DEGREES = "EPSG:4326"
@@ -30,12 +36,19 @@ def read_geojson(path: Path, dialect: Dialect) -> Grid:
     try:
         content = json.loads(text, object_hook=_with_shape, strict=False)
         del text
-        features = content["features"] if content["type"] != "Feature" else [content]
-        rows = [dict(feature.get("properties") or {}) for feature in features]
+        if is_esri := is_esri_json(content):
+            rows = esri_rows(content)
+            features = [{"geometry": esri_geometry(f.get("geometry"))} for f in content["features"]]
+        else:
+            _refuse_error_message(path, content)
+            features = content["features"] if content["type"] != "Feature" else [content]
+            rows = [dict(feature.get("properties") or {}) for feature in features]
         for feature, row in zip(features, rows, strict=True):
             if "id" in feature:
                 row.setdefault("id", feature["id"])
-    except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
+        crs = esri_crs(content) if is_esri else _named_crs(content.get("crs"))
+        alerts = _cut_short(path, content, len(rows))
+    except (ValueError, LookupError, TypeError, AttributeError, RecursionError) as error:
         raise InputError(
             tr(
                 "{file} cannot be read as GeoJSON ({error}). Export it again as a GeoPackage.",
@@ -49,8 +62,7 @@ def read_geojson(path: Path, dialect: Dialect) -> Grid:
     limits.check_shape(path, len(rows), len(names))
     columns = [np.array([as_text(row.get(name)) for row in rows], dtype=object) for name in names]
     shapes = np.array([_shape(feature.get("geometry")) for feature in features], dtype=object)
-    crs = _named_crs(content.get("crs"))
-    if crs is None and not dialect.crs:
+    if crs is None and not dialect.crs and not is_esri:
         key = dialect.key("crs")
         notes.append(
             tr(
@@ -65,7 +77,40 @@ def read_geojson(path: Path, dialect: Dialect) -> Grid:
         typed=frozenset(n for n in names if any(isinstance(row.get(n), float) for row in rows)),
         shapes=shapes,
         crs=crs,
+        alerts=alerts,
     )
+
+
+def _refuse_error_message(path: Path, content: dict[str, Any]) -> None:
+    if "features" not in content and isinstance(error := content.get("error"), dict):
+        raise InputError(
+            tr(
+                '{file} holds no layer, but a server\'s error: "{error}". Download it again.',
+                file=path.name,
+                error=str(error.get("message"))[:200],
+            )
+        )
+
+
+def _cut_short(path: Path, content: dict[str, Any], rows: int) -> list[str]:
+    """ArcGIS marks a page of a longer answer. WFS and OGC API servers count what matched."""
+    marks = {**content, **(own if isinstance(own := content.get("properties"), dict) else {})}
+    counts = [marks.get("numberMatched"), marks.get("totalFeatures")]
+    links = links if isinstance(links := marks.get("links"), list) else []
+    if not (
+        marks.get("exceededTransferLimit")
+        or any(isinstance(count, int) and count > rows for count in counts)
+        or any(isinstance(link, dict) and link.get("rel") == "next" for link in links)
+    ):
+        return []
+    return [
+        tr(
+            "{file} says that it was cut: the server sent only {rows:,} of its rows. Download the "
+            "whole layer, as a file geodatabase or a Shapefile for instance.",
+            file=path.name,
+            rows=rows,
+        )
+    ]
 
 
 def _text(path: Path, dialect: Dialect) -> tuple[str, list[str]]:

@@ -1,12 +1,14 @@
-"""GeoPackage and Shapefile, through GDAL.
+"""Layers that are read through GDAL.
 
 GDAL picks a driver by a file's name and content, and some drivers open further files or addresses.
 So it is only handed a private copy, under a fixed name that leaves it one driver to pick.
 """
 
+import re
 import shutil
+import tempfile
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
@@ -18,28 +20,73 @@ import pandas as pd
 from pipeplan.errors import InputError
 from pipeplan.language import tr
 from pipeplan.reading.tables.files import limits
-from pipeplan.reading.tables.files.database import vetted_driver
 from pipeplan.reading.tables.files.grid import Grid, Sheet
+from pipeplan.reading.tables.files.layers.database import vetted_driver
 from pipeplan.reading.values.cells import EXACT_BELOW, as_text, named_cells, tidy_column
+
+_PLAIN_WKT = re.compile(r"[A-Za-z0-9 (),.+-]+")
 
 
 def database_sheets(path: Path, folder: Path) -> list[Sheet]:
-    import pyogrio
-
     copy = Path(shutil.copyfile(path, folder / "layers.gpkg"))
     if (edits := Path(f"{path}-wal")).is_file():  # those of a GIS that still has the file open
         shutil.copyfile(edits, f"{copy}-wal")
     source = f"{vetted_driver(path, copy)}:{copy}"
-    with _refusing(path):
-        names = [str(name) for name, _ in pyogrio.list_layers(source)]
     return [
         Sheet(
             name,
             partial(read_layer, path, source, layer=name),
             partial("layer_styles".__ne__, name),
         )
-        for name in names
+        for name in layer_names(path, source)
     ]
+
+
+def layer_names(path: Path, source: str) -> list[str]:
+    import pyogrio
+
+    with _refusing(path):
+        return [str(name) for name, _ in pyogrio.list_layers(source)]
+
+
+def parts_beside(path: Path, needed: Sequence[str], others: Sequence[str] = ()) -> dict[str, Path]:
+    """By suffix, the files of the same name that make one layer with `path`."""
+    alike = [file for file in path.parent.iterdir() if file.stem.lower() == path.stem.lower()]
+    alike.sort(key=lambda file: file.stem == path.stem)
+    beside = {file.suffix.lower(): file for file in alike if file.is_file()}
+    for suffix in needed:
+        if suffix not in beside:
+            raise InputError(
+                tr(
+                    "{file} lacks its {suffix} file. Put it beside the {own} file.",
+                    file=path.name,
+                    suffix=suffix,
+                    own={".dbf": ".shp", ".shx": ".shp", ".mid": "MapInfo .mif"}.get(
+                        suffix, "MapInfo .tab"
+                    ),
+                )
+            )
+    return {suffix: beside[suffix] for suffix in (*needed, *others) if suffix in beside}
+
+
+def copy_parts(path: Path, parts: Mapping[str, Path], folder: Path) -> None:
+    for suffix, part in parts.items():
+        limits.within(path, part.stat().st_size, limits.FILE_BYTES, tr("bytes"))
+        shutil.copyfile(part, folder / f"layer{suffix}")
+
+
+def straightened(curves: Sequence[str]) -> np.ndarray:
+    """Geometries from WKT with arcs, which shapely lacks. GDAL draws them as short segments."""
+    import pyogrio
+    import shapely
+
+    texts = (text if _PLAIN_WKT.fullmatch(text) else "" for text in curves)
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        source = Path(folder, "curves.csv")
+        source.write_text("n,WKT\n" + "".join(f'0,"{text}"\n' for text in texts), "ascii")
+        with _refusing(source):
+            wkb = pyogrio.raw.read(f"CSV:{source}", force_2d=True, columns=[])[2]
+    return np.asarray(shapely.from_wkb(wkb, on_invalid="ignore"))
 
 
 @contextmanager

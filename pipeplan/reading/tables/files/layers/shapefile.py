@@ -1,7 +1,6 @@
 """A Shapefile's several files, and the encoding of its text."""
 
 import re
-import shutil
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,26 +8,27 @@ from pipeplan.case.sections.tables import Dialect
 from pipeplan.errors import InputError
 from pipeplan.language import tr
 from pipeplan.reading.tables.files import limits
-from pipeplan.reading.tables.files.archive import SHAPEFILE_PARTS
 from pipeplan.reading.tables.files.encoding import western_note
-from pipeplan.reading.tables.files.gis import read_layer
 from pipeplan.reading.tables.files.grid import Grid
+from pipeplan.reading.tables.files.layers.gis import copy_parts, parts_beside, read_layer
 
 _UTF8 = re.compile(rb"[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}")
 _ASCII = bytes(range(128))
+_HEADER_BYTES = 100  # of the .shx, which then has eight for each shape
 _UNSTATED = (0, 0x57)  # a .dbf's language byte: none, or its writer's default
 
 
 def read_shapefile(path: Path, dialect: Dialect, folder: Path) -> Grid:
     """From copies in `folder`."""
-    parts = _companions(path)
+    if path.suffix.lower() == ".shx":
+        raise InputError(tr("{file} is only an index. Name the .shp file.", file=path.name))
+    parts = parts_beside(path, (".dbf", ".shx"), (".prj", ".cpg"))
     with parts[".dbf"].open("rb") as file:
         header = file.read(32).ljust(32, b"\x00")
     rows, header_bytes = (int.from_bytes(part, "little") for part in (header[4:8], header[8:10]))
     limits.check_shape(path, rows, header_bytes // 32 - 1)
-    for suffix, part in {".shp": path, **parts}.items():
-        limits.within(path, part.stat().st_size, limits.FILE_BYTES, tr("bytes"))
-        shutil.copyfile(part, folder / f"layer{suffix}")
+    _check_whole(path, parts, rows, header_bytes + rows * int.from_bytes(header[10:12], "little"))
+    copy_parts(path, {".shp": path, **parts}, folder)
     encoding = dialect.encoding
     notes: list[str] = []
     if encoding is None:
@@ -38,22 +38,34 @@ def read_shapefile(path: Path, dialect: Dialect, folder: Path) -> Grid:
     return replace(grid, notes=notes, companions=list(parts.values()), shortens_names=True)
 
 
-def _companions(path: Path) -> dict[str, Path]:
-    if path.suffix.lower() == ".shx":
-        raise InputError(tr("{file} is only an index. Name the .shp file.", file=path.name))
-    alike = [file for file in path.parent.iterdir() if file.stem.lower() == path.stem.lower()]
-    alike.sort(key=lambda file: file.stem == path.stem)
-    beside = {file.suffix.lower(): file for file in alike if file.is_file()}
-    for suffix in (".dbf", ".shx"):
-        if suffix not in beside:
+def _check_whole(path: Path, parts: dict[str, Path], rows: int, table_bytes: int) -> None:
+    """Shapes and rows are paired by their order alone, and each part states its own size."""
+    stated = {parts[".dbf"]: table_bytes}
+    for part in (path, parts[".shx"]):
+        with part.open("rb") as file:
+            stated[part] = 2 * int.from_bytes(file.read(28)[24:], "big")
+    for part, size in stated.items():
+        if part.stat().st_size < size:
             raise InputError(
                 tr(
-                    "{file} lacks its {suffix} file. Put it beside the .shp file.",
-                    file=path.name,
-                    suffix=suffix,
+                    "{file} was cut short: it has {size:,} bytes of {stated:,}. Copy or export the "
+                    "layer again.",
+                    file=part.name,
+                    size=part.stat().st_size,
+                    stated=size,
                 )
             )
-    return {suffix: beside[suffix] for suffix in SHAPEFILE_PARTS if suffix in beside}
+    if (shapes := max(stated[parts[".shx"]] - _HEADER_BYTES, 0) // 8) != rows:
+        raise InputError(
+            tr(
+                "{file} has {shapes:,} shapes, but {table} has {rows:,} rows, so pipes would take "
+                "their neighbours' lines. Export the layer again.",
+                file=path.name,
+                shapes=shapes,
+                table=parts[".dbf"].name,
+                rows=rows,
+            )
+        )
 
 
 def _encoding(

@@ -1,0 +1,1 @@
+"""GIS formats. Each has one fixed reader, which opens no other file and no address."""
