@@ -18,7 +18,7 @@ def guess_encoding(words: Sequence[bytes], known_ids: Collection[str] = ()) -> s
     readings = {}
     for encoding in ("utf-8", *_WESTERN, _CHINESE):
         with suppress(UnicodeDecodeError):
-            readings[encoding] = [word.decode(encoding) for word in words]
+            readings[encoding] = [word.decode(encoding).replace("\xa0", " ") for word in words]
     if "utf-8" in readings:
         return "utf-8"
     oddness = {name: _oddness(" ".join(text)) for name, text in readings.items()}

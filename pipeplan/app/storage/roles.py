@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from pipeplan.reading.tables.files.archive import SHAPEFILE_PARTS
+from pipeplan.reading.tables.files.archive import COMPANIONS
 from pipeplan.reading.values.words import fold
 
 PIPES, FAILURES = "pipes.file", "failures.file"
@@ -22,7 +22,7 @@ _NAMES = {
 def role_guessed(name: str, draft: Mapping[str, Any]) -> dict[str, Any]:
     """The key of the draft that the file would fill, unless another file has."""
     suffix, stem = Path(name).suffix.lower(), fold(Path(name).stem)
-    if suffix in SHAPEFILE_PARTS or any(name in _listed(files) for files in draft.values()):
+    if suffix in COMPANIONS or any(name in _listed(files) for files in draft.values()):
         return {}
     fits = (key for key, words in _NAMES.items() if re.search(words, stem))
     key = "network.file" if suffix == ".inp" else next(fits, None)

@@ -11,12 +11,12 @@ from pathlib import Path, PureWindowsPath
 
 from pipeplan.errors import InputError
 from pipeplan.language import tr
-from pipeplan.reading.tables.files.archive import SHAPEFILE_PARTS, TABLE_SUFFIXES
+from pipeplan.reading.tables.files.archive import COMPANIONS, TABLE_SUFFIXES
 
 MOST_BYTES = 1_000_000_000
 MOST_FILES = 500
 REPLACED = "replaced"
-SUFFIXES = (*TABLE_SUFFIXES, ".txt", ".xlsb", ".ods", ".zip", ".inp", *SHAPEFILE_PARTS, ".toml")
+SUFFIXES = (*TABLE_SUFFIXES, ".txt", ".xlsb", ".zip", ".inp", *COMPANIONS, ".toml")
 _SPARE_BYTES = 200_000_000
 _NAME = re.compile(r'[^\x00-\x1f<>:"/\\|?*.~][^\x00-\x1f<>:"/\\|?*]*(?<![. ])')
 _DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d) *(\..*)?", re.IGNORECASE)

@@ -9,7 +9,7 @@ import pipeplan
 from pipeplan.analysis.materials import material_names
 from pipeplan.analysis.plan.facts import geometry_of
 from pipeplan.api.check import CheckResult
-from pipeplan.app.views.prices import price_tables
+from pipeplan.app.views.prices import as_read, price_tables
 from pipeplan.app.views.task import Task, View
 from pipeplan.case import Case
 from pipeplan.language import marked, tr, tr_n
@@ -58,7 +58,7 @@ def check(task: Task) -> View:
         "rows": len(result.data_issues),
         "columns": _other_columns(result._inventory, case) if result._inventory else [],
         "prices": price_tables(case, result._inventory),
-        "problems": fragment([*blocks, *_table(result)]),
+        "problems": fragment([*blocks, *_table(result), *as_read(result.lists)]),
     }
 
 

@@ -47,7 +47,7 @@ def draft(task: Task) -> View:
     keys = {row["key"]: row for row in result.keys.to_dict("records")}
     inventory = result._inventory
     told: View = {"text": result._draft.text(Path()), "summary": inventory.summary}
-    told["alerts"] = inventory.remarks.alerts
+    told["alerts"] = [*result.guesses.warnings, *inventory.remarks.alerts]
     told |= _materials(inventory.table, result._draft.pipes)
     return {**_shown(result.guesses, case, keys), **told}
 

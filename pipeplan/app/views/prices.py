@@ -1,9 +1,11 @@
 """What the price form needs of the case's tables."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 
 import pandas as pd
 
+from pipeplan.api.check import lists_as_read
 from pipeplan.app.views.task import View
 from pipeplan.case import Case
 from pipeplan.errors import InputError
@@ -19,8 +21,9 @@ _MOST_KINDS = 50
 
 
 def price_tables(case: Case, inventory: Inventory | None) -> View:
-    """`loaded` shows each table of prices as it was read, by key, and `alerts` how it applies."""
-    costs = with_lists(case).costs
+    """`loaded` shows each list as it was read, by key, and `alerts` how it applies."""
+    case = with_lists(case)
+    costs, lists = case.costs, lists_as_read(case)
     keys = [one.of for one in case.lists if one.of.startswith("costs.")]
     bands = {key: getattr(costs, key.removeprefix("costs.")) for key in keys}
     alerts: list[str] = []
@@ -29,19 +32,19 @@ def price_tables(case: Case, inventory: Inventory | None) -> View:
             alerts += priced(inventory, key, bands[key])[1] if inventory else []
         except InputError as error:
             alerts += error.problems
-    loaded = {key: _as_read(own) for key, own in bands.items()}
+    loaded = {str(key): fragment([*as_read(rows)]) for key, rows in lists.groupby("key")}
     return {"loaded": loaded, "alerts": alerts, "consumers": _consumer_kinds(case)}
 
 
-def _as_read(bands: tuple[object, ...]) -> dict[str, str]:
+def as_read(lists: pd.DataFrame) -> Iterator[ShortTable]:
+    """Each list, row by row, from the `lists` of a check."""
     layout = {
-        "heading": Column(tr("Column")),
-        "up_to_diameter": Column(tr("Up to diameter, mm"), ",.0f"),
-        "price": Column(tr("Price"), ",.2f"),
+        "row": Column(tr("Row"), ".0f"),
+        "written": Column(tr("As written")),
+        "understood": Column(tr("As it is read")),
     }
-    return fragment(
-        [ShortTable.of(pd.DataFrame(map(vars, bands)), layout, tr("As it is read"), True)]
-    )
+    for file, rows in lists.groupby("file", sort=False):
+        yield ShortTable.of(rows, layout, tr("{file}, as it is read", file=file), True)
 
 
 def _consumer_kinds(case: Case) -> list[str]:

@@ -29,8 +29,8 @@ def read_states(table: Table, columns: ValveColumns) -> ValveStates:
     for column, role in _state_columns(table, columns):
         text = table.text(column)
         states = {value: _state(role, value) for value in text.unique()}
-        shut |= text.isin([value for value, state in states.items() if state and state[0]])
-        stuck |= text.isin([value for value, state in states.items() if state and state[1]])
+        shut |= np.isin(text, [value for value, state in states.items() if state and state[0]])
+        stuck |= np.isin(text, [value for value, state in states.items() if state and state[1]])
         if unknown := [value for value, state in states.items() if state is None]:
             alerts.append(
                 tr(

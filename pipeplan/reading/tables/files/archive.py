@@ -14,9 +14,13 @@ TABLE_SUFFIXES = (
     *(".shp", ".gpkg", ".geojson", ".json", ".kml", ".kmz", ".tab", ".mif"),
     *(".xlsx", ".xlsm", ".xls", ".ods", ".csv", ".tsv"),
 )
-SHAPEFILE_PARTS = (".dbf", ".shx", ".prj", ".cpg")
-PARTS = {".shp": SHAPEFILE_PARTS, ".tab": (".dat", ".map", ".id"), ".mif": (".mid",)}
+PARTS = {
+    ".shp": (".dbf", ".shx", ".prj", ".cpg"),
+    ".tab": (".dat", ".map", ".id"),
+    ".mif": (".mid",),
+}
 """By the suffix of a layer's main file, those of the files that go with it."""
+COMPANIONS = tuple(suffix for suffixes in PARTS.values() for suffix in suffixes)
 _ALWAYS_SAFE = 50_000_000  # bytes, however well they were compressed
 _ENTRY_BYTES = 500  # in the archive's directory, at the very most on average
 
