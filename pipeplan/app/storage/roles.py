@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from pipeplan.reading.tables.files.archive import COMPANIONS
+from pipeplan.reading.tables.files.archive import COMPANIONS, PARTS
 from pipeplan.reading.values.words import fold
 
 PIPES, FAILURES = "pipes.file", "failures.file"
@@ -42,8 +42,8 @@ def without_role(name: str, draft: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def is_part_of(file: str, name: str) -> bool:
-    """A Shapefile is several files."""
-    is_side = Path(file).suffix.lower() in SHAPEFILE_PARTS and Path(name).suffix.lower() == ".shp"
+    """A Shapefile or a MapInfo table is several files."""
+    is_side = Path(file).suffix.lower() in PARTS.get(Path(name).suffix.lower(), ())
     return file == name or (is_side and Path(file).stem == Path(name).stem)
 
 
