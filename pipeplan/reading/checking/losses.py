@@ -9,7 +9,7 @@ from pipeplan.reading.inventory import Inventory
 from pipeplan.reading.inventory.log_problems import LogProblem
 
 _MANY_MAINS = 0.1  # of the file's rows, or of their length
-_MANY_FAILURES = 0.2
+_MANY_FAILURES, _FEWEST_FAILURES = 0.2, 5
 
 
 def big_losses(inventory: Inventory) -> list[str]:
@@ -55,7 +55,7 @@ def _failures_not_joined(inventory: Inventory) -> list[str]:
     problem = tr(LogProblem.UNKNOWN_PIPE)
     lost = [issue for issue in inventory.remarks.issues if issue.problem == problem]
     total = len(lost) + len(inventory.failure_pipe)
-    if len(lost) <= _MANY_FAILURES * total:
+    if len(lost) <= _MANY_FAILURES * total or len(lost) < _FEWEST_FAILURES:
         return []
     lengths = inventory.pipes["length"].to_numpy()
     return [
