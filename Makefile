@@ -3,14 +3,19 @@ VENV ?= .venv
 BIN := $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 
-.PHONY: demo test lint constraints
+PYTEST := OMP_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= $(BIN)/python -m pytest -n auto --dist worksteal
+
+.PHONY: demo test test-all lint constraints
 
 demo: $(VENV)/installed  ## Plan the synthetic town
 	$(BIN)/pipeplan run cases/town --out results/town
 
 # Modules are compiled when first imported, and kept for the processes that the tests start.
 test: $(VENV)/installed-dev
-	OMP_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= $(BIN)/python -m pytest -n auto --dist worksteal
+	$(PYTEST) -m "not slow"
+
+test-all: $(VENV)/installed-dev  ## With the large and exhaustive tests too
+	$(PYTEST)
 
 lint: $(VENV)/installed-dev node_modules/installed
 	npm run --silent lint

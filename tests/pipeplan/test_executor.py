@@ -43,6 +43,7 @@ def test_local_processes_share_the_tasks_and_keep_their_order_and_errors(tmp_pat
     assert answers[0][1] == here != answers[1][1]
 
 
+@pytest.mark.slow
 def test_a_cluster_takes_the_trees_and_the_replays(cluster, tmp_path, monkeypatch):
     monkeypatch.setenv("PIPEPLAN_CACHE_MB", "0")
     monkeypatch.setattr(districts, "_WORTH_SHARING", 250)
@@ -67,6 +68,7 @@ def test_a_cluster_takes_the_trees_and_the_replays(cluster, tmp_path, monkeypatc
     assert any(not isinstance(tasks[0], districts.TreeBatch) for tasks in sent)
 
 
+@pytest.mark.slow
 def test_closures_survive_a_killed_worker(cluster, tmp_path, monkeypatch):
     with Client(cluster) as client:
         doomed = list(client.run(os.getpid).values())[:1]

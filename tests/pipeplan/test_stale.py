@@ -116,6 +116,7 @@ def another(folder, key, value, kind):
     return None
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("section", [name for name in Case.model_fields if name != "scenarios"])
 def test_no_key_of_the_case_meets_a_stale_stage(case, section):
     """An earlier export is slow to read, so it is there only for keys that may bear on reading."""

@@ -17,6 +17,7 @@ def compared(seed):
     return both_ways(Inp.of(random_grid(rng).encode()), with_valves=rng.choice([1, 0.6]))
 
 
+@pytest.mark.slow
 @settings(max_examples=25)
 @given(seed=st.integers(0, 10**6))
 def test_no_screened_closure_loses_anything_by_pressure(seed):

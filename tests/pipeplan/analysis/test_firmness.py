@@ -1,6 +1,7 @@
 """Firmness, against plans solved again in full."""
 
 import numpy as np
+import pytest
 
 import pipeplan
 from benchmarks.planning.firmness import both_ways
@@ -15,6 +16,7 @@ def test_a_clear_case_is_firm_and_a_close_call_is_not(small_case):
     assert 0.3 < firmness["B"] < 0.75
 
 
+@pytest.mark.slow
 def test_quick_plans_give_the_firmness_of_full_ones(tmp_path):
     town = pipeplan.example("town", tmp_path / "town", pipes=300)
     keys = {"years": 4, "model.kind": "leyp", "network.method": "connectivity", "tree.horizon": 30}

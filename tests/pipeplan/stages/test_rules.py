@@ -215,6 +215,7 @@ def test_ctrl_c_in_the_solver_writes_the_best_plan(tmp_path):
     assert pd.read_csv(tmp_path / "years.csv")["spend"].sum() > 0
 
 
+@pytest.mark.slow
 def test_kitchener_with_carry_over_a_loan_a_deadline_and_a_least_rate(shared_data, monkeypatch):
     monkeypatch.setattr(
         "pipeplan.stages.programme.baselines._GAP", 0.5

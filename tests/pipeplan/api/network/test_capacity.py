@@ -84,6 +84,7 @@ def by_wntr(folder, works, growth=1.0, aged=None, fire=None):
     return pressure[network.junction_name_list]
 
 
+@pytest.mark.slow
 def test_the_two_loop_network_costs_the_published_419_000(tmp_path):
     folder = write_case(tmp_path, TWO_LOOP_NODES, TWO_LOOP_PIPES)
     everything = {"works.force": [{"where": {"laid": {"max": 2000}}}]}
@@ -95,6 +96,7 @@ def test_the_two_loop_network_costs_the_published_419_000(tmp_path):
     assert "at 457.2 mm, as works.force[1] with capacity" in result.explain("1").reason
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(2))
 def test_a_branched_network_comes_within_1_percent_of_the_exact_design(tmp_path, seed):
     """With no loop the flows are known, so the best sizes are those of a MILP."""

@@ -59,6 +59,7 @@ def unaided(request, town):
     return keys, run(town, **keys)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("own_budget", [None, 8000])
 def test_offering_an_action_never_makes_the_plan_worse(town, unaided, own_budget):
     keys, plain = unaided

@@ -131,6 +131,7 @@ def test_the_rules_on_jobs_cost_what_lifting_them_saves(case):
     assert free.summary["job_rules"] is None
 
 
+@pytest.mark.slow
 def test_the_plans_own_jobs_are_not_given_as_those_without_the_rules(tmp_path, cli):
     """With a wide gap, the search without the rule stops on the plan that it starts from."""
     town = pipeplan.example("town", tmp_path / "town", pipes=300)
@@ -152,6 +153,7 @@ def test_the_plans_own_jobs_are_not_given_as_those_without_the_rules(tmp_path, c
     assert f"The best plan found without has {without} jobs." in said
 
 
+@pytest.mark.slow
 def test_a_town_under_the_rules_has_whole_jobs_and_rested_streets(tmp_path):
     import networkx as nx
 

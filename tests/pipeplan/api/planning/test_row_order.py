@@ -27,6 +27,7 @@ def same_but_for_order(one, other, ids):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("formed", [False, True])
 def test_a_shuffled_town_gets_the_same_plan(tmp_path, formed):
     town = pipeplan.example("town", tmp_path / "town", pipes=400)
@@ -41,6 +42,7 @@ def test_a_shuffled_town_gets_the_same_plan(tmp_path, formed):
     assert pipeplan.priorities(other, overrides=keys).priorities["id"].tolist() == listed
 
 
+@pytest.mark.slow
 def test_kitchener_shuffled_and_with_another_seed_gets_the_same_works(shared_data, tmp_path):
     names = ["Water_Mains.csv", "Water_Main_Breaks.csv"]
     other = shuffled(shared_data / "kitchener", tmp_path / "other", names)

@@ -105,6 +105,7 @@ def test_a_loan_that_holds_down_the_price_of_water_is_no_breach(case):
     assert_nothing_found(run, review)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(8))
 def test_an_unedited_workbook_has_the_runs_figures_whatever_the_financing(case, seed):
     rng = np.random.default_rng(seed)

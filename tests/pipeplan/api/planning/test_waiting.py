@@ -99,6 +99,7 @@ def town():
     return {years: chain.for_case(case).study() for years, case in cases.items()}
 
 
+@pytest.mark.slow
 def test_the_first_years_hardly_depend_on_the_length_of_the_programme(town):
     length = town[10].programme.solution.problem.length
     early = [np.isin(study.programme.solution.plan, [0, 1, 2]) for study in town.values()]
@@ -107,6 +108,7 @@ def test_the_first_years_hardly_depend_on_the_length_of_the_programme(town):
             assert length[one & other].sum() >= 0.8 * length[one].sum()
 
 
+@pytest.mark.slow
 def test_no_later_year_assumes_more_than_the_budget(town):
     for years, study in town.items():
         spend = expected_outlays(study).tree_spend["within_budget_spend"]
@@ -114,6 +116,7 @@ def test_no_later_year_assumes_more_than_the_budget(town):
         assert 0.9 * 500_000 < spend[years:].max() <= 1.05 * 500_000
 
 
+@pytest.mark.slow
 def test_the_budget_is_blamed_only_in_years_that_spend_it(town):
     blamed = 0
     for study in town.values():
