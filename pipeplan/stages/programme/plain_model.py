@@ -17,7 +17,7 @@ from pipeplan.reading.programme.listing import RENEW
 from pipeplan.remarks import Remarks
 from pipeplan.stages.programme.instance import Instance
 
-_BYTES_A_VARIABLE, _MOST_BYTES = 1300, 4e9  # with its constraints, as measured
+_BYTES_A_VARIABLE, _MOST_BYTES = 1400, 4e9  # with its constraints, as measured
 _NAMES_SHOWN = 3
 
 
