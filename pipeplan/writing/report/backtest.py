@@ -89,7 +89,8 @@ def _by_failures(classes: pd.DataFrame) -> list[Text | ShortTable]:
     }
     reading = tr(
         "The table adds the tests up, by each pipe's failures before the test. Above 1, such pipes "
-        "failed more than forecast. With fewer than 50 failures, a gap of a quarter may be chance."
+        "failed more than forecast. With fewer than 50 failures, a difference of a quarter may be "
+        "chance."
     )
     pooled["ratio"] = pooled["observed"] / pooled["predicted"]
     caption = tr("Was it right about the pipes that had failed most?")

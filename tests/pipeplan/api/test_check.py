@@ -47,7 +47,8 @@ def test_sound_data_raise_nothing(cli, small_case):
     assert pipeplan.check(small_case).problems.empty
     assert cli("check", small_case).code == 0
     town = pipeplan.check(CASES / "town")
-    assert (town.errors, town.notes, set(town.problems["kind"])) == ((), (), {"changed"})
+    assert (town.errors, set(town.problems["kind"])) == ((), {"changed"})
+    assert [note.partition(":")[0] for note in town.notes] == ["For illustration only"]
 
 
 def test_an_island_is_what_no_source_reaches(small_case, edit):

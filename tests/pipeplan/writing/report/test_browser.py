@@ -156,8 +156,8 @@ def test_the_switch_redraws_the_map_for_each_scenario(show, mapped_case):
 def test_the_frontier_draws_its_table_and_opens_on_the_present_budget(show, mapped_case):
     keys = {"analysis.budgets": [5000, 12_000, 15_000, 30_000], "pipes.length_unit": "m"}
     result = pipeplan.frontier(mapped_case, overrides=keys, workers=1)
-    page, savings = show(result), list(result.table["saving"])
-    assert plotted(page, "Long-run saving") == {
+    page, savings = show(result), list(result.table["saving_against_never"])
+    assert plotted(page, "Saving if the budget is kept up") == {
         "Budgets tried": pytest.approx(savings),
         "Present budget": pytest.approx(savings[2:3]),
     }

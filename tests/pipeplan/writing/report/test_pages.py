@@ -88,7 +88,9 @@ def test_where_little_pays_the_lead_says_so_first(small_case):
 def test_an_interrupted_run_warns_and_claims_no_saving_on_rules(town, tmp_path):
     stopped = {"status": "interrupted", "baselines": {}, "gap": 0.12}
     page = run_page(replace(town._data, summary=town.summary | stopped))
-    assert "within 12.0%" in page.lead.warnings[0]
+    assumed_prices, stopped_early = page.lead.warnings
+    assert assumed_prices.startswith("For illustration only")
+    assert "within 12.0%" in stopped_early
     assert page.lead.figures[-1].detail == "against no works until 2036"
     write_page(page, tmp_path / "report.html")
     assert "stopped before the usual rules" in (tmp_path / "report.html").read_text("utf-8")
@@ -97,7 +99,9 @@ def test_an_interrupted_run_warns_and_claims_no_saving_on_rules(town, tmp_path):
 def test_the_bars_and_the_money_available_differ_by_what_is_left(small_case):
     keys = {"budget.annual": 9000, "budget.carry_over": True, "budget.includes_repairs": True}
     result = pipeplan.run(small_case, overrides=keys, workers=1)
-    *bars, budget, available = charts(run_page(result._data), "years")[0].series
+    series = charts(run_page(result._data), "years")[0].series
+    bars = [one for one in series if one.mark == "bar"]
+    budget, available = (one for one in series if one.mark == "cap")
     assert result.years["spend"].max() > budget.y.max()
     assert np.allclose(available.y - sum(bar.y for bar in bars), result.years["left"])
 
