@@ -136,7 +136,8 @@ def test_the_raw_kitchener_files_give_a_plan(shared_data, tmp_path):
     folder = shared_data / "kitchener"
     pipeplan.init(folder / "Water_Mains.csv", folder / "Water_Main_Breaks.csv").write(tmp_path)
     ours, theirs = load_case(tmp_path), load_case(folder)
-    assert dict(ours.pipes.columns) == dict(theirs.pipes.columns)
+    linings = {"lined": "LINED_DATE", "lining": "LINED_MATERIAL"}  # which that case leaves out
+    assert dict(ours.pipes.columns) == dict(theirs.pipes.columns) | linings
     for key in ("observed_from", "observed_to", "keep"):
         assert getattr(ours.failures, key) == getattr(theirs.failures, key)
     keys = {"tree.horizon": 30, "plan.objective": "failures"}  # at these prices, no renewal pays
